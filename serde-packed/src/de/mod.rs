@@ -1,0 +1,80 @@
+//! Reading plain and packed CBOR.
+
+mod access;
+mod decoder;
+mod deserializer;
+mod enums;
+mod ignore;
+mod leaf;
+mod path;
+mod quick;
+mod read;
+mod stream;
+mod tagged;
+mod token;
+mod unpacker;
+mod visit;
+mod walk;
+
+pub use deserializer::{Deserializer, StreamDeserializer};
+#[cfg(feature = "unsealed_read_write")]
+pub use read::EitherLifetime;
+#[cfg(feature = "std")]
+pub use read::IoRead;
+#[cfg(feature = "alloc")]
+pub use read::SliceRead;
+pub use read::{MutSliceRead, Read, SliceReadFixed};
+pub(crate) use tagged::current as current_tag;
+pub use unpacker::Unpacker;
+
+use crate::error::Result;
+use serde::Deserialize;
+
+/// Reads one item, plain or packed, that is all of `slice`. The target may borrow from it.
+///
+/// ```
+/// // 113([["ab"], [simple(0), simple(0)]])
+/// let packed = b"\xd8\x71\x82\x81\x62ab\x82\xe0\xe0";
+/// let words: Vec<&str> = serde_packed::from_slice(packed)?;
+/// assert_eq!(words, ["ab", "ab"]);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
+/// With no allocator it has nowhere to put strings that are not in one piece: for those, use
+/// [`from_slice_with_scratch`].
+#[inline]
+pub fn from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<T> {
+    Unpacker::new().from_slice(slice)
+}
+
+/// Reads the first item of `slice`, and returns it with the bytes after it.
+pub fn take_from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<(T, &'a [u8])> {
+    Unpacker::new().take_from_slice(slice)
+}
+
+/// Like [`from_slice`], but joins the chunks of plain strings in `slice` itself, so that they need
+/// no allocator and can be borrowed. The slice's contents are unspecified afterwards.
+pub fn from_mut_slice<'a, T: Deserialize<'a>>(slice: &'a mut [u8]) -> Result<T> {
+    Deserializer::from_mut_slice(slice).whole()
+}
+
+/// Like [`from_slice`], but puts chunked and concatenated strings together in `scratch`.
+pub fn from_slice_with_scratch<'a, 'b, T: Deserialize<'a>>(slice: &'a [u8], scratch: &'b mut [u8]) -> Result<T> {
+    Deserializer::from_slice_with_scratch(slice, scratch).whole()
+}
+
+/// Reads one item, plain or packed, that is all that `reader` has.
+///
+/// It reads in blocks, so the reader needs no buffer. Plain data streams through in bounded
+/// memory; a packed item is held while it is read. To leave what follows the item unread, use
+/// [`Deserializer::from_reader`].
+#[cfg(feature = "std")]
+pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(reader: R) -> Result<T> {
+    Unpacker::new().from_reader(reader)
+}
+
+/// Turns one packed item into plain CBOR, losing nothing. Plain input comes back unchanged.
+#[cfg(feature = "alloc")]
+pub fn unpack(bytes: &[u8]) -> Result<alloc::vec::Vec<u8>> {
+    Unpacker::new().unpack(bytes)
+}

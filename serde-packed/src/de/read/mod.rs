@@ -1,0 +1,118 @@
+//! Where a `Deserializer` gets its bytes.
+
+#[cfg(feature = "std")]
+mod io;
+mod mut_slice;
+mod slice;
+
+#[cfg(feature = "std")]
+pub use io::IoRead;
+pub use mut_slice::MutSliceRead;
+#[cfg(feature = "alloc")]
+pub use slice::SliceRead;
+pub use slice::SliceReadFixed;
+
+use crate::error::{Error, Result};
+use crate::sealed::Sealed;
+use crate::wire::Head;
+
+/// A source of bytes for a [`Deserializer`](crate::Deserializer).
+///
+/// Other crates can implement it with the feature `unsealed_read_write`. Such a reader needs the
+/// `alloc` feature for packed items, since they must be held in memory.
+pub trait Read<'de>: Sealed {
+    /// Takes `n` bytes. Override this if they can be lent without a copy.
+    fn read<'a>(&'a mut self, n: usize) -> Result<EitherLifetime<'a, 'de>> {
+        self.clear_buffer();
+        self.read_to_buffer(n)?;
+        Ok(self.take_buffer())
+    }
+
+    /// Takes one byte, or gives `None` at the end of the input.
+    fn next(&mut self) -> Result<Option<u8>>;
+
+    /// The next byte, without taking it.
+    fn peek(&mut self) -> Result<Option<u8>>;
+
+    /// Empties the buffer in which a string is collected.
+    fn clear_buffer(&mut self);
+
+    /// Takes `n` bytes and appends them to that buffer.
+    fn read_to_buffer(&mut self, n: usize) -> Result<()>;
+
+    /// The contents of that buffer.
+    fn take_buffer<'a>(&'a mut self) -> EitherLifetime<'a, 'de>;
+
+    /// Takes exactly enough bytes to fill `buf`.
+    fn read_into(&mut self, buf: &mut [u8]) -> Result<()>;
+
+    /// Takes the byte that [`peek`](Self::peek) returned.
+    fn discard(&mut self);
+
+    /// How many bytes have been taken.
+    fn offset(&self) -> u64;
+
+    #[doc(hidden)]
+    fn __origin(&mut self) -> Origin<'_, 'de>
+    where
+        Self: Sized,
+    {
+        Origin::Stream(self)
+    }
+
+    /// Takes a head.
+    #[doc(hidden)]
+    fn __head(&mut self) -> Result<Head> {
+        head_by_parts(self)
+    }
+
+    /// How many more bytes the input is known to have.
+    #[doc(hidden)]
+    fn __available(&self) -> usize {
+        0
+    }
+
+    /// Takes the whole item that began `back` bytes ago, if it can be lent.
+    #[doc(hidden)]
+    fn __lend_item(&mut self, _back: usize) -> Option<&'de [u8]> {
+        None
+    }
+}
+
+fn head_by_parts<'de, R: Read<'de> + ?Sized>(read: &mut R) -> Result<Head> {
+    let byte = read.next()?.ok_or_else(|| Error::ended().at(read.offset()))?;
+    let bytes = &mut [byte; 9][..Head::size_of(byte)];
+    if bytes.len() > 1 {
+        read.read_into(&mut bytes[1..])?;
+    }
+    Head::read(bytes, 0).map_err(|error| error.shifted(read.offset().saturating_sub(bytes.len() as u64)))
+}
+
+/// Bytes that live as long as the input, or only until the next read.
+#[derive(Debug)]
+pub enum EitherLifetime<'short, 'long> {
+    /// They are in the reader's buffer.
+    Short(&'short [u8]),
+    /// They are in the input, so the target may borrow them.
+    Long(&'long [u8]),
+}
+
+impl EitherLifetime<'_, '_> {
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            EitherLifetime::Short(bytes) | EitherLifetime::Long(bytes) => bytes,
+        }
+    }
+}
+
+/// A reader whose position can be asked for.
+pub trait Offset {
+    fn byte_offset(&self) -> usize;
+}
+
+/// How a reader's bytes can be got at.
+pub enum Origin<'a, 'de> {
+    /// All at once: the input, the position in it, and the caller's scratch buffer.
+    Memory(&'de [u8], &'a mut usize, Option<&'a mut [u8]>),
+    Stream(&'a mut dyn Read<'de>),
+}

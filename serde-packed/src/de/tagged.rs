@@ -1,0 +1,140 @@
+//! Showing tags to the targets that want them. All others see through tags.
+
+use super::decoder::{Decoder, Frame};
+use super::token::{Token, Want};
+use crate::error::{Error, Result};
+use core::any::type_name;
+use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
+
+/// The tag that `current_cbor_tag` reports.
+#[cfg(all(feature = "tags", feature = "std"))]
+pub mod current {
+    std::thread_local!(static TAG: core::cell::Cell<Option<u64>> = const { core::cell::Cell::new(None) });
+
+    pub fn get() -> Option<u64> {
+        TAG.get()
+    }
+
+    pub fn take() -> Option<u64> {
+        TAG.take()
+    }
+
+    /// Runs `inside` with the tag set, and with none afterwards, even if it panics.
+    pub fn with<T>(tag: Option<u64>, inside: impl FnOnce() -> T) -> T {
+        struct Reset;
+        impl Drop for Reset {
+            fn drop(&mut self) {
+                TAG.set(None);
+            }
+        }
+        let _reset = Reset;
+        TAG.set(tag);
+        inside()
+    }
+}
+
+#[cfg(not(all(feature = "tags", feature = "std")))]
+pub mod current {
+    pub fn get() -> Option<u64> {
+        None
+    }
+
+    #[cfg(feature = "alloc")]
+    pub fn take() -> Option<u64> {
+        None
+    }
+
+    pub fn with<T>(_: Option<u64>, inside: impl FnOnce() -> T) -> T {
+        inside()
+    }
+}
+
+// Serde gives a deserializer one call to a visitor, and no way to ask what the visitor accepts.
+// In the two places where the choice of call decides whether a tag is kept, the type's name is the
+// only evidence there is. The tests pin both, so a compiler that spells names otherwise is noticed.
+
+/// Whether `T`, an `Option`, holds one of our types that keep tags. To those, `1(null)` is `Some`.
+pub(super) fn option_keeps_tags<T>() -> bool {
+    fn is_ours(name: &str) -> bool {
+        let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
+        let path = outer.next().and_then(|name| name.strip_prefix(env!("CARGO_CRATE_NAME")));
+        path.is_some_and(|path| path.starts_with("::tags::") || cfg!(feature = "tags") && path.starts_with("::value::"))
+    }
+    is_ours(type_name::<T>())
+}
+
+/// Whether a visitor of `deserialize_any` is to be shown tags, as serde_cbor's `tags` feature does.
+///
+/// Serde's own buffer for untagged enums and `flatten` is not, nor is serde_json's `Value`: they
+/// would go on to fail for it.
+pub(super) fn any_keeps_tags<'de, V: Visitor<'de>>() -> bool {
+    fn is_foreign(visitor: &str, value: &str) -> bool {
+        matches!(visitor.split("::").next(), Some("serde" | "serde_core" | "serde_json"))
+            || value.contains("::content::Content")
+            || value.starts_with("serde_json::")
+    }
+    !is_foreign(type_name::<V>(), type_name::<V::Value>())
+}
+
+impl<'de> Decoder<'_, 'de> {
+    /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
+    pub(super) fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        use super::token::Ahead;
+        let plain = self.buf.get(self.pos).is_some_and(|byte| !(crate::wire::TAG..crate::wire::FALSE).contains(byte));
+        match if plain { Ahead::Other } else { self.ahead(false)? } {
+            Ahead::Hold => self.held(|de| de.read_tagged(visitor)),
+            Ahead::Tag => {
+                let (tag, frame) = self.enter_tag()?;
+                let value = visitor.visit_enum(TagAccess(self, tag))?;
+                self.leave_pending(&frame);
+                Ok(value)
+            }
+            _ => visitor.visit_newtype_struct(self),
+        }
+    }
+
+    fn enter_tag(&mut self) -> Result<(u64, Frame)> {
+        match self.token(Want::Tag)? {
+            Token::Tag(tag, frame) => Ok((tag, frame)),
+            _ => Err(de::Error::custom("expected a tag")),
+        }
+    }
+
+    /// Shows a tag to a visitor of `deserialize_any`: a newtype, with the number on the side.
+    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, frame: &Frame, visitor: V) -> Result<V::Value> {
+        let value = current::with(Some(tag), || visitor.visit_newtype_struct(&mut *self))?;
+        self.leave_pending(frame);
+        Ok(value)
+    }
+}
+
+struct TagAccess<'w, 'a, 'de>(&'w mut Decoder<'a, 'de>, u64);
+
+impl<'de> de::EnumAccess<'de> for TagAccess<'_, '_, 'de> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        Ok((seed.deserialize(IntoDeserializer::<Error>::into_deserializer(self.1))?, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for TagAccess<'_, '_, 'de> {
+    type Error = Error;
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self.0)
+    }
+
+    fn unit_variant(self) -> Result<()> {
+        de::Deserialize::deserialize(self.0)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        de::Deserializer::deserialize_seq(self.0, visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], visitor: V) -> Result<V::Value> {
+        de::Deserializer::deserialize_map(self.0, visitor)
+    }
+}

@@ -1,0 +1,335 @@
+//! The numberings of the drafts. No other module knows a tag number of Packed CBOR.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::wire::{Head, ARRAY, NINT, SIMPLE, TAG, UINT};
+use core::{fmt, str::FromStr};
+
+/// The tag whose content tells which reference it is.
+pub const REFERENCE: u64 = 6;
+pub const IJOIN: u64 = 105;
+pub const JOIN: u64 = 106;
+pub const RECORD: u64 = 114;
+pub const UNRESOLVED: u64 = 1112;
+pub const SPLICE: u64 = 1115;
+
+/// How many argument references of each direction have a tag of their own in draft-19.
+pub const SHORT_ARGUMENTS: u64 = 8;
+
+/// The shared reference at `pos`, in any dialect with 16 simple values: its index and its end.
+///
+/// This and the next function know only the short forms, for the reader's shortcuts.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
+    let zigzag = |first: u8, n: usize| 16 + 2 * n + usize::from(first >> 5);
+    match *buf.get(pos..)? {
+        [byte @ 0xe0..=0xef, ..] => Some((usize::from(byte & 15), pos + 1)),
+        [0xc6, first @ (0x00..=0x17 | 0x20..=0x37), ..] => Some((zigzag(first, usize::from(first & 31)), pos + 2)),
+        [0xc6, first @ (0x18 | 0x38), n, ..] => Some((zigzag(first, n.into()), pos + 3)),
+        [0xc6, first @ (0x19 | 0x39), a, b, ..] => Some((zigzag(first, u16::from_be_bytes([a, b]).into()), pos + 4)),
+        _ => None,
+    }
+}
+
+/// The draft-19 argument reference at `pos`: its index, whether it is inverted, and its rump.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
+    match *buf.get(pos..)? {
+        [0xd8, tag @ 128..=143, ..] => Some((usize::from(tag & 7), tag >= 136, pos + 2)),
+        [0xc6, 0x82, n @ (0x00..=0x17 | 0x20..=0x37), ..] => Some((8 + usize::from(n & 31), n >= NINT, pos + 3)),
+        [0xc6, 0x82, first @ (0x18 | 0x38), n, ..] => Some((8 + usize::from(n), first >= NINT, pos + 4)),
+        [0xc6, 0x82, first @ (0x19 | 0x39), a, b, ..] => {
+            Some((8 + usize::from(u16::from_be_bytes([a, b])), first >= NINT, pos + 5))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the item at `pos` may stand for `undefined`, in a draft-19 item whose tables do not
+/// hold that value: it is `undefined` itself, or has a tag other than a short reference's.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn may_be_undefined(buf: &[u8], pos: usize) -> bool {
+    match buf.get(pos) {
+        Some(..0xd8) => false,
+        Some(0xd8) => !matches!(buf.get(pos + 1), Some(128..=143)),
+        Some(&byte) => byte < SIMPLE || byte == crate::wire::UNDEFINED,
+        None => true,
+    }
+}
+
+/// One draft's numbering of tags and simple values.
+///
+/// It parses from, and displays as, the names `draft-19`, `draft-18`, `draft-18:A,B,C`,
+/// `draft-12`, `draft-05` and `bormann-00`.
+#[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// draft-ietf-cbor-packed-19, which is written by default.
+    #[default]
+    Draft19,
+    /// draft-ietf-cbor-packed-18, which leaves three numbers open. `a` may be at most 20, and
+    /// `b + c` at most 141; beyond that, references would collide with other values and tags.
+    Draft18 {
+        /// How many simple values are shared references.
+        a: u8,
+        /// How many tags are straight argument references.
+        b: u8,
+        /// How many tags are inverted argument references.
+        c: u8,
+    },
+    /// draft-ietf-cbor-packed-12.
+    Draft12,
+    /// draft-ietf-cbor-packed-05, with tag 51. The JavaScript library cbor-x speaks it.
+    Draft05,
+    /// draft-bormann-cbor-packed-00 and -01.
+    Bormann00,
+}
+
+/// An argument reference, less its rump.
+#[derive(Clone, Copy)]
+pub struct Argument {
+    pub index: u64,
+    pub inverted: bool,
+}
+
+/// The tags that set up tables. The value is the tag's number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setup {
+    /// `[items, rump]`
+    Basic = 113,
+    /// `[shared, arguments, rump]`
+    Split = 1113,
+    /// `[counts…, source, rump]`
+    ByReference = 213,
+    /// `[shared, prefixes, suffixes, rump]`
+    Affixes = 51,
+    /// `[rump, prefixes, shared…]`
+    RumpFirst = 6,
+}
+
+/// A run of argument tags: the first, the last, the index of the first, and the direction.
+type Run = (u64, u64, u64, bool);
+
+const DRAFT_12: [Run; 6] = [
+    (224, 255, 0, false),
+    (216, 223, 0, true),
+    (28704, 32767, 32, false),
+    // The draft prints 27647, but the range only fits from here.
+    (27656, 28671, 8, true),
+    (1879052288, 2147483647, 4096, false),
+    (1811940352, 1879048191, 1024, true),
+];
+const BORMANN_00: [Run; 3] = [(224, 255, 1, false), (28672, 32767, 33, false), (1879048192, 2147483647, 4129, false)];
+
+impl Dialect {
+    /// Draft 18 with the numbers of its examples: A = 16, B = 32 and C = 8.
+    pub const DRAFT_18: Dialect = Dialect::Draft18 { a: 16, b: 32, c: 8 };
+
+    pub(crate) fn check(self) -> Result<Dialect> {
+        match self {
+            Dialect::Draft18 { a, b, c } if a > 20 || u32::from(b) + u32::from(c) > 141 => {
+                Err(Error::new(ErrorKind::Dialect, "draft-18 needs A of at most 20, and B + C of at most 141"))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// How many simple values are shared references.
+    #[inline]
+    pub(crate) fn simples(self) -> u64 {
+        match self {
+            Dialect::Draft18 { a, .. } => a.into(),
+            _ => 16,
+        }
+    }
+
+    /// The first straight and the first inverted index of `6([n, rump])`, if there is that form.
+    #[inline]
+    pub(crate) fn pairs(self) -> Option<(u64, u64)> {
+        match self {
+            Dialect::Draft19 => Some((SHORT_ARGUMENTS, SHORT_ARGUMENTS)),
+            Dialect::Draft18 { b, c, .. } => Some((b.into(), c.into())),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_splices(self) -> bool {
+        self.pairs().is_some()
+    }
+
+    #[inline]
+    fn find_run<T>(self, find: impl Fn(&Run) -> Option<T>) -> Option<T> {
+        match self {
+            Dialect::Draft19 => [(128, 135, 0, false), (136, 143, 0, true)].iter().find_map(find),
+            Dialect::Draft18 { b, c, .. } => {
+                let (b, c) = (u64::from(b), u64::from(c));
+                [(256 - b, 255, 0, false), (256 - b - c, 255 - b, 0, true)].iter().find_map(find)
+            }
+            Dialect::Draft12 | Dialect::Draft05 => DRAFT_12.iter().find_map(find),
+            Dialect::Bormann00 => BORMANN_00.iter().find_map(find),
+        }
+    }
+
+    /// The argument reference that a tag other than 6 is.
+    #[inline]
+    pub(crate) fn argument(self, tag: u64) -> Option<Argument> {
+        self.find_run(|&(first, last, index, inverted)| {
+            (first..=last).contains(&tag).then(|| Argument { index: index + (tag - first), inverted })
+        })
+    }
+
+    /// The tag of its own that an argument reference has, if it has one.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn argument_tag(self, argument: Argument) -> Option<u64> {
+        self.find_run(|&(first, last, index, inverted)| {
+            let tag = first + argument.index.checked_sub(index)?;
+            (inverted == argument.inverted && tag <= last).then_some(tag)
+        })
+    }
+
+    /// The index of the shared reference `6(n)`.
+    #[inline]
+    pub(crate) fn shared_index(self, n: Head) -> u64 {
+        n.arg.saturating_mul(2).saturating_add(self.simples() + u64::from(n.major() == NINT))
+    }
+
+    /// The head of the reference to a shared item, and whether tag 6 goes in front of it.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn shared_head(self, index: u64) -> (bool, Head) {
+        match index.checked_sub(self.simples()) {
+            None => (false, Head::new(SIMPLE, index)),
+            Some(n) => (true, Head::new(if n % 2 == 0 { UINT } else { NINT }, n / 2)),
+        }
+    }
+
+    /// The argument reference `6([n, rump])`.
+    #[inline]
+    pub(crate) fn pair(self, n: Head) -> Option<Argument> {
+        let (straight, suffixes) = self.pairs()?;
+        let inverted = n.major() == NINT;
+        Some(Argument { index: n.arg.saturating_add(if inverted { suffixes } else { straight }), inverted })
+    }
+
+    /// Whether a reader of this dialect takes the setup's tag for one.
+    pub(crate) fn has_setup(self, setup: Setup) -> bool {
+        match setup {
+            Setup::Affixes => self == Dialect::Draft05,
+            Setup::RumpFirst => self == Dialect::Bormann00,
+            _ => !matches!(self, Dialect::Draft05 | Dialect::Bormann00),
+        }
+    }
+}
+
+impl Setup {
+    /// The setup that a tag may be. Other protocols use 51 and 6 too: there the content decides.
+    #[inline]
+    pub fn from_tag(tag: u64) -> Option<Setup> {
+        match tag {
+            113 => Some(Setup::Basic),
+            1113 => Some(Setup::Split),
+            213 => Some(Setup::ByReference),
+            51 => Some(Setup::Affixes),
+            6 => Some(Setup::RumpFirst),
+            _ => None,
+        }
+    }
+}
+
+/// Whether a tag outside any table may be a setup or tag 6's reference, given its content's first byte.
+#[inline]
+pub fn may_be_setup_or_shared(tag: u64, next: u8) -> bool {
+    match Setup::from_tag(tag) {
+        Some(Setup::Affixes) => next & 0xe0 == ARRAY,
+        Some(Setup::RumpFirst) => matches!(next & 0xe0, UINT | NINT | ARRAY),
+        setup => setup.is_some(),
+    }
+}
+
+/// Whether a tag is one of the record tags that cbor-x adds to draft-05.
+pub fn is_cbor_x_record(tag: u64) -> bool {
+    (57342..=65535).contains(&tag)
+}
+
+/// Whether any dialect takes an item with this head for packing, once it is inside a table.
+#[cfg(feature = "alloc")]
+pub fn is_reserved(head: Head, written: Dialect) -> bool {
+    let tag = head.arg;
+    match head.major() {
+        SIMPLE => head.size == 1 && head.arg < written.simples().max(16),
+        TAG => {
+            Setup::from_tag(tag).is_some()
+                || tag == SPLICE
+                || [Dialect::Draft19, Dialect::Draft12, Dialect::Bormann00, written]
+                    .iter()
+                    .any(|dialect| dialect.argument(tag).is_some())
+                || (written == Dialect::Draft05 && is_cbor_x_record(tag))
+        }
+        _ => false,
+    }
+}
+
+/// What the tags of an item say about its numbering.
+#[derive(Clone, Copy, Default)]
+pub struct Evidence {
+    /// There is a tag of draft-19.
+    pub new: bool,
+    /// There is a tag of draft-12.
+    pub old: bool,
+    /// One of those cannot be draft-18 with B = 8, which has only 240 to 255.
+    pub surely_old: bool,
+}
+
+impl Evidence {
+    /// Takes in a tag, given its content's first byte.
+    #[inline]
+    pub fn see(&mut self, tag: u64, next: u8) {
+        if tag == REFERENCE {
+            // What a tag or a simple value stands for is only known once it is resolved.
+            let pair = next == ARRAY + 2 || next > ARRAY + 23 && next < ARRAY + 32;
+            let old = !pair && !matches!(next & 0xe0, UINT | NINT | TAG | SIMPLE);
+            self.old |= old;
+            self.surely_old |= old;
+        } else if Dialect::Draft19.argument(tag).is_some() {
+            self.new = true;
+        } else if tag >= 216 && Dialect::Draft12.argument(tag).is_some() {
+            self.old = true;
+            self.surely_old |= !(240..=255).contains(&tag);
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Dialect::Draft19 => f.write_str("draft-19"),
+            Dialect::DRAFT_18 => f.write_str("draft-18"),
+            Dialect::Draft18 { a, b, c } => write!(f, "draft-18:{a},{b},{c}"),
+            Dialect::Draft12 => f.write_str("draft-12"),
+            Dialect::Draft05 => f.write_str("draft-05"),
+            Dialect::Bormann00 => f.write_str("bormann-00"),
+        }
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Dialect> {
+        let with_numbers = || {
+            let mut numbers = name.strip_prefix("draft-18:")?.split(',').map(|n| n.trim().parse().ok());
+            let (a, b, c) = (numbers.next()??, numbers.next()??, numbers.next()??);
+            numbers.next().is_none().then_some(Dialect::Draft18 { a, b, c })
+        };
+        let unknown = "the dialects are draft-19, draft-18, draft-18:A,B,C, draft-12, draft-05 and bormann-00";
+        match name {
+            "draft-19" => Ok(Dialect::Draft19),
+            "draft-18" => Ok(Dialect::DRAFT_18),
+            "draft-12" => Ok(Dialect::Draft12),
+            "draft-05" => Ok(Dialect::Draft05),
+            "bormann-00" | "bormann-01" => Ok(Dialect::Bormann00),
+            _ => with_numbers().ok_or_else(|| Error::new(ErrorKind::Dialect, unknown))?.check(),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The members of arrays and maps.
+
+use super::{Encoder, Write};
+use crate::error::{Error, ErrorKind, Result};
+use crate::wire::{BREAK, TEXT, UINT};
+use serde::ser::{self, Serialize};
+
+/// An open array or map. It counts its members, since a wrong length would corrupt all after it.
+pub struct Compound<'a, W, const STREAMS: bool> {
+    pub encoder: &'a mut Encoder<W, STREAMS>,
+    declared: Option<usize>,
+    written: usize,
+    /// Fields of a struct that were left out. They keep their numbers.
+    skipped: usize,
+    /// A map's key has no value yet.
+    in_pair: bool,
+}
+
+impl<'a, W: Write, const STREAMS: bool> Compound<'a, W, STREAMS> {
+    #[inline(always)]
+    pub(super) fn new(encoder: &'a mut Encoder<W, STREAMS>, declared: Option<usize>) -> Self {
+        Compound { encoder, declared, written: 0, skipped: 0, in_pair: false }
+    }
+
+    #[inline(always)]
+    fn member<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        self.written += 1;
+        value.serialize(&mut *self.encoder)?;
+        self.encoder.after_member()
+    }
+
+    #[inline(always)]
+    fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Result<()> {
+        if self.encoder.style.integer_keys {
+            number_key(self.encoder, self.written + self.skipped)?;
+        } else {
+            self.encoder.string(TEXT, key.as_bytes())?;
+        }
+        self.member(value)
+    }
+
+    #[inline(always)]
+    pub fn close(&mut self) -> Result<()> {
+        match self.declared {
+            _ if self.in_pair => Err(unpaired()),
+            Some(declared) if declared == self.written => Ok(()),
+            Some(declared) => Err(wrong_length(declared, self.written)),
+            None => self.encoder.put(&[BREAK]),
+        }
+    }
+}
+
+#[inline(never)]
+fn number_key<W: Write, const STREAMS: bool>(encoder: &mut Encoder<W, STREAMS>, number: usize) -> Result<()> {
+    encoder.head(UINT, number as u64)
+}
+
+#[cold]
+#[inline(never)]
+fn wrong_length(declared: usize, written: usize) -> Error {
+    Error::new(ErrorKind::Data, "a sequence or map has another length than it declared")
+        .detail(format_args!(": {written} written, {declared} declared"))
+}
+
+#[cold]
+fn unpaired() -> Error {
+    Error::new(ErrorKind::Data, "a map's keys and values do not come in turn")
+}
+
+macro_rules! sequences {
+    ($($trait:ident::$method:ident)*) => {$(
+        impl<W: Write, const STREAMS: bool> ser::$trait for Compound<'_, W, STREAMS> {
+            type Ok = ();
+            type Error = Error;
+
+            #[inline(always)]
+            fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+                self.member(value)
+            }
+
+            #[inline(always)]
+            fn end(mut self) -> Result<()> {
+                self.close()
+            }
+        }
+    )*};
+}
+
+sequences! {
+    SerializeSeq::serialize_element
+    SerializeTuple::serialize_element
+    SerializeTupleStruct::serialize_field
+    SerializeTupleVariant::serialize_field
+}
+
+macro_rules! structs {
+    ($($trait:ident)*) => {$(
+        impl<W: Write, const STREAMS: bool> ser::$trait for Compound<'_, W, STREAMS> {
+            type Ok = ();
+            type Error = Error;
+
+            #[inline(always)]
+            fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Result<()> {
+                self.field(key, value)
+            }
+
+            #[inline(always)]
+            fn skip_field(&mut self, _: &'static str) -> Result<()> {
+                self.skipped += 1;
+                Ok(())
+            }
+
+            #[inline(always)]
+            fn end(mut self) -> Result<()> {
+                self.close()
+            }
+        }
+    )*};
+}
+
+structs!(SerializeStruct SerializeStructVariant);
+
+impl<W: Write, const STREAMS: bool> ser::SerializeMap for Compound<'_, W, STREAMS> {
+    type Ok = ();
+    type Error = Error;
+
+    #[inline]
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
+        if core::mem::replace(&mut self.in_pair, true) {
+            return Err(unpaired());
+        }
+        key.serialize(&mut *self.encoder)
+    }
+
+    #[inline]
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        if !core::mem::take(&mut self.in_pair) {
+            return Err(unpaired());
+        }
+        self.member(value)
+    }
+
+    #[inline]
+    fn end(mut self) -> Result<()> {
+        self.close()
+    }
+}

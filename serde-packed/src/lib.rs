@@ -1,0 +1,133 @@
+//! CBOR and Packed CBOR for serde, and a drop-in replacement for `serde_cbor`.
+//!
+//! Packed CBOR replaces repeated items, prefixes and map keys with references into tables. It is
+//! read in place: there is no decompression step, and strings can be borrowed from the input.
+//!
+//! # Reading
+//! [`from_slice`] and [`from_reader`] take plain and packed input alike, into any type that
+//! implements `Deserialize`. An [`Unpacker`] has the options: limits, dialects, dictionaries and
+//! tag validation. [`unpack`] turns packed bytes into plain ones.
+//!
+//! # Writing
+//! [`to_vec`] writes the same bytes as `serde_cbor`, unless the value has marks. [`pack`] needs
+//! none, and a [`Packer`] has the options.
+//!
+//! ```
+//! use serde::{Deserialize, Serialize};
+//!
+//! #[derive(Serialize, Deserialize, PartialEq, Debug)]
+//! struct Reading<'a> {
+//!     unit: &'a str,
+//!     value: u32,
+//! }
+//!
+//! let readings: Vec<_> = (0..50).map(|value| Reading { unit: "hectopascal", value }).collect();
+//! let packed = serde_packed::pack(&readings)?;
+//! assert!(packed.len() * 3 < serde_packed::to_vec(&readings)?.len());
+//! assert_eq!(serde_packed::from_slice::<Vec<Reading>>(&packed)?, readings);
+//! # Ok::<(), serde_packed::Error>(())
+//! ```
+//!
+//! # Marks
+//! [`#[packed]`](macro@packed) makes [`to_vec`] and [`to_writer`] pack a type, and says which
+//! fields to share or to pack by prefix or suffix. [`marks`] has the same as functions.
+//!
+//! # Features
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `std` | yes | `std::io` readers and writers |
+//! | `alloc` | with `std` | [`Value`], the packer, dictionaries and validation |
+//! | `derive` | yes | [`#[packed]`](macro@packed) |
+//! | `tags` | no | [`Value`] keeps the tags that it reads; [`tags::current_cbor_tag`] |
+//! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
+//!
+//! With none of them, the crate writes plain CBOR into a slice, and reads shared items, records
+//! and concatenated strings with [`de::from_slice_with_scratch`].
+
+#![no_std]
+#![forbid(unsafe_code)]
+#![deny(missing_docs)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+// The layers, from the bottom up. Each imports only from those before it.
+
+pub mod error;
+
+mod names;
+mod sealed;
+
+mod wire;
+
+mod dialect;
+
+mod tables;
+
+pub mod de;
+
+mod encode;
+pub mod marks;
+
+#[cfg(feature = "alloc")]
+mod pack;
+
+pub mod ser;
+
+pub mod tags;
+
+#[cfg(feature = "alloc")]
+pub mod value;
+
+#[cfg(feature = "alloc")]
+mod validity;
+
+#[cfg(feature = "std")]
+#[doc(inline)]
+pub use crate::{de::from_reader, ser::to_writer};
+#[cfg(feature = "alloc")]
+#[doc(inline)]
+pub use crate::{
+    de::unpack,
+    pack::{pack, Effort, Packer},
+    ser::to_vec,
+    tables::Dictionary,
+    validity::TagRules,
+    value::Value,
+};
+#[doc(inline)]
+pub use crate::{
+    de::{from_slice, take_from_slice, Deserializer, StreamDeserializer, Unpacker},
+    dialect::Dialect,
+    error::{Error, ErrorKind, Result},
+    ser::Serializer,
+    wire::stand_in::StandIn,
+};
+
+/// Makes [`to_vec`] and [`to_writer`] pack a struct or enum. It goes above serde's derive.
+///
+/// ```
+/// #[serde_packed::packed]
+/// #[derive(serde::Serialize, serde::Deserialize)]
+/// struct Reading {
+///     #[packed(share)]
+///     unit: String,
+///     #[packed(prefix = "https://sensors.example/")]
+///     url: String,
+///     value: f64,
+/// }
+/// ```
+///
+/// | Mark | Effect |
+/// |---|---|
+/// | none | Repeated keys and variant names are shared, and repeated shapes become records |
+/// | `share` | Also, the value and its parts are written once if they repeat |
+/// | `prefix`, `suffix` | Also, common beginnings or ends of its strings are written once |
+/// | `prefix = "…"`, `suffix = "…"` | The same with that affix, rather than searching |
+///
+/// A mark on the container or on a variant applies to all its fields. A string with an affix is
+/// not in one piece, so it must be read as `String` or `Cow`. Other formats ignore the marks.
+#[cfg(feature = "derive")]
+pub use serde_packed_derive::packed;

@@ -1,0 +1,38 @@
+//! The reserved newtype names by which our types and marks talk to our reader and writer.
+//!
+//! Other formats ignore a newtype's name. The `#[packed]` macro spells the marks out itself, so
+//! that its output needs no path to this crate.
+
+/// Asks the reader for the item's tag, if it has one.
+pub const TAGGED: &str = "\0cbor:tagged";
+/// Carries a simple value.
+pub const SIMPLE: &str = "\0cbor:simple";
+
+/// Marks the value for its keys alone. It also ends the serialized name of a marked enum.
+pub const KEYS: &str = "\0packed";
+pub const SHARE: &str = "\0packed:share";
+pub const PREFIX: &str = "\0packed:prefix";
+pub const SUFFIX: &str = "\0packed:suffix";
+/// The name of the newtype inside this one is a prefix.
+pub const GIVEN_PREFIX: &str = "\0packed:prefix=";
+/// The name of the newtype inside this one is a suffix.
+pub const GIVEN_SUFFIX: &str = "\0packed:suffix=";
+
+// A tag number travels as nested newtypes, one for each hex digit, which takes no thread-local
+// and passes through serializers that wrap ours. `+` says that more digits follow.
+const DIGIT_NAMES: &str = "\0t+0\0t+1\0t+2\0t+3\0t+4\0t+5\0t+6\0t+7\0t+8\0t+9\0t+:\0t+;\0t+<\0t+=\0t+>\0t+?\
+                           \0t.0\0t.1\0t.2\0t.3\0t.4\0t.5\0t.6\0t.7\0t.8\0t.9\0t.:\0t.;\0t.<\0t.=\0t.>\0t.?";
+
+/// The name for one digit of a tag number.
+pub fn tag_digit(digit: u8, last: bool) -> &'static str {
+    &DIGIT_NAMES[4 * (usize::from(digit) + 16 * usize::from(last))..][..4]
+}
+
+/// Takes in a name if it is a digit. Once it was the last, gives the number and resets `so_far`.
+pub fn read_tag_digit(name: &str, so_far: &mut u64) -> Option<u64> {
+    let [0, b't', more, digit] = *name.as_bytes() else {
+        return None;
+    };
+    *so_far = *so_far << 4 | u64::from(digit & 15);
+    (more == b'.').then(|| core::mem::take(so_far))
+}

@@ -1,0 +1,237 @@
+//! Writing the tables and the rump.
+
+use super::graph::{Graph, Id, Kind, Node, INDEFINITE, INVERTED, NONE};
+use super::layout::Layout;
+use super::prices::Prices;
+use super::select::tag_head;
+use crate::dialect::Setup;
+use crate::tables;
+use crate::wire::{self, ARRAY, BREAK, CONTAINER_WEIGHT, MAP, MAP_WEIGHT, PAIR_WEIGHT, TAG};
+use alloc::vec::Vec;
+
+/// What the packer lets a default reader spend on `len` bytes: its budget, less a margin for the
+/// second looks that typed reading takes.
+pub fn spendable(len: usize) -> u64 {
+    tables::allowance(len as u64) / 4 * 3
+}
+
+pub struct Emitter<'a> {
+    graph: &'a Graph,
+    layout: &'a Layout,
+    prices: Prices,
+    pub out: Vec<u8>,
+    /// For each node, at least what it takes from a reader's budget to read it as an entry.
+    loads: Vec<u32>,
+    /// What the rump's references take so far. `None` while the tables are written.
+    spent: Option<u64>,
+    /// A reference was needed that the dialect cannot write.
+    pub failed: bool,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(graph: &'a Graph, layout: &'a Layout, prices: Prices, out: Vec<u8>) -> Self {
+        Emitter { graph, layout, prices, out, loads: Vec::new(), spent: None, failed: false }
+    }
+
+    /// Writes the whole item.
+    pub fn item(&mut self) {
+        let Some(setup) = self.layout.setup else {
+            return self.rump();
+        };
+        let [shared, arguments, suffixes] = &self.layout.tables;
+        wire::put_head(&mut self.out, TAG, setup as u64);
+        let (parts, tables) = match setup {
+            Setup::RumpFirst => (2 + shared.len(), &[][..]),
+            Setup::Basic => (2, &[shared][..]),
+            Setup::Affixes => (4, &[shared, arguments, suffixes][..]),
+            _ => (3, &[shared, arguments][..]),
+        };
+        wire::put_head(&mut self.out, ARRAY, parts as u64);
+        for (i, table) in tables.iter().enumerate() {
+            wire::put_head(&mut self.out, ARRAY, table.len() as u64);
+            self.entries(table, i == 0);
+        }
+        self.rump();
+        if setup == Setup::RumpFirst {
+            wire::put_head(&mut self.out, ARRAY, arguments.len() as u64);
+            self.entries(arguments, false);
+            self.entries(shared, true);
+        }
+    }
+
+    /// Writes a table's entries. An argument that is also a shared item refers to that.
+    pub fn entries(&mut self, table: &[Id], is_shared: bool) {
+        for &id in table {
+            match id {
+                NONE => self.out.push(wire::NULL),
+                _ if self.prices.is_flat() => self.plain(self.graph.node(id)),
+                _ if is_shared => self.written_out(self.graph.node(id), id),
+                _ => self.value(id),
+            }
+        }
+    }
+
+    fn rump(&mut self) {
+        // Nothing costs a reader over 64 for each plain byte, so a short item needs no counting.
+        if 64 * u64::from(self.graph.node(self.graph.root).len) > spendable(0) {
+            self.loads = loads(self.graph);
+            self.spent = Some(0);
+        }
+        self.value(self.graph.root);
+        self.spent = None;
+    }
+
+    /// Whether the output so far buys the reader enough budget to follow one more reference.
+    /// Where it does not, the item is written out, which buys more.
+    #[inline(always)]
+    fn afford(&mut self, load: impl FnOnce(&Self) -> u64) -> bool {
+        let Some(spent) = self.spent else {
+            return true;
+        };
+        let spent = spent + load(self);
+        let affordable = spent <= spendable(self.out.len());
+        if affordable {
+            self.spent = Some(spent);
+        }
+        affordable
+    }
+
+    #[inline(always)]
+    fn value(&mut self, id: Id) {
+        let (node, index) = (self.graph.node(id), self.layout.shared[id as usize]);
+        if index != NONE && self.afford(|this| this.loads[id as usize].into()) {
+            self.prices.put_shared(index, &mut self.out);
+        } else if node.kind != Kind::Leaf {
+            self.written_out(node, id);
+        } else if node.len == 1 {
+            self.out.push(self.graph.bytes[node.start as usize]);
+        } else {
+            self.out.extend_from_slice(&self.graph.bytes[node.plain()]);
+        }
+    }
+
+    fn plain(&mut self, node: &Node) {
+        wire::strip_notes(&self.graph.bytes[node.plain()], &mut self.out);
+    }
+
+    fn written_out(&mut self, node: &Node, id: Id) {
+        let graph = self.graph;
+        let kids = &graph.kids[node.kids()];
+        match node.kind {
+            Kind::Leaf => self.out.extend_from_slice(&graph.bytes[node.plain()]),
+            Kind::Foreign if self.afford(|this| this.loads[id as usize].into()) => {
+                self.prices.put_shared((i64::from(node.extra) + self.layout.shift[0]) as u32, &mut self.out);
+            }
+            Kind::Array => self.array(node, kids),
+            Kind::Map => {
+                self.open(MAP, node);
+                for (&key, &value) in graph.keys_of(node.extra).iter().zip(kids) {
+                    self.value(key);
+                    self.value(value);
+                }
+                self.close(node);
+            }
+            Kind::Tag => {
+                wire::put_head(&mut self.out, TAG, tag_head(graph, node).arg);
+                self.value(kids[0]);
+            }
+            Kind::Apply | Kind::ApplyList
+                if node.len == 0 || self.afford(|this| argument_load(graph, node, &this.loads)) =>
+            {
+                self.applied(node, kids)
+            }
+            _ => self.plain(node),
+        }
+    }
+
+    #[inline]
+    fn applied(&mut self, node: &Node, kids: &[Id]) {
+        let (argument, inverted) = (&self.graph.arguments[node.extra as usize], node.has(INVERTED));
+        let mut index = self.layout.arguments[node.extra as usize][usize::from(inverted)];
+        if argument.node == NONE {
+            index = (i64::from(argument.foreign) + self.layout.shift[1]) as u32;
+            self.failed |= !self.prices.can_refer_to(index as usize, inverted);
+        }
+        if node.kind == Kind::ApplyList {
+            self.prices.put_argument(
+                index,
+                inverted,
+                kids.len() != 2 && kids.len() < 24 && !node.has(INDEFINITE),
+                &mut self.out,
+            );
+            return self.array(node, kids);
+        }
+        let bare = self.graph.node(kids[0]).kind == Kind::Leaf && self.layout.shared[kids[0] as usize] == NONE;
+        self.prices.put_argument(index, inverted, bare, &mut self.out);
+        self.value(kids[0]);
+    }
+
+    #[inline(always)]
+    fn array(&mut self, node: &Node, kids: &[Id]) {
+        self.open(ARRAY, node);
+        for &kid in kids {
+            self.value(kid);
+        }
+        self.close(node);
+    }
+
+    #[inline(always)]
+    fn open(&mut self, major: u8, node: &Node) {
+        if node.has(INDEFINITE) {
+            self.out.push(major + wire::INDEFINITE);
+        } else {
+            wire::put_head(&mut self.out, major, node.count.into());
+        }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, node: &Node) {
+        if node.has(INDEFINITE) {
+            self.out.push(BREAK);
+        }
+    }
+}
+
+/// What a reference takes from the reader's budget by itself, rounded up.
+const REFERENCE_LOAD: u64 = 16;
+
+/// An upper bound for each node on what `tables` charges for reading it as an entry.
+fn loads(graph: &Graph) -> Vec<u32> {
+    let leaf = |node: &Node| match graph.bytes.get(node.start as usize).map_or(0, |byte| byte & 0xe0) {
+        // Floats that were passed over, or a dictionary's item.
+        ARRAY | MAP | TAG if node.len > 1 => {
+            wire::skip(&graph.bytes, node.start as usize, wire::MAX_DEPTH).map_or(u32::MAX, |item| item.cost as u32)
+        }
+        _ => node.len.max(CONTAINER_WEIGHT as u32),
+    };
+    let is_leaf = |node: &Node| matches!(node.kind, Kind::Leaf | Kind::Foreign) && node.uses > 0;
+    let mut loads: Vec<u32> = graph.nodes.iter().map(|node| if is_leaf(node) { leaf(node) } else { 0 }).collect();
+    for &id in &graph.order {
+        let node = graph.node(id);
+        let each = |&part: &Id| {
+            u64::from(loads[part as usize])
+                + if graph.node(part).reference > 0 || graph.node(part).kind == Kind::Foreign { 8 } else { 0 }
+        };
+        let own = match node.kind {
+            Kind::Map => {
+                MAP_WEIGHT
+                    + PAIR_WEIGHT * u64::from(node.count)
+                    + graph.keys_of(node.extra).iter().map(each).sum::<u64>()
+            }
+            Kind::Apply | Kind::ApplyList => argument_load(graph, node, &loads),
+            _ => 10,
+        };
+        loads[id as usize] = (own + graph.kids[node.kids()].iter().map(each).sum::<u64>()).min(u32::MAX.into()) as u32;
+    }
+    loads
+}
+
+/// What an argument reference takes from the reader's budget, less its rump.
+#[inline]
+fn argument_load(graph: &Graph, node: &Node, loads: &[u32]) -> u64 {
+    let argument = &graph.arguments[node.extra as usize];
+    let entry = loads.get(argument.node as usize).copied().unwrap_or(argument.foreign_load);
+    let is_string = graph.bytes.get(node.start as usize).is_some_and(|&byte| byte < ARRAY);
+    // A composed entry is also kept, which takes an eighth of its length.
+    REFERENCE_LOAD + u64::from(entry) + if is_string { u64::from(node.len) / 8 } else { MAP_WEIGHT }
+}

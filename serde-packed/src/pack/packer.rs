@@ -1,0 +1,218 @@
+//! The options for packing, and the ways to pack with them.
+
+use super::graph::Graph;
+use super::lookup::Index;
+use super::pipeline::Job;
+use super::prices::Prices;
+use crate::de::Unpacker;
+use crate::dialect::Dialect;
+use crate::encode::{Collector, Notes, Style};
+use crate::error::{Error, Result};
+use crate::tables::{Dictionary, Shared};
+use crate::wire::{self, Duplicates, Head, TEXT};
+use alloc::vec::Vec;
+use core::fmt;
+use serde::Serialize;
+
+/// How hard a [`Packer`] tries.
+#[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Packs the keys and what is marked, as [`to_vec`](crate::to_vec) does for a marked value.
+    Marks,
+    /// Shares repeated items and subtrees, and uses records. Every string stays whole, even one
+    /// with an affix mark, so the target may borrow it.
+    #[default]
+    Fast,
+    /// Also finds prefixes, suffixes, phrases, templates, similar shapes and map defaults.
+    ///
+    /// A string that it takes apart cannot be borrowed: read it as `String` or `Cow`.
+    Best,
+}
+
+/// Packs with options: an effort, a dialect and a dictionary.
+///
+/// Reuse one for many values: it keeps its buffers, and its index of the dictionary. With `std` it
+/// can be shared between threads. Equal input gives equal bytes.
+///
+/// ```
+/// use serde_packed::{Effort, Packer};
+///
+/// let urls: Vec<_> = (0..20).map(|n| format!("https://example.com/things/{n}")).collect();
+/// let bytes = Packer::new().effort(Effort::Best).to_vec(&urls)?;
+/// assert!(bytes.len() < 140);
+/// assert_eq!(serde_packed::from_slice::<Vec<String>>(&bytes)?, urls);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Packer<'d> {
+    effort: Effort,
+    dialect: Dialect,
+    style: Style,
+    index: Option<Shared<Index<'d>>>,
+    spare: Spare,
+}
+
+/// The graph of the last call, for its memory. Calls at the same time each make their own.
+#[derive(Default)]
+struct Spare {
+    #[cfg(feature = "std")]
+    graph: std::sync::Mutex<Option<Graph>>,
+    #[cfg(not(feature = "std"))]
+    graph: core::cell::RefCell<Option<Graph>>,
+}
+
+impl Spare {
+    fn swap(&self, graph: Option<Graph>) -> Option<Graph> {
+        #[cfg(feature = "std")]
+        let slot = self.graph.lock();
+        #[cfg(not(feature = "std"))]
+        let slot = self.graph.try_borrow_mut();
+        core::mem::replace(&mut *slot.ok()?, graph)
+    }
+}
+
+impl<'d> Packer<'d> {
+    /// The default effort, draft-19, and no dictionary: what [`pack`](super::pack) uses.
+    pub fn new() -> Self {
+        Packer::default()
+    }
+
+    /// Sets how hard it tries.
+    #[must_use]
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.effort = effort;
+        self
+    }
+
+    /// Writes this dialect, and uses only what it has.
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = dialect;
+        self
+    }
+
+    /// Refers to this dictionary, in place of any earlier one: by tag 213 if it has a source, and
+    /// otherwise as the application's tables. The item gets a table of its own too where that pays.
+    #[must_use]
+    pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
+        self.index = Some(Shared::new(Index::new(dictionary)));
+        self
+    }
+
+    /// Tells `Serialize` impls that the format is human-readable. The reader must do the same.
+    #[must_use]
+    pub fn human_readable(mut self, on: bool) -> Self {
+        self.style.human_readable = on;
+        self
+    }
+
+    /// Packs the deterministic encoding of RFC 8949, section 4.2.1, so that equal data gives equal
+    /// bytes whatever the order of its maps. Duplicate keys are then an error.
+    #[must_use]
+    pub fn deterministic(mut self, on: bool) -> Self {
+        self.style.deterministic = on;
+        self
+    }
+
+    /// Packs a value. Its `Serialize` impl is called once.
+    pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
+        let mut graph = self.graph();
+        let marks_before = if self.effort == Effort::Marks { usize::MAX } else { 0 };
+        let mut encoder = Collector::collecting(core::mem::take(&mut graph.bytes), self.style, marks_before);
+        let outcome = value.serialize(&mut encoder);
+        graph.bytes = encoder.buf;
+        self.finish(graph, outcome.map(|()| &encoder.notes))
+    }
+
+    /// Packs a value and writes it.
+    #[cfg(feature = "std")]
+    pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(&self, mut writer: W, value: &T) -> Result<()> {
+        Ok(writer.write_all(&self.to_vec(value)?)?)
+    }
+
+    /// Packs one item of plain CBOR. Tags, simple values, floats and the order of maps are kept.
+    pub fn pack_bytes(&self, plain: &[u8]) -> Result<Vec<u8>> {
+        check_plain(plain, self.style.deterministic)?;
+        let mut graph = self.graph();
+        graph.bytes.extend_from_slice(plain);
+        self.finish(graph, Ok(&Notes::default()))
+    }
+
+    fn graph(&self) -> Graph {
+        let mut graph = self.spare.swap(None).unwrap_or_else(Graph::new);
+        graph.bytes.clear();
+        graph
+    }
+
+    fn finish(&self, mut graph: Graph, encoded: Result<&Notes>) -> Result<Vec<u8>> {
+        let packed = encoded.and_then(|notes| {
+            if self.style.deterministic {
+                let unsorted = core::mem::take(&mut graph.bytes);
+                wire::deterministic(&unsorted, Duplicates::Refuse, &mut graph.bytes)?;
+            }
+            Job { effort: self.effort, prices: Prices(self.dialect.check()?), index: self.index.as_deref(), notes }
+                .run(&mut graph)
+        });
+        self.spare.swap(Some(graph));
+        packed
+    }
+}
+
+/// Checks that the bytes are one well-formed item whose text is UTF-8.
+///
+/// Data too deep for a default reader is fine, as it stays plain, unless it has to be `sorted`.
+pub(super) fn check_plain(plain: &[u8], sorted: bool) -> Result<()> {
+    let checked = Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(plain);
+    match checked {
+        Err(error) if error.kind() == crate::ErrorKind::DepthLimit && !sorted => check_deep(plain),
+        _ => checked.map(drop),
+    }
+}
+
+/// The same with a stack on the heap: for each open container, its head and its items so far.
+fn check_deep(plain: &[u8]) -> Result<()> {
+    let (mut open, mut pos): (Vec<(Head, u64)>, usize) = (alloc::vec![(Head::new(wire::ARRAY, 1), 0)], 0);
+    while let Some((container, done)) = open.last_mut() {
+        let each = if container.major() == wire::MAP { 2 } else { 1 };
+        if *done % each == 0 && !wire::has_more(plain, &mut pos, *container, (*done / each) as usize) {
+            open.pop();
+            continue;
+        }
+        *done += 1;
+        let head = Head::read(plain, pos)?;
+        if head.is_string() {
+            let check = |chunk: &[u8], at: usize| {
+                if head.major() == TEXT {
+                    wire::utf8(chunk, Some(at as u64)).map(drop)
+                } else {
+                    Ok(())
+                }
+            };
+            pos = wire::chunks(plain, pos, head, check)?;
+            continue;
+        }
+        pos += head.len();
+        match head.major() {
+            wire::ARRAY | wire::MAP => open.push((head, 0)),
+            wire::TAG => open.push((Head::new(wire::ARRAY, 1), 0)),
+            _ => {}
+        }
+    }
+    if pos < plain.len() {
+        return Err(Error::trailing().at(pos as u64 + 1));
+    }
+    Ok(())
+}
+
+impl Clone for Packer<'_> {
+    fn clone(&self) -> Self {
+        Packer { index: self.index.clone(), spare: Spare::default(), ..*self }
+    }
+}
+
+impl fmt::Debug for Packer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Packer").field("effort", &self.effort).field("dialect", &self.dialect).finish_non_exhaustive()
+    }
+}

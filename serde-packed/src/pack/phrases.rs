@@ -1,0 +1,295 @@
+//! Phrases that repeat inside strings: each becomes an entry, and the strings become joins.
+//!
+//! Strings are cut into tokens, `grammar` finds the runs of tokens that repeat, and those that
+//! save bytes at their real price are kept.
+
+use super::grammar::{self, Rule, BARRIER, MERGED};
+use super::graph::{spread, Graph, Id, Kind, KEY, NONE};
+use super::prices::string_size;
+use super::select::Selection;
+use crate::wire::{self, TEXT};
+use alloc::{vec, vec::Vec};
+use core::hash::{BuildHasher, Hasher};
+use core::ops::Range;
+use hashbrown::HashTable;
+
+/// No shorter string can gain by being taken apart, or be worth a reference from inside another.
+const SHORTEST: usize = 4;
+/// The size of a join without its pieces.
+const JOIN: u32 = 3;
+/// What each use of a phrase must save, beyond its reference. It usually cuts a run of plain text
+/// in two, which takes a head; and each piece takes time to read.
+const MARGIN: u32 = 1;
+const ROUNDS: usize = 4;
+
+#[derive(Clone, Copy, Default)]
+struct Symbol {
+    /// Its text, in the graph's bytes.
+    start: u32,
+    len: u32,
+    uses: u32,
+    /// Its size as pieces of a join.
+    size: u32,
+    /// The size of a reference to it, or 0 if it is not kept.
+    reference: u32,
+    /// Whether it has kept symbols inside.
+    is_composed: bool,
+}
+
+impl Symbol {
+    fn text(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.len) as usize
+    }
+
+    fn cost(&self) -> u32 {
+        if self.reference > 0 {
+            self.reference + MARGIN
+        } else {
+            self.size
+        }
+    }
+}
+
+struct Phrases {
+    /// The strings, each with its places in `text`.
+    strings: Vec<(Id, Range<usize>)>,
+    /// The symbols of all strings, with a barrier around each string.
+    text: Vec<u32>,
+    symbols: Vec<Symbol>,
+    /// The symbols after the first `symbols.len() - rules.len()`, which are tokens.
+    rules: Vec<Rule>,
+}
+
+/// A part of a string: a kept symbol, or else `NONE`, and its text.
+type Piece = (u32, Range<usize>);
+
+pub fn rewrite(graph: &mut Graph, selection: &Selection) {
+    let mut phrases = Phrases::find(graph);
+    phrases.choose(graph, selection);
+    let joins = phrases.cut(graph);
+    write(graph, selection, &joins);
+}
+
+/// The length of the token that `text` begins with.
+///
+/// A token is a word, with the space or dash in front of it if there is one. A word ends where
+/// lower case meets upper case, or letters meet digits. Other characters stand alone.
+#[inline]
+fn token_len(text: &[u8]) -> usize {
+    let run = |from: usize, test: fn(&u8) -> bool| from + text[from..].iter().take_while(|byte| test(byte)).count();
+    let from = usize::from(matches!(text[0], b' ' | b'-' | b'_' | b'.') && text.len() > 1);
+    match text[from] {
+        b'0'..=b'9' => run(from, u8::is_ascii_digit),
+        b'a'..=b'z' | b'A'..=b'Z' => run(run(from, u8::is_ascii_uppercase), u8::is_ascii_lowercase),
+        0x80.. => run(from + 1, |byte| (0x80..0xc0).contains(byte)),
+        _ => 1,
+    }
+}
+
+impl Phrases {
+    fn find(graph: &Graph) -> Phrases {
+        let mut phrases = Phrases { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
+        let mut table: HashTable<(u32, u32)> = HashTable::new();
+        let mut starts: Vec<u32> = vec![0];
+        let mut single = [NONE; 128];
+        for id in graph.ids().filter(|&id| graph.node(id).kind == Kind::Leaf && graph.node(id).uses > 0) {
+            let Some((TEXT, Range { mut start, end })) =
+                graph.string(id).filter(|(_, content)| content.len() >= SHORTEST)
+            else {
+                continue;
+            };
+            let first = phrases.text.len();
+            while start < end {
+                let token = &graph.bytes[start..end];
+                let token = &token[..token_len(token)];
+                let symbols = &mut phrases.symbols;
+                let mut symbol = if let [byte] = token { single[usize::from(byte & 127)] } else { NONE };
+                if symbol == NONE {
+                    let mut hasher = graph.hasher.build_hasher();
+                    hasher.write(token);
+                    let hash = hasher.finish() as u32;
+                    let is_it = |&(known, symbol): &(u32, u32)| {
+                        known == hash && wire::same(&graph.bytes[symbols[symbol as usize].text()], token)
+                    };
+                    symbol = table
+                        .entry(spread(hash), is_it, |&(hash, _)| spread(hash))
+                        .or_insert((hash, symbols.len() as u32))
+                        .get()
+                        .1;
+                    if symbol as usize == symbols.len() {
+                        symbols.push(Symbol { start: start as u32, len: token.len() as u32, ..Symbol::default() });
+                    }
+                    if let [byte @ ..128] = token {
+                        single[usize::from(*byte)] = symbol;
+                    }
+                }
+                phrases.text.push(symbol);
+                starts.push(start as u32);
+                start += token.len();
+            }
+            phrases.strings.push((id, first..phrases.text.len()));
+            phrases.text.push(BARRIER);
+            starts.push(0);
+        }
+        phrases.rules = grammar::find(&mut phrases.text, phrases.symbols.len());
+        for rule in &phrases.rules {
+            let len = rule.parts.iter().map(|&part| phrases.symbols[part as usize].len).sum();
+            phrases.symbols.push(Symbol { start: starts[rule.place as usize], len, ..Symbol::default() });
+        }
+        let mut kept = 0;
+        for (_, places) in &mut phrases.strings {
+            let first = kept;
+            for place in places.clone() {
+                phrases.text[kept] = phrases.text[place];
+                kept += usize::from(phrases.text[place] != MERGED);
+            }
+            *places = first..kept;
+        }
+        phrases
+    }
+
+    fn rule(&self, symbol: usize) -> Option<[u32; 2]> {
+        self.rules.get(symbol.checked_sub(self.symbols.len() - self.rules.len())?).map(|rule| rule.parts)
+    }
+
+    /// Decides which symbols to keep: uses from the top down, then sizes from the bottom up.
+    fn choose(&mut self, graph: &Graph, selection: &Selection) {
+        self.symbols.iter_mut().for_each(|symbol| symbol.size = symbol.len);
+        let mut ranking = None;
+        for round in 0..ROUNDS {
+            self.symbols.iter_mut().for_each(|symbol| symbol.uses = 0);
+            for (id, places) in &self.strings {
+                let symbols = &self.text[places.clone()];
+                let size = || symbols.iter().map(|&symbol| self.symbols[symbol as usize].cost()).sum::<u32>();
+                let gains = || round == 0 || JOIN + size() < graph.node(*id).len + MARGIN;
+                if symbols.len() == 1 || !graph.node(*id).has(KEY) && gains() {
+                    symbols.iter().for_each(|&symbol| self.symbols[symbol as usize].uses += 1);
+                }
+            }
+            for index in (0..self.symbols.len()).rev() {
+                let symbol = &mut self.symbols[index];
+                let reference =
+                    ranking.as_ref().map_or(2, |ranking: &super::prices::Ranking| ranking.size(symbol.uses));
+                let entry = symbol.size + if symbol.is_composed { JOIN } else { 1 };
+                let pays =
+                    u64::from(symbol.uses) * u64::from(symbol.size.saturating_sub(reference + MARGIN)) > entry.into();
+                symbol.reference = if pays { reference } else { 0 };
+                let writes = if pays { 1 } else { symbol.uses };
+                for part in self.rule(index).into_iter().flatten() {
+                    self.symbols[part as usize].uses += writes;
+                }
+            }
+            let kept = self.symbols.iter().filter(|symbol| symbol.reference > 0);
+            ranking = Some(selection.shared_ranking(graph, kept.map(|symbol| symbol.uses)));
+            for index in self.symbols.len() - self.rules.len()..self.symbols.len() {
+                let parts = self.rule(index).unwrap_or_default().map(|part| self.symbols[part as usize]);
+                let symbol = &mut self.symbols[index];
+                symbol.size = parts[0].cost() + parts[1].cost();
+                symbol.is_composed = parts.iter().any(|part| part.reference > 0 || part.is_composed);
+            }
+        }
+    }
+
+    /// Cuts `symbols`, whose text begins at `at`, into kept symbols and the plain text between.
+    fn pieces(&self, symbols: &[u32], mut at: usize, stack: &mut Vec<u32>, pieces: &mut Vec<Piece>) {
+        pieces.clear();
+        stack.extend(symbols.iter().rev());
+        while let Some(index) = stack.pop() {
+            let symbol = &self.symbols[index as usize];
+            if let Some([first, second]) =
+                self.rule(index as usize).filter(|_| symbol.reference == 0 && symbol.is_composed)
+            {
+                stack.extend([second, first]);
+                continue;
+            }
+            let text = at..at + symbol.len as usize;
+            at = text.end;
+            match pieces.last_mut() {
+                Some((NONE, before)) if symbol.reference == 0 => before.end = text.end,
+                _ => pieces.push((if symbol.reference > 0 { index } else { NONE }, text)),
+            }
+        }
+    }
+
+    /// The strings and phrases that are shorter in pieces, with the nodes for those.
+    fn cut(&self, graph: &mut Graph) -> Vec<(Id, Vec<Id>)> {
+        let mut nodes = vec![NONE; self.symbols.len()];
+        let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let mut work: Vec<(Id, Result<&[u32], [u32; 2]>)> = Vec::new();
+        for (id, places) in self.strings.iter().rev() {
+            match self.text[places.clone()] {
+                [only] => nodes[only as usize] = *id,
+                _ => {}
+            }
+            let symbols = &self.text[places.clone()];
+            work.push((
+                *id,
+                if let [only] = symbols { self.rule(*only as usize).map_or(Ok(symbols), Err) } else { Ok(symbols) },
+            ));
+        }
+        while let Some((id, symbols)) = work.pop() {
+            let Some((_, content)) =
+                graph.string(id).filter(|_| !graph.node(id).has(KEY) && graph.node(id).kind == Kind::Leaf)
+            else {
+                continue;
+            };
+            self.pieces(
+                symbols.as_ref().map_or_else(|parts| &parts[..], |symbols| symbols),
+                content.start,
+                &mut stack,
+                &mut pieces,
+            );
+            let size = |(symbol, text): &Piece| {
+                self.symbols.get(*symbol as usize).map_or(string_size(text.len()), |symbol| symbol.reference)
+            };
+            // Two pieces can do without the array, by making one of them an argument.
+            let overhead = if pieces.len() == 2 { 1 } else { JOIN };
+            if pieces.len() < 2 || overhead + pieces.iter().map(size).sum::<u32>() >= graph.node(id).len {
+                continue;
+            }
+            let mut kids = Vec::with_capacity(pieces.len());
+            for (symbol, text) in pieces.drain(..) {
+                let known = nodes.get(symbol as usize).copied().unwrap_or(NONE);
+                kids.push(if known == NONE { graph.substring(TEXT, text, 0) } else { known });
+                if known == NONE && symbol != NONE {
+                    nodes[symbol as usize] = kids[kids.len() - 1];
+                    work.extend(self.rule(symbol as usize).map(|parts| (kids[kids.len() - 1], Err(parts))));
+                }
+            }
+            joins.push((id, kids));
+        }
+        joins
+    }
+}
+
+/// Rewrites each string as a join of its pieces, or, of two, as a prefix or suffix and a rump.
+fn write(graph: &mut Graph, selection: &Selection, joins: &[(Id, Vec<Id>)]) {
+    // For each piece: how many strings of two pieces have it, and how many of any number.
+    let mut counts = vec![(0u32, 0u32); graph.nodes.len()];
+    for (_, pieces) in joins {
+        for &piece in pieces {
+            let count = &mut counts[piece as usize];
+            *count = (count.0 + u32::from(pieces.len() == 2), count.1 + 1);
+        }
+    }
+    let shared = selection.shared_ranking(graph, counts.iter().map(|count| count.1).filter(|&uses| uses > 1));
+    let arguments = selection.argument_ranking(graph, counts.iter().map(|count| count.0).filter(|&uses| uses > 1));
+    let empty = graph.substring(TEXT, 0..0, 0);
+    let joiner = graph.argument(empty);
+    for (id, pieces) in joins {
+        if let [first, second] = pieces[..] {
+            let inverted = counts[second as usize] > counts[first as usize];
+            let (affix, rump) = if inverted { (second, first) } else { (first, second) };
+            let (as_affix, in_all) = counts[affix as usize];
+            let saved = as_affix * (JOIN + shared.size(in_all)).saturating_sub(arguments.size(as_affix));
+            // If it is a shared item too, its entry among the arguments is a reference to that.
+            let entry = if in_all > as_affix || graph.node(affix).uses > 0 { shared.size(in_all) } else { 0 };
+            if as_affix > 1 && saved > entry {
+                let argument = graph.argument(affix);
+                graph.apply(*id, argument, inverted, rump);
+                continue;
+            }
+        }
+        graph.rewrite(*id, Kind::ApplyList, joiner, Some(pieces));
+    }
+}

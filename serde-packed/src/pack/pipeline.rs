@@ -1,0 +1,329 @@
+//! The steps of packing one item, in order, for each effort.
+
+use super::build::{build, Candidates};
+use super::emit::{spendable, Emitter};
+use super::graph::{Affix, Graph, Kind, NONE};
+use super::layout::Layout;
+use super::lookup::{Index, Matcher};
+use super::prices::Prices;
+use super::select::Selection;
+use super::{affixes, defaults, phrases, prune, records, templates, Effort};
+use crate::dialect::{self, Dialect, Setup};
+use crate::encode::Notes;
+use crate::error::{Error, ErrorKind, Result};
+use crate::tables::{Checks, Item, Options, Resolver, Scratch};
+use crate::wire::{self, Head, ARRAY, TAG, UINT};
+use alloc::vec::Vec;
+
+/// Up to this size, the best effort tries each of its plans. Estimates are least exact there.
+const SMALL: usize = 4 << 10;
+
+pub struct Job<'a> {
+    pub effort: Effort,
+    pub prices: Prices,
+    pub index: Option<&'a Index<'a>>,
+    pub notes: &'a Notes,
+}
+
+/// Which of its rewrites the best effort makes.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub phrases: bool,
+    pub defaults: bool,
+}
+
+pub const FULL: Plan = Plan { phrases: true, defaults: true };
+
+/// What `to_vec` does with an item that has marks.
+pub fn marked(graph: &mut Graph, notes: &Notes) -> Result<Vec<u8>> {
+    let (job, len) =
+        (Job { effort: Effort::Marks, prices: Prices(Dialect::default()), index: None, notes }, graph.bytes.len());
+    let packed = job.prepare(graph, len).and_then(|mut selection| {
+        job.rewrite_marked(graph, &mut selection);
+        job.write(graph, &selection, None)
+    });
+    Ok(shorter(packed, graph, len))
+}
+
+/// The packed item if it is shorter than the plain one, which is the first `len` of the bytes.
+fn shorter(packed: Option<Vec<u8>>, graph: &Graph, len: usize) -> Vec<u8> {
+    // Counting all bytes that could begin a note is quicker than taking the notes out.
+    match packed {
+        Some(packed) if packed.len() + 2 * count_of(wire::NOTE, &graph.bytes[..len]) < len => packed,
+        _ => {
+            let mut plain = Vec::with_capacity(len);
+            wire::strip_notes(&graph.bytes[..len], &mut plain);
+            packed.filter(|packed| packed.len() < plain.len()).unwrap_or(plain)
+        }
+    }
+}
+
+fn count_of(byte: u8, bytes: &[u8]) -> usize {
+    bytes
+        .chunks(255)
+        .map(|chunk| usize::from(chunk.iter().fold(0u8, |count, &next| count + u8::from(next == byte))))
+        .sum()
+}
+
+impl Job<'_> {
+    /// Packs the item in `graph.bytes`.
+    pub fn run(&self, graph: &mut Graph) -> Result<Vec<u8>> {
+        let len = graph.bytes.len();
+        let by_reference = self.index.is_some_and(|index| index.dictionary.source_key().is_some());
+        if by_reference && !self.prices.has_functions() {
+            return Err(Error::new(
+                ErrorKind::Dialect,
+                "this dialect has no tag 213, so it needs a dictionary with no source",
+            ));
+        }
+        let Some(mut best) = self.attempt(graph, len, FULL) else {
+            let plain = shorter(None, graph, len);
+            return self.check_left_plain(&plain).map(|()| plain);
+        };
+        let mut improve = |other: Option<Option<Vec<u8>>>| {
+            best = [best.take(), other.flatten()].into_iter().flatten().min_by_key(Vec::len)
+        };
+        if self.effort == Effort::Best && len <= SMALL {
+            for (phrases, defaults) in [(false, true), (false, false)] {
+                improve(self.attempt(graph, len, Plan { phrases, defaults }));
+            }
+        }
+        if by_reference {
+            // Naming the dictionary takes bytes too.
+            improve(Some(Job { index: None, ..*self }.rerun(graph, len)));
+        }
+        if self.effort == Effort::Best && (len <= SMALL || best.is_none()) {
+            best = [best, Job { effort: Effort::Fast, ..*self }.rerun(graph, len)]
+                .into_iter()
+                .flatten()
+                .min_by_key(Vec::len);
+        }
+        if self.effort != Effort::Marks && !self.notes.marked {
+            return Ok(best.filter(|packed| packed.len() < len).unwrap_or_else(|| graph.bytes[..len].to_vec()));
+        }
+        Ok(shorter(best, graph, len))
+    }
+
+    fn rerun(&self, graph: &mut Graph, len: usize) -> Option<Vec<u8>> {
+        graph.clear(len);
+        self.run(graph).ok()
+    }
+
+    /// Builds the graph, and counts its uses.
+    fn prepare(&self, graph: &mut Graph, len: usize) -> Option<Selection> {
+        graph.clear(len);
+        let candidates = match self.effort {
+            Effort::Marks => Candidates::Marked(self.notes),
+            Effort::Fast => Candidates::Worthwhile,
+            Effort::Best => Candidates::All,
+        };
+        build(graph, candidates, self.prices.0)?;
+        let mut selection = Selection::new(self.prices);
+        // As built, each node comes after its kids.
+        graph.order.extend(graph.nodes.iter().zip(0..).filter(|(node, _)| node.kind != Kind::Leaf).map(|(_, id)| id));
+        selection.count(graph);
+        selection.rank(graph);
+        Some(selection)
+    }
+
+    /// `None` if the item must stay plain, and `Some(None)` if this way of packing it failed.
+    fn attempt(&self, graph: &mut Graph, len: usize, plan: Plan) -> Option<Option<Vec<u8>>> {
+        let mut selection = self.prepare(graph, len)?;
+        let mut without_table = None;
+        if let Some(index) = self.index {
+            Matcher { index, prices: self.prices, thorough: self.effort == Effort::Best }.rewrite(graph);
+            selection.update(graph, 1);
+            if prune::shorten_chains(graph) {
+                selection.update(graph, 1);
+            }
+            without_table = self.write(graph, &selection, Some(Layout::empty(graph)));
+            // The older setups do not add to tables that are in force.
+            if !self.prices.has_functions() {
+                return Some(without_table);
+            }
+        }
+        match self.effort {
+            Effort::Marks => self.rewrite_marked(graph, &mut selection),
+            Effort::Fast => self.rewrite_fast(graph, &mut selection),
+            Effort::Best => {
+                rewrite_best(graph, &mut selection, plan, true);
+                settle(graph, &mut selection);
+            }
+        }
+        Some([without_table, self.write(graph, &selection, None)].into_iter().flatten().min_by_key(Vec::len))
+    }
+
+    fn rewrite_fast(&self, graph: &mut Graph, selection: &mut Selection) {
+        if self.prices.has_functions() {
+            records::rewrite(graph, selection, false);
+        }
+        selection.update(graph, 1);
+        selection.drop_losses(graph);
+    }
+
+    fn rewrite_marked(&self, graph: &mut Graph, selection: &mut Selection) {
+        let mut has_chains = false;
+        for suffix in [false, true].into_iter().filter(|&suffix| !suffix || self.prices.has_suffixes()) {
+            let marks = || graph.modes.iter().map(|mode| mode[usize::from(suffix)]);
+            let (finds, gives) =
+                (marks().any(|affix| affix == Affix::Find), marks().any(|affix| matches!(affix, Affix::Given(_))));
+            if has_chains && (finds || gives) {
+                selection.update(graph, 1);
+            }
+            if gives {
+                affixes::rewrite_given(graph, selection, suffix);
+            }
+            if finds {
+                affixes::rewrite(graph, selection, suffix, |affix| affix == Affix::Find);
+            }
+            has_chains |= finds || gives;
+        }
+        self.rewrite_fast(graph, selection);
+        if has_chains && prune::shorten_chains(graph) {
+            selection.update(graph, 1);
+        }
+    }
+
+    /// Writes the item, with the best layout unless one is given.
+    fn write(&self, graph: &Graph, selection: &Selection, layout: Option<Layout>) -> Option<Vec<u8>> {
+        let mut layout = layout.unwrap_or_else(|| Layout::best(graph, selection));
+        let most = selection.total(graph).min(graph.node(graph.root).len.into()) as usize + 16;
+        let source = self.index.and_then(|index| index.dictionary.source_key());
+        let mut best: Option<Vec<u8>> = None;
+        for (counts, skips) in source.map_or_else(|| alloc::vec![(Vec::new(), [0; 2])], |_| ways_to_count(graph)) {
+            let mut out = Vec::with_capacity(most);
+            if let Some(source) = source.filter(|_| !counts.is_empty()) {
+                wire::put_head(&mut out, TAG, Setup::ByReference as u64);
+                wire::put_head(&mut out, ARRAY, counts.len() as u64 + 2);
+                counts.iter().for_each(|&count| wire::put_head(&mut out, UINT, count.into()));
+                out.extend_from_slice(source);
+            }
+            let shift = layout.shift;
+            layout.shift = [0, 1].map(|table| shift[table] - i64::from(skips[table]));
+            let mut emitter = Emitter::new(graph, &layout, self.prices, out);
+            emitter.item();
+            if !emitter.failed && best.as_ref().is_none_or(|best| emitter.out.len() < best.len()) {
+                best = Some(emitter.out);
+            }
+            layout.shift = shift;
+        }
+        best.filter(|packed| !graph.needs_trial || self.is_readable(packed))
+    }
+
+    fn reader_options(&self) -> Options<'_> {
+        let mut options = Options::new();
+        options.dialect = Some(self.prices.0);
+        options.dictionaries.extend(self.index.map(|index| index.dictionary));
+        options
+    }
+
+    /// Whether a reader with the default limits gets through the item.
+    fn is_readable(&self, packed: &[u8]) -> bool {
+        let mut options = self.reader_options();
+        options.max_size = Some(spendable(packed.len()));
+        let mut tables = Resolver::new(packed, &[], packed.len(), &options, Scratch::new());
+        tables.begin(0).and_then(|scope| tables.expand(Item::new(0, scope), Checks::default(), &mut Vec::new())).is_ok()
+    }
+
+    /// Fails if a reader would take a part of the item for packing, although it is left plain.
+    fn check_left_plain(&self, plain: &[u8]) -> Result<()> {
+        let in_table = self.reader_options().implicit().is_some();
+        let (mut pos, readers) = (0, [Options::new(), self.reader_options()]);
+        while let Some(&byte) = plain.get(pos) {
+            let head = Head::try_read(plain, pos).unwrap_or(Head { arg: 0, byte, size: 1 });
+            let next = plain.get(pos + head.len()).copied().unwrap_or(0);
+            let is_packing =
+                |reader: &Options<'_>| reader.may_be_packing(head, next) && !is_ordinary(plain, pos, head, reader);
+            if head.may_be_reference()
+                && (in_table && dialect::is_reserved(head, self.prices.0) || readers.iter().any(is_packing))
+            {
+                let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
+                let what = if head.tag().is_some() { "tag" } else { "simple value" };
+                return Err(error
+                    .detail(format_args!("{what} {} for packing (if it is packed already, unpack it first)", head.arg))
+                    .at(pos as u64));
+            }
+            pos += head.len() + if head.is_string() { head.count() } else { 0 };
+        }
+        Ok(())
+    }
+}
+
+/// Whether a tag that other protocols use too has content that shows it to be theirs.
+fn is_ordinary(plain: &[u8], pos: usize, head: Head, reader: &Options<'_>) -> bool {
+    // A budget of its own for each keeps tags that nest from taking quadratic time.
+    let window = &plain[..plain.len().min(pos + 4096)];
+    let mut tables = Resolver::new(window, &[], 0, reader, Scratch::new());
+    let resolved = tables.resolve(Item::new(pos, 0), 0);
+    head.tag().is_some()
+        && resolved.is_ok_and(|found| matches!(found.node, crate::tables::Node::Plain(at, _) if at.pos == pos))
+}
+
+/// The forms of tag 213's counts that cover what the item uses, each with what it skips.
+fn ways_to_count(graph: &Graph) -> Vec<(Vec<u32>, [u32; 2])> {
+    let shared = graph.nodes.iter().filter(|node| node.kind == Kind::Foreign && node.uses > 0).map(|node| node.extra);
+    let arguments = graph
+        .arguments
+        .iter()
+        .filter(|argument| argument.node == NONE && argument.total() > 0)
+        .map(|argument| argument.foreign);
+    let span = |used: &mut dyn Iterator<Item = u32>| {
+        used.fold((NONE, 0), |(first, end), index| (first.min(index), end.max(index + 1)))
+    };
+    let [shared, arguments] = [span(&mut { shared }), span(&mut { arguments })].map(|(first, end)| first.min(end)..end);
+    if shared.is_empty() && arguments.is_empty() {
+        return alloc::vec![(Vec::new(), [0; 2])];
+    }
+    // With nothing inherited to shift, one count for both tables is never longer than two.
+    let mut ways = alloc::vec![(alloc::vec![shared.end.max(arguments.end)], [0; 2])];
+    if shared.start > 0 || arguments.start > 0 {
+        ways.push((
+            alloc::vec![shared.start, shared.len() as u32, arguments.start, arguments.len() as u32],
+            [shared.start, arguments.start],
+        ));
+    }
+    ways
+}
+
+/// The rewrites of the best effort. The selection must be current.
+pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan, with_templates: bool) {
+    let prices = selection.prices;
+    selection.measure(graph);
+    if prices.has_functions() {
+        if plan.defaults {
+            defaults::rewrite(graph, selection);
+        }
+        records::rewrite(graph, selection, true);
+        selection.update(graph, 1);
+        if plan.phrases {
+            phrases::rewrite(graph, selection);
+            selection.update(graph, 1);
+            if prune::drop_losses(graph, selection, |_, entry| entry) {
+                selection.update(graph, 1);
+            }
+        }
+    }
+    for suffix in [false, true].into_iter().filter(|&suffix| !suffix || prices.has_suffixes()) {
+        affixes::rewrite(graph, selection, suffix, |_| true);
+        selection.update(graph, 1);
+    }
+    if prices.has_functions() && with_templates {
+        templates::rewrite(graph, selection);
+        selection.update(graph, 1);
+    }
+    if prune::shorten_chains(graph) {
+        selection.update(graph, 1);
+    }
+}
+
+/// Drops entries until each that is left pays, or the changes have died down.
+fn settle(graph: &mut Graph, selection: &mut Selection) {
+    for _ in 0..6 {
+        let changed = prune::drop_losses(graph, selection, |_, entry| entry);
+        selection.update(graph, 1);
+        if !changed {
+            break;
+        }
+    }
+    selection.drop_losses(graph);
+}

@@ -1,0 +1,140 @@
+//! The public `Serializer`: its options, and what it does when a top-level item begins and ends.
+
+use super::Write;
+use crate::encode::Encoder;
+use crate::error::Result;
+use crate::wire::{self, Head};
+
+/// Writes values to a [`Write`], one item each time.
+///
+/// With an allocator, it holds back up to 512 KiB of an item in case a mark comes, and all of an
+/// item that has one. All has been written by the time the item ends. With no allocator it writes
+/// at once, and marks have no effect.
+#[derive(Debug)]
+pub struct Serializer<W> {
+    pub(super) encoder: Encoder<W, true>,
+    #[cfg(feature = "alloc")]
+    unbuffered: bool,
+}
+
+impl<W: Write> Serializer<W> {
+    /// Writes to `writer` in the default format.
+    pub fn new(writer: W) -> Self {
+        Serializer {
+            encoder: Encoder::new(writer),
+            #[cfg(feature = "alloc")]
+            unbuffered: false,
+        }
+    }
+
+    /// Writes each field's number in place of its name, and the same for most variants.
+    ///
+    /// The name is serde_cbor's. **This is not Packed CBOR**: the names are lost, so reordering
+    /// fields changes the meaning of the data.
+    #[must_use]
+    pub fn packed_format(mut self) -> Self {
+        self.encoder.style.integer_keys = true;
+        self
+    }
+
+    /// Writes a variant with content as an array, as serde_cbor did before 0.10.
+    #[must_use]
+    pub fn legacy_enums(mut self) -> Self {
+        self.encoder.style.legacy_enums = true;
+        self
+    }
+
+    /// Tells `Serialize` impls that the format is human-readable. The reader must do the same.
+    #[must_use]
+    pub fn human_readable(mut self) -> Self {
+        self.encoder.style.human_readable = true;
+        self
+    }
+
+    /// Writes the deterministic encoding of RFC 8949, section 4.2.1: definite lengths, and maps
+    /// sorted by their keys' bytes. Each item is held until it ends. Duplicate keys are an error.
+    #[cfg(feature = "alloc")]
+    #[must_use]
+    pub fn deterministic(mut self) -> Self {
+        self.encoder.style.deterministic = true;
+        self
+    }
+
+    /// Holds nothing back, so marks have no effect. For an item that a peer reads as it grows.
+    #[cfg(feature = "alloc")]
+    #[must_use]
+    pub fn unbuffered(mut self) -> Self {
+        self.unbuffered = true;
+        self
+    }
+
+    /// Writes tag 55799, which tells a reader that the next item is CBOR.
+    pub fn self_describe(&mut self) -> Result<()> {
+        self.begin()?;
+        let head = Head::new(wire::TAG, wire::SELF_DESCRIBED);
+        self.encoder.writer.write_all(&head.bytes()[..head.len()]).map_err(Into::into)
+    }
+
+    /// Gives back the writer.
+    pub fn into_inner(mut self) -> W {
+        // Only a container that was never ended can have left anything, and it reported no success.
+        let _ = self.begin();
+        self.encoder.writer
+    }
+
+    /// Ends an item: writes what was held back, or drops it if the item failed.
+    pub(super) fn finish(encoder: &mut Encoder<W, true>, outcome: Result<()>) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        let outcome = outcome.and_then(|()| Self::write_held(encoder));
+        encoder.reset();
+        outcome
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<W: Write> Serializer<W> {
+    pub(super) fn begin(&mut self) -> Result<&mut Encoder<W, true>> {
+        use crate::encode::CUT_OFF;
+        let encoder = &mut self.encoder;
+        if !encoder.buf.is_empty() {
+            // A container was opened and dropped, as is done to write just its head.
+            let mut plain = alloc::vec::Vec::new();
+            wire::strip_notes(&encoder.buf, &mut plain);
+            encoder.reset();
+            encoder.writer.write_all(&plain).map_err(Into::into)?;
+        }
+        encoder.marks_before = if self.unbuffered { 0 } else { CUT_OFF };
+        encoder.spill_at = if encoder.style.deterministic { usize::MAX } else { encoder.marks_before };
+        Ok(encoder)
+    }
+
+    /// Passes on at once the head of a container that has just been opened, if that is wanted.
+    pub(super) fn after_head(encoder: &mut Encoder<W, true>) -> Result<()> {
+        if encoder.spill_at == 0 {
+            return encoder.spill();
+        }
+        Ok(())
+    }
+
+    fn write_held(encoder: &mut Encoder<W, true>) -> Result<()> {
+        if encoder.style.deterministic {
+            let plain = core::mem::take(&mut encoder.buf);
+            wire::deterministic(&plain, wire::Duplicates::Refuse, &mut encoder.buf)?;
+        }
+        if encoder.notes.marked {
+            encoder.buf = crate::pack::pack_marked(core::mem::take(&mut encoder.buf), &encoder.notes)?;
+        }
+        encoder.spill()
+    }
+}
+
+#[cfg(not(feature = "alloc"))]
+impl<W: Write> Serializer<W> {
+    pub(super) fn begin(&mut self) -> Result<&mut Encoder<W, true>> {
+        Ok(&mut self.encoder)
+    }
+
+    pub(super) fn after_head(_: &mut Encoder<W, true>) -> Result<()> {
+        Ok(())
+    }
+}

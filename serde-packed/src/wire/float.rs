@@ -1,0 +1,67 @@
+//! Floats in their three widths.
+
+use super::{Head, F16, F32, F64};
+use half::f16;
+
+/// The value of a half-width float.
+#[inline]
+pub fn from_half(bits: u16) -> f32 {
+    f16::from_bits(bits).to_f32()
+}
+
+/// The value of a float head.
+#[cfg(feature = "alloc")]
+pub fn value(head: Head) -> f64 {
+    match head.byte {
+        F16 => from_half(head.arg as u16).into(),
+        F32 => f32::from_bits(head.arg as u32).into(),
+        _ => f64::from_bits(head.arg),
+    }
+}
+
+/// Whether only 64 bits can hold the value. Most floats in real data end here.
+#[inline(always)]
+pub fn is_wide(value: f64) -> bool {
+    value.to_bits() & ((1 << 29) - 1) != 0 && !value.is_nan()
+}
+
+/// The narrowest head that holds the value exactly. Every NaN becomes the one quiet NaN.
+pub fn narrowest(value: f64) -> Head {
+    if value.is_nan() {
+        return Head { arg: 0x7e00, byte: F16, size: 3 };
+    }
+    let single = value as f32;
+    if f64::from(single) != value {
+        return Head { arg: value.to_bits(), byte: F64, size: 9 };
+    }
+    if single.to_bits() & ((1 << 13) - 1) == 0 {
+        let half = f16::from_f32(single);
+        if half.to_f32() == single {
+            return Head { arg: half.to_bits().into(), byte: F16, size: 3 };
+        }
+    }
+    Head { arg: single.to_bits().into(), byte: F32, size: 5 }
+}
+
+/// The `f64` nearest to a 128-bit float.
+pub fn from_quad(bits: u128) -> f64 {
+    let exponent = (bits >> 112) as i32 & 0x7fff;
+    let fraction = bits & ((1 << 112) - 1);
+    let magnitude = match exponent - 16383 {
+        16384 if fraction != 0 => f64::NAN,
+        1024.. => f64::INFINITY,
+        ..-1075 => 0.0,
+        power => {
+            // Results below the normal range keep fewer bits. A carry moves into the exponent.
+            let dropped = 60 + (-1022 - power).max(0);
+            let digits = fraction | 1 << 112;
+            let rounded = (digits + (1 << (dropped - 1)) - 1 + (digits >> dropped & 1)) >> dropped;
+            f64::from_bits((((power + 1022).max(0) as u64) << 52) + rounded as u64)
+        }
+    };
+    if bits >> 127 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }
+}

@@ -1,0 +1,265 @@
+//! The head of an item: a major type and an argument.
+
+use crate::error::{Error, ErrorKind, Result};
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
+// Major types, in place in the first byte.
+pub const UINT: u8 = 0x00;
+pub const NINT: u8 = 0x20;
+pub const BYTES: u8 = 0x40;
+pub const TEXT: u8 = 0x60;
+pub const ARRAY: u8 = 0x80;
+pub const MAP: u8 = 0xa0;
+pub const TAG: u8 = 0xc0;
+pub const SIMPLE: u8 = 0xe0;
+
+/// Added to a major type, begins an item of indefinite length.
+pub const INDEFINITE: u8 = 31;
+pub const FALSE: u8 = 0xf4;
+pub const TRUE: u8 = 0xf5;
+pub const NULL: u8 = 0xf6;
+pub const UNDEFINED: u8 = 0xf7;
+pub const F16: u8 = 0xf9;
+pub const F32: u8 = 0xfa;
+pub const F64: u8 = 0xfb;
+pub const BREAK: u8 = 0xff;
+
+/// A first byte that CBOR does not assign. In the encoder's own buffer, it and the byte after it
+/// are a note about the item that follows. Notes never reach the output.
+#[cfg(feature = "alloc")]
+pub const NOTE: u8 = 0xdc;
+
+/// The tag that marks a stream as CBOR.
+pub const SELF_DESCRIBED: u64 = 55799;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Head {
+    /// The length, count, tag number, integer or float bits; 0 for an indefinite length.
+    pub arg: u64,
+    pub byte: u8,
+    /// How many bytes the head takes up.
+    pub size: u8,
+}
+
+impl Head {
+    /// Reads the head at `pos`. A break is an error: callers that allow one look for it first.
+    #[inline(always)]
+    pub fn read(buf: &[u8], pos: usize) -> Result<Head> {
+        Head::try_read(buf, pos).ok_or_else(|| unreadable(buf, pos))
+    }
+
+    #[inline(always)]
+    pub fn try_read(buf: &[u8], pos: usize) -> Option<Head> {
+        let (&byte, rest) = buf.get(pos..)?.split_first()?;
+        let info = byte & 31;
+        if info < 24 {
+            return Some(Head { arg: info.into(), byte, size: 1 });
+        }
+        let (arg, size) = match info {
+            24 => match *rest.first()? {
+                ..32 if byte == SIMPLE + 24 => return None,
+                arg => (arg.into(), 2),
+            },
+            25 => (u16::from_be_bytes(*rest.first_chunk()?).into(), 3),
+            26 => (u32::from_be_bytes(*rest.first_chunk()?).into(), 5),
+            27 => (u64::from_be_bytes(*rest.first_chunk()?), 9),
+            INDEFINITE if (BYTES..TAG).contains(&byte) => (0, 1),
+            _ => return None,
+        };
+        Some(Head { arg, byte, size })
+    }
+
+    /// The shortest head with this argument.
+    #[inline]
+    pub fn new(major: u8, arg: u64) -> Head {
+        let (info, size) = match arg {
+            0..24 => (arg as u8, 1),
+            24..=0xff => (24, 2),
+            0x100..=0xffff => (25, 3),
+            0x1_0000..=0xffff_ffff => (26, 5),
+            _ => (27, 9),
+        };
+        Head { arg, byte: major | info, size }
+    }
+
+    /// How many bytes a head takes up, going by its first.
+    #[inline]
+    pub fn size_of(byte: u8) -> usize {
+        match byte & 31 {
+            info @ 24..=27 => 1 + (1 << (info - 24)),
+            _ => 1,
+        }
+    }
+
+    /// The head as it was written, in the first [`len`](Self::len) bytes.
+    pub fn bytes(self) -> [u8; 9] {
+        let mut bytes = [self.byte; 9];
+        let arg = self.arg.checked_shl(8 * (9 - u32::from(self.size))).unwrap_or(0);
+        bytes[1..].copy_from_slice(&arg.to_be_bytes());
+        bytes
+    }
+
+    #[inline(always)]
+    pub fn major(self) -> u8 {
+        self.byte & 0xe0
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.size.into()
+    }
+
+    #[inline(always)]
+    pub fn is_indefinite(self) -> bool {
+        self.byte & 31 == INDEFINITE
+    }
+
+    /// The argument as a length. One too large for memory saturates, and so runs into the end.
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        usize::try_from(self.arg).unwrap_or(usize::MAX)
+    }
+
+    #[inline(always)]
+    pub fn is_integer(self) -> bool {
+        self.byte < BYTES
+    }
+
+    #[inline(always)]
+    pub fn is_string(self) -> bool {
+        (BYTES..ARRAY).contains(&self.byte)
+    }
+
+    #[inline(always)]
+    pub fn is_float(self) -> bool {
+        (F16..=F64).contains(&self.byte)
+    }
+
+    /// Whether it is a tag or a simple value with no meaning of its own.
+    #[inline(always)]
+    pub fn may_be_reference(self) -> bool {
+        (TAG..FALSE).contains(&self.byte)
+    }
+
+    #[inline(always)]
+    pub fn tag(self) -> Option<u64> {
+        (self.major() == TAG).then_some(self.arg)
+    }
+
+    /// Checks that this can be a chunk of an indefinite string, and that it ends at `end`.
+    pub fn expect_chunk(self, major: u8, end: u64) -> Result<()> {
+        if self.major() == major && !self.is_indefinite() {
+            return Ok(());
+        }
+        Err(unexpected(end + 1 - self.len() as u64))
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn unreadable(buf: &[u8], pos: usize) -> Error {
+    match buf.get(pos) {
+        Some(&BREAK) => unexpected(pos as u64 + 1),
+        Some(&byte) if pos + Head::size_of(byte) <= buf.len() => unassigned().at(pos as u64 + 1),
+        _ => ends_early(buf),
+    }
+}
+
+#[cold]
+fn unexpected(offset: u64) -> Error {
+    Error::new(ErrorKind::Malformed, "unexpected code").at(offset)
+}
+
+/// The error for a first byte that has no meaning.
+#[cold]
+pub fn unassigned() -> Error {
+    Error::new(ErrorKind::Malformed, "unassigned type")
+}
+
+#[cold]
+#[inline(never)]
+pub fn ends_early(buf: &[u8]) -> Error {
+    Error::ended().at(buf.len() as u64)
+}
+
+/// The `len` bytes at `start`.
+#[inline(always)]
+pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
+    buf.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| ends_early(buf))
+}
+
+/// Hands each piece of the string at `pos` to `piece`, with its position. Returns the string's end.
+pub fn chunks<'a>(
+    buf: &'a [u8],
+    pos: usize,
+    head: Head,
+    mut piece: impl FnMut(&'a [u8], usize) -> Result<()>,
+) -> Result<usize> {
+    let mut pos = pos + head.len();
+    if !head.is_indefinite() {
+        piece(take(buf, pos, head.count())?, pos)?;
+        return Ok(pos + head.count());
+    }
+    while buf.get(pos) != Some(&BREAK) {
+        let chunk = Head::read(buf, pos)?;
+        pos += chunk.len();
+        chunk.expect_chunk(head.major(), pos as u64)?;
+        piece(take(buf, pos, chunk.count())?, pos)?;
+        pos += chunk.count();
+    }
+    Ok(pos + 1)
+}
+
+/// Whether a container has a member at `pos`, after its first `done`. Takes the break if not.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn has_more(buf: &[u8], pos: &mut usize, head: Head, done: usize) -> bool {
+    if !head.is_indefinite() {
+        return done < head.count();
+    }
+    let at_break = buf.get(*pos) == Some(&BREAK);
+    *pos += usize::from(at_break);
+    !at_break
+}
+
+/// Appends the shortest head with this argument.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn put_head(out: &mut Vec<u8>, major: u8, arg: u64) {
+    if arg < 24 {
+        out.push(major | arg as u8);
+    } else if arg <= 0xff {
+        out.extend_from_slice(&[major | 24, arg as u8]);
+    } else {
+        put_long_head(out, major, arg);
+    }
+}
+
+#[cfg(feature = "alloc")]
+#[inline]
+fn put_long_head(out: &mut Vec<u8>, major: u8, arg: u64) {
+    let [a, b, c, d, e, f, g, h] = arg.to_be_bytes();
+    if arg <= 0xffff {
+        out.extend_from_slice(&[major | 25, g, h]);
+    } else if arg <= 0xffff_ffff {
+        out.extend_from_slice(&[major | 26, e, f, g, h]);
+    } else {
+        out.extend_from_slice(&[major | 27, a, b, c, d, e, f, g, h]);
+    }
+}
+
+/// Appends a definite string.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn put_string(out: &mut Vec<u8>, major: u8, bytes: &[u8]) {
+    put_head(out, major, bytes.len() as u64);
+    out.extend_from_slice(bytes);
+}
+
+/// The size of the shortest head with this argument.
+#[cfg(feature = "alloc")]
+#[inline]
+pub fn head_size(arg: usize) -> usize {
+    Head::new(UINT, arg as u64).len()
+}

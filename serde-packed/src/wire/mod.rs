@@ -1,0 +1,86 @@
+//! Plain CBOR bytes: heads, floats and item boundaries. Knows neither serde nor packing.
+
+#[cfg(feature = "alloc")]
+mod deterministic;
+pub mod float;
+mod framer;
+mod head;
+mod skip;
+mod stack;
+pub mod stand_in;
+pub mod typed_array;
+
+#[cfg(feature = "alloc")]
+pub use deterministic::{deterministic, Duplicates};
+pub use framer::Framer;
+pub use head::*;
+pub use skip::*;
+pub use stack::Stack;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The default nesting limit. As in serde_cbor, the container that reaches it is refused.
+pub const MAX_DEPTH: usize = 128;
+
+/// The error for passing the nesting limit.
+#[cold]
+pub fn too_deep() -> Error {
+    Error::new(
+        ErrorKind::DepthLimit,
+        "recursion limit exceeded: the item nests too deep (raise it with `Unpacker::max_depth`)",
+    )
+}
+
+/// Checks text, which begins at `offset` if it lies in one piece in the input.
+#[inline]
+pub fn utf8(bytes: &[u8], offset: Option<u64>) -> Result<&str> {
+    simdutf8::basic::from_utf8(bytes).map_err(|_| not_utf8(bytes, offset))
+}
+
+#[cold]
+fn not_utf8(bytes: &[u8], offset: Option<u64>) -> Error {
+    let valid = core::str::from_utf8(bytes).map_or_else(|e| e.valid_up_to(), str::len);
+    Error::new(ErrorKind::Utf8, "invalid UTF-8").at_maybe(offset.map(|start| start + valid as u64))
+}
+
+/// Appends the encoder's bytes without the notes among them.
+#[cfg(feature = "alloc")]
+pub fn strip_notes(noted: &[u8], out: &mut alloc::vec::Vec<u8>) {
+    let (mut start, mut pos) = (0, 0);
+    while let Some(&byte) = noted.get(pos) {
+        if byte == NOTE {
+            out.extend_from_slice(&noted[start..pos]);
+            start = noted.len().min(pos + 2);
+            pos = start;
+        } else {
+            pos += Head::try_read(noted, pos)
+                .map_or(1, |head| head.len() + if head.is_string() { head.count() } else { 0 });
+        }
+    }
+    out.extend_from_slice(&noted[start..]);
+}
+
+/// Equality of short strings, without the call that `==` makes.
+#[inline(always)]
+pub fn same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
+    }
+    let len = a.len();
+    if len != b.len() {
+        false
+    } else if len >= 8 {
+        match len {
+            ..=16 => ends::<8>(a, b),
+            17..=32 => ends::<16>(a, b),
+            _ => a == b,
+        }
+    } else if len >= 4 {
+        ends::<4>(a, b)
+    } else if len >= 2 {
+        ends::<2>(a, b)
+    } else {
+        a.first() == b.first()
+    }
+}
