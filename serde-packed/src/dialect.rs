@@ -164,7 +164,8 @@ impl Dialect {
         match self {
             Dialect::Draft19 => [(128, 135, 0, false), (136, 143, 0, true)].iter().find_map(find),
             Dialect::Draft18 { b, c, .. } => {
-                let (b, c) = (u64::from(b), u64::from(c));
+                // Numbers that `check` refuses must still not overflow on the way there.
+                let (b, c) = (u64::from(b), u64::from(c.min(255 - b)));
                 [(256 - b, 255, 0, false), (256 - b - c, 255 - b, 0, true)].iter().find_map(find)
             }
             Dialect::Draft12 | Dialect::Draft05 => DRAFT_12.iter().find_map(find),

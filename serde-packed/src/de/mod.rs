@@ -16,6 +16,8 @@ mod unpacker;
 mod visit;
 mod walk;
 
+#[cfg(feature = "alloc")]
+pub use crate::tables::{Annotation, Role};
 pub use deserializer::{Deserializer, StreamDeserializer};
 #[cfg(feature = "unsealed_read_write")]
 pub use read::EitherLifetime;

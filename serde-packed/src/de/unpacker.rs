@@ -211,6 +211,16 @@ impl<'d> Unpacker<'d> {
         expand(Checks::default())
     }
 
+    /// Finds the table entries and references in one packed item, for tools that show it.
+    ///
+    /// The item need only be well-formed: a reference that is at fault has no meaning.
+    pub fn annotate(&self, bytes: &[u8]) -> Result<Vec<super::Annotation>> {
+        let mut tables = Resolver::new(bytes, &[], bytes.len(), &self.options, Scratch::new());
+        let item = Item::new(0, tables.begin(0)?);
+        let (annotations, end) = tables.annotate(item)?;
+        expect_end(bytes, end).map(|()| annotations)
+    }
+
     #[inline]
     pub(super) fn checks(&self) -> Option<Checks<'_>> {
         if !self.validate_tags && !self.refuse_duplicate_keys {

@@ -3,6 +3,8 @@
 //! It copies nothing but concatenated strings. Everything else comes back as positions in the
 //! input or in a dictionary, for the caller to read in place.
 
+#[cfg(feature = "alloc")]
+mod annotate;
 mod apply;
 mod budget;
 mod detect;
@@ -24,6 +26,7 @@ mod strings;
 
 #[cfg(feature = "alloc")]
 pub use {
+    annotate::{Annotation, Role},
     budget::{allowance, MAX_CHAIN},
     dictionary::{Dictionary, Shared, Table as DictionaryTable},
     expand::{Checks, TagCheck},

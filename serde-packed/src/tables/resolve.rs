@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 
 /// What a head is, for packing.
-enum Step {
+pub(super) enum Step {
     Literal,
     /// A shared item's index, and the end of the reference.
     Shared(u64, usize),
@@ -128,7 +128,7 @@ impl Resolver<'_, '_> {
     }
 
     #[inline]
-    fn step(&mut self, at: Item, head: Head, links: u32) -> Result<Step> {
+    pub(super) fn step(&mut self, at: Item, head: Head, links: u32) -> Result<Step> {
         if head.byte < TAG || !self.options.unpacking {
             return Ok(Step::Literal);
         }

@@ -58,7 +58,12 @@ pub fn orders(count: usize) -> Vec<Order> {
         country: random.pick(&["Germany", "France", "Japan", "Brazil", "Canada", "Kenya"]).into(),
         lines: (0..1 + random.below(4))
             .map(|_| {
-                let product = format!("{} {}, size {}", random.pick(&colours), random.pick(&goods), random.pick(&["M", "L", "S"]));
+                let product = format!(
+                    "{} {}, size {}",
+                    random.pick(&colours),
+                    random.pick(&goods),
+                    random.pick(&["M", "L", "S"])
+                );
                 Line { cents: 99 * product.len() as u32, product, quantity: 1 + random.below(3) as u32 }
             })
             .collect(),

@@ -1,0 +1,127 @@
+//! What each subcommand does.
+
+use crate::arguments::{Command, Files, Format, Packing, Reading};
+use crate::input::{self, Input};
+use crate::output::{Content, Output};
+use crate::{diag, stats, to_json, Failure, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Pack { files, packing, best } => {
+            let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
+            let packer = packer(&packing, dictionary.as_ref()).effort(if best { Effort::Best } else { Effort::Fast });
+            convert(&files, None, Content::Binary, |item| Ok(packer.pack_bytes(item)?))
+        }
+        Command::Unpack { files, reading, json, validate_tags, refuse_duplicate_keys } => {
+            let dictionaries = load_all(&reading)?;
+            let unpacker = unpacker(&reading, &dictionaries)
+                .validate_tags(validate_tags)
+                .refuse_duplicate_keys(refuse_duplicate_keys);
+            convert(&files, Some(Format::Cbor), if json { Content::Text } else { Content::Binary }, |item| {
+                let plain = unpacker.unpack(item)?;
+                if json {
+                    to_json::line(&plain).map(String::into_bytes)
+                } else {
+                    Ok(plain)
+                }
+            })
+        }
+        Command::Diag { files, reading } => {
+            let dictionaries = load_all(&reading)?;
+            let unpacker = unpacker(&reading, &dictionaries);
+            convert(&files, Some(Format::Cbor), Content::Text, |item| {
+                diag::show(item, &unpacker.annotate(item)?).map(String::into_bytes)
+            })
+        }
+        Command::Stats { files, packing } => {
+            let mut output = Output::open(files.output.as_deref(), Content::Text)?;
+            let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
+            let reader = dictionary.iter().fold(Unpacker::new().dialect(packing.dialect), Unpacker::dictionary);
+            let input = Input::read(files.file.as_deref(), files.from.format())?;
+            output.write(stats::report(&input, &packer(&packing, dictionary.as_ref()), &reader)?.as_bytes())?;
+            output.finish()
+        }
+        Command::Train { samples, output, from, size, extend, source } => {
+            let mut output = Output::open(output.as_deref(), Content::Binary)?;
+            output.write(&train(&samples, from.format(), size, extend.as_deref(), source.as_deref())?.to_vec())?;
+            output.finish()
+        }
+    }
+}
+
+/// Writes what `change` makes of each item of the input.
+fn convert(
+    files: &Files,
+    default: Option<Format>,
+    content: Content,
+    change: impl Fn(&[u8]) -> Result<Vec<u8>>,
+) -> Result<()> {
+    let mut output = Output::open(files.output.as_deref(), content)?;
+    let input = Input::read(files.file.as_deref(), files.from.format().or(default))?;
+    input.for_each(|item| output.write(&change(item)?))?;
+    output.finish()
+}
+
+fn load(path: &Path) -> Result<Dictionary> {
+    let dictionary = Dictionary::from_slice(&input::read_file(path)?);
+    dictionary.map_err(|error| Failure::from(error).about(format_args!("{} is not a dictionary", path.display())))
+}
+
+fn load_all(reading: &Reading) -> Result<Vec<Dictionary>> {
+    reading.dictionary.iter().map(|path| load(path)).collect()
+}
+
+fn packer<'d>(packing: &Packing, dictionary: Option<&'d Dictionary>) -> Packer<'d> {
+    dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::dictionary)
+}
+
+fn unpacker<'d>(reading: &Reading, dictionaries: &'d [Dictionary]) -> Unpacker<'d> {
+    let unpacker =
+        Unpacker::new().tolerant(reading.tolerant).stand_ins(&reading.stand_ins).splicing(!reading.no_splicing);
+    let unpacker = dictionaries.iter().fold(unpacker, Unpacker::dictionary);
+    let unpacker = reading.dialect.into_iter().fold(unpacker, Unpacker::dialect);
+    let unpacker = reading.max_depth.map(|n| n as usize).into_iter().fold(unpacker, Unpacker::max_depth);
+    let unpacker = reading.max_chain.map(|n| n as usize).into_iter().fold(unpacker, Unpacker::max_chain);
+    reading.max_size.into_iter().fold(unpacker, Unpacker::max_size)
+}
+
+fn train(
+    paths: &[PathBuf],
+    format: Option<Format>,
+    size: usize,
+    old: Option<&Path>,
+    source: Option<&str>,
+) -> Result<Dictionary> {
+    let old = old.map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
+    let old = source.into_iter().fold(old, Dictionary::with_source);
+    let paths: Vec<Option<&Path>> =
+        if paths.is_empty() { vec![None] } else { paths.iter().map(|path| Some(&**path)).collect() };
+    let inputs: Vec<Input> = paths.into_iter().map(|path| Input::read(path, format)).collect::<Result<_>>()?;
+    let samples: Vec<&[u8]> = inputs.iter().flat_map(Input::items).collect();
+    if samples.len() < 2 {
+        return Err(Failure::Input(
+            "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files".into(),
+        ));
+    }
+
+    // It draws itself only on a terminal.
+    let style = ProgressStyle::with_template("{spinner} {msg} [{bar:30}] {pos}/{len} samples, {elapsed}");
+    let bar = ProgressBar::new(samples.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.set_message("reading");
+    bar.enable_steady_tick(Duration::from_millis(100));
+    let count = samples.len();
+    let samples = samples.into_iter().zip(1..).map(|(sample, number)| {
+        bar.inc(1);
+        if number == count {
+            bar.set_message("choosing entries");
+        }
+        sample
+    });
+    let trained = old.extend(samples, size);
+    bar.finish_and_clear();
+    Ok(trained?)
+}

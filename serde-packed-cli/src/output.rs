@@ -1,0 +1,82 @@
+//! Standard output, or a file that is only replaced once all has gone well.
+
+use crate::{text, Failure, Result};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use tempfile::{NamedTempFile, TempPath};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Binary,
+    Text,
+}
+
+pub struct Output {
+    writer: BufWriter<Box<dyn Write>>,
+    name: String,
+    /// The file that is being written, and the one that it is to become.
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+/// Prints one line on standard error, if that can be written to.
+pub fn warn(message: &str) {
+    let _ = writeln!(io::stderr(), "serde-packed: {}", text::escaped(message));
+}
+
+fn failure(name: &str, error: &io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Input(format!("cannot write {name}: {error}")),
+    }
+}
+
+impl Output {
+    pub fn open(path: Option<&Path>, content: Content) -> Result<Output> {
+        let path = path.filter(|path| *path != Path::new("-"));
+        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let (writer, is_terminal, pending): (Box<dyn Write>, _, _) = match path {
+            None => (Box::new(io::stdout()), io::stdout().is_terminal(), None),
+            Some(path) => {
+                let (file, pending) = create(path).map_err(|error| failure(&name, &error))?;
+                let is_terminal = file.is_terminal();
+                (Box::new(file), is_terminal, pending)
+            }
+        };
+        if is_terminal && content == Content::Binary {
+            return Err(Failure::Usage(
+                "the output is binary, and is not written to a terminal: use -o FILE or a pipe".into(),
+            ));
+        }
+        Ok(Output { writer: BufWriter::new(writer), name, pending })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes).map_err(|error| failure(&self.name, &error))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Output { mut writer, name, pending } = self;
+        writer.flush().map_err(|error| failure(&name, &error))?;
+        drop(writer);
+        pending.map_or(Ok(()), |(written, path)| written.persist(path).map_err(|error| failure(&name, &error.error)))
+    }
+}
+
+fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe is written to, not replaced.
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        return Ok((File::create(path)?, None));
+    }
+    // A link stays, and the file behind it is replaced.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    let file: NamedTempFile =
+        tempfile::Builder::new().prefix(".serde-packed").make_in(folder, |path| File::create_new(path))?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    let (file, written) = file.into_parts();
+    Ok((file, Some((written, path))))
+}

@@ -1,0 +1,113 @@
+//! CBOR as it is written, for showing it.
+
+use crate::{Failure, Result};
+use ciborium_ll::{Decoder, Header};
+use std::ops::Range;
+
+pub struct Node<'a> {
+    pub place: Range<usize>,
+    pub kind: Kind<'a>,
+    pub indefinite: bool,
+}
+
+pub enum Kind<'a> {
+    Integer(i128),
+    Float(f64),
+    Simple(u8),
+    /// Whether it is text, and its chunks.
+    String(bool, Vec<&'a [u8]>),
+    Array(Vec<Node<'a>>),
+    /// Keys and values in turn.
+    Map(Vec<Node<'a>>),
+    Tag(u64, Box<Node<'a>>),
+}
+
+/// The head at `pos`, and the position after it.
+fn head(bytes: &[u8], pos: usize) -> Result<(Header, usize)> {
+    let mut decoder = Decoder::from(bytes.get(pos..).unwrap_or_default());
+    match decoder.pull() {
+        Ok(header) => Ok((header, pos + decoder.offset())),
+        Err(ciborium_ll::Error::Io(_)) => {
+            Err(Failure::Input(format!("it ends inside an item, at offset {}", bytes.len())))
+        }
+        Err(ciborium_ll::Error::Syntax(_)) => Err(unexpected(pos)),
+    }
+}
+
+fn unexpected(pos: usize) -> Failure {
+    Failure::Input(format!("unexpected byte at offset {pos}"))
+}
+
+/// Where each item of a sequence lies. It only counts; the library checks each item in full.
+pub fn split(bytes: &[u8]) -> Result<Vec<Range<usize>>> {
+    let (mut items, mut start, mut pos) = (Vec::new(), 0, 0);
+    // The items that each open container still needs. `None` until a break.
+    let mut open: Vec<Option<usize>> = Vec::new();
+    while pos != bytes.len() || !open.is_empty() {
+        let (header, after) = head(bytes, pos)?;
+        if let (Some(Some(left)), false) = (open.last_mut(), header == Header::Break) {
+            *left -= 1;
+        }
+        match header {
+            Header::Break if open.pop() != Some(None) => return Err(unexpected(pos)),
+            Header::Array(count) => open.push(count),
+            Header::Map(count) => open.push(count.map(|pairs| pairs.saturating_mul(2))),
+            Header::Tag(_) => open.push(Some(1)),
+            Header::Bytes(None) | Header::Text(None) => open.push(None),
+            _ => {}
+        }
+        pos = match header {
+            Header::Bytes(Some(len)) | Header::Text(Some(len)) => after.saturating_add(len),
+            _ => after,
+        };
+        while open.last() == Some(&Some(0)) {
+            open.pop();
+        }
+        if open.is_empty() {
+            items.push(start..pos);
+            start = pos;
+        }
+    }
+    Ok(items)
+}
+
+/// Parses the item at `pos`, which the library has found well-formed and not too deep.
+pub fn parse(bytes: &[u8], pos: usize) -> Result<Node<'_>> {
+    let (header, mut end) = head(bytes, pos)?;
+    let mut members = |count: Option<usize>| -> Result<Vec<Node<'_>>> {
+        let mut members = Vec::new();
+        while count.map_or(bytes.get(end) != Some(&0xff), |count| members.len() < count) {
+            let member = parse(bytes, end)?;
+            end = member.place.end;
+            members.push(member);
+        }
+        end += usize::from(count.is_none());
+        Ok(members)
+    };
+    let is_text = matches!(header, Header::Text(_));
+    let kind = match header {
+        Header::Positive(n) => Kind::Integer(n.into()),
+        Header::Negative(n) => Kind::Integer(!i128::from(n)),
+        Header::Float(value) => Kind::Float(value),
+        Header::Simple(n) => Kind::Simple(n),
+        Header::Array(count) => Kind::Array(members(count)?),
+        Header::Map(count) => Kind::Map(members(count.map(|pairs| pairs.saturating_mul(2)))?),
+        Header::Tag(number) => Kind::Tag(number, members(Some(1))?.remove(0).into()),
+        Header::Bytes(None) | Header::Text(None) => {
+            let chunks = members(None)?.into_iter().flat_map(|chunk| {
+                if let Kind::String(_, one) = chunk.kind {
+                    one
+                } else {
+                    Vec::new()
+                }
+            });
+            Kind::String(is_text, chunks.collect())
+        }
+        Header::Bytes(Some(len)) | Header::Text(Some(len)) => {
+            end += len;
+            Kind::String(is_text, vec![bytes.get(end - len..end).ok_or_else(|| unexpected(pos))?])
+        }
+        Header::Break => return Err(unexpected(pos)),
+    };
+    Ok(Node { place: pos..end, kind, indefinite: bytes[pos] & 31 == 31 })
+}

@@ -1,0 +1,227 @@
+//! The properties. Each takes any bytes, from a property test or from the fuzzer, and panics if it
+//! does not hold.
+
+use super::any::Any;
+use super::choices::Choices;
+use super::item::Item;
+use super::model::{Flattened, Loose, Model, Row, Variants};
+use super::packings;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::Serialize;
+use serde_packed::tags::Tagged;
+use serde_packed::{de, Dialect, Dictionary, Effort, ErrorKind, Packer, StandIn, Unpacker, Value};
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+pub const DIALECTS: [Dialect; 8] = [
+    Dialect::Draft19,
+    Dialect::DRAFT_18,
+    Dialect::Draft18 { a: 12, b: 8, c: 8 },
+    Dialect::Draft18 { a: 0, b: 0, c: 0 },
+    Dialect::Draft18 { a: 20, b: 44, c: 3 },
+    Dialect::Draft12,
+    Dialect::Draft05,
+    Dialect::Bormann00,
+];
+pub const EFFORTS: [Effort; 3] = [Effort::Marks, Effort::Fast, Effort::Best];
+
+/// Runs a check for each of the target types.
+macro_rules! for_each_type {
+    ($check:ident $arguments:tt $(, $more:ty)*) => {
+        for_each_type!(
+            @ $check $arguments $($more,)* Row, Vec<Option<Row>>, Flattened, Variants, Vec<Variants>, Loose,
+            BTreeMap<Option<String>, Option<String>>, (Option<i64>, Option<f64>), Vec<Vec<u16>>, Vec<String>, IgnoredAny
+        )
+    };
+    (@ $check:ident $arguments:tt $($type:ty),*) => {{
+        $($check::<$type> $arguments;)*
+    }};
+}
+
+fn shown<T: Debug, E>(result: Result<T, E>) -> Option<String> {
+    result.ok().map(|value| format!("{value:?}"))
+}
+
+fn is_limit(kind: ErrorKind) -> bool {
+    matches!(kind, ErrorKind::DepthLimit | ErrorKind::ChainLimit | ErrorKind::SizeLimit)
+}
+
+/// Gives a few bytes at a time, and is often interrupted.
+pub struct Trickle<'a>(pub &'a [u8], pub usize);
+
+impl std::io::Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.1 += 1;
+        if self.1 % 4 == 0 {
+            return Err(std::io::ErrorKind::Interrupted.into());
+        }
+        let len = buffer.len().min(self.1 % 4);
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+/// Packing and then unpacking is the identity, or packing fails because it could not be.
+pub fn round_trip(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let (dialect, effort, source) = (choices.pick(&DIALECTS), choices.pick(&EFFORTS), choices.below(6));
+    choices.reserved = choices.one_in(4);
+    let items = choices.several(6, |choices| choices.item(3));
+    let plain = Item::Array(items.clone()).encode();
+    let trained = (source > 3)
+        .then(|| Dictionary::train(items.iter().chain(&items[items.len() / 2..]).map(Item::encode), 400).ok());
+    let has_tag_213 = !matches!(dialect, Dialect::Draft05 | Dialect::Bormann00);
+    let dictionary =
+        trained.flatten().map(|trained| if source == 5 && has_tag_213 { trained.with_source("a:") } else { trained });
+    let (mut packer, mut unpacker) = (Packer::new().effort(effort).dialect(dialect), Unpacker::new());
+    if let Some(dictionary) = &dictionary {
+        (packer, unpacker) = (packer.dictionary(dictionary), unpacker.dictionary(dictionary));
+    }
+    let packed = match packer.pack_bytes(&plain) {
+        Err(error) => return assert!(choices.reserved && error.kind() == ErrorKind::Unpackable, "{error}"),
+        Ok(packed) => packed,
+    };
+    assert!(packed.len() <= plain.len(), "packing made it longer");
+    assert_eq!(packer.clone().pack_bytes(&plain).expect("it packed before"), packed, "equal input gives equal bytes");
+    assert_eq!(unpacker.clone().dialect(dialect).unpack(&packed).expect("it unpacks"), plain);
+    // Draft 18's numbers are not on the wire, and neither is the dialect of a bare dictionary's items.
+    if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00)
+        && dictionary.is_none()
+    {
+        assert_eq!(unpacker.unpack(&packed).expect("its dialect is detected"), plain);
+        reading(&packed);
+    }
+}
+
+/// Any packing of an item unpacks to it, reads as it, and gets the same verdict on its tags.
+pub fn any_packing(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let item = choices.item(3);
+    let (plain, packed) = (item.encode(), packings::repack(&item, choices).encode());
+    let unpacked = serde_packed::unpack(&packed);
+    if unpacked.as_ref().is_err_and(|error| is_limit(error.kind())) {
+        return;
+    }
+    assert_eq!(Item::decode(&unpacked.expect("it unpacks")), Item::decode(&plain));
+    reading(&packed);
+    for strict in [Unpacker::new().validate_tags(true), Unpacker::new().refuse_duplicate_keys(true)] {
+        let verdict = |bytes: &[u8]| strict.from_slice::<IgnoredAny>(bytes).map(drop).map_err(|error| error.kind());
+        assert_eq!(verdict(&packed), verdict(&plain));
+    }
+}
+
+/// The same as `reading`, on an item that is made to be full of references.
+pub fn structured(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let table = Item::Array(choices.several(10, |choices| packings::arbitrary(choices, 3)));
+    let rump = packings::arbitrary(choices, 3);
+    reading(&super::item::tag(113, Item::Array(vec![table, rump])).encode());
+}
+
+/// Nothing panics, all ways of reading agree, and a typed read equals one of the unpacked item.
+pub fn reading(bytes: &[u8]) {
+    // A small budget keeps the bombs that the fuzzer finds from using up its time.
+    let unpacker = Unpacker::new().max_size(1 << 16);
+    let unpacked = unpacker.unpack(bytes);
+    let lenient = unpacker.clone().tolerant(true).validate_tags(true).stand_ins(&[StandIn::Base64Url]);
+    let _ = (
+        lenient.from_slice::<Row>(bytes),
+        lenient.unpack(bytes),
+        unpacker.clone().tolerant(true).from_slice::<Any>(bytes),
+    );
+    let _ = unpacker.annotate(bytes);
+    match unpacked {
+        Ok(plain) => {
+            for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);
+        }
+        Err(error) if is_limit(error.kind()) => {}
+        Err(error) => {
+            assert!(unpacker.from_slice::<Any>(bytes).is_err(), "unpacking failed, but reading did not: {error}");
+            let _ = (unpacker.from_slice::<Row>(bytes), unpacker.from_reader::<Any, _>(bytes));
+        }
+    }
+}
+
+fn reads_as_unpacked<T: DeserializeOwned + Debug>(bytes: &[u8], plain: &[u8]) {
+    let read = serde_packed::from_slice::<T>(bytes);
+    let expected = shown(Unpacker::new().unpacking(false).from_slice::<T>(plain));
+    let context = std::any::type_name::<T>();
+    // Skipping judges a dialect by tags that unpacking never reaches, and may then refuse to guess.
+    if read.as_ref().is_err_and(|error| error.kind() == ErrorKind::Dialect || is_limit(error.kind())) {
+        return;
+    }
+    assert_eq!(shown(read), expected, "from_slice as {context}");
+    assert_eq!(shown(serde_packed::from_reader::<T, _>(bytes)), expected, "from_reader as {context}");
+    assert_eq!(shown(de::from_mut_slice::<T>(&mut bytes.to_vec())), expected, "from_mut_slice as {context}");
+    let mut stream = serde_packed::Deserializer::from_reader(Trickle(bytes, 0)).into_iter::<T>();
+    assert_eq!(stream.next().and_then(shown), expected, "a stream of {context}");
+    let fixed = de::from_slice_with_scratch::<T>(bytes, &mut [0; 512]);
+    if !fixed.as_ref().is_err_and(serde_packed::Error::is_scratch_too_small) {
+        assert_eq!(shown(fixed), expected, "from_slice_with_scratch as {context}");
+    }
+}
+
+/// Every truncation of a valid item is an error.
+pub fn truncations(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let item = choices.item(2);
+    let bytes = if choices.one_in(3) { item.encode() } else { packings::repack(&item, choices).encode() };
+    for cut in (0..bytes.len()).step_by(1 + bytes.len() / 200).map(|len| &bytes[..len]) {
+        assert!(serde_packed::unpack(cut).is_err());
+        assert!(serde_packed::from_slice::<Any>(cut).is_err());
+        assert!(serde_packed::from_slice::<IgnoredAny>(cut).is_err());
+        assert!(serde_packed::from_reader::<Any, _>(cut).is_err());
+        assert!(de::from_mut_slice::<Any>(&mut cut.to_vec()).is_err());
+        assert!(Packer::new().pack_bytes(cut).is_err());
+    }
+}
+
+/// We write the same bytes as serde_cbor_2 in each of its formats, and read them as it does.
+pub fn same_bytes(choices: &[u8]) {
+    macro_rules! write_with {
+        ($library:ident, $value:expr, $integer_keys:expr, $legacy:expr) => {{
+            let mut serializer = $library::Serializer::new(Vec::new());
+            serializer = if $integer_keys { serializer.packed_format() } else { serializer };
+            serializer = if $legacy { serializer.legacy_enums() } else { serializer };
+            $value.serialize(&mut serializer).expect("it can be written");
+            serializer.into_inner()
+        }};
+    }
+    let value = Model::new(&mut Choices::new(choices), 4);
+    for (integer_keys, legacy) in [(false, false), (false, true), (true, false), (true, true)] {
+        let theirs = write_with!(serde_cbor_2, value, integer_keys, legacy);
+        assert_eq!(write_with!(serde_packed, value, integer_keys, legacy), theirs);
+        reads_as_theirs::<Model>(&theirs);
+    }
+    assert_eq!(serde_packed::to_vec(&value).ok(), serde_cbor_2::to_vec(&value).ok());
+    assert_eq!(serde_packed::ser::to_vec_packed(&value).ok(), serde_cbor_2::ser::to_vec_packed(&value).ok());
+    if let Ok(theirs) = serde_cbor_2::value::to_value(&value) {
+        assert_eq!(shown(serde_packed::value::to_value(&value)), Some(format!("{theirs:?}")));
+    }
+    let expected = shown(serde_cbor_2::from_slice::<Model>(&serde_cbor_2::to_vec(&value).expect("it can be written")));
+    assert_eq!(
+        shown(serde_packed::from_slice::<Model>(&serde_packed::pack(&value).expect("it can be packed"))),
+        expected
+    );
+}
+
+/// Whatever serde_cbor_2 decodes, we decode to the same value.
+pub fn same_values(bytes: &[u8]) {
+    if let Ok(theirs) = serde_cbor_2::from_slice::<serde_cbor_2::Value>(bytes) {
+        let ours = Unpacker::new().unpacking(false).from_slice::<Value>(bytes).expect("we read what they read");
+        assert_eq!(serde_packed::to_vec(&ours).ok(), serde_cbor_2::to_vec(&theirs).ok());
+    }
+    for_each_type!(reads_as_theirs(bytes), Model);
+}
+
+fn reads_as_theirs<T: DeserializeOwned + Debug>(bytes: &[u8]) {
+    let Some(theirs) = shown(serde_cbor_2::from_slice::<T>(bytes)) else {
+        return;
+    };
+    let ours = shown(Unpacker::new().unpacking(false).from_slice::<T>(bytes)).expect("we read what they read");
+    // An `Option` of `undefined` or of a tagged null is `None` for us, as the migration page says.
+    // With their feature `tags`, a tagged item falls through to an untagged enum's last variant.
+    let has_tags = bytes.iter().any(|byte| (0xc0..0xdc).contains(byte));
+    if !(bytes.contains(&0xf7) || has_tags && (cfg!(feature = "tags") || bytes.contains(&0xf6))) {
+        assert_eq!(ours, theirs);
+    }
+}

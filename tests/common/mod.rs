@@ -1,0 +1,11 @@
+//! Support for the tests and the fuzz targets.
+#![allow(dead_code)]
+
+pub mod any;
+pub mod bombs;
+pub mod checks;
+pub mod choices;
+pub mod item;
+pub mod model;
+pub mod notation;
+pub mod packings;

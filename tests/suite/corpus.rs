@@ -1,0 +1,163 @@
+//! The checks that need outside data. `SERDE_PACKED_SHARED` is its folder; run them with `--ignored`.
+
+use crate::common::checks::DIALECTS;
+use crate::common::{any::Any, item::Item, notation::cbor};
+use crate::documents::{self, marked, plain, SIX};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::Serialize;
+use serde_packed::{Dialect, Dictionary, Effort, Packer, Unpacker, Value};
+use std::path::PathBuf;
+use std::process::Command;
+
+fn shared(path: &str) -> PathBuf {
+    PathBuf::from(std::env::var_os("SERDE_PACKED_SHARED").expect("SERDE_PACKED_SHARED is set")).join(path)
+}
+
+fn load(name: &str) -> Vec<u8> {
+    documents::load(&shared("corpus"), name)
+}
+
+fn oracle_accepts(label: &str, packed: &[u8], plain: &[u8], dialect: Dialect) {
+    let files = [("packed", packed), ("plain", plain)].map(|(role, bytes)| {
+        let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{label}.{role}"));
+        std::fs::write(&path, bytes).unwrap();
+        path
+    });
+    let mut oracle = Command::new("python3");
+    oracle
+        .arg(shared("oracle/unpack.py"))
+        .arg(&files[0])
+        .args(["--dialect", &dialect.to_string(), "--equals"])
+        .arg(&files[1]);
+    assert!(oracle.status().unwrap().success(), "{label} in {dialect}");
+}
+
+fn round_trip<T, M>(name: &str)
+where
+    T: Serialize + DeserializeOwned + PartialEq,
+    M: Serialize + DeserializeOwned,
+{
+    let bytes = load(name);
+    let (typed, value): (T, Value) =
+        (serde_cbor_2::from_slice(&bytes).unwrap(), serde_packed::from_slice(&bytes).unwrap());
+    let plain = serde_cbor_2::to_vec(&typed).unwrap();
+    assert!(serde_packed::to_vec(&typed).unwrap() == plain);
+    let with_marks = serde_packed::to_vec(&serde_packed::from_slice::<M>(&bytes).unwrap()).unwrap();
+    oracle_accepts(&format!("{name}-marks"), &with_marks, &plain, Dialect::Draft19);
+    assert!(serde_packed::from_slice::<T>(&with_marks).unwrap() == typed);
+    for packer in [Packer::new(), Packer::new().effort(Effort::Best)] {
+        assert!(serde_packed::from_slice::<T>(&packer.to_vec(&typed).unwrap()).unwrap() == typed);
+        assert!(serde_packed::from_reader::<T, _>(&packer.pack_bytes(&bytes).unwrap()[..]).unwrap() == typed);
+        assert!(serde_packed::from_slice::<Value>(&packer.to_vec(&value).unwrap()).unwrap() == value);
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_six_documents_round_trip_typed_and_as_values() {
+    round_trip::<plain::Twitter, marked::Twitter>("twitter");
+    round_trip::<plain::Catalog, marked::Catalog>("citm_catalog");
+    round_trip::<plain::Canada, marked::Canada>("canada");
+    round_trip::<plain::Builds, marked::Builds>("apache_builds");
+    round_trip::<plain::Module, marked::Module>("instruments");
+    round_trip::<Vec<plain::Phone>, Vec<marked::Phone>>("cellphones");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_oracle_accepts_each_effort_in_each_dialect() {
+    for name in SIX.into_iter().chain(["bookstore", "thing"]) {
+        let plain = load(name);
+        // The oracle takes seconds over canada, which has nothing but shared floats to tell dialects apart.
+        for dialect in DIALECTS.into_iter().take(if name == "canada" { 1 } else { usize::MAX }) {
+            for effort in [Effort::Fast, Effort::Best] {
+                let packed = Packer::new().effort(effort).dialect(dialect).pack_bytes(&plain).unwrap();
+                oracle_accepts(name, &packed, &plain, dialect);
+                assert!(Unpacker::new().dialect(dialect).unpack(&packed).unwrap() == plain);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn sizes_are_within_their_targets() {
+    // cbor-x, a trial packer with whole strings and with affixes, and LZ4.
+    let targets = [
+        [115_272, 101_987, 76_338, 62_898],
+        [138_836, 24_846, 20_864, 19_400],
+        [1_056_227, 1_019_026, 1_019_026, 744_726],
+        [70_378, 68_913, 32_200, 21_680],
+        [13_918, 5_675, 5_542, 4_149],
+        [260_269, 254_630, 123_327, 85_062],
+    ];
+    let mut product = 1.0;
+    for (name, [cbor_x, whole, affixes, lz4]) in SIX.into_iter().zip(targets) {
+        let [fast, best] = [Effort::Fast, Effort::Best]
+            .map(|effort| Packer::new().effort(effort).pack_bytes(&load(name)).unwrap().len());
+        assert!(fast <= cbor_x && 100 * fast <= 105 * whole && best <= affixes, "{name}: {fast} and {best}");
+        product *= best as f64 / lz4 as f64;
+    }
+    assert!(product.powf(1.0 / 6.0) <= 1.15);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_trained_dictionary_halves_deflate() {
+    let [samples, others] = documents::things(&shared("corpus"));
+    let dictionary = Dictionary::train(&samples, 16 << 10).unwrap();
+    assert!(dictionary.to_vec().len() <= 16 << 10);
+    let (packer, unpacker) =
+        (Packer::new().effort(Effort::Best).dictionary(&dictionary), Unpacker::new().dictionary(&dictionary));
+    let packed: Vec<Vec<u8>> = others.iter().map(|plain| packer.pack_bytes(plain).unwrap()).collect();
+    assert!(packed.iter().zip(&others).all(|(packed, plain)| unpacker.unpack(packed).unwrap() == *plain));
+    assert!(packed.iter().map(Vec::len).sum::<usize>() <= 42_000);
+
+    // The oracle's command takes no dictionary, so it gets the same tables as a setup around them all.
+    let file = Item::decode(&dictionary.to_vec());
+    let tables = ["shared", "arguments"].map(|table| file.get(table).unwrap().encode()).concat();
+    let all = |items: &[Vec<u8>]| [&[0x9f][..], &items.concat(), &[0xff]].concat();
+    let wrapped = [&cbor("1113([0, 0, 0])")[..4], &tables, &all(&packed)].concat();
+    oracle_accepts("things", &wrapped, &all(&others), Dialect::Draft19);
+}
+
+#[test]
+#[ignore = "needs the vectors"]
+fn the_working_groups_vectors_hold() {
+    let (unpacker, mut count) = (Unpacker::new().validate_tags(true).max_depth(600), 0);
+    for path in std::fs::read_dir(shared("vectors/rfc8949")).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.extension().is_none_or(|extension| extension != "cbor") {
+            continue;
+        }
+        let file = Item::decode(&std::fs::read(path).unwrap());
+        let Some(Item::Array(tests)) = file.get("tests") else { panic!("no tests") };
+        for test in tests {
+            let Some(Item::Bytes(encoded)) = test.get("encoded") else { panic!("nothing encoded") };
+            count += 1;
+            if [file.get("fail"), test.get("fail")].contains(&Some(&Item::Simple(21))) {
+                assert!(
+                    unpacker.unpack(encoded).is_err() && unpacker.from_slice::<Value>(encoded).is_err(),
+                    "{test:?}"
+                );
+                let needs_validation = matches!(encoded[0], 0xc0 | 0xc1);
+                assert_eq!(serde_packed::from_slice::<IgnoredAny>(encoded).is_ok(), needs_validation, "{test:?}");
+                assert_eq!(serde_packed::from_reader::<Value, _>(&encoded[..]).is_ok(), needs_validation, "{test:?}");
+                continue;
+            }
+            let decoded = test.get("decoded").unwrap().clone();
+            assert_eq!(unpacker.unpack(encoded).unwrap(), *encoded);
+            if let Item::Simple(number @ (..20 | 23..)) = decoded {
+                let simple: serde_packed::tags::Simple = unpacker.from_slice(encoded).unwrap();
+                assert_eq!((simple.0, serde_packed::to_vec(&simple).unwrap()), (number, encoded.clone()));
+                continue;
+            }
+            let Any(read) = unpacker.from_slice(encoded).unwrap();
+            assert_eq!(read.clone().unordered(), decoded.in_serde().unordered());
+            let keeps_all = cfg!(feature = "tags") || !matches!(read, Item::Tag(..));
+            if keeps_all && test.get("roundtrip") != Some(&Item::Simple(20)) {
+                assert_eq!(serde_packed::to_vec(&unpacker.from_slice::<Value>(encoded).unwrap()).unwrap(), *encoded);
+            }
+        }
+    }
+    assert!(count > 200);
+}

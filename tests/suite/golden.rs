@@ -1,0 +1,71 @@
+//! What each release wrote must open in every later one.
+//!
+//! Files are never changed or removed. To add a release's own, run `write_this_versions_files` with
+//! `--ignored`, and give it a new folder.
+
+use crate::common::checks::DIALECTS;
+use crate::documents::{generate, marked, plain};
+use serde_packed::{Dialect, Dictionary, Effort, Packer, Unpacker};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+fn golden() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
+}
+
+/// Each file is `<how it was made>.<dialect>.cbor`, with `_` for the dialect's colon.
+#[test]
+fn every_golden_file_reads_as_its_plain_one() {
+    let mut count = 0;
+    for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
+        let read = |name: &str| fs::read(folder.join(name)).unwrap();
+        let (plain, implicit) =
+            (read("plain.draft-19.cbor"), Dictionary::from_slice(&read("implicit.dictionary")).unwrap());
+        let named = Dictionary::from_slice(&read("named.dictionary")).unwrap();
+        let orders: Vec<plain::Order> = serde_cbor_2::from_slice(&plain).unwrap();
+        for name in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()) {
+            let [how, dialect, "cbor"] = name.split('.').collect::<Vec<_>>()[..] else { continue };
+            let dictionary = if how == "implicit" { &implicit } else { &named };
+            let dialect: Dialect = dialect.replace('_', ":").parse().unwrap();
+            let mut unpacker = Unpacker::new().dictionary(dictionary);
+            if matches!(dialect, Dialect::Draft18 { .. }) {
+                unpacker = unpacker.dialect(dialect);
+            }
+            assert_eq!(unpacker.unpack(&read(&name)).unwrap(), plain, "{name}");
+            assert_eq!(unpacker.from_slice::<Vec<plain::Order>>(&read(&name)).unwrap(), orders, "{name}");
+            count += 1;
+        }
+    }
+    assert!(count >= 20);
+}
+
+#[test]
+#[ignore = "writes files"]
+fn write_this_versions_files() {
+    let folder = golden().join("0.1");
+    fs::create_dir_all(golden()).and_then(|()| fs::create_dir(&folder)).expect("a release's files are written once");
+    let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name.replace(':', "_")), bytes).unwrap();
+    let all = generate::orders(140);
+    let (orders, samples) = all.split_at(40);
+    let plain = serde_packed::to_vec(orders).unwrap();
+    write(
+        "marks.draft-19.cbor",
+        serde_packed::to_vec(&serde_packed::from_slice::<Vec<marked::Order>>(&plain).unwrap()).unwrap(),
+    );
+    write("plain.draft-19.cbor", plain);
+    for (dialect, (how, effort)) in
+        DIALECTS.into_iter().flat_map(|d| [(d, ("fast", Effort::Fast)), (d, ("best", Effort::Best))])
+    {
+        write(&format!("{how}.{dialect}.cbor"), Packer::new().effort(effort).dialect(dialect).to_vec(orders).unwrap());
+    }
+    let implicit = Dictionary::train(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 600).unwrap();
+    for (how, dictionary) in
+        [("named", &implicit.clone().with_source("tag:example.com,2026:orders")), ("implicit", &implicit)]
+    {
+        write(&format!("{how}.dictionary"), dictionary.to_vec());
+        write(
+            &format!("{how}.draft-19.cbor"),
+            Packer::new().effort(Effort::Best).dictionary(dictionary).to_vec(orders).unwrap(),
+        );
+    }
+}

@@ -1,0 +1,53 @@
+//! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
+
+use crate::common::{checks, choices::Choices};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+fn holds(cases: u32, check: impl Fn(&[u8])) {
+    let config = Config { cases, rng_seed: RngSeed::Fixed(8949), failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 0..600), |choices| {
+        check(&choices);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn pack_then_unpack_is_the_identity() {
+    holds(800, checks::round_trip);
+}
+
+#[test]
+fn any_packing_reads_and_validates_as_the_original() {
+    holds(1000, checks::any_packing);
+}
+
+#[test]
+fn all_ways_of_reading_agree_on_items_full_of_references() {
+    holds(2000, checks::structured);
+}
+
+#[test]
+fn every_truncation_is_an_error() {
+    holds(200, checks::truncations);
+}
+
+#[test]
+fn we_write_the_same_bytes_as_serde_cbor() {
+    holds(1500, checks::same_bytes);
+}
+
+#[test]
+fn we_read_whatever_serde_cbor_reads() {
+    holds(2000, |choices| {
+        let choices = &mut Choices::new(choices);
+        choices.reserved = true;
+        let mut bytes = choices.item(3).encode();
+        checks::same_values(&bytes);
+        let at = choices.below(bytes.len());
+        bytes[at] = choices.below(256) as u8;
+        checks::same_values(&bytes);
+        checks::reading(&bytes);
+    });
+}

@@ -1,0 +1,5 @@
+#[serde_packed::packed]
+#[derive(serde::Serialize)]
+struct Nothing;
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[serde_packed::packed]
+fn reading() {}
+
+fn main() {}

@@ -1,0 +1,8 @@
+#[serde_packed::packed]
+#[derive(serde::Serialize)]
+enum Event {
+    #[packed(share)]
+    Start,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(serde::Serialize)]
+#[serde_packed::packed]
+struct Reading {
+    unit: String,
+}
+
+fn main() {}
