@@ -39,6 +39,7 @@ impl<'a> Race<'a> {
     }
 
     /// Runs one contender over and over, for a profiler.
+    #[inline(never)]
     pub fn repeat(mut self, name: &str, runs: usize) {
         for (_, work) in self.contenders.iter_mut().filter(|(own, _)| *own == name) {
             (0..runs).for_each(|_| work());

@@ -17,18 +17,37 @@ pub const SHORT_ARGUMENTS: u64 = 8;
 
 /// The shared reference at `pos`, in any dialect with 16 simple values: its index and its end.
 ///
-/// This and the next function know only the short forms, for the reader's shortcuts.
+/// This and the next functions know only the short forms, for the reader's shortcuts.
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
-    let zigzag = |first: u8, n: usize| 16 + 2 * n + usize::from(first >> 5);
-    match *buf.get(pos..)? {
-        [byte @ 0xe0..=0xef, ..] => Some((usize::from(byte & 15), pos + 1)),
-        [0xc6, first @ (0x00..=0x17 | 0x20..=0x37), ..] => Some((zigzag(first, usize::from(first & 31)), pos + 2)),
-        [0xc6, first @ (0x18 | 0x38), n, ..] => Some((zigzag(first, n.into()), pos + 3)),
-        [0xc6, first @ (0x19 | 0x39), a, b, ..] => Some((zigzag(first, u16::from_be_bytes([a, b]).into()), pos + 4)),
-        _ => None,
+    let (&byte, rest) = buf.get(pos..)?.split_first()?;
+    if byte & 0xf0 == SIMPLE {
+        return Some(((byte & 15).into(), pos + 1));
     }
+    let (n, negative, len) = short_integer(rest).filter(|_| byte == TAG + REFERENCE as u8)?;
+    Some((16 + 2 * n + usize::from(negative), pos + 1 + len))
+}
+
+/// The argument, the sign and the length of an integer of up to three bytes.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+fn short_integer(bytes: &[u8]) -> Option<(usize, bool, usize)> {
+    let (&first, rest) = bytes.split_first()?;
+    let (n, len) = match first & !NINT {
+        n @ ..24 => (n.into(), 1),
+        24 => ((*rest.first()?).into(), 2),
+        25 => (u16::from_be_bytes(*rest.first_chunk()?).into(), 3),
+        _ => return None,
+    };
+    Some((n, first & NINT != 0, len))
+}
+
+/// Whether the bytes begin as one of the next function's references do.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn begins_as_argument(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xd8, ..] | [0xc6, 0x82, ..])
 }
 
 /// The draft-19 argument reference at `pos`: its index, whether it is inverted, and its rump.
@@ -37,11 +56,7 @@ pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
 pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
     match *buf.get(pos..)? {
         [0xd8, tag @ 128..=143, ..] => Some((usize::from(tag & 7), tag >= 136, pos + 2)),
-        [0xc6, 0x82, n @ (0x00..=0x17 | 0x20..=0x37), ..] => Some((8 + usize::from(n & 31), n >= NINT, pos + 3)),
-        [0xc6, 0x82, first @ (0x18 | 0x38), n, ..] => Some((8 + usize::from(n), first >= NINT, pos + 4)),
-        [0xc6, 0x82, first @ (0x19 | 0x39), a, b, ..] => {
-            Some((8 + usize::from(u16::from_be_bytes([a, b])), first >= NINT, pos + 5))
-        }
+        [0xc6, 0x82, ref rest @ ..] => short_integer(rest).map(|(n, inverted, len)| (8 + n, inverted, pos + 2 + len)),
         _ => None,
     }
 }

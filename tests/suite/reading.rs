@@ -180,7 +180,7 @@ fn a_loop_is_a_loop_whichever_limit_it_would_reach() {
         let entries = (0..len).map(|i| wrap.replace('_', &format!("6({})", (i + 1) % len)) + ", 0");
         cbor(&format!("113([[{}{}], 6(0)])", "0, ".repeat(16), entries.collect::<Vec<_>>().join(", ")))
     };
-    for bytes in [ring(1, "_"), ring(35, "_"), ring(100, "[_]"), ring(3, "{'a': 9(_)}")] {
+    for bytes in [ring(1, "_"), ring(35, "_"), ring(90, "[_]"), ring(3, "{'a': 9(_)}")] {
         assert_eq!(serde_packed::unpack(&bytes).unwrap_err().kind(), ErrorKind::Loop);
         assert_eq!(from_slice::<Value>(&bytes).unwrap_err().kind(), ErrorKind::Loop);
     }

@@ -6,6 +6,7 @@
 use super::leaf::Leaf;
 use super::read::Origin;
 use super::stream::{Held, Stream};
+use super::walk::Rest;
 use super::Unpacker;
 use crate::error::{Error, Result};
 use crate::tables::{Item, Mark, Resolver, ScopeId, Scratch, ROOT};
@@ -16,6 +17,11 @@ pub struct Decoder<'a, 'de> {
     pub(super) lent: &'de [u8],
     pub(super) pos: usize,
     pub(super) scope: ScopeId,
+    /// The innermost container: see `walk`.
+    pub(super) left: isize,
+    #[cfg(feature = "alloc")]
+    pub(super) name: usize,
+    pub(super) rest: Rest<'de>,
     /// Whether maps can be read as they are written, with no look at their keys and values.
     pub(super) direct_maps: bool,
     /// How many newtypes are open. They take no input, so the nesting limit does not see them.
@@ -50,6 +56,10 @@ impl<'a, 'de> Decoder<'a, 'de> {
             lent,
             pos,
             scope: ROOT,
+            left: 0,
+            #[cfg(feature = "alloc")]
+            name: 0,
+            rest: Rest::None,
             direct_maps: unpacker.formats.named && unpacker.formats.packed && !unpacker.options.tolerant,
             newtypes: 0,
             tables: Resolver::new(buf, lent, buf.len().saturating_sub(pos), &unpacker.options, scratch),
@@ -71,7 +81,7 @@ impl<'a, 'de> Decoder<'a, 'de> {
         let mut place = None;
         let mut decoder = Decoder::open(origin, unpacker, &mut place);
         let start = decoder.offset();
-        let result = if decoder.stream.is_some() && unpacker.looks_ahead() {
+        let result = if decoder.stream.as_ref().is_some_and(|stream| unpacker.looks_ahead() || stream.lends_item()) {
             decoder.held(read)
         } else {
             decoder.begin().and_then(|()| read(&mut decoder))

@@ -14,13 +14,15 @@ impl<'de> Decoder<'_, 'de> {
         let any_allowed = formats.standard_enums || formats.legacy_enums;
         let result = match self.token(Want::Text) {
             Ok(Token::Leaf(value)) if any_allowed => visitor.visit_enum(Single { value, human_readable }),
-            Ok(Token::Map(mut walk)) if formats.standard_enums => {
-                let value = visitor.visit_enum(Variant::Pair(Map::new(self, &mut walk, &[])));
-                value.and_then(|value| self.close(&mut walk).map(|()| value))
+            Ok(Token::Map(walk)) if formats.standard_enums => {
+                let outer = &self.enter(&walk);
+                let value = visitor.visit_enum(Variant::Pair(Map::new(self, &[])));
+                self.close(outer, value)
             }
-            Ok(Token::Seq(mut walk)) if formats.legacy_enums => {
-                let value = visitor.visit_enum(Variant::Legacy(Seq { de: self, walk: &mut walk, index: 0 }));
-                value.and_then(|value| self.close(&mut walk).map(|()| value))
+            Ok(Token::Seq(walk)) if formats.legacy_enums => {
+                let outer = &self.enter(&walk);
+                let value = visitor.visit_enum(Variant::Legacy(Seq { de: self, index: 0 }));
+                self.close(outer, value)
             }
             Ok(Token::Hold) => self.held(|de| de.read_enum(visitor)),
             Ok(_) => Err(Error::new(ErrorKind::WrongFormat, "wrong enum format")),

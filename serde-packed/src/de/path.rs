@@ -6,40 +6,41 @@ use super::leaf::Leaf;
 use crate::error::Error;
 use crate::tables::Item;
 
-/// A byte that no UTF-8 has.
-#[cfg(feature = "alloc")]
-const SEPARATOR: u8 = 0xff;
-
 /// The last key that was read at each level of a stream.
 #[cfg(feature = "alloc")]
 #[derive(Default)]
 pub struct StreamKeys {
-    /// Each key has a separator in front.
     bytes: alloc::vec::Vec<u8>,
+    /// For each key: how many more levels could nest where it was, and where its bytes begin.
+    starts: alloc::vec::Vec<(usize, usize)>,
     /// The next leaf is a key.
     expecting: bool,
 }
 
 #[cfg(feature = "alloc")]
 impl StreamKeys {
-    /// Where a map that opens now keeps its key.
-    #[inline]
-    pub fn level(&self) -> usize {
-        self.bytes.len()
+    fn at(&self, depth: usize) -> &[u8] {
+        let mut starts = self.starts.iter().skip_while(|start| start.0 != depth).map(|start| start.1);
+        let key = starts.next().map(|start| &self.bytes[start..starts.next().unwrap_or(self.bytes.len())]);
+        key.filter(|key| !key.is_empty()).unwrap_or(b"?")
     }
 
     #[inline]
-    pub fn expect(&mut self, level: usize) {
-        self.bytes.truncate(level);
-        self.bytes.push(SEPARATOR);
+    fn expect(&mut self, depth: usize) {
+        while let Some(&(_, start)) = self.starts.last().filter(|start| start.0 <= depth) {
+            self.bytes.truncate(start);
+            self.starts.pop();
+        }
+        self.starts.push((depth, self.bytes.len()));
         self.expecting = true;
     }
 
     /// Takes in the leaf that was just read, which may be a key.
     #[inline]
-    pub fn see(&mut self, leaf: Leaf<'_, '_>) {
-        if core::mem::take(&mut self.expecting) {
-            self.note(leaf);
+    pub fn see<'t, 'de>(&mut self, leaf: impl FnOnce() -> Option<Leaf<'t, 'de>>) {
+        if self.expecting {
+            self.expecting = false;
+            leaf().into_iter().for_each(|key| self.note(key));
         }
     }
 
@@ -64,48 +65,53 @@ impl StreamKeys {
 
 /// The key of the value that is being read.
 #[derive(Clone, Copy)]
-pub(super) enum Key {
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+pub(super) enum Key<'de> {
+    None,
+    Name(&'de str),
     At(Item),
-    /// One of the resolver's names.
-    #[cfg(feature = "alloc")]
-    Name(usize),
-    /// The stream's key at this level.
-    #[cfg(feature = "alloc")]
-    Noted(usize),
+    /// It is the stream's key at this depth.
+    Streamed(usize),
 }
 
-impl Decoder<'_, '_> {
+impl<'de> Decoder<'_, 'de> {
+    #[inline]
+    pub(super) fn key_at_cursor(&mut self) -> Key<'de> {
+        if self.stream.is_none() {
+            return Key::At(self.here());
+        }
+        #[cfg(feature = "alloc")]
+        self.keys.expect(self.tables.depth);
+        Key::Streamed(self.tables.depth)
+    }
+
     /// Passes an error out through the array element that began at `start`.
     #[cold]
     #[inline(never)]
-    pub(super) fn in_element(&self, error: Error, start: Item, index: usize) -> Error {
+    pub(super) fn in_element(&self, error: Error, start: usize, index: usize) -> Error {
         self.started_at(error, start).within(format_args!("[{index}]"))
     }
 
     /// Passes an error out through the map value that began at `start`.
     #[cold]
     #[inline(never)]
-    pub(super) fn in_value(&mut self, error: Error, start: Item, key: Key) -> Error {
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub(super) fn in_value(&mut self, error: Error, start: usize, key: &Key<'_>) -> Error {
         let error = self.started_at(error, start);
-        match key {
-            #[cfg(feature = "alloc")]
+        #[cfg(feature = "alloc")]
+        let error = match *key {
+            Key::None => error,
+            Key::Name(name) => error.within(format_args!(".{}", crate::tables::shown(name.as_bytes()))),
+            Key::Streamed(depth) => error.within(format_args!(".{}", crate::tables::shown(self.keys.at(depth)))),
             Key::At(item) => error.within(format_args!(".{}", self.tables.describe(item))),
-            #[cfg(feature = "alloc")]
-            Key::Name(index) => error.within(format_args!(".{}", self.tables.name(index).escape_debug())),
-            #[cfg(feature = "alloc")]
-            Key::Noted(level) => {
-                let name =
-                    self.keys.bytes.get(level + 1..).and_then(|rest| rest.split(|&byte| byte == SEPARATOR).next());
-                let name = alloc::string::String::from_utf8_lossy(name.filter(|name| !name.is_empty()).unwrap_or(b"?"));
-                error.within(format_args!(".{}", name.escape_debug()))
-            }
-            #[cfg(not(feature = "alloc"))]
-            Key::At(_item) => error,
-        }
+        };
+        error
     }
 
     #[cold]
-    pub(super) fn started_at(&self, error: Error, start: Item) -> Error {
-        error.at_maybe(if self.stream.is_some() { self.offset() } else { start.offset() })
+    fn started_at(&self, error: Error, start: usize) -> Error {
+        error.at_maybe(
+            self.stream.as_ref().map_or(Item::new(start, self.scope).offset(), |stream| Some(stream.last_offset())),
+        )
     }
 }

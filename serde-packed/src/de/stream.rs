@@ -14,6 +14,27 @@ pub struct Stream<'a, 'de> {
     ahead: Stack<Head, 6>,
     /// The offset up to which the input has been added to the budget.
     pub counted: u64,
+    /// The length of what was last taken from the reader's block.
+    last: usize,
+}
+
+/// What the reader has in its buffer, for the quick paths.
+pub struct Block<'a> {
+    pub bytes: &'a [u8],
+    pos: &'a mut usize,
+    last: &'a mut usize,
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    pub fn pos(&self) -> usize {
+        *self.pos
+    }
+
+    #[inline(always)]
+    pub fn take_to(&mut self, end: usize) {
+        *self.last = end - core::mem::replace(self.pos, end);
+    }
 }
 
 /// One whole item of a stream.
@@ -36,12 +57,27 @@ impl<'de> Held<'de> {
 
 impl<'a, 'de> Stream<'a, 'de> {
     pub fn new(read: &'a mut dyn Read<'de>) -> Self {
-        Stream { counted: read.offset(), read, ahead: Stack::new() }
+        Stream { counted: read.offset(), read, ahead: Stack::new(), last: 0 }
     }
 
     /// The offset of the next item.
     pub fn offset(&self) -> u64 {
         self.read.offset().saturating_sub(self.looked_at() as u64)
+    }
+
+    /// The offset of the item that a quick path last took.
+    pub fn last_offset(&self) -> u64 {
+        self.offset().saturating_sub(self.last as u64)
+    }
+
+    /// The reader's buffer, unless something else comes first.
+    #[inline(always)]
+    pub fn block<T>(&mut self, pending: &Option<T>) -> Option<Block<'_>> {
+        if !self.ahead.is_empty() || pending.is_some() {
+            return None;
+        }
+        let (bytes, pos) = self.read.__block()?;
+        Some(Block { bytes, pos, last: &mut self.last })
     }
 
     fn looked_at(&self) -> usize {
@@ -120,6 +156,11 @@ impl<'a, 'de> Stream<'a, 'de> {
             self.read.read_to_buffer(chunk.count())?;
         }
         Ok(self.read.take_buffer())
+    }
+
+    /// Whether the next item can be had as a slice for nothing, which is quicker to read.
+    pub fn lends_item(&self) -> bool {
+        self.read.__lends_item()
     }
 
     /// Takes the whole of the next item, which may have at most `limit` bytes.

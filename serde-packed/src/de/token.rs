@@ -137,7 +137,7 @@ impl<'de> Decoder<'_, 'de> {
             }
         };
         #[cfg(feature = "alloc")]
-        self.keys.see(leaf);
+        self.keys.see(|| Some(leaf));
         self.leave(frame);
         Ok(leaf)
     }
@@ -179,7 +179,7 @@ impl<'de> Decoder<'_, 'de> {
             EitherLifetime::Short(bytes) => Leaf::Str(wire::utf8(bytes, start)?),
         };
         #[cfg(feature = "alloc")]
-        self.keys.see(leaf);
+        self.keys.see(|| Some(leaf));
         Ok(leaf)
     }
 

@@ -2,39 +2,72 @@
 
 use super::decoder::Decoder;
 use super::leaf::{Leaf, Visit};
+use super::quick::Scalars;
 use super::tagged;
 use super::token::{Ahead, Token, Want};
-use super::walk::Walk;
+
 use crate::error::{Error, Result};
 use crate::names;
 use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, NULL, TAG, TRUE, UNDEFINED};
 use serde::de::{Deserializer, Visitor};
 
 impl<'de> Decoder<'_, 'de> {
-    #[inline(never)]
+    #[inline(always)]
     fn any<V: Visitor<'de>>(&mut self, want: Want, visitor: V) -> Result<V::Value> {
+        self.any_with(want, &[], visitor)
+    }
+
+    /// `fields` are the keys that a struct expects.
+    #[inline(never)]
+    fn any_with<V: Visitor<'de>>(
+        &mut self,
+        want: Want,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         let start = self.offset();
         let result = match self.token(want) {
             Ok(Token::Leaf(leaf)) => leaf.visit(visitor),
-            Ok(Token::Seq(mut walk)) => self.visit_seq(&mut walk, visitor),
-            Ok(Token::Map(mut walk)) => self.visit_map(&mut walk, &[], visitor),
+            Ok(Token::Seq(walk)) => {
+                let outer = &self.enter(&walk);
+                self.visit_seq(outer, visitor)
+            }
+            Ok(Token::Map(walk)) => {
+                let outer = &self.enter(&walk);
+                self.visit_map(outer, fields, visitor)
+            }
             Ok(Token::Tag(tag, frame)) if cfg!(all(feature = "tags", feature = "std")) => {
                 self.visit_tag(tag, &frame, visitor)
             }
-            Ok(Token::Hold | Token::Tag(..)) => self.held(|de| de.any(want, visitor)),
+            Ok(Token::Hold | Token::Tag(..)) => self.held(|de| de.any_with(want, fields, visitor)),
             Err(error) => Err(error),
         };
         result.map_err(|error| error.at_maybe(start))
     }
 
+    #[inline(never)]
+    fn scalar_or_any<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        match self.quick_scalar(Scalars::All) {
+            Some(head) if head.byte == wire::F64 => visitor.visit_f64(f64::from_bits(head.arg)),
+            Some(head) if head.byte == NULL => visitor.visit_unit(),
+            head => match head.and_then(Leaf::from_head) {
+                Some(leaf) => leaf.visit(visitor),
+                None => self.any(Want::Any, visitor),
+            },
+        }
+    }
+
     /// Takes a null, unless the item has to be held first.
     #[inline(never)]
     fn take_null(&mut self, keeps_tags: fn() -> bool) -> Result<Option<bool>> {
+        match self.next_in_block() {
+            Some(NULL | UNDEFINED) => return Ok(Some(self.quick_scalar(Scalars::All).is_some())),
+            Some(..TAG | FALSE..) => return Ok(Some(false)),
+            _ => {}
+        }
         #[cfg(feature = "alloc")]
-        if let Some((entry, _)) = self.tables.shared_item(self.here()) {
-            if self.buf.get(entry.pos).is_some_and(|&byte| byte < TAG) {
-                return Ok(Some(false));
-            }
+        if self.pending.is_none() && self.tables.is_surely_some(self.here()) {
+            return Ok(Some(false));
         }
         let mut ahead = self.ahead(false)?;
         if ahead == Ahead::Tag {
@@ -51,22 +84,29 @@ impl<'de> Decoder<'_, 'de> {
     }
 }
 
+/// An integer that fits the hint goes to the visitor's method for that type, and any other to the
+/// widest, to which serde forwards the narrower ones.
 macro_rules! integers {
-    ($($method:ident)*) => {$(
+    ($($method:ident: $unsigned:ident $signed:ident,)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            match self.quick_head(|byte| byte < BYTES && byte != 0x3b) {
-                Some(head) => match head.byte {
-                    ..=0x18 => visitor.visit_u8(head.arg as u8),
-                    0x19 => visitor.visit_u16(head.arg as u16),
-                    0x1a => visitor.visit_u32(head.arg as u32),
-                    0x1b => visitor.visit_u64(head.arg),
-                    0x20..=0x37 => visitor.visit_i8(!(head.arg as i8)),
-                    0x38 => visitor.visit_i16(!(head.arg as i16)),
-                    0x39 => visitor.visit_i32(!(head.arg as i32)),
-                    _ => visitor.visit_i64(!(head.arg as i64)),
-                },
-                None => self.any(Want::Integer, visitor),
+            #[inline(never)]
+            fn other<'de, V: Visitor<'de>>(de: &mut Decoder<'_, 'de>, visitor: V) -> Result<V::Value> {
+                match de.quick_scalar(Scalars::Integers) {
+                    Some(head) if head.byte < wire::NINT => match head.arg.try_into() {
+                        Ok(n) => visitor.$unsigned(n),
+                        _ => visitor.visit_u64(head.arg),
+                    },
+                    Some(head) => match (!(head.arg as i64)).try_into() {
+                        Ok(n) => visitor.$signed(n),
+                        _ => visitor.visit_i64(!(head.arg as i64)),
+                    },
+                    None => de.any(Want::Integer, visitor),
+                }
+            }
+            match self.quick_unsigned() {
+                Some(n) => visitor.$unsigned(n),
+                None => other(self, visitor),
             }
         }
     )*};
@@ -86,13 +126,27 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if let Some(text) = self.quick_text() {
-            return visitor.visit_borrowed_str(text);
+        let byte = self.buf.get(self.pos).copied().or_else(|| self.next_in_block()).unwrap_or(wire::BREAK);
+        let (major, is_reference) = (byte & 0xe0, (TAG..FALSE).contains(&byte));
+        if !(BYTES..FALSE).contains(&byte) || is_reference {
+            if let Some(leaf) = self.quick_scalar(Scalars::All).and_then(Leaf::from_head) {
+                return leaf.visit(visitor);
+            }
         }
-        if let Some(leaf) =
-            self.quick_head(|byte| byte < BYTES || byte >= FALSE && byte != 0xf8).and_then(Leaf::from_head)
-        {
-            return leaf.visit(visitor);
+        if major == wire::TEXT || is_reference {
+            if let Some(text) = self.quick_text() {
+                return visitor.visit_borrowed_str(text);
+            }
+        }
+        let outer = &mut self.outer();
+        if (major == MAP || is_reference) && self.quick_open(MAP, outer) {
+            return self.visit_map(outer, &[], visitor);
+        }
+        if (major == ARRAY || is_reference) && self.quick_open(ARRAY, outer) {
+            return self.visit_seq(outer, visitor);
+        }
+        if let Some(text) = self.passing_text() {
+            return visitor.visit_str(text);
         }
         let shows_tags = cfg!(all(feature = "tags", feature = "std")) && tagged::any_keeps_tags::<V>();
         self.any(if shows_tags { Want::Tag } else { Want::Any }, visitor)
@@ -105,35 +159,47 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
                 self.pos += 1;
                 visitor.visit_bool(byte == TRUE)
             }
-            _ => self.any(Want::Any, visitor),
+            _ => self.scalar_or_any(visitor),
         }
     }
 
-    integers!(deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128);
-    integers!(deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128);
+    integers! {
+        deserialize_u8: visit_u8 visit_i64,
+        deserialize_u16: visit_u16 visit_i64,
+        deserialize_u32: visit_u32 visit_i64,
+        deserialize_u64: visit_u64 visit_i64,
+        deserialize_u128: visit_u64 visit_i64,
+        deserialize_i8: visit_u64 visit_i8,
+        deserialize_i16: visit_u64 visit_i16,
+        deserialize_i32: visit_u64 visit_i32,
+        deserialize_i64: visit_u64 visit_i64,
+        deserialize_i128: visit_u64 visit_i64,
+    }
 
     #[inline]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if let Some(&[wire::F64, ref bits @ ..]) = self.buf.get(self.pos..).and_then(<[u8]>::first_chunk::<9>) {
+        if let Some(&[wire::F64, ref bits @ ..]) =
+            self.buf.get(self.pos..self.pos.wrapping_add(9)).and_then(<[u8]>::first_chunk::<9>)
+        {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }
         self.deserialize_f32(visitor)
     }
 
+    #[inline]
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.quick_head(|byte| byte < BYTES || (wire::F16..=wire::F64).contains(&byte)).and_then(Leaf::from_head)
-        {
-            Some(leaf) => leaf.visit(visitor),
-            None => self.any(Want::Any, visitor),
-        }
+        self.scalar_or_any(visitor)
     }
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.quick_text() {
             Some(text) => visitor.visit_borrowed_str(text),
-            None => self.any(Want::Text, visitor),
+            None => match self.passing_text() {
+                Some(text) => visitor.visit_str(text),
+                None => self.any(Want::Text, visitor),
+            },
         }
     }
 
@@ -180,7 +246,7 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
             self.pos += 1;
             return visitor.visit_unit();
         }
-        self.any(Want::Any, visitor)
+        self.scalar_or_any(visitor)
     }
 
     same_as!(deserialize_unit: deserialize_unit_struct(&'static str));
@@ -205,13 +271,11 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let mut walk = Walk::counted(0);
-        match self.quick_array() {
-            Some(count) => walk.left = count,
-            None if self.quick_packed(ARRAY, &mut walk).is_some() => {}
-            None => return self.any(Want::Sequence, visitor),
+        let outer = &mut self.outer();
+        if !self.quick_open(ARRAY, outer) {
+            return self.any(Want::Sequence, visitor);
         }
-        self.visit_seq(&mut walk, visitor)
+        self.visit_seq(outer, visitor)
     }
 
     same_as!(deserialize_seq: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
@@ -228,13 +292,11 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let mut walk = Walk::counted(0);
-        match self.quick_map() {
-            Some(count) => walk.left = count,
-            None if self.quick_packed(MAP, &mut walk).is_some() => {}
-            None => return self.any(Want::Any, visitor),
+        let outer = &mut self.outer();
+        if !self.quick_open(MAP, outer) {
+            return self.any_with(Want::Any, fields, visitor);
         }
-        self.visit_map(&mut walk, fields, visitor)
+        self.visit_map(outer, fields, visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(

@@ -1,4 +1,10 @@
 //! Moving through the members of an array or map, wherever they lie.
+//!
+//! The state of the innermost container is in the decoder, and for most it is the one word `left`:
+//! - above 0, that many elements or pairs follow at the cursor;
+//! - 0, the container has no more;
+//! - below 0, that many values of a record follow, whose keys are the names from `name` on;
+//! - `ELSEWHERE`, `rest` says how to find them.
 
 use super::decoder::{Decoder, Frame};
 use super::leaf::Leaf;
@@ -7,17 +13,32 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::tables::{Item, List, Mark, Node, Span};
 use crate::wire::{typed_array::Element, Head, BREAK, UNDEFINED};
 
-/// An open container.
+pub(super) const ELSEWHERE: isize = isize::MIN;
+
+/// A container that `token` has found, and that is yet to be entered.
 pub(super) struct Walk<'de> {
-    /// How many elements or pairs simply follow at the cursor. This is all that the hot loop sees.
-    pub left: usize,
-    /// For a record with known keys: the next key and the end, among the resolver's names.
-    pub names: core::ops::Range<usize>,
-    pub rest: Rest<'de>,
-    pub frame: Option<Frame>,
+    left: isize,
+    rest: Rest<'de>,
+    frame: Frame,
+}
+
+/// What to go back to when a container ends.
+pub(super) struct Outer<'de> {
+    pub left: isize,
+    pub exit: Exit<'de>,
+}
+
+#[repr(u8)]
+pub(super) enum Exit<'de> {
+    Plain,
+    /// Where to go on from, or 0 for wherever it ends; and the outer container's `name`.
+    #[cfg(feature = "alloc")]
+    Shortcut(usize, usize),
+    Frame(Frame, Rest<'de>),
 }
 
 /// Members that take more than a count to find.
+#[derive(Clone, Copy)]
 pub(super) enum Rest<'de> {
     None,
     Indefinite,
@@ -26,6 +47,14 @@ pub(super) enum Rest<'de> {
     /// Items to jump to, and the state to go back to after each.
     #[cfg(feature = "alloc")]
     Members(List, Mark),
+    /// Known keys, from one of the resolver's names up to another, and the next of the members
+    /// that are their values.
+    #[cfg(feature = "alloc")]
+    Merged {
+        name: usize,
+        end: usize,
+        value: usize,
+    },
     /// Values at the cursor, with keys to jump to. `value` is set while a key is being read.
     Record {
         keys: List,
@@ -40,30 +69,28 @@ pub(super) enum Rest<'de> {
     },
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Numbers<'de> {
     Lent(&'de [u8]),
     Span(Span),
 }
 
-impl<'de> Walk<'de> {
-    #[inline(always)]
-    pub fn counted(left: usize) -> Self {
-        Walk { left, names: 0..0, rest: Rest::None, frame: None }
-    }
+/// A count as `left`. One too large for that runs into the end of the input all the same.
+#[inline(always)]
+pub(super) fn counted(count: usize) -> isize {
+    count.try_into().unwrap_or(isize::MAX)
+}
 
+impl<'de> Walk<'de> {
     pub fn through(rest: Rest<'de>, frame: Frame) -> Self {
-        Walk { left: 0, names: 0..0, rest, frame: Some(frame) }
+        Walk { left: ELSEWHERE, rest, frame }
     }
 
     fn in_place(head: Head, frame: Frame) -> Self {
-        let rest = if head.is_indefinite() { Rest::Indefinite } else { Rest::None };
-        Walk { left: head.count(), ..Walk::through(rest, frame) }
-    }
-
-    /// Whether all members are at the cursor and counted by `left` or `names`.
-    #[inline(always)]
-    pub fn is_simple(&self) -> bool {
-        matches!(self.rest, Rest::None)
+        if head.is_indefinite() {
+            return Walk::through(Rest::Indefinite, frame);
+        }
+        Walk { left: counted(head.count()), rest: Rest::None, frame }
     }
 }
 
@@ -85,14 +112,16 @@ impl<'de> Decoder<'_, 'de> {
     /// Opens a map. If it is written out, the cursor is past its head.
     pub(super) fn open_map(&mut self, node: Node, want: Want, frame: Frame) -> Result<Walk<'de>> {
         self.descend()?;
-        #[cfg(feature = "alloc")]
-        if self.unpacker.options.tolerant && want != Want::Tag {
-            let pairs = self.tables.resolved_pairs(node)?;
-            return self.open_members(node, Some(pairs), frame);
-        }
-        let _ = want;
+        let skips_unresolved = self.unpacker.options.tolerant && want != Want::Tag;
         match node {
-            Node::Plain(_, head) if self.direct_maps || head.is_indefinite() => Ok(Walk::in_place(head, frame)),
+            #[cfg(feature = "alloc")]
+            _ if skips_unresolved => {
+                let pairs = self.tables.resolved_pairs(node)?;
+                self.open_members(node, Some(pairs), frame)
+            }
+            Node::Plain(_, head) if self.direct_maps && !skips_unresolved || head.is_indefinite() => {
+                Ok(Walk::in_place(head, frame))
+            }
             Node::Plain(_, head) => Ok(Walk::through(Rest::Checked(head.count()), frame)),
             Node::Record { keys, values, .. } => {
                 self.jump(Item::new(values.pos, values.scope));
@@ -117,19 +146,33 @@ impl<'de> Decoder<'_, 'de> {
         Ok(Walk::through(Rest::None, frame))
     }
 
-    /// Puts the cursor at the next member that `left` does not count. False if there is none.
+    /// Makes the container the innermost one.
     #[inline(never)]
-    pub(super) fn advance(&mut self, walk: &mut Walk<'de>) -> Result<bool> {
-        match &mut walk.rest {
+    pub(super) fn enter(&mut self, walk: &Walk<'de>) -> Outer<'de> {
+        let exit = Exit::Frame(walk.frame, core::mem::replace(&mut self.rest, walk.rest));
+        Outer { left: core::mem::replace(&mut self.left, walk.left), exit }
+    }
+
+    /// Puts the cursor at the next member that is `ELSEWHERE`. False if there is none.
+    #[inline(never)]
+    pub(super) fn advance(&mut self) -> Result<bool> {
+        let mut rest = self.rest;
+        let found = self.step(&mut rest)?;
+        self.rest = rest;
+        if !found {
+            self.left = 0;
+        }
+        Ok(found)
+    }
+
+    #[inline(always)]
+    fn step(&mut self, rest: &mut Rest<'de>) -> Result<bool> {
+        match rest {
             Rest::None => Ok(false),
-            Rest::Indefinite => {
-                let ended = self.take_break()?;
-                if ended {
-                    walk.rest = Rest::None;
-                }
-                Ok(!ended)
-            }
+            Rest::Indefinite => Ok(!self.take_break()?),
             Rest::Checked(left) => Ok(left.checked_sub(1).map(|less| *left = less).is_some()),
+            #[cfg(feature = "alloc")]
+            Rest::Merged { name, end, .. } => Ok(*name < *end),
             #[cfg(feature = "alloc")]
             Rest::Members(list, mark) => {
                 self.tables.release(*mark);
@@ -174,8 +217,45 @@ impl<'de> Decoder<'_, 'de> {
         }
     }
 
+    /// Goes from a key to its value, in a map that is `ELSEWHERE`.
+    #[inline(never)]
+    pub(super) fn seek_value(&mut self) -> Result<()> {
+        let is_apart = match self.rest {
+            #[cfg(feature = "alloc")]
+            Rest::Members(..) => true,
+            _ => matches!(self.rest, Rest::Record { .. }),
+        };
+        if is_apart && !self.advance()? {
+            return Err(serde::de::Error::custom("a value was asked for after the map's end"));
+        }
+        Ok(())
+    }
+
+    /// The next key of a map whose keys are known, with the cursor at its value.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn next_name(&mut self) -> Result<Option<&'de str>> {
+        if self.left == ELSEWHERE {
+            return Ok(match &mut self.rest {
+                Rest::Merged { name, end, value } if *name < *end => {
+                    self.pos = self.tables.member(*value);
+                    (*name, *value) = (*name + 1, *value + 1);
+                    Some(self.tables.name(*name - 1))
+                }
+                _ => None,
+            });
+        }
+        while self.left < 0 {
+            (self.left, self.name) = (self.left + 1, self.name + 1);
+            if !self.skip_absent()? {
+                return Ok(Some(self.tables.name(self.name - 1)));
+            }
+        }
+        Ok(None)
+    }
+
     /// Passes over the record value at the cursor if it is absent.
-    pub(super) fn skip_absent(&mut self) -> Result<bool> {
+    fn skip_absent(&mut self) -> Result<bool> {
         if self.buf.get(self.pos) == Some(&UNDEFINED) {
             self.pos += 1;
             return Ok(true);
@@ -211,67 +291,100 @@ impl<'de> Decoder<'_, 'de> {
         Err(self.fail(Error::new(ErrorKind::WrongFormat, "wrong struct format")))
     }
 
-    /// Ends a container, which the target must have read to its end.
+    /// Ends the innermost container, which the target must have read to its end.
     #[inline(always)]
-    pub(super) fn close(&mut self, walk: &mut Walk<'de>) -> Result<()> {
-        if walk.left == 0 && walk.names.is_empty() && walk.is_simple() && walk.frame.is_none() {
-            self.tables.depth += 1;
-            return Ok(());
+    pub(super) fn close<T>(&mut self, outer: &Outer<'de>, mut result: Result<T>) -> Result<T> {
+        // A small value stays in registers if it is taken out, and a large one is best left alone.
+        if size_of::<T>() <= 32 {
+            return match result {
+                Ok(value) => self.end(outer, true).map(|()| value),
+                Err(error) => self.end(outer, false).and(Err(error)),
+            };
         }
-        self.close_slowly(walk)
+        if let Err(error) = self.end(outer, result.is_ok()) {
+            result = Err(error);
+        }
+        result
     }
 
-    #[inline(never)]
-    fn close_slowly(&mut self, walk: &mut Walk<'de>) -> Result<()> {
-        while !walk.names.is_empty() && self.skip_absent()? {
-            walk.names.start += 1;
+    #[inline(always)]
+    fn end(&mut self, outer: &Outer<'de>, expects_end: bool) -> Result<()> {
+        match outer.exit {
+            _ if self.left != 0 || !expects_end => return self.end_slowly(outer, expects_end),
+            Exit::Plain => {}
+            #[cfg(feature = "alloc")]
+            Exit::Shortcut(back, name) => self.end_shortcut(back, name),
+            Exit::Frame(..) => return self.end_slowly(outer, expects_end),
         }
-        let was_numbers = matches!(walk.rest, Rest::Numbers { .. });
-        if walk.left > 0 || !walk.names.is_empty() || !walk.is_simple() && self.advance(walk)? {
-            return Err(self.unread(walk));
-        }
-        match &walk.frame {
-            Some(frame) if was_numbers => self.leave_pending(frame),
-            Some(frame) => self.leave(frame),
-            None => self.tables.depth += 1,
-        }
+        self.left = outer.left;
+        self.tables.depth += 1;
         Ok(())
     }
 
-    /// The error for members that are left: the input may just have ended before a break.
-    #[cold]
-    fn unread(&mut self, walk: &Walk<'de>) -> Error {
-        if !matches!(walk.rest, Rest::Indefinite) {
-            return self.fail(Error::trailing());
-        }
-        match self.peek_head() {
-            Err(error) if error.is_eof() || error.is_io() => error,
-            _ => Error::trailing().at_maybe(self.offset().map(|offset| offset + 1)),
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn end_shortcut(&mut self, back: usize, name: usize) {
+        self.name = name;
+        if back != 0 {
+            self.pos = back;
         }
     }
 
-    fn peek_head(&mut self) -> Result<Head> {
-        match &mut self.stream {
-            Some(stream) => stream.peek(0),
-            None => Head::read(self.buf, self.pos),
+    #[inline(never)]
+    fn end_slowly(&mut self, outer: &Outer<'de>, expects_end: bool) -> Result<()> {
+        let outcome = if expects_end && self.left != 0 { self.expect_end() } else { Ok(()) };
+        self.left = outer.left;
+        self.tables.depth += 1;
+        match &outer.exit {
+            Exit::Plain => {}
+            #[cfg(feature = "alloc")]
+            &Exit::Shortcut(back, name) => self.end_shortcut(back, name),
+            Exit::Frame(frame, rest) => match core::mem::replace(&mut self.rest, *rest) {
+                Rest::Numbers { .. } => self.leave_pending(frame),
+                _ => self.leave(frame),
+            },
+        }
+        outcome
+    }
+
+    fn expect_end(&mut self) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if self.next_name()?.is_some() {
+            return Err(self.fail(Error::trailing()));
+        }
+        if self.left == 0 || self.left == ELSEWHERE && !self.advance()? {
+            return Ok(());
+        }
+        if self.left > 0 || !matches!(self.rest, Rest::Indefinite) {
+            return Err(self.fail(Error::trailing()));
+        }
+        // The input may just have ended before the break.
+        match self.stream.as_mut().map_or_else(|| Head::read(self.buf, self.pos), |stream| stream.peek(0)) {
+            Err(error) if error.is_eof() || error.is_io() => Err(error),
+            _ => Err(Error::trailing().at_maybe(self.offset().map(|offset| offset + 1))),
         }
     }
 
     /// How many members are left, if that is known and the input can hold them.
-    #[inline]
-    pub(super) fn size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
-        let left = match walk.rest {
-            Rest::None if walk.names.is_empty() => walk.left,
-            Rest::Checked(left) => left,
+    #[inline(always)]
+    pub(super) fn size_hint(&self, items_each: usize) -> Option<usize> {
+        if self.left as usize <= self.buf.len().saturating_sub(self.pos) / items_each {
+            return Some(self.left as usize);
+        }
+        self.other_size_hint(items_each)
+    }
+
+    #[inline(never)]
+    fn other_size_hint(&self, items_each: usize) -> Option<usize> {
+        let left = match (self.left, self.rest) {
+            (0.., _) => self.left as usize,
+            (ELSEWHERE, Rest::Checked(left)) => left,
             #[cfg(feature = "alloc")]
-            Rest::Members(list, _) => return Some(list.count / items_each),
-            Rest::Numbers { element, next, len, .. } => return Some((len - next) / element.width()),
+            (ELSEWHERE, Rest::Members(list, _)) => return Some(list.count / items_each),
+            (ELSEWHERE, Rest::Numbers { element, next, len, .. }) => return Some((len - next) / element.width()),
             _ => return None,
         };
-        let room = match &self.stream {
-            Some(stream) => stream.available(),
-            None => self.buf.len().saturating_sub(self.pos),
-        };
+        let room = self.stream.as_ref().map_or(self.buf.len().saturating_sub(self.pos), |stream| stream.available());
         (left <= room / items_each).then_some(left)
     }
 }

@@ -174,6 +174,7 @@ impl<W: Write, const STREAMS: bool> Encoder<W, STREAMS> {
             (self.notes.marked, self.marks_before, self.spill_at) = (true, usize::MAX, usize::MAX);
             if let Some(code) = self.notes.code(name) {
                 self.buf.extend_from_slice(&[wire::NOTE, code]);
+                self.notes.count += 1;
             }
         }
     }

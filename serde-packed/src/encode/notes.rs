@@ -18,6 +18,8 @@ pub enum Mark {
 pub struct Notes {
     /// The item has a mark, so it is to be packed.
     pub marked: bool,
+    /// How many notes have been written.
+    pub count: usize,
     /// The given affixes, by code, and whether each is a suffix.
     given: Vec<(bool, &'static str)>,
     /// The next newtype's name is a given affix: a suffix if true.

@@ -24,7 +24,7 @@ struct Word {
 }
 
 /// An affix that at least two words have.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Branch {
     len: usize,
     /// One of those words.
@@ -34,16 +34,26 @@ struct Branch {
     price: u32,
     /// What all under it takes up, by the nearest chosen affix: itself at 0, an ancestor that far
     /// up, or none in the last place.
-    costs: [u64; REACH + 1],
+    costs: [u32; REACH + 1],
     /// How often it is referred to if it is chosen, or else how many words are under it.
     uses: u32,
-    /// The nearest chosen branch above it.
+    /// The nearest chosen branch above it, and how far up that is.
     base: u32,
+    up: usize,
     chosen: bool,
 }
 
-/// Finds affixes for the strings that `wanted` picks by their marks.
-pub fn rewrite(graph: &mut Graph, selection: &Selection, suffix: bool, wanted: impl Fn(Affix) -> bool) {
+impl Branch {
+    /// The size of a string of `len` bytes that may build on this affix.
+    #[inline]
+    fn size_of(&self, len: usize) -> u32 {
+        (self.price + if len == self.len { 0 } else { string_size(len - self.len) }).min(string_size(len))
+    }
+}
+
+/// Finds affixes for the strings that `wanted` picks by their marks. The prices of the references
+/// depend on the choice, and are brought into line with it `rounds` times.
+pub fn rewrite(graph: &mut Graph, selection: &Selection, suffix: bool, rounds: usize, wanted: impl Fn(Affix) -> bool) {
     let word = |id: Id| {
         let node = graph.node(id);
         let (major, content) =
@@ -60,7 +70,10 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, suffix: bool, wanted: i
         chains: !selection.prices.is_flat(),
     };
     tree.grow(&graph.bytes);
-    for _ in 0..3 {
+    if tree.branches.is_empty() {
+        return;
+    }
+    for _ in 0..rounds {
         tree.choose();
         let chosen = tree.branches.iter().filter(|branch| branch.chosen).map(|branch| branch.uses);
         tree.reprice(&selection.argument_ranking(graph, chosen));
@@ -184,6 +197,7 @@ impl Tree {
                     costs: [0; REACH + 1],
                     uses,
                     base: NONE,
+                    up: REACH,
                     chosen: false,
                 });
                 waiting.push(Ok(id));
@@ -215,53 +229,45 @@ impl Tree {
     /// The size of a string of `len` bytes that may build on the branch `base`.
     #[inline]
     fn size(&self, len: usize, base: u32) -> u32 {
-        match self.branches.get(base as usize) {
-            Some(base) if base.len == len => base.price.min(string_size(len)),
-            Some(base) => (base.price + string_size(len - base.len)).min(string_size(len)),
-            None => string_size(len),
-        }
+        self.branches.get(base as usize).map_or(string_size(len), |base| base.size_of(len))
     }
 
-    /// The branch itself and its ancestors, as far as they are in reach.
-    fn lineage(&self, mut id: u32) -> [u32; REACH + 1] {
-        let mut lineage = [NONE; REACH + 1];
-        for place in &mut lineage[..REACH] {
-            *place = id;
-            id = self.branches.get(id as usize).map_or(NONE, |branch| branch.parent);
+    /// The size of a string of `len` bytes if it builds on the branch `id`, on each of that one's
+    /// ancestors that is in reach, or on none.
+    #[inline]
+    fn sizes(&self, len: usize, mut id: u32) -> [u32; REACH + 1] {
+        let mut sizes = [string_size(len); REACH + 1];
+        for size in &mut sizes[..REACH] {
+            let Some(branch) = self.branches.get(id as usize) else { break };
+            (*size, id) = (branch.size_of(len), branch.parent);
         }
-        lineage
-    }
-
-    fn entry_size(&self, branch: &Branch, base: u32) -> u64 {
-        self.size(branch.len, if self.chains { base } else { NONE }).into()
+        sizes
     }
 
     fn choose(&mut self) {
         self.branches.iter_mut().for_each(|branch| branch.costs = [0; REACH + 1]);
         for word in self.words.iter().filter(|word| word.branch != NONE) {
-            let sizes = self
-                .lineage(word.branch)
-                .map(|base| u64::from(word.writes) * u64::from(self.size(word.content.len(), base)));
+            let sizes = self.sizes(word.content.len(), word.branch);
             let costs = &mut self.branches[word.branch as usize].costs;
-            costs.iter_mut().zip(sizes).for_each(|(cost, size)| *cost += size);
+            costs.iter_mut().zip(sizes).for_each(|(cost, size)| *cost += word.writes * size);
         }
         for id in 0..self.branches.len() {
-            let branch = &self.branches[id];
-            let (parent, lineage) = (branch.parent, self.lineage(branch.parent));
+            let Branch { parent, len, costs, .. } = self.branches[id];
             if parent != NONE {
-                let best = |up: usize| {
-                    branch.costs[(up + 1).min(REACH)].min(branch.costs[0] + self.entry_size(branch, lineage[up]))
-                };
-                let best: [u64; REACH + 1] = core::array::from_fn(best);
-                self.branches[parent as usize].costs.iter_mut().zip(best).for_each(|(cost, best)| *cost += best);
+                let entry = self.sizes(len, if self.chains { parent } else { NONE });
+                for (up, cost) in self.branches[parent as usize].costs.iter_mut().enumerate() {
+                    *cost += costs[(up + 1).min(REACH)].min(costs[0] + entry[up]);
+                }
             }
         }
         for id in (0..self.branches.len()).rev() {
             let branch = &self.branches[id];
-            let base = self.nearest(branch.parent);
-            let up = self.lineage(id as u32)[..REACH].iter().position(|&above| above == base).unwrap_or(REACH);
-            let chosen = branch.costs[0] + self.entry_size(branch, base) < branch.costs[up];
-            (self.branches[id].base, self.branches[id].chosen) = (base, chosen);
+            let (base, above) = (self.nearest(branch.parent), self.branches.get(branch.parent as usize));
+            let up = above.map_or(REACH, |above| if above.chosen { 1 } else { (above.up + 1).min(REACH) });
+            let chosen =
+                branch.costs[0] + self.size(branch.len, if self.chains { base } else { NONE }) < branch.costs[up];
+            let branch = &mut self.branches[id];
+            (branch.base, branch.up, branch.chosen) = (base, up, chosen);
         }
         self.branches.iter_mut().filter(|branch| branch.chosen).for_each(|branch| branch.uses = 0);
         for i in 0..self.words.len() {

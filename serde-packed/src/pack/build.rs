@@ -2,6 +2,9 @@
 //!
 //! Most of the time goes to hashing, so it guesses first: a map's next key is probably the one
 //! that came after the same keys last time, and its value may well be the same as last time too.
+//!
+//! Two fields of a node have no use until uses are counted, and serve the guessing meanwhile: `uses`
+//! is the element that last came after it, plus one, and `reference` the levels that it had left.
 
 use super::graph::{spread, Affix, Graph, Id, Kind, Mode, Node, INDEFINITE, KEY, NONE, SHAREABLE};
 use crate::dialect::{self, Dialect};
@@ -58,8 +61,11 @@ struct Builder<'a> {
     graph: &'a mut Graph,
     candidates: Candidates<'a>,
     dialect: Dialect,
+    /// Whether equal bytes make equal nodes, which they do not where there are marks.
+    guesses: bool,
     pos: usize,
     depth: usize,
+
     /// The kids of the open containers.
     stack: Vec<Id>,
     paths: Vec<Path>,
@@ -68,8 +74,10 @@ struct Builder<'a> {
     tiny: [Id; 256],
     /// Floats in the current sample, and how many of them were new.
     floats: (u32, u32),
-    /// Arrays of floats that begin in this range are leaves.
-    floats_paused: Range<usize>,
+    /// Arrays of floats that begin before this are leaves.
+    floats_paused: usize,
+    /// Up to here, a scan for such an array has failed. Nothing is scanned twice.
+    scanned: usize,
 }
 
 /// Builds the graph of the well-formed item in `graph.bytes`. `None` if it must stay plain: it is
@@ -82,12 +90,13 @@ pub fn build(graph: &mut Graph, candidates: Candidates<'_>, dialect: Dialect) ->
     let expected = graph.bytes.len() / 64;
     graph.nodes.reserve(expected);
     graph.kids.reserve(2 * expected);
-    graph.table.reserve(expected, |&(hash, _)| spread(hash));
+    graph.table.reserve(2 * expected, |&(hash, _)| spread(hash));
     let empty = Path { key: NONE, key_start: 0, key_len: 0, before: NONE, next: 0, inner: 0, value: NONE, shape: NONE };
     let mut builder = Builder {
         graph,
         candidates,
         dialect,
+        guesses: !matches!(candidates, Candidates::Marked(_)),
         pos: 0,
         depth: MAX_DEPTH,
         stack: Vec::new(),
@@ -95,9 +104,10 @@ pub fn build(graph: &mut Graph, candidates: Candidates<'_>, dialect: Dialect) ->
         path_table: HashTable::new(),
         tiny: [NONE; 256],
         floats: (0, 0),
-        floats_paused: 0..0,
+        floats_paused: 0,
+        scanned: 0,
     };
-    let share = !matches!(candidates, Candidates::Marked(_));
+    let share = builder.guesses;
     builder.graph.root = builder.item(Marking { share, mode: 0 }, 0, NONE)?;
     Some(())
 }
@@ -114,7 +124,8 @@ impl Builder<'_> {
             return Some(known);
         }
         if let Some(guess_node) = self.graph.nodes.get(guess as usize) {
-            if self.take(guess_node.plain()) {
+            // A container that was within the nesting limit elsewhere may not be so deeper down.
+if usize::from(guess_node.reference) <= self.depth && self.take(guess_node.plain()) {
                 return Some(guess);
             }
         }
@@ -184,14 +195,14 @@ impl Builder<'_> {
         self.floats = (self.floats.0 + 1, self.floats.1 + u32::from(is_new));
         if self.floats.0 == FLOAT_SAMPLE {
             if 4 * self.floats.1 > 3 * FLOAT_SAMPLE && matches!(self.candidates, Candidates::Worthwhile) {
-                self.floats_paused = self.pos..self.pos + FLOAT_PAUSE;
+                self.floats_paused = self.pos + FLOAT_PAUSE;
             }
             self.floats = (0, 0);
         }
     }
 
-    /// The end of the array at `start`, if it holds only numbers and arrays, and mostly floats.
-    fn float_array(&mut self, start: usize) -> Option<usize> {
+    /// The end of the array at `start`, if it holds only numbers and arrays.
+    fn numbers(&mut self, start: usize, mostly_floats: bool) -> Option<usize> {
         let (bytes, mut pos, mut owed, mut others) = (&self.graph.bytes[..], start, 1usize, 0);
         while owed > 0 {
             if bytes.get(pos) == Some(&wire::F64) {
@@ -202,15 +213,14 @@ impl Builder<'_> {
             if head.major() == ARRAY && !head.is_indefinite() {
                 owed += head.count();
             } else if !head.is_float() && !head.is_integer() {
-                // Nothing up to here is scanned again.
-                self.floats_paused.start = pos;
+                self.scanned = pos;
                 return None;
             }
             others += if head.is_float() { 0 } else { head.len() };
             (pos, owed) = (pos + head.len(), owed - 1);
         }
-        if 2 * others > pos - start {
-            self.floats_paused.start = pos;
+        if mostly_floats && 2 * others > pos - start {
+            self.scanned = pos;
             return None;
         }
         Some(pos)
@@ -228,25 +238,26 @@ impl Builder<'_> {
                 (Kind::Tag, 0)
             }
             _ => {
-                if let Some(end) = self.floats_paused.contains(&start).then(|| self.float_array(start)).flatten() {
+                if let Some(end) = (start >= self.scanned && (!marking.share || start < self.floats_paused))
+                    .then(|| self.numbers(start, marking.share))
+                    .flatten()
+                {
                     (self.pos, self.depth) = (end, self.depth + 1);
-                    return Some(if end - start < 64 {
-                        self.graph.push(Node::new(Kind::Leaf, start..end))
+                    let alone = Node { flags: 0, ..Node::new(Kind::Leaf, start..end) };
+                    return Some(if end - start < 64 || !marking.share {
+                        self.graph.push(alone)
                     } else {
                         self.graph.leaf(start..end, 0)
                     });
                 }
-                while wire::has_more(&self.graph.bytes, &mut self.pos, head, self.stack.len() - base) {
-                    let element = self.item(marking, path, NONE)?;
-                    self.stack.push(element);
-                }
+                self.elements(head, marking, path)?;
                 (Kind::Array, 0)
             }
         };
         self.depth += 1;
         let flags = if head.is_indefinite() { INDEFINITE } else { 0 } | if marking.share { SHAREABLE } else { 0 };
         let (first, count) = (self.graph.kids.len() as u32, (self.stack.len() - base) as u32);
-        let id = self.intern(Node { flags, extra, first, count, ..Node::new(kind, start..self.pos) }, head, base);
+        let id = self.intern(Node { flags, extra, first, count, reference: self.depth as u8, ..Node::new(kind, start..self.pos) }, head, base);
         self.stack.truncate(base);
         Some(id)
     }
@@ -281,11 +292,25 @@ impl Builder<'_> {
         graph.insert(hash, node)
     }
 
+    /// Puts an array's elements on the stack.
+    #[inline(always)]
+    fn elements(&mut self, head: Head, marking: Marking, path: u32) -> Option<()> {
+        let (base, mut before) = (self.stack.len(), NONE);
+        while wire::has_more(&self.graph.bytes, &mut self.pos, head, self.stack.len() - base) {
+            let guess = self.graph.nodes.get(before as usize).map_or(NONE, |before| before.uses.wrapping_sub(1));
+            let element = self.item(marking, path, guess)?;
+            if let Some(before) = self.graph.nodes.get_mut(before as usize) {
+                before.uses = element + 1;
+            }
+            self.stack.push(element);
+            before = if self.guesses { element } else { NONE };
+        }
+        Some(())
+    }
+
     /// Puts a map's values on the stack. Returns its shape.
     #[inline(always)]
     fn pairs(&mut self, head: Head, marking: Marking, outer: u32) -> Option<u32> {
-        // Marks are not in a node's bytes, so equal bytes do not make equal nodes where there are any.
-        let guesses_values = !matches!(self.candidates, Candidates::Marked(_));
         let (base, mut path, mut guess) = (self.stack.len(), 0, self.paths[outer as usize].inner);
         while wire::has_more(&self.graph.bytes, &mut self.pos, head, self.stack.len() - base) {
             let Path { key_start, key_len, .. } = self.paths[guess as usize];
@@ -298,7 +323,7 @@ impl Builder<'_> {
             let value = self.item(marking, path, self.paths[path as usize].value)?;
             self.stack.push(value);
             let known = &mut self.paths[path as usize];
-            known.value = if guesses_values { value } else { NONE };
+            known.value = if self.guesses { value } else { NONE };
             guess = known.next;
         }
         if self.paths[path as usize].shape == NONE {

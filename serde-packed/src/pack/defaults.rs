@@ -68,7 +68,7 @@ pub fn as_changes(graph: &mut Graph, id: Id, argument: u32, is_default: impl Fn(
     let shape = graph.shape(keys);
     let changes = graph.container(Kind::Map, &values, shape);
     graph.apply(id, argument, false, changes);
-    graph.needs_trial = true;
+    graph.has_merges = true;
 }
 
 /// The value that the most maps have in a column.

@@ -33,6 +33,13 @@ impl<'a> Emitter<'a> {
         Emitter { graph, layout, prices, out, loads: Vec::new(), spent: None, failed: false }
     }
 
+    /// Whether only reading the item can tell that it keeps to a reader's budget. That is so where
+    /// the reader collects members, unless even a generous bound on all its work fits.
+    pub fn needs_trial(&self) -> bool {
+        let bound = self.loads.get(self.graph.root as usize).map_or(u64::MAX, |&load| load.into());
+        self.graph.has_splices || self.graph.has_merges && bound > spendable(self.out.len())
+    }
+
     /// Writes the whole item.
     pub fn item(&mut self) {
         let Some(setup) = self.layout.setup else {
@@ -73,7 +80,7 @@ impl<'a> Emitter<'a> {
 
     fn rump(&mut self) {
         // Nothing costs a reader over 64 for each plain byte, so a short item needs no counting.
-        if 64 * u64::from(self.graph.node(self.graph.root).len) > spendable(0) {
+        if 64 * u64::from(self.graph.node(self.graph.root).len) > spendable(0) || self.graph.has_merges {
             self.loads = loads(self.graph);
             self.spent = Some(0);
         }
@@ -198,7 +205,9 @@ const REFERENCE_LOAD: u64 = 16;
 /// An upper bound for each node on what `tables` charges for reading it as an entry.
 fn loads(graph: &Graph) -> Vec<u32> {
     let leaf = |node: &Node| match graph.bytes.get(node.start as usize).map_or(0, |byte| byte & 0xe0) {
-        // Floats that were passed over, or a dictionary's item.
+        // Numbers that were passed over.
+        ARRAY if node.kind == Kind::Leaf => node.len * CONTAINER_WEIGHT as u32,
+        // A dictionary's item.
         ARRAY | MAP | TAG if node.len > 1 => {
             wire::skip(&graph.bytes, node.start as usize, wire::MAX_DEPTH).map_or(u32::MAX, |item| item.cost as u32)
         }
@@ -221,7 +230,10 @@ fn loads(graph: &Graph) -> Vec<u32> {
             Kind::Apply | Kind::ApplyList => argument_load(graph, node, &loads),
             _ => 10,
         };
-        loads[id as usize] = (own + graph.kids[node.kids()].iter().map(each).sum::<u64>()).min(u32::MAX.into()) as u32;
+        let load = own + graph.kids[node.kids()].iter().map(each).sum::<u64>();
+        // A merge pays for its members when it collects them, and for their keys when it compares them.
+        let is_merge = node.kind == Kind::Apply && graph.string(id).is_none();
+        loads[id as usize] = (if is_merge { 4 * load } else { load }).min(u32::MAX.into()) as u32;
     }
     loads
 }

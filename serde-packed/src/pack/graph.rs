@@ -150,6 +150,7 @@ pub enum Affix {
     Given(&'static str),
 }
 
+#[derive(Clone)]
 pub struct Graph {
     /// The plain item, and after it the strings that rewrites have made.
     pub bytes: Vec<u8>,
@@ -161,12 +162,17 @@ pub struct Graph {
     pub arguments: Vec<Argument>,
     pub modes: Vec<Mode>,
     pub root: Id,
-    /// The nodes that can be reached and have kids, each after all of its own.
+    /// The nodes that have kids, each after all of its own. Some may no longer be used.
     pub order: Vec<Id>,
+    /// How many at its start are strings, or entries of strings: see `sort`.
+    low: usize,
+    /// The nodes that have been rewritten since it was sorted.
+    changed: Vec<Id>,
     /// Nodes as they were before a rewrite that may have to be taken back.
     pub originals: Vec<(Id, Node)>,
-    /// Reading it collects members, whose cost to the reader is only known by trying.
-    pub needs_trial: bool,
+    pub has_merges: bool,
+    /// The dictionary has splices, which makes a reader collect the members of every array.
+    pub has_splices: bool,
     /// Nodes and their hashes. Only looked up in, so its random order never shows in the output.
     pub table: HashTable<(u32, Id)>,
     /// The argument for each node that is one, and for each of the dictionary's.
@@ -203,8 +209,11 @@ impl Graph {
             modes: Vec::new(),
             root: NONE,
             order: Vec::new(),
+            low: 0,
+            changed: Vec::new(),
             originals: Vec::new(),
-            needs_trial: false,
+            has_merges: false,
+            has_splices: false,
             table: HashTable::new(),
             argument_table: HashTable::new(),
             hasher: random_hasher(),
@@ -221,10 +230,12 @@ impl Graph {
         self.arguments.clear();
         self.modes.clear();
         self.order.clear();
+        self.low = 0;
+        self.changed.clear();
         self.originals.clear();
         self.table.clear();
         self.argument_table.clear();
-        self.needs_trial = false;
+        (self.has_merges, self.has_splices) = (false, false);
     }
 
     #[inline(always)]
@@ -400,6 +411,13 @@ impl Graph {
         let node = self.node_mut(id);
         (node.kind, node.extra) = (kind, argument);
         node.flags &= !INVERTED;
+        self.changed.push(id);
+    }
+
+    /// Puts another node in the place of one.
+    pub fn replace(&mut self, id: Id, node: Node) {
+        *self.node_mut(id) = node;
+        self.changed.push(id);
     }
 
     /// Keeps a container as it is now, so that `prune` can take back what is done to it next.
@@ -421,24 +439,65 @@ impl Graph {
         [&self.kids[node.kids()], others]
     }
 
-    /// Fills in `order`, after rewrites. Chains of those can be long, so it does not recurse.
-    pub fn sort(&mut self) {
+    /// Brings `order` up to date after rewrites. False if there have been none.
+    ///
+    /// Most rewrites only make strings, and entries of leaves and strings. Those are the low part of
+    /// the order, which comes before all containers, so the rest can stay as it is.
+    pub fn sort(&mut self) -> bool {
+        if self.changed.is_empty() {
+            return false;
+        }
+        let (mut roots, mut high) = (core::mem::take(&mut self.changed), self.order.split_off(self.low));
+        roots.append(&mut self.order);
+        let (mut low, mut is_sorted) = (Vec::new(), true);
+        let mut starts = Vec::with_capacity(roots.len());
+        for id in roots {
+            match self.node(id).kind {
+                _ if !self.is_high(id) => starts.push(id),
+                // A record's values are the map's, and only its entry is new.
+                Kind::ApplyList => starts.extend_from_slice(self.parts(self.node(id))[1]),
+                _ => is_sorted = false,
+            }
+        }
+        self.post_order(starts, &mut low);
+        if !is_sorted || low.iter().any(|&id| self.is_high(id)) {
+            high.clear();
+            self.post_order(alloc::vec![self.root], &mut high);
+            (low, high) = high.into_iter().partition(|&id| self.string(id).is_some());
+        }
+        self.low = low.len();
+        low.append(&mut high);
+        self.order = low;
+        true
+    }
+
+    /// Whether a node is one of the item's own containers, or a map that a rewrite made.
+    fn is_high(&self, id: Id) -> bool {
+        let node = self.node(id);
+        if node.len == 0 {
+            return node.kind != Kind::Tag && node.kind != Kind::Array;
+        }
+        self.bytes[node.start as usize] >= wire::ARRAY
+    }
+
+    /// Appends what can be reached from `stack` and has kids. Chains can be long, so it does not recurse.
+    fn post_order(&self, mut stack: Vec<Id>, order: &mut Vec<Id>) {
         const DONE: Id = 1 << 31;
-        let mut order = core::mem::take(&mut self.order);
-        order.clear();
-        let mut seen: Vec<bool> =
-            self.nodes.iter().map(|node| matches!(node.kind, Kind::Leaf | Kind::Foreign)).collect();
-        let mut stack = alloc::vec![self.root];
+        let mut seen = alloc::vec![false; self.nodes.len()];
+        let is_new =
+            |seen: &[bool], id: Id| !seen[id as usize] && !matches!(self.node(id).kind, Kind::Leaf | Kind::Foreign);
         while let Some(id) = stack.pop() {
             if id >= DONE {
                 order.push(id - DONE);
-            } else if !core::mem::replace(&mut seen[id as usize], true) {
+            } else if is_new(&seen, id) {
+                seen[id as usize] = true;
                 stack.push(id + DONE);
-                for part in self.parts(self.node(id)) {
-                    stack.extend(part.iter().filter(|&&kid| !seen[kid as usize]));
+                for &part in self.parts(self.node(id)).into_iter().flatten() {
+                    if is_new(&seen, part) {
+                        stack.push(part);
+                    }
                 }
             }
         }
-        self.order = order;
     }
 }

@@ -137,7 +137,7 @@ pub struct Matcher<'a, 'd> {
 impl Matcher<'_, '_> {
     /// `order` and the uses must be current, with nothing shared.
     pub fn rewrite(&self, graph: &mut Graph) {
-        graph.needs_trial |= self.index.dictionary.has_splices();
+        graph.has_splices = self.index.dictionary.has_splices();
         for id in graph.ids() {
             self.whole(graph, id);
         }
@@ -158,9 +158,12 @@ impl Matcher<'_, '_> {
         let plain = graph.plain(id);
         let found = (plain.len() <= self.index.longest_item).then(|| self.index.items.get(plain)).flatten();
         if let Some(&index) = found {
-            let (size, node) = (self.prices.shared(index as usize).into(), graph.node_mut(id));
+            let (size, node) = (self.prices.shared(index as usize).into(), *graph.node(id));
             if size < node.len {
-                *node = Node { kind: Kind::Foreign, extra: index, count: 0, size, flags: node.flags & KEY, ..*node };
+                graph.replace(
+                    id,
+                    Node { kind: Kind::Foreign, extra: index, count: 0, size, flags: node.flags & KEY, ..node },
+                );
             }
         }
     }

@@ -7,6 +7,7 @@
 mod affixes;
 mod build;
 mod defaults;
+mod embeddings;
 mod emit;
 mod grammar;
 mod graph;

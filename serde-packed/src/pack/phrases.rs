@@ -16,11 +16,14 @@ use hashbrown::HashTable;
 /// No shorter string can gain by being taken apart, or be worth a reference from inside another.
 const SHORTEST: usize = 4;
 /// The size of a join without its pieces.
-const JOIN: u32 = 3;
+pub const JOIN: u32 = 3;
 /// What each use of a phrase must save, beyond its reference. It usually cuts a run of plain text
 /// in two, which takes a head; and each piece takes time to read.
-const MARGIN: u32 = 1;
-const ROUNDS: usize = 4;
+const MARGIN: u32 = 2;
+const ROUNDS: usize = 3;
+/// Where in a string a piece stands. One in the middle counts as both.
+const FIRST: u8 = 1;
+const LAST: u8 = 2;
 
 #[derive(Clone, Copy, Default)]
 struct Symbol {
@@ -211,21 +214,42 @@ impl Phrases {
         }
     }
 
+    /// For each kept symbol, where it stands in the strings and phrases that have it.
+    fn places(&self, stack: &mut Vec<u32>, pieces: &mut Vec<Piece>) -> Vec<u8> {
+        let mut places = vec![0; self.symbols.len()];
+        let strings = self.strings.iter().map(|(_, places)| &self.text[places.clone()]);
+        let symbols = &self.symbols[self.symbols.len() - self.rules.len()..];
+        let rules = self.rules.iter().zip(symbols).filter(|(_, symbol)| symbol.reference > 0 && symbol.is_composed);
+        for symbols in strings.filter(|symbols| symbols.len() > 1).chain(rules.map(|(rule, _)| &rule.parts[..])) {
+            self.pieces(symbols, 0, stack, pieces);
+            for (i, (symbol, _)) in pieces.iter().enumerate().filter(|(_, piece)| piece.0 != NONE) {
+                places[*symbol as usize] |= if i == 0 {
+                    FIRST
+                } else if i + 1 == pieces.len() {
+                    LAST
+                } else {
+                    FIRST | LAST
+                };
+            }
+        }
+        places
+    }
+
     /// The strings and phrases that are shorter in pieces, with the nodes for those.
     fn cut(&self, graph: &mut Graph) -> Vec<(Id, Vec<Id>)> {
         let mut nodes = vec![NONE; self.symbols.len()];
         let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let places = self.places(&mut stack, &mut pieces);
+        // Each string with its symbols, or with the two parts of the one symbol that it is.
         let mut work: Vec<(Id, Result<&[u32], [u32; 2]>)> = Vec::new();
         for (id, places) in self.strings.iter().rev() {
-            match self.text[places.clone()] {
-                [only] => nodes[only as usize] = *id,
-                _ => {}
+            match &self.text[places.clone()] {
+                &[only] => {
+                    nodes[only as usize] = *id;
+                    work.extend(self.rule(only as usize).map(|parts| (*id, Err(parts))));
+                }
+                symbols => work.push((*id, Ok(symbols))),
             }
-            let symbols = &self.text[places.clone()];
-            work.push((
-                *id,
-                if let [only] = symbols { self.rule(*only as usize).map_or(Ok(symbols), Err) } else { Ok(symbols) },
-            ));
         }
         while let Some((id, symbols)) = work.pop() {
             let Some((_, content)) =
@@ -247,6 +271,12 @@ impl Phrases {
             if pieces.len() < 2 || overhead + pieces.iter().map(size).sum::<u32>() >= graph.node(id).len {
                 continue;
             }
+            // What only ever begins strings or only ever ends them is better found by `affixes`.
+            if pieces.len() > 2
+                && pieces.iter().all(|(symbol, _)| places.get(*symbol as usize) != Some(&(FIRST | LAST)))
+            {
+                continue;
+            }
             let mut kids = Vec::with_capacity(pieces.len());
             for (symbol, text) in pieces.drain(..) {
                 let known = nodes.get(symbol as usize).copied().unwrap_or(NONE);
@@ -262,6 +292,12 @@ impl Phrases {
     }
 }
 
+/// The argument that joins pieces with nothing between them.
+pub fn joiner(graph: &mut Graph) -> u32 {
+    let empty = graph.substring(TEXT, 0..0, 0);
+    graph.argument(empty)
+}
+
 /// Rewrites each string as a join of its pieces, or, of two, as a prefix or suffix and a rump.
 fn write(graph: &mut Graph, selection: &Selection, joins: &[(Id, Vec<Id>)]) {
     // For each piece: how many strings of two pieces have it, and how many of any number.
@@ -274,8 +310,7 @@ fn write(graph: &mut Graph, selection: &Selection, joins: &[(Id, Vec<Id>)]) {
     }
     let shared = selection.shared_ranking(graph, counts.iter().map(|count| count.1).filter(|&uses| uses > 1));
     let arguments = selection.argument_ranking(graph, counts.iter().map(|count| count.0).filter(|&uses| uses > 1));
-    let empty = graph.substring(TEXT, 0..0, 0);
-    let joiner = graph.argument(empty);
+    let joiner = joiner(graph);
     for (id, pieces) in joins {
         if let [first, second] = pieces[..] {
             let inverted = counts[second as usize] > counts[first as usize];

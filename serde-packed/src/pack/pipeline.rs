@@ -2,12 +2,12 @@
 
 use super::build::{build, Candidates};
 use super::emit::{spendable, Emitter};
-use super::graph::{Affix, Graph, Kind, NONE};
+use super::graph::{Affix, Graph, Kind, KEY, NONE};
 use super::layout::Layout;
 use super::lookup::{Index, Matcher};
 use super::prices::Prices;
 use super::select::Selection;
-use super::{affixes, defaults, phrases, prune, records, templates, Effort};
+use super::{affixes, defaults, embeddings, phrases, prune, records, templates, Effort};
 use crate::dialect::{self, Dialect, Setup};
 use crate::encode::Notes;
 use crate::error::{Error, ErrorKind, Result};
@@ -42,27 +42,20 @@ pub fn marked(graph: &mut Graph, notes: &Notes) -> Result<Vec<u8>> {
         job.rewrite_marked(graph, &mut selection);
         job.write(graph, &selection, None)
     });
-    Ok(shorter(packed, graph, len))
+    Ok(shorter(packed, graph, len, notes))
 }
 
 /// The packed item if it is shorter than the plain one, which is the first `len` of the bytes.
-fn shorter(packed: Option<Vec<u8>>, graph: &Graph, len: usize) -> Vec<u8> {
-    // Counting all bytes that could begin a note is quicker than taking the notes out.
-    match packed {
-        Some(packed) if packed.len() + 2 * count_of(wire::NOTE, &graph.bytes[..len]) < len => packed,
-        _ => {
-            let mut plain = Vec::with_capacity(len);
-            wire::strip_notes(&graph.bytes[..len], &mut plain);
-            packed.filter(|packed| packed.len() < plain.len()).unwrap_or(plain)
+fn shorter(packed: Option<Vec<u8>>, graph: &Graph, len: usize, notes: &Notes) -> Vec<u8> {
+    let plain_len = len.saturating_sub(2 * notes.count);
+    packed.filter(|packed| packed.len() < plain_len).unwrap_or_else(|| {
+        let mut plain = Vec::with_capacity(plain_len);
+        match notes.count {
+            0 => plain.extend_from_slice(&graph.bytes[..len]),
+            _ => wire::strip_notes(&graph.bytes[..len], &mut plain),
         }
-    }
-}
-
-fn count_of(byte: u8, bytes: &[u8]) -> usize {
-    bytes
-        .chunks(255)
-        .map(|chunk| usize::from(chunk.iter().fold(0u8, |count, &next| count + u8::from(next == byte))))
-        .sum()
+        plain
+    })
 }
 
 impl Job<'_> {
@@ -77,7 +70,7 @@ impl Job<'_> {
             ));
         }
         let Some(mut best) = self.attempt(graph, len, FULL) else {
-            let plain = shorter(None, graph, len);
+            let plain = shorter(None, graph, len, self.notes);
             return self.check_left_plain(&plain).map(|()| plain);
         };
         let mut improve = |other: Option<Option<Vec<u8>>>| {
@@ -98,10 +91,8 @@ impl Job<'_> {
                 .flatten()
                 .min_by_key(Vec::len);
         }
-        if self.effort != Effort::Marks && !self.notes.marked {
-            return Ok(best.filter(|packed| packed.len() < len).unwrap_or_else(|| graph.bytes[..len].to_vec()));
-        }
-        Ok(shorter(best, graph, len))
+
+        Ok(shorter(best, graph, len, self.notes))
     }
 
     fn rerun(&self, graph: &mut Graph, len: usize) -> Option<Vec<u8>> {
@@ -119,10 +110,7 @@ impl Job<'_> {
         };
         build(graph, candidates, self.prices.0)?;
         let mut selection = Selection::new(self.prices);
-        // As built, each node comes after its kids.
-        graph.order.extend(graph.nodes.iter().zip(0..).filter(|(node, _)| node.kind != Kind::Leaf).map(|(_, id)| id));
-        selection.count(graph);
-        selection.rank(graph);
+        selection.begin(graph);
         Some(selection)
     }
 
@@ -132,9 +120,9 @@ impl Job<'_> {
         let mut without_table = None;
         if let Some(index) = self.index {
             Matcher { index, prices: self.prices, thorough: self.effort == Effort::Best }.rewrite(graph);
-            selection.update(graph, 1);
+            selection.update(graph);
             if prune::shorten_chains(graph) {
-                selection.update(graph, 1);
+                selection.update(graph);
             }
             without_table = self.write(graph, &selection, Some(Layout::empty(graph)));
             // The older setups do not add to tables that are in force.
@@ -146,7 +134,7 @@ impl Job<'_> {
             Effort::Marks => self.rewrite_marked(graph, &mut selection),
             Effort::Fast => self.rewrite_fast(graph, &mut selection),
             Effort::Best => {
-                rewrite_best(graph, &mut selection, plan, true);
+                rewrite_best(graph, &mut selection, plan);
                 settle(graph, &mut selection);
             }
         }
@@ -157,7 +145,11 @@ impl Job<'_> {
         if self.prices.has_functions() {
             records::rewrite(graph, selection, false);
         }
-        selection.update(graph, 1);
+        if graph.sort() {
+            selection.round(graph);
+        } else {
+            selection.measure(graph);
+        }
         selection.drop_losses(graph);
     }
 
@@ -168,19 +160,19 @@ impl Job<'_> {
             let (finds, gives) =
                 (marks().any(|affix| affix == Affix::Find), marks().any(|affix| matches!(affix, Affix::Given(_))));
             if has_chains && (finds || gives) {
-                selection.update(graph, 1);
+                selection.update(graph);
             }
             if gives {
                 affixes::rewrite_given(graph, selection, suffix);
             }
             if finds {
-                affixes::rewrite(graph, selection, suffix, |affix| affix == Affix::Find);
+                affixes::rewrite(graph, selection, suffix, 0, |affix| affix == Affix::Find);
             }
             has_chains |= finds || gives;
         }
         self.rewrite_fast(graph, selection);
         if has_chains && prune::shorten_chains(graph) {
-            selection.update(graph, 1);
+            selection.update(graph);
         }
     }
 
@@ -202,12 +194,13 @@ impl Job<'_> {
             layout.shift = [0, 1].map(|table| shift[table] - i64::from(skips[table]));
             let mut emitter = Emitter::new(graph, &layout, self.prices, out);
             emitter.item();
-            if !emitter.failed && best.as_ref().is_none_or(|best| emitter.out.len() < best.len()) {
+            let is_safe = !emitter.needs_trial() || self.is_readable(&emitter.out);
+            if !emitter.failed && is_safe && best.as_ref().is_none_or(|best| emitter.out.len() < best.len()) {
                 best = Some(emitter.out);
             }
             layout.shift = shift;
         }
-        best.filter(|packed| !graph.needs_trial || self.is_readable(packed))
+        best
     }
 
     fn reader_options(&self) -> Options<'_> {
@@ -286,44 +279,48 @@ fn ways_to_count(graph: &Graph) -> Vec<(Vec<u32>, [u32; 2])> {
 }
 
 /// The rewrites of the best effort. The selection must be current.
-pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan, with_templates: bool) {
+pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
     let prices = selection.prices;
     selection.measure(graph);
+    // A key that occurs once is data, such as an id, rather than the name of a field.
+    graph.nodes.iter_mut().filter(|node| node.uses == 1).for_each(|node| node.flags &= !KEY);
     if prices.has_functions() {
+        if plan.phrases {
+            embeddings::rewrite(graph);
+        }
         if plan.defaults {
             defaults::rewrite(graph, selection);
         }
         records::rewrite(graph, selection, true);
-        selection.update(graph, 1);
+        selection.update(graph);
         if plan.phrases {
             phrases::rewrite(graph, selection);
-            selection.update(graph, 1);
-            if prune::drop_losses(graph, selection, |_, entry| entry) {
-                selection.update(graph, 1);
+            selection.update(graph);
+            if prune::drop_losses(graph, selection.prices, |_, entry| entry) {
+                selection.update(graph);
             }
         }
     }
     for suffix in [false, true].into_iter().filter(|&suffix| !suffix || prices.has_suffixes()) {
-        affixes::rewrite(graph, selection, suffix, |_| true);
-        selection.update(graph, 1);
+        affixes::rewrite(graph, selection, suffix, 2, |_| true);
+        selection.update(graph);
     }
-    if prices.has_functions() && with_templates {
+    if prices.has_functions() {
         templates::rewrite(graph, selection);
-        selection.update(graph, 1);
-    }
-    if prune::shorten_chains(graph) {
-        selection.update(graph, 1);
+        selection.update(graph);
     }
 }
 
 /// Drops entries until each that is left pays, or the changes have died down.
 fn settle(graph: &mut Graph, selection: &mut Selection) {
-    for _ in 0..6 {
-        let changed = prune::drop_losses(graph, selection, |_, entry| entry);
-        selection.update(graph, 1);
-        if !changed {
-            break;
+    for _ in 0..8 {
+        selection.round(graph);
+        let dropped = prune::drop_losses(graph, selection.prices, |_, entry| entry);
+        graph.sort();
+        if !prune::shorten_chains(graph) && !dropped {
+            return selection.drop_losses(graph);
         }
+        graph.sort();
     }
-    selection.drop_losses(graph);
+    selection.round(graph);
 }

@@ -1,14 +1,17 @@
 //! Taking back the rewrites that turn out not to pay, or that a default reader would refuse.
 
-use super::graph::{Graph, Id, Kind, Node, INVERTED, NONE};
-use super::select::Selection;
+use super::{affixes, phrases};
+use super::graph::{Argument, Graph, Id, Kind, Node, INVERTED, NONE};
+
+use super::prices::Prices;
+use crate::wire::TEXT;
 use crate::tables::MAX_CHAIN;
 use alloc::{vec, vec::Vec};
 
 /// Writes a string whole again.
 fn make_whole(graph: &mut Graph, id: Id) {
-    let node = graph.node_mut(id);
-    *node = Node { kind: Kind::Leaf, flags: node.flags & !INVERTED, count: 0, size: node.len, ..*node };
+    let node = *graph.node(id);
+    graph.replace(id, Node { kind: Kind::Leaf, flags: node.flags & !INVERTED, count: 0, size: node.len, ..node });
 }
 
 /// Writes whole each string that would take too long a chain of references. `order` must be current.
@@ -35,16 +38,15 @@ pub fn shorten_chains(graph: &mut Graph) -> bool {
     changed
 }
 
-/// Takes back the uses of each argument that saves less than `room` times its entry's size, and
-/// each string that is no shorter in pieces. Returns whether there were any.
-pub fn drop_losses(graph: &mut Graph, selection: &Selection, room: impl Fn(u32, i64) -> i64) -> bool {
+/// Takes back the uses of each argument that saves no more than `room` asks, given its index and its
+/// entry's size; and each string that is no shorter in pieces. Returns whether there were any.
+pub fn drop_losses(graph: &mut Graph, prices: Prices, room: impl Fn(u32, i64) -> i64) -> bool {
     let mut originals = vec![NONE; if graph.originals.is_empty() { 0 } else { graph.nodes.len() }];
     graph.originals.iter().zip(0..).for_each(|(&(id, _), index)| originals[id as usize] = index);
     let original =
         |graph: &Graph, id: Id| graph.originals.get(*originals.get(id as usize)? as usize).map(|&(_, node)| node);
 
-    let applied: Vec<Id> =
-        graph.order.iter().copied().filter(|&id| graph.node(id).is_applied() && graph.node(id).uses > 0).collect();
+    let applied: Vec<Id> = graph.order.iter().rev().copied().filter(|&id| graph.node(id).is_applied() && graph.node(id).uses > 0).collect();
     let mut saved = vec![0i64; graph.arguments.len()];
     let mut losers = vec![false; graph.nodes.len()];
     for &id in &applied {
@@ -56,30 +58,55 @@ pub fn drop_losses(graph: &mut Graph, selection: &Selection, room: impl Fn(u32, 
             None if graph.string(id).is_some() => node.len.into(),
             None => i64::from(i32::MAX),
         };
-        // A piece that others refer to is still worth keeping in pieces only if that is shorter.
+
         losers[id as usize] = without <= node.size.into() && graph.string(id).is_some();
-        saved[node.extra as usize] += (without - i64::from(node.size)).max(0) * i64::from(node.writes());
+        // What the rump saves by references of its own is no merit of this affix.
+        let affix = Some(graph.arguments[node.extra as usize].node).filter(|&affix| affix != NONE && node.kind == Kind::Apply);
+        let most = affix.and_then(|affix| graph.string(affix)).map_or(i64::MAX, |(_, content)| content.len() as i64 - 1);
+        saved[node.extra as usize] += (without - i64::from(node.size)).min(most).max(0) * i64::from(node.writes());
     }
     let mut changed = false;
     for &id in &applied {
         let index = graph.node(id).extra;
-        let argument = &graph.arguments[index as usize];
-        let entry = if argument.node == NONE { 0 } else { entry_size(graph, argument.node) };
-        let is_loss = argument.node != NONE && (argument.total() < 2 || saved[index as usize] <= room(index, entry));
+        let argument = graph.arguments[index as usize]; if absorb(graph, id, argument).or_else(|| prices.has_functions().then(|| as_join(graph, id, argument))?).is_some() { changed = true; continue; } let entry = graph.nodes.get(argument.node as usize).map_or(0, |entry| entry.cost().into());
+        let is_loss = argument.node != NONE && (saved[index as usize] <= room(index, entry) || argument.total() < 2 && graph.string(argument.node).is_none());
         if is_loss || losers[id as usize] {
             match original(graph, id) {
-                Some(map) => *graph.node_mut(id) = map,
+                Some(map) => graph.replace(id, map),
                 None if graph.string(id).is_some() => make_whole(graph, id),
                 None => continue,
             }
             changed = true;
         }
     }
-    let _ = selection;
+
     changed
 }
 
-/// What an argument's entry adds to the output. A record's keys would be written anyway.
-fn entry_size(graph: &Graph, id: Id) -> i64 {
-    graph.node(id).cost().into()
+/// Where a string is the only one to need its affix, and that builds on a shorter one, makes the
+/// string build on the shorter one itself.
+fn absorb(graph: &mut Graph, id: Id, argument: Argument) -> Option<Id> {
+    let (node, affix) = (*graph.node(id), *graph.nodes.get(argument.node as usize)?);
+    let is_alone = argument.total() == 1 && affix.uses == 1 && graph.string(argument.node).is_some();
+    let is_chain = node.kind == Kind::Apply && affix.kind == Kind::Apply && node.has(INVERTED) == affix.has(INVERTED)
+ && [id, argument.node].iter().all(|&id| graph.node(graph.kids_of(id)[0]).kind == Kind::Leaf);
+    let shorter = (is_alone && is_chain).then(|| graph.arguments[affix.extra as usize].node).filter(|&shorter| shorter != NONE)?;
+    affixes::split(graph, id, affix.extra, graph.string(shorter)?.1.len(), node.has(INVERTED))
+}
+
+/// Where a string is the only one to need its affix, makes it a join of the two, which needs no
+/// entry; or writes it whole, if that is no longer.
+fn as_join(graph: &mut Graph, id: Id, argument: Argument) -> Option<Id> {
+    let node = *graph.node(id);
+    let is_affix = node.kind == Kind::Apply && argument.total() == 1 && argument.node != NONE;
+    is_affix.then(|| graph.string(argument.node))?.filter(|(major, _)| *major == TEXT)?;
+    let mut pieces = [argument.node, graph.kids_of(id)[0]];
+    if phrases::JOIN + pieces.iter().map(|&piece| graph.node(piece).cost()).sum::<u32>() >= node.len {
+        make_whole(graph, id);
+        return Some(id);
+    }
+    pieces.rotate_left(node.has(INVERTED).into());
+    let joiner = phrases::joiner(graph);
+    graph.rewrite(id, Kind::ApplyList, joiner, Some(&pieces));
+    Some(id)
 }

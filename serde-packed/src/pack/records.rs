@@ -1,6 +1,6 @@
 //! Maps with the same keys become records. With absent values, maps with similar keys do too.
 
-use super::graph::{Graph, Id, Kind, NONE};
+use super::graph::{Graph, Id, Kind, KEY, NONE};
 use super::select::Selection;
 use crate::dialect;
 use alloc::{vec, vec::Vec};
@@ -68,6 +68,7 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, similar: bool) {
             continue;
         }
         rank += 1;
+        record.keys.iter().for_each(|&key| graph.node_mut(key).flags |= KEY);
         let entry = graph.function(dialect::RECORD, &record.keys);
         let argument = graph.argument(entry);
         for &shape in &record.shapes {

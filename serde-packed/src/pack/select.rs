@@ -27,50 +27,65 @@ impl Selection {
         Selection { prices, shared: Vec::new(), arguments: Vec::new(), taken: [0; 2], worth: None, ranking: None }
     }
 
-    /// Brings uses, choices and sizes up to date with the graph.
-    pub fn update(&mut self, graph: &mut Graph, rounds: usize) {
-        graph.sort();
-        for _ in 0..rounds {
-            self.count(graph);
-            self.rank(graph);
-            self.measure(graph);
+    /// The first choice, for a graph that has just been built.
+    pub fn begin(&mut self, graph: &mut Graph) {
+        // As built, each node comes after its kids.
+        graph.order.extend(graph.nodes.iter().zip(0..).filter(|(node, _)| node.kind != Kind::Leaf).map(|(_, id)| id));
+        self.count(graph);
+        self.rank(graph);
+    }
+
+    /// Brings uses, choices and sizes up to date, if the graph has changed.
+    pub fn update(&mut self, graph: &mut Graph) {
+        if graph.sort() {
+            self.round(graph);
         }
     }
 
+    pub fn round(&mut self, graph: &mut Graph) {
+        self.count(graph);
+        self.rank(graph);
+        self.measure(graph);
+    }
+
     #[inline]
-    fn pays(&self, id: Id, node: &Node, reference: u32) -> bool {
+    fn pays(&self, graph: &Graph, id: Id, reference: u32) -> bool {
         if let Some(worth) = &self.worth {
-            return worth.pays(id, node, reference);
+            return worth.pays(graph, id, reference);
         }
+        let node = graph.node(id);
         let entry = if self.prices.is_flat() { node.len } else { node.size };
         u64::from(node.uses) * u64::from(node.size.saturating_sub(reference)) > entry.into()
     }
 
     /// Counts uses, and decides on each container as it comes to it.
-    pub fn count(&self, graph: &mut Graph) {
+    fn count(&self, graph: &mut Graph) {
         for node in &mut graph.nodes {
             (node.uses, node.reference) = (0, 0);
         }
         graph.arguments.iter_mut().for_each(|argument| argument.uses = [0; 2]);
         graph.node_mut(graph.root).uses = 1;
-        let Graph { nodes, kids, keys, shapes, arguments, order, .. } = graph;
-        let in_entry = u32::from(!self.prices.is_flat());
-        for &id in order.iter().rev() {
-            let node = &mut nodes[id as usize];
+        let (in_entry, least) = (u32::from(!self.prices.is_flat()), self.least_uses());
+        for i in (0..graph.order.len()).rev() {
+            let id = graph.order[i];
+            let node = *graph.node(id);
             let mut writes = node.uses;
-            if writes > 1 && node.has(SHAREABLE) {
+            if writes >= least && node.has(SHAREABLE) {
                 let reference = self.ranking.as_ref().map_or(2, |ranking| ranking.size(writes));
-                if self.pays(id, node, reference) {
-                    (node.reference, writes) = (reference as u8, in_entry);
+                if self.pays(graph, id, reference) {
+                    (graph.node_mut(id).reference, writes) = (reference as u8, in_entry);
                 }
             }
-            let node = *node;
+            if writes == 0 {
+                continue;
+            }
+            let Graph { nodes, kids, keys, shapes, arguments, .. } = graph;
             let mut add = |parts: &[Id], uses: u32| parts.iter().for_each(|&part| nodes[part as usize].uses += uses);
             add(&kids[node.kids()], writes);
             if node.kind == Kind::Map {
                 let shape = shapes[node.extra as usize];
                 add(&keys[shape.first as usize..][..shape.count as usize], writes);
-            } else if node.is_applied() && writes > 0 {
+            } else if node.is_applied() {
                 let argument = &mut arguments[node.extra as usize];
                 if argument.total() == 0 && argument.node != NONE {
                     add(&[argument.node], in_entry);
@@ -80,10 +95,19 @@ impl Selection {
         }
     }
 
+    /// A dictionary's entry can pay in other messages, though the samples use it only once.
+    fn least_uses(&self) -> u32 {
+        2 - u32::from(self.worth.is_some())
+    }
+
     /// Gives the shortest references to the most used, and drops what does not pay at its price.
-    pub fn rank(&mut self, graph: &mut Graph) {
+    fn rank(&mut self, graph: &mut Graph) {
+        let least = self.least_uses();
         let is_candidate = |node: &Node| {
-            node.uses > 1 && node.size > 1 && node.has(SHAREABLE) && (node.reference > 0 || node.kind == Kind::Leaf)
+            node.uses >= least
+                && node.size > 1
+                && node.has(SHAREABLE)
+                && (node.reference > 0 || node.kind == Kind::Leaf)
         };
         let mut candidates: Vec<u64> = (graph.nodes.iter().zip(0u32..))
             .filter(|(node, _)| is_candidate(node))
@@ -113,9 +137,9 @@ impl Selection {
     pub fn drop_losses(&mut self, graph: &mut Graph) {
         let (mut shared, mut index) = (core::mem::take(&mut self.shared), self.taken[0]);
         shared.retain(|&id| {
-            let (node, reference) = (graph.node_mut(id), self.prices.shared(index));
-            let pays = self.pays(id, node, reference.into());
-            node.reference = if pays { reference } else { 0 };
+            let reference = self.prices.shared(index);
+            let pays = self.pays(graph, id, reference.into());
+            graph.node_mut(id).reference = if pays { reference } else { 0 };
             index += usize::from(pays);
             pays
         });

@@ -6,7 +6,7 @@
 
 use super::build::{build, Candidates};
 use super::emit::Emitter;
-use super::graph::{Graph, Id, Kind, Node, NONE};
+use super::graph::{Graph, Id, Kind, NONE};
 use super::layout::Layout;
 use super::lookup::{Index, Matcher};
 use super::packer::check_plain;
@@ -23,7 +23,9 @@ use alloc::{vec, vec::Vec};
 use serde::{Serialize, Serializer};
 
 /// Prices are in these parts of a byte saved for each byte of room.
-const UNIT: u64 = 16;
+const UNIT: u64 = 256;
+/// What has been in one sample is expected in this part of a message, and each further sample adds one.
+const ONCE: u64 = UNIT / 2;
 
 /// Judges a node as an entry of a dictionary.
 pub struct Worth {
@@ -33,14 +35,23 @@ pub struct Worth {
 }
 
 impl Worth {
-    /// What a node is expected to save in as many messages again. One message proves nothing.
-    fn saving(&self, id: Id, uses: u32, each: u64) -> u64 {
-        let messages = u64::from(self.messages.get(id as usize).map_or(0, |&messages| messages.min(uses)));
-        messages.saturating_sub(1) * each * UNIT
+    /// In how many of as many messages again a node is expected, in parts of `UNIT`.
+    fn expected(&self, id: Id, uses: u32) -> u64 {
+        (u64::from(self.messages(id).min(uses)) * UNIT).saturating_sub(UNIT - ONCE) }
+
+    fn messages(&self, id: Id) -> u32 {
+        self.messages.get(id as usize).copied().unwrap_or(0)
     }
 
-    pub fn pays(&self, id: Id, node: &Node, reference: u32) -> bool {
-        self.saving(id, node.uses, node.size.saturating_sub(reference).into()) > self.price * u64::from(node.size)
+    pub fn pays(&self, graph: &Graph, id: Id, reference: u32) -> bool {
+        let node = graph.node(id);
+        // What is seen once may come again if it is a string. A subtree would only hide its strings.
+        let is_candidate = node.uses > 1 && self.messages(id) > 1 || graph.string(id).is_some();
+        // One that is in an entry anyway takes only the room of a reference from there.
+        let room = if node.uses == 1 && self.messages(id) > 1 { reference } else { node.size };
+        is_candidate
+            && self.expected(id, node.uses) * u64::from(node.size.saturating_sub(reference))
+                > self.price * u64::from(room)
     }
 }
 
@@ -108,15 +119,15 @@ impl Dictionary {
             return Err(Error::new(ErrorKind::Unpackable, text));
         }
         selection.taken = [self.len(Table::Shared), self.len(Table::Arguments)];
-        selection.update(&mut graph, 1);
+        selection.begin(&mut graph);
         Matcher { index: &Index::new(self), prices: selection.prices, thorough: true }.rewrite(&mut graph);
-        selection.update(&mut graph, 1);
-        rewrite_best(&mut graph, &mut selection, FULL, true);
+        selection.update(&mut graph);
+        rewrite_best(&mut graph, &mut selection, FULL);
 
         // The least price at which the tables fit.
-        let (messages, nodes) = (messages(&graph), graph.nodes.clone());
+        let (messages, rewritten) = (messages(&graph), graph.clone());
         let mut tables_at = |price: u64| {
-            graph.nodes.clone_from(&nodes);
+            graph.clone_from(&rewritten);
             selection.worth = Some(Worth { messages: messages.clone(), price });
             self.appended(&mut graph, &mut selection)
         };
@@ -145,11 +156,12 @@ impl Dictionary {
 
     /// This dictionary's tables, and after their entries those that the selection finds worth it.
     fn appended(&self, graph: &mut Graph, selection: &mut Selection) -> [Vec<u8>; 2] {
-        selection.update(graph, 2);
+        graph.sort();
+        (0..2).for_each(|_| selection.round(graph));
         for _ in 0..3 {
             let Some(worth) = &selection.worth else { break };
             let arguments: Vec<(u64, u32)> = (graph.arguments.iter())
-                .map(|argument| (worth.saving(argument.node, argument.total(), 1), argument.total()))
+                .map(|argument| (worth.expected(argument.node, argument.total()), argument.total()))
                 .collect();
             // The bytes that it has to save in the samples, so that what is expected beats the price.
             let room = |index: u32, entry: i64| match arguments[index as usize] {
@@ -158,13 +170,14 @@ impl Dictionary {
                     / i128::from(expected))
                 .min(i64::MAX.into()) as i64,
             };
-            let changed = prune::drop_losses(graph, selection, room);
-            selection.update(graph, 2);
+            let changed = prune::drop_losses(graph, selection.prices, room);
+            graph.sort();
+            (0..2).for_each(|_| selection.round(graph));
             if !changed {
                 break;
             }
         }
-        let mut layout = Layout::split(graph, selection);
+        if prune::shorten_chains(graph) { graph.sort(); selection.round(graph); } let mut layout = Layout::split(graph, selection);
         layout.shift = [0; 2];
         [Table::Shared, Table::Arguments].map(|table| {
             let (old, new) = (self.written(table), &layout.tables[table as usize]);

@@ -66,21 +66,15 @@ impl Resolver<'_, '_> {
     /// is a loop. One comparison per jump, with the trail's midpoint, finds any loop in the end.
     #[inline]
     pub fn enter(&mut self, item: Item) -> Result<()> {
-        if item.scope >= DICTIONARY || self.try_enter(item) {
+        if item.scope >= DICTIONARY {
             return Ok(());
         }
-        Err(endless(item.pos))
-    }
-
-    /// The same for an item in the input. False for a loop.
-    #[inline(always)]
-    pub fn try_enter(&mut self, item: Item) -> bool {
-        let is_new = self.trail.get(self.trail.len() / 2) != Some(&item.pos);
-        if is_new {
-            // Without an allocator the trail can fill up. The limits end a loop all the same.
-            let _ = self.trail.push(item.pos);
+        if self.trail.get(self.trail.len() / 2) == Some(&item.pos) {
+            return Err(endless(item.pos));
         }
-        is_new
+        // Without an allocator the trail can fill up. The limits end a loop all the same.
+        let _ = self.trail.push(item.pos);
+        Ok(())
     }
 
     #[cold]

@@ -25,11 +25,14 @@ pub(super) struct Detection {
 }
 
 impl Resolver<'_, '_> {
-    /// Whether the numbering needs no more evidence and is draft-19's.
+    /// For a shortcut that has met a draft-19 reference while that is the working dialect: whether
+    /// this is now certain. A tag of the reference's own decides it; tag 6 does not.
     #[cfg(feature = "alloc")]
-    #[inline]
-    pub(super) fn is_draft_19(&self) -> bool {
-        self.dialect == Dialect::Draft19 && !(self.is_detecting() && self.detection.state != State::Sure)
+    pub(super) fn confirm_draft_19(&mut self, has_own_tag: bool) -> bool {
+        if has_own_tag {
+            self.detection.state = State::Sure;
+        }
+        !self.is_detecting() || self.detection.state == State::Sure
     }
 
     #[inline]
@@ -122,7 +125,11 @@ impl Resolver<'_, '_> {
             return Err(mixed(at));
         }
         if self.detection.state != State::Sure {
-            if evidence.old && !evidence.surely_old && !self.scan(Item::new(self.detection.start, ROOT))?.1.surely_old {
+            let mut all = evidence;
+            if evidence.old && !evidence.surely_old {
+                scan(self.input, self.detection.start, self.skip_depth(), &mut all)?;
+            }
+            if evidence.old && !all.surely_old {
                 let text = "the references may be draft-12 or draft-18 with B=8: choose with `Unpacker::dialect`";
                 return Err(fault(ErrorKind::Dialect, text, at));
             }
@@ -141,32 +148,21 @@ impl Resolver<'_, '_> {
         Ok(())
     }
 
-    fn scan(&self, item: Item) -> Result<(wire::Extent, Evidence)> {
-        let (buf, mut evidence) = (self.buffer(item.scope), Evidence::default());
-        let extent = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |head, pos| {
-            if let (Some(tag), Some(&next)) = (head.tag(), buf.get(pos + head.len())) {
-                evidence.see(tag, next);
-            }
-            Ok(())
-        })?;
-        Ok((extent, evidence))
-    }
-
     /// Passes over an item without resolving anything. Its tags still count against a guess,
     /// since a wrong guess would otherwise go unnoticed just because a field is ignored.
     pub fn skip(&mut self, item: Item) -> Result<wire::Extent> {
         if self.detection.state == State::Sure || item.scope == ROOT || item.scope >= DICTIONARY {
             return wire::skip(self.buffer(item.scope), item.pos, self.skip_depth());
         }
-        self.skip_with_hints(item)
+        let mut evidence = Evidence::default();
+        let extent = scan(self.input, item.pos, self.skip_depth(), &mut evidence)?;
+        self.note_hints(evidence).map(|()| extent)
     }
 
-    pub(super) fn skip_with_hints(&mut self, item: Item) -> Result<wire::Extent> {
-        let (extent, Evidence { new, old, .. }) = self.scan(item)?;
-        self.detection.hints.new |= new;
-        self.detection.hints.old |= old;
-        self.check_guess(item)?;
-        Ok(extent)
+    pub(super) fn note_hints(&mut self, evidence: Evidence) -> Result<()> {
+        self.detection.hints.new |= evidence.new;
+        self.detection.hints.old |= evidence.old;
+        self.check_guess(Item::new(self.detection.start, ROOT))
     }
 
     /// Packing may wrap each level in another, so skipping allows twice the nesting limit.
@@ -179,6 +175,17 @@ impl Resolver<'_, '_> {
     pub(super) fn note_implicit_tables(&mut self, start: usize) {
         self.detection.start = start;
     }
+}
+
+/// Passes over an item, and takes in its tags.
+#[inline]
+pub(super) fn scan(buf: &[u8], pos: usize, depth: usize, evidence: &mut Evidence) -> Result<wire::Extent> {
+    wire::skip_with(buf, pos, depth, &mut |head, pos| {
+        if let (Some(tag), Some(&next)) = (head.tag(), buf.get(pos + head.len())) {
+            evidence.see(tag, next);
+        }
+        Ok(())
+    })
 }
 
 #[cold]

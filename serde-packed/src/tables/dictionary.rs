@@ -6,8 +6,8 @@ use super::{Checks, Item, Node, Options, Resolver, Scratch, ROOT};
 use crate::dialect::{self, Setup};
 use crate::error::{Error, ErrorKind, Result};
 use crate::wire::{self, Duplicates, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
-use alloc::vec::Vec;
-use core::fmt;
+use alloc::{string::String, vec::Vec};
+use core::{fmt, ops::Range};
 
 /// Shared ownership, across threads where the target has atomics.
 #[cfg(target_has_atomic = "ptr")]
@@ -55,8 +55,22 @@ struct Contents {
     plain: Vec<u8>,
     /// `None` for an entry that refers to one that is missing.
     slots: [Vec<Option<Slot>>; 2],
+    /// The text that the shortcuts use, checked as UTF-8, and where in it each string is.
+    text: String,
+    strings: Vec<Range<usize>>,
     has_splices: bool,
     has_undefined: bool,
+}
+
+/// What an entry is to the reader's shortcuts.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Other,
+    Text,
+    /// A record whose keys are all text.
+    Record,
+    /// An `ijoin` of two texts.
+    Template,
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +78,9 @@ struct Slot {
     start: usize,
     end: usize,
     cost: u32,
+    form: Form,
+    /// Its text among the strings: the first, and how many.
+    strings: (usize, usize),
 }
 
 impl Dictionary {
@@ -158,13 +175,18 @@ impl Dictionary {
             written: [shared.to_vec(), arguments.to_vec()],
             plain: Vec::new(),
             slots: [Vec::new(), Vec::new()],
+            text: String::new(),
+            strings: Vec::new(),
             has_splices: tables.has_splices,
             has_undefined: tables.has_undefined,
         };
         for (i, which) in [Which::Shared, Which::Straight].into_iter().enumerate() {
             for index in 0..tables.width(rump.scope, which)? {
                 let slot = unpack_entry(&mut tables, rump, which, index, &mut contents.plain);
-                contents.slots[i].push(slot.map_err(|e| e.within(format_args!("{}[{index}]", KEYS[i])))?);
+                let slot = slot
+                    .map_err(|e| e.within(format_args!("{}[{index}]", KEYS[i])))?
+                    .map(|slot| contents.with_form(slot));
+                contents.slots[i].push(slot);
             }
         }
         Ok(Dictionary { contents: Shared::new(contents), source: None })
@@ -209,6 +231,62 @@ impl Dictionary {
     }
 }
 
+/// For the reader's shortcuts. Each also gives the entry's cost.
+impl Dictionary {
+    #[inline]
+    fn strings(&self, table: Table, index: usize, form: Form) -> Option<(Range<usize>, u32)> {
+        let slot = self.contents.slots[table as usize].get(index)?.as_ref().filter(|slot| slot.form == form)?;
+        Some((slot.strings.0..slot.strings.0 + slot.strings.1, slot.cost))
+    }
+
+    #[inline]
+    pub(super) fn text(&self, table: Table, index: usize) -> Option<(&str, u32)> {
+        self.strings(table, index, Form::Text).map(|(strings, cost)| (self.name(strings.start), cost))
+    }
+
+    /// The indices of a record's keys, for [`name`](Self::name).
+    #[inline]
+    pub(super) fn record(&self, index: usize) -> Option<(Range<usize>, u32)> {
+        self.strings(Table::Arguments, index, Form::Record)
+    }
+
+    #[inline]
+    pub(super) fn template(&self, index: usize) -> Option<([&str; 2], u32)> {
+        self.strings(Table::Arguments, index, Form::Template)
+            .map(|(strings, cost)| ([0, 1].map(|i| self.name(strings.start + i)), cost))
+    }
+
+    #[inline]
+    pub(super) fn name(&self, index: usize) -> &str {
+        &self.contents.text[self.contents.strings[index].clone()]
+    }
+}
+
+impl Contents {
+    fn with_form(&mut self, slot: Slot) -> Slot {
+        let entry = &self.plain[slot.start..slot.end];
+        let head = Head::try_read(entry, 0).unwrap_or_default();
+        let list = Head::try_read(entry, head.len()).filter(|list| list.major() == ARRAY && !list.is_indefinite());
+        let (form, mut pos, count) = match (head.tag(), list) {
+            (Some(dialect::RECORD), Some(list)) => (Form::Record, head.len() + list.len(), list.count()),
+            (Some(dialect::IJOIN), Some(list)) if list.arg == 2 => (Form::Template, head.len() + list.len(), 2),
+            _ => (Form::Text, 0, 1),
+        };
+        let first = self.strings.len();
+        for _ in 0..count {
+            let Some((text, end)) =
+                wire::short_string(entry, pos, TEXT).and_then(|(bytes, end)| Some((wire::as_text(bytes)?, end)))
+            else {
+                return slot;
+            };
+            self.strings.push(self.text.len()..self.text.len() + text.len());
+            self.text.push_str(text);
+            pos = end;
+        }
+        Slot { form, strings: (first, count), ..slot }
+    }
+}
+
 fn unpack_entry(
     tables: &mut Resolver<'_, '_>,
     at: Item,
@@ -229,7 +307,7 @@ fn unpack_entry(
     match unpack() {
         Ok(()) => {
             let cost = u32::try_from(wire::skip(plain, start, MAX_DEPTH)?.cost).unwrap_or(u32::MAX);
-            Ok(Some(Slot { start, end: plain.len(), cost }))
+            Ok(Some(Slot { start, end: plain.len(), cost, form: Form::Other, strings: (0, 0) }))
         }
         // As in a dictionary that was cut short. The entry is then unpopulated too.
         Err(error) if error.kind() == ErrorKind::Unpopulated => {

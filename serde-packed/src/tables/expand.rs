@@ -54,22 +54,25 @@ impl Resolver<'_, '_> {
     #[cold]
     pub fn describe(&mut self, item: Item) -> String {
         // The error may be that a limit is reached, so this gets small ones of its own.
+        let (budget, depth, mark) = (self.budget, self.depth, self.mark());
+        let (trail, mut plain) = (core::mem::replace(&mut self.trail, wire::Stack::new()), Vec::new());
         (self.budget, self.depth) = (1024, 8);
-        self.trail.truncate(0);
-        let mut plain = Vec::new();
-        match self.identity(item, 0, &mut plain) {
-            Ok(()) => name(&plain),
-            Err(_) => "?".into(),
-        }
+        let name = self.identity(item, 0, &mut plain).map_or("?".into(), |()| name(&plain));
+        (self.budget, self.depth, self.trail) = (budget.saturating_sub(1024 - self.budget), depth, trail);
+        self.release(mark);
+        name
     }
+}
+
+/// Text as a step of a path: not too long, and safe to print.
+pub fn shown(text: &[u8]) -> String {
+    String::from_utf8_lossy(&text[..text.len().min(200)]).escape_debug().collect()
 }
 
 /// A plain item as a step of a path: text and integers as themselves, anything else in hex.
 fn name(plain: &[u8]) -> String {
     match Head::try_read(plain, 0) {
-        Some(head) if head.major() == TEXT => {
-            String::from_utf8_lossy(&plain[head.len()..]).chars().take(200).flat_map(char::escape_debug).collect()
-        }
+        Some(head) if head.major() == TEXT => shown(&plain[head.len()..]),
         Some(head) if head.major() == wire::UINT => format!("{}", head.arg),
         Some(head) if head.is_integer() => format!("{}", -1 - i128::from(head.arg)),
         _ => plain.iter().take(64).fold(String::from("0x"), |mut hex, byte| {

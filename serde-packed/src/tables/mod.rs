@@ -29,7 +29,7 @@ pub use {
     annotate::{Annotation, Role},
     budget::{allowance, MAX_CHAIN},
     dictionary::{Dictionary, Shared, Table as DictionaryTable},
-    expand::{Checks, TagCheck},
+    expand::{shown, Checks, TagCheck},
 };
 pub use {options::Options, scope::Mark, scratch::Scratch};
 

@@ -42,6 +42,9 @@ pub(super) struct Scope {
     pub source: Option<Item>,
     /// The number of entries before this scope added its own.
     pub entries_before: usize,
+    /// Its tables have all been read.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    pub is_complete: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,12 +62,21 @@ pub(super) enum Known<'de> {
     /// It is this text, checked as UTF-8.
     #[cfg(feature = "alloc")]
     Text(&'de str),
+    /// It is this head and no more.
+    #[cfg(feature = "alloc")]
+    Scalar(crate::wire::Head),
     /// It composes to this string, by a chain of this many references.
     #[cfg(feature = "alloc")]
     Composed(Span, u32),
     /// It is a record with this shape: see `Shortcuts`.
     #[cfg(feature = "alloc")]
     Record(super::shortcuts::Shape),
+    /// It is an array or map that can be opened like this.
+    #[cfg(feature = "alloc")]
+    Opens(super::shortcuts::Opening),
+    /// It is this map of defaults.
+    #[cfg(feature = "alloc")]
+    Defaults(super::shortcuts::Defaults),
     /// It is none of the things that there is a shortcut for.
     #[cfg(feature = "alloc")]
     Irregular,
@@ -119,7 +131,7 @@ impl<'de> Resolver<'_, 'de> {
         self.scopes.truncate(keep);
         #[cfg(feature = "alloc")]
         {
-            self.shortcuts.forget(keep == 0);
+            self.shortcuts.forget(self.entries.len());
             self.kept.truncate(if keep == 0 { 0 } else { usize::MAX });
         }
     }
@@ -139,8 +151,9 @@ impl<'de> Resolver<'_, 'de> {
                 Table { width: known as u64, known, first: 0 }
             });
             let tables = [shared, arguments, arguments];
-            let id = self.open(Scope { tables, ..Scope::default() })?;
+            let id = self.open(Scope { tables, is_complete: true, ..Scope::default() })?;
             self.tie(id, number);
+            self.prepare_shortcuts(id);
             return Ok(id);
         }
         let _ = pos;

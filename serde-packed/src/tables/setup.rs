@@ -1,10 +1,11 @@
 //! Reading a table setup.
 
+use super::detect::scan;
 use super::scope::{Entry, Known, Scope, Table};
 use super::{fault, Item, List, Node, Resolver, ScopeId, ROOT};
-use crate::dialect::{self, Setup};
+use crate::dialect::{self, Evidence, Setup};
 use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{Head, ARRAY, UINT, UNDEFINED};
+use crate::wire::{Head, ARRAY, BYTES, TAG, UINT, UNDEFINED};
 
 /// The rump of a setup, and the setup's end if the rump is not the last thing in it.
 pub(super) type Rump = (Item, Option<usize>);
@@ -54,7 +55,10 @@ impl Resolver<'_, '_> {
             (Setup::ByReference, 3 | 4 | 6) => self.by_reference(&mut parts, id, links)?,
             _ => return Err(misshapen(at)),
         };
-        self.scopes[id as usize - 1].tables = scope.tables;
+        let opened = &mut self.scopes[id as usize - 1];
+        (opened.tables, opened.is_complete) = (scope.tables, true);
+        #[cfg(feature = "alloc")]
+        self.prepare_shortcuts(id);
         let rump = rump.unwrap_or_else(|| self.first(parts));
         Ok(Some((Item::new(rump.pos, new.unwrap_or(rump.scope)), end)))
     }
@@ -133,15 +137,28 @@ impl Resolver<'_, '_> {
         let stride = known.div_ceil(((super::scope::FIXED_ENTRIES - first) / 2).max(1)).max(1);
         // Each entry takes a byte at the least, so this is in proportion to the input.
         self.entries.reserve(known.min(self.buffer(list.scope).len().saturating_sub(list.pos)));
+        let mut evidence = Evidence::default();
         for i in 0..known {
-            let mut item = self.next(list)?;
+            let mut item = self.first(*list);
+            if list.is_in_place() {
+                let extent = scan(self.buffer(item.scope), item.pos, self.skip_depth(), &mut evidence)?;
+                (list.pos, item.cost) = (extent.end, extent.cost.try_into().unwrap_or(u32::MAX));
+            } else {
+                list.pos += 1;
+            }
             item.scope = new.unwrap_or(item.scope);
-            self.charge(size_of::<Entry<'_>>() as u64 / 8)?;
-            self.note_entry(item)?;
+            let known = if (BYTES..TAG).contains(&self.buffer(item.scope)[item.pos]) {
+                Known::Nothing
+            } else {
+                self.note_entry(item)?
+            };
             if i % stride == 0 {
-                self.entries.push(Entry { item, known: Known::Nothing })?;
+                self.entries.push(Entry { item, known })?;
             }
         }
+        list.count = 0;
+        self.charge((known * size_of::<Entry<'_>>() / 8) as u64)?;
+        self.note_hints(evidence)?;
         Ok(Table {
             width: known as u64,
             known,
@@ -153,7 +170,7 @@ impl Resolver<'_, '_> {
 
     /// Notes whether a reference could now stand for a splice or for `undefined`.
     #[inline]
-    fn note_entry(&mut self, item: Item) -> Result<()> {
+    fn note_entry<'de>(&mut self, item: Item) -> Result<Known<'de>> {
         let head = self.head(item)?;
         match head.tag() {
             Some(dialect::SPLICE) => self.has_splices |= self.splices_apply(),
@@ -161,7 +178,11 @@ impl Resolver<'_, '_> {
             Some(tag) => self.has_undefined |= Setup::from_tag(tag).is_some(),
             None => self.has_undefined |= head.byte == UNDEFINED,
         }
-        Ok(())
+        #[cfg(feature = "alloc")]
+        if head.is_integer() || head.byte >= crate::wire::FALSE {
+            return Ok(Known::Scalar(head));
+        }
+        Ok(Known::Nothing)
     }
 
     /// Reads tag 213's counts and source, and ties the scope `id` to that dictionary.

@@ -26,7 +26,6 @@ impl Framer {
     }
 
     /// The least number of bytes that the item still needs: 0 once it is complete.
-    #[cfg(feature = "alloc")]
     pub fn needs(&self) -> u64 {
         let items = if self.partial.1 > 0 { self.owed.saturating_sub(1) } else { self.owed };
         items.saturating_add(self.body).saturating_add(self.outer_bytes)

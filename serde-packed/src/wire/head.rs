@@ -56,18 +56,26 @@ impl Head {
         if info < 24 {
             return Some(Head { arg: info.into(), byte, size: 1 });
         }
-        let (arg, size) = match info {
-            24 => match *rest.first()? {
-                ..32 if byte == SIMPLE + 24 => return None,
-                arg => (arg.into(), 2),
-            },
-            25 => (u16::from_be_bytes(*rest.first_chunk()?).into(), 3),
-            26 => (u32::from_be_bytes(*rest.first_chunk()?).into(), 5),
-            27 => (u64::from_be_bytes(*rest.first_chunk()?), 9),
-            INDEFINITE if (BYTES..TAG).contains(&byte) => (0, 1),
-            _ => return None,
+        // With eight bytes to spare, the width takes a shift and no branch.
+        match rest.first_chunk() {
+            Some(&after) if info < 28 && byte != SIMPLE + 24 => {
+                let width = 1 << (info - 24);
+                Some(Head { arg: u64::from_be_bytes(after) >> (64 - 8 * width), byte, size: 1 + width })
+            }
+            _ => Head::uncommon(byte, rest),
+        }
+    }
+
+    /// A head that is near the end, indefinite, a simple value of two bytes, or malformed.
+    #[inline(never)]
+    fn uncommon(byte: u8, rest: &[u8]) -> Option<Head> {
+        let size = Head::size_of(byte);
+        let arg = rest.get(..size - 1)?.iter().fold(0, |arg, &next| arg << 8 | u64::from(next));
+        let is_valid = match byte & 31 {
+            INDEFINITE => (BYTES..TAG).contains(&byte),
+            info => info < 28 && (byte != SIMPLE + 24 || arg >= 32),
         };
-        Some(Head { arg, byte, size })
+        is_valid.then_some(Head { arg, byte, size: size as u8 })
     }
 
     /// The shortest head with this argument.
@@ -189,6 +197,19 @@ pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
     buf.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| ends_early(buf))
 }
 
+/// The content and the end of the string at `pos`, if it is definite and under 64 KiB.
+#[inline(always)]
+pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)> {
+    let (&byte, rest) = buf.get(pos..)?.split_first()?;
+    let (len, rest, head) = match byte.wrapping_sub(major) {
+        len @ 0..24 => (len.into(), rest, 1),
+        24 => rest.split_first().map(|(&len, rest)| (len.into(), rest, 2))?,
+        25 => rest.split_first_chunk().map(|(&len, rest)| (u16::from_be_bytes(len).into(), rest, 3))?,
+        _ => return None,
+    };
+    Some((rest.get(..len)?, pos + head + len))
+}
+
 /// Hands each piece of the string at `pos` to `piece`, with its position. Returns the string's end.
 pub fn chunks<'a>(
     buf: &'a [u8],
@@ -261,5 +282,8 @@ pub fn put_string(out: &mut Vec<u8>, major: u8, bytes: &[u8]) {
 #[cfg(feature = "alloc")]
 #[inline]
 pub fn head_size(arg: usize) -> usize {
-    Head::new(UINT, arg as u64).len()
+    1 + usize::from(arg >= 24)
+        + usize::from(arg > 0xff)
+        + 2 * usize::from(arg > 0xffff)
+        + 4 * usize::from(arg as u64 > 0xffff_ffff)
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "alloc")]
 mod deterministic;
 pub mod float;
+#[cfg(feature = "alloc")]
 mod framer;
 mod head;
 mod skip;
@@ -12,6 +13,7 @@ pub mod typed_array;
 
 #[cfg(feature = "alloc")]
 pub use deterministic::{deterministic, Duplicates};
+#[cfg(feature = "alloc")]
 pub use framer::Framer;
 pub use head::*;
 pub use skip::*;
@@ -31,10 +33,19 @@ pub fn too_deep() -> Error {
     )
 }
 
+/// The bytes as text, if they are UTF-8.
+#[inline(always)]
+pub fn as_text(bytes: &[u8]) -> Option<&str> {
+    if bytes.len() < 128 {
+        smoothutf8::from_utf8(bytes)
+    } else {
+        simdutf8::basic::from_utf8(bytes).ok()
+    }
+}
+
 /// Checks text, which begins at `offset` if it lies in one piece in the input.
-#[inline]
 pub fn utf8(bytes: &[u8], offset: Option<u64>) -> Result<&str> {
-    simdutf8::basic::from_utf8(bytes).map_err(|_| not_utf8(bytes, offset))
+    as_text(bytes).ok_or_else(|| not_utf8(bytes, offset))
 }
 
 #[cold]

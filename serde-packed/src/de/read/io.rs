@@ -159,6 +159,10 @@ impl<'de, R: io::Read> Read<'de> for IoRead<R> {
         Ok(head)
     }
 
+    fn __block(&mut self) -> Option<(&[u8], &mut usize)> {
+        Some((&self.block[..self.end], &mut self.pos))
+    }
+
     fn __available(&self) -> usize {
         self.end - self.pos
     }

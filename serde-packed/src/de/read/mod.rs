@@ -72,6 +72,18 @@ pub trait Read<'de>: Sealed {
         0
     }
 
+    /// The bytes that are in a buffer and cannot be lent, and the position among them.
+    #[doc(hidden)]
+    fn __block(&mut self) -> Option<(&[u8], &mut usize)> {
+        None
+    }
+
+    /// Whether the next item can be lent, and has no strings that the reader would join.
+    #[doc(hidden)]
+    fn __lends_item(&self) -> bool {
+        false
+    }
+
     /// Takes the whole item that began `back` bytes ago, if it can be lent.
     #[doc(hidden)]
     fn __lend_item(&mut self, _back: usize) -> Option<&'de [u8]> {

@@ -3,7 +3,7 @@
 use super::{EitherLifetime, Offset, Read};
 use crate::error::{Error, Result};
 use crate::sealed::seal;
-use crate::wire::Framer;
+use crate::wire::{self, Head};
 use core::mem;
 use core::ops::Range;
 
@@ -89,9 +89,16 @@ impl<'a> Read<'a> for MutSliceRead<'a> {
         self.rest.len() - self.pos
     }
 
+    fn __lends_item(&self) -> bool {
+        let mut see = |head: Head, _| if head.is_indefinite() { Err(Error::ended()) } else { Ok(()) };
+        wire::skip_with(self.rest, self.pos, wire::MAX_DEPTH, &mut see).is_ok()
+    }
+
     fn __lend_item(&mut self, back: usize) -> Option<&'a [u8]> {
         let start = self.pos.checked_sub(back)?;
-        self.pos = start + Framer::new().feed(&self.rest[start..]);
+        // What is not well-formed is left for the decoder to report.
+        let skipped = wire::skip(self.rest, start, 2 * wire::MAX_DEPTH).map(|item| item.end);
+        self.pos = skipped.unwrap_or(self.rest.len());
         Some(self.lend(start..self.pos))
     }
 }

@@ -1,0 +1,6 @@
+//! We write what serde_cbor_2 writes, and read what it reads.
+#![no_main]
+
+use serde_packed_fuzz::checks;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| { checks::same_values(bytes); checks::same_bytes(bytes); });

@@ -1,0 +1,6 @@
+//! Any bytes: nothing panics, and all ways of reading agree.
+#![no_main]
+
+use serde_packed_fuzz::checks;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| checks::reading(bytes));
