@@ -30,6 +30,12 @@ impl Table {
         self.rows[index].1.push((column.into(), value));
     }
 
+    /// Puts the rows in the order of their names, leaving aside any number at the end.
+    pub fn sorted(&mut self) -> &Table {
+        self.rows.sort_by_key(|(name, _)| name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '×').to_string());
+        self
+    }
+
     pub fn print(&self) {
         if self.rows.is_empty() {
             return;

@@ -14,7 +14,7 @@ fn many(item: Item, count: usize) -> Item {
 }
 
 fn keyed(count: i128, value: Item) -> Item {
-    Item::Map((0..count).map(|key| (Item::Integer(key), value.clone())).collect())
+    Item::Map((0..count).map(|key| (Item::Integer(key * 7919 % count), value.clone())).collect())
 }
 
 /// A table that begins with `entries` and goes on with `levels` more, each made of the index of the
@@ -60,7 +60,28 @@ pub fn all() -> Vec<(&'static str, Vec<u8>)> {
         (
             "containers as keys",
             repeated(vec![Item::Map(
-                (0..200).map(|n| (Item::Array([vec![zero(); 200], vec![Item::Integer(n)]].concat()), zero())).collect(),
+                (0..200)
+                    .map(|n| (Item::Array([vec![zero(); 200], vec![Item::Integer(n * 77 % 200)]].concat()), zero()))
+                    .collect(),
+            )]),
+        ),
+        (
+            "text as keys",
+            repeated(vec![Item::Map(
+                (0..10_000).map(|n| (Item::Text(format!("{:04}", n * 7919 % 10_000)), zero())).collect(),
+            )]),
+        ),
+        (
+            "keys that are slow to compare",
+            repeated(vec![Item::Map(
+                (0..200)
+                    .map(|n| {
+                        (
+                            Item::Array([vec![Item::Integer(-1); 200], vec![Item::Integer(n * 77 % 200)]].concat()),
+                            zero(),
+                        )
+                    })
+                    .collect(),
             )]),
         ),
         ("doubling strings", doubling(text(1000))),

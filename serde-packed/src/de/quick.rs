@@ -125,6 +125,7 @@ impl<'de> Decoder<'_, 'de> {
     /// Takes text that cannot be lent: it is in a stream, or is put together.
     #[inline(never)]
     pub(super) fn passing_text(&mut self) -> Option<&str> {
+        #[cfg(feature = "alloc")]
         let here = self.here();
         if let Some(stream) = &mut self.stream {
             let mut block = stream.block(&self.pending)?;

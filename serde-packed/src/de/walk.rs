@@ -99,9 +99,9 @@ impl<'de> Decoder<'_, 'de> {
     pub(super) fn open_array(&mut self, node: Node, frame: Frame) -> Result<Walk<'de>> {
         self.descend()?;
         match node {
-            Node::Plain(_, head) if !(cfg!(feature = "alloc") && self.tables.has_splices) => {
-                Ok(Walk::in_place(head, frame))
-            }
+            Node::Plain(_, head) if !self.tables.has_splices => Ok(Walk::in_place(head, frame)),
+            #[cfg(not(feature = "alloc"))]
+            Node::Plain(_, head) => self.tables.list(node, 0).map(|_| Walk::in_place(head, frame)),
             _ => {
                 let list = self.tables.list(node, 0)?;
                 self.open_members(node, list, frame)

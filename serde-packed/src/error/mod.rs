@@ -175,6 +175,14 @@ impl Error {
         self
     }
 
+    /// Drops an offset that is into a buffer of our own making.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub(crate) fn unplaced(mut self) -> Error {
+        self.0.offset = None;
+        self
+    }
+
     /// Turns an offset in a buffer into one in the stream, where the buffer began at `base`.
     #[cold]
     pub(crate) fn shifted(mut self, base: u64) -> Error {

@@ -23,6 +23,12 @@ struct Word {
     branch: u32,
 }
 
+/// What hangs from a branch, by its index.
+enum Under {
+    Branch(u32),
+    Word(u32),
+}
+
 /// An affix that at least two words have.
 #[derive(Clone, Copy)]
 struct Branch {
@@ -167,12 +173,13 @@ impl Tree {
         sorted.sort_unstable();
 
         // The open branches, each with the first of the branches and words that wait for a parent.
-        let (mut open, mut waiting): (Vec<(usize, usize)>, Vec<Result<u32, u32>>) = (Vec::new(), Vec::new());
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let mut waiting: Vec<Under> = Vec::new();
         for (i, &(_, text, index)) in sorted.iter().enumerate() {
             let word = &self.words[index as usize];
             let next = sorted.get(i + 1).filter(|next| self.words[next.2 as usize].class == word.class);
             let common = next.map_or(0, |next| self.common(word, bytes, common_len(text, next.1)));
-            waiting.push(Err(index));
+            waiting.push(Under::Word(index));
             let mut first = waiting.len() - 1;
             while let Some(&(len, from)) = open.last().filter(|&&(len, _)| len > common) {
                 open.pop();
@@ -180,11 +187,11 @@ impl Tree {
                 let mut uses = 0;
                 for under in waiting.drain(from..) {
                     match under {
-                        Ok(branch) => {
+                        Under::Branch(branch) => {
                             (self.branches[branch as usize].parent, uses) =
                                 (id, uses + self.branches[branch as usize].uses)
                         }
-                        Err(word) => {
+                        Under::Word(word) => {
                             (self.words[word as usize].branch, uses) = (id, uses + self.words[word as usize].writes)
                         }
                     }
@@ -200,7 +207,7 @@ impl Tree {
                     up: REACH,
                     chosen: false,
                 });
-                waiting.push(Ok(id));
+                waiting.push(Under::Branch(id));
                 first = from;
             }
             if common == 0 {

@@ -125,7 +125,7 @@ impl Builder<'_> {
         }
         if let Some(guess_node) = self.graph.nodes.get(guess as usize) {
             // A container that was within the nesting limit elsewhere may not be so deeper down.
-if usize::from(guess_node.reference) <= self.depth && self.take(guess_node.plain()) {
+            if usize::from(guess_node.reference) <= self.depth && self.take(guess_node.plain()) {
                 return Some(guess);
             }
         }
@@ -257,7 +257,11 @@ if usize::from(guess_node.reference) <= self.depth && self.take(guess_node.plain
         self.depth += 1;
         let flags = if head.is_indefinite() { INDEFINITE } else { 0 } | if marking.share { SHAREABLE } else { 0 };
         let (first, count) = (self.graph.kids.len() as u32, (self.stack.len() - base) as u32);
-        let id = self.intern(Node { flags, extra, first, count, reference: self.depth as u8, ..Node::new(kind, start..self.pos) }, head, base);
+        let id = self.intern(
+            Node { flags, extra, first, count, reference: self.depth as u8, ..Node::new(kind, start..self.pos) },
+            head,
+            base,
+        );
         self.stack.truncate(base);
         Some(id)
     }

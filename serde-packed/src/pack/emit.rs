@@ -200,7 +200,7 @@ impl<'a> Emitter<'a> {
 }
 
 /// What a reference takes from the reader's budget by itself, rounded up.
-const REFERENCE_LOAD: u64 = 16;
+const REFERENCE_LOAD: u64 = 24;
 
 /// An upper bound for each node on what `tables` charges for reading it as an entry.
 fn loads(graph: &Graph) -> Vec<u32> {

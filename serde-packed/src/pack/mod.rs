@@ -6,6 +6,7 @@
 
 mod affixes;
 mod build;
+mod checks;
 mod defaults;
 mod embeddings;
 mod emit;

@@ -1,15 +1,15 @@
 //! The options for packing, and the ways to pack with them.
 
+use super::checks::check_plain;
 use super::graph::Graph;
 use super::lookup::Index;
 use super::pipeline::Job;
 use super::prices::Prices;
-use crate::de::Unpacker;
 use crate::dialect::Dialect;
 use crate::encode::{Collector, Notes, Style};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::tables::{Dictionary, Shared};
-use crate::wire::{self, Duplicates, Head, TEXT};
+use crate::wire::{self, Duplicates};
 use alloc::vec::Vec;
 use core::fmt;
 use serde::Serialize;
@@ -157,52 +157,6 @@ impl<'d> Packer<'d> {
         self.spare.swap(Some(graph));
         packed
     }
-}
-
-/// Checks that the bytes are one well-formed item whose text is UTF-8.
-///
-/// Data too deep for a default reader is fine, as it stays plain, unless it has to be `sorted`.
-pub(super) fn check_plain(plain: &[u8], sorted: bool) -> Result<()> {
-    let checked = Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(plain);
-    match checked {
-        Err(error) if error.kind() == crate::ErrorKind::DepthLimit && !sorted => check_deep(plain),
-        _ => checked.map(drop),
-    }
-}
-
-/// The same with a stack on the heap: for each open container, its head and its items so far.
-fn check_deep(plain: &[u8]) -> Result<()> {
-    let (mut open, mut pos): (Vec<(Head, u64)>, usize) = (alloc::vec![(Head::new(wire::ARRAY, 1), 0)], 0);
-    while let Some((container, done)) = open.last_mut() {
-        let each = if container.major() == wire::MAP { 2 } else { 1 };
-        if *done % each == 0 && !wire::has_more(plain, &mut pos, *container, (*done / each) as usize) {
-            open.pop();
-            continue;
-        }
-        *done += 1;
-        let head = Head::read(plain, pos)?;
-        if head.is_string() {
-            let check = |chunk: &[u8], at: usize| {
-                if head.major() == TEXT {
-                    wire::utf8(chunk, Some(at as u64)).map(drop)
-                } else {
-                    Ok(())
-                }
-            };
-            pos = wire::chunks(plain, pos, head, check)?;
-            continue;
-        }
-        pos += head.len();
-        match head.major() {
-            wire::ARRAY | wire::MAP => open.push((head, 0)),
-            wire::TAG => open.push((Head::new(wire::ARRAY, 1), 0)),
-            _ => {}
-        }
-    }
-    if pos < plain.len() {
-        return Err(Error::trailing().at(pos as u64 + 1));
-    }
-    Ok(())
 }
 
 impl Clone for Packer<'_> {

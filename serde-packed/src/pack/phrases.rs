@@ -63,6 +63,13 @@ struct Phrases {
     rules: Vec<Rule>,
 }
 
+/// A string as symbols.
+enum Spelling<'a> {
+    Symbols(&'a [u32]),
+    /// The two parts of the one symbol that it is.
+    Parts([u32; 2]),
+}
+
 /// A part of a string: a kept symbol, or else `NONE`, and its text.
 type Piece = (u32, Range<usize>);
 
@@ -240,29 +247,28 @@ impl Phrases {
         let mut nodes = vec![NONE; self.symbols.len()];
         let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
         let places = self.places(&mut stack, &mut pieces);
-        // Each string with its symbols, or with the two parts of the one symbol that it is.
-        let mut work: Vec<(Id, Result<&[u32], [u32; 2]>)> = Vec::new();
+
+        let mut work: Vec<(Id, Spelling<'_>)> = Vec::new();
         for (id, places) in self.strings.iter().rev() {
             match &self.text[places.clone()] {
                 &[only] => {
                     nodes[only as usize] = *id;
-                    work.extend(self.rule(only as usize).map(|parts| (*id, Err(parts))));
+                    work.extend(self.rule(only as usize).map(|parts| (*id, Spelling::Parts(parts))));
                 }
-                symbols => work.push((*id, Ok(symbols))),
+                symbols => work.push((*id, Spelling::Symbols(symbols))),
             }
         }
-        while let Some((id, symbols)) = work.pop() {
+        while let Some((id, spelling)) = work.pop() {
             let Some((_, content)) =
                 graph.string(id).filter(|_| !graph.node(id).has(KEY) && graph.node(id).kind == Kind::Leaf)
             else {
                 continue;
             };
-            self.pieces(
-                symbols.as_ref().map_or_else(|parts| &parts[..], |symbols| symbols),
-                content.start,
-                &mut stack,
-                &mut pieces,
-            );
+            let symbols = match &spelling {
+                Spelling::Symbols(symbols) => *symbols,
+                Spelling::Parts(parts) => parts,
+            };
+            self.pieces(symbols, content.start, &mut stack, &mut pieces);
             let size = |(symbol, text): &Piece| {
                 self.symbols.get(*symbol as usize).map_or(string_size(text.len()), |symbol| symbol.reference)
             };
@@ -283,7 +289,7 @@ impl Phrases {
                 kids.push(if known == NONE { graph.substring(TEXT, text, 0) } else { known });
                 if known == NONE && symbol != NONE {
                     nodes[symbol as usize] = kids[kids.len() - 1];
-                    work.extend(self.rule(symbol as usize).map(|parts| (kids[kids.len() - 1], Err(parts))));
+                    work.extend(self.rule(symbol as usize).map(|parts| (kids[kids.len() - 1], Spelling::Parts(parts))));
                 }
             }
             joins.push((id, kids));

@@ -1,6 +1,7 @@
 //! The steps of packing one item, in order, for each effort.
 
 use super::build::{build, Candidates};
+use super::checks::check_left_plain;
 use super::emit::{spendable, Emitter};
 use super::graph::{Affix, Graph, Kind, KEY, NONE};
 use super::layout::Layout;
@@ -8,11 +9,11 @@ use super::lookup::{Index, Matcher};
 use super::prices::Prices;
 use super::select::Selection;
 use super::{affixes, defaults, embeddings, phrases, prune, records, templates, Effort};
-use crate::dialect::{self, Dialect, Setup};
+use crate::dialect::{Dialect, Setup};
 use crate::encode::Notes;
 use crate::error::{Error, ErrorKind, Result};
 use crate::tables::{Checks, Item, Options, Resolver, Scratch};
-use crate::wire::{self, Head, ARRAY, TAG, UINT};
+use crate::wire::{self, ARRAY, TAG, UINT};
 use alloc::vec::Vec;
 
 /// Up to this size, the best effort tries each of its plans. Estimates are least exact there.
@@ -71,7 +72,7 @@ impl Job<'_> {
         }
         let Some(mut best) = self.attempt(graph, len, FULL) else {
             let plain = shorter(None, graph, len, self.notes);
-            return self.check_left_plain(&plain).map(|()| plain);
+            return check_left_plain(&plain, self.reader_options(), self.prices.0).map(|()| plain);
         };
         let mut improve = |other: Option<Option<Vec<u8>>>| {
             best = [best.take(), other.flatten()].into_iter().flatten().min_by_key(Vec::len)
@@ -217,39 +218,6 @@ impl Job<'_> {
         let mut tables = Resolver::new(packed, &[], packed.len(), &options, Scratch::new());
         tables.begin(0).and_then(|scope| tables.expand(Item::new(0, scope), Checks::default(), &mut Vec::new())).is_ok()
     }
-
-    /// Fails if a reader would take a part of the item for packing, although it is left plain.
-    fn check_left_plain(&self, plain: &[u8]) -> Result<()> {
-        let in_table = self.reader_options().implicit().is_some();
-        let (mut pos, readers) = (0, [Options::new(), self.reader_options()]);
-        while let Some(&byte) = plain.get(pos) {
-            let head = Head::try_read(plain, pos).unwrap_or(Head { arg: 0, byte, size: 1 });
-            let next = plain.get(pos + head.len()).copied().unwrap_or(0);
-            let is_packing =
-                |reader: &Options<'_>| reader.may_be_packing(head, next) && !is_ordinary(plain, pos, head, reader);
-            if head.may_be_reference()
-                && (in_table && dialect::is_reserved(head, self.prices.0) || readers.iter().any(is_packing))
-            {
-                let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
-                let what = if head.tag().is_some() { "tag" } else { "simple value" };
-                return Err(error
-                    .detail(format_args!("{what} {} for packing (if it is packed already, unpack it first)", head.arg))
-                    .at(pos as u64));
-            }
-            pos += head.len() + if head.is_string() { head.count() } else { 0 };
-        }
-        Ok(())
-    }
-}
-
-/// Whether a tag that other protocols use too has content that shows it to be theirs.
-fn is_ordinary(plain: &[u8], pos: usize, head: Head, reader: &Options<'_>) -> bool {
-    // A budget of its own for each keeps tags that nest from taking quadratic time.
-    let window = &plain[..plain.len().min(pos + 4096)];
-    let mut tables = Resolver::new(window, &[], 0, reader, Scratch::new());
-    let resolved = tables.resolve(Item::new(pos, 0), 0);
-    head.tag().is_some()
-        && resolved.is_ok_and(|found| matches!(found.node, crate::tables::Node::Plain(at, _) if at.pos == pos))
 }
 
 /// The forms of tag 213's counts that cover what the item uses, each with what it skips.

@@ -1,11 +1,11 @@
 //! Taking back the rewrites that turn out not to pay, or that a default reader would refuse.
 
-use super::{affixes, phrases};
 use super::graph::{Argument, Graph, Id, Kind, Node, INVERTED, NONE};
+use super::{affixes, phrases};
 
 use super::prices::Prices;
-use crate::wire::TEXT;
 use crate::tables::MAX_CHAIN;
+use crate::wire::TEXT;
 use alloc::{vec, vec::Vec};
 
 /// Writes a string whole again.
@@ -46,7 +46,13 @@ pub fn drop_losses(graph: &mut Graph, prices: Prices, room: impl Fn(u32, i64) ->
     let original =
         |graph: &Graph, id: Id| graph.originals.get(*originals.get(id as usize)? as usize).map(|&(_, node)| node);
 
-    let applied: Vec<Id> = graph.order.iter().rev().copied().filter(|&id| graph.node(id).is_applied() && graph.node(id).uses > 0).collect();
+    let applied: Vec<Id> = graph
+        .order
+        .iter()
+        .rev()
+        .copied()
+        .filter(|&id| graph.node(id).is_applied() && graph.node(id).uses > 0)
+        .collect();
     let mut saved = vec![0i64; graph.arguments.len()];
     let mut losers = vec![false; graph.nodes.len()];
     for &id in &applied {
@@ -61,15 +67,27 @@ pub fn drop_losses(graph: &mut Graph, prices: Prices, room: impl Fn(u32, i64) ->
 
         losers[id as usize] = without <= node.size.into() && graph.string(id).is_some();
         // What the rump saves by references of its own is no merit of this affix.
-        let affix = Some(graph.arguments[node.extra as usize].node).filter(|&affix| affix != NONE && node.kind == Kind::Apply);
-        let most = affix.and_then(|affix| graph.string(affix)).map_or(i64::MAX, |(_, content)| content.len() as i64 - 1);
+        let affix =
+            Some(graph.arguments[node.extra as usize].node).filter(|&affix| affix != NONE && node.kind == Kind::Apply);
+        let most =
+            affix.and_then(|affix| graph.string(affix)).map_or(i64::MAX, |(_, content)| content.len() as i64 - 1);
         saved[node.extra as usize] += (without - i64::from(node.size)).min(most).max(0) * i64::from(node.writes());
     }
     let mut changed = false;
     for &id in &applied {
         let index = graph.node(id).extra;
-        let argument = graph.arguments[index as usize]; if absorb(graph, id, argument).or_else(|| prices.has_functions().then(|| as_join(graph, id, argument))?).is_some() { changed = true; continue; } let entry = graph.nodes.get(argument.node as usize).map_or(0, |entry| entry.cost().into());
-        let is_loss = argument.node != NONE && (saved[index as usize] <= room(index, entry) || argument.total() < 2 && graph.string(argument.node).is_none());
+        let argument = graph.arguments[index as usize];
+        if absorb(graph, id, argument)
+            .or_else(|| prices.has_functions().then(|| as_join(graph, id, argument))?)
+            .is_some()
+        {
+            changed = true;
+            continue;
+        }
+        let entry = graph.nodes.get(argument.node as usize).map_or(0, |entry| entry.cost().into());
+        let is_loss = argument.node != NONE
+            && (saved[index as usize] <= room(index, entry)
+                || argument.total() < 2 && graph.string(argument.node).is_none());
         if is_loss || losers[id as usize] {
             match original(graph, id) {
                 Some(map) => graph.replace(id, map),
@@ -88,9 +106,13 @@ pub fn drop_losses(graph: &mut Graph, prices: Prices, room: impl Fn(u32, i64) ->
 fn absorb(graph: &mut Graph, id: Id, argument: Argument) -> Option<Id> {
     let (node, affix) = (*graph.node(id), *graph.nodes.get(argument.node as usize)?);
     let is_alone = argument.total() == 1 && affix.uses == 1 && graph.string(argument.node).is_some();
-    let is_chain = node.kind == Kind::Apply && affix.kind == Kind::Apply && node.has(INVERTED) == affix.has(INVERTED)
- && [id, argument.node].iter().all(|&id| graph.node(graph.kids_of(id)[0]).kind == Kind::Leaf);
-    let shorter = (is_alone && is_chain).then(|| graph.arguments[affix.extra as usize].node).filter(|&shorter| shorter != NONE)?;
+    let is_chain = node.kind == Kind::Apply
+        && affix.kind == Kind::Apply
+        && node.has(INVERTED) == affix.has(INVERTED)
+        && [id, argument.node].iter().all(|&id| graph.node(graph.kids_of(id)[0]).kind == Kind::Leaf);
+    let shorter = (is_alone && is_chain)
+        .then(|| graph.arguments[affix.extra as usize].node)
+        .filter(|&shorter| shorter != NONE)?;
     affixes::split(graph, id, affix.extra, graph.string(shorter)?.1.len(), node.has(INVERTED))
 }
 

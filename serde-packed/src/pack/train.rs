@@ -5,11 +5,11 @@
 //! tables fit.
 
 use super::build::{build, Candidates};
+use super::checks::check_plain;
 use super::emit::Emitter;
 use super::graph::{Graph, Id, Kind, NONE};
 use super::layout::Layout;
 use super::lookup::{Index, Matcher};
-use super::packer::check_plain;
 use super::pipeline::{rewrite_best, FULL};
 use super::prices::Prices;
 use super::prune;
@@ -37,7 +37,8 @@ pub struct Worth {
 impl Worth {
     /// In how many of as many messages again a node is expected, in parts of `UNIT`.
     fn expected(&self, id: Id, uses: u32) -> u64 {
-        (u64::from(self.messages(id).min(uses)) * UNIT).saturating_sub(UNIT - ONCE) }
+        (u64::from(self.messages(id).min(uses)) * UNIT).saturating_sub(UNIT - ONCE)
+    }
 
     fn messages(&self, id: Id) -> u32 {
         self.messages.get(id as usize).copied().unwrap_or(0)
@@ -177,7 +178,11 @@ impl Dictionary {
                 break;
             }
         }
-        if prune::shorten_chains(graph) { graph.sort(); selection.round(graph); } let mut layout = Layout::split(graph, selection);
+        if prune::shorten_chains(graph) {
+            graph.sort();
+            selection.round(graph);
+        }
+        let mut layout = Layout::split(graph, selection);
         layout.shift = [0; 2];
         [Table::Shared, Table::Arguments].map(|table| {
             let (old, new) = (self.written(table), &layout.tables[table as usize]);

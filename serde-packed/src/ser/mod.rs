@@ -8,6 +8,10 @@ pub use crate::encode::IoWrite;
 pub use crate::encode::{SliceWrite, Write};
 pub use serializer::Serializer;
 
+// The names that serde_cbor gives its open containers.
+#[doc(hidden)]
+pub use item::{Outermost as CollectionSerializer, Outermost as StructSerializer};
+
 #[cfg(feature = "alloc")]
 use {
     crate::encode::{Collector, Style, CUT_OFF},

@@ -7,6 +7,9 @@ use crate::dialect::{self, Argument};
 use crate::error::{Error, ErrorKind, Result};
 use crate::wire::{MAP, MAP_WEIGHT};
 
+/// What an argument reference costs by itself, even if it yields nothing.
+const APPLYING: u64 = 8;
+
 #[derive(Clone, Copy)]
 pub(super) enum Operand {
     String(Span),
@@ -23,6 +26,7 @@ impl Resolver<'_, '_> {
     #[inline(never)]
     pub(super) fn apply(&mut self, at: Item, argument: Argument, rump: Item, links: u32) -> Result<Resolved> {
         let links = self.lengthen(links, 1)?;
+        self.charge(APPLYING)?;
         let which = if argument.inverted { Which::Inverted } else { Which::Straight };
         let Some(entry) = self.lookup(at, which, argument.index)? else {
             return Ok(Resolved { node: Node::Unresolved, end: Some(self.skip(rump)?.end) });

@@ -184,7 +184,7 @@ impl Dictionary {
             for index in 0..tables.width(rump.scope, which)? {
                 let slot = unpack_entry(&mut tables, rump, which, index, &mut contents.plain);
                 let slot = slot
-                    .map_err(|e| e.within(format_args!("{}[{index}]", KEYS[i])))?
+                    .map_err(|e| e.unplaced().within(format_args!("{}[{index}]", KEYS[i])))?
                     .map(|slot| contents.with_form(slot));
                 contents.slots[i].push(slot);
             }

@@ -91,7 +91,16 @@ impl Expander<'_, '_, '_> {
         Ok(end)
     }
 
+    #[inline]
     fn item(&mut self, item: Item) -> Result<usize> {
+        let head = self.tables.head(item)?;
+        if (ARRAY..wire::FALSE).contains(&head.byte) || head.is_indefinite() {
+            return self.resolved(item);
+        }
+        self.leaf(item, head)
+    }
+
+    fn resolved(&mut self, item: Item) -> Result<usize> {
         let (mark, scratch) = (self.tables.mark(), self.tables.scratch.len());
         let Resolved { node, end } = self.tables.resolve(item, self.links)?;
         let node_end = self.node(item, node, end.is_some(), scratch).map_err(|error| locate(error, item))?;

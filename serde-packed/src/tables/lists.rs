@@ -41,17 +41,28 @@ impl Resolver<'_, '_> {
         Ok(Some(match node {
             Node::Plain(at, head) if head.major() == ARRAY => {
                 let list = self.side_by_side(at, head)?;
-                #[cfg(feature = "alloc")]
                 if self.has_splices {
                     return self.splice(list, links).map(Some);
                 }
-                let _ = links;
                 list
             }
             #[cfg(feature = "alloc")]
             Node::Array(list) => list,
             _ => return Ok(None),
         }))
+    }
+
+    /// Refuses a list with a splice in it, even one that is passed over: it moves what follows.
+    #[cfg(not(feature = "alloc"))]
+    fn splice(&mut self, list: List, links: u32) -> Result<List> {
+        let mut rest = list;
+        while rest.count > 0 {
+            let item = self.next(&mut rest)?;
+            if self.is_splice(item, links)? {
+                return Err(super::stray_splice(item));
+            }
+        }
+        Ok(list)
     }
 
     /// The first item of a list that is not empty.

@@ -84,8 +84,17 @@ impl<'de> Visitor<'de> for ValueVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
         let mut pairs = BTreeMap::new();
+        // Sorting compares keys fewer times than inserting does, which matters for all but small maps.
+        let mut more = Vec::new();
         while let Some((key, value)) = map.next_entry()? {
-            pairs.insert(key, value);
+            if pairs.len() < 11 {
+                pairs.insert(key, value);
+            } else {
+                more.push((key, value));
+            }
+        }
+        if !more.is_empty() {
+            pairs = pairs.into_iter().chain(more).collect();
         }
         Ok(Value::Map(pairs))
     }

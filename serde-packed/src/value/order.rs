@@ -5,46 +5,52 @@ use crate::wire::{self, float, Head};
 use core::cmp::Ordering;
 
 impl Value {
-    /// The first byte and the argument of the value's head, with integers of any size as integers.
-    #[inline]
-    fn head(&self) -> (u8, u128) {
-        let counted = |major: u8, count: usize| (major, count as u128);
-        match self {
-            Value::Integer(n) => (if *n < 0 { wire::NINT } else { wire::UINT }, n.unsigned_abs()),
-            Value::Bytes(bytes) => counted(wire::BYTES, bytes.len()),
-            Value::Text(text) => counted(wire::TEXT, text.len()),
-            Value::Array(items) => counted(wire::ARRAY, items.len()),
-            Value::Map(pairs) => counted(wire::MAP, pairs.len()),
-            Value::Tag(tag, _) => (wire::TAG, (*tag).into()),
-            Value::Bool(value) => (wire::FALSE + u8::from(*value), 0),
-            Value::Null => (wire::NULL, 0),
+    /// What orders values of different kinds, and floats: the major type or first byte, and the bits.
+    fn head(&self) -> (u8, u64) {
+        let first = match self {
+            Value::Integer(0..) => wire::UINT,
+            Value::Integer(_) => wire::NINT,
+            Value::Bytes(_) => wire::BYTES,
+            Value::Text(_) => wire::TEXT,
+            Value::Array(_) => wire::ARRAY,
+            Value::Map(_) => wire::MAP,
+            Value::Tag(..) => wire::TAG,
+            Value::Bool(value) => wire::FALSE + u8::from(*value),
+            Value::Null => wire::NULL,
             Value::Float(value) => {
                 let Head { byte, arg, .. } = float::narrowest(*value);
-                (byte, arg.into())
+                return (byte, arg);
             }
-            Value::__Hidden => (wire::BREAK, 0),
-        }
+            Value::__Hidden => wire::BREAK,
+        };
+        (first, 0)
     }
 }
 
 impl Ord for Value {
+    /// Keys can be long arrays that differ only at their ends, so each kind has a short way.
     #[inline]
     fn cmp(&self, other: &Value) -> Ordering {
         match (self, other) {
             (Value::Text(a), Value::Text(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
-            _ => by_head_and_content(self, other),
+            (Value::Integer(a), Value::Integer(b)) if *a >= 0 && *b >= 0 => a.cmp(b),
+            (Value::Integer(a), Value::Integer(b)) => b.cmp(a),
+            (Value::Float(a), Value::Float(b)) if a.to_bits() == b.to_bits() => Ordering::Equal,
+            (Value::Bool(a), Value::Bool(b)) => a.cmp(b),
+            (Value::Null, Value::Null) => Ordering::Equal,
+            _ => compare_others(self, other),
         }
     }
 }
 
-fn by_head_and_content(a: &Value, b: &Value) -> Ordering {
-    a.head().cmp(&b.head()).then_with(|| match (a, b) {
-        (Value::Bytes(a), Value::Bytes(b)) => a.cmp(b),
-        (Value::Array(a), Value::Array(b)) => a.cmp(b),
-        (Value::Map(a), Value::Map(b)) => a.cmp(b),
-        (Value::Tag(_, a), Value::Tag(_, b)) => a.cmp(b),
-        _ => Ordering::Equal,
-    })
+fn compare_others(a: &Value, b: &Value) -> Ordering {
+    match (a, b) {
+        (Value::Bytes(a), Value::Bytes(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
+        (Value::Array(a), Value::Array(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
+        (Value::Map(a), Value::Map(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
+        (Value::Tag(first, a), Value::Tag(second, b)) => first.cmp(second).then_with(|| a.cmp(b)),
+        _ => a.head().cmp(&b.head()),
+    }
 }
 
 impl PartialOrd for Value {

@@ -1,6 +1,7 @@
 //! Finding the end of an item whose bytes arrive a part at a time.
 
-use super::{Head, Stack, ARRAY, BREAK, BYTES, MAP, TAG, TEXT};
+use super::{Head, ARRAY, BREAK, BYTES, MAP, TAG, TEXT};
+use alloc::vec::Vec;
 
 /// Follows the structure of one item, so as to know how many more bytes are sure to come.
 ///
@@ -11,7 +12,7 @@ pub struct Framer {
     /// Items still due at the innermost indefinite level, or at the top.
     owed: u64,
     /// The same for the levels around it.
-    outer: Stack<u64, 16>,
+    outer: Vec<u64>,
     /// The least number of bytes that those levels still need, breaks included.
     outer_bytes: u64,
     /// What is left of the current string or head.
@@ -22,7 +23,7 @@ pub struct Framer {
 
 impl Framer {
     pub fn new() -> Framer {
-        Framer { owed: 1, outer: Stack::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0) }
+        Framer { owed: 1, outer: Vec::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0) }
     }
 
     /// The least number of bytes that the item still needs: 0 once it is complete.
@@ -72,7 +73,7 @@ impl Framer {
             Some(&owed) if byte == BREAK && self.owed == 0 => {
                 self.owed = owed;
                 self.outer_bytes = self.outer_bytes.saturating_sub(owed).saturating_sub(1);
-                self.outer.truncate(self.outer.len() - 1);
+                self.outer.pop();
             }
             _ if Head::size_of(byte) > 1 => {
                 self.partial = ([byte; 9], 1);
@@ -93,11 +94,12 @@ impl Framer {
                 TAG => self.owed += 1,
                 _ => {}
             },
-            Some(_) if self.outer.push(self.owed).is_ok() => {
+            Some(_) => {
+                self.outer.push(self.owed);
                 self.outer_bytes = self.outer_bytes.saturating_add(self.owed).saturating_add(1);
                 self.owed = 0;
             }
-            _ => *self = Framer { owed: 0, ..Framer::new() },
+            None => *self = Framer { owed: 0, ..Framer::new() },
         }
     }
 }

@@ -1,0 +1,204 @@
+//! The command, run as a user would.
+
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+const ROWS: &str = r#"[{"zebra":"a repeated value","url":"https://example.com/one","n":18446744073709551615},
+{"zebra":"a repeated value","url":"https://example.com/two","n":-170141183460469231731687303715884105728},
+{"zebra":"a repeated value","url":"https://example.com/six","n":0.1}]"#;
+
+fn spawn(arguments: &str, input: &[u8]) -> std::process::Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_serde-packed"));
+    command.args(arguments.split_whitespace()).current_dir(env!("CARGO_TARGET_TMPDIR"));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let _ = child.stdin.take().unwrap().write_all(input);
+    child
+}
+
+fn output(arguments: &str, input: impl AsRef<[u8]>) -> Output {
+    spawn(arguments, input.as_ref()).wait_with_output().unwrap()
+}
+
+#[track_caller]
+fn run(arguments: &str, input: impl AsRef<[u8]>) -> Vec<u8> {
+    let Output { status, stdout, stderr } = output(arguments, input);
+    assert!(status.success() && stderr.is_empty(), "{}", String::from_utf8_lossy(&stderr));
+    stdout
+}
+
+#[track_caller]
+fn text(arguments: &str, input: impl AsRef<[u8]>) -> String {
+    String::from_utf8(run(arguments, input)).unwrap()
+}
+
+/// Checks for status 1 and one line that says `expected`.
+#[track_caller]
+fn fails(arguments: &str, input: impl AsRef<[u8]>, expected: &str) {
+    let Output { status, stderr, .. } = output(arguments, input);
+    let message = String::from_utf8(stderr).unwrap();
+    assert!(status.code() == Some(1) && message.lines().count() == 1 && message.contains(expected), "{message}");
+}
+
+fn file(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
+}
+
+#[test]
+fn json_keeps_its_key_order_and_integers_in_each_dialect() {
+    for options in ["", "--best", "--best --dialect draft-12", "--dialect draft-05", "--best --dialect bormann-00"] {
+        let packed = run(&format!("pack {options}"), ROWS);
+        assert!(packed.len() < 170);
+        assert_eq!(text("unpack --json", packed), ROWS.replace('\n', "") + "\n");
+    }
+    let packed = run("pack --best --dialect draft-18:12,8,8", ROWS);
+    fails("unpack", &packed, "--dialect");
+    assert_eq!(run("unpack --dialect draft-18:12,8,8", packed), run("unpack --from json", ROWS));
+}
+
+#[test]
+fn a_number_that_cannot_be_kept_is_reported() {
+    fails("pack", "[\n340282366920938463463374607431768211456]", "line 2: the number 3402");
+    fails("pack", "[1e999]", "too large");
+    fails("pack", "[1e-999]", "too small");
+    let rounded = output("pack", "[0.1234567890123456789012345]");
+    assert!(
+        rounded.status.success() && String::from_utf8(rounded.stderr).unwrap().contains("became 0.12345678901234568")
+    );
+    assert_eq!(
+        text("unpack --json", run("pack", "[-65.613616999999977, 1.0, -0, 1E2]")),
+        "[-65.61361699999998,1.0,-0.0,100.0]\n"
+    );
+}
+
+#[test]
+fn sequences_and_json_lines_are_packed_item_by_item() {
+    let lines = format!("{0}\n1\n{0}\n", ROWS.replace('\n', ""));
+    let plain = run("unpack", run("pack", &lines));
+    assert_eq!(text("unpack --json", run("pack", plain)), lines);
+    fails("pack", "{}\n{\"a\": }\n", "line 2 column 7");
+    fails("unpack", b"\x01\xe0", "item 2: unpopulated");
+}
+
+#[test]
+fn json_as_people_save_it_gives_the_same_bytes() {
+    let clean = "{\"name\":\"Zoë 😀\"}\n[1,2]\n";
+    let untidy = format!("\u{feff}\r\n{}\r\n", clean.replace('\n', "\r\n\r\n"));
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    for saved in [
+        untidy.clone().into(),
+        utf16(&untidy, u16::to_le_bytes),
+        utf16(&untidy, u16::to_be_bytes),
+        utf16(clean, u16::to_le_bytes),
+    ] {
+        assert_eq!(run("pack", saved), run("pack", clean));
+    }
+    fails("pack", b"{\"a\":1}\n{\"name\":\"Zo\xeb\"}", "line 2 is not UTF-8");
+}
+
+#[test]
+fn the_format_is_detected_or_asked_for() {
+    assert_eq!(run("pack", b"\x63abc"), b"\x63abc");
+    assert_eq!(run("pack", "12"), [12]);
+    fails("pack", "1", "--from");
+    assert_eq!((run("pack --from json", "1"), run("pack --from cbor", "1")), (vec![1], b"1".to_vec()));
+    fails("pack", "{'a': 1}", "not JSON");
+    fails("pack", "d8718280f6", "--hex");
+    fails("pack", "", "empty");
+}
+
+#[test]
+fn hex_from_a_log_is_accepted_on_request() {
+    for pasted in [
+        "82016161",
+        "82 01 61 61 # a comment\r\n",
+        "[0x82, 0x1, 0x61, 0x61]",
+        "h'82016161'",
+        "82:01:61:61",
+        "\\x82\\x01\\x61\\x61",
+    ] {
+        assert_eq!(text("diag --hex", pasted), "[1, \"a\"]\n");
+    }
+    fails("diag --from hex", "820", "odd number");
+    fails("diag --hex", "00000000: 8201 6161", "offset");
+}
+
+#[test]
+fn unpack_loses_nothing_as_cbor_and_maps_it_for_json() {
+    let plain = b"\x9f\xd8\x20\x61a\xf7\xf8\x63\xf9\x7e\x00\x41\xfb\xd7\x41\xfb\xa1\x01\x02\xc3\x41\x01\xff";
+    assert_eq!(run("unpack", plain), plain);
+    assert_eq!(text("unpack --json", plain), "[\"a\",null,null,null,\"-w\",\"FB\",{\"1\":2},-2]\n");
+}
+
+#[test]
+fn unpack_has_flags_for_limits_tolerance_and_validation() {
+    let deep = [vec![0x81; 5000], vec![0]].concat();
+    fails("unpack", &deep, "--max-depth");
+    assert_eq!(run("unpack --json --max-depth 5001", &deep).len(), 10_002);
+    let packed = run("pack --best", ROWS);
+    fails("unpack --max-size 10", &packed, "--max-size");
+    fails("unpack --max-chain 0", &packed, "--max-chain");
+    assert_eq!(run("unpack --tolerant", b"\xe0"), b"\xd9\x04\x58\xf7");
+    fails("unpack --validate-tags", b"\xc0\x01", "tag 0");
+    fails("unpack --refuse-duplicate-keys", b"\xa2\x01\x01\x01\x02", "duplicate");
+    assert_eq!(run("unpack --stand-ins 23,108 --hex", "d87182816161d880d741fb"), b"\x63aFB");
+}
+
+#[test]
+fn diag_numbers_entries_explains_references_and_escapes() {
+    let expected =
+        "113([\n  [\n    / 0 / \"a\\u001b\\u009b\"\n  ],\n  [\n    simple(0) / shared 0 = \"a\\u001b\\u009b\" /,\n    \
+                    128(\"b\") / argument 0 = \"a\\u001b\\u009bb\" /,\n    simple(1) / shared 1 /\n  ]\n])\n";
+    assert_eq!(text("diag --hex", "d871828164611bc29b83e0d8806162e1"), expected);
+}
+
+#[test]
+fn stats_shows_sizes_entries_and_fields() {
+    let report = text("stats", ROWS);
+    let line =
+        |start: &str| report.lines().find(|line| line.contains(start)).unwrap_or_else(|| panic!("{start} in {report}"));
+    assert!(line("plain CBOR").contains(&format!(" {} bytes", run("unpack --from json", ROWS).len())));
+    assert!(line("packed, --best").contains(&format!(" {} bytes", run("pack --best", ROWS).len())));
+    assert!(
+        line("\"a repeated value\"").contains(" 3 ")
+            && line("(share)").ends_with("[].zebra")
+            && line("(prefix)").ends_with("[].url")
+    );
+    assert_eq!(text("stats", run("pack", ROWS)), report);
+}
+
+#[test]
+fn train_builds_and_extends_a_dictionary() {
+    let lines = |kind: &str| (0..20).map(|n| format!("{{\"kind\":\"{kind}\",\"number\":{n}}}\n")).collect::<String>();
+    run("train -o first.dictionary", lines("the first kind of message"));
+    run("train --extend first.dictionary --size 300 -o second.dictionary", lines("something quite different"));
+    let packed = run("pack --best --dictionary first.dictionary", lines("the first kind of message"));
+    assert!(packed.len() <= 20 * 5);
+    assert_eq!(text("unpack --json --dictionary second.dictionary", &packed), lines("the first kind of message"));
+    fails("unpack", &packed, "--dictionary");
+    fails("train", "{}", "two samples");
+    fails("pack --dictionary missing", "{}", "cannot read missing");
+}
+
+#[test]
+fn a_failed_run_leaves_the_output_file_as_it_was() {
+    std::fs::write(file("kept"), "before").unwrap();
+    fails("unpack -o kept", b"\x01\xe0", "unpopulated");
+    assert_eq!(std::fs::read(file("kept")).unwrap(), b"before");
+    run("unpack -o kept", b"\x01");
+    assert_eq!(std::fs::read(file("kept")).unwrap(), [1]);
+}
+
+#[test]
+fn bad_usage_is_status_2() {
+    for arguments in ["", "squash", "pack --dialect draft-1", "unpack --max-depth 99999999"] {
+        assert_eq!(output(arguments, "").status.code(), Some(2));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let mut child = spawn("unpack --json", &[0; 500_000]);
+    drop(child.stdout.take());
+    let Output { status, stderr, .. } = child.wait_with_output().unwrap();
+    assert!(status.success() && stderr.is_empty());
+}

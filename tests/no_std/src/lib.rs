@@ -1,0 +1,68 @@
+//! A `no_std` user of the library, under serde_cbor's name.
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+use serde::{Deserialize, Serialize};
+use serde_cbor::ser::SliceWrite;
+
+#[serde_cbor::packed]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reading<'a> {
+    #[packed(share)]
+    pub unit: &'a str,
+    pub value: i32,
+}
+
+/// Reads two readings, and writes the larger. Returns how many bytes that took.
+pub fn relay(input: &[u8], output: &mut [u8]) -> serde_cbor::Result<usize> {
+    let [first, second]: [Reading<'_>; 2] = serde_cbor::de::from_slice_with_scratch(input, &mut [0; 32])?;
+    let mut serializer = serde_cbor::Serializer::new(SliceWrite::new(output));
+    if first.value > second.value { first } else { second }.serialize(&mut serializer)?;
+    Ok(serializer.into_inner().bytes_written())
+}
+
+/// Goes through each part of the library that needs an allocator.
+#[cfg(feature = "alloc")]
+pub fn repack(plain: &[u8]) -> serde_cbor::Result<serde_cbor::Value> {
+    use serde_cbor::{Dictionary, Effort, Packer, Unpacker};
+    let dictionary = Dictionary::train([plain, plain], 100)?;
+    let packed = Packer::new().effort(Effort::Best).dictionary(&dictionary).pack_bytes(plain)?;
+    Unpacker::new().dictionary(&dictionary).validate_tags(true).from_slice(&packed)
+}
+
+#[cfg(all(feature = "bare", not(test)))]
+mod firmware {
+    #[panic_handler]
+    fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
+        loop {
+            core::hint::spin_loop();
+        }
+    }
+
+    #[no_mangle]
+    extern "C" fn handle(input: &[u8; 64], output: &mut [u8; 64]) -> bool {
+        #[cfg(feature = "alloc")]
+        let _ = core::hint::black_box(super::repack(input));
+        super::relay(input, output).is_ok()
+    }
+
+    /// The image is only built, never run, so its heap may be empty.
+    #[cfg(feature = "alloc")]
+    #[global_allocator]
+    static HEAP: Empty = Empty;
+
+    #[cfg(feature = "alloc")]
+    struct Empty;
+
+    // SAFETY: it never hands out memory.
+    #[cfg(feature = "alloc")]
+    unsafe impl core::alloc::GlobalAlloc for Empty {
+        unsafe fn alloc(&self, _: core::alloc::Layout) -> *mut u8 {
+            core::ptr::null_mut()
+        }
+
+        unsafe fn dealloc(&self, _: *mut u8, _: core::alloc::Layout) {}
+    }
+}
