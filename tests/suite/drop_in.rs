@@ -249,3 +249,10 @@ fn custom_readers_and_writers_take_packed_items() {
         serde_packed::Deserializer::new(serializer.into_inner()).into_iter().collect();
     assert_eq!(items.unwrap().concat(), ["a", "bc", "d"]);
 }
+
+#[test]
+fn a_text_length_that_no_input_could_fill_is_a_syntax_error() {
+    let bytes = [0x7b, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, b'a'];
+    assert!(serde_cbor_2::from_slice::<String>(&bytes).unwrap_err().is_syntax());
+    assert!(serde_packed::from_slice::<String>(&bytes).unwrap_err().is_syntax());
+}

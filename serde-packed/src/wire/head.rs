@@ -123,7 +123,7 @@ impl Head {
         self.byte & 31 == INDEFINITE
     }
 
-    /// The argument as a length. One too large for memory saturates, and so runs into the end.
+    /// The argument as a length. One too large for memory saturates, and so fits in no input.
     #[inline(always)]
     pub fn count(self) -> usize {
         usize::try_from(self.arg).unwrap_or(usize::MAX)
@@ -194,7 +194,17 @@ pub fn ends_early(buf: &[u8]) -> Error {
 /// The `len` bytes at `start`.
 #[inline(always)]
 pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
-    buf.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| ends_early(buf))
+    buf.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| too_long(buf, start, len))
+}
+
+/// No more input could complete a string that would end past the last address.
+#[cold]
+#[inline(never)]
+fn too_long(buf: &[u8], start: usize, len: usize) -> Error {
+    match start.checked_add(len) {
+        Some(_) => ends_early(buf),
+        None => Error::new(ErrorKind::Malformed, "length out of range").at(start as u64),
+    }
 }
 
 /// The content and the end of the string at `pos`, if it is definite and under 64 KiB.
