@@ -1,1 +1,20 @@
-//! Compiles and runs the Rust snippets of the README and the manual.
+//! Makes doctests of the Rust snippets in the README and the manual.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {
+        $(#[doc = include_str!($path)] pub mod $name {})*
+    };
+}
+
+pages! {
+    readme: "../README.md",
+    architecture: "architecture.md",
+    benchmarks: "benchmarks.md",
+    command: "command.md",
+    dialects: "dialects.md",
+    limits: "limits.md",
+    marks: "marks.md",
+    migration: "migration.md",
+    packing: "packing.md",
+    tags: "tags.md",
+}

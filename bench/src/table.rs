@@ -41,13 +41,15 @@ impl Table {
             return;
         }
         let has_mean = self.decimals > 0 && SIX.iter().all(|name| self.columns.iter().any(|column| column == name));
-        let heads: Vec<&str> = has_mean.then_some("Mean of six").into_iter().chain(self.columns.iter().map(String::as_str)).collect();
+        let heads: Vec<&str> =
+            has_mean.then_some("Mean of six").into_iter().chain(self.columns.iter().map(String::as_str)).collect();
         println!("\n| {} | {} |\n|---|{}", self.title, heads.join(" | "), "--:|".repeat(heads.len()));
         for (name, cells) in &self.rows {
             let cell = |column: &str| cells.iter().find(|(own, _)| own == column).map(|&(_, value)| value);
             let mean = SIX.iter().map(|name| cell(name)).collect::<Option<Vec<f64>>>().map(|six| geometric_mean(&six));
             let values = has_mean.then_some(mean).into_iter().chain(self.columns.iter().map(|column| cell(column)));
-            let texts: Vec<String> = values.map(|value| value.map_or("".into(), |value| format!("{value:.*}", self.decimals))).collect();
+            let texts: Vec<String> =
+                values.map(|value| value.map_or("".into(), |value| format!("{value:.*}", self.decimals))).collect();
             println!("| {name} | {} |", texts.join(" | "));
         }
     }

@@ -3,4 +3,7 @@
 
 use serde_packed_fuzz::checks;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| { checks::same_values(bytes); checks::same_bytes(bytes); });
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    checks::same_values(bytes);
+    checks::same_bytes(bytes);
+});

@@ -3,4 +3,8 @@
 
 use serde_packed_fuzz::checks;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match bytes.split_first() { Some((0..128, rest)) => checks::structured(rest), Some((_, rest)) => checks::any_packing(rest), None => {} });
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match bytes.split_first() {
+    Some((0..128, rest)) => checks::structured(rest),
+    Some((_, rest)) => checks::any_packing(rest),
+    None => {}
+});

@@ -82,6 +82,10 @@ pub fn round_trip(choices: &[u8]) {
     };
     assert!(packed.len() <= plain.len(), "packing made it longer");
     assert_eq!(packer.clone().pack_bytes(&plain).expect("it packed before"), packed, "equal input gives equal bytes");
+    // Data that is too deep for a default reader even when plain needs the limit raised.
+    if Unpacker::new().unpacking(false).unpack(&plain).is_err_and(|error| error.kind() == ErrorKind::DepthLimit) {
+        unpacker = unpacker.max_depth(1000);
+    }
     assert_eq!(unpacker.clone().dialect(dialect).unpack(&packed).expect("it unpacks"), plain);
     // Draft 18's numbers are not on the wire, and neither is the dialect of a bare dictionary's items.
     if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00)

@@ -69,7 +69,8 @@ fn main() {
     }
     bombs.print();
 
-    let tables = &mut [Table::new("Nanoseconds for each plain byte", 2), Table::new("Peak memory for each plain byte", 1)];
+    let tables =
+        &mut [Table::new("Nanoseconds for each plain byte", 2), Table::new("Peak memory for each plain byte", 1)];
     if let Some(corpus) = corpus() {
         let documents = SIX.map(|name| Item::decode(&documents::load(&corpus, name)));
         let copies = |i: usize| {
@@ -83,7 +84,8 @@ fn main() {
         growth::<plain::Module>(SIX[4], copies(4), tables);
         growth::<Vec<plain::Phone>>(SIX[5], copies(5), tables);
     }
-    let requests = |scale: usize| serde_packed::to_vec(&generate::requests(2000 * scale)).expect("requests can be written");
+    let requests =
+        |scale: usize| serde_packed::to_vec(&generate::requests(2000 * scale)).expect("requests can be written");
     growth::<plain::Request>("requests", requests, tables);
     tables.iter_mut().for_each(|table| table.sorted().print());
 }

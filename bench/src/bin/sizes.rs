@@ -21,11 +21,13 @@ fn pack(plain: &[u8], packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Vec<u8> {
 
 fn main() {
     let corpus = corpus();
-    let mut all: Vec<(&str, Vec<u8>)> = corpus.iter().flat_map(|corpus| SIX.map(|name| (name, documents::load(corpus, name)))).collect();
+    let mut all: Vec<(&str, Vec<u8>)> =
+        corpus.iter().flat_map(|corpus| SIX.map(|name| (name, documents::load(corpus, name)))).collect();
     all.extend(figures().into_iter().chain(generated()));
     let (mut bytes, mut ratios) = (Table::new("Bytes", 0), Table::new("Size, LZ4 = 1", 2));
     for (name, plain) in &all {
-        let [fast, best] = [Effort::Fast, Effort::Best].map(|effort| pack(plain, &Packer::new().effort(effort), &Unpacker::new()));
+        let [fast, best] =
+            [Effort::Fast, Effort::Best].map(|effort| pack(plain, &Packer::new().effort(effort), &Unpacker::new()));
         let sizes = [
             ("Plain", plain.len()),
             ("`pack`", fast.len()),
@@ -51,7 +53,10 @@ fn main() {
         let [samples, others] = documents::things(corpus);
         messages("things", &samples, &others, &mut small);
     }
-    let orders: Vec<Vec<u8>> = generate::orders(1000).iter().map(|order| serde_cbor_2::to_vec(order).expect("an order can be written")).collect();
+    let orders: Vec<Vec<u8>> = generate::orders(1000)
+        .iter()
+        .map(|order| serde_cbor_2::to_vec(order).expect("an order can be written"))
+        .collect();
     messages("orders", &orders[..500], &orders[500..], &mut small);
     small.print();
 }
@@ -68,7 +73,8 @@ fn messages(name: &str, samples: &[Vec<u8>], others: &[Vec<u8>], table: &mut Tab
     row("LZ4", &mut lz4);
     row("DEFLATE", &mut deflate);
     row("`Effort::Best`", &mut |plain| pack(plain, &Packer::new().effort(Effort::Best), &Unpacker::new()));
-    for (label, effort) in [("Dictionary, default effort", Effort::Fast), ("Dictionary, `Effort::Best`", Effort::Best)] {
+    for (label, effort) in [("Dictionary, default effort", Effort::Fast), ("Dictionary, `Effort::Best`", Effort::Best)]
+    {
         let packer = Packer::new().effort(effort).dictionary(&dictionary);
         row(label, &mut |plain| pack(plain, &packer, &unpacker));
     }

@@ -38,7 +38,11 @@ macro_rules! reader {
 /// Checks that a writer's output reads back as `$value`, and enters it.
 macro_rules! writer {
     ($race:ident, $name:expr, $value:expr, $write:expr) => {
-        assert!(serde_packed::from_slice::<T>(&$write.expect($name)).expect($name) == *$value, "{} writes something else", $name);
+        assert!(
+            serde_packed::from_slice::<T>(&$write.expect($name)).expect($name) == *$value,
+            "{} writes something else",
+            $name
+        );
         $race.add($name, || $write);
     };
 }
@@ -124,7 +128,8 @@ impl Report {
         reader!(race, "pack", value, serde_packed::from_reader::<T, _>(&fast[..]));
         self.race((4, "reader"), "`from_reader`", name, race);
 
-        let mut peak = |row: &str, usage: allocations::Usage| self.memory.set(row, name, usage.peak as f64 / size as f64);
+        let mut peak =
+            |row: &str, usage: allocations::Usage| self.memory.set(row, name, usage.peak as f64 / size as f64);
         peak("`pack`", allocations::measure(|| serde_packed::pack(value)));
         peak("`pack`, reusing a `Packer`", allocations::measure(|| reused.to_vec(value)));
         peak("`Effort::Best`", allocations::measure(|| Packer::new().effort(Effort::Best).to_vec(value)));
@@ -158,16 +163,23 @@ impl Report {
     }
 
     /// Many small messages, each by itself.
-    fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(&mut self, name: &str, samples: &[Vec<u8>], plain: &[Vec<u8>]) {
+    fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
+        &mut self,
+        name: &str,
+        samples: &[Vec<u8>],
+        plain: &[Vec<u8>],
+    ) {
         fn each<A, B>(all: &[A], work: impl Fn(&A) -> serde_packed::Result<B>) -> serde_packed::Result<Vec<B>> {
             all.iter().map(work).collect()
         }
         let dictionary = Dictionary::train(samples, 16 << 10).expect("the samples can be trained on");
         let (unpacker, alone) = (Unpacker::new().dictionary(&dictionary), Packer::new());
-        let [fast, best] = [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
+        let [fast, best] =
+            [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
         let theirs = || plain.iter().map(|bytes| serde_cbor_2::from_slice::<T>(bytes)).collect::<Result<Vec<T>, _>>();
         let values = &theirs().expect("the messages fit their type");
-        let packed = [&alone, &fast, &best].map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
+        let packed = [&alone, &fast, &best]
+            .map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
 
         let mut race = Race::default();
         reader!(race, BASELINE, values, theirs());
@@ -227,7 +239,10 @@ fn main() {
     document!(report, "requests", &generated()[0].1, Request in Vec);
     document!(report, "orders", &generated()[1].1, Order in Vec);
     if report.wants("orders") {
-        let orders: Vec<Vec<u8>> = generate::orders(1000).iter().map(|order| serde_cbor_2::to_vec(order).expect("an order can be written")).collect();
+        let orders: Vec<Vec<u8>> = generate::orders(1000)
+            .iter()
+            .map(|order| serde_cbor_2::to_vec(order).expect("an order can be written"))
+            .collect();
         report.messages::<plain::Order>("orders", &orders[..500], &orders[500..]);
     }
     if report.only.is_none() {
