@@ -124,6 +124,11 @@ fn a_trained_dictionary_halves_deflate() {
 #[test]
 #[ignore = "needs the vectors"]
 fn the_working_groups_vectors_hold() {
+    // Some nest 500 deep, far past the default limit that a test thread's stack is enough for.
+    std::thread::Builder::new().stack_size(64 << 20).spawn(check_the_working_groups_vectors).unwrap().join().unwrap();
+}
+
+fn check_the_working_groups_vectors() {
     let (unpacker, mut count) = (Unpacker::new().validate_tags(true).max_depth(600), 0);
     for path in std::fs::read_dir(shared("vectors/rfc8949")).unwrap().map(|entry| entry.unwrap().path()) {
         if path.extension().is_none_or(|extension| extension != "cbor") {
