@@ -6,9 +6,11 @@ use std::time::{Duration, Instant};
 const ROUNDS: usize = 31;
 const TURN: Duration = Duration::from_millis(3);
 
+type Work<'a> = Box<dyn FnMut() + 'a>;
+
 #[derive(Default)]
 pub struct Race<'a> {
-    contenders: Vec<(&'static str, Box<dyn FnMut() + 'a>)>,
+    contenders: Vec<(&'static str, Work<'a>)>,
 }
 
 impl<'a> Race<'a> {
