@@ -22,6 +22,13 @@ pub fn generated() -> [(&'static str, Vec<u8>); 2] {
     ]
 }
 
+/// Generated small messages as CBOR: those to train on, and the others.
+pub fn orders() -> [Vec<Vec<u8>>; 2] {
+    let plain = |order| serde_cbor_2::to_vec(order).expect("an order can be written");
+    let orders = documents::generate::orders(1000);
+    [&orders[..500], &orders[500..]].map(|half| half.iter().map(plain).collect())
+}
+
 /// The two figures of the drafts, which the repository has.
 pub fn figures() -> [(&'static str, Vec<u8>); 2] {
     [

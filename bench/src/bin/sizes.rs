@@ -1,8 +1,8 @@
 //! Prints the sizes: plain, packed at each effort, and compressed.
 
 use serde_packed::{Dictionary, Effort, Packer, Unpacker};
-use serde_packed_bench::documents::{self, generate, SIX};
-use serde_packed_bench::{corpus, figures, generated, lz4, table::Table, zstd};
+use serde_packed_bench::documents::{self, SIX};
+use serde_packed_bench::{corpus, figures, generated, lz4, orders, table::Table, zstd};
 use std::io::Write;
 
 const DICTIONARY: usize = 16 << 10;
@@ -53,11 +53,8 @@ fn main() {
         let [samples, others] = documents::things(corpus);
         messages("things", &samples, &others, &mut small);
     }
-    let orders: Vec<Vec<u8>> = generate::orders(1000)
-        .iter()
-        .map(|order| serde_cbor_2::to_vec(order).expect("an order can be written"))
-        .collect();
-    messages("orders", &orders[..500], &orders[500..], &mut small);
+    let [samples, others] = orders();
+    messages("orders", &samples, &others, &mut small);
     small.print();
 }
 

@@ -5,8 +5,8 @@
 
 use serde::{de::DeserializeOwned, Deserialize, Serialize};
 use serde_packed::{Dictionary, Effort, Packer, Unpacker};
-use serde_packed_bench::documents::{self, generate, marked, plain};
-use serde_packed_bench::{allocations, corpus, figures, generated, lz4, table::Table, timing::Race, zstd};
+use serde_packed_bench::documents::{self, marked, plain};
+use serde_packed_bench::{allocations, corpus, figures, generated, lz4, orders, table::Table, timing::Race, zstd};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
@@ -239,11 +239,8 @@ fn main() {
     document!(report, "requests", &generated()[0].1, Request in Vec);
     document!(report, "orders", &generated()[1].1, Order in Vec);
     if report.wants("orders") {
-        let orders: Vec<Vec<u8>> = generate::orders(1000)
-            .iter()
-            .map(|order| serde_cbor_2::to_vec(order).expect("an order can be written"))
-            .collect();
-        report.messages::<plain::Order>("orders", &orders[..500], &orders[500..]);
+        let [samples, others] = orders();
+        report.messages::<plain::Order>("orders", &samples, &others);
     }
     if report.only.is_none() {
         report.tables.values().chain([&report.calls, &report.memory]).for_each(Table::print);

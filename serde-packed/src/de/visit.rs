@@ -5,7 +5,6 @@ use super::leaf::{Leaf, Visit};
 use super::quick::Scalars;
 use super::tagged;
 use super::token::{Ahead, Token, Want};
-
 use crate::error::{Error, Result};
 use crate::names;
 use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, NULL, TAG, TRUE, UNDEFINED};

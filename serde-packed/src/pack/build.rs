@@ -65,7 +65,6 @@ struct Builder<'a> {
     guesses: bool,
     pos: usize,
     depth: usize,
-
     /// The kids of the open containers.
     stack: Vec<Id>,
     paths: Vec<Path>,

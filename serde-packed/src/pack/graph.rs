@@ -108,6 +108,12 @@ impl Node {
         }
     }
 
+    /// Whether it is still in one piece, and may be taken apart if it is a string.
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        self.kind == Kind::Leaf && !self.has(KEY)
+    }
+
     pub fn is_applied(&self) -> bool {
         matches!(self.kind, Kind::Apply | Kind::ApplyList)
     }
@@ -282,7 +288,7 @@ impl Graph {
     #[inline]
     pub fn divisible(&self, id: Id) -> Option<(u8, Range<usize>)> {
         let node = self.node(id);
-        self.string(id).filter(|_| node.kind == Kind::Leaf && node.uses > 0 && !node.has(KEY))
+        self.string(id).filter(|_| node.is_open() && node.uses > 0)
     }
 
     pub fn has_undefined(&self, id: Id) -> bool {

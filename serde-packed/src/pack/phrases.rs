@@ -259,9 +259,7 @@ impl Phrases {
             }
         }
         while let Some((id, spelling)) = work.pop() {
-            let Some((_, content)) =
-                graph.string(id).filter(|_| !graph.node(id).has(KEY) && graph.node(id).kind == Kind::Leaf)
-            else {
+            let Some((_, content)) = graph.string(id).filter(|_| graph.node(id).is_open()) else {
                 continue;
             };
             let symbols = match &spelling {

@@ -1,9 +1,8 @@
 //! Taking back the rewrites that turn out not to pay, or that a default reader would refuse.
 
 use super::graph::{Argument, Graph, Id, Kind, Node, INVERTED, NONE};
-use super::{affixes, phrases};
-
 use super::prices::Prices;
+use super::{affixes, phrases};
 use crate::tables::MAX_CHAIN;
 use crate::wire::TEXT;
 use alloc::{vec, vec::Vec};
@@ -64,7 +63,6 @@ pub fn drop_losses(graph: &mut Graph, prices: Prices, room: impl Fn(u32, i64) ->
             None if graph.string(id).is_some() => node.len.into(),
             None => i64::from(i32::MAX),
         };
-
         losers[id as usize] = without <= node.size.into() && graph.string(id).is_some();
         // What the rump saves by references of its own is no merit of this affix.
         let affix =

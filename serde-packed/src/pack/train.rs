@@ -179,8 +179,7 @@ impl Dictionary {
             }
         }
         if prune::shorten_chains(graph) {
-            graph.sort();
-            selection.round(graph);
+            selection.update(graph);
         }
         let mut layout = Layout::split(graph, selection);
         layout.shift = [0; 2];

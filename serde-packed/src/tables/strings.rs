@@ -141,7 +141,6 @@ impl<'de> Resolver<'_, 'de> {
                     span
                 }
                 Node::Unresolved => return Ok(Node::Unresolved),
-
                 _ => return Err(locate(wrong_operands("a join of strings needs an array of strings"), item)),
             };
             let text = *text.get_or_insert(piece.text);

@@ -31,7 +31,7 @@ impl Matcher<'_, '_> {
         for id in graph.ids() {
             let node = graph.node(id);
             let is_marked = graph.modes[usize::from(node.mode)] != [Affix::Keep; 2];
-            if node.kind == Kind::Leaf && !node.has(KEY) && (self.thorough || is_marked) {
+            if node.is_open() && (self.thorough || is_marked) {
                 self.string(graph, id);
             }
         }

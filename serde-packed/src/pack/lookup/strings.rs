@@ -3,7 +3,7 @@
 use super::index::{stem, STEM};
 use super::{Matcher, TRIES};
 use crate::pack::affixes;
-use crate::pack::graph::{Graph, Id, Kind, KEY, NONE};
+use crate::pack::graph::{Graph, Id, Kind, NONE};
 use crate::pack::prices::string_size;
 use crate::wire::{self, TEXT};
 use alloc::{vec, vec::Vec};
@@ -59,7 +59,7 @@ impl Matcher<'_, '_> {
             }
             Wrapping::Affixes(prefix, suffix) => {
                 for (affix, inverted) in [(prefix, false), (suffix, true)] {
-                    if let Some((len, index)) = affix.filter(|_| is_open(graph, rest)) {
+                    if let Some((len, index)) = affix.filter(|_| graph.node(rest).is_open()) {
                         let argument = self.argument(graph, index);
                         rest = affixes::split(graph, rest, argument, len, inverted)?;
                     }
@@ -67,7 +67,7 @@ impl Matcher<'_, '_> {
             }
         }
         self.whole(graph, rest);
-        if cuts.len() > 1 && is_open(graph, rest) && graph.string(rest)?.1.len() == middle.len() {
+        if cuts.len() > 1 && graph.node(rest).is_open() && graph.string(rest)?.1.len() == middle.len() {
             let piece = |cut: Range<usize>| {
                 let piece =
                     graph.substring(TEXT, middle.start + cut.start..middle.start + cut.end, graph.node(id).mode);
@@ -133,9 +133,4 @@ enum Wrapping {
     /// The length and the index of a prefix, and of a suffix.
     Affixes(Option<(usize, u32)>, Option<(usize, u32)>),
     Template(u32),
-}
-
-/// Whether a string is still in one piece, and may be taken apart.
-fn is_open(graph: &Graph, id: Id) -> bool {
-    graph.node(id).kind == Kind::Leaf && !graph.node(id).has(KEY)
 }

@@ -81,6 +81,8 @@ impl<'de> Resolver<'_, 'de> {
         self.entries[slot].known = Known::Opens(opening);
         Some(opening)
     }
+
+    /// One of the keys of a [`NamedMap`].
     #[inline(always)]
     pub fn name(&self, index: usize) -> &'de str {
         match self.shortcuts.names.get(index) {
