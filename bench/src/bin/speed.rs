@@ -190,11 +190,20 @@ impl Report {
         self.race((5, "read-small"), "Read small messages", name, race);
 
         let mut race = Race::default();
-        race.add(BASELINE, || values.iter().map(serde_cbor_2::to_vec).collect::<Result<Vec<_>, _>>());
+        let baseline = || values.iter().map(serde_cbor_2::to_vec).collect::<Result<Vec<_>, _>>();
+        assert!(each(values, serde_packed::to_vec).expect("plain") == baseline().expect(BASELINE));
+        race.add(BASELINE, baseline);
         race.add("plain", || each(values, serde_packed::to_vec));
-        race.add("pack", || each(values, |value| alone.to_vec(value)));
-        race.add("dictionary", || each(values, |value| fast.to_vec(value)));
-        race.add("dictionary, best", || each(values, |value| best.to_vec(value)));
+        for (name, packer, reader) in [
+            ("pack", &alone, &Unpacker::new()),
+            ("dictionary", &fast, &unpacker),
+            ("dictionary, best", &best, &unpacker),
+        ] {
+            let write = move || each(values, |value| packer.to_vec(value));
+            let read = each(&write().expect(name), |bytes| reader.from_slice::<T>(bytes));
+            assert!(read.expect(name) == *values, "{name} writes something else");
+            race.add(name, write);
+        }
         self.race((6, "write-small"), "Write small messages", name, race);
     }
 
