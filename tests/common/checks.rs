@@ -5,9 +5,11 @@ use super::any::Any;
 use super::choices::Choices;
 use super::item::Item;
 use super::model::{Flattened, Loose, Model, Row, Variants};
-use super::packings;
+use super::{eager, families, packings};
+use ciborium_ll::Header;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
+use serde_bytes::ByteBuf;
 use serde_packed::tags::Tagged;
 use serde_packed::{de, Dialect, Dictionary, Effort, ErrorKind, Packer, StandIn, Unpacker, Value};
 use std::collections::BTreeMap;
@@ -65,8 +67,28 @@ pub fn round_trip(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     let (dialect, effort, source) = (choices.pick(&DIALECTS), choices.pick(&EFFORTS), choices.below(6));
     choices.reserved = choices.one_in(4);
-    let items = choices.several(6, |choices| choices.item(3));
-    let plain = Item::Array(items.clone()).encode();
+    let mut items = choices.several(6, |choices| choices.item(3));
+    if choices.one_in(4) {
+        items.push(families::family(choices));
+    }
+    packs_and_unpacks(&items, dialect, effort, source, choices.reserved);
+}
+
+/// The same for data of recursive types, at every effort in every dialect.
+pub fn family_round_trip(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let source = choices.below(6);
+    let Item::Array(items) = families::family(choices) else { unreachable!("a family is an array") };
+    for dialect in DIALECTS {
+        for effort in EFFORTS {
+            packs_and_unpacks(&items, dialect, effort, if dialect == Dialect::Draft19 { source } else { 0 }, false);
+        }
+    }
+}
+
+/// `source` is 4 for an implicit dictionary, and 5 for a named one.
+fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: usize, has_reserved: bool) {
+    let plain = Item::Array(items.to_vec()).encode();
     let trained = (source > 3)
         .then(|| Dictionary::train(items.iter().chain(&items[items.len() / 2..]).map(Item::encode), 400).ok());
     let has_tag_213 = !matches!(dialect, Dialect::Draft05 | Dialect::Bormann00);
@@ -77,11 +99,15 @@ pub fn round_trip(choices: &[u8]) {
         (packer, unpacker) = (packer.dictionary(dictionary), unpacker.dictionary(dictionary));
     }
     let packed = match packer.pack_bytes(&plain) {
-        Err(error) => return assert!(choices.reserved && error.kind() == ErrorKind::Unpackable, "{error}"),
+        Err(error) => return assert!(has_reserved && error.kind() == ErrorKind::Unpackable, "{error}"),
         Ok(packed) => packed,
     };
     assert!(packed.len() <= plain.len(), "packing made it longer");
     assert_eq!(packer.clone().pack_bytes(&plain).expect("it packed before"), packed, "equal input gives equal bytes");
+    if packed != plain {
+        let file = dictionary.as_ref().map(Dictionary::to_vec);
+        assert_eq!(eager::unpack(&packed, dialect, file.as_deref()), Item::decode(&plain));
+    }
     // Data that is too deep for a default reader even when plain needs the limit raised.
     if Unpacker::new().unpacking(false).unpack(&plain).is_err_and(|error| error.kind() == ErrorKind::DepthLimit) {
         unpacker = unpacker.max_depth(1000);
@@ -116,6 +142,9 @@ pub fn any_packing(choices: &[u8]) {
 /// The same as `reading`, on an item that is made to be full of references.
 pub fn structured(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
+    if choices.one_in(2) {
+        return reading(&packings::compositions(choices).encode());
+    }
     let table = Item::Array(choices.several(10, |choices| packings::arbitrary(choices, 3)));
     let rump = packings::arbitrary(choices, 3);
     reading(&super::item::tag(113, Item::Array(vec![table, rump])).encode());
@@ -136,6 +165,7 @@ pub fn reading(bytes: &[u8]) {
     match unpacked {
         Ok(plain) => {
             for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);
+            for_each_type!(@ reads_as_unpacked(bytes, &plain) String, Option<char>, ByteBuf, Vec<u8>, Tagged<Vec<u16>>);
         }
         Err(error) if is_limit(error.kind()) => {}
         Err(error) => {
@@ -150,6 +180,7 @@ fn reads_as_unpacked<T: DeserializeOwned + Debug>(bytes: &[u8], plain: &[u8]) {
     let expected = shown(Unpacker::new().unpacking(false).from_slice::<T>(plain));
     let context = std::any::type_name::<T>();
     // Skipping judges a dialect by tags that unpacking never reaches, and may then refuse to guess.
+    // The references of other schemes are of this kind too, and unpacking keeps them.
     if read.as_ref().is_err_and(|error| error.kind() == ErrorKind::Dialect || is_limit(error.kind())) {
         return;
     }
@@ -208,8 +239,27 @@ pub fn same_bytes(choices: &[u8]) {
     );
 }
 
+/// Whether there is a bignum, which is an integer for us where serde_cbor gives its bytes.
+fn has_bignum(mut bytes: &[u8]) -> bool {
+    let mut is_in_bignum = false;
+    loop {
+        let mut decoder = ciborium_ll::Decoder::from(bytes);
+        let Ok(header) = decoder.pull() else { return false };
+        let content = match header {
+            Header::Bytes(_) if is_in_bignum => return true,
+            Header::Bytes(Some(len)) | Header::Text(Some(len)) => len,
+            _ => 0,
+        };
+        is_in_bignum = matches!(header, Header::Tag(2 | 3)) || is_in_bignum && header == Header::Tag(55799);
+        bytes = bytes.get(decoder.offset().saturating_add(content)..).unwrap_or_default();
+    }
+}
+
 /// Whatever serde_cbor_2 decodes, we decode to the same value.
 pub fn same_values(bytes: &[u8]) {
+    if has_bignum(bytes) {
+        return;
+    }
     if let Ok(theirs) = serde_cbor_2::from_slice::<serde_cbor_2::Value>(bytes) {
         let ours = Unpacker::new().unpacking(false).from_slice::<Value>(bytes).expect("we read what they read");
         assert_eq!(serde_packed::to_vec(&ours).ok(), serde_cbor_2::to_vec(&theirs).ok());

@@ -5,6 +5,8 @@ pub mod any;
 pub mod bombs;
 pub mod checks;
 pub mod choices;
+pub mod eager;
+pub mod families;
 pub mod item;
 pub mod model;
 pub mod notation;

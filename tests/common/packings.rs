@@ -141,3 +141,48 @@ pub fn arbitrary(choices: &mut Choices<'_>, depth: usize) -> Item {
         _ => tag(113, Item::Array(vec![list(choices), inner(choices)])),
     }
 }
+
+/// A table of strings that are made of each other, and a rump that uses them again. Many pieces and
+/// joins are empty, so that a result is often just one of its operands.
+pub fn compositions(choices: &mut Choices<'_>) -> Item {
+    let mut table = Vec::new();
+    for known in 0..1 + choices.below(5) {
+        let entry = match choices.below(8) {
+            0 => tag(106, composition(choices, known, 1)),
+            1 => tag(105, Item::Array(choices.several(3, |choices| composition(choices, known, 1)))),
+            _ => composition(choices, known, 2),
+        };
+        table.push(entry);
+    }
+    let rump = match choices.below(4) {
+        0 => Item::Array(choices.several(4, |choices| composition(choices, table.len(), 2))),
+        _ => composition(choices, table.len(), 3),
+    };
+    let item = tag(113, Item::Array(vec![Item::Array(table), rump]));
+    // A second item shows what the first one left behind.
+    match choices.below(6) {
+        5 => Item::Array(vec![item, compositions(choices)]),
+        _ => item,
+    }
+}
+
+/// A string, most of the time, that may use the first `known` entries.
+fn composition(choices: &mut Choices<'_>, known: usize, depth: usize) -> Item {
+    let inner = |choices: &mut Choices<'_>| composition(choices, known, depth - 1);
+    let ways = match (known, depth) {
+        (0, _) => 2,
+        (_, 0) => 4,
+        _ => 9,
+    };
+    // The last entry is the likeliest to be composed, and is then used again and again.
+    let index = if choices.one_in(3) { choices.below(known.max(1)) } else { known.saturating_sub(1) };
+    match choices.below(ways) {
+        0 | 1 if choices.one_in(8) => Item::Bytes(choices.pick(&[&b""[..], b"b", b"\xc3", b"\xa9"]).into()),
+        0 | 1 if choices.one_in(8) => Item::Indefinite(Item::Text(choices.pick(&["", "c"]).into()).into()),
+        0 | 1 => Item::Text(choices.pick(&["", "", "a", "é"]).into()),
+        2 | 3 => shared(index),
+        4 | 5 => argument(index, choices.one_in(3), inner(choices)),
+        6 => argument(index, choices.one_in(4), Item::Array(Vec::new())),
+        _ => argument(index, choices.one_in(4), Item::Array(choices.several(3, inner))),
+    }
+}

@@ -19,13 +19,18 @@ fn pack_then_unpack_is_the_identity() {
 }
 
 #[test]
+fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
+    holds(30, checks::family_round_trip);
+}
+
+#[test]
 fn any_packing_reads_and_validates_as_the_original() {
     holds(1000, checks::any_packing);
 }
 
 #[test]
 fn all_ways_of_reading_agree_on_items_full_of_references() {
-    holds(2000, checks::structured);
+    holds(4000, checks::structured);
 }
 
 #[test]

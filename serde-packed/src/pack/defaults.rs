@@ -24,6 +24,7 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection) {
         .map(<[Id]>::to_vec)
         .collect();
     let ranking = selection.argument_ranking(graph, groups.iter().map(|group| group.len() as u32));
+    let levels = levels(graph, &groups);
     let mut tally = vec![0u32; graph.nodes.len()];
     for group in groups {
         let shape = graph.node(group[0]).extra;
@@ -33,8 +34,10 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection) {
         let base: Vec<Id> = (0..graph.node(group[0]).count as usize)
             .map(|column| commonest(graph, &group, column, &mut tally))
             .collect();
+        let base_level = base.iter().map(|&value| levels[value as usize]).max().unwrap_or(0);
+        let above_base = group.iter().filter(|&&id| levels[id as usize] > base_level);
         let gains: Vec<(Id, i64)> =
-            group.iter().map(|&id| (id, gain(graph, id, &base))).filter(|&(_, gain)| gain >= LEAST_GAIN).collect();
+            above_base.map(|&id| (id, gain(graph, id, &base))).filter(|&(_, gain)| gain >= LEAST_GAIN).collect();
         let saved: i64 = gains.iter().map(|&(id, gain)| gain * i64::from(graph.node(id).writes())).sum();
         // The base, and the references that the keys need once they are written in more than one place.
         let entry: i64 = base.iter().map(|&value| i64::from(graph.node(value).cost()) + KEY).sum();
@@ -49,6 +52,22 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection) {
             as_changes(graph, id, argument, |_, column, value| value == base[column]);
         }
     }
+}
+
+/// For each node, how deep the maps of the groups nest in it, itself included.
+///
+/// A map may only take a base whose values are all at a lower level than it is. Otherwise the base
+/// could hold that map, or one whose own base does, and the entry would need itself.
+fn levels(graph: &Graph, groups: &[Vec<Id>]) -> Vec<u32> {
+    let mut levels = vec![0; graph.nodes.len()];
+    for &id in groups.iter().flatten() {
+        levels[id as usize] = 1;
+    }
+    for &id in &graph.order {
+        let parts = graph.parts(graph.node(id)).into_iter().flatten();
+        levels[id as usize] += parts.map(|&part| levels[part as usize]).max().unwrap_or(0);
+    }
+    levels
 }
 
 /// Merging finds keys by their data, so it is only safe where no two could be the same.
