@@ -9,7 +9,7 @@ use crate::dialect::Dialect;
 use crate::encode::{Collector, Notes, Style};
 use crate::error::Result;
 use crate::tables::{Dictionary, Shared};
-use crate::wire::{self, Duplicates};
+use crate::wire;
 use alloc::vec::Vec;
 use core::fmt;
 use serde::Serialize;
@@ -149,7 +149,7 @@ impl<'d> Packer<'d> {
         let packed = encoded.and_then(|notes| {
             if self.style.deterministic {
                 let unsorted = core::mem::take(&mut graph.bytes);
-                wire::deterministic(&unsorted, Duplicates::Refuse, &mut graph.bytes)?;
+                wire::deterministic(&unsorted, &mut graph.bytes)?;
             }
             Job { effort: self.effort, prices: Prices(self.dialect.check()?), index: self.index.as_deref(), notes }
                 .run(&mut graph)

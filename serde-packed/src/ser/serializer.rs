@@ -119,7 +119,7 @@ impl<W: Write> Serializer<W> {
     fn write_held(encoder: &mut Encoder<W, true>) -> Result<()> {
         if encoder.style.deterministic {
             let plain = core::mem::take(&mut encoder.buf);
-            wire::deterministic(&plain, wire::Duplicates::Refuse, &mut encoder.buf)?;
+            wire::deterministic(&plain, &mut encoder.buf)?;
         }
         if encoder.notes.marked {
             encoder.buf = crate::pack::pack_marked(core::mem::take(&mut encoder.buf), &encoder.notes)?;

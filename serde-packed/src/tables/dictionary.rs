@@ -5,7 +5,7 @@ use super::scope::Which;
 use super::{Checks, Item, Node, Options, Resolver, Scratch, ROOT};
 use crate::dialect::{self, Setup};
 use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{self, Duplicates, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
 use alloc::{string::String, vec::Vec};
 use core::{fmt, ops::Range};
 
@@ -153,7 +153,7 @@ impl Dictionary {
             Checks::default(),
             &mut plain,
         )?;
-        wire::deterministic(&plain, Duplicates::Keep, &mut key)?;
+        wire::identity(&plain, &mut key)?;
         let key = without_uri_tag(&key);
         if !matches!(key[0] & 0xe0, TEXT | ARRAY) {
             return Err(Error::new(ErrorKind::Setup, "a dictionary's source must be a URI (text) or a CRI (an array)"));

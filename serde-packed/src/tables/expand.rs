@@ -3,7 +3,7 @@
 use super::{locate, stray_splice, Item, List, Node, Resolved, Resolver, Span};
 use crate::dialect;
 use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{self, Duplicates, Head, ARRAY, BREAK, BYTES, INDEFINITE, MAP, TAG, TEXT, UNDEFINED};
+use crate::wire::{self, Head, ARRAY, BREAK, BYTES, INDEFINITE, MAP, TAG, TEXT, UNDEFINED};
 use alloc::{format, string::String, vec::Vec};
 use core::fmt::Write;
 use core::ops::Range;
@@ -284,7 +284,7 @@ impl Expander<'_, '_, '_> {
         for (range, item) in keys {
             let start = identities.len();
             self.tables.charge(range.len() as u64)?;
-            wire::deterministic(&self.out[range.clone()], Duplicates::Keep, &mut identities)?;
+            wire::identity(&self.out[range.clone()], &mut identities)?;
             sorted.push((start..identities.len(), *item));
         }
         let identity = |key: &(Range<usize>, Item)| &identities[key.0.clone()];

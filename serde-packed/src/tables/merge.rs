@@ -3,7 +3,7 @@
 use super::apply::{not_concatenable, wrong_operands, Operand};
 use super::{locate, Item, List, Node, Resolver};
 use crate::error::Result;
-use crate::wire::{self, Duplicates, Head, MAP_WEIGHT, PAIR_WEIGHT, TEXT};
+use crate::wire::{self, Head, MAP_WEIGHT, PAIR_WEIGHT, TEXT};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -30,7 +30,7 @@ impl Resolver<'_, '_> {
                 let start = self.members.len();
                 self.push_members(left)?;
                 self.push_members(right)?;
-                self.merge(start, left.count / 2, links)
+                self.merge(start, &[left.count / 2], links)
             }
             _ => Err(not_concatenable()),
         }
@@ -43,10 +43,12 @@ impl Resolver<'_, '_> {
             _ => return Err(wrong_operands("a joiner must be a string, an array or a map")),
         };
         let (start, trail, count) = (self.members.len(), self.trail.len(), items.count);
-        let mut first_len = 0;
+        let mut borders = Vec::new();
         for i in 0..count {
             if i > 0 {
+                borders.extend(of_maps.then_some((self.members.len() - start) / 2));
                 self.push_members(joiner)?;
+                borders.extend(of_maps.then_some((self.members.len() - start) / 2));
             }
             let (item, here) = (self.next(&mut items)?, self.members.len());
             self.enter(item)?;
@@ -58,14 +60,11 @@ impl Resolver<'_, '_> {
             };
             self.put_members_at(here, list)?;
             self.trail.truncate(trail);
-            if i == 0 {
-                first_len = list.count;
-            }
         }
         match (of_maps, count) {
             (false, _) => Ok(Node::Array(self.members_from(start))),
             (true, ..=1) => Ok(Node::Map { pairs: self.members_from(start), indefinite: false }),
-            (true, _) => self.merge(start, first_len / 2, links),
+            (true, _) => self.merge(start, &borders, links),
         }
     }
 
@@ -122,10 +121,14 @@ impl Resolver<'_, '_> {
         Ok(self.members_from(start))
     }
 
-    /// Merges the pairs from member `start` on, of which the first `left` are the base.
+    /// Merges the pairs from member `start` on, where each of `borders` is the number of pairs
+    /// before an operand other than the first.
+    ///
+    /// A key that one operand has twice stays in the result twice, so that whatever refuses that
+    /// operand as a plain map refuses the merge too. The last value still comes last.
     ///
     /// Equal keys are found by sorting, which no choice of keys can slow down.
-    fn merge(&mut self, start: usize, left: usize, links: u32) -> Result<Node> {
+    fn merge(&mut self, start: usize, borders: &[usize], links: u32) -> Result<Node> {
         let count = (self.members.len() - start) / 2;
         self.charge(MAP_WEIGHT + 2 * PAIR_WEIGHT * count as u64)?;
         let mut keys = Vec::new();
@@ -141,9 +144,18 @@ impl Resolver<'_, '_> {
         // For each place, the pair that ends up there.
         let mut winners = alloc::vec![None; count];
         for equal in pairs.chunk_by(|a, b| key(a) == key(b)) {
+            let operand = |pair: &Pair| borders.partition_point(|&border| border <= pair.place);
+            let is_duplicate = equal.windows(2).any(|two| operand(&two[0]) == operand(&two[1]));
             let mut held = None;
             for &Pair { place, .. } in equal {
-                let deletes = place >= left && self.is_undefined(self.members[start + 2 * place + 1], links)?;
+                let deletes = place >= borders[0] && self.is_undefined(self.members[start + 2 * place + 1], links)?;
+                if is_duplicate && deletes {
+                    let text = "a merge removes a key that one of its maps has twice";
+                    return Err(super::fault(crate::ErrorKind::DuplicateKey, text, self.members[start + 2 * place]));
+                } else if is_duplicate {
+                    winners[place] = Some(place);
+                    continue;
+                }
                 held = (!deletes).then(|| (held.map_or(place, |(first, _)| first), place));
             }
             if let Some((first, last)) = held {
@@ -170,7 +182,7 @@ impl Resolver<'_, '_> {
             // Rewriting a container takes a few times what unpacking it did.
             self.charge(4 * (before - self.budget) + 16 + 2 * u64::from(item.cost))?;
             let written = plain.split_off(start);
-            wire::deterministic(&written, Duplicates::Keep, &mut plain)?;
+            wire::identity(&written, &mut plain)?;
         }
         *out = plain;
         Ok(())

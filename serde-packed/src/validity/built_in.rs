@@ -2,7 +2,7 @@
 
 use super::syntax;
 use crate::wire::typed_array::{Element, Number};
-use crate::wire::{self, Duplicates, Head, ARRAY, BYTES, MAX_DEPTH, TEXT, UINT};
+use crate::wire::{self, Head, ARRAY, BYTES, MAX_DEPTH, TEXT, UINT};
 use alloc::{borrow::Cow, vec::Vec};
 
 /// Bytes that begin with a well-formed plain item, whose own tags have been checked.
@@ -117,8 +117,8 @@ impl Member<'_> {
             Member::Number(Number::Unsigned(n)) => Head::new(UINT, n),
             Member::Number(Number::Signed(n @ 0..)) => Head::new(UINT, n as u64),
             Member::Number(Number::Signed(n)) => Head::new(wire::NINT, !n as u64),
-            Member::Number(Number::Single(n)) => wire::float::narrowest(n.into()),
-            Member::Number(Number::Double(n)) => wire::float::narrowest(n),
+            Member::Number(Number::Single(n)) => Head { arg: n.to_bits().into(), byte: wire::F32, size: 5 },
+            Member::Number(Number::Double(n)) => Head { arg: n.to_bits(), byte: wire::F64, size: 9 },
         }
     }
 }
@@ -149,13 +149,10 @@ fn is_set(content: Plain<'_>) -> bool {
     let mut seen = alloc::collections::BTreeSet::new();
     content.each(|member| {
         let mut identity = Vec::new();
-        match member {
-            Member::Item(item) if wire::deterministic(item.0, Duplicates::Keep, &mut identity).is_err() => {
-                return false
-            }
-            Member::Item(_) => {}
-            Member::Number(_) => identity.extend(member.head().bytes()),
-        }
-        seen.insert(identity)
+        let outcome = match member {
+            Member::Item(item) => wire::identity(item.0, &mut identity),
+            Member::Number(_) => wire::identity(&member.head().bytes(), &mut identity),
+        };
+        outcome.is_ok() && seen.insert(identity)
     })
 }

@@ -19,13 +19,25 @@ pub fn is_date_time(text: &[u8]) -> bool {
         [b'.', b'0'..=b'9', ..] => &rest[1 + rest[1..].iter().take_while(|byte| byte.is_ascii_digit()).count()..],
         _ => rest,
     };
-    let zone_is_valid = match zone {
-        [b'+' | b'-', offset @ ..] => {
-            fits(offset, b"00:00") && two_digits(offset, 0) < 24 && two_digits(offset, 3) < 60
-        }
-        _ => zone == b"Z",
+    let Some(offset) = minutes_east(zone) else {
+        return false;
     };
-    (1..=days).contains(&day) && hour < 24 && minute < 60 && second <= 60 && zone_is_valid
+    // A leap second ends the last minute of a month in UTC, which in the east is on the next day.
+    let minute_in_utc = 60 * i32::from(hour) + i32::from(minute) - offset;
+    let may_leap = (minute_in_utc == 24 * 60 - 1 && day == days) || (minute_in_utc == -1 && day == 1);
+    (1..=days).contains(&day) && hour < 24 && minute < 60 && (second < 60 || second == 60 && may_leap)
+}
+
+/// The value of a `time-offset`.
+fn minutes_east(zone: &[u8]) -> Option<i32> {
+    let (sign, offset) = match zone {
+        b"Z" => return Some(0),
+        [b'+', offset @ ..] if fits(offset, b"00:00") => (1, offset),
+        [b'-', offset @ ..] if fits(offset, b"00:00") => (-1, offset),
+        _ => return None,
+    };
+    let (hours, minutes) = (i32::from(two_digits(offset, 0)), i32::from(two_digits(offset, 3)));
+    (hours < 24 && minutes < 60).then_some(sign * (60 * hours + minutes))
 }
 
 /// Whether the text is the pattern, with any digit for each `0`.
@@ -38,7 +50,7 @@ fn two_digits(text: &[u8], at: usize) -> u8 {
     (text[at] - b'0') * 10 + (text[at + 1] - b'0')
 }
 
-/// RFC 3986's `URI-reference`. Of an IP literal, only the characters are checked.
+/// RFC 3986's `URI-reference`.
 pub fn is_uri_reference(text: &[u8]) -> bool {
     let (rest, fragment) = split(text, b'#');
     let (mut rest, query) = split(rest, b'?');
@@ -59,12 +71,22 @@ fn is_authority(authority: &[u8]) -> bool {
     let (user, place) = if authority.contains(&b'@') { split(authority, b'@') } else { (&[][..], authority) };
     let (host_is_valid, port) = match place.strip_prefix(b"[").map(|literal| split(literal, b']')) {
         Some((address, [] | [b':', ..])) if place.contains(&b']') => {
-            (!address.is_empty() && is_made_of(address, b":"), place.get(address.len() + 3..).unwrap_or(&[]))
+            (is_ip_literal(address), place.get(address.len() + 3..).unwrap_or(&[]))
         }
         Some(_) => return false,
         None => (is_made_of(split(place, b':').0, b""), split(place, b':').1),
     };
     is_made_of(user, b":") && host_is_valid && port.iter().all(u8::is_ascii_digit)
+}
+
+/// What is between the brackets of an `IP-literal`: an IPv6 address, or `IPvFuture`.
+fn is_ip_literal(text: &[u8]) -> bool {
+    let [b'v' | b'V', future @ ..] = text else {
+        return core::str::from_utf8(text).is_ok_and(|text| text.parse::<core::net::Ipv6Addr>().is_ok());
+    };
+    let (version, address) = split(future, b'.');
+    let is_version = !version.is_empty() && version.iter().all(u8::is_ascii_hexdigit);
+    is_version && !address.is_empty() && !address.contains(&b'%') && is_made_of(address, b":")
 }
 
 /// What is before and after the first `separator`.

@@ -1,28 +1,36 @@
-//! The deterministic encoding of RFC 8949, section 4.2.1.
+//! The deterministic encoding of RFC 8949, section 4.2.1, and the equality of section 5.6.1.
+//!
+//! Both rewrite a plain item with the shortest heads, definite lengths and sorted maps. They recurse
+//! as deep as the item nests, which the caller has just done too in making it.
 
 use super::*;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// What to do with a map that has the same key twice.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Duplicates {
-    Keep,
-    Refuse,
+/// Appends the item's deterministic encoding. A map that has a key twice has none.
+///
+/// Notes are kept, except in keys.
+pub fn deterministic(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    Rewriter { plain, pos: 0, purpose: Purpose::Encoding, floats: 0, out }.item(true)
 }
 
-/// Appends the plain item in `plain` with the shortest heads, definite lengths and sorted maps.
-///
-/// Two items are the same data exactly if they come out the same. Notes are kept, except in keys.
-/// It recurses as deep as the item nests, which the caller has just done too in making it.
-pub fn deterministic(plain: &[u8], duplicates: Duplicates, out: &mut Vec<u8>) -> Result<()> {
-    Rewriter { plain, pos: 0, duplicates, out }.item(true)
+/// Appends bytes that are the same for two items exactly if they are the same as keys of a map.
+pub fn identity(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    Rewriter { plain, pos: 0, purpose: Purpose::Identity, floats: 0, out }.item(false)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Encoding,
+    Identity,
 }
 
 struct Rewriter<'a> {
     plain: &'a [u8],
     pos: usize,
-    duplicates: Duplicates,
+    purpose: Purpose,
+    /// How many have been written. Only floats can be equal and still be encoded differently.
+    floats: usize,
     out: &'a mut Vec<u8>,
 }
 
@@ -60,12 +68,10 @@ impl Rewriter<'_> {
                 self.item(keep_notes)?;
             }
             _ if head.is_float() => {
-                let value = float::value(head);
-                // NaNs with different payloads are different data.
-                let head = if value.is_nan() && value.to_bits() != f64::NAN.to_bits() {
-                    Head { arg: value.to_bits(), byte: F64, size: 9 }
-                } else {
-                    float::narrowest(value)
+                self.floats += 1;
+                let head = match self.purpose {
+                    Purpose::Encoding => float::shortest(head),
+                    Purpose::Identity => float::identity(head),
                 };
                 self.out.extend_from_slice(&head.bytes()[..head.len()]);
             }
@@ -78,9 +84,11 @@ impl Rewriter<'_> {
         let start = self.out.len();
         // Each pair's bytes, and the length of its key.
         let mut pairs: Vec<(Range<usize>, usize)> = Vec::new();
+        let mut has_float_keys = false;
         while has_more(self.plain, &mut self.pos, head, pairs.len()) {
-            let from = self.out.len() - start;
+            let (from, floats) = (self.out.len() - start, self.floats);
             self.item(false)?;
+            has_float_keys |= self.floats > floats;
             let key = self.out.len() - start - from;
             self.item(keep_notes)?;
             pairs.push((from..self.out.len() - start, key));
@@ -88,10 +96,8 @@ impl Rewriter<'_> {
         let bytes = self.out.split_off(start);
         // No item is a prefix of another, so whole pairs sort as their keys do.
         pairs.sort_unstable_by_key(|(pair, _)| &bytes[pair.clone()]);
-        let key = |(pair, len): &(Range<usize>, usize)| &bytes[pair.start..][..*len];
-        if self.duplicates == Duplicates::Refuse && pairs.windows(2).any(|w| key(&w[0]) == key(&w[1])) {
-            let text = "a map has the same key twice, which deterministic encoding does not allow";
-            return Err(Error::new(ErrorKind::DuplicateKey, text));
+        if self.purpose == Purpose::Encoding {
+            refuse_duplicates(pairs.iter().map(|(pair, len)| &bytes[pair.start..][..*len]), has_float_keys)?;
         }
         put_head(self.out, MAP, pairs.len() as u64);
         for (pair, _) in pairs {
@@ -105,4 +111,22 @@ impl Rewriter<'_> {
         self.out.extend_from_slice(&head.bytes()[..head.len()]);
         self.out[at..].rotate_right(head.len());
     }
+}
+
+/// Checks keys that are in deterministic encoding, and sorted.
+fn refuse_duplicates<'a>(keys: impl Iterator<Item = &'a [u8]> + Clone, has_floats: bool) -> Result<()> {
+    let mut found = keys.clone().zip(keys.clone().skip(1)).any(|(key, next)| key == next);
+    if has_floats {
+        let mut seen = alloc::collections::BTreeSet::new();
+        for key in keys {
+            let mut bytes = Vec::new();
+            identity(key, &mut bytes)?;
+            found |= !seen.insert(bytes);
+        }
+    }
+    if found {
+        let text = "a map has the same key twice, which deterministic encoding does not allow";
+        return Err(Error::new(ErrorKind::DuplicateKey, text));
+    }
+    Ok(())
 }

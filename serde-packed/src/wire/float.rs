@@ -43,6 +43,36 @@ pub fn narrowest(value: f64) -> Head {
     Head { arg: single.to_bits().into(), byte: F32, size: 5 }
 }
 
+/// The narrowest head for the same float as `head`. A NaN keeps its sign and payload.
+#[cfg(feature = "alloc")]
+pub fn shortest(head: Head) -> Head {
+    let value = value(head);
+    if !value.is_nan() {
+        return narrowest(value);
+    }
+    // A cast would make a signalling NaN quiet, so the bits are moved by hand.
+    let (sign, payload) = match head.byte {
+        F16 => (head.arg >> 15, head.arg << 54),
+        F32 => (head.arg >> 31, head.arg << 41),
+        _ => (head.arg >> 63, head.arg << 12),
+    };
+    match payload.trailing_zeros() {
+        54.. => Head { arg: sign << 15 | 0x1f << 10 | payload >> 54, byte: F16, size: 3 },
+        41.. => Head { arg: sign << 31 | 0xff << 23 | payload >> 41, byte: F32, size: 5 },
+        _ => Head { arg: sign << 63 | 0x7ff << 52 | payload >> 12, byte: F64, size: 9 },
+    }
+}
+
+/// One head for all floats that are the same key (RFC 8949, 5.6.1): a zero or a NaN has no sign.
+#[cfg(feature = "alloc")]
+pub fn identity(head: Head) -> Head {
+    let (mut shortest, value) = (shortest(head), value(head));
+    if value == 0.0 || value.is_nan() {
+        shortest.arg &= !(1 << (8 * shortest.size - 9));
+    }
+    shortest
+}
+
 /// The `f64` nearest to a 128-bit float.
 pub fn from_quad(bits: u128) -> f64 {
     let exponent = (bits >> 112) as i32 & 0x7fff;

@@ -12,7 +12,7 @@ pub mod stand_in;
 pub mod typed_array;
 
 #[cfg(feature = "alloc")]
-pub use deterministic::{deterministic, Duplicates};
+pub use deterministic::{deterministic, identity};
 #[cfg(feature = "alloc")]
 pub use framer::Framer;
 pub use head::*;
