@@ -43,6 +43,8 @@ impl From<serde_packed::Error> for Failure {
     fn from(error: serde_packed::Error) -> Failure {
         let flags = [
             (", or use `Unpacker::unpacking(false)` if this is not Packed CBOR", ""),
+            (", or leave the data as it is and read it with `Unpacker::unpacking(false)`", ""),
+            ("`Packer::dialect`", "--dialect"),
             ("`Unpacker::dictionary`", "--dictionary"),
             ("`Unpacker::dialect`", "--dialect"),
             ("`Unpacker::max_depth`", "--max-depth"),

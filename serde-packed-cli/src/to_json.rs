@@ -1,15 +1,37 @@
 //! Plain CBOR to JSON, after RFC 8949 section 6.1.
 
 use crate::tree::{self, Kind, Node};
-use crate::{diag, text, Result};
+use crate::{diag, text, Failure, Result};
 use base64::prelude::{Engine, BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
 use std::fmt::Write;
 
 /// The item as one line.
 pub fn line(plain: &[u8]) -> Result<String> {
     let mut out = String::new();
-    write(&tree::parse(plain, 0)?, 21, &mut out);
+    let item = tree::parse(plain, 0)?;
+    refuse_foreign_references(&item)?;
+    write(&item, 21, &mut out);
     Ok(out + "\n")
+}
+
+/// JSON has no tags, and what is inside another scheme's reference is only an index.
+fn refuse_foreign_references(node: &Node<'_>) -> Result<()> {
+    let (tag, content) = match &node.kind {
+        Kind::Array(elements) => return elements.iter().try_for_each(refuse_foreign_references),
+        Kind::Map(members) => return members.iter().try_for_each(refuse_foreign_references),
+        Kind::Tag(tag, content) => (*tag, content),
+        _ => return Ok(()),
+    };
+    let (scheme, remedy) = match tag {
+        25 => ("a string reference (stringref)", "string referencing off"),
+        29 => ("a reference to a shared value (value sharing)", "value sharing off"),
+        57337 => ("one of cbor-x's bundled strings", "`bundleStrings: false`"),
+        57342..=57599 => ("one of cbor-x's records", "`useRecords: false`"),
+        _ => return refuse_foreign_references(content),
+    };
+    Err(Failure::Input(format!(
+        "tag {tag} is {scheme}, which is not Packed CBOR: write with {remedy}, or leave out --json to keep the tag"
+    )))
 }
 
 /// `bytes_as` is the nearest of the tags 21 to 23 around the node.

@@ -130,6 +130,20 @@ fn unpack_loses_nothing_as_cbor_and_maps_it_for_json() {
 }
 
 #[test]
+fn the_references_of_other_schemes_are_kept_or_refused() {
+    for (item, scheme) in [
+        (&b"\x81\xd8\x19\x00"[..], "string reference"),
+        (b"\xa1\x61a\xd8\x1c\xd8\x1d\x00", "value sharing"),
+        (b"\xd9\xe0\x00\x80", "useRecords: false"),
+    ] {
+        fails("unpack --json", item, scheme);
+        assert_eq!(run("unpack", run("pack --from cbor", item)), item);
+    }
+    fails("unpack", b"\xd8\x8d\x01", "--dialect");
+    assert_eq!(run("unpack --dialect draft-12", run("pack --dialect draft-12", b"\xd8\x8d\x01")), b"\xd8\x8d\x01");
+}
+
+#[test]
 fn unpack_has_flags_for_limits_tolerance_and_validation() {
     let deep = [vec![0x81; 5000], vec![0]].concat();
     fails("unpack", &deep, "--max-depth");

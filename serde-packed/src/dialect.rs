@@ -263,9 +263,28 @@ pub fn may_be_setup_or_shared(tag: u64, next: u8) -> bool {
     }
 }
 
-/// Whether a tag is one of the record tags that cbor-x adds to draft-05.
-pub fn is_cbor_x_record(tag: u64) -> bool {
-    (57342..=65535).contains(&tag)
+/// The error for dropping a tag that is a reference of another scheme than Packed CBOR, if it is one.
+///
+/// What is inside such a tag is only an index, which would pass for the data.
+pub fn foreign_reference(tag: u64) -> Option<Error> {
+    macro_rules! text {
+        ($what:literal, $remedy:literal) => {
+            concat!(
+                $what,
+                ", which is not Packed CBOR: write with ",
+                $remedy,
+                ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`"
+            )
+        };
+    }
+    let text = match tag {
+        25 => text!("tag 25 is a string reference (stringref)", "string referencing off"),
+        29 => text!("tag 29 refers to a shared value (value sharing)", "value sharing off"),
+        57337 => text!("tag 57337 holds cbor-x's bundled strings", "`bundleStrings: false`"),
+        57342..=57599 => text!("the tag is one of cbor-x's records", "`useRecords: false`"),
+        _ => return None,
+    };
+    Some(Error::new(ErrorKind::Dialect, text))
 }
 
 /// Whether any dialect takes an item with this head for packing, once it is inside a table.
@@ -280,7 +299,6 @@ pub fn is_reserved(head: Head, written: Dialect) -> bool {
                 || [Dialect::Draft19, Dialect::Draft12, Dialect::Bormann00, written]
                     .iter()
                     .any(|dialect| dialect.argument(tag).is_some())
-                || (written == Dialect::Draft05 && is_cbor_x_record(tag))
         }
         _ => false,
     }

@@ -44,9 +44,15 @@ for (const file of files) {
   });
 }
 
-test("cbor-x's record tags are an error that names its option", () => {
-  const rows = Array.from({ length: 9 }, (_, id) => ({ id, text: "a repeated string" }));
-  const { status, stderr } = spawn(["unpack"], new Encoder({ pack: true, useRecords: true }).encode(rows));
-  assert.equal(status, 1);
-  assert.match(String(stderr), /useRecords: false/);
-});
+const rows = Array.from({ length: 9 }, (_, id) => ({ id, text: "a repeated string" }));
+for (const [options, remedy] of [
+  [{}, /useRecords: false/],
+  [{ pack: true }, /useRecords: false/],
+  [{ useRecords: false, bundleStrings: true }, /bundleStrings: false/],
+]) {
+  test(`cbor-x's own tags are not dropped from JSON: ${JSON.stringify(options)}`, () => {
+    const { status, stderr } = spawn(["unpack", "--json"], new Encoder(options).encode(rows));
+    assert.equal(status, 1);
+    assert.match(String(stderr), remedy);
+  });
+}

@@ -58,7 +58,7 @@ fn with_a_dialect_selected_only_its_tags_are_references() {
 
 #[test]
 fn the_record_tags_of_cbor_x_name_its_option() {
-    let error = error::<Value>("51([['a'], [], [], 57343([57344, ['k'], 1])])");
+    let error = error::<serde_json::Value>("51([['a'], [], [], 57343([57344, ['k'], 1])])");
     assert!(error.kind() == ErrorKind::Dialect && error.to_string().contains("useRecords: false"), "{error}");
 }
 

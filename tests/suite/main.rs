@@ -10,6 +10,7 @@ mod dialects;
 mod dictionaries;
 mod drop_in;
 mod golden;
+mod leniencies;
 mod limits;
 mod marks;
 mod packing;
@@ -19,6 +20,7 @@ mod reports;
 mod streams;
 mod validity;
 mod vectors;
+mod wrong_data;
 
 use common::notation::cbor;
 use serde::de::DeserializeOwned;

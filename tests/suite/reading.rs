@@ -85,7 +85,7 @@ fn every_enum_representation_takes_references() {
     );
     let both = read::<[Untagged; 2]>("113([['a', 114(['x', 'y'])], [128('b'), 129([1, 2])]])");
     assert_eq!(both, [Untagged::Text("ab".into()), Untagged::At(POINT)]);
-    assert_eq!(error::<External>("113([[114(['New', 'Unit'])], 128([1, null])])").kind(), ErrorKind::TrailingData);
+    assert_eq!(error::<External>("113([[114(['New', 'Unit'])], 128([1, null])])").kind(), ErrorKind::Data);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Showing arrays and maps to a visitor.
 
 use super::decoder::Decoder;
-use super::leaf::Single;
+use super::leaf::{expect_byte, Single};
 use super::path::Key;
 use super::walk::{Outer, ELSEWHERE};
 use crate::error::{Error, Result};
@@ -39,8 +39,10 @@ impl<'de> de::SeqAccess<'de> for Seq<'_, '_, 'de> {
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         if self.de.left > 0 {
             self.de.left -= 1;
-        } else if self.de.left == 0 || !self.de.advance()? {
+        } else if self.de.left == 0 {
             return Ok(None);
+        } else if !self.de.advance()? {
+            return if self.de.is_in_empty_bytes() { expect_byte(seed).map(|()| None) } else { Ok(None) };
         }
         let start = self.de.pos;
         self.index += 1;

@@ -26,6 +26,8 @@ pub struct Decoder<'a, 'de> {
     pub(super) direct_maps: bool,
     /// How many newtypes are open. They take no input, so the nesting limit does not see them.
     pub(super) newtypes: usize,
+    /// The innermost tag that the target has taken. It still says how its content reads.
+    pub(super) shown_tag: Option<super::tagged::ShownTag>,
     pub(super) tables: Resolver<'a, 'de>,
     pub(super) unpacker: &'a Unpacker<'de>,
     pub(super) stream: Option<Stream<'a, 'de>>,
@@ -43,7 +45,7 @@ pub(super) struct Frame {
     /// Where to go on from. `None` for wherever the value ends.
     pub back: Option<usize>,
     scope: ScopeId,
-    depth: usize,
+    pub depth: usize,
     mark: Mark,
 }
 
@@ -62,6 +64,7 @@ impl<'a, 'de> Decoder<'a, 'de> {
             rest: Rest::None,
             direct_maps: unpacker.formats.named && unpacker.formats.packed && !unpacker.options.tolerant,
             newtypes: 0,
+            shown_tag: None,
             tables: Resolver::new(buf, lent, buf.len().saturating_sub(pos), &unpacker.options, scratch),
             unpacker,
             stream: None,
@@ -154,6 +157,7 @@ impl<'a, 'de> Decoder<'a, 'de> {
         inner.tables.budget = self.tables.budget;
         inner.tables.depth = self.tables.depth;
         inner.newtypes = self.newtypes;
+        inner.shown_tag = self.shown_tag;
         inner
     }
 

@@ -17,7 +17,11 @@ impl<'de> Decoder<'_, 'de> {
             Ok(Token::Map(walk)) if formats.standard_enums => {
                 let outer = &self.enter(&walk);
                 let value = visitor.visit_enum(Variant::Pair(Map::new(self, &[])));
-                self.close(outer, value)
+                let had_variant = value.is_ok();
+                match self.close(outer, value) {
+                    Err(error) if had_variant && error.kind() == ErrorKind::TrailingData => Err(not_one_pair()),
+                    result => result,
+                }
             }
             Ok(Token::Seq(walk)) if formats.legacy_enums => {
                 let outer = &self.enter(&walk);
@@ -39,7 +43,12 @@ enum Variant<'w, 'a, 'de> {
 
 #[cold]
 fn too_short() -> Error {
-    Error::new(ErrorKind::WrongFormat, "array or map too short for an enum")
+    Error::new(ErrorKind::WrongFormat, "array too short for an enum")
+}
+
+#[cold]
+fn not_one_pair() -> Error {
+    Error::new(ErrorKind::Data, "invalid length: an enum needs a map of one pair")
 }
 
 impl<'de> de::EnumAccess<'de> for Variant<'_, '_, 'de> {
@@ -48,10 +57,10 @@ impl<'de> de::EnumAccess<'de> for Variant<'_, '_, 'de> {
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self)> {
         let name = match &mut self {
-            Variant::Pair(map) => map.next_key_seed(seed)?,
-            Variant::Legacy(seq) => seq.next_element_seed(seed)?,
+            Variant::Pair(map) => map.next_key_seed(seed)?.ok_or_else(not_one_pair)?,
+            Variant::Legacy(seq) => seq.next_element_seed(seed)?.ok_or_else(too_short)?,
         };
-        Ok((name.ok_or_else(too_short)?, self))
+        Ok((name, self))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Values with nothing inside them, and handing them to a visitor.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::wire::{self, float, typed_array::Number, Head};
+use serde::de::value::{MapAccessDeserializer, MapDeserializer};
 use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 
 /// Integers keep the width that they were written with, since serde_cbor's visitors see it too.
@@ -19,6 +20,10 @@ pub enum Leaf<'t, 'de> {
     I64(i64),
     /// The magnitude's high and low halves, and whether the number is -1 less that.
     Wide(u64, u64, bool),
+    /// A bignum beyond that: its bytes, and whether it is negative.
+    Huge(&'t [u8], bool),
+    /// An element of a byte string, which only `u8` may take.
+    Byte(u8),
     F32(f32),
     F64(f64),
     Str(&'t str),
@@ -59,12 +64,10 @@ impl<'de> Leaf<'_, 'de> {
         }
     }
 
-    /// The value of a bignum.
-    pub fn bignum(bytes: &[u8], negative: bool) -> Result<Self> {
-        let magnitude = bytes.iter().try_fold(0u128, |n, &byte| Some(n.checked_mul(256)? | u128::from(byte)));
-        let magnitude = magnitude.filter(|n| !negative || n >> 127 == 0);
-        let too_large = || de::Error::custom("the bignum does not fit in 128 bits");
-        magnitude.map(|n| Leaf::integer(n, negative)).ok_or_else(too_large)
+    /// The value of a bignum, if it fits in 128 bits.
+    pub fn bignum(bytes: &[u8], negative: bool) -> Option<Self> {
+        let magnitude = bytes.iter().try_fold(0u128, |n, &byte| Some(n.checked_mul(256)? | u128::from(byte)))?;
+        (!negative || magnitude >> 127 == 0).then(|| Leaf::integer(magnitude, negative))
     }
 
     pub fn from_number(number: Number) -> Self {
@@ -74,6 +77,54 @@ impl<'de> Leaf<'_, 'de> {
             Number::Single(n) => Leaf::F32(n),
             Number::Double(n) => Leaf::F64(n),
         }
+    }
+}
+
+#[cold]
+pub fn too_wide() -> Error {
+    Error::new(ErrorKind::Data, "the bignum does not fit in 128 bits")
+}
+
+#[cold]
+pub fn only_bytes() -> Error {
+    Error::new(ErrorKind::Data, "invalid type: byte string, which is a sequence only of `u8`")
+}
+
+/// Checks that an element would be a `u8`, where there is none to give it.
+#[cold]
+pub fn expect_byte<'de, S: DeserializeSeed<'de>>(seed: S) -> Result<()> {
+    struct Probe<'a>(&'a mut bool);
+    impl<'de> de::Deserializer<'de> for Probe<'_> {
+        type Error = Error;
+
+        fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value> {
+            Err(only_bytes())
+        }
+
+        fn deserialize_u8<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            *self.0 = true;
+            self.deserialize_any(visitor)
+        }
+
+        fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            self.deserialize_u8(visitor)
+        }
+
+        fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+            visitor.visit_newtype_struct(self)
+        }
+
+        serde::forward_to_deserialize_any! {
+            bool i8 i16 i32 i64 i128 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
+            unit_struct seq tuple tuple_struct map struct enum identifier
+        }
+    }
+    let mut is_byte = false;
+    let _ = seed.deserialize(Probe(&mut is_byte));
+    if is_byte {
+        Ok(())
+    } else {
+        Err(only_bytes())
     }
 }
 
@@ -92,7 +143,13 @@ impl<'de> Visit<'de> for Leaf<'_, 'de> {
         match self {
             Leaf::Unit => visitor.visit_unit(),
             Leaf::Bool(value) => visitor.visit_bool(value),
-            Leaf::U8(n) => visitor.visit_u8(n),
+            Leaf::Huge(bytes, negative) if super::tagged::is_value::<V>() => {
+                let tagged = MapDeserializer::new([(2 + u64::from(negative), bytes)].into_iter());
+                visitor.visit_enum(MapAccessDeserializer::new(tagged))
+            }
+            Leaf::Huge(bytes, false) => visitor.visit_bytes(bytes),
+            Leaf::Huge(_, true) => Err(too_wide()),
+            Leaf::U8(n) | Leaf::Byte(n) => visitor.visit_u8(n),
             Leaf::U16(n) => visitor.visit_u16(n),
             Leaf::U32(n) => visitor.visit_u32(n),
             Leaf::U64(n) => visitor.visit_u64(n),

@@ -50,8 +50,8 @@ pub mod current {
 }
 
 // Serde gives a deserializer one call to a visitor, and no way to ask what the visitor accepts.
-// In the two places where the choice of call decides whether a tag is kept, the type's name is the
-// only evidence there is. The tests pin both, so a compiler that spells names otherwise is noticed.
+// In the three places where the choice of call decides whether a tag is kept, the type's name is the
+// only evidence there is. The tests pin each, so a compiler that spells names otherwise is noticed.
 
 /// Whether `T`, an `Option`, holds one of our types that keep tags. To those, `1(null)` is `Some`.
 pub(super) fn option_keeps_tags<T>() -> bool {
@@ -76,6 +76,19 @@ pub(super) fn any_keeps_tags<'de, V: Visitor<'de>>() -> bool {
     !is_foreign(type_name::<V>(), type_name::<V::Value>())
 }
 
+/// Whether the visitor is that of our `Value`, which can hold a bignum of any size as its tag and bytes.
+pub(super) fn is_value<V>() -> bool {
+    type_name::<V>().strip_prefix(env!("CARGO_CRATE_NAME")).is_some_and(|path| path.starts_with("::value::"))
+}
+
+/// A tag that has been shown to the target.
+#[derive(Clone, Copy)]
+pub(super) struct ShownTag {
+    pub number: u64,
+    /// The decoder's depth at its content, which tells that from what is nested in it.
+    pub depth: usize,
+}
+
 impl<'de> Decoder<'_, 'de> {
     /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
     pub(super) fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
@@ -85,9 +98,7 @@ impl<'de> Decoder<'_, 'de> {
             Ahead::Hold => self.held(|de| de.read_tagged(visitor)),
             Ahead::Tag => {
                 let (tag, frame) = self.enter_tag()?;
-                let value = visitor.visit_enum(TagAccess(self, tag))?;
-                self.leave_pending(&frame);
-                Ok(value)
+                self.inside_tag(tag, &frame, |de| visitor.visit_enum(TagAccess(de, tag)))
             }
             _ => visitor.visit_newtype_struct(self),
         }
@@ -102,7 +113,13 @@ impl<'de> Decoder<'_, 'de> {
 
     /// Shows a tag to a visitor of `deserialize_any`: a newtype, with the number on the side.
     pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, frame: &Frame, visitor: V) -> Result<V::Value> {
-        let value = current::with(Some(tag), || visitor.visit_newtype_struct(&mut *self))?;
+        self.inside_tag(tag, frame, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
+    }
+
+    fn inside_tag<T>(&mut self, number: u64, frame: &Frame, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = self.shown_tag.replace(ShownTag { number, depth: self.tables.depth });
+        let value = read(self)?;
+        self.shown_tag = outer;
         self.leave_pending(frame);
         Ok(value)
     }

@@ -15,12 +15,17 @@ use crate::wire::{self, typed_array::Element, Head, ARRAY, MAP, NULL, SIMPLE, TA
 /// What the target asked for, where that changes how an item is presented.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Want {
+    /// Bignums are integers, if they fit in 128 bits.
     Any,
     /// Bignums are integers.
     Integer,
+    /// The same, and the elements of a byte string are too.
+    Byte,
+    /// A byte string is itself, whatever its tags.
+    Bytes,
     /// Stand-ins are text.
     Text,
-    /// Byte strings and typed arrays are sequences.
+    /// Typed arrays, and byte strings other than bignums, are sequences.
     Sequence,
     /// Simple values are their numbers.
     Simple,
@@ -60,7 +65,10 @@ impl<'de> Decoder<'_, 'de> {
     #[inline(never)]
     pub(super) fn token(&mut self, want: Want) -> Result<Token<'_, 'de>> {
         if let Some(leaf) = self.pending.take() {
-            return Ok(Token::Leaf(leaf));
+            return match leaf {
+                Leaf::Byte(_) if want != Want::Byte => Err(super::leaf::only_bytes()),
+                _ => Ok(Token::Leaf(leaf)),
+            };
         }
         self.tables.scratch.truncate(0);
         let (mut frame, mut tag) = (self.frame(), None);
@@ -90,7 +98,14 @@ impl<'de> Decoder<'_, 'de> {
                             if want == Want::Tag {
                                 return Ok(Token::Tag(head.arg, frame));
                             }
-                            tag = Some(head.arg);
+                            if let Some(error) = dialect::foreign_reference(head.arg) {
+                                if self.unpacker.options.unpacking {
+                                    return Err(error);
+                                }
+                            }
+                            if head.arg != wire::SELF_DESCRIBED {
+                                tag = Some(head.arg);
+                            }
                             continue;
                         }
                         ARRAY => return self.open_array(node, frame).map(Token::Seq),
@@ -148,7 +163,9 @@ impl<'de> Decoder<'_, 'de> {
             Content::Span(span) => span.text,
             Content::Stream(head) => head.major() == TEXT,
         };
-        if !is_text && want == Want::Sequence {
+        let dropped = tag;
+        let tag = dropped.or(self.shown_tag.filter(|shown| shown.depth == frame.depth).map(|shown| shown.number));
+        if !is_text && want == Want::Sequence && !matches!(dropped, Some(2 | 3)) {
             return self.open_numbers(content, tag, frame).map(Token::Seq);
         }
         self.leave(&frame);
@@ -162,7 +179,13 @@ impl<'de> Decoder<'_, 'de> {
             }
         }
         Ok(Token::Leaf(match (fetch(content, &self.tables, &mut self.stream)?, tag) {
-            (bytes, Some(sign @ (2 | 3))) if want == Want::Integer => Leaf::bignum(bytes.bytes(), sign == 3)?,
+            (bytes, Some(sign @ (2 | 3))) if matches!(want, Want::Integer | Want::Byte) => {
+                Leaf::bignum(bytes.bytes(), sign == 3).ok_or_else(super::leaf::too_wide)?
+            }
+            (bytes, Some(sign @ (2 | 3))) if want == Want::Any && dropped.is_some() => {
+                let (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes)) = bytes;
+                Leaf::bignum(bytes, sign == 3).unwrap_or(Leaf::Huge(bytes, sign == 3))
+            }
             (EitherLifetime::Long(bytes), _) => Leaf::LentBytes(bytes),
             (EitherLifetime::Short(bytes), _) => Leaf::Bytes(bytes),
         }))
@@ -197,7 +220,7 @@ impl<'de> Decoder<'_, 'de> {
         if tag == Some(Element::RESERVED_TAG) {
             return Err(serde::de::Error::custom("tag 76 is reserved, and is no typed array"));
         }
-        let element = tag.and_then(Element::from_tag).unwrap_or(Element::BYTE);
+        let element = tag.and_then(Element::from_tag);
         let (source, len) = match (content, &mut self.stream) {
             (Content::Stream(head), Some(stream)) => match stream.string(head)? {
                 EitherLifetime::Long(bytes) => (Numbers::Lent(bytes), bytes.len()),
@@ -208,7 +231,7 @@ impl<'de> Decoder<'_, 'de> {
             },
             _ => self.span(content).map(|span| (Numbers::Span(span), span.len))?,
         };
-        if len % element.width() != 0 {
+        if element.is_some_and(|element| len % element.width() != 0) {
             return Err(serde::de::Error::custom("the length of a typed array is no multiple of its element's"));
         }
         frame.back = frame.back.or(Some(self.pos));

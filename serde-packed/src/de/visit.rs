@@ -59,6 +59,9 @@ impl<'de> Decoder<'_, 'de> {
     /// Takes a null, unless the item has to be held first.
     #[inline(never)]
     fn take_null(&mut self, keeps_tags: fn() -> bool) -> Result<Option<bool>> {
+        if matches!(self.pending, Some(Leaf::Byte(_))) {
+            return Err(super::leaf::only_bytes());
+        }
         match self.next_in_block() {
             Some(NULL | UNDEFINED) => return Ok(Some(self.quick_scalar(Scalars::All).is_some())),
             Some(..TAG | FALSE..) => return Ok(Some(false)),
@@ -86,7 +89,7 @@ impl<'de> Decoder<'_, 'de> {
 /// An integer that fits the hint goes to the visitor's method for that type, and any other to the
 /// widest, to which serde forwards the narrower ones.
 macro_rules! integers {
-    ($($method:ident: $unsigned:ident $signed:ident,)*) => {$(
+    ($($method:ident: $unsigned:ident $signed:ident $want:ident,)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
             #[inline(never)]
@@ -100,7 +103,7 @@ macro_rules! integers {
                         Ok(n) => visitor.$signed(n),
                         _ => visitor.visit_i64(!(head.arg as i64)),
                     },
-                    None => de.any(Want::Integer, visitor),
+                    None => de.any(Want::$want, visitor),
                 }
             }
             match self.quick_unsigned() {
@@ -163,16 +166,16 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
     }
 
     integers! {
-        deserialize_u8: visit_u8 visit_i64,
-        deserialize_u16: visit_u16 visit_i64,
-        deserialize_u32: visit_u32 visit_i64,
-        deserialize_u64: visit_u64 visit_i64,
-        deserialize_u128: visit_u64 visit_i64,
-        deserialize_i8: visit_u64 visit_i8,
-        deserialize_i16: visit_u64 visit_i16,
-        deserialize_i32: visit_u64 visit_i32,
-        deserialize_i64: visit_u64 visit_i64,
-        deserialize_i128: visit_u64 visit_i64,
+        deserialize_u8: visit_u8 visit_i64 Byte,
+        deserialize_u16: visit_u16 visit_i64 Integer,
+        deserialize_u32: visit_u32 visit_i64 Integer,
+        deserialize_u64: visit_u64 visit_i64 Integer,
+        deserialize_u128: visit_u64 visit_i64 Integer,
+        deserialize_i8: visit_u64 visit_i8 Integer,
+        deserialize_i16: visit_u64 visit_i16 Integer,
+        deserialize_i32: visit_u64 visit_i32 Integer,
+        deserialize_i64: visit_u64 visit_i64 Integer,
+        deserialize_i128: visit_u64 visit_i64 Integer,
     }
 
     #[inline]
@@ -213,7 +216,7 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_, 'de> {
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.quick_bytes() {
             Some(bytes) => visitor.visit_borrowed_bytes(bytes),
-            None => self.any(Want::Any, visitor),
+            None => self.any(Want::Bytes, visitor),
         }
     }
 

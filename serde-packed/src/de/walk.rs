@@ -63,7 +63,8 @@ pub(super) enum Rest<'de> {
     },
     Numbers {
         source: Numbers<'de>,
-        element: Element,
+        /// `None` for the bytes of a byte string.
+        element: Option<Element>,
         next: usize,
         len: usize,
     },
@@ -210,11 +211,18 @@ impl<'de> Decoder<'_, 'de> {
                     Numbers::Lent(bytes) => bytes,
                     Numbers::Span(span) => self.tables.bytes(*span),
                 };
-                self.pending = Some(Leaf::from_number(element.read(&bytes[*next..][..element.width()])));
-                *next += element.width();
+                let width = element.map_or(1, Element::width);
+                let number = element.map(|element| Leaf::from_number(element.read(&bytes[*next..][..width])));
+                self.pending = Some(number.unwrap_or(Leaf::Byte(bytes[*next])));
+                *next += width;
                 Ok(true)
             }
         }
+    }
+
+    /// Whether the innermost container is a byte string that has no bytes.
+    pub(super) fn is_in_empty_bytes(&self) -> bool {
+        matches!(self.rest, Rest::Numbers { element: None, len: 0, .. })
     }
 
     /// Goes from a key to its value, in a map that is `ELSEWHERE`.
@@ -381,7 +389,9 @@ impl<'de> Decoder<'_, 'de> {
             (ELSEWHERE, Rest::Checked(left)) => left,
             #[cfg(feature = "alloc")]
             (ELSEWHERE, Rest::Members(list, _)) => return Some(list.count / items_each),
-            (ELSEWHERE, Rest::Numbers { element, next, len, .. }) => return Some((len - next) / element.width()),
+            (ELSEWHERE, Rest::Numbers { element, next, len, .. }) => {
+                return Some((len - next) / element.map_or(1, Element::width))
+            }
             _ => return None,
         };
         let room = self.stream.as_ref().map_or(self.buf.len().saturating_sub(self.pos), |stream| stream.available());

@@ -1,10 +1,9 @@
 //! What is checked of plain data before it is packed, or left as it is.
 
 use crate::de::Unpacker;
-use crate::dialect::{self, Dialect};
+use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{Item, Options, Resolver, Scratch};
-use crate::wire::{self, Head, TEXT};
+use crate::wire::{self, Head, ARRAY, MAP, SIMPLE, TAG, TEXT};
 use alloc::vec::Vec;
 
 /// Checks that the bytes are one well-formed item whose text is UTF-8.
@@ -13,75 +12,111 @@ use alloc::vec::Vec;
 pub fn check_plain(plain: &[u8], sorted: bool) -> Result<()> {
     let checked = Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(plain);
     match checked {
-        Err(error) if error.kind() == ErrorKind::DepthLimit && !sorted => check_deep(plain),
+        Err(error) if error.kind() == ErrorKind::DepthLimit && !sorted => walk(plain, |_| Ok(())),
         _ => checked.map(drop),
     }
 }
 
-/// The same with a stack on the heap: for each open container, its head and its items so far.
-fn check_deep(plain: &[u8]) -> Result<()> {
-    let (mut open, mut pos): (Vec<(Head, u64)>, usize) = (alloc::vec![(Head::new(wire::ARRAY, 1), 0)], 0);
-    while let Some((container, done)) = open.last_mut() {
-        let each = if container.major() == wire::MAP { 2 } else { 1 };
-        if *done % each == 0 && !wire::has_more(plain, &mut pos, *container, (*done / each) as usize) {
-            open.pop();
-            continue;
-        }
-        *done += 1;
-        let head = Head::read(plain, pos)?;
-        if head.is_string() {
-            let check = |chunk: &[u8], at: usize| {
-                if head.major() == TEXT {
-                    wire::utf8(chunk, Some(at as u64)).map(drop)
-                } else {
-                    Ok(())
-                }
-            };
-            pos = wire::chunks(plain, pos, head, check)?;
-            continue;
-        }
-        pos += head.len();
-        match head.major() {
-            wire::ARRAY | wire::MAP => open.push((head, 0)),
-            wire::TAG => open.push((Head::new(wire::ARRAY, 1), 0)),
-            _ => {}
-        }
-    }
-    if pos < plain.len() {
-        return Err(Error::trailing().at(pos as u64 + 1));
-    }
-    Ok(())
-}
-
 /// Fails if a reader would take a part of the item for packing, although it is left plain.
-pub fn check_left_plain(plain: &[u8], reader: Options<'_>, dialect: Dialect) -> Result<()> {
-    let in_table = reader.implicit().is_some();
-    let (mut pos, readers) = (0, [Options::new(), reader]);
-    while let Some(&byte) = plain.get(pos) {
-        let head = Head::try_read(plain, pos).unwrap_or(Head { arg: 0, byte, size: 1 });
-        let next = plain.get(pos + head.len()).copied().unwrap_or(0);
-        let is_packing =
-            |reader: &Options<'_>| reader.may_be_packing(head, next) && !is_ordinary(plain, pos, head, reader);
-        if head.may_be_reference()
-            && (in_table && dialect::is_reserved(head, dialect) || readers.iter().any(is_packing))
-        {
-            let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
-            let what = if head.tag().is_some() { "tag" } else { "simple value" };
-            return Err(error
-                .detail(format_args!("{what} {} for packing (if it is packed already, unpack it first)", head.arg))
-                .at(pos as u64));
+///
+/// That is a reader of the dialect, or a default reader that would unpack it. Where a default reader
+/// only refuses a tag of its own dialect, its error says to choose this one.
+pub fn check_left_plain(plain: &[u8], dialect: Dialect, is_in_table: bool) -> Result<()> {
+    walk(plain, |part| {
+        if !(is_in_table && dialect::is_reserved(part.head, dialect) || is_packing(part, dialect)) {
+            return Ok(());
         }
-        pos += head.len() + if head.is_string() { head.count() } else { 0 };
-    }
-    Ok(())
+        let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
+        let what = if part.head.tag().is_some() { "tag" } else { "simple value" };
+        let error = error.detail(format_args!("{what} {} for packing (", part.head.arg));
+        let other_ways = match part.head.tag().and_then(|tag| dialect.argument(tag)) {
+            Some(_) => {
+                "; if the tag is data, choose a dialect that lacks it with `Packer::dialect`, \
+                 or leave the data as it is and read it with `Unpacker::unpacking(false)`"
+            }
+            None => "",
+        };
+        Err(error.detail(format_args!("if it is packed already, unpack it first{other_ways})")).at(part.pos as u64))
+    })
 }
 
-/// Whether a tag that other protocols use too has content that shows it to be theirs.
-fn is_ordinary(plain: &[u8], pos: usize, head: Head, reader: &Options<'_>) -> bool {
-    // A budget of its own for each keeps tags that nest from taking quadratic time.
-    let window = &plain[..plain.len().min(pos + 4096)];
-    let mut tables = Resolver::new(window, &[], 0, reader, Scratch::new());
-    let resolved = tables.resolve(Item::new(pos, 0), 0);
-    head.tag().is_some()
-        && resolved.is_ok_and(|found| matches!(found.node, crate::tables::Node::Plain(at, _) if at.pos == pos))
+/// Whether a part that is outside any table is a setup, or a reference of this dialect.
+fn is_packing(part: &Part, dialect: Dialect) -> bool {
+    let Some(tag) = part.head.tag() else {
+        return part.head.major() == SIMPLE && part.head.size == 1 && part.head.arg < dialect.simples();
+    };
+    let Members { count, majors } = part.inner;
+    let is_integer = |major: u8| major < wire::BYTES;
+    let content = part.members.majors[0];
+    match Setup::from_tag(tag) {
+        Some(Setup::Affixes) => content == ARRAY && count == 4 && majors == [ARRAY; 3],
+        Some(Setup::RumpFirst) if content == ARRAY && count >= 2 => {
+            let is_ours = if is_integer(majors[0]) { count == 2 } else { majors[1] == ARRAY };
+            is_ours || dialect == Dialect::Bormann00
+        }
+        Some(Setup::RumpFirst) => is_integer(content),
+        Some(_) => true,
+        None => dialect.argument(tag).is_some(),
+    }
+}
+
+/// How many members an item has, and the major types of the first three. A tag's content is one.
+#[derive(Clone, Copy, Default)]
+struct Members {
+    count: u64,
+    majors: [u8; 3],
+}
+
+/// An item, with enough of its shape to tell a setup from another protocol's use of the same tag.
+struct Part {
+    pos: usize,
+    head: Head,
+    members: Members,
+    /// Those of its last member.
+    inner: Members,
+}
+
+impl Part {
+    /// Whether another member follows at `pos`. Takes the break if not.
+    fn has_more(&self, plain: &[u8], pos: &mut usize) -> bool {
+        let done = self.members.count as usize;
+        match self.head.major() {
+            ARRAY => wire::has_more(plain, pos, self.head, done),
+            MAP => done % 2 == 1 || wire::has_more(plain, pos, self.head, done / 2),
+            TAG => done == 0,
+            _ => false,
+        }
+    }
+}
+
+/// Checks an item of any depth in one pass, and shows each part of it to `see` when that has ended.
+fn walk(plain: &[u8], mut see: impl FnMut(&Part) -> Result<()>) -> Result<()> {
+    let (mut open, mut pos): (Vec<Part>, usize) = (Vec::new(), 0);
+    loop {
+        let head = Head::read(plain, pos)?;
+        open.push(Part { pos, head, members: Members::default(), inner: Members::default() });
+        let check = |chunk: &[u8], at: usize| match head.major() {
+            TEXT => wire::utf8(chunk, Some(at as u64)).map(drop),
+            _ => Ok(()),
+        };
+        pos = if head.is_string() { wire::chunks(plain, pos, head, check)? } else { pos + head.len() };
+        while let Some(ended) = pop_ended(&mut open, plain, &mut pos) {
+            see(&ended)?;
+            let Some(outer) = open.last_mut() else {
+                return if pos < plain.len() { Err(Error::trailing().at(pos as u64 + 1)) } else { Ok(()) };
+            };
+            if let Some(major) = outer.members.majors.get_mut(outer.members.count as usize) {
+                *major = ended.head.major();
+            }
+            outer.members.count += 1;
+            outer.inner = ended.members;
+        }
+    }
+}
+
+fn pop_ended(open: &mut Vec<Part>, plain: &[u8], pos: &mut usize) -> Option<Part> {
+    if open.last()?.has_more(plain, pos) {
+        return None;
+    }
+    open.pop()
 }

@@ -72,7 +72,7 @@ impl Job<'_> {
         }
         let Some(mut best) = self.attempt(graph, len, FULL) else {
             let plain = shorter(None, graph, len, self.notes);
-            return check_left_plain(&plain, self.reader_options(), self.prices.0).map(|()| plain);
+            return check_left_plain(&plain, self.prices.0, self.index.is_some() && !by_reference).map(|()| plain);
         };
         let mut improve = |other: Option<Option<Vec<u8>>>| {
             best = [best.take(), other.flatten()].into_iter().flatten().min_by_key(Vec::len)

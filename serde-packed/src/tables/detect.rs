@@ -77,9 +77,6 @@ impl Resolver<'_, '_> {
             let mut evidence = Evidence::default();
             evidence.see(tag, 0);
             self.decide(evidence, at)?;
-        } else if self.dialect == Dialect::Draft05 && dialect::is_cbor_x_record(tag) {
-            let text = "cbor-x's own record tags are not Packed CBOR: write with `useRecords: false`";
-            return Err(fault(ErrorKind::Dialect, text, at));
         }
         Ok(self.dialect.argument(tag))
     }
@@ -87,6 +84,12 @@ impl Resolver<'_, '_> {
     /// The argument reference that `6([n, x])` is. `None` if the whole array is the rump.
     pub(super) fn pair(&mut self, n: Head, at: Item) -> Result<Option<Argument>> {
         if !self.is_ambiguous() {
+            return Ok(self.dialect.pair(n));
+        }
+        // The writer's dictionary may be longer than ours, so its width tells nothing.
+        #[cfg(feature = "alloc")]
+        if self.options.implicit().is_some() {
+            self.decide(Evidence { new: true, ..Evidence::default() }, at)?;
             return Ok(self.dialect.pair(n));
         }
         let width = self.width(at.scope, Which::Straight)?;

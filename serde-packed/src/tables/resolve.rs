@@ -1,6 +1,6 @@
 //! Following references.
 
-use super::scope::{orphan, Found, Which};
+use super::scope::{orphan, stray_tag, Found, Which};
 use super::{locate, stray_splice, Item, Node, Resolved, Resolver, DICTIONARY, ROOT};
 use crate::dialect::{self, Argument, Setup};
 use crate::error::Result;
@@ -181,7 +181,8 @@ impl Resolver<'_, '_> {
         match is_reference {
             false => Ok(Step::Literal),
             true if self.options.tolerant => Ok(Step::Unresolved),
-            true => Err(orphan(at)),
+            true if tag == dialect::REFERENCE => Err(orphan(at)),
+            true => Err(stray_tag(at)),
         }
     }
 

@@ -130,10 +130,7 @@ impl<'de> Resolver<'_, 'de> {
         self.entries.truncate(self.scopes[keep].entries_before);
         self.scopes.truncate(keep);
         #[cfg(feature = "alloc")]
-        {
-            self.shortcuts.forget(self.entries.len());
-            self.kept.truncate(if keep == 0 { 0 } else { usize::MAX });
-        }
+        self.shortcuts.forget(self.entries.len());
     }
 
     /// Begins a top-level item at `pos`: returns its scope, with the application's tables if any.
@@ -166,6 +163,11 @@ impl<'de> Resolver<'_, 'de> {
             return Err(crate::wire::too_deep());
         }
         self.charge(size_of::<Scope>() as u64 / 4)?;
+        // A string may be handed on after its tables have closed, so what they kept lasts until now.
+        #[cfg(feature = "alloc")]
+        if self.scopes.is_empty() {
+            self.kept.clear();
+        }
         self.scopes.push(scope)?;
         Ok(self.scopes.len() as ScopeId)
     }
@@ -261,7 +263,10 @@ impl<'de> Resolver<'_, 'de> {
                 None => error.detail(format_args!(": {what} {index} is in the unknown dictionary `{name}`")),
             };
         } else if self.options.implicit().is_some() {
-            return error.detail(format_args!(": the application's dictionary has no {what} {rest}"));
+            // The search has gone past the end of its table, unless it ended at a gap in it.
+            let passed = if id == ROOT { self.scopes[0].tables[which as usize].width } else { 0 };
+            let index = rest.saturating_add(passed);
+            return error.detail(format_args!(": the application's dictionary has no {what} {index}"));
         }
         #[cfg(not(feature = "alloc"))]
         if self.scope(id).is_some_and(|scope| scope.source.is_some() && rest < scope.tables[which as usize].width) {
@@ -276,5 +281,14 @@ impl<'de> Resolver<'_, 'de> {
 pub(super) fn orphan(at: Item) -> Error {
     let text = "unpopulated reference: no table is in force (give the dictionary with \
                 `Unpacker::dictionary`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR)";
+    fault(ErrorKind::Unpopulated, text, at)
+}
+
+/// The error for an argument reference's own tag outside any table. Other protocols use those too.
+#[cold]
+pub(super) fn stray_tag(at: Item) -> Error {
+    let text = "unpopulated reference: no table is in force (give the dictionary with `Unpacker::dictionary`; \
+                if the tag is data, choose a dialect that lacks it with `Unpacker::dialect`, \
+                or use `Unpacker::unpacking(false)` if this is not Packed CBOR)";
     fault(ErrorKind::Unpopulated, text, at)
 }

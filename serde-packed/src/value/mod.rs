@@ -24,7 +24,7 @@ pub enum Value {
     Null,
     /// `true` or `false`.
     Bool(bool),
-    /// An integer. One beyond 64 bits is written as a bignum, which is read as its tag and bytes.
+    /// An integer. One beyond 64 bits is written as a bignum, which the feature `tags` reads as a `Tag`.
     Integer(i128),
     /// A float of any width.
     Float(f64),
@@ -37,6 +37,7 @@ pub enum Value {
     /// A map. Of two equal keys, the last wins.
     Map(BTreeMap<Value, Value>),
     /// A tagged item. It is always written with its tag, and read with the feature `tags`.
+    /// A bignum that `Integer` cannot hold is read as one without it too.
     Tag(u64, Box<Value>),
     #[doc(hidden)]
     __Hidden,

@@ -15,7 +15,6 @@ pub enum Number {
 }
 
 impl Element {
-    pub const BYTE: Element = Element(0);
     /// The one tag in the range that is not assigned.
     pub const RESERVED_TAG: u64 = 76;
 
