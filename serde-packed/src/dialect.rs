@@ -1,6 +1,6 @@
 //! The numberings of the drafts. No other module knows a tag number of Packed CBOR.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, Result};
 use crate::wire::{Head, ARRAY, NINT, SIMPLE, TAG, UINT};
 use core::{fmt, str::FromStr};
 
@@ -11,13 +11,20 @@ pub const JOIN: u64 = 106;
 pub const RECORD: u64 = 114;
 pub const UNRESOLVED: u64 = 1112;
 pub const SPLICE: u64 = 1115;
+/// The tag that says that text is a URI. The source of tag 213 is the same with or without it.
+pub const URI: u64 = 32;
+
+#[cfg(feature = "alloc")]
+pub fn without_uri_tag(source: &[u8]) -> &[u8] {
+    source.strip_prefix(&[TAG + 24, URI as u8]).unwrap_or(source)
+}
 
 /// How many argument references of each direction have a tag of their own in draft-19.
 pub const SHORT_ARGUMENTS: u64 = 8;
 
 /// The shared reference at `pos`, in any dialect with 16 simple values: its index and its end.
 ///
-/// This and the next functions know only the short forms, for the reader's shortcuts.
+/// This and the next functions know only the short forms, for the reader's inlined tests.
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
@@ -43,13 +50,6 @@ fn short_integer(bytes: &[u8]) -> Option<(usize, bool, usize)> {
     Some((n, first & NINT != 0, len))
 }
 
-/// Whether the bytes begin as one of the next function's references do.
-#[cfg(feature = "alloc")]
-#[inline(always)]
-pub fn begins_as_argument(bytes: &[u8]) -> bool {
-    matches!(bytes, [0xd8, ..] | [0xc6, 0x82, ..])
-}
-
 /// The draft-19 argument reference at `pos`: its index, whether it is inverted, and its rump.
 #[cfg(feature = "alloc")]
 #[inline(always)]
@@ -59,6 +59,12 @@ pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
         [0xc6, 0x82, ref rest @ ..] => short_integer(rest).map(|(n, inverted, len)| (8 + n, inverted, pos + 2 + len)),
         _ => None,
     }
+}
+
+/// Whether the item at `pos` is the record function, in its shortest form.
+#[inline(always)]
+pub fn is_record(buf: &[u8], pos: usize) -> bool {
+    matches!(buf.get(pos..), Some(&[0xd8, tag, ..]) if u64::from(tag) == RECORD)
 }
 
 /// Whether the item at `pos` may stand for `undefined`, in a draft-19 item whose tables do not
@@ -109,6 +115,11 @@ pub struct Argument {
     pub inverted: bool,
 }
 
+impl Argument {
+    /// What tag 6 around a bare rump refers to, up to draft-12.
+    pub const FIRST: Argument = Argument { index: 0, inverted: false };
+}
+
 /// The tags that set up tables. The value is the tag's number.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setup {
@@ -145,7 +156,7 @@ impl Dialect {
     pub(crate) fn check(self) -> Result<Dialect> {
         match self {
             Dialect::Draft18 { a, b, c } if a > 20 || u32::from(b) + u32::from(c) > 141 => {
-                Err(Error::new(ErrorKind::Dialect, "draft-18 needs A of at most 20, and B + C of at most 141"))
+                Err(Cause::DialectNumbers.error())
             }
             _ => Ok(self),
         }
@@ -263,28 +274,28 @@ pub fn may_be_setup_or_shared(tag: u64, next: u8) -> bool {
     }
 }
 
-/// The error for dropping a tag that is a reference of another scheme than Packed CBOR, if it is one.
+/// Why a tag may not be dropped, if it is a reference of another scheme than Packed CBOR.
 ///
 /// What is inside such a tag is only an index, which would pass for the data.
-pub fn foreign_reference(tag: u64) -> Option<Error> {
-    macro_rules! text {
-        ($what:literal, $remedy:literal) => {
-            concat!(
-                $what,
-                ", which is not Packed CBOR: write with ",
-                $remedy,
-                ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`"
-            )
-        };
+pub fn foreign_reference(tag: u64) -> Option<Cause> {
+    match tag {
+        25 => Some(Cause::StringReference),
+        29 => Some(Cause::SharedValue),
+        57337 => Some(Cause::BundledStrings),
+        57342..=57599 => Some(Cause::ForeignRecord),
+        _ => None,
     }
-    let text = match tag {
-        25 => text!("tag 25 is a string reference (stringref)", "string referencing off"),
-        29 => text!("tag 29 refers to a shared value (value sharing)", "value sharing off"),
-        57337 => text!("tag 57337 holds cbor-x's bundled strings", "`bundleStrings: false`"),
-        57342..=57599 => text!("the tag is one of cbor-x's records", "`useRecords: false`"),
-        _ => return None,
-    };
-    Some(Error::new(ErrorKind::Dialect, text))
+}
+
+/// The argument reference that a tag of draft-19 other than 6 is.
+#[inline]
+pub fn current_argument(tag: u64) -> Option<Argument> {
+    (128..=143).contains(&tag).then_some(Argument { index: tag & 7, inverted: tag >= 136 })
+}
+
+/// Whether a tag is an argument reference in draft-12, which a default reader detects.
+pub fn is_older_argument(tag: u64) -> bool {
+    DRAFT_12.iter().any(|&(first, last, ..)| (first..=last).contains(&tag))
 }
 
 /// Whether any dialect takes an item with this head for packing, once it is inside a table.
@@ -316,6 +327,14 @@ pub struct Evidence {
 }
 
 impl Evidence {
+    /// Takes in the tag at `pos`.
+    #[inline]
+    pub fn see_at(&mut self, buf: &[u8], pos: usize) {
+        if let Some(head) = Head::try_read(buf, pos) {
+            self.see(head.arg, buf.get(pos + head.len()).copied().unwrap_or(0));
+        }
+    }
+
     /// Takes in a tag, given its content's first byte.
     #[inline]
     pub fn see(&mut self, tag: u64, next: u8) {
@@ -325,9 +344,9 @@ impl Evidence {
             let old = !pair && !matches!(next & 0xe0, UINT | NINT | TAG | SIMPLE);
             self.old |= old;
             self.surely_old |= old;
-        } else if Dialect::Draft19.argument(tag).is_some() {
+        } else if current_argument(tag).is_some() {
             self.new = true;
-        } else if tag >= 216 && Dialect::Draft12.argument(tag).is_some() {
+        } else if tag >= 216 && is_older_argument(tag) {
             self.old = true;
             self.surely_old |= !(240..=255).contains(&tag);
         }
@@ -356,14 +375,13 @@ impl FromStr for Dialect {
             let (a, b, c) = (numbers.next()??, numbers.next()??, numbers.next()??);
             numbers.next().is_none().then_some(Dialect::Draft18 { a, b, c })
         };
-        let unknown = "the dialects are draft-19, draft-18, draft-18:A,B,C, draft-12, draft-05 and bormann-00";
         match name {
             "draft-19" => Ok(Dialect::Draft19),
             "draft-18" => Ok(Dialect::DRAFT_18),
             "draft-12" => Ok(Dialect::Draft12),
             "draft-05" => Ok(Dialect::Draft05),
             "bormann-00" | "bormann-01" => Ok(Dialect::Bormann00),
-            _ => with_numbers().ok_or_else(|| Error::new(ErrorKind::Dialect, unknown))?.check(),
+            _ => with_numbers().ok_or_else(|| Cause::DialectName.error())?.check(),
         }
     }
 }

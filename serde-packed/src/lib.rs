@@ -42,7 +42,8 @@
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
 //!
 //! With none of them, the crate writes plain CBOR into a slice, and reads shared items, records
-//! and concatenated strings with [`de::from_slice_with_scratch`].
+//! and concatenated strings with [`de::from_slice_with_scratch`], or with a [`StaticDictionary`]
+//! that lies in flash.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -59,14 +60,19 @@ pub mod error;
 
 mod names;
 mod sealed;
+#[cfg(feature = "alloc")]
+mod sharing;
 
 mod wire;
 
 mod dialect;
+mod image;
 
 mod tables;
 
 pub mod de;
+
+mod dictionary;
 
 mod encode;
 pub mod marks;
@@ -91,9 +97,9 @@ pub use crate::{de::from_reader, ser::to_writer};
 #[doc(inline)]
 pub use crate::{
     de::unpack,
+    dictionary::Dictionary,
     pack::{pack, Effort, Packer},
     ser::to_vec,
-    tables::Dictionary,
     validity::TagRules,
     value::Value,
 };
@@ -101,6 +107,7 @@ pub use crate::{
 pub use crate::{
     de::{from_slice, take_from_slice, Deserializer, StreamDeserializer, Unpacker},
     dialect::Dialect,
+    dictionary::StaticDictionary,
     error::{Error, ErrorKind, Result},
     ser::Serializer,
     wire::stand_in::StandIn,

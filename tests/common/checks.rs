@@ -117,7 +117,13 @@ fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: u
     if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00)
         && dictionary.is_none()
     {
-        assert_eq!(unpacker.unpack(&packed).expect("its dialect is detected"), plain);
+        match unpacker.unpack(&packed) {
+            // A tag that is data in this dialect is left plain, and a default reader must refuse it.
+            Err(error) if packed == plain && dialect != Dialect::Draft19 => {
+                assert!(has_reserved && error.to_string().contains("`Unpacker::dialect`"), "{error}");
+            }
+            unpacked => assert_eq!(unpacked.expect("its dialect is detected"), plain),
+        }
         reading(&packed);
     }
 }

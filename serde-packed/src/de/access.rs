@@ -1,151 +1,191 @@
 //! Showing arrays and maps to a visitor.
 
 use super::decoder::Decoder;
-use super::leaf::{expect_byte, Single};
 use super::path::Key;
-use super::walk::{Outer, ELSEWHERE};
+#[cfg(feature = "alloc")]
+use super::single::Single;
+use super::walk::{Next, Others, Walk};
 use crate::error::{Error, Result};
+use crate::tables::Profile;
 use serde::de::{self, DeserializeSeed, Visitor};
 
-impl<'de> Decoder<'_, 'de> {
+impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[inline(always)]
-    pub(super) fn visit_seq<V: Visitor<'de>>(&mut self, outer: &Outer<'de>, visitor: V) -> Result<V::Value> {
-        let result = visitor.visit_seq(Seq { de: self, index: 0 });
-        self.close(outer, result)
+    pub(super) fn visit_seq<const NUMBERS: bool, V: Visitor<'de>>(
+        &mut self,
+        walk: &mut Walk<'a>,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let result = visitor.visit_seq(Seq::<P, NUMBERS>::new(self, walk));
+        self.close(walk, result)
     }
 
     /// `fields` are the keys that a struct expects, in order.
     #[inline(always)]
     pub(super) fn visit_map<V: Visitor<'de>>(
         &mut self,
-        outer: &Outer<'de>,
+        walk: &mut Walk<'a>,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let result = visitor.visit_map(Map::new(self, fields));
-        self.close(outer, result)
+        let result = visitor.visit_map(Map::new(self, walk, fields));
+        self.close(walk, result)
     }
 }
 
-pub(super) struct Seq<'w, 'a, 'de> {
-    pub de: &'w mut Decoder<'a, 'de>,
-    pub index: usize,
+/// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
+pub(super) struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
+    de: &'w mut Decoder<'a, 'de, P>,
+    walk: &'w mut Walk<'a>,
+    index: usize,
 }
 
-impl<'de> de::SeqAccess<'de> for Seq<'_, '_, 'de> {
+impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> {
+    #[inline(always)]
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'a>) -> Self {
+        Seq { de, walk, index: 0 }
+    }
+}
+
+impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, P, NUMBERS> {
     type Error = Error;
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        if self.de.left > 0 {
-            self.de.left -= 1;
-        } else if self.de.left == 0 {
+        let index = self.index;
+        self.index += 1;
+        if crate::wire::FAST && self.walk.left > 0 {
+            self.walk.left -= 1;
+        } else if crate::wire::FAST && matches!(self.walk.others, Others::None) {
             return Ok(None);
-        } else if !self.de.advance()? {
-            return if self.de.is_in_empty_bytes() { expect_byte(seed).map(|()| None) } else { Ok(None) };
+        } else if NUMBERS {
+            match self.de.next_element(self.walk)? {
+                Next::End => return Ok(None),
+                Next::AtCursor => {}
+                Next::Number(number) => return number.give_to(seed, index, self.de.options().human_readable),
+            }
+        } else if !self.de.advance(self.walk)? {
+            return Ok(None);
         }
         let start = self.de.pos;
-        self.index += 1;
         match seed.deserialize(&mut *self.de) {
             Ok(value) => Ok(Some(value)),
-            Err(error) => Err(self.de.in_element(error, start, self.index - 1)),
+            Err(error) => Err(self.de.in_element(error, start, index)),
         }
     }
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        self.de.size_hint(1)
+        self.de.size_hint(self.walk, 1)
     }
 }
 
-pub(super) struct Map<'w, 'a, 'de> {
-    de: &'w mut Decoder<'a, 'de>,
+pub(super) struct Map<'w, 'a, 'de, P: Profile> {
+    de: &'w mut Decoder<'a, 'de, P>,
+    walk: &'w mut Walk<'a>,
     /// The fields that have not come yet, if this is a struct.
+    #[cfg(feature = "alloc")]
     fields: &'static [&'static str],
+    #[cfg(feature = "alloc")]
     is_struct: bool,
     /// The last key, for an error's path.
     key: Key<'de>,
 }
 
-impl<'w, 'a, 'de> Map<'w, 'a, 'de> {
+impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
     #[inline(always)]
-    pub fn new(de: &'w mut Decoder<'a, 'de>, fields: &'static [&'static str]) -> Self {
-        Map { de, fields, is_struct: !fields.is_empty(), key: Key::None }
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'a>, fields: &'static [&'static str]) -> Self {
+        Map {
+            de,
+            walk,
+            #[cfg(feature = "alloc")]
+            fields,
+            #[cfg(feature = "alloc")]
+            is_struct: !fields.is_empty(),
+            key: Key::None,
+        }
     }
 
-    /// Takes the next key if it is the one that is most likely.
-    #[inline(always)]
-    fn quick_name(&mut self) -> Option<&'de str> {
-        let de = &mut *self.de;
-        if de.left > 0 {
-            let name = de.expected_field(&mut self.fields)?;
-            de.left -= 1;
-            return Some(name);
-        }
-        #[cfg(feature = "alloc")]
-        if de.left != ELSEWHERE && !crate::dialect::may_be_undefined(de.buf, de.pos) {
-            (de.left, de.name) = (de.left + 1, de.name + 1);
-            return Some(de.tables.name(de.name - 1));
-        }
-        None
-    }
-
-    /// Finds the next key, and notes it in `key`. False if there is none.
+    /// Finds the next key, and notes it in `key`: by its name if it has been taken, and otherwise
+    /// with the cursor at it. False if there is none.
     #[inline(never)]
     fn seek_key(&mut self) -> Result<bool> {
-        let de = &mut *self.de;
+        let (de, walk) = (&mut *self.de, &mut *self.walk);
+        loop {
+            if crate::wire::FAST && walk.left > 0 {
+                walk.left -= 1;
+                break;
+            }
+            if !de.advance(walk)? {
+                return Ok(false);
+            }
+            if !P::OPTIONS || !de.options().checks_pairs() || de.admit_pair(walk)? {
+                break;
+            }
+        }
         #[cfg(feature = "alloc")]
-        if let Some(name) = de.next_name()? {
+        if let Others::Named(names) = &mut walk.others {
+            let name = names.next().and_then(|index| de.tables.name(index));
+            self.key = Key::Name(name.ok_or_else(|| de.fail(crate::error::Cause::TooLarge))?);
+            return Ok(true);
+        } else if let Some(name) = self.is_struct.then(|| de.other_field(&mut self.fields)).flatten() {
+            if !matches!(walk.others, Others::None) {
+                de.leave_key(walk);
+            }
             self.key = Key::Name(name);
             return Ok(true);
         }
-        if de.left > 0 {
-            de.left -= 1;
-        } else if de.left == 0 || !de.advance()? {
-            return Ok(false);
-        }
-        if !de.direct_maps {
-            de.check_key()?;
-        }
-        self.key = match self.is_struct.then(|| de.other_field(&mut self.fields)).flatten() {
-            Some(name) => Key::Name(name),
-            None => de.key_at_cursor(),
-        };
+        self.key = de.key_at_cursor();
         Ok(true)
+    }
+
+    #[inline]
+    fn read_key<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let key = seed.deserialize(&mut *self.de)?;
+        if !crate::wire::FAST || !matches!(self.walk.others, Others::None) {
+            self.de.leave_key(self.walk);
+        }
+        Ok(Some(key))
     }
 }
 
-impl<'de> de::MapAccess<'de> for Map<'_, '_, 'de> {
+impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     type Error = Error;
 
+    #[cfg(feature = "alloc")]
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        if self.de.left == 0 {
-            return Ok(None);
-        }
-        let name = match self.quick_name() {
-            Some(name) => name,
-            None => match (self.seek_key()?, self.key) {
+        use super::quick::Likely;
+        let name = match self.de.likely_key(self.walk, &mut self.fields) {
+            Likely::Name(name) => name,
+            Likely::End => return Ok(None),
+            Likely::Unknown => match (self.seek_key()?, self.key) {
                 (false, _) => return Ok(None),
                 (_, Key::Name(name)) => name,
-                _ => return seed.deserialize(&mut *self.de).map(Some),
+                _ => return self.read_key(seed),
             },
         };
         self.key = Key::Name(name);
-        seed.deserialize(Single { value: name, human_readable: self.de.unpacker.human_readable }).map(Some)
+        seed.deserialize(Single::new(name, self.de.options().human_readable)).map(Some)
+    }
+
+    #[cfg(not(feature = "alloc"))]
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        if !self.seek_key()? {
+            return Ok(None);
+        }
+        self.read_key(seed)
     }
 
     #[inline]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
-        if self.de.left == ELSEWHERE {
-            self.de.seek_value()?;
-        }
         let start = self.de.pos;
         seed.deserialize(&mut *self.de).map_err(|error| self.de.in_value(error, start, &self.key))
     }
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        self.de.size_hint(2)
+        self.de.size_hint(self.walk, 2)
     }
 }

@@ -1,15 +1,25 @@
 //! The public `Deserializer`: it reads one top-level item at a time, each with a fresh decoder.
 
-use super::decoder::Decoder;
 #[cfg(feature = "std")]
 use super::read::IoRead;
 #[cfg(feature = "alloc")]
 use super::read::SliceRead;
-use super::read::{MutSliceRead, Offset, Read, SliceReadFixed};
+use super::read::{MutSliceRead, Offset, Origin, Read, SliceReadFixed};
 use super::Unpacker;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use core::marker::PhantomData;
 use serde::de::{self, Deserialize, Visitor};
+
+/// Reads the next item with a closure. A macro, since the two kinds of input may have decoders of
+/// different types.
+macro_rules! one_item {
+    ($this:ident, $read:expr) => {
+        match $this.read.__origin() {
+            Origin::Memory(input, pos, scratch) => $this.unpacker.read_slice(input, pos, scratch, $read),
+            Origin::Stream(source) => $this.unpacker.read_stream(source, $read),
+        }
+    };
+}
 
 /// Reads plain or packed CBOR into any type that implements `Deserialize`.
 ///
@@ -62,7 +72,7 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
     /// Refuses text as a map's key, so structs must have integer keys.
     #[must_use]
     pub fn disable_named_format(mut self) -> Self {
-        self.unpacker.formats.named = false;
+        self.unpacker.options.named_structs = false;
         self
     }
 
@@ -72,28 +82,28 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
     /// [`Unpacker::unpacking`].
     #[must_use]
     pub fn disable_packed_format(mut self) -> Self {
-        self.unpacker.formats.packed = false;
+        self.unpacker.options.numbered_structs = false;
         self
     }
 
     /// Refuses enums that are written as a map of one pair.
     #[must_use]
     pub fn disable_standard_enums(mut self) -> Self {
-        self.unpacker.formats.standard_enums = false;
+        self.unpacker.options.standard_enums = false;
         self
     }
 
     /// Refuses enums that are written as an array.
     #[must_use]
     pub fn disable_legacy_enums(mut self) -> Self {
-        self.unpacker.formats.legacy_enums = false;
+        self.unpacker.options.legacy_enums = false;
         self
     }
 
     /// Checks that the input has nothing more.
     pub fn end(&mut self) -> Result<()> {
         match self.read.next()? {
-            Some(_) => Err(Error::trailing().at(self.read.offset())),
+            Some(_) => Err(Cause::Trailing.error().at(self.read.offset())),
             None => Ok(()),
         }
     }
@@ -107,7 +117,7 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
 
     /// Reads an item that is all of the input.
     pub(super) fn whole<T: Deserialize<'de>>(mut self) -> Result<T> {
-        let value = Decoder::run(self.read.__origin(), &self.unpacker, |de| T::deserialize(de))?;
+        let value = one_item!(self, |de| T::deserialize(de))?;
         self.end().map(|()| value)
     }
 }
@@ -119,11 +129,11 @@ impl<R: Offset, U> Deserializer<R, U> {
     }
 }
 
-macro_rules! one_item {
+macro_rules! methods {
     ($($method:ident($($hint:ident: $type:ty),*))*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, $($hint: $type,)* visitor: V) -> Result<V::Value> {
-            Decoder::run(self.read.__origin(), &self.unpacker, |de| de.$method($($hint,)* visitor))
+            one_item!(self, |de| de.$method($($hint,)* visitor))
         }
     )*};
 }
@@ -131,7 +141,7 @@ macro_rules! one_item {
 impl<'de, 'd: 'de, R: Read<'de>> de::Deserializer<'de> for &mut Deserializer<R, Unpacker<'d>> {
     type Error = Error;
 
-    one_item! {
+    methods! {
         deserialize_any() deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
         deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
         deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
@@ -147,7 +157,7 @@ impl<'de, 'd: 'de, R: Read<'de>> de::Deserializer<'de> for &mut Deserializer<R, 
     }
 
     fn is_human_readable(&self) -> bool {
-        self.unpacker.human_readable
+        self.unpacker.options.human_readable
     }
 }
 

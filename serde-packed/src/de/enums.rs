@@ -2,69 +2,66 @@
 
 use super::access::{Map, Seq};
 use super::decoder::Decoder;
-use super::leaf::Single;
+use super::single::Single;
 use super::token::{Token, Want};
-use crate::error::{Error, ErrorKind, Result};
+use super::walk::Walk;
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::tables::Profile;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-impl<'de> Decoder<'_, 'de> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub(super) fn read_enum<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        let (formats, human_readable) = (self.unpacker.formats, self.unpacker.human_readable);
-        let start = self.offset();
-        let any_allowed = formats.standard_enums || formats.legacy_enums;
-        let result = match self.token(Want::Text) {
-            Ok(Token::Leaf(value)) if any_allowed => visitor.visit_enum(Single { value, human_readable }),
-            Ok(Token::Map(walk)) if formats.standard_enums => {
-                let outer = &self.enter(&walk);
-                let value = visitor.visit_enum(Variant::Pair(Map::new(self, &[])));
+        let (options, start, mut walk) = (self.options(), self.offset(), Walk::EMPTY);
+        let is_any_allowed = options.standard_enums || options.legacy_enums;
+        #[cfg(feature = "alloc")]
+        if let Some(name) = is_any_allowed.then(|| self.quick_text()).flatten() {
+            return visitor
+                .visit_enum(Single::new(name, options.human_readable))
+                .map_err(|error| error.at_maybe(start));
+        }
+        let result = match self.token(Want::Text, &mut walk) {
+            Ok(Token::Leaf(leaf)) if is_any_allowed => visitor.visit_enum(Single::new(leaf, options.human_readable)),
+            Ok(Token::Map) if options.standard_enums => {
+                let value = visitor.visit_enum(Variant::Pair(Map::new(self, &mut walk, &[])));
                 let had_variant = value.is_ok();
-                match self.close(outer, value) {
-                    Err(error) if had_variant && error.kind() == ErrorKind::TrailingData => Err(not_one_pair()),
+                match self.close(&mut walk, value) {
+                    Err(error) if had_variant && error.kind() == ErrorKind::TrailingData => {
+                        Err(Cause::NotOnePair.error())
+                    }
                     result => result,
                 }
             }
-            Ok(Token::Seq(walk)) if formats.legacy_enums => {
-                let outer = &self.enter(&walk);
-                let value = visitor.visit_enum(Variant::Legacy(Seq { de: self, index: 0 }));
-                self.close(outer, value)
+            Ok(Token::Seq) if options.legacy_enums => {
+                let value = visitor.visit_enum(Variant::Legacy(Seq::new(self, &mut walk)));
+                self.close(&mut walk, value)
             }
             Ok(Token::Hold) => self.held(|de| de.read_enum(visitor)),
-            Ok(_) => Err(Error::new(ErrorKind::WrongFormat, "wrong enum format")),
+            Ok(_) => Err(Cause::EnumFormat.error()),
             Err(error) => Err(error),
         };
         result.map_err(|error| error.at_maybe(start))
     }
 }
 
-enum Variant<'w, 'a, 'de> {
-    Pair(Map<'w, 'a, 'de>),
-    Legacy(Seq<'w, 'a, 'de>),
+enum Variant<'w, 'a, 'de, P: Profile> {
+    Pair(Map<'w, 'a, 'de, P>),
+    Legacy(Seq<'w, 'a, 'de, P, false>),
 }
 
-#[cold]
-fn too_short() -> Error {
-    Error::new(ErrorKind::WrongFormat, "array too short for an enum")
-}
-
-#[cold]
-fn not_one_pair() -> Error {
-    Error::new(ErrorKind::Data, "invalid length: an enum needs a map of one pair")
-}
-
-impl<'de> de::EnumAccess<'de> for Variant<'_, '_, 'de> {
+impl<'de, P: Profile> de::EnumAccess<'de> for Variant<'_, '_, 'de, P> {
     type Error = Error;
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self)> {
         let name = match &mut self {
-            Variant::Pair(map) => map.next_key_seed(seed)?.ok_or_else(not_one_pair)?,
-            Variant::Legacy(seq) => seq.next_element_seed(seed)?.ok_or_else(too_short)?,
+            Variant::Pair(map) => map.next_key_seed(seed)?.ok_or_else(|| Cause::NotOnePair.error())?,
+            Variant::Legacy(seq) => seq.next_element_seed(seed)?.ok_or_else(|| Cause::ShortEnum.error())?,
         };
         Ok((name, self))
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Variant<'_, '_, 'de> {
+impl<'de, P: Profile> de::VariantAccess<'de> for Variant<'_, '_, 'de, P> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {
@@ -77,7 +74,7 @@ impl<'de> de::VariantAccess<'de> for Variant<'_, '_, 'de> {
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         match self {
             Variant::Pair(mut map) => map.next_value_seed(seed),
-            Variant::Legacy(mut seq) => seq.next_element_seed(seed)?.ok_or_else(too_short),
+            Variant::Legacy(mut seq) => seq.next_element_seed(seed)?.ok_or_else(|| Cause::ShortEnum.error()),
         }
     }
 

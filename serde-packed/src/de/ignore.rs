@@ -1,76 +1,117 @@
 //! Passing over a value that the target does not want. References are not followed.
+//!
+//! Outside any table, what is ignored must still be UTF-8 and keep to the nesting limit, as in
+//! serde_cbor. Definite lengths take no stack, so a reader with no heap does not count their levels.
 
 use super::decoder::Decoder;
-use crate::error::Result;
-use crate::tables::ROOT;
+use crate::error::{Cause, Result};
+use crate::tables::{Profile, ScopeId};
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 
-impl Decoder<'_, '_> {
+/// For each open container, how many items will be owed once it has ended.
+#[cfg(feature = "alloc")]
+type Open = wire::Stack<usize, [Option<usize>; 8]>;
+
+impl<P: Profile> Decoder<'_, '_, P> {
     #[inline(never)]
     pub(super) fn ignore(&mut self) -> Result<()> {
-        if self.pending.take().is_some() {
-            return Ok(());
-        }
-        if self.scope != ROOT {
-            self.pos = self.tables.skip(self.here())?.end;
+        if !P::OPTIONS || self.scope != ScopeId::ROOT {
+            self.pos = self.tables.skip(self.here())?;
             return Ok(());
         }
         self.ignore_plain()
     }
 
-    /// Outside any table, what is ignored must still keep to the nesting limit and to UTF-8.
     fn ignore_plain(&mut self) -> Result<()> {
-        let options = &self.unpacker.options;
-        let head = match &mut self.stream {
-            Some(stream) => match stream.head(options)? {
-                Some(head) => head,
-                None => return self.held(|de| de.ignore_plain()),
-            },
-            None => {
-                let head = Head::read(self.buf, self.pos)?;
-                let next = || self.buf.get(self.pos + head.len()).map_or(0, |&byte| byte);
-                if head.may_be_reference() && options.may_be_packing(head, next()) {
-                    self.pos = self.tables.skip(self.here())?.end;
-                    return Ok(());
+        #[cfg(feature = "alloc")]
+        let mut open = Open::new();
+        let (mut owed, level) = (1usize, self.tables.limits.level);
+        while owed > 0 {
+            #[cfg(feature = "alloc")]
+            while open.last().is_some_and(|&then_owed| then_owed >= owed) {
+                open.truncate(open.len() - 1);
+                self.tables.limits.level -= 1;
+            }
+            owed -= 1;
+            let Some(head) = self.take_plain_head()? else {
+                continue;
+            };
+            let items = match head.major() {
+                _ if head.is_string() => {
+                    self.ignore_string(head)?;
+                    continue;
                 }
-                self.pos += head.len();
-                head
+                TAG => 1,
+                ARRAY => head.count(),
+                MAP => head.count().saturating_mul(2),
+                _ => continue,
+            };
+            if self.tables.limits.level + 1 >= self.options().max_depth {
+                return Err(self.fail(Cause::TooDeep));
             }
-        };
-        let (count, each) = match head.major() {
-            _ if head.is_string() => return self.ignore_string(head),
-            TAG => (1, 1),
-            ARRAY => (head.arg, 1),
-            MAP => (head.arg, 2),
-            _ => return Ok(()),
-        };
-        self.descend()?;
-        let mut done = 0;
-        while if head.is_indefinite() { !self.take_break()? } else { done < count } {
-            for _ in 0..each {
-                self.ignore_plain()?;
+            if head.is_indefinite() {
+                self.ignore_to_break(head)?;
+                continue;
             }
-            done += 1;
+            #[cfg(feature = "alloc")]
+            {
+                open.push(owed)?;
+                self.tables.limits.level += 1;
+            }
+            owed = owed.saturating_add(items);
         }
-        self.tables.depth += 1;
+        self.tables.limits.level = level;
         Ok(())
     }
 
+    /// Takes the next head. If the item may be packed, it takes all of it instead.
+    #[inline]
+    fn take_plain_head(&mut self) -> Result<Option<Head>> {
+        let options = self.options();
+        if let Some(stream) = self.stream() {
+            return match stream.head(options)? {
+                Some(head) => Ok(Some(head)),
+                None => self.held(|de| de.ignore()).map(|()| None),
+            };
+        }
+        let head = Head::read(self.buf, self.pos)?;
+        let next = || self.buf.get(self.pos + head.len()).map_or(0, |&byte| byte);
+        if head.may_be_reference() && options.may_be_packing(head, next()) {
+            self.pos = self.tables.skip(self.here())?;
+            return Ok(None);
+        }
+        self.pos += head.len();
+        Ok(Some(head))
+    }
+
+    #[inline(never)]
+    fn ignore_to_break(&mut self, head: Head) -> Result<()> {
+        self.tables.limits.level += 1;
+        while !self.take_break()? {
+            self.ignore_plain()?;
+            if head.major() == MAP {
+                self.ignore_plain()?;
+            }
+        }
+        self.tables.limits.level -= 1;
+        Ok(())
+    }
+
+    #[inline]
     fn ignore_string(&mut self, head: Head) -> Result<()> {
         let start = self.offset().filter(|_| !head.is_indefinite());
         let check = |bytes: &[u8]| {
-            if head.major() == TEXT && !bytes.is_ascii() {
-                wire::utf8(bytes, start).map(drop)
-            } else {
-                Ok(())
+            if head.major() != TEXT || wire::FAST && bytes.is_ascii() {
+                return Ok(());
             }
+            wire::utf8(bytes, start).map(drop)
         };
-        if let Some(stream) = &mut self.stream {
+        if let Some(stream) = self.stream() {
             return check(stream.string(head)?.bytes());
         }
         self.tables.scratch.truncate(0);
         let span;
-        (span, self.pos) = self.tables.string(crate::tables::Item::new(self.pos - head.len(), ROOT), head)?;
+        (span, self.pos) = self.tables.string(self.here().moved_to(self.pos - head.len()), head)?;
         check(self.tables.bytes(span))
     }
 }

@@ -1,9 +1,9 @@
 //! Values with nothing inside them, and handing them to a visitor.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{self, float, typed_array::Number, Head};
+use crate::error::{Cause, Result};
+use crate::wire::{self, float, Head};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer};
-use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
+use serde::de::Visitor;
 
 /// Integers keep the width that they were written with, since serde_cbor's visitors see it too.
 #[derive(Clone, Copy)]
@@ -22,8 +22,6 @@ pub enum Leaf<'t, 'de> {
     Wide(u64, u64, bool),
     /// A bignum beyond that: its bytes, and whether it is negative.
     Huge(&'t [u8], bool),
-    /// An element of a byte string, which only `u8` may take.
-    Byte(u8),
     F32(f32),
     F64(f64),
     Str(&'t str),
@@ -70,86 +68,29 @@ impl<'de> Leaf<'_, 'de> {
         (!negative || magnitude >> 127 == 0).then(|| Leaf::integer(magnitude, negative))
     }
 
-    pub fn from_number(number: Number) -> Self {
-        match number {
-            Number::Unsigned(n) => Leaf::U64(n),
-            Number::Signed(n) => Leaf::I64(n),
-            Number::Single(n) => Leaf::F32(n),
-            Number::Double(n) => Leaf::F64(n),
-        }
-    }
-}
-
-#[cold]
-pub fn too_wide() -> Error {
-    Error::new(ErrorKind::Data, "the bignum does not fit in 128 bits")
-}
-
-#[cold]
-pub fn only_bytes() -> Error {
-    Error::new(ErrorKind::Data, "invalid type: byte string, which is a sequence only of `u8`")
-}
-
-/// Checks that an element would be a `u8`, where there is none to give it.
-#[cold]
-pub fn expect_byte<'de, S: DeserializeSeed<'de>>(seed: S) -> Result<()> {
-    struct Probe<'a>(&'a mut bool);
-    impl<'de> de::Deserializer<'de> for Probe<'_> {
-        type Error = Error;
-
-        fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value> {
-            Err(only_bytes())
-        }
-
-        fn deserialize_u8<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            *self.0 = true;
-            self.deserialize_any(visitor)
-        }
-
-        fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            self.deserialize_u8(visitor)
-        }
-
-        fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
-            visitor.visit_newtype_struct(self)
-        }
-
-        serde::forward_to_deserialize_any! {
-            bool i8 i16 i32 i64 i128 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
-            unit_struct seq tuple tuple_struct map struct enum identifier
-        }
-    }
-    let mut is_byte = false;
-    let _ = seed.deserialize(Probe(&mut is_byte));
-    if is_byte {
-        Ok(())
-    } else {
-        Err(only_bytes())
-    }
-}
-
-/// Something that can be handed to a visitor.
-pub trait Visit<'de>: Copy {
-    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
-
-    fn is_unit(self) -> bool {
-        false
-    }
-}
-
-impl<'de> Visit<'de> for Leaf<'_, 'de> {
+    /// Hands it to a visitor, whatever its size.
     #[inline]
-    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    pub fn visit_wide<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Leaf::Unit => visitor.visit_unit(),
-            Leaf::Bool(value) => visitor.visit_bool(value),
-            Leaf::Huge(bytes, negative) if super::tagged::is_value::<V>() => {
+            Leaf::Wide(high, low, false) => visitor.visit_u128(u128::from(high) << 64 | u128::from(low)),
+            Leaf::Wide(high, low, true) => visitor.visit_i128(!(i128::from(high) << 64 | i128::from(low))),
+            Leaf::Huge(bytes, negative) if cfg!(feature = "alloc") && super::tagged::is_value::<V>() => {
                 let tagged = MapDeserializer::new([(2 + u64::from(negative), bytes)].into_iter());
                 visitor.visit_enum(MapAccessDeserializer::new(tagged))
             }
             Leaf::Huge(bytes, false) => visitor.visit_bytes(bytes),
-            Leaf::Huge(_, true) => Err(too_wide()),
-            Leaf::U8(n) | Leaf::Byte(n) => visitor.visit_u8(n),
+            Leaf::Huge(_, true) => Err(Cause::HugeBignum.error()),
+            narrow => narrow.visit_narrow(visitor),
+        }
+    }
+
+    /// The same, but an integer beyond 64 bits is an error.
+    #[inline]
+    pub fn visit_narrow<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Leaf::Unit => visitor.visit_unit(),
+            Leaf::Bool(value) => visitor.visit_bool(value),
+            Leaf::U8(n) => visitor.visit_u8(n),
             Leaf::U16(n) => visitor.visit_u16(n),
             Leaf::U32(n) => visitor.visit_u32(n),
             Leaf::U64(n) => visitor.visit_u64(n),
@@ -157,8 +98,7 @@ impl<'de> Visit<'de> for Leaf<'_, 'de> {
             Leaf::I16(n) => visitor.visit_i16(n),
             Leaf::I32(n) => visitor.visit_i32(n),
             Leaf::I64(n) => visitor.visit_i64(n),
-            Leaf::Wide(high, low, false) => visitor.visit_u128(u128::from(high) << 64 | u128::from(low)),
-            Leaf::Wide(high, low, true) => visitor.visit_i128(!(i128::from(high) << 64 | i128::from(low))),
+            Leaf::Wide(..) | Leaf::Huge(..) => Err(Cause::WideInteger.error()),
             Leaf::F32(n) => visitor.visit_f32(n),
             Leaf::F64(n) => visitor.visit_f64(n),
             Leaf::Str(text) => visitor.visit_str(text),
@@ -166,97 +106,5 @@ impl<'de> Visit<'de> for Leaf<'_, 'de> {
             Leaf::Bytes(bytes) => visitor.visit_bytes(bytes),
             Leaf::LentBytes(bytes) => visitor.visit_borrowed_bytes(bytes),
         }
-    }
-
-    fn is_unit(self) -> bool {
-        matches!(self, Leaf::Unit)
-    }
-}
-
-/// A key that is known to be text.
-impl<'de> Visit<'de> for &'de str {
-    #[inline(always)]
-    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_borrowed_str(self)
-    }
-}
-
-/// A deserializer of one value that has been read already. As an enum, it is a unit variant.
-pub struct Single<T> {
-    pub value: T,
-    pub human_readable: bool,
-}
-
-impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
-    type Error = Error;
-
-    #[inline(always)]
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.value.visit(visitor)
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.value.is_unit() {
-            visitor.visit_none()
-        } else {
-            visitor.visit_some(self)
-        }
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        _: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        visitor.visit_enum(self)
-    }
-
-    fn is_human_readable(&self) -> bool {
-        self.human_readable
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
-        unit_struct seq tuple tuple_struct map struct identifier ignored_any
-    }
-}
-
-impl<'de, T: Visit<'de>> de::EnumAccess<'de> for Single<T> {
-    type Error = Error;
-    type Variant = UnitOnly;
-
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, UnitOnly)> {
-        Ok((seed.deserialize(self)?, UnitOnly))
-    }
-}
-
-pub struct UnitOnly;
-
-fn not_unit(expected: &'static str) -> Error {
-    de::Error::invalid_type(Unexpected::UnitVariant, &expected)
-}
-
-impl<'de> de::VariantAccess<'de> for UnitOnly {
-    type Error = Error;
-
-    fn unit_variant(self) -> Result<()> {
-        Ok(())
-    }
-
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, _: S) -> Result<S::Value> {
-        Err(not_unit("newtype variant"))
-    }
-
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, _: V) -> Result<V::Value> {
-        Err(not_unit("tuple variant"))
-    }
-
-    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
-        Err(not_unit("struct variant"))
     }
 }

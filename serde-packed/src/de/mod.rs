@@ -4,11 +4,14 @@ mod access;
 mod decoder;
 mod deserializer;
 mod enums;
+mod held;
 mod ignore;
 mod leaf;
 mod path;
+#[cfg(feature = "alloc")]
 mod quick;
 mod read;
+mod single;
 mod stream;
 mod tagged;
 mod token;
@@ -28,9 +31,12 @@ pub use read::SliceRead;
 pub use read::{MutSliceRead, Read, SliceReadFixed};
 pub(crate) use tagged::current as current_tag;
 pub use unpacker::Unpacker;
+pub(crate) use {decoder::Decoder, unpacker::expect_end};
 
 use crate::error::Result;
 use serde::Deserialize;
+
+const DEFAULT: &Unpacker<'static> = &Unpacker::new();
 
 /// Reads one item, plain or packed, that is all of `slice`. The target may borrow from it.
 ///
@@ -46,12 +52,12 @@ use serde::Deserialize;
 /// [`from_slice_with_scratch`].
 #[inline]
 pub fn from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<T> {
-    Unpacker::new().from_slice(slice)
+    DEFAULT.from_slice(slice)
 }
 
 /// Reads the first item of `slice`, and returns it with the bytes after it.
 pub fn take_from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<(T, &'a [u8])> {
-    Unpacker::new().take_from_slice(slice)
+    DEFAULT.take_from_slice(slice)
 }
 
 /// Like [`from_slice`], but joins the chunks of plain strings in `slice` itself, so that they need
@@ -61,8 +67,12 @@ pub fn from_mut_slice<'a, T: Deserialize<'a>>(slice: &'a mut [u8]) -> Result<T> 
 }
 
 /// Like [`from_slice`], but puts chunked and concatenated strings together in `scratch`.
+///
+/// With no allocator, what the strings leave of it makes long tables quicker: each entry can use 4 bytes.
 pub fn from_slice_with_scratch<'a, 'b, T: Deserialize<'a>>(slice: &'a [u8], scratch: &'b mut [u8]) -> Result<T> {
-    Deserializer::from_slice_with_scratch(slice, scratch).whole()
+    let mut end = 0;
+    let value = DEFAULT.read_slice(slice, &mut end, Some(scratch), |de| T::deserialize(de))?;
+    expect_end(slice, end).map(|()| value)
 }
 
 /// Reads one item, plain or packed, that is all that `reader` has.
@@ -72,11 +82,11 @@ pub fn from_slice_with_scratch<'a, 'b, T: Deserialize<'a>>(slice: &'a [u8], scra
 /// [`Deserializer::from_reader`].
 #[cfg(feature = "std")]
 pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(reader: R) -> Result<T> {
-    Unpacker::new().from_reader(reader)
+    DEFAULT.from_reader(reader)
 }
 
 /// Turns one packed item into plain CBOR, losing nothing. Plain input comes back unchanged.
 #[cfg(feature = "alloc")]
 pub fn unpack(bytes: &[u8]) -> Result<alloc::vec::Vec<u8>> {
-    Unpacker::new().unpack(bytes)
+    DEFAULT.unpack(bytes)
 }

@@ -1,17 +1,17 @@
 //! Saying where in the data an error happened.
 
 use super::decoder::Decoder;
-#[cfg(feature = "alloc")]
-use super::leaf::Leaf;
 use crate::error::Error;
-use crate::tables::Item;
+use crate::tables::{Item, Profile};
+#[cfg(feature = "alloc")]
+use {super::leaf::Leaf, crate::tables::shown};
 
 /// The last key that was read at each level of a stream.
 #[cfg(feature = "alloc")]
 #[derive(Default)]
 pub struct StreamKeys {
     bytes: alloc::vec::Vec<u8>,
-    /// For each key: how many more levels could nest where it was, and where its bytes begin.
+    /// For each key: its level of nesting, and where its bytes begin.
     starts: alloc::vec::Vec<(usize, usize)>,
     /// The next leaf is a key.
     expecting: bool,
@@ -19,19 +19,19 @@ pub struct StreamKeys {
 
 #[cfg(feature = "alloc")]
 impl StreamKeys {
-    fn at(&self, depth: usize) -> &[u8] {
-        let mut starts = self.starts.iter().skip_while(|start| start.0 != depth).map(|start| start.1);
+    fn at(&self, level: usize) -> &[u8] {
+        let mut starts = self.starts.iter().skip_while(|start| start.0 != level).map(|start| start.1);
         let key = starts.next().map(|start| &self.bytes[start..starts.next().unwrap_or(self.bytes.len())]);
         key.filter(|key| !key.is_empty()).unwrap_or(b"?")
     }
 
     #[inline]
-    fn expect(&mut self, depth: usize) {
-        while let Some(&(_, start)) = self.starts.last().filter(|start| start.0 <= depth) {
+    fn expect(&mut self, level: usize) {
+        while let Some(&(_, start)) = self.starts.last().filter(|start| start.0 >= level) {
             self.bytes.truncate(start);
             self.starts.pop();
         }
-        self.starts.push((depth, self.bytes.len()));
+        self.starts.push((level, self.bytes.len()));
         self.expecting = true;
     }
 
@@ -70,48 +70,51 @@ pub(super) enum Key<'de> {
     None,
     Name(&'de str),
     At(Item),
-    /// It is the stream's key at this depth.
+    /// It is the stream's key at this level.
     Streamed(usize),
 }
 
-impl<'de> Decoder<'_, 'de> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline]
     pub(super) fn key_at_cursor(&mut self) -> Key<'de> {
-        if self.stream.is_none() {
-            return Key::At(self.here());
-        }
         #[cfg(feature = "alloc")]
-        self.keys.expect(self.tables.depth);
-        Key::Streamed(self.tables.depth)
+        if let Some(stream) = self.stream.as_mut() {
+            stream.state.keys.expect(self.tables.limits.level);
+            return Key::Streamed(self.tables.limits.level);
+        }
+        Key::At(self.here())
     }
 
     /// Passes an error out through the array element that began at `start`.
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(feature = "alloc", inline(never))]
     pub(super) fn in_element(&self, error: Error, start: usize, index: usize) -> Error {
         self.started_at(error, start).within(format_args!("[{index}]"))
     }
 
     /// Passes an error out through the map value that began at `start`.
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(feature = "alloc", inline(never))]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub(super) fn in_value(&mut self, error: Error, start: usize, key: &Key<'_>) -> Error {
         let error = self.started_at(error, start);
         #[cfg(feature = "alloc")]
-        let error = match *key {
-            Key::None => error,
-            Key::Name(name) => error.within(format_args!(".{}", crate::tables::shown(name.as_bytes()))),
-            Key::Streamed(depth) => error.within(format_args!(".{}", crate::tables::shown(self.keys.at(depth)))),
-            Key::At(item) => error.within(format_args!(".{}", self.tables.describe(item))),
+        let error = match (*key, &self.stream) {
+            (Key::Name(name), _) => error.within(format_args!(".{}", shown(name.as_bytes()))),
+            (Key::Streamed(level), Some(stream)) => {
+                error.within(format_args!(".{}", shown(stream.state.keys.at(level))))
+            }
+            (Key::At(item), _) => error.within(format_args!(".{}", self.tables.describe(item))),
+            _ => error,
         };
         error
     }
 
-    #[cold]
+    #[inline]
     fn started_at(&self, error: Error, start: usize) -> Error {
-        error.at_maybe(
-            self.stream.as_ref().map_or(Item::new(start, self.scope).offset(), |stream| Some(stream.last_offset())),
-        )
+        match &self.stream {
+            Some(stream) if P::STREAMS => error.at(stream.last_offset()),
+            _ => self.here().moved_to(start).locate(error),
+        }
     }
 }

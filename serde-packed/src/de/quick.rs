@@ -1,15 +1,21 @@
-//! The quick paths: each reads a form that a target often meets, or moves nothing.
+//! Tests for the forms that a target most often meets. Each takes its form, or moves nothing.
 //!
-//! The first tier is inlined, and reads plain items in a slice. The second is not, and reads shared
-//! items, and a stream's current block. Whatever both decline, errors included, goes to `token`.
+//! The first tier is inlined, and reads plain heads in a slice. The second is not, and reads the
+//! references whose entries the resolver knows, and a stream's current block. All else, errors
+//! included, goes to `token`. A build with no allocator has none of this, to save flash.
 
 use super::decoder::Decoder;
-use super::walk::{self, Exit, Outer};
-use crate::wire::{self, Head, ARRAY, BYTES, TEXT};
+use super::leaf::Leaf;
+use super::walk::{Exit, Others, Walk};
+use crate::dialect::may_be_undefined;
+use crate::tables::{cost, Container, List, Profile};
+use crate::wire::{self, Head, ARRAY, BYTES, MAP, TAG, TEXT};
 use core::num::NonZeroU16;
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
 const FIELDS_AHEAD: usize = 4;
+
+type Fields = &'static [&'static str];
 
 /// Kinds of items that are all head.
 #[derive(Clone, Copy)]
@@ -30,26 +36,53 @@ impl Scalars {
 
     #[inline(always)]
     fn head(self, buf: &[u8], pos: usize) -> Option<Head> {
-        self.has(*buf.get(pos)?).then(|| Head::try_read(buf, pos))?
+        if !self.has(*buf.get(pos)?) {
+            return None;
+        }
+        Head::try_read(buf, pos)
     }
 }
 
+/// A head's argument, and its first byte with a bit added: a pair that is returned in registers.
+type InRegisters = (u64, NonZeroU16);
+
 #[inline(always)]
-fn in_registers(head: Head) -> Option<(u64, NonZeroU16)> {
+fn in_registers(head: Head) -> Option<InRegisters> {
     Some((head.arg, NonZeroU16::new(0x100 | u16::from(head.byte))?))
 }
 
-/// The count and the end of the definite head at `pos`, if it has this major type.
-#[inline(always)]
-fn counted(buf: &[u8], pos: usize, major: u8) -> Option<(isize, usize)> {
-    match buf.get(pos)?.wrapping_sub(major) {
-        count @ ..24 => Some((count.into(), pos + 1)),
-        24..28 => Head::try_read(buf, pos).map(|head| (walk::counted(head.count()), pos + head.len())),
-        _ => None,
-    }
+/// What a map most likely has next.
+pub(super) enum Likely<'de> {
+    /// This key, which has been taken.
+    Name(&'de str),
+    End,
+    Unknown,
 }
 
-impl<'de> Decoder<'_, 'de> {
+/// Takes the key at `pos` if it is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
+#[inline(always)]
+fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'static str> {
+    let (name, later) = fields.split_first()?;
+    let (head, bytes) = buf.get(*pos..)?.get(..=name.len())?.split_first()?;
+    if name.len() >= 24 || *head != TEXT + name.len() as u8 || !wire::same(bytes, name.as_bytes()) {
+        return None;
+    }
+    *pos += 1 + name.len();
+    *fields = later;
+    Some(name)
+}
+
+/// The same for any of the next few fields. Gives the key's end.
+#[inline]
+fn later_field(buf: &[u8], pos: usize, fields: &mut Fields) -> Option<(&'static str, usize)> {
+    let (bytes, end) = wire::short_string(buf, pos, TEXT)?;
+    let index = fields.iter().take(FIELDS_AHEAD).position(|name| wire::same(bytes, name.as_bytes()))?;
+    let name = fields[index];
+    *fields = &fields[index + 1..];
+    Some((name, end))
+}
+
+impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     /// Takes an unsigned integer of up to 32 bits that fits `T`.
     #[inline(always)]
     pub(super) fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
@@ -61,7 +94,9 @@ impl<'de> Decoder<'_, 'de> {
             }
             _ => return None,
         };
-        n.try_into().ok().inspect(|_| self.pos += len)
+        let n = n.try_into().ok()?;
+        self.pos += len;
+        Some(n)
     }
 
     #[inline(always)]
@@ -73,33 +108,30 @@ impl<'de> Decoder<'_, 'de> {
         Some(head)
     }
 
-    /// Gives the head's argument, and its first byte with a bit added: a pair that fits in registers.
     #[inline(never)]
-    fn other_scalar(&mut self, kinds: Scalars) -> Option<(u64, NonZeroU16)> {
-        #[cfg(feature = "alloc")]
-        if !self.buf.is_empty() {
-            let (head, end) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
-            self.pos = end;
-            return in_registers(head);
+    fn other_scalar(&mut self, kinds: Scalars) -> Option<InRegisters> {
+        if self.buf.is_empty() {
+            return self.streamed_scalar(kinds);
         }
-        self.streamed_scalar(kinds)
+        let head;
+        (head, self.pos) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
+        in_registers(head)
     }
 
     #[inline(never)]
-    fn streamed_scalar(&mut self, kinds: Scalars) -> Option<(u64, NonZeroU16)> {
-        let mut block = self.stream.as_mut()?.block(&self.pending)?;
-        let head = kinds.head(block.bytes, block.pos())?;
-        block.take_to(block.pos() + head.len());
-        #[cfg(feature = "alloc")]
-        self.keys.see(|| super::leaf::Leaf::from_head(head));
+    fn streamed_scalar(&mut self, kinds: Scalars) -> Option<InRegisters> {
+        let mut block = self.stream()?.block()?;
+        let head = kinds.head(block.bytes, *block.pos)?;
+        block.take_to(*block.pos + head.len());
+        block.state.keys.see(|| Leaf::from_head(head));
         in_registers(head)
     }
 
     /// The first byte of a stream's next item, if that has arrived.
     #[inline]
     pub(super) fn next_in_block(&mut self) -> Option<u8> {
-        let block = self.stream.as_mut()?.block(&self.pending)?;
-        block.bytes.get(block.pos()).copied()
+        let block = self.stream()?.block()?;
+        block.bytes.get(*block.pos).copied()
     }
 
     #[inline(always)]
@@ -115,154 +147,167 @@ impl<'de> Decoder<'_, 'de> {
         let text;
         (text, self.pos) = match wire::short_string(self.lent, self.pos, TEXT) {
             Some((bytes, end)) => (wire::as_text(bytes)?, end),
-            #[cfg(feature = "alloc")]
-            None if self.pending.is_none() => self.tables.shared_text(self.here())?,
-            None => return None,
+            None => self.tables.shared_text(self.here())?,
         };
         Some(text)
     }
 
-    /// Takes text that cannot be lent: it is in a stream, or is put together.
+    /// Takes text that cannot be lent, because it is in a stream's block or in a copy of an item.
     #[inline(never)]
-    pub(super) fn passing_text(&mut self) -> Option<&str> {
-        #[cfg(feature = "alloc")]
-        let here = self.here();
-        if let Some(stream) = &mut self.stream {
-            let mut block = stream.block(&self.pending)?;
-            let (bytes, end) = wire::short_string(block.bytes, block.pos(), TEXT)?;
+    pub(super) fn transient_text(&mut self) -> Option<&str> {
+        let Some(stream) = self.stream.as_mut() else {
+            let (bytes, end) = wire::short_string(self.buf, self.pos, TEXT).filter(|_| self.lent.is_empty())?;
             let text = wire::as_text(bytes)?;
-            block.take_to(end);
-            #[cfg(feature = "alloc")]
-            self.keys.see(|| Some(super::leaf::Leaf::Str(text)));
+            self.pos = end;
             return Some(text);
-        }
-        let text;
-        (text, self.pos) = match wire::short_string(self.buf, self.pos, TEXT) {
-            Some((bytes, end)) if self.lent.is_empty() => (wire::as_text(bytes)?, end),
-            #[cfg(feature = "alloc")]
-            None if self.pending.is_none() => self.tables.composed_text(here)?,
-            _ => return None,
         };
+        let mut block = stream.block()?;
+        let (bytes, end) = wire::short_string(block.bytes, *block.pos, TEXT)?;
+        let text = wire::as_text(bytes)?;
+        block.take_to(end);
+        block.state.keys.see(|| Some(Leaf::Str(text)));
         Some(text)
     }
 
-    /// Takes a key that is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
+    /// Takes the next key if it is the one that is most likely. The cursor is then at its value.
     #[inline(always)]
-    pub(super) fn expected_field(&mut self, fields: &mut &'static [&'static str]) -> Option<&'static str> {
-        let (name, later) = fields.split_first()?;
-        // One check of the bounds serves any name that has a head of one byte.
-        let (head, after) = self.buf.get(self.pos..self.pos.wrapping_add(24))?.split_first()?;
-        let is_it =
-            name.len() < 24 && *head == TEXT + name.len() as u8 && wire::same(&after[..name.len()], name.as_bytes());
-        is_it.then(|| (self.pos, *fields) = (self.pos + 1 + name.len(), later))?;
-        Some(name)
+    pub(super) fn likely_key(&mut self, walk: &mut Walk<'a>, fields: &mut Fields) -> Likely<'de> {
+        if walk.left > 0 {
+            let Some(name) = expected_field(self.buf, &mut self.pos, fields) else {
+                return Likely::Unknown;
+            };
+            walk.left -= 1;
+            return Likely::Name(name);
+        }
+        match &mut walk.others {
+            Others::None => return Likely::End,
+            Others::Named(names) if names.start < names.end => {
+                if may_be_undefined(self.buf, self.pos) {
+                    return Likely::Unknown;
+                }
+                let Some(name) = self.tables.name(names.start) else {
+                    return Likely::Unknown;
+                };
+                names.start += 1;
+                return Likely::Name(name);
+            }
+            Others::Record { keys, values, key_bytes } if values.left > 0 => {
+                // A key that is taken here has less than 24 bytes.
+                if may_be_undefined(self.buf, self.pos) || self.tables.limits.budget < 24 {
+                    return Likely::Unknown;
+                }
+                let Some(name) = expected_field(key_bytes, &mut keys.next.pos, fields) else {
+                    return Likely::Unknown;
+                };
+                self.tables.limits.budget -= cost::string(1 + name.len());
+                keys.left -= 1;
+                values.left -= 1;
+                return Likely::Name(name);
+            }
+            Others::Named(_) | Others::Record { .. } => {}
+            _ => return Likely::Unknown,
+        }
+        walk.others = Others::None;
+        Likely::End
     }
 
     /// Takes any other key of a struct that is text, and can be lent.
     #[inline]
-    pub(super) fn other_field(&mut self, fields: &mut &'static [&'static str]) -> Option<&'de str> {
-        let mut find = |buf: &[u8], pos: usize| {
-            let (bytes, end) = wire::short_string(buf, pos, TEXT)?;
-            let i = fields.iter().take(FIELDS_AHEAD).position(|name| wire::same(bytes, name.as_bytes()))?;
-            let name = fields[i];
-            *fields = &fields[i + 1..];
-            Some((name, end))
-        };
-        if let Some(stream) = &mut self.stream {
-            let mut block = stream.block(&self.pending)?;
-            return find(block.bytes, block.pos()).map(|(name, end)| {
-                block.take_to(end);
-                name
-            });
+    pub(super) fn other_field(&mut self, fields: &mut Fields) -> Option<&'de str> {
+        let name;
+        if let Some(stream) = self.stream() {
+            let mut block = stream.block()?;
+            let end;
+            (name, end) = later_field(block.bytes, *block.pos, fields)?;
+            block.take_to(end);
+        } else if let Some(found) = later_field(self.buf, self.pos, fields) {
+            (name, self.pos) = found;
+        } else {
+            return self.quick_text();
         }
-        match find(self.buf, self.pos) {
-            Some((name, end)) => {
-                self.pos = end;
-                Some(name)
-            }
-            None => self.quick_text(),
-        }
+        Some(name)
     }
 
-    /// Opens an array or a map. `outer` must be from [`outer`](Self::outer).
+    /// Opens an array or a map, whichever `major` says.
     #[inline(always)]
-    pub(super) fn quick_open(&mut self, major: u8, outer: &mut Outer<'de>) -> bool {
-        let is_direct = if major == ARRAY { !self.tables.has_splices } else { self.direct_maps };
-        if !is_direct || self.tables.depth <= 1 {
+    pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'a>) -> bool {
+        let is_plain = if major == ARRAY { !self.tables.has_splices } else { !self.checks_pairs };
+        if !is_plain || !self.tables.limits.is_shallow() {
             return false;
         }
         match self.buf.get(self.pos).map(|byte| byte.wrapping_sub(major)) {
-            Some(count @ ..24) => (self.left, self.pos) = (count.into(), self.pos + 1),
-            _ if self.other_open(major, &mut outer.exit).is_some() => {}
+            Some(count @ ..24) => {
+                walk.left = count.into();
+                self.pos += 1;
+            }
+            _ if self.other_open(major, walk).is_some() => {}
             _ => return false,
         }
-        self.tables.depth -= 1;
+        self.tables.limits.level += 1;
         true
-    }
-
-    #[inline(always)]
-    pub(super) fn outer(&self) -> Outer<'de> {
-        Outer { left: self.left, exit: Exit::Plain }
     }
 
     /// Each way is a function of its own, so that none saves the registers that another needs.
     #[inline(never)]
-    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn other_open(&mut self, major: u8, exit: &mut Exit<'de>) -> Option<()> {
+    fn other_open(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
         match self.buf.get(self.pos..) {
-            #[cfg(feature = "alloc")]
-            Some(rest) if crate::dialect::begins_as_argument(rest) => self.open_record(major, exit),
-            #[cfg(feature = "alloc")]
-            Some([wire::TAG..=u8::MAX, ..]) => self.open_shared(major, exit),
-            _ => self.open_counted(major),
+            Some([0xd8, ..] | [0xc6, 0x82, ..]) if major == MAP => self.open_record(walk),
+            Some([TAG..=u8::MAX, ..]) => self.open_shared(major, walk),
+            _ => self.open_counted(major, walk),
         }
     }
 
     #[inline(never)]
-    fn open_counted(&mut self, major: u8) -> Option<()> {
-        let Some(stream) = &mut self.stream else {
-            return counted(self.buf, self.pos, major).map(|opened| (self.left, self.pos) = opened);
+    fn open_counted(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
+        let Some(stream) = self.stream() else {
+            (walk.left, self.pos) = wire::counted(self.buf, self.pos, major)?;
+            return Some(());
         };
-        let mut block = stream.block(&self.pending)?;
-        let (left, end) = counted(block.bytes, block.pos(), major)?;
+        let mut block = stream.block()?;
+        let end;
+        (walk.left, end) = wire::counted(block.bytes, *block.pos, major)?;
         block.take_to(end);
-        self.left = left;
         Some(())
     }
 
-    #[cfg(feature = "alloc")]
     #[inline(never)]
-    fn open_shared(&mut self, major: u8, exit: &mut Exit<'de>) -> Option<()> {
-        let Some((opening, end)) = self.tables.shared_container(self.here(), major) else {
-            return self.open_merge(major, exit);
+    fn open_shared(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
+        let (container, end) = self.tables.shared_container(self.here(), major)?;
+        walk.exit = match container {
+            Container::Counted { first, .. } if first.scope != self.scope => {
+                let mut frame = self.frame();
+                frame.back = Some(end);
+                Exit::Leave(frame)
+            }
+            _ => Exit::Back(end),
         };
-        *exit = Exit::Shortcut(end, self.name);
-        (self.left, self.name, self.pos) = (opening.left as isize, opening.name as usize, opening.pos);
+        self.enter(container, walk);
         Some(())
     }
 
-    #[cfg(feature = "alloc")]
     #[inline(never)]
-    fn open_record(&mut self, major: u8, exit: &mut Exit<'de>) -> Option<()> {
-        (major == wire::MAP).then_some(())?;
-        let Some(record) = self.tables.named_record(self.here()) else {
-            return self.open_merge(major, exit);
-        };
-        *exit = Exit::Shortcut(0, self.name);
-        (self.left, self.name, self.pos) = (-(record.count as isize), record.first, record.pos);
+    fn open_record(&mut self, walk: &mut Walk<'a>) -> Option<()> {
+        let container = self.tables.known_record(self.here())?;
+        self.enter(container, walk);
         Some(())
     }
 
-    #[cfg(feature = "alloc")]
-    #[inline(never)]
-    fn open_merge(&mut self, major: u8, exit: &mut Exit<'de>) -> Option<()> {
-        (major == wire::MAP).then_some(())?;
-        let (at, back) = self.tables.shared_item(self.here()).unwrap_or((self.here(), 0));
-        let (mut frame, value) = (self.frame(), self.tables.member_count());
-        let merge = self.tables.is_shallow().then(|| self.tables.named_merge(at))??;
-        frame.back = Some(if back == 0 { merge.pos } else { back });
-        let rest = walk::Rest::Merged { name: merge.first, end: merge.first + merge.count, value };
-        *exit = self.enter(&walk::Walk::through(rest, frame)).exit;
-        Some(())
+    #[inline(always)]
+    fn enter(&mut self, container: Container<'a>, walk: &mut Walk<'a>) {
+        match container {
+            Container::Counted { first, count } => {
+                walk.left = count;
+                self.jump(first);
+            }
+            Container::Named { names, values } => {
+                walk.others = Others::Named(names);
+                self.pos = values;
+            }
+            Container::Keyed { keys, key_bytes, count, values } => {
+                self.pos = values;
+                let values = List { next: self.here(), left: count, indefinite: false };
+                walk.others = Others::Record { keys, values, key_bytes };
+            }
+        }
     }
 }

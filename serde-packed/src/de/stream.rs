@@ -1,39 +1,71 @@
 //! Input that can only be read forwards.
 //!
-//! Plain data is taken from it a head at a time. References point backwards, so a packed item is
-//! first held in memory as a whole, and then read like any slice.
+//! Plain data is taken from it a head at a time, and a packed item as a whole.
 
+use super::leaf::Leaf;
 use super::read::{EitherLifetime, Read};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Result};
 use crate::tables::Options;
-use crate::wire::{Head, Stack, BREAK};
+use crate::wire::{self, Head, Stack, BREAK};
 
 pub struct Stream<'a, 'de> {
     read: &'a mut dyn Read<'de>,
+    pub state: &'a mut StreamState,
+}
+
+/// What is kept while one top-level item is read. A decoder of slices has no room for it.
+pub struct StreamState {
     /// Heads that have been looked at but not taken: a run of tags, and what they are around.
-    ahead: Stack<Head, 6>,
+    ahead: Stack<Head, [Option<Head>; 6]>,
     /// The offset up to which the input has been added to the budget.
-    pub counted: u64,
+    counted: u64,
     /// The length of what was last taken from the reader's block.
     last: usize,
+    /// The keys that lead to the current value, since they cannot be read again.
+    #[cfg(feature = "alloc")]
+    pub keys: super::path::StreamKeys,
 }
 
-/// What the reader has in its buffer, for the quick paths.
-pub struct Block<'a> {
-    pub bytes: &'a [u8],
-    pos: &'a mut usize,
-    last: &'a mut usize,
-}
-
-impl Block<'_> {
-    #[inline(always)]
-    pub fn pos(&self) -> usize {
-        *self.pos
+impl StreamState {
+    #[inline]
+    pub fn new(offset: u64) -> StreamState {
+        StreamState {
+            ahead: Stack::new(),
+            counted: offset,
+            last: 0,
+            #[cfg(feature = "alloc")]
+            keys: Default::default(),
+        }
     }
 
+    fn waiting(&self) -> impl Iterator<Item = Head> + '_ {
+        (0..).map_while(|index| self.ahead.get(index).copied())
+    }
+
+    fn drop_first(&mut self) {
+        for index in 1..self.ahead.len() {
+            if let (Some(head), Some(before)) = (self.ahead.get(index).copied(), self.ahead.get_mut(index - 1)) {
+                *before = head;
+            }
+        }
+        self.ahead.truncate(self.ahead.len().saturating_sub(1));
+    }
+}
+
+/// What the reader has in its buffer, for the quick tests.
+#[cfg(feature = "alloc")]
+pub struct Block<'a> {
+    pub bytes: &'a [u8],
+    pub pos: &'a mut usize,
+    pub state: &'a mut StreamState,
+}
+
+#[cfg(feature = "alloc")]
+impl Block<'_> {
     #[inline(always)]
     pub fn take_to(&mut self, end: usize) {
-        *self.last = end - core::mem::replace(self.pos, end);
+        self.state.last = end - *self.pos;
+        *self.pos = end;
     }
 }
 
@@ -56,8 +88,8 @@ impl<'de> Held<'de> {
 }
 
 impl<'a, 'de> Stream<'a, 'de> {
-    pub fn new(read: &'a mut dyn Read<'de>) -> Self {
-        Stream { counted: read.offset(), read, ahead: Stack::new(), last: 0 }
+    pub fn new(read: &'a mut dyn Read<'de>, state: &'a mut StreamState) -> Self {
+        Stream { read, state }
     }
 
     /// The offset of the next item.
@@ -65,23 +97,30 @@ impl<'a, 'de> Stream<'a, 'de> {
         self.read.offset().saturating_sub(self.looked_at() as u64)
     }
 
-    /// The offset of the item that a quick path last took.
+    /// The offset of the item that a quick test last took.
     pub fn last_offset(&self) -> u64 {
-        self.offset().saturating_sub(self.last as u64)
+        self.offset().saturating_sub(self.state.last as u64)
     }
 
-    /// The reader's buffer, unless something else comes first.
+    /// The reader's buffer, unless heads that were looked at come first.
+    #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub fn block<T>(&mut self, pending: &Option<T>) -> Option<Block<'_>> {
-        if !self.ahead.is_empty() || pending.is_some() {
+    pub fn block(&mut self) -> Option<Block<'_>> {
+        if self.state.ahead.len() > 0 {
             return None;
         }
         let (bytes, pos) = self.read.__block()?;
-        Some(Block { bytes, pos, last: &mut self.last })
+        Some(Block { bytes, pos, state: self.state })
     }
 
     fn looked_at(&self) -> usize {
-        self.ahead.iter().map(|head| head.len()).sum()
+        self.state.waiting().map(Head::len).sum()
+    }
+
+    /// How many bytes have been taken since this was last asked.
+    pub fn newly_arrived(&mut self) -> usize {
+        let end = self.offset();
+        end.saturating_sub(core::mem::replace(&mut self.state.counted, end)).try_into().unwrap_or(usize::MAX)
     }
 
     /// How many more bytes the input is known to have.
@@ -92,10 +131,12 @@ impl<'a, 'de> Stream<'a, 'de> {
     /// The head after `tags` tags, without taking any of them.
     #[inline]
     pub fn peek(&mut self, tags: usize) -> Result<Head> {
-        while self.ahead.len() <= tags {
-            self.ahead.push(self.read.__head()?)?;
+        loop {
+            if let Some(&head) = self.state.ahead.get(tags) {
+                return Ok(head);
+            }
+            self.state.ahead.push(self.read.__head()?)?;
         }
-        Ok(self.ahead[tags])
     }
 
     /// Whether the item after `tags` tags has to be held before it can be read.
@@ -118,25 +159,24 @@ impl<'a, 'de> Stream<'a, 'de> {
     /// Takes the next head, unless the item has to be held.
     #[inline]
     pub fn head(&mut self, options: &Options<'_>) -> Result<Option<Head>> {
-        if self.ahead.is_empty() {
+        if self.state.ahead.len() == 0 {
             let head = self.read.__head()?;
             if !head.may_be_reference() {
                 return Ok(Some(head));
             }
-            self.ahead.push(head)?;
+            self.state.ahead.push(head)?;
         }
         if self.must_hold(0, options)? {
             return Ok(None);
         }
-        let head = self.ahead[0];
-        self.ahead.copy_within(1.., 0);
-        self.ahead.truncate(self.ahead.len() - 1);
+        let head = self.peek(0)?;
+        self.state.drop_first();
         Ok(Some(head))
     }
 
     /// Takes a break, if one is next.
     pub fn take_break(&mut self) -> Result<bool> {
-        let found = self.ahead.is_empty() && self.read.peek()? == Some(BREAK);
+        let found = self.state.ahead.len() == 0 && self.read.peek()? == Some(BREAK);
         if found {
             self.read.discard();
         }
@@ -146,50 +186,48 @@ impl<'a, 'de> Stream<'a, 'de> {
     /// Takes the content of the string whose head has just been taken.
     #[inline]
     pub fn string(&mut self, head: Head) -> Result<EitherLifetime<'_, 'de>> {
-        if !head.is_indefinite() {
-            return self.read.read(head.count());
-        }
-        self.read.clear_buffer();
-        while !self.take_break()? {
-            let chunk = self.read.__head()?;
-            chunk.expect_chunk(head.major(), self.read.offset())?;
-            self.read.read_to_buffer(chunk.count())?;
-        }
-        Ok(self.read.take_buffer())
+        string(self.read, head)
     }
 
-    /// Whether the next item can be had as a slice for nothing, which is quicker to read.
-    pub fn lends_item(&self) -> bool {
-        self.read.__lends_item()
+    /// The same for text, which it checks.
+    pub fn text(&mut self, head: Head) -> Result<Leaf<'_, 'de>> {
+        let start = (!head.is_indefinite()).then(|| self.offset());
+        let leaf = match string(self.read, head)? {
+            EitherLifetime::Long(bytes) => Leaf::LentStr(wire::utf8(bytes, start)?),
+            EitherLifetime::Short(bytes) => Leaf::Str(wire::utf8(bytes, start)?),
+        };
+        #[cfg(feature = "alloc")]
+        self.state.keys.see(|| Some(leaf));
+        Ok(leaf)
     }
 
     /// Takes the whole of the next item, which may have at most `limit` bytes.
-    pub fn hold(&mut self, limit: Option<u64>) -> Result<Held<'de>> {
+    pub fn hold(&mut self, limit: u64) -> Result<Held<'de>> {
         let held = match self.read.__lend_item(self.looked_at()) {
             Some(bytes) => Held::Lent(bytes),
-            None => self.copy_item(limit.unwrap_or(u64::MAX))?,
+            None => self.copy_item(limit)?,
         };
-        self.ahead.truncate(0);
+        self.state.ahead.truncate(0);
         Ok(held)
     }
 
     #[cfg(feature = "alloc")]
     fn copy_item(&mut self, limit: u64) -> Result<Held<'de>> {
         let mut bytes: alloc::vec::Vec<u8> =
-            self.ahead.iter().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
+            self.state.waiting().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
         let mut framer = crate::wire::Framer::new();
         framer.feed(&bytes);
         while framer.needs() > 0 {
             let start = bytes.len();
-            if start as u64 >= limit {
-                let text = "the packed item is longer than the size limit (raise it with `Unpacker::max_size`)";
-                return Err(Error::new(ErrorKind::SizeLimit, text).at(self.read.offset()));
+            if (start as u64).saturating_add(framer.needs()) > limit {
+                let text = "the item is too long to be held in memory (raise the limit with `Unpacker::max_held`)";
+                return Err(crate::Error::new(crate::ErrorKind::SizeLimit, text).at(self.read.offset()));
             }
             // The buffer grows with the bytes that have come, not with what a head promises.
             bytes.resize(start + framer.needs().min(4096) as usize, 0);
             if start == 0 {
                 // The first byte may have been peeked at, which `read_into` need not know about.
-                bytes[0] = self.read.next()?.ok_or_else(|| Error::ended().at(self.read.offset()))?;
+                bytes[0] = self.read.next()?.ok_or_else(|| Cause::Ended.error().at(self.read.offset()))?;
             } else {
                 self.read.read_into(&mut bytes[start..])?;
             }
@@ -200,7 +238,21 @@ impl<'a, 'de> Stream<'a, 'de> {
 
     #[cfg(not(feature = "alloc"))]
     fn copy_item(&mut self, _: u64) -> Result<Held<'de>> {
-        let text = "reading a packed item from a custom reader needs the `alloc` feature";
-        Err(Error::new(ErrorKind::NeedsAlloc, text).at(self.offset()))
+        Err(Cause::NeedsHolding.error().at(self.offset()))
     }
+}
+
+#[inline]
+fn string<'r, 'de>(read: &'r mut dyn Read<'de>, head: Head) -> Result<EitherLifetime<'r, 'de>> {
+    if !head.is_indefinite() {
+        return read.read(head.count());
+    }
+    read.clear_buffer();
+    while read.peek()? != Some(BREAK) {
+        let chunk = read.__head()?;
+        chunk.expect_chunk(head.major(), read.offset())?;
+        read.read_to_buffer(chunk.count())?;
+    }
+    read.discard();
+    Ok(read.take_buffer())
 }

@@ -1,8 +1,11 @@
 //! Showing tags to the targets that want them. All others see through tags.
 
-use super::decoder::{Decoder, Frame};
-use super::token::{Token, Want};
-use crate::error::{Error, Result};
+use super::decoder::Decoder;
+use super::token::{Ahead, Token, Want};
+use super::walk::Walk;
+use crate::error::{Cause, Error, Result};
+use crate::tables::Profile;
+use crate::wire::{FALSE, TAG};
 use core::any::type_name;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
@@ -85,49 +88,53 @@ pub(super) fn is_value<V>() -> bool {
 #[derive(Clone, Copy)]
 pub(super) struct ShownTag {
     pub number: u64,
-    /// The decoder's depth at its content, which tells that from what is nested in it.
-    pub depth: usize,
+    /// The level of nesting at its content, which tells that from what is nested in it.
+    pub level: usize,
 }
 
-impl<'de> Decoder<'_, 'de> {
+impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
     pub(super) fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        use super::token::Ahead;
-        let plain = self.buf.get(self.pos).is_some_and(|byte| !(crate::wire::TAG..crate::wire::FALSE).contains(byte));
-        match if plain { Ahead::Other } else { self.ahead(false)? } {
+        let is_plain = self.buf.get(self.pos).is_some_and(|byte| !(TAG..FALSE).contains(byte));
+        match if is_plain { Ahead::Other } else { self.ahead(false)? } {
             Ahead::Hold => self.held(|de| de.read_tagged(visitor)),
             Ahead::Tag => {
-                let (tag, frame) = self.enter_tag()?;
-                self.inside_tag(tag, &frame, |de| visitor.visit_enum(TagAccess(de, tag)))
+                let mut walk = Walk::EMPTY;
+                let tag = self.enter_tag(&mut walk)?;
+                self.inside_tag(tag, &mut walk, |de| visitor.visit_enum(TagAccess(de, tag)))
             }
             _ => visitor.visit_newtype_struct(self),
         }
     }
 
-    fn enter_tag(&mut self) -> Result<(u64, Frame)> {
-        match self.token(Want::Tag)? {
-            Token::Tag(tag, frame) => Ok((tag, frame)),
-            _ => Err(de::Error::custom("expected a tag")),
+    fn enter_tag(&mut self, walk: &mut Walk<'a>) -> Result<u64> {
+        match self.token(Want::Tag, walk)? {
+            Token::Tag(tag) => Ok(tag),
+            _ => Err(Cause::Refused.error()),
         }
     }
 
     /// Shows a tag to a visitor of `deserialize_any`: a newtype, with the number on the side.
-    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, frame: &Frame, visitor: V) -> Result<V::Value> {
-        self.inside_tag(tag, frame, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
+    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, walk: &mut Walk<'a>, visitor: V) -> Result<V::Value> {
+        self.inside_tag(tag, walk, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
     }
 
-    fn inside_tag<T>(&mut self, number: u64, frame: &Frame, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let outer = self.shown_tag.replace(ShownTag { number, depth: self.tables.depth });
-        let value = read(self)?;
+    fn inside_tag<T>(
+        &mut self,
+        number: u64,
+        walk: &mut Walk<'a>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = self.shown_tag.replace(ShownTag { number, level: self.tables.limits.level });
+        let result = read(self);
         self.shown_tag = outer;
-        self.leave_pending(frame);
-        Ok(value)
+        self.close(walk, result)
     }
 }
 
-struct TagAccess<'w, 'a, 'de>(&'w mut Decoder<'a, 'de>, u64);
+struct TagAccess<'w, 'a, 'de, P: Profile>(&'w mut Decoder<'a, 'de, P>, u64);
 
-impl<'de> de::EnumAccess<'de> for TagAccess<'_, '_, 'de> {
+impl<'de, P: Profile> de::EnumAccess<'de> for TagAccess<'_, '_, 'de, P> {
     type Error = Error;
     type Variant = Self;
 
@@ -136,7 +143,7 @@ impl<'de> de::EnumAccess<'de> for TagAccess<'_, '_, 'de> {
     }
 }
 
-impl<'de> de::VariantAccess<'de> for TagAccess<'_, '_, 'de> {
+impl<'de, P: Profile> de::VariantAccess<'de> for TagAccess<'_, '_, 'de, P> {
     type Error = Error;
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {

@@ -3,13 +3,12 @@
 //! None of this depends on the visitor, so it is compiled once.
 
 use super::decoder::{Decoder, Frame};
-use super::leaf::{Leaf, Visit};
+use super::leaf::Leaf;
 use super::read::EitherLifetime;
-use super::stream::Stream;
-use super::walk::{Numbers, Rest, Walk};
+use super::walk::{Exit, Numbers, Others, Walk};
 use crate::dialect;
-use crate::error::{Error, Result};
-use crate::tables::{self, Item, Node, Resolved, Resolver, Span};
+use crate::error::{Cause, Result};
+use crate::tables::{Item, List, Node, Profile, Span};
 use crate::wire::{self, typed_array::Element, Head, ARRAY, MAP, NULL, SIMPLE, TAG, TEXT, UNDEFINED};
 
 /// What the target asked for, where that changes how an item is presented.
@@ -17,10 +16,8 @@ use crate::wire::{self, typed_array::Element, Head, ARRAY, MAP, NULL, SIMPLE, TA
 pub(super) enum Want {
     /// Bignums are integers, if they fit in 128 bits.
     Any,
-    /// Bignums are integers.
+    /// Bignums are integers, even under a tag that the target has taken.
     Integer,
-    /// The same, and the elements of a byte string are too.
-    Byte,
     /// A byte string is itself, whatever its tags.
     Bytes,
     /// Stand-ins are text.
@@ -35,10 +32,11 @@ pub(super) enum Want {
 
 pub(super) enum Token<'t, 'de> {
     Leaf(Leaf<'t, 'de>),
-    Seq(Walk<'de>),
-    Map(Walk<'de>),
-    /// The cursor is at the tag's content. The frame is to be left once that has been read.
-    Tag(u64, Frame),
+    /// The walk is through its elements.
+    Seq,
+    Map,
+    /// The cursor is at the tag's content, and the walk is to be ended once that has been read.
+    Tag(u64),
     /// The stream's next item has to be held in memory first.
     Hold,
 }
@@ -61,168 +59,240 @@ enum Content {
     Stream(Head),
 }
 
-impl<'de> Decoder<'_, 'de> {
+/// The tags of bignums.
+const POSITIVE: u64 = 2;
+const NEGATIVE: u64 = 3;
+
+impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
+    /// Takes the next value. If it has something inside it, that is for `walk` to go through.
     #[inline(never)]
-    pub(super) fn token(&mut self, want: Want) -> Result<Token<'_, 'de>> {
-        if let Some(leaf) = self.pending.take() {
-            return match leaf {
-                Leaf::Byte(_) if want != Want::Byte => Err(super::leaf::only_bytes()),
-                _ => Ok(Token::Leaf(leaf)),
-            };
-        }
+    pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
-        let (mut frame, mut tag) = (self.frame(), None);
-        loop {
-            let node = match &mut self.stream {
-                None => {
-                    let Resolved { node, end } = self.tables.resolve(self.here(), 0)?;
-                    frame.back = frame.back.or(end);
-                    if let (Node::Record { values, .. }, Some(_)) = (node, end) {
-                        self.tables.enter(Item::new(values.pos - 1, values.scope))?;
-                    }
-                    node
-                }
-                Some(stream) => match stream.head(&self.unpacker.options)? {
-                    Some(head) => Node::Plain(Item::new(0, 0), head),
+        let (mut frame, mut dropped_tag) = (self.frame(), None);
+        let options = self.options();
+        let content = loop {
+            let site = self.here();
+            let (at, head) = if let Some(stream) = self.stream() {
+                match stream.head(options)? {
+                    Some(head) => (site, head),
                     None => return Ok(Token::Hold),
-                },
-            };
-            let content = match node {
-                Node::Plain(at, head) => {
-                    if self.stream.is_none() {
+                }
+            } else {
+                let found = self.tables.resolve(site, 0)?;
+                frame.back = frame.back.or(found.end);
+                match found.node {
+                    Node::Plain(at) => {
+                        let head = self.tables.head(at)?;
                         self.jump(at.inside(head));
+                        (at, head)
                     }
-                    match head.major() {
-                        TAG => {
-                            self.descend()?;
-                            if want == Want::Tag {
-                                return Ok(Token::Tag(head.arg, frame));
-                            }
-                            if let Some(error) = dialect::foreign_reference(head.arg) {
-                                if self.unpacker.options.unpacking {
-                                    return Err(error);
-                                }
-                            }
-                            if head.arg != wire::SELF_DESCRIBED {
-                                tag = Some(head.arg);
-                            }
-                            continue;
-                        }
-                        ARRAY => return self.open_array(node, frame).map(Token::Seq),
-                        MAP => return self.open_map(node, want, frame).map(Token::Map),
-                        _ if !head.is_string() => return self.scalar(head, want, &frame).map(Token::Leaf),
-                        _ if self.stream.is_some() => Content::Stream(head),
-                        _ => {
-                            let span;
-                            (span, self.pos) = self.tables.string(at, head)?;
-                            Content::Span(span)
-                        }
-                    }
+                    Node::String(span) => break Content::Span(span),
+                    node => return self.open_composed(&node, site, want, &frame, walk),
                 }
-                Node::String(span) => Content::Span(span),
-                #[cfg(feature = "alloc")]
-                Node::Array(_) => return self.open_array(node, frame).map(Token::Seq),
-                Node::Splice(_) => return Err(tables::stray_splice(self.here())),
-                Node::Unresolved | Node::Unapplied => {
-                    if want == Want::Tag {
-                        self.pending = Some(Leaf::Unit);
-                        (self.buf, self.lent) = (&[], &[]);
-                        return Ok(Token::Tag(dialect::UNRESOLVED, frame));
-                    }
-                    self.leave(&frame);
-                    return Ok(Token::Leaf(Leaf::Unit));
-                }
-                _ => return self.open_map(node, want, frame).map(Token::Map),
             };
-            return self.string(content, tag, want, frame);
+            match head.major() {
+                TAG => {
+                    self.descend(site)?;
+                    if want == Want::Tag {
+                        walk.exit = Exit::Leave(frame);
+                        return Ok(Token::Tag(head.arg));
+                    }
+                    if let Some(cause) = dialect::foreign_reference(head.arg).filter(|_| options.unpacking) {
+                        return Err(cause.error());
+                    }
+                    if head.arg != wire::SELF_DESCRIBED {
+                        dropped_tag = Some(head.arg);
+                    }
+                }
+                ARRAY | MAP => {
+                    self.descend(site)?;
+                    return self.open_written(at, head, want, &mut frame, walk);
+                }
+                _ if !head.is_string() => return self.scalar(head, want, &frame).map(Token::Leaf),
+                _ if self.is_streaming() => break Content::Stream(head),
+                _ => {
+                    let span;
+                    (span, self.pos) = self.tables.string(at, head)?;
+                    break Content::Span(span);
+                }
+            }
+        };
+        self.leave(&frame);
+        match content {
+            Content::Span(Span { text: true, .. }) => self.text(content).map(Token::Leaf),
+            Content::Stream(head) if head.major() == TEXT => self.text(content).map(Token::Leaf),
+            _ => self.bytes(content, dropped_tag, want, walk),
         }
+    }
+
+    /// Opens an array or a map that is written out, with the cursor past its head.
+    #[inline]
+    fn open_written(
+        &mut self,
+        at: Item,
+        head: Head,
+        want: Want,
+        frame: &mut Frame,
+        walk: &mut Walk<'a>,
+    ) -> Result<Token<'static, 'de>> {
+        let is_map = head.major() == MAP;
+        if head.is_indefinite() {
+            walk.others = Others::Indefinite;
+        } else if is_map && P::OPTIONS && self.options().checks_pairs() {
+            walk.others = Others::Checked(head.count());
+        } else {
+            walk.left = head.count();
+        }
+        if !is_map && self.tables.has_splices && !self.is_streaming() {
+            let list = self.tables.elements(at, head, 0)?;
+            #[cfg(feature = "alloc")]
+            if !list.is_in_place() {
+                frame.back = frame.back.or(Some(self.tables.skip(at)?));
+                *walk = Walk { others: Others::Listed(list), ..Walk::EMPTY };
+            }
+            let _: List = list;
+        }
+        Ok(self.opened(is_map, want, frame, walk))
+    }
+
+    /// Opens an array or a map that a function has made.
+    #[inline]
+    fn open_composed(
+        &mut self,
+        node: &Node,
+        site: Item,
+        want: Want,
+        frame: &Frame,
+        walk: &mut Walk<'a>,
+    ) -> Result<Token<'static, 'de>> {
+        walk.others = match *node {
+            Node::Record { keys, values } => {
+                self.jump(values.next);
+                self.record(keys, values)
+            }
+            #[cfg(feature = "alloc")]
+            Node::Array(list) | Node::Map(list) => Others::Listed(list),
+            _ => return Err(self.tables.stray_splice(site)),
+        };
+        self.tables.descend(site).map_err(|error| site.locate(error))?;
+        Ok(self.opened(!matches!(node, Node::Array(_)), want, frame, walk))
+    }
+
+    #[inline]
+    fn opened(&self, is_map: bool, want: Want, frame: &Frame, walk: &mut Walk<'a>) -> Token<'static, 'de> {
+        walk.exit = Exit::Leave(*frame);
+        if !is_map {
+            return Token::Seq;
+        }
+        walk.skips_unresolved = P::OPTIONS && self.options().tolerant && want != Want::Tag;
+        Token::Map
     }
 
     #[inline]
     fn scalar(&mut self, head: Head, want: Want, frame: &Frame) -> Result<Leaf<'static, 'de>> {
+        let is_simple = head.major() == SIMPLE && !head.is_float();
         let leaf = match Leaf::from_head(head) {
-            _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::U8(head.arg as u8),
-            _ if want == Want::Simple => {
-                return Err(serde::de::Error::custom("invalid type: number, expected a simple value"))
-            }
+            _ if want == Want::Simple && is_simple => Leaf::U8(head.arg as u8),
+            _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
             Some(leaf) => leaf,
             None => {
                 let after_first = self.offset().map(|end| end + 1 - head.len() as u64);
-                return Err(wire::unassigned().detail(format_args!(" simple({})", head.arg)).at_maybe(after_first));
+                return Err(Cause::Unassigned
+                    .error()
+                    .detail(format_args!(" simple({})", head.arg))
+                    .at_maybe(after_first));
             }
         };
         #[cfg(feature = "alloc")]
-        self.keys.see(|| Some(leaf));
+        if let Some(stream) = self.stream() {
+            stream.state.keys.see(|| Some(leaf));
+        }
         self.leave(frame);
         Ok(leaf)
     }
 
     #[inline]
-    fn string(&mut self, content: Content, tag: Option<u64>, want: Want, frame: Frame) -> Result<Token<'_, 'de>> {
-        let is_text = match content {
-            Content::Span(span) => span.text,
-            Content::Stream(head) => head.major() == TEXT,
+    fn text(&mut self, content: Content) -> Result<Leaf<'_, 'de>> {
+        let (bytes, start) = match (content, self.stream.as_mut()) {
+            (Content::Stream(head), Some(stream)) if P::STREAMS => return stream.text(head),
+            (Content::Stream(_), _) => return Err(Cause::Ended.error()),
+            (Content::Span(span), _) => match self.tables.lent_bytes(span) {
+                Some(bytes) => (bytes, span.offset()),
+                None => return self.tables.text(span).map(Leaf::Str),
+            },
         };
-        let dropped = tag;
-        let tag = dropped.or(self.shown_tag.filter(|shown| shown.depth == frame.depth).map(|shown| shown.number));
-        if !is_text && want == Want::Sequence && !matches!(dropped, Some(2 | 3)) {
-            return self.open_numbers(content, tag, frame).map(Token::Seq);
+        wire::utf8(bytes, start).map(Leaf::LentStr)
+    }
+
+    /// A byte string, as its tag and the target's wish shape it.
+    #[inline]
+    fn bytes(
+        &mut self,
+        content: Content,
+        dropped: Option<u64>,
+        want: Want,
+        walk: &mut Walk<'a>,
+    ) -> Result<Token<'_, 'de>> {
+        let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level);
+        let tag = dropped.or(shown.map(|shown| shown.number));
+        if want == Want::Sequence && !matches!(dropped, Some(POSITIVE | NEGATIVE)) {
+            self.open_numbers(content, tag, walk)?;
+            return Ok(Token::Seq);
         }
-        self.leave(&frame);
-        if is_text {
-            return self.text(content).map(Token::Leaf);
+        if let Some(stand_in) =
+            tag.and_then(|tag| self.options().stand_in(tag)).filter(|_| P::OPTIONS && want == Want::Text)
+        {
+            let bytes = self.span(content)?;
+            let text = self.tables.spell(stand_in, bytes)?;
+            return self.text(Content::Span(text)).map(Token::Leaf);
         }
-        if let Some(stand_in) = tag.and_then(|tag| self.unpacker.options.stand_in(tag)).filter(|_| want == Want::Text) {
-            let bytes = Node::String(self.span(content)?);
-            if let Some(span) = self.tables.spell(stand_in, bytes)? {
-                return self.text(Content::Span(span)).map(Token::Leaf);
-            }
-        }
-        Ok(Token::Leaf(match (fetch(content, &self.tables, &mut self.stream)?, tag) {
-            (bytes, Some(sign @ (2 | 3))) if matches!(want, Want::Integer | Want::Byte) => {
-                Leaf::bignum(bytes.bytes(), sign == 3).ok_or_else(super::leaf::too_wide)?
-            }
-            (bytes, Some(sign @ (2 | 3))) if want == Want::Any && dropped.is_some() => {
-                let (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes)) = bytes;
-                Leaf::bignum(bytes, sign == 3).unwrap_or(Leaf::Huge(bytes, sign == 3))
+        let bytes = match (content, self.stream.as_mut()) {
+            (Content::Stream(head), Some(stream)) if P::STREAMS => stream.string(head)?,
+            (Content::Stream(_), _) => return Err(Cause::Ended.error()),
+            (Content::Span(span), _) => match self.tables.lent_bytes(span) {
+                Some(bytes) => EitherLifetime::Long(bytes),
+                None => EitherLifetime::Short(self.tables.bytes(span)),
+            },
+        };
+        let sign = match want {
+            Want::Integer => tag,
+            Want::Any => dropped,
+            _ => None,
+        };
+        Ok(Token::Leaf(match (bytes, sign) {
+            (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), Some(POSITIVE | NEGATIVE)) => {
+                let is_negative = sign == Some(NEGATIVE);
+                match Leaf::bignum(bytes, is_negative) {
+                    Some(integer) => integer,
+                    None if want == Want::Any => Leaf::Huge(bytes, is_negative),
+                    None => return Err(Cause::HugeBignum.error()),
+                }
             }
             (EitherLifetime::Long(bytes), _) => Leaf::LentBytes(bytes),
             (EitherLifetime::Short(bytes), _) => Leaf::Bytes(bytes),
         }))
     }
 
-    #[inline]
-    fn text(&mut self, content: Content) -> Result<Leaf<'_, 'de>> {
-        let start = match content {
-            Content::Span(span) => span.offset(),
-            Content::Stream(head) => self.offset().filter(|_| !head.is_indefinite()),
-        };
-        let leaf = match fetch(content, &self.tables, &mut self.stream)? {
-            EitherLifetime::Long(bytes) => Leaf::LentStr(wire::utf8(bytes, start)?),
-            EitherLifetime::Short(bytes) => Leaf::Str(wire::utf8(bytes, start)?),
-        };
-        #[cfg(feature = "alloc")]
-        self.keys.see(|| Some(leaf));
-        Ok(leaf)
-    }
-
     /// The content of a byte string, where the resolver can get at it.
     fn span(&mut self, content: Content) -> Result<Span> {
-        if let (Content::Stream(head), Some(stream)) = (content, &mut self.stream) {
-            self.tables.scratch.push(stream.string(head)?.bytes())?;
-            self.tables.allow_for(self.tables.scratch.len() as u64 / 128 + 1);
+        match (content, self.stream.as_mut()) {
+            (Content::Span(span), _) => return Ok(span),
+            (Content::Stream(head), Some(stream)) if P::STREAMS => {
+                self.tables.scratch.push(stream.string(head)?.bytes())?
+            }
+            (Content::Stream(_), _) => {}
         }
-        Ok(if let Content::Span(span) = content { span } else { self.tables.scratch_from(0, false) })
+        Ok(self.tables.scratch_from(0, false))
     }
 
     /// Opens a typed array, or a byte string as an array of its bytes.
-    fn open_numbers(&mut self, content: Content, tag: Option<u64>, mut frame: Frame) -> Result<Walk<'de>> {
+    fn open_numbers(&mut self, content: Content, tag: Option<u64>, walk: &mut Walk<'a>) -> Result<()> {
         if tag == Some(Element::RESERVED_TAG) {
-            return Err(serde::de::Error::custom("tag 76 is reserved, and is no typed array"));
+            return Err(Cause::ReservedArray.error());
         }
         let element = tag.and_then(Element::from_tag);
-        let (source, len) = match (content, &mut self.stream) {
-            (Content::Stream(head), Some(stream)) => match stream.string(head)? {
+        let (source, len) = match (content, self.stream.as_mut()) {
+            (Content::Stream(head), Some(stream)) if P::STREAMS => match stream.string(head)? {
                 EitherLifetime::Long(bytes) => (Numbers::Lent(bytes), bytes.len()),
                 EitherLifetime::Short(bytes) => {
                     self.tables.scratch.push(bytes)?;
@@ -232,65 +302,54 @@ impl<'de> Decoder<'_, 'de> {
             _ => self.span(content).map(|span| (Numbers::Span(span), span.len))?,
         };
         if element.is_some_and(|element| len % element.width() != 0) {
-            return Err(serde::de::Error::custom("the length of a typed array is no multiple of its element's"));
+            return Err(Cause::PartialElement.error());
         }
-        frame.back = frame.back.or(Some(self.pos));
-        // With nothing in the buffer, the quick paths leave each element to `token`.
-        (self.buf, self.lent) = (&[], &[]);
-        Ok(Walk::through(Rest::Numbers { source, element, next: 0, len }, frame))
+        walk.others = Others::Numbers { source, element, next: 0, len };
+        walk.exit = Exit::Leave(self.frame());
+        Ok(())
     }
 
     /// Looks ahead without moving. With `past_tags`, it looks at what tags are around.
     #[inline(never)]
     pub(super) fn ahead(&mut self, past_tags: bool) -> Result<Ahead> {
-        if let Some(leaf) = self.pending {
-            return Ok(if leaf.is_unit() { Ahead::Null } else { Ahead::Other });
-        }
-        let (mark, mut at) = (self.tables.mark(), self.here());
-        let mut ahead = Ahead::Other;
-        for tags in 0..self.tables.depth {
-            let head = match &mut self.stream {
-                Some(stream) => {
-                    if stream.must_hold(tags, &self.unpacker.options)? {
-                        return Ok(Ahead::Hold);
-                    }
-                    stream.peek(tags)?
+        let (options, mut at) = (self.options(), self.here());
+        let levels = 0..options.max_depth.saturating_sub(self.tables.limits.level).max(1);
+        if let Some(stream) = self.stream() {
+            for tags in levels {
+                if stream.must_hold(tags, options)? {
+                    return Ok(Ahead::Hold);
                 }
-                None => match self.tables.peek(at, 0)?.node {
-                    Node::Plain(item, head) => {
-                        at = item.inside(head);
-                        head
-                    }
-                    Node::Unresolved => Head::new(if past_tags { SIMPLE } else { TAG }, 23),
-                    _ => break,
-                },
-            };
-            ahead = match head.major() {
-                TAG if past_tags => continue,
-                TAG => Ahead::Tag,
-                TEXT => Ahead::Text,
-                wire::UINT => Ahead::Unsigned,
-                _ if matches!(head.byte, NULL | UNDEFINED) => Ahead::Null,
-                _ => Ahead::Other,
-            };
-            break;
+                match Ahead::of(stream.peek(tags)?) {
+                    Ahead::Tag if past_tags => {}
+                    ahead => return Ok(ahead),
+                }
+            }
+            return Ok(Ahead::Other);
         }
-        self.tables.release(mark);
-        Ok(ahead)
+        self.tables.glance(|tables| {
+            for _ in levels {
+                let Node::Plain(item) = tables.peek(at, 0)? else {
+                    break;
+                };
+                let head = tables.head(item)?;
+                match Ahead::of(head) {
+                    Ahead::Tag if past_tags => at = item.inside(head),
+                    ahead => return Ok(ahead),
+                }
+            }
+            Ok(Ahead::Other)
+        })
     }
 }
 
-#[inline]
-fn fetch<'t, 'de>(
-    content: Content,
-    tables: &'t Resolver<'_, 'de>,
-    stream: &'t mut Option<Stream<'_, 'de>>,
-) -> Result<EitherLifetime<'t, 'de>> {
-    match (content, stream) {
-        (Content::Span(span), _) => {
-            Ok(tables.lent_bytes(span).map_or_else(|| EitherLifetime::Short(tables.bytes(span)), EitherLifetime::Long))
+impl Ahead {
+    fn of(head: Head) -> Ahead {
+        match head.major() {
+            TAG => Ahead::Tag,
+            TEXT => Ahead::Text,
+            wire::UINT => Ahead::Unsigned,
+            _ if matches!(head.byte, NULL | UNDEFINED) => Ahead::Null,
+            _ => Ahead::Other,
         }
-        (Content::Stream(head), Some(stream)) => stream.string(head),
-        (Content::Stream(_), None) => Err(Error::ended()),
     }
 }

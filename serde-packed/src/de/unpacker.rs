@@ -1,13 +1,13 @@
 //! The options for reading, and the ways to read with them.
 
 use super::decoder::Decoder;
-use super::read::{Origin, Read};
+use super::read::Read;
 use super::Deserializer;
 use crate::dialect::Dialect;
-use crate::error::{Error, Result};
-use crate::tables::Options;
+use crate::error::{Cause, Result};
 #[cfg(feature = "alloc")]
-use crate::tables::{Checks, Dictionary, Item, Resolver, Scratch, Shared, TagCheck};
+use crate::tables::{Checks, Resolver, TagCheck};
+use crate::tables::{Everything, InMemory, Options, Profile, Scratch};
 use crate::wire::stand_in::StandIn;
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
@@ -29,24 +29,19 @@ use serde::Deserialize;
 #[derive(Clone)]
 pub struct Unpacker<'d> {
     pub(crate) options: Options<'d>,
-    pub(super) formats: Formats,
-    pub(super) human_readable: bool,
     #[cfg(feature = "alloc")]
     refuse_duplicate_keys: bool,
     #[cfg(feature = "alloc")]
     pub(crate) validate_tags: bool,
     #[cfg(feature = "alloc")]
-    pub(crate) tag_rules: Option<Shared<dyn TagCheck + Send + Sync + core::panic::RefUnwindSafe>>,
+    pub(crate) tag_rules: Option<crate::sharing::Shared<Rules>>,
 }
 
-/// Which of serde_cbor's forms of structs and enums are accepted.
-#[derive(Clone, Copy)]
-pub(super) struct Formats {
-    pub named: bool,
-    pub packed: bool,
-    pub standard_enums: bool,
-    pub legacy_enums: bool,
-}
+/// Rules can only be sent to another thread where their pointer can.
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+type Rules = dyn TagCheck + Send + Sync + core::panic::RefUnwindSafe;
+#[cfg(all(feature = "alloc", not(target_has_atomic = "ptr")))]
+type Rules = dyn TagCheck + core::panic::RefUnwindSafe;
 
 impl<'d> Unpacker<'d> {
     /// The default options, which [`from_slice`](super::from_slice) and the like use.
@@ -54,8 +49,6 @@ impl<'d> Unpacker<'d> {
     pub const fn new() -> Self {
         Unpacker {
             options: Options::new(),
-            formats: Formats { named: true, packed: true, standard_enums: true, legacy_enums: true },
-            human_readable: false,
             #[cfg(feature = "alloc")]
             refuse_duplicate_keys: false,
             #[cfg(feature = "alloc")]
@@ -103,7 +96,7 @@ impl<'d> Unpacker<'d> {
     /// Sets how many references may lead to one value. The default is 40. Each takes stack.
     #[must_use]
     pub fn max_chain(mut self, references: usize) -> Self {
-        self.options.max_chain = references.try_into().unwrap_or(u32::MAX - 1);
+        self.options.max_chain = crate::tables::chain_limit(references);
         self
     }
 
@@ -118,7 +111,7 @@ impl<'d> Unpacker<'d> {
     /// Tells `Deserialize` impls that the format is human-readable. The writer must do the same.
     #[must_use]
     pub fn human_readable(mut self, on: bool) -> Self {
-        self.human_readable = on;
+        self.options.human_readable = on;
         self
     }
 
@@ -134,7 +127,7 @@ impl<'d> Unpacker<'d> {
         'd: 'de,
     {
         let mut end = 0;
-        let value = Decoder::run(Origin::Memory(bytes, &mut end, None), self, |de| T::deserialize(de))?;
+        let value = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de))?;
         expect_end(bytes, end)?;
         Ok(value)
     }
@@ -145,7 +138,7 @@ impl<'d> Unpacker<'d> {
         'd: 'de,
     {
         let mut end = 0;
-        let value = Decoder::run(Origin::Memory(bytes, &mut end, None), self, |de| T::deserialize(de))?;
+        let value = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de))?;
         Ok((value, &bytes[end..]))
     }
 
@@ -156,31 +149,80 @@ impl<'d> Unpacker<'d> {
         // An item that has to be held is then read as a slice of its own, which is quicker than
         // `Decoder::held`: the target cannot borrow from it, but the decoder can.
         if self.looks_ahead() || de.read.starts_with_packing(&self.options)? {
-            let item = super::stream::Stream::new(&mut de.read).hold(self.options.max_size)?;
+            let state = &mut super::stream::StreamState::new(0);
+            let item = super::stream::Stream::new(&mut de.read, state).hold(self.options.max_held)?;
             let value = self.from_slice(item.bytes().0)?;
             return de.end().map(|()| value);
         }
         de.whole()
     }
 
+    /// Reads the item at `pos` with `read`, and moves `pos` past it.
+    #[inline(always)]
+    pub(super) fn read_slice<'de, T>(
+        &self,
+        input: &'de [u8],
+        pos: &mut usize,
+        scratch: Option<&mut [u8]>,
+        read: impl FnOnce(&mut Decoder<'_, 'de, InMemory>) -> Result<T>,
+    ) -> Result<T>
+    where
+        'd: 'de,
+    {
+        Decoder::read_slice(input, pos, &self.options, scratch.map_or_else(Scratch::new, Scratch::fixed), |de| {
+            self.check(de)?;
+            read(de)
+        })
+    }
+
+    /// Reads the next item of a stream with `read`.
+    #[inline]
+    pub(super) fn read_stream<'de, T>(
+        &self,
+        source: &mut dyn Read<'de>,
+        read: impl FnOnce(&mut Decoder<'_, 'de, Everything>) -> Result<T>,
+    ) -> Result<T>
+    where
+        'd: 'de,
+    {
+        Decoder::read_stream(source, &self.options, self.looks_ahead(), |de| {
+            self.check(de)?;
+            read(de)
+        })
+    }
+
     /// Whether even plain items have to be in memory as a whole.
     #[inline]
-    pub(super) fn looks_ahead(&self) -> bool {
+    fn looks_ahead(&self) -> bool {
         #[cfg(feature = "alloc")]
         if self.options.implicit().is_some() || self.options.tolerant || self.checks().is_some() {
             return true;
         }
         false
     }
+
+    /// Makes the checks that the application has asked for. They take a pass of their own, so they
+    /// reach ignored fields, and cost others nothing.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if let Some(checks) = self.checks() {
+            return de.tables.check(de.here(), checks);
+        }
+        Ok(())
+    }
 }
 
 #[cfg(feature = "alloc")]
 impl<'d> Unpacker<'d> {
-    /// Adds a dictionary. One with a source is used where tag 213 names it, and there can be many.
-    /// One without is in force for every item, and replaces any earlier one without.
+    /// Sets how many bytes of a stream may be held in memory as one item. There is no default limit.
+    ///
+    /// A packed item is held while it is read. So is a plain one, under an implicit dictionary,
+    /// `tolerant` or a check. A slice is in memory already, and this has no bearing on it.
     #[must_use]
-    pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
-        self.options.dictionaries.push(dictionary);
+    pub fn max_held(mut self, bytes: u64) -> Self {
+        self.options.max_held = bytes;
         self
     }
 
@@ -202,8 +244,8 @@ impl<'d> Unpacker<'d> {
     /// Turns one packed item into plain CBOR. Whatever is no reference stays as it is written.
     pub fn unpack(&self, bytes: &[u8]) -> Result<Vec<u8>> {
         let expand = |checks: Checks<'_>| {
-            let mut tables = Resolver::new(bytes, &[], bytes.len(), &self.options, Scratch::new());
-            let (item, mut plain) = (Item::new(0, tables.begin(0)?), Vec::with_capacity(bytes.len()));
+            let mut tables = Resolver::over(bytes, &self.options);
+            let (item, mut plain) = (tables.begin(0)?, Vec::with_capacity(bytes.len()));
             expect_end(bytes, tables.expand(item, checks, &mut plain)?).map(|()| plain)
         };
         // Checking tags puts equivalents in their place, so its output is not the one to return.
@@ -215,14 +257,14 @@ impl<'d> Unpacker<'d> {
     ///
     /// The item need only be well-formed: a reference that is at fault has no meaning.
     pub fn annotate(&self, bytes: &[u8]) -> Result<Vec<super::Annotation>> {
-        let mut tables = Resolver::new(bytes, &[], bytes.len(), &self.options, Scratch::new());
-        let item = Item::new(0, tables.begin(0)?);
+        let mut tables = Resolver::over(bytes, &self.options);
+        let item = tables.begin(0)?;
         let (annotations, end) = tables.annotate(item)?;
         expect_end(bytes, end).map(|()| annotations)
     }
 
     #[inline]
-    pub(super) fn checks(&self) -> Option<Checks<'_>> {
+    fn checks(&self) -> Option<Checks<'_>> {
         if !self.validate_tags && !self.refuse_duplicate_keys {
             return None;
         }
@@ -232,9 +274,9 @@ impl<'d> Unpacker<'d> {
 }
 
 #[inline]
-pub(super) fn expect_end(bytes: &[u8], end: usize) -> Result<()> {
+pub(crate) fn expect_end(bytes: &[u8], end: usize) -> Result<()> {
     if end < bytes.len() {
-        return Err(Error::trailing().at(end as u64 + 1));
+        return Err(Cause::Trailing.at(end + 1));
     }
     Ok(())
 }
@@ -247,6 +289,12 @@ impl Default for Unpacker<'_> {
 
 impl fmt::Debug for Unpacker<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Unpacker").field("options", &self.options).finish_non_exhaustive()
+        let Options { dialect, max_depth, max_chain, max_size, .. } = &self.options;
+        f.debug_struct("Unpacker")
+            .field("dialect", dialect)
+            .field("max_depth", max_depth)
+            .field("max_chain", max_chain)
+            .field("max_size", max_size)
+            .finish_non_exhaustive()
     }
 }

@@ -1,68 +1,48 @@
 //! Moving through the members of an array or map, wherever they lie.
 //!
-//! The state of the innermost container is in the decoder, and for most it is the one word `left`:
-//! - above 0, that many elements or pairs follow at the cursor;
-//! - 0, the container has no more;
-//! - below 0, that many values of a record follow, whose keys are the names from `name` on;
-//! - `ELSEWHERE`, `rest` says how to find them.
+//! Most lie side by side at the cursor, and a count is all that it takes to find them.
 
 use super::decoder::{Decoder, Frame};
-use super::leaf::Leaf;
-use super::token::{Ahead, Want};
-use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{Item, List, Mark, Node, Span};
-use crate::wire::{typed_array::Element, Head, BREAK, UNDEFINED};
+use super::single::Element as Number;
+use super::token::Ahead;
+use crate::error::{Cause, Result};
+use crate::tables::{List, Profile, Span};
+use crate::wire::{typed_array::Element, Head, BREAK};
 
-pub(super) const ELSEWHERE: isize = isize::MIN;
-
-/// A container that `token` has found, and that is yet to be entered.
-pub(super) struct Walk<'de> {
-    left: isize,
-    rest: Rest<'de>,
-    frame: Frame,
-}
-
-/// What to go back to when a container ends.
-pub(super) struct Outer<'de> {
-    pub left: isize,
-    pub exit: Exit<'de>,
-}
-
-#[repr(u8)]
-pub(super) enum Exit<'de> {
-    Plain,
-    /// Where to go on from, or 0 for wherever it ends; and the outer container's `name`.
-    #[cfg(feature = "alloc")]
-    Shortcut(usize, usize),
-    Frame(Frame, Rest<'de>),
+/// The state of one open container.
+pub(super) struct Walk<'a> {
+    /// How many elements or pairs follow at the cursor.
+    pub left: usize,
+    pub others: Others<'a>,
+    pub exit: Exit,
+    /// In tolerant mode: a pair with an unresolved key or value is passed over.
+    pub skips_unresolved: bool,
 }
 
 /// Members that take more than a count to find.
-#[derive(Clone, Copy)]
-pub(super) enum Rest<'de> {
+pub(super) enum Others<'a> {
     None,
+    /// They follow at the cursor, up to a break.
     Indefinite,
-    /// Pairs at the cursor whose keys must be checked first.
+    /// This many pairs follow at the cursor, and must each be looked at first.
     Checked(usize),
-    /// Items to jump to, and the state to go back to after each.
+    /// Items to jump to.
     #[cfg(feature = "alloc")]
-    Members(List, Mark),
-    /// Known keys, from one of the resolver's names up to another, and the next of the members
-    /// that are their values.
+    Listed(List),
+    /// Values follow at the cursor, and their keys are these of the resolver's names.
     #[cfg(feature = "alloc")]
-    Merged {
-        name: usize,
-        end: usize,
-        value: usize,
-    },
-    /// Values at the cursor, with keys to jump to. `value` is set while a key is being read.
+    Named(core::ops::Range<usize>),
+    /// Values follow at the cursor, and their keys lie elsewhere.
     Record {
         keys: List,
-        left: usize,
-        value: Option<(Item, Mark)>,
+        values: List,
+        /// The keys' buffer, if a key can be taken as it is written there. Otherwise empty.
+        #[cfg(feature = "alloc")]
+        key_bytes: &'a [u8],
     },
+    /// The elements of a typed array or a byte string, from the byte `next` up to `len`.
     Numbers {
-        source: Numbers<'de>,
+        source: Numbers<'a>,
         /// `None` for the bytes of a byte string.
         element: Option<Element>,
         next: usize,
@@ -71,212 +51,164 @@ pub(super) enum Rest<'de> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Numbers<'de> {
-    Lent(&'de [u8]),
+pub(super) enum Numbers<'a> {
+    Lent(&'a [u8]),
     Span(Span),
 }
 
-/// A count as `left`. One too large for that runs into the end of the input all the same.
-#[inline(always)]
-pub(super) fn counted(count: usize) -> isize {
-    count.try_into().unwrap_or(isize::MAX)
-}
-
-impl<'de> Walk<'de> {
-    pub fn through(rest: Rest<'de>, frame: Frame) -> Self {
-        Walk { left: ELSEWHERE, rest, frame }
-    }
-
-    fn in_place(head: Head, frame: Frame) -> Self {
-        if head.is_indefinite() {
-            return Walk::through(Rest::Indefinite, frame);
-        }
-        Walk { left: counted(head.count()), rest: Rest::None, frame }
-    }
-}
-
-impl<'de> Decoder<'_, 'de> {
-    /// Opens an array. If it is written out, the cursor is past its head.
-    pub(super) fn open_array(&mut self, node: Node, frame: Frame) -> Result<Walk<'de>> {
-        self.descend()?;
-        match node {
-            Node::Plain(_, head) if !self.tables.has_splices => Ok(Walk::in_place(head, frame)),
-            #[cfg(not(feature = "alloc"))]
-            Node::Plain(_, head) => self.tables.list(node, 0).map(|_| Walk::in_place(head, frame)),
-            _ => {
-                let list = self.tables.list(node, 0)?;
-                self.open_members(node, list, frame)
-            }
-        }
-    }
-
-    /// Opens a map. If it is written out, the cursor is past its head.
-    pub(super) fn open_map(&mut self, node: Node, want: Want, frame: Frame) -> Result<Walk<'de>> {
-        self.descend()?;
-        let skips_unresolved = self.unpacker.options.tolerant && want != Want::Tag;
-        match node {
-            #[cfg(feature = "alloc")]
-            _ if skips_unresolved => {
-                let pairs = self.tables.resolved_pairs(node)?;
-                self.open_members(node, Some(pairs), frame)
-            }
-            Node::Plain(_, head) if self.direct_maps && !skips_unresolved || head.is_indefinite() => {
-                Ok(Walk::in_place(head, frame))
-            }
-            Node::Plain(_, head) => Ok(Walk::through(Rest::Checked(head.count()), frame)),
-            Node::Record { keys, values, .. } => {
-                self.jump(Item::new(values.pos, values.scope));
-                Ok(Walk::through(Rest::Record { keys, left: values.count, value: None }, frame))
-            }
-            #[cfg(feature = "alloc")]
-            Node::Map { pairs, .. } => self.open_members(node, Some(pairs), frame),
-            _ => self.open_members(node, None, frame),
-        }
-    }
-
+/// Where the cursor goes when the container ends.
+pub(super) enum Exit {
+    Stay,
+    /// To this position in the same scope.
     #[cfg(feature = "alloc")]
-    fn open_members(&mut self, node: Node, list: Option<List>, mut frame: Frame) -> Result<Walk<'de>> {
-        if frame.back.is_none() {
-            frame.back = Some(self.tables.end_of(node)?);
+    Back(usize),
+    Leave(Frame),
+}
+
+/// What comes next in an array.
+pub(super) enum Next {
+    End,
+    AtCursor,
+    Number(Number),
+}
+
+impl Walk<'_> {
+    pub const EMPTY: Self = Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false };
+}
+
+impl<'a, P: Profile> Decoder<'a, '_, P> {
+    #[inline]
+    pub(super) fn record(&self, keys: List, values: List) -> Others<'a> {
+        Others::Record {
+            keys,
+            values,
+            #[cfg(feature = "alloc")]
+            key_bytes: match keys.indefinite
+                | values.indefinite
+                | self.tables.has_undefined
+                | self.options().checks_pairs()
+            {
+                true => &[],
+                false => self.tables.buffer(keys.next.scope),
+            },
         }
-        Ok(Walk::through(list.map_or(Rest::None, |list| Rest::Members(list, self.tables.mark())), frame))
     }
 
-    #[cfg(not(feature = "alloc"))]
-    fn open_members(&mut self, _: Node, _: Option<List>, frame: Frame) -> Result<Walk<'de>> {
-        Ok(Walk::through(Rest::None, frame))
-    }
-
-    /// Makes the container the innermost one.
+    /// Puts the cursor at the next element or key, or at the value of the next name. False if there
+    /// is none.
     #[inline(never)]
-    pub(super) fn enter(&mut self, walk: &Walk<'de>) -> Outer<'de> {
-        let exit = Exit::Frame(walk.frame, core::mem::replace(&mut self.rest, walk.rest));
-        Outer { left: core::mem::replace(&mut self.left, walk.left), exit }
-    }
-
-    /// Puts the cursor at the next member that is `ELSEWHERE`. False if there is none.
-    #[inline(never)]
-    pub(super) fn advance(&mut self) -> Result<bool> {
-        let mut rest = self.rest;
-        let found = self.step(&mut rest)?;
-        self.rest = rest;
+    pub(super) fn advance(&mut self, walk: &mut Walk<'a>) -> Result<bool> {
+        if walk.left > 0 {
+            walk.left -= 1;
+            return Ok(true);
+        }
+        let found = match &mut walk.others {
+            Others::None | Others::Checked(0) => false,
+            Others::Indefinite => !self.take_break()?,
+            Others::Checked(left) => {
+                *left -= 1;
+                true
+            }
+            #[cfg(feature = "alloc")]
+            Others::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
+            #[cfg(feature = "alloc")]
+            Others::Named(names) => {
+                while names.start < names.end && self.tables.is_undefined(self.here(), 0)? {
+                    self.pos = self.tables.skip(self.here())?;
+                    names.start += 1;
+                }
+                names.start < names.end
+            }
+            Others::Record { keys, values, .. } => {
+                values.next = self.here();
+                let key = self.tables.next_key(keys, values, 0)?;
+                self.jump(key.unwrap_or(values.next));
+                key.is_some()
+            }
+            Others::Numbers { next, len, .. } => next < len,
+        };
         if !found {
-            self.left = 0;
+            walk.others = Others::None;
         }
         Ok(found)
     }
 
-    #[inline(always)]
-    fn step(&mut self, rest: &mut Rest<'de>) -> Result<bool> {
-        match rest {
-            Rest::None => Ok(false),
-            Rest::Indefinite => Ok(!self.take_break()?),
-            Rest::Checked(left) => Ok(left.checked_sub(1).map(|less| *left = less).is_some()),
-            #[cfg(feature = "alloc")]
-            Rest::Merged { name, end, .. } => Ok(*name < *end),
-            #[cfg(feature = "alloc")]
-            Rest::Members(list, mark) => {
-                self.tables.release(*mark);
-                if list.count == 0 {
-                    return Ok(false);
-                }
-                let item = self.tables.next(list)?;
-                self.tables.enter(item)?;
-                self.jump(item);
-                Ok(true)
-            }
-            Rest::Record { keys, left, value } => {
-                if let Some((item, mark)) = value.take() {
-                    self.tables.release(mark);
-                    self.jump(item);
-                    return Ok(true);
-                }
-                while *left > 0 {
-                    *left -= 1;
-                    let key = self.tables.next(keys)?;
-                    if !self.skip_absent()? {
-                        *value = Some((self.here(), self.tables.mark()));
-                        self.tables.enter(key)?;
-                        self.jump(key);
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
-            }
-            Rest::Numbers { source, element, next, len } => {
-                if next == len {
-                    return Ok(false);
-                }
-                let bytes = match source {
-                    Numbers::Lent(bytes) => bytes,
-                    Numbers::Span(span) => self.tables.bytes(*span),
-                };
-                let width = element.map_or(1, Element::width);
-                let number = element.map(|element| Leaf::from_number(element.read(&bytes[*next..][..width])));
-                self.pending = Some(number.unwrap_or(Leaf::Byte(bytes[*next])));
-                *next += width;
-                Ok(true)
-            }
-        }
-    }
-
-    /// Whether the innermost container is a byte string that has no bytes.
-    pub(super) fn is_in_empty_bytes(&self) -> bool {
-        matches!(self.rest, Rest::Numbers { element: None, len: 0, .. })
-    }
-
-    /// Goes from a key to its value, in a map that is `ELSEWHERE`.
+    /// Like `advance`, in an array that may be one of numbers.
     #[inline(never)]
-    pub(super) fn seek_value(&mut self) -> Result<()> {
-        let is_apart = match self.rest {
-            #[cfg(feature = "alloc")]
-            Rest::Members(..) => true,
-            _ => matches!(self.rest, Rest::Record { .. }),
+    pub(super) fn next_element(&mut self, walk: &mut Walk<'a>) -> Result<Next> {
+        let Others::Numbers { source, element, next, len } = &mut walk.others else {
+            return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
         };
-        if is_apart && !self.advance()? {
-            return Err(serde::de::Error::custom("a value was asked for after the map's end"));
-        }
-        Ok(())
+        let bytes = match *source {
+            Numbers::Lent(bytes) => bytes,
+            Numbers::Span(span) => self.tables.bytes(span),
+        };
+        let width = element.map_or(1, Element::width);
+        let number = match (bytes.get(*next..*next + width), *element) {
+            (Some(bytes), Some(element)) => Number::Typed(element.read(bytes)),
+            (Some(&[byte]), None) => Number::Byte(byte),
+            (_, None) if *len == 0 => Number::NoByte,
+            _ => return Ok(Next::End),
+        };
+        *next += width;
+        Ok(Next::Number(number))
     }
 
-    /// The next key of a map whose keys are known, with the cursor at its value.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub(super) fn next_name(&mut self) -> Result<Option<&'de str>> {
-        if self.left == ELSEWHERE {
-            return Ok(match &mut self.rest {
-                Rest::Merged { name, end, value } if *name < *end => {
-                    self.pos = self.tables.member(*value);
-                    (*name, *value) = (*name + 1, *value + 1);
-                    Some(self.tables.name(*name - 1))
+    /// Goes from the end of a key to its value.
+    #[inline(never)]
+    pub(super) fn leave_key(&mut self, walk: &mut Walk<'a>) {
+        match &mut walk.others {
+            #[cfg(feature = "alloc")]
+            Others::Listed(list) => {
+                if let Some(value) = self.tables.upcoming(list) {
+                    list.advance(0);
+                    self.jump(value);
                 }
-                _ => None,
-            });
-        }
-        while self.left < 0 {
-            (self.left, self.name) = (self.left + 1, self.name + 1);
-            if !self.skip_absent()? {
-                return Ok(Some(self.tables.name(self.name - 1)));
             }
+            Others::Record { keys, values, .. } => {
+                keys.advance(self.pos);
+                self.jump(values.next);
+                values.left -= 1;
+            }
+            _ => {}
         }
-        Ok(None)
     }
 
-    /// Passes over the record value at the cursor if it is absent.
-    fn skip_absent(&mut self) -> Result<bool> {
-        if self.buf.get(self.pos) == Some(&UNDEFINED) {
-            self.pos += 1;
+    /// Checks the pair whose key is at the cursor, as the options ask. False if it has passed over it.
+    #[cold]
+    pub(super) fn admit_pair(&mut self, walk: &mut Walk<'a>) -> Result<bool> {
+        #[cfg(feature = "alloc")]
+        if walk.skips_unresolved && self.has_unresolved_part(walk)? {
+            self.ignore()?;
+            self.leave_key(walk);
+            self.ignore()?;
+            return Ok(false);
+        }
+        let _: &Walk<'a> = walk;
+        let options = self.options();
+        if options.named_structs && options.numbered_structs {
             return Ok(true);
         }
-        let absent = self.tables.is_undefined(self.here(), 0)?;
-        if absent {
-            self.pos = self.tables.skip(self.here())?.end;
+        match self.ahead(false)? {
+            Ahead::Text if !options.named_structs => Err(self.fail(Cause::StructFormat)),
+            Ahead::Unsigned if !options.numbered_structs => Err(self.fail(Cause::StructFormat)),
+            _ => Ok(true),
         }
-        Ok(absent)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn has_unresolved_part(&mut self, walk: &Walk<'a>) -> Result<bool> {
+        let key = self.here();
+        let value = match walk.others {
+            Others::Listed(mut list) => self.tables.upcoming(&mut list).unwrap_or(key),
+            Others::Record { values, .. } => values.next,
+            _ => key.moved_to(self.tables.skip(key)?),
+        };
+        self.tables.glance(|tables| Ok(tables.peek(key, 0)?.is_unresolved() || tables.peek(value, 0)?.is_unresolved()))
     }
 
     pub(super) fn take_break(&mut self) -> Result<bool> {
-        if let Some(stream) = &mut self.stream {
+        if let Some(stream) = self.stream() {
             return stream.take_break();
         }
         let found = self.buf.get(self.pos) == Some(&BREAK);
@@ -284,117 +216,95 @@ impl<'de> Decoder<'_, 'de> {
         Ok(found)
     }
 
-    /// Refuses the key at the cursor if its kind has been switched off.
-    #[cold]
-    pub(super) fn check_key(&mut self) -> Result<()> {
-        let formats = self.unpacker.formats;
-        if formats.named && formats.packed {
-            return Ok(());
-        }
-        match self.ahead(false)? {
-            Ahead::Text if !formats.named => {}
-            Ahead::Unsigned if !formats.packed => {}
-            _ => return Ok(()),
-        }
-        Err(self.fail(Error::new(ErrorKind::WrongFormat, "wrong struct format")))
-    }
-
-    /// Ends the innermost container, which the target must have read to its end.
+    /// Ends a container, which the target must have read to its end.
     #[inline(always)]
-    pub(super) fn close<T>(&mut self, outer: &Outer<'de>, mut result: Result<T>) -> Result<T> {
+    pub(super) fn close<T>(&mut self, walk: &mut Walk<'a>, mut result: Result<T>) -> Result<T> {
         // A small value stays in registers if it is taken out, and a large one is best left alone.
-        if size_of::<T>() <= 32 {
+        if crate::wire::FAST && size_of::<T>() <= 32 {
             return match result {
-                Ok(value) => self.end(outer, true).map(|()| value),
-                Err(error) => self.end(outer, false).and(Err(error)),
+                Ok(value) => self.end(walk, true).map(|()| value),
+                Err(error) => self.end(walk, false).and(Err(error)),
             };
         }
-        if let Err(error) = self.end(outer, result.is_ok()) {
+        if let Err(error) = self.end(walk, result.is_ok()) {
             result = Err(error);
         }
         result
     }
 
     #[inline(always)]
-    fn end(&mut self, outer: &Outer<'de>, expects_end: bool) -> Result<()> {
-        match outer.exit {
-            _ if self.left != 0 || !expects_end => return self.end_slowly(outer, expects_end),
-            Exit::Plain => {}
-            #[cfg(feature = "alloc")]
-            Exit::Shortcut(back, name) => self.end_shortcut(back, name),
-            Exit::Frame(..) => return self.end_slowly(outer, expects_end),
+    fn end(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if walk.left == 0 && matches!(walk.others, Others::None) && !matches!(walk.exit, Exit::Leave(_)) {
+            if let Exit::Back(pos) = walk.exit {
+                self.pos = pos;
+            }
+            self.tables.limits.level -= 1;
+            return Ok(());
         }
-        self.left = outer.left;
-        self.tables.depth += 1;
-        Ok(())
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    fn end_shortcut(&mut self, back: usize, name: usize) {
-        self.name = name;
-        if back != 0 {
-            self.pos = back;
-        }
+        self.end_slowly(walk, expects_end)
     }
 
     #[inline(never)]
-    fn end_slowly(&mut self, outer: &Outer<'de>, expects_end: bool) -> Result<()> {
-        let outcome = if expects_end && self.left != 0 { self.expect_end() } else { Ok(()) };
-        self.left = outer.left;
-        self.tables.depth += 1;
-        match &outer.exit {
-            Exit::Plain => {}
+    fn end_slowly(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
+        let outcome = if expects_end { self.expect_end(walk) } else { Ok(()) };
+        match &walk.exit {
+            Exit::Stay => self.tables.limits.level -= 1,
             #[cfg(feature = "alloc")]
-            &Exit::Shortcut(back, name) => self.end_shortcut(back, name),
-            Exit::Frame(frame, rest) => match core::mem::replace(&mut self.rest, *rest) {
-                Rest::Numbers { .. } => self.leave_pending(frame),
-                _ => self.leave(frame),
-            },
+            Exit::Back(pos) => {
+                self.pos = *pos;
+                self.tables.limits.level -= 1;
+            }
+            Exit::Leave(frame) => self.leave(frame),
         }
         outcome
     }
 
-    fn expect_end(&mut self) -> Result<()> {
-        #[cfg(feature = "alloc")]
-        if self.next_name()?.is_some() {
-            return Err(self.fail(Error::trailing()));
-        }
-        if self.left == 0 || self.left == ELSEWHERE && !self.advance()? {
+    #[inline]
+    fn expect_end(&mut self, walk: &mut Walk<'a>) -> Result<()> {
+        if !self.advance(walk)? {
             return Ok(());
         }
-        if self.left > 0 || !matches!(self.rest, Rest::Indefinite) {
-            return Err(self.fail(Error::trailing()));
+        if !matches!(walk.others, Others::Indefinite) {
+            return Err(self.fail(Cause::Trailing));
         }
         // The input may just have ended before the break.
-        match self.stream.as_mut().map_or_else(|| Head::read(self.buf, self.pos), |stream| stream.peek(0)) {
+        let next = match self.stream() {
+            Some(stream) => stream.peek(0),
+            None => Head::read(self.buf, self.pos),
+        };
+        match next {
             Err(error) if error.is_eof() || error.is_io() => Err(error),
-            _ => Err(Error::trailing().at_maybe(self.offset().map(|offset| offset + 1))),
+            _ => Err(Cause::Trailing.error().at_maybe(self.offset().map(|offset| offset + 1))),
         }
     }
 
     /// How many members are left, if that is known and the input can hold them.
     #[inline(always)]
-    pub(super) fn size_hint(&self, items_each: usize) -> Option<usize> {
-        if self.left as usize <= self.buf.len().saturating_sub(self.pos) / items_each {
-            return Some(self.left as usize);
+    pub(super) fn size_hint(&self, walk: &Walk<'a>, items_each: usize) -> Option<usize> {
+        if matches!(walk.others, Others::None) && walk.left <= self.buf.len().saturating_sub(self.pos) / items_each {
+            return Some(walk.left);
         }
-        self.other_size_hint(items_each)
+        self.other_size_hint(walk, items_each)
     }
 
     #[inline(never)]
-    fn other_size_hint(&self, items_each: usize) -> Option<usize> {
-        let left = match (self.left, self.rest) {
-            (0.., _) => self.left as usize,
-            (ELSEWHERE, Rest::Checked(left)) => left,
+    fn other_size_hint(&self, walk: &Walk<'a>, items_each: usize) -> Option<usize> {
+        let left = match walk.others {
+            _ if walk.skips_unresolved => return None,
+            Others::None => walk.left,
+            Others::Checked(left) => left,
             #[cfg(feature = "alloc")]
-            (ELSEWHERE, Rest::Members(list, _)) => return Some(list.count / items_each),
-            (ELSEWHERE, Rest::Numbers { element, next, len, .. }) => {
-                return Some((len - next) / element.map_or(1, Element::width))
+            Others::Listed(list) => return Some(list.left / items_each),
+            Others::Numbers { element, next, len, .. } => {
+                return Some(len.saturating_sub(next) / element.map_or(1, Element::width))
             }
             _ => return None,
         };
-        let room = self.stream.as_ref().map_or(self.buf.len().saturating_sub(self.pos), |stream| stream.available());
+        let room = match &self.stream {
+            Some(stream) if P::STREAMS => stream.available(),
+            _ => self.buf.len().saturating_sub(self.pos),
+        };
         (left <= room / items_each).then_some(left)
     }
 }

@@ -1,7 +1,7 @@
 //! The members of arrays and maps.
 
 use super::{Encoder, Write};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, Result};
 use crate::wire::{BREAK, TEXT, UINT};
 use serde::ser::{self, Serialize};
 
@@ -58,13 +58,12 @@ fn number_key<W: Write, const STREAMS: bool>(encoder: &mut Encoder<W, STREAMS>, 
 #[cold]
 #[inline(never)]
 fn wrong_length(declared: usize, written: usize) -> Error {
-    Error::new(ErrorKind::Data, "a sequence or map has another length than it declared")
-        .detail(format_args!(": {written} written, {declared} declared"))
+    Cause::WrongLength.error().detail(format_args!(": {written} written, {declared} declared"))
 }
 
 #[cold]
 fn unpaired() -> Error {
-    Error::new(ErrorKind::Data, "a map's keys and values do not come in turn")
+    Cause::Unpaired.error()
 }
 
 macro_rules! sequences {

@@ -278,7 +278,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
         let len = format(&mut |_| Ok(()))?;
         self.head(TEXT, len)?;
         if format(&mut |piece| self.put(piece))? != len {
-            return Err(Error::new(crate::ErrorKind::Data, "a `Display` impl gave different text the second time"));
+            return Err(crate::error::Cause::DisplayChanged.error());
         }
         Ok(())
     }

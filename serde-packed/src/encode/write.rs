@@ -1,6 +1,6 @@
 //! Where a `Serializer` puts its bytes.
 
-use crate::error::Error;
+use crate::error::{Cause, Error};
 use crate::sealed::{seal, Sealed};
 
 /// A sink of bytes for a [`Serializer`](crate::Serializer).
@@ -93,7 +93,7 @@ impl Write for SliceWrite<'_> {
 
     fn write_all(&mut self, buf: &[u8]) -> Result<(), Error> {
         let room = self.slice[self.written..].get_mut(..buf.len());
-        room.ok_or_else(|| Error::no_room().at(self.written as u64))?.copy_from_slice(buf);
+        room.ok_or_else(|| Cause::NoRoom.at(self.written))?.copy_from_slice(buf);
         self.written += buf.len();
         Ok(())
     }

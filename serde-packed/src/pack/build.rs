@@ -155,7 +155,7 @@ impl Builder<'_> {
         }
         if head.is_string() {
             self.pos = if head.is_indefinite() {
-                wire::skip(&self.graph.bytes, start, 0).ok()?.end
+                wire::skip(&self.graph.bytes, start, 0).ok()?
             } else {
                 self.pos + head.count()
             };

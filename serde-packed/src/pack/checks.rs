@@ -2,7 +2,7 @@
 
 use crate::de::Unpacker;
 use crate::dialect::{self, Dialect, Setup};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::wire::{self, Head, ARRAY, MAP, SIMPLE, TAG, TEXT};
 use alloc::vec::Vec;
 
@@ -103,7 +103,7 @@ fn walk(plain: &[u8], mut see: impl FnMut(&Part) -> Result<()>) -> Result<()> {
         while let Some(ended) = pop_ended(&mut open, plain, &mut pos) {
             see(&ended)?;
             let Some(outer) = open.last_mut() else {
-                return if pos < plain.len() { Err(Error::trailing().at(pos as u64 + 1)) } else { Ok(()) };
+                return if pos < plain.len() { Err(Cause::Trailing.error().at(pos as u64 + 1)) } else { Ok(()) };
             };
             if let Some(major) = outer.members.majors.get_mut(outer.members.count as usize) {
                 *major = ended.head.major();

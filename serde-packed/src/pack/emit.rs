@@ -1,24 +1,20 @@
 //! Writing the tables and the rump.
 
+use super::audience::Audience;
 use super::graph::{Graph, Id, Kind, Node, INDEFINITE, INVERTED, NONE};
 use super::layout::Layout;
+use super::loads::{argument_load, loads, MOST_FOR_A_BYTE};
 use super::prices::Prices;
-use super::select::tag_head;
+use super::select::{tag_head, Selection};
 use crate::dialect::Setup;
-use crate::tables;
-use crate::wire::{self, ARRAY, BREAK, CONTAINER_WEIGHT, MAP, MAP_WEIGHT, PAIR_WEIGHT, TAG};
+use crate::wire::{self, ARRAY, BREAK, MAP, TAG};
 use alloc::vec::Vec;
-
-/// What the packer lets a default reader spend on `len` bytes: its budget, less a margin for the
-/// second looks that typed reading takes.
-pub fn spendable(len: usize) -> u64 {
-    tables::allowance(len as u64) / 4 * 3
-}
 
 pub struct Emitter<'a> {
     graph: &'a Graph,
     layout: &'a Layout,
     prices: Prices,
+    audience: Audience,
     pub out: Vec<u8>,
     /// For each node, at least what it takes from a reader's budget to read it as an entry.
     loads: Vec<u32>,
@@ -29,15 +25,16 @@ pub struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(graph: &'a Graph, layout: &'a Layout, prices: Prices, out: Vec<u8>) -> Self {
-        Emitter { graph, layout, prices, out, loads: Vec::new(), spent: None, failed: false }
+    pub fn new(graph: &'a Graph, layout: &'a Layout, selection: &Selection, out: Vec<u8>) -> Self {
+        let Selection { prices, audience, .. } = *selection;
+        Emitter { graph, layout, prices, audience, out, loads: Vec::new(), spent: None, failed: false }
     }
 
-    /// Whether only reading the item can tell that it keeps to a reader's budget. That is so where
-    /// the reader collects members, unless even a generous bound on all its work fits.
+    /// Whether only reading the item can tell that its reader takes it.
     pub fn needs_trial(&self) -> bool {
-        let bound = self.loads.get(self.graph.root as usize).map_or(u64::MAX, |&load| load.into());
-        self.graph.has_splices || self.graph.has_merges && bound > spendable(self.out.len())
+        let is_near_limit = |&load: &u32| load == u32::MAX || u64::from(load) > self.audience.budget(self.out.len());
+        let is_near_limit = self.loads.get(self.graph.root as usize).is_some_and(is_near_limit);
+        is_near_limit || self.graph.has_splices || self.audience.needs_trial()
     }
 
     /// Writes the whole item.
@@ -79,8 +76,10 @@ impl<'a> Emitter<'a> {
     }
 
     fn rump(&mut self) {
-        // Nothing costs a reader over 64 for each plain byte, so a short item needs no counting.
-        if 64 * u64::from(self.graph.node(self.graph.root).len) > spendable(0) || self.graph.has_merges {
+        // A short item needs no counting.
+        if MOST_FOR_A_BYTE * u64::from(self.graph.node(self.graph.root).len) > self.audience.budget(0)
+            || self.graph.has_merges
+        {
             self.loads = loads(self.graph);
             self.spent = Some(0);
         }
@@ -96,7 +95,7 @@ impl<'a> Emitter<'a> {
             return true;
         };
         let spent = spent + load(self);
-        let affordable = spent <= spendable(self.out.len());
+        let affordable = spent <= self.audience.budget(self.out.len());
         if affordable {
             self.spent = Some(spent);
         }
@@ -197,53 +196,4 @@ impl<'a> Emitter<'a> {
             self.out.push(BREAK);
         }
     }
-}
-
-/// What a reference takes from the reader's budget by itself, rounded up.
-const REFERENCE_LOAD: u64 = 24;
-
-/// An upper bound for each node on what `tables` charges for reading it as an entry.
-fn loads(graph: &Graph) -> Vec<u32> {
-    let leaf = |node: &Node| match graph.bytes.get(node.start as usize).map_or(0, |byte| byte & 0xe0) {
-        // Numbers that were passed over.
-        ARRAY if node.kind == Kind::Leaf => node.len * CONTAINER_WEIGHT as u32,
-        // A dictionary's item.
-        ARRAY | MAP | TAG if node.len > 1 => {
-            wire::skip(&graph.bytes, node.start as usize, wire::MAX_DEPTH).map_or(u32::MAX, |item| item.cost as u32)
-        }
-        _ => node.len.max(CONTAINER_WEIGHT as u32),
-    };
-    let is_leaf = |node: &Node| matches!(node.kind, Kind::Leaf | Kind::Foreign) && node.uses > 0;
-    let mut loads: Vec<u32> = graph.nodes.iter().map(|node| if is_leaf(node) { leaf(node) } else { 0 }).collect();
-    for &id in &graph.order {
-        let node = graph.node(id);
-        let each = |&part: &Id| {
-            u64::from(loads[part as usize])
-                + if graph.node(part).reference > 0 || graph.node(part).kind == Kind::Foreign { 8 } else { 0 }
-        };
-        let own = match node.kind {
-            Kind::Map => {
-                MAP_WEIGHT
-                    + PAIR_WEIGHT * u64::from(node.count)
-                    + graph.keys_of(node.extra).iter().map(each).sum::<u64>()
-            }
-            Kind::Apply | Kind::ApplyList => argument_load(graph, node, &loads),
-            _ => 10,
-        };
-        let load = own + graph.kids[node.kids()].iter().map(each).sum::<u64>();
-        // A merge pays for its members when it collects them, and for their keys when it compares them.
-        let is_merge = node.kind == Kind::Apply && graph.string(id).is_none();
-        loads[id as usize] = (if is_merge { 4 * load } else { load }).min(u32::MAX.into()) as u32;
-    }
-    loads
-}
-
-/// What an argument reference takes from the reader's budget, less its rump.
-#[inline]
-fn argument_load(graph: &Graph, node: &Node, loads: &[u32]) -> u64 {
-    let argument = &graph.arguments[node.extra as usize];
-    let entry = loads.get(argument.node as usize).copied().unwrap_or(argument.foreign_load);
-    let is_string = graph.bytes.get(node.start as usize).is_some_and(|&byte| byte < ARRAY);
-    // A composed entry is also kept, which takes an eighth of its length.
-    REFERENCE_LOAD + u64::from(entry) + if is_string { u64::from(node.len) / 8 } else { MAP_WEIGHT }
 }

@@ -134,6 +134,7 @@ pub struct Argument {
     pub foreign: u32,
     /// What that entry takes from a reader's budget.
     pub foreign_load: u32,
+    pub foreign_is_function: bool,
     /// How often it is referred to: straight, and inverted.
     pub uses: [u32; 2],
     /// The size of those references.
@@ -291,6 +292,11 @@ impl Graph {
         self.string(id).filter(|_| node.is_open() && node.uses > 0)
     }
 
+    /// Whether the argument of a string may be a template, and not an affix.
+    pub fn is_template(&self, argument: &Argument) -> bool {
+        self.nodes.get(argument.node as usize).map_or(argument.foreign_is_function, |entry| entry.kind == Kind::Tag)
+    }
+
     pub fn has_undefined(&self, id: Id) -> bool {
         self.kids_of(id).iter().any(|&kid| self.node(kid).len == 1 && self.plain(kid) == [wire::UNDEFINED])
     }
@@ -382,10 +388,12 @@ impl Graph {
     }
 
     /// The argument that the dictionary has at this index.
-    pub fn foreign_argument(&mut self, index: u32, load: u32, reference: [u8; 2]) -> u32 {
+    pub fn foreign_argument(&mut self, index: u32, load: u32, is_function: bool, reference: [u8; 2]) -> u32 {
         let id = self.find_argument(NONE, index);
         let argument = &mut self.arguments[id as usize];
-        (argument.foreign_load, argument.reference) = (load, reference);
+        argument.foreign_load = load;
+        argument.foreign_is_function = is_function;
+        argument.reference = reference;
         id
     }
 
@@ -397,7 +405,14 @@ impl Graph {
             self.argument_table.entry(hasher.hash_one((node, foreign)), is_it, |index| hasher.hash_one(key(index)));
         let index = *entry.or_insert(arguments.len() as u32).get();
         if index as usize == arguments.len() {
-            arguments.push(Argument { node, foreign, foreign_load: 0, uses: [0; 2], reference: [2; 2] });
+            arguments.push(Argument {
+                node,
+                foreign,
+                foreign_load: 0,
+                foreign_is_function: false,
+                uses: [0; 2],
+                reference: [2; 2],
+            });
         }
         index
     }

@@ -5,6 +5,7 @@
 //! entries, and `emit` writes them. `pipeline` runs these in order.
 
 mod affixes;
+mod audience;
 mod build;
 mod checks;
 mod defaults;
@@ -13,6 +14,7 @@ mod emit;
 mod grammar;
 mod graph;
 mod layout;
+mod loads;
 mod lookup;
 mod packer;
 mod phrases;

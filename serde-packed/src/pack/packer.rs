@@ -1,14 +1,16 @@
 //! The options for packing, and the ways to pack with them.
 
+use super::audience::Audience;
 use super::checks::check_plain;
 use super::graph::Graph;
 use super::lookup::Index;
 use super::pipeline::Job;
 use super::prices::Prices;
 use crate::dialect::Dialect;
+use crate::dictionary::Dictionary;
 use crate::encode::{Collector, Notes, Style};
 use crate::error::Result;
-use crate::tables::{Dictionary, Shared};
+use crate::sharing::Shared;
 use crate::wire;
 use alloc::vec::Vec;
 use core::fmt;
@@ -48,6 +50,7 @@ pub enum Effort {
 pub struct Packer<'d> {
     effort: Effort,
     dialect: Dialect,
+    audience: Audience,
     style: Style,
     index: Option<Shared<Index<'d>>>,
     spare: Spare,
@@ -97,6 +100,33 @@ impl<'d> Packer<'d> {
     #[must_use]
     pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
         self.index = Some(Shared::new(Index::new(dictionary)));
+        self
+    }
+
+    /// Packs for a reader with this [`Unpacker::max_size`](crate::Unpacker::max_size), by packing
+    /// less where it must. Without it, the item is for a reader with the default.
+    #[must_use]
+    pub fn max_size(mut self, bytes: u64) -> Self {
+        self.audience.max_size = Some(bytes);
+        self
+    }
+
+    /// The same for [`Unpacker::max_chain`](crate::Unpacker::max_chain). Strings are only taken apart
+    /// from 4 on, and a higher limit than the default changes nothing.
+    #[must_use]
+    pub fn max_chain(mut self, references: usize) -> Self {
+        self.audience.max_chain = crate::tables::chain_limit(references);
+        self
+    }
+
+    /// Packs for a reader that has no allocator, such as a [`StaticDictionary`](crate::StaticDictionary),
+    /// and whose scratch buffer has this many bytes.
+    ///
+    /// At any effort, no map is merged, no string is taken apart that would not fit there, and tables
+    /// stay short enough to be searched quickly. With 0, every string can be borrowed.
+    #[must_use]
+    pub fn without_alloc(mut self, scratch: usize) -> Self {
+        self.audience.scratch = Some(scratch);
         self
     }
 
@@ -151,8 +181,14 @@ impl<'d> Packer<'d> {
                 let unsorted = core::mem::take(&mut graph.bytes);
                 wire::deterministic(&unsorted, &mut graph.bytes)?;
             }
-            Job { effort: self.effort, prices: Prices(self.dialect.check()?), index: self.index.as_deref(), notes }
-                .run(&mut graph)
+            Job {
+                effort: self.effort,
+                prices: Prices(self.dialect.check()?),
+                audience: self.audience,
+                index: self.index.as_deref(),
+                notes,
+            }
+            .run(&mut graph)
         });
         self.spare.swap(Some(graph));
         packed

@@ -1,8 +1,9 @@
 //! The steps of packing one item, in order, for each effort.
 
+use super::audience::Audience;
 use super::build::{build, Candidates};
 use super::checks::check_left_plain;
-use super::emit::{spendable, Emitter};
+use super::emit::Emitter;
 use super::graph::{Affix, Graph, Kind, KEY, NONE};
 use super::layout::Layout;
 use super::lookup::{Index, Matcher};
@@ -12,7 +13,6 @@ use super::{affixes, defaults, embeddings, phrases, prune, records, templates, E
 use crate::dialect::{Dialect, Setup};
 use crate::encode::Notes;
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{Checks, Item, Options, Resolver, Scratch};
 use crate::wire::{self, ARRAY, TAG, UINT};
 use alloc::vec::Vec;
 
@@ -22,6 +22,7 @@ const SMALL: usize = 4 << 10;
 pub struct Job<'a> {
     pub effort: Effort,
     pub prices: Prices,
+    pub audience: Audience,
     pub index: Option<&'a Index<'a>>,
     pub notes: &'a Notes,
 }
@@ -37,8 +38,16 @@ pub const FULL: Plan = Plan { phrases: true, defaults: true };
 
 /// What `to_vec` does with an item that has marks.
 pub fn marked(graph: &mut Graph, notes: &Notes) -> Result<Vec<u8>> {
-    let (job, len) =
-        (Job { effort: Effort::Marks, prices: Prices(Dialect::default()), index: None, notes }, graph.bytes.len());
+    let (job, len) = (
+        Job {
+            effort: Effort::Marks,
+            prices: Prices(Dialect::default()),
+            audience: Audience::default(),
+            index: None,
+            notes,
+        },
+        graph.bytes.len(),
+    );
     let packed = job.prepare(graph, len).and_then(|mut selection| {
         job.rewrite_marked(graph, &mut selection);
         job.write(graph, &selection, None)
@@ -110,7 +119,7 @@ impl Job<'_> {
             Effort::Best => Candidates::All,
         };
         build(graph, candidates, self.prices.0)?;
-        let mut selection = Selection::new(self.prices);
+        let mut selection = Selection::new(self.prices, self.audience);
         selection.begin(graph);
         Some(selection)
     }
@@ -120,9 +129,11 @@ impl Job<'_> {
         let mut selection = self.prepare(graph, len)?;
         let mut without_table = None;
         if let Some(index) = self.index {
-            Matcher { index, prices: self.prices, thorough: self.effort == Effort::Best }.rewrite(graph);
+            let thorough = self.effort == Effort::Best;
+            Matcher { index, prices: self.prices, thorough, merges: thorough && self.audience.has_alloc() }
+                .rewrite(graph);
             selection.update(graph);
-            if prune::shorten_chains(graph) {
+            if prune::limit_strings(graph, selection.audience) {
                 selection.update(graph);
             }
             without_table = self.write(graph, &selection, Some(Layout::empty(graph)));
@@ -172,7 +183,7 @@ impl Job<'_> {
             has_chains |= finds || gives;
         }
         self.rewrite_fast(graph, selection);
-        if has_chains && prune::shorten_chains(graph) {
+        if has_chains && prune::limit_strings(graph, selection.audience) {
             selection.update(graph);
         }
     }
@@ -193,9 +204,9 @@ impl Job<'_> {
             }
             let shift = layout.shift;
             layout.shift = [0, 1].map(|table| shift[table] - i64::from(skips[table]));
-            let mut emitter = Emitter::new(graph, &layout, self.prices, out);
+            let mut emitter = Emitter::new(graph, &layout, selection, out);
             emitter.item();
-            let is_safe = !emitter.needs_trial() || self.is_readable(&emitter.out);
+            let is_safe = !emitter.needs_trial() || self.is_readable(graph, &emitter.out);
             if !emitter.failed && is_safe && best.as_ref().is_none_or(|best| emitter.out.len() < best.len()) {
                 best = Some(emitter.out);
             }
@@ -204,19 +215,9 @@ impl Job<'_> {
         best
     }
 
-    fn reader_options(&self) -> Options<'_> {
-        let mut options = Options::new();
-        options.dialect = Some(self.prices.0);
-        options.dictionaries.extend(self.index.map(|index| index.dictionary));
-        options
-    }
-
-    /// Whether a reader with the default limits gets through the item.
-    fn is_readable(&self, packed: &[u8]) -> bool {
-        let mut options = self.reader_options();
-        options.max_size = Some(spendable(packed.len()));
-        let mut tables = Resolver::new(packed, &[], packed.len(), &options, Scratch::new());
-        tables.begin(0).and_then(|scope| tables.expand(Item::new(0, scope), Checks::default(), &mut Vec::new())).is_ok()
+    fn is_readable(&self, graph: &Graph, packed: &[u8]) -> bool {
+        let (plain_len, dictionary) = (graph.node(graph.root).len as usize, self.index.map(|index| index.dictionary));
+        self.audience.reads(packed, plain_len, self.prices.0, dictionary)
     }
 }
 
@@ -256,7 +257,7 @@ pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
         if plan.phrases {
             embeddings::rewrite(graph);
         }
-        if plan.defaults {
+        if plan.defaults && selection.audience.has_alloc() {
             defaults::rewrite(graph, selection);
         }
         records::rewrite(graph, selection, true);
@@ -283,9 +284,12 @@ pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
 fn settle(graph: &mut Graph, selection: &mut Selection) {
     for _ in 0..8 {
         selection.round(graph);
-        let dropped = prune::drop_losses(graph, selection.prices, |_, entry| entry);
+        let mut too_many = selection.arguments.get(selection.audience.most_entries()..).unwrap_or_default().to_vec();
+        too_many.sort_unstable();
+        let room = |index: u32, entry: i64| if too_many.binary_search(&index).is_ok() { i64::MAX } else { entry };
+        let dropped = prune::drop_losses(graph, selection.prices, room);
         graph.sort();
-        if !prune::shorten_chains(graph) && !dropped {
+        if !prune::limit_strings(graph, selection.audience) && !dropped {
             return selection.drop_losses(graph);
         }
         graph.sort();

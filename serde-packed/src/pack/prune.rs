@@ -1,5 +1,6 @@
-//! Taking back the rewrites that turn out not to pay, or that a default reader would refuse.
+//! Taking back the rewrites that turn out not to pay, or that the reader would refuse.
 
+use super::audience::Audience;
 use super::graph::{Argument, Graph, Id, Kind, Node, INVERTED, NONE};
 use super::prices::Prices;
 use super::{affixes, phrases};
@@ -13,25 +14,46 @@ fn make_whole(graph: &mut Graph, id: Id) {
     graph.replace(id, Node { kind: Kind::Leaf, flags: node.flags & !INVERTED, count: 0, size: node.len, ..node });
 }
 
-/// Writes whole each string that would take too long a chain of references. `order` must be current.
-pub fn shorten_chains(graph: &mut Graph) -> bool {
-    // Any part may yet be shared, which adds a link; so may the string itself.
-    let mut links = vec![0; graph.nodes.len()];
+/// What it takes to put a string together.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    links: u32,
+    /// Room in the scratch buffer, beyond the string's own length.
+    room: u32,
+}
+
+/// Writes whole each string that would take its reader too long a chain of references, or too much
+/// room. `order` must be current.
+pub fn limit_strings(graph: &mut Graph, audience: Audience) -> bool {
+    let mut needs = vec![Needs::default(); graph.nodes.len()];
     let mut changed = false;
     for i in 0..graph.order.len() {
         let id = graph.order[i];
         let node = graph.node(id);
-        let longest = graph.parts(node).into_iter().flatten().map(|&part| links[part as usize]).max().unwrap_or(0);
-        if node.is_applied() && graph.string(id).is_some() {
-            if longest + 4 > MAX_CHAIN {
+        let mut most = Needs::default();
+        for &part in graph.parts(node).into_iter().flatten() {
+            most.links = most.links.max(needs[part as usize].links);
+            most.room = most.room.max(needs[part as usize].room);
+        }
+        if let Some((_, content)) = graph.string(id).filter(|_| node.is_applied()) {
+            let rump = graph.node(graph.kids_of(id)[0]);
+            if node.kind == Kind::Apply && rump.is_applied() && graph.is_template(&graph.arguments[node.extra as usize])
+            {
+                // The rump is put together first, and then copied.
+                most.room = most.room.saturating_add(rump.len);
+            }
+            // Any part may yet be shared, which adds a link; so may the string itself.
+            most.links += 2;
+            let fits = audience.scratch.is_none_or(|scratch| content.len() + most.room as usize <= scratch);
+            if most.links + 2 > audience.max_chain.min(MAX_CHAIN) || !fits {
                 make_whole(graph, id);
                 changed = true;
             } else {
-                links[id as usize] = longest + 2;
+                needs[id as usize] = most;
             }
         } else if node.len == 0 && node.kind != Kind::Map {
-            // The entry of a template passes on the chains of its two ends.
-            links[id as usize] = longest;
+            // The entry of a template passes on the needs of its two ends.
+            needs[id as usize] = most;
         }
     }
     changed

@@ -3,6 +3,7 @@
 //! Uses are counted from the root down, since the kids of a shared node are written only once.
 //! Sizes are measured from the leaves up. Each depends on the other, so more rounds do better.
 
+use super::audience::Audience;
 use super::graph::{Graph, Id, Kind, Node, INDEFINITE, INVERTED, NONE, SHAREABLE};
 use super::prices::{Prices, Ranking};
 use crate::wire::{self, Head};
@@ -11,6 +12,7 @@ use core::cmp::Reverse;
 
 pub struct Selection {
     pub prices: Prices,
+    pub audience: Audience,
     /// The shared nodes, in the order of their table.
     pub shared: Vec<Id>,
     /// The item's own arguments, the most used first.
@@ -23,8 +25,16 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn new(prices: Prices) -> Selection {
-        Selection { prices, shared: Vec::new(), arguments: Vec::new(), taken: [0; 2], worth: None, ranking: None }
+    pub fn new(prices: Prices, audience: Audience) -> Selection {
+        Selection {
+            prices,
+            audience,
+            shared: Vec::new(),
+            arguments: Vec::new(),
+            taken: [0; 2],
+            worth: None,
+            ranking: None,
+        }
     }
 
     /// The first choice, for a graph that has just been built.
@@ -138,7 +148,7 @@ impl Selection {
         let (mut shared, mut index) = (core::mem::take(&mut self.shared), self.taken[0]);
         shared.retain(|&id| {
             let reference = self.prices.shared(index);
-            let pays = self.pays(graph, id, reference.into());
+            let pays = index < self.audience.most_entries() && self.pays(graph, id, reference.into());
             graph.node_mut(id).reference = if pays { reference } else { 0 };
             index += usize::from(pays);
             pays

@@ -15,9 +15,10 @@ use super::prices::Prices;
 use super::prune;
 use super::select::Selection;
 use crate::dialect::Dialect;
+use crate::dictionary::Dictionary;
 use crate::encode::{Collector, Style};
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{Dictionary, DictionaryTable as Table};
+use crate::image::Table;
 use crate::wire::{self, Head, ARRAY};
 use alloc::{vec, vec::Vec};
 use serde::{Serialize, Serializer};
@@ -113,7 +114,7 @@ impl Dictionary {
         };
         let mut graph = Graph::new();
         graph.bytes = samples;
-        let mut selection = Selection::new(Prices(Dialect::Draft19));
+        let mut selection = Selection::new(Prices(Dialect::Draft19), Default::default());
         if build(&mut graph, Candidates::All, Dialect::Draft19).is_none() {
             let text =
                 "the samples are too long or too deep, or hold tags or simple values that are reserved for packing";
@@ -121,7 +122,8 @@ impl Dictionary {
         }
         selection.taken = [self.len(Table::Shared), self.len(Table::Arguments)];
         selection.begin(&mut graph);
-        Matcher { index: &Index::new(self), prices: selection.prices, thorough: true }.rewrite(&mut graph);
+        Matcher { index: &Index::new(self), prices: selection.prices, thorough: true, merges: true }
+            .rewrite(&mut graph);
         selection.update(&mut graph);
         rewrite_best(&mut graph, &mut selection, FULL);
 
@@ -178,7 +180,7 @@ impl Dictionary {
                 break;
             }
         }
-        if prune::shorten_chains(graph) {
+        if prune::limit_strings(graph, selection.audience) {
             selection.update(graph);
         }
         let mut layout = Layout::split(graph, selection);
@@ -189,7 +191,7 @@ impl Dictionary {
             let mut out = Vec::new();
             wire::put_head(&mut out, ARRAY, (self.len(table) + new.len()) as u64);
             out.extend_from_slice(&old[head.len()..old.len() - usize::from(head.is_indefinite())]);
-            let mut emitter = Emitter::new(graph, &layout, selection.prices, out);
+            let mut emitter = Emitter::new(graph, &layout, selection, out);
             emitter.entries(new, table == Table::Shared);
             emitter.out
         })

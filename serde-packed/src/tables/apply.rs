@@ -1,203 +1,244 @@
 //! Argument references: choosing the function and giving it its operands.
 
 use super::resolve::Reach;
-use super::scope::{Found, Which};
-use super::{stray_splice, Item, List, Node, Resolved, Resolver, Span};
+use super::scope::{SlotId, Which};
+use super::{cost, Item, List, Node, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
-use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{MAP, MAP_WEIGHT};
+use crate::error::{Cause, Result};
+use crate::wire::{ARRAY, TAG};
 
-/// What an argument reference costs by itself, even if it yields nothing.
-const APPLYING: u64 = 8;
-
-#[derive(Clone, Copy)]
-pub(super) enum Operand {
-    String(Span),
-    /// The elements, and whether the array was written with an indefinite length.
-    Array(List, bool),
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-    Map(Node),
-    Tagged(u64, Item),
-    Unresolved,
-    Other,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Function {
+    /// The left operand has no tag.
+    Concatenate,
+    Join,
+    /// The same with its operands the other way round.
+    InvertedJoin,
+    Record,
+    /// The left operand has this tag, which is no function.
+    Unknown(u64),
 }
 
-impl Resolver<'_, '_> {
+/// An argument reference whose operands have been resolved.
+struct Call {
+    function: Function,
+    /// The rump is the left operand.
+    inverted: bool,
+    /// Where in the scratch buffer the left operand is, if it is a string to be concatenated.
+    start: usize,
+    /// The left operand's slot, if it is an entry.
+    #[cfg(feature = "alloc")]
+    slot: Option<SlotId>,
+}
+
+impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(never)]
     pub(super) fn apply(&mut self, at: Item, argument: Argument, rump: Item, links: u32) -> Result<Resolved> {
-        let links = self.lengthen(links, 1)?;
-        self.charge(APPLYING)?;
-        let which = if argument.inverted { Which::Inverted } else { Which::Straight };
-        let Some(entry) = self.lookup(at, which, argument.index)? else {
-            return Ok(Resolved { node: Node::Unresolved, end: Some(self.skip(rump)?.end) });
+        let links = self.link(links, at)?;
+        let Some(entry) = self.lookup(at, Which::of_argument(argument.inverted), argument.index)? else {
+            return Ok(Resolved { node: Node::UNRESOLVED, end: Some(self.find_end(rump)?) });
         };
-        let (start, mut end) = (self.scratch.len(), None);
-        let (first, second) = if argument.inverted { (None, Some(entry)) } else { (Some(entry), None) };
-
-        let trail = self.trail.len();
-        let mut left = self.side(first, rump, links, &mut end)?;
-        let mut function = None;
-        match left {
-            Operand::Tagged(tag, content) => {
-                function = Some(tag);
-                if matches!(tag, dialect::JOIN | dialect::IJOIN | dialect::RECORD) {
-                    left = self.operand_at(content, links)?;
-                    left = self.stood_for(left, links)?;
-                }
-            }
-            Operand::String(span) => self.put_at(start, span)?,
-            _ => {}
+        let pays_by_key = dialect::is_record(self.buffer(entry.item.scope), entry.item.pos);
+        self.charge(cost::APPLYING.saturating_add(if pays_by_key { 0 } else { entry.cost }))?;
+        let mut sides = [(entry.item, entry.slot), (rump, None)];
+        if argument.inverted {
+            sides.swap(0, 1);
         }
-        self.trail.truncate(trail);
-        let right = self.side(second, rump, links, &mut end)?;
-        let right = self.stood_for(right, links)?;
-        self.trail.truncate(trail);
 
-        // The last elements of a rump that is read in place show where the reference ends.
-        let in_place = |list: List, indefinite: bool| end.is_none() && list.is_in_place() && !indefinite;
-        let node = match (function, left, right) {
-            (_, Operand::Unresolved, _) | (_, _, Operand::Unresolved) => Node::Unresolved,
-            (None, Operand::String(left), Operand::String(right)) => {
-                let text = if argument.inverted { left.text } else { right.text };
-                Node::String(self.concatenate(start, left, right, text)?)
-            }
-            (None | Some(dialect::JOIN), Operand::String(joiner), Operand::Array(mut items, indefinite)) => {
-                let ends_here = !argument.inverted && in_place(items, indefinite);
-                let joiner = if function.is_none() && !joiner.is_whole() {
-                    Span { start, scope: super::SCRATCH, ..joiner }
-                } else {
-                    joiner
-                };
-                let node = self.join_strings(joiner, &mut items, None, links)?;
-                end = end.or((ends_here && items.count == 0).then_some(items.pos));
-                node
-            }
-            (None | Some(dialect::IJOIN), Operand::Array(mut items, _), Operand::String(joiner)) => {
-                self.join_strings(joiner, &mut items, function.is_none().then_some(joiner.text), links)?
-            }
-            (Some(dialect::RECORD), Operand::Array(keys, _), Operand::Array(values, indefinite)) => {
-                if values.count > keys.count {
-                    return Err(wrong_operands("a record has more values than keys"));
-                }
-                self.charge(MAP_WEIGHT)?;
-                let node = self.record(keys, values, indefinite, links)?;
-                if !argument.inverted && keys.is_in_place() && in_place(values, indefinite) {
-                    return Ok(Resolved { node, end: None });
-                }
-                node
-            }
-            (Some(dialect::RECORD), ..) => {
-                return Err(wrong_operands("a record needs an array of keys and an array of values"))
-            }
-            (None, left, right) => self.combine(left, right, links)?,
-            (Some(dialect::JOIN), joiner, Operand::Array(items, _))
-            | (Some(dialect::IJOIN), Operand::Array(items, _), joiner) => self.join_containers(joiner, items, links)?,
-            (Some(dialect::JOIN | dialect::IJOIN), ..) => {
-                return Err(wrong_operands("a join needs a joiner and an array"))
-            }
-            (Some(tag), ..) => {
-                let error =
-                    Error::new(ErrorKind::Function, "the left operand of a reference has a tag that is no function");
-                return Err(error.detail(format_args!(" ({tag})")));
-            }
+        let start = self.scratch.len();
+        let mut left = self.operand(sides[0].0, sides[0].1, links)?;
+        let function = self.take_function(&mut left.node, links)?;
+        if let (Function::Concatenate, Node::String(span)) = (function, &mut left.node) {
+            // The right operand may be put together too, and is then already where it belongs.
+            self.put_at(start, span)?;
+        }
+        let mut right = self.operand(sides[1].0, sides[1].1, links)?;
+        self.spell_stand_in(&mut right.node, links)?;
+
+        let call = Call {
+            function,
+            inverted: argument.inverted,
+            start,
+            #[cfg(feature = "alloc")]
+            slot: sides[0].1,
         };
-        let end = match end {
-            Some(end) => end,
-            None => self.skip(rump)?.end,
+        let node = self.call(&call, &mut left.node, &mut right.node, links)?;
+        let rump_side = if argument.inverted { left } else { right };
+        let end = match (rump_side.end, rump_side.node, node) {
+            (Some(end), ..) => end,
+            // The reader of a record's values comes to their end by itself.
+            (None, _, Node::Record { .. }) if !argument.inverted => return Ok(Resolved { node, end: None }),
+            // A function has taken all the members.
+            (None, Node::Array(list), _) if list.left == 0 && list.is_in_place() && !argument.inverted => list.next.pos,
+            _ => self.find_end(rump)?,
         };
         Ok(Resolved { node, end: Some(end) })
     }
 
-    /// One side of a reference: the entry if there is one, or else the rump, whose end it notes.
-    #[inline]
-    fn side(&mut self, entry: Option<Found>, rump: Item, links: u32, end: &mut Option<usize>) -> Result<Operand> {
-        let node = match entry {
-            Some(entry) => self.follow(entry, links, Reach::Whole)?,
-            None => {
-                let resolved = self.resolve(rump, links)?;
-                *end = resolved.end;
-                match resolved.node {
-                    Node::Plain(at, head) if head.is_string() => {
-                        let (span, after) = self.string(at, head)?;
-                        end.get_or_insert(after);
-                        return Ok(Operand::String(span));
-                    }
-                    node => node,
+    /// Resolves an operand. A string or an array is then that kind of node, and not `Plain`.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn operand(&mut self, at: Item, slot: Option<SlotId>, links: u32) -> Result<Resolved> {
+        #[cfg(feature = "alloc")]
+        if let Some((span, end)) = self.known_string(at, slot, links) {
+            return Ok(Resolved { node: Node::String(span), end: Some(end) });
+        }
+        self.any_operand(at, slot, links)
+    }
+
+    #[inline(never)]
+    fn any_operand(&mut self, at: Item, slot: Option<SlotId>, links: u32) -> Result<Resolved> {
+        let mut found = self.reach(at, slot, links, Reach::Whole)?;
+        match found.node {
+            Node::Plain(item) => {
+                let head = self.head(item)?;
+                if head.is_string() {
+                    let (span, end) = self.string(item, head)?;
+                    found.node = Node::String(span);
+                    found.end = found.end.or(Some(end));
+                } else if head.major() == ARRAY {
+                    found.node = Node::Array(self.elements(item, head, links)?);
                 }
             }
+            Node::Splice(_) => return Err(self.stray_splice(at)),
+            _ => {}
+        }
+        Ok(found)
+    }
+
+    /// The tag and the content of a node that is a tag.
+    #[inline]
+    fn as_tag(&self, node: &Node) -> Result<Option<(u64, Item)>> {
+        let Node::Plain(at) = *node else {
+            return Ok(None);
         };
-        self.operand(node, links)
+        let head = self.head(at)?;
+        Ok((head.major() == TAG && !node.is_unresolved()).then(|| (head.arg, at.inside(head))))
     }
 
-    pub(super) fn operand_at(&mut self, item: Item, links: u32) -> Result<Operand> {
-        let node = self.resolve(item, links)?.node;
-        self.operand(node, links)
-    }
-
+    /// The function that the left operand names. That then becomes the content of its tag.
     #[inline]
-    fn operand(&mut self, node: Node, links: u32) -> Result<Operand> {
-        if let Some(span) = self.as_string(node)? {
-            return Ok(Operand::String(span));
+    fn take_function(&mut self, left: &mut Node, links: u32) -> Result<Function> {
+        let (function, content) = match self.as_tag(left)? {
+            None => return Ok(Function::Concatenate),
+            Some((dialect::JOIN, content)) => (Function::Join, content),
+            Some((dialect::IJOIN, content)) => (Function::InvertedJoin, content),
+            Some((dialect::RECORD, content)) => (Function::Record, content),
+            Some((tag, _)) => return Ok(Function::Unknown(tag)),
+        };
+        *left = self.any_operand(content, None, links)?.node;
+        self.spell_stand_in(left, links)?;
+        Ok(function)
+    }
+
+    /// Turns an operand into the text that it stands in for, if it does.
+    #[inline]
+    fn spell_stand_in(&mut self, operand: &mut Node, links: u32) -> Result<()> {
+        if !P::OPTIONS || self.options.stand_ins == 0 {
+            return Ok(());
         }
-        if let Some(list) = self.list(node, links)? {
-            return Ok(Operand::Array(list, matches!(node, Node::Plain(_, head) if head.is_indefinite())));
+        let Some((tag, content)) = self.as_tag(operand)? else {
+            return Ok(());
+        };
+        if let Some(stand_in) = self.options.stand_in(tag) {
+            if let Node::String(bytes) = self.any_operand(content, None, links)?.node {
+                if !bytes.text {
+                    self.charge(bytes.len)?;
+                    *operand = Node::String(self.spell(stand_in, bytes)?);
+                }
+            }
         }
-        Ok(match node {
-            Node::Plain(at, head) => match head.tag() {
-                Some(tag) => Operand::Tagged(tag, at.inside(head)),
-                None if head.major() == MAP => Operand::Map(node),
-                None => Operand::Other,
+        Ok(())
+    }
+
+    /// An operand whose members are all taken is left as a list that has come to its end.
+    #[inline]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn call(&mut self, call: &Call, left: &mut Node, right: &mut Node, links: u32) -> Result<Node> {
+        let Call { function, inverted, start, .. } = *call;
+        use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
+        if P::OPTIONS && (left.is_unresolved() || right.is_unresolved()) {
+            return Ok(Node::UNRESOLVED);
+        }
+        match (function, left, right) {
+            (Concatenate, Node::String(left), Node::String(right)) => {
+                // The rump gives the type.
+                let text = if inverted { left.text } else { right.text };
+                self.concatenate(start, *left, *right, text).map(Node::String)
+            }
+            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => self.join(*joiner, items, None, links),
+            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
+                self.join(*joiner, items, (function == Concatenate).then_some(joiner.text), links)
+            }
+            (Record, Node::Array(keys), Node::Array(values)) => self.record(*keys, *values, links),
+            (Record, ..) => Err(Cause::RecordOperands.error()),
+            (Unknown(tag), ..) => Err(Cause::NoFunction.error().detail(format_args!(" ({tag})"))),
+            (Join, joiner, Node::Array(items)) | (InvertedJoin, Node::Array(items), joiner) => match *joiner {
+                #[cfg(feature = "alloc")]
+                Node::Array(joiner) if P::HEAP => self.join_arrays(joiner, items, links),
+                #[cfg(feature = "alloc")]
+                map if P::HEAP && self.is_map(&map)? => self.join_maps(map, items, links),
+                _ => Err(self.refusal(joiner, joiner, Cause::JoinOperands)?.error()),
             },
-            Node::Splice(content) => return Err(stray_splice(content)),
-            Node::Unresolved => Operand::Unresolved,
-            _ => Operand::Map(node),
+            (Join | InvertedJoin, ..) => Err(Cause::JoinOperands.error()),
+            #[cfg(feature = "alloc")]
+            (Concatenate, Node::Array(left), Node::Array(right)) if P::HEAP => self.concatenate_arrays(left, right),
+            #[cfg(feature = "alloc")]
+            (Concatenate, left, right) if P::HEAP && self.is_map(left)? && self.is_map(right)? => {
+                self.merge(left, call.slot, right, links)
+            }
+            (Concatenate, left, right) => Err(self.refusal(left, right, Cause::NotConcatenable)?.error()),
+        }
+    }
+
+    /// Tells operands that only need a heap from those that are wrong.
+    fn refusal(&self, left: &Node, right: &Node, otherwise: Cause) -> Result<Cause> {
+        let are_arrays = matches!((left, right), (Node::Array(_), Node::Array(_)));
+        Ok(if are_arrays || self.is_map(left)? && self.is_map(right)? { Cause::NeedsMembers } else { otherwise })
+    }
+
+    pub(super) fn is_map(&self, node: &Node) -> Result<bool> {
+        Ok(match *node {
+            Node::Plain(at) => self.head(at)?.major() == crate::wire::MAP,
+            Node::Record { .. } => true,
+            #[cfg(feature = "alloc")]
+            Node::Map(_) => true,
+            _ => false,
         })
     }
 
-    /// The operand, or the text that it stands in for.
-    #[inline]
-    fn stood_for(&mut self, operand: Operand, links: u32) -> Result<Operand> {
-        if let Operand::Tagged(tag, content) = operand {
-            if let Some(stand_in) = self.options.stand_in(tag) {
-                let content = self.resolve(content, links)?.node;
-                return Ok(self.spell(stand_in, content)?.map_or(operand, Operand::String));
-            }
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn record(&mut self, keys: List, values: List, links: u32) -> Result<Node> {
+        if values.left > keys.left && !values.indefinite {
+            return Err(Cause::LongRecord.error());
         }
-        Ok(operand)
-    }
-
-    fn record(&mut self, keys: List, values: List, indefinite: bool, links: u32) -> Result<Node> {
+        self.charge(cost::NEW_MAP)?;
         #[cfg(feature = "alloc")]
-        if !keys.is_in_place() || !values.is_in_place() {
-            return Ok(Node::Map { pairs: self.zip(keys, values, links)?, indefinite });
+        if P::HEAP && !(keys.is_in_place() && values.is_in_place()) {
+            return self.zip(keys, values, links).map(Node::Map);
         }
-        let _ = links;
-        Ok(Node::Record { keys, values, indefinite })
+        Ok(Node::Record { keys, values })
     }
-}
 
-#[cfg(not(feature = "alloc"))]
-impl Resolver<'_, '_> {
-    fn combine(&mut self, left: Operand, right: Operand, _: u32) -> Result<Node> {
-        Err(match (left, right) {
-            (Operand::Array(..), Operand::Array(..)) | (Operand::Map(_), Operand::Map(_)) => {
-                Error::new(ErrorKind::NeedsAlloc, "concatenating arrays or maps needs the `alloc` feature")
+    /// The next key of a record, with `values` at its value. Passes over the values that are absent.
+    /// The caller moves `values` on, and `keys` too.
+    pub fn next_key(&mut self, keys: &mut List, values: &mut List, links: u32) -> Result<Option<Item>> {
+        while let Some(value) = self.upcoming(values) {
+            let key = self.upcoming(keys).ok_or_else(|| value.fault(Cause::LongRecord))?;
+            let is_absent = self.is_undefined(value, links)?;
+            let key_end = self.pay_for_key(key, is_absent)?;
+            if !is_absent {
+                return Ok(Some(key));
             }
-            _ => not_concatenable(),
-        })
+            keys.advance(key_end);
+            self.take(values)?;
+        }
+        Ok(None)
     }
 
-    fn join_containers(&mut self, joiner: Operand, _: List, links: u32) -> Result<Node> {
-        self.combine(joiner, joiner, links)
+    /// Pays for a record's key, and gives its end.
+    pub(super) fn pay_for_key(&mut self, key: Item, is_absent: bool) -> Result<usize> {
+        let extent = self.measure(key)?;
+        self.charge(if is_absent { cost::passing(extent.parts) } else { extent.weight })?;
+        Ok(extent.end)
     }
-}
-
-#[cold]
-pub(super) fn not_concatenable() -> Error {
-    wrong_operands("only two strings, two arrays, two maps, or a string and an array can be concatenated")
-}
-
-#[cold]
-pub(super) fn wrong_operands(text: &'static str) -> Error {
-    Error::new(ErrorKind::Operands, text)
 }

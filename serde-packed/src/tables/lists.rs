@@ -1,171 +1,169 @@
-//! Arrays as runs of positions: walking, splicing and concatenating them.
+//! Runs of items, and passing over items without resolving them.
 
-#[cfg(feature = "alloc")]
-use super::{fault, MEMBERS};
-use super::{Item, List, Node, Resolver};
-#[cfg(feature = "alloc")]
-use crate::error::ErrorKind;
+use super::{cost, Item, Node, Profile, Resolver, ScopeId};
+use crate::dialect::Evidence;
 use crate::error::Result;
-use crate::wire::{Head, ARRAY, BREAK};
+use crate::wire::{self, Head, ARRAY, BREAK, TAG};
+
+/// The items of an array that have not been taken yet: side by side in a buffer, or collected on
+/// the stack of members.
+#[derive(Clone, Copy, Debug)]
+pub struct List {
+    /// Where the next one lies, or where the array ends once there is none.
+    pub next: Item,
+    /// How many are left. If it is `indefinite`, more than there can be.
+    pub left: usize,
+    /// A break ends it.
+    pub indefinite: bool,
+}
 
 impl List {
+    /// The members of the container `at`, as they are written. A pair counts as one.
+    #[inline]
+    pub fn inside(at: Item, head: Head) -> List {
+        let indefinite = head.is_indefinite();
+        List { next: at.inside(head), left: if indefinite { usize::MAX } else { head.count() }, indefinite }
+    }
+
     /// Whether the items lie side by side in a buffer.
     #[inline]
-    pub fn is_in_place(self) -> bool {
-        self.scope != super::MEMBERS
+    pub fn is_in_place(&self) -> bool {
+        !cfg!(feature = "alloc") || self.next.scope != ScopeId::MEMBERS
+    }
+
+    /// Moves past the item that `Resolver::upcoming` gave, which ends at `end`.
+    #[inline]
+    pub fn advance(&mut self, end: usize) {
+        self.next.pos = if self.is_in_place() { end } else { self.next.pos + 1 };
+        self.left -= 1;
     }
 }
 
-impl Resolver<'_, '_> {
-    /// The elements of the array `at`, as they are written.
+pub(super) struct Extent {
+    pub end: usize,
+    pub weight: usize,
+    pub parts: cost::Weight,
+}
+
+impl<P: Profile> Resolver<'_, '_, P> {
+    /// The next item of a list, without moving past it. Takes the break if there is none.
     #[inline]
-    pub(super) fn side_by_side(&mut self, at: Item, head: Head) -> Result<List> {
-        let first = at.inside(head);
-        let count = if head.is_indefinite() { self.count_to_break(first)? } else { head.count() };
-        Ok(List { pos: first.pos, scope: first.scope, count })
+    pub fn upcoming(&self, list: &mut List) -> Option<Item> {
+        if list.left == 0 {
+            return None;
+        }
+        #[cfg(feature = "alloc")]
+        if !list.is_in_place() {
+            return self.heap.members.get(list.next.pos).copied();
+        }
+        if list.indefinite && self.buffer(list.next.scope).get(list.next.pos) == Some(&BREAK) {
+            list.next.pos += 1;
+            list.left = 0;
+            return None;
+        }
+        Some(list.next)
     }
 
-    pub(super) fn count_to_break(&mut self, first: Item) -> Result<usize> {
-        let (mut item, mut count) = (first, 0);
-        while self.buffer(item.scope).get(item.pos) != Some(&BREAK) {
-            item.pos = self.measure(item)?.1;
+    /// Takes the next item off a list.
+    #[inline]
+    pub fn take(&mut self, list: &mut List) -> Result<Option<Item>> {
+        let Some(item) = self.upcoming(list) else {
+            return Ok(None);
+        };
+        let end = if list.is_in_place() { self.skip(item)? } else { 0 };
+        list.advance(end);
+        Ok(Some(item))
+    }
+
+    /// How many items a list has. It pays for finding them, unless the head has said so.
+    pub(super) fn count(&mut self, mut list: List) -> Result<usize> {
+        if !list.indefinite || !list.is_in_place() {
+            return Ok(list.left);
+        }
+        let mut count = 0;
+        while let Some(item) = self.upcoming(&mut list) {
+            list.advance(self.find_end(item)?);
             count += 1;
         }
-        self.charge((item.pos - first.pos) as u64 / 2)?;
         Ok(count)
     }
 
     /// The elements of a node, with splices spliced in. `None` if it is no array.
     #[inline]
     pub fn list(&mut self, node: Node, links: u32) -> Result<Option<List>> {
-        Ok(Some(match node {
-            Node::Plain(at, head) if head.major() == ARRAY => {
-                let list = self.side_by_side(at, head)?;
-                if self.has_splices {
-                    return self.splice(list, links).map(Some);
-                }
-                list
-            }
-            #[cfg(feature = "alloc")]
-            Node::Array(list) => list,
-            _ => return Ok(None),
-        }))
+        match node {
+            Node::Array(list) => Ok(Some(list)),
+            Node::Plain(at) => match self.head(at)? {
+                head if head.major() == ARRAY => self.elements(at, head, links).map(Some),
+                _ => Ok(None),
+            },
+            _ => Ok(None),
+        }
     }
 
-    /// Refuses a list with a splice in it, even one that is passed over: it moves what follows.
-    #[cfg(not(feature = "alloc"))]
+    /// The same for an array that is written out.
+    #[inline]
+    pub fn elements(&mut self, at: Item, head: Head, links: u32) -> Result<List> {
+        let list = List::inside(at, head);
+        if self.has_splices {
+            return self.splice(list, links);
+        }
+        Ok(list)
+    }
+
+    /// With no heap, this refuses a list that has a splice, even one that the target would pass over.
+    #[inline(never)]
     fn splice(&mut self, list: List, links: u32) -> Result<List> {
+        #[cfg(feature = "alloc")]
+        if P::HEAP {
+            return self.collect_spliced(list, links);
+        }
         let mut rest = list;
-        while rest.count > 0 {
-            let item = self.next(&mut rest)?;
+        while let Some(item) = self.upcoming(&mut rest) {
+            rest.advance(self.find_end(item)?);
             if self.is_splice(item, links)? {
-                return Err(super::stray_splice(item));
+                return Err(self.stray_splice(item));
             }
         }
         Ok(list)
     }
 
-    /// The first item of a list that is not empty.
+    /// The end of an item that is passed over.
     #[inline]
-    pub(super) fn first(&self, list: List) -> Item {
-        #[cfg(feature = "alloc")]
-        if !list.is_in_place() {
-            return self.members[list.pos];
+    pub fn skip(&mut self, item: Item) -> Result<usize> {
+        if wire::FAST && !self.heeds_hints(item) {
+            return wire::skip(self.buffer(item.scope), item.pos, self.skip_depth());
         }
-        Item::new(list.pos, list.scope)
+        Ok(self.measure(item)?.end)
     }
 
-    /// Takes the first item off a list that is not empty.
-    #[inline]
-    pub fn next(&mut self, list: &mut List) -> Result<Item> {
-        let mut item = self.first(*list);
-        if list.is_in_place() {
-            (item, list.pos) = self.measure(item)?;
-        } else {
-            list.pos += 1;
-        }
-        list.count -= 1;
-        Ok(item)
+    /// The end of an item that is yet to be read. That is work which the item's length has not paid for.
+    pub fn find_end(&mut self, item: Item) -> Result<usize> {
+        let extent = self.measure(item)?;
+        self.charge(cost::finding(extent.parts))?;
+        Ok(extent.end)
     }
 
-    /// The item with its cost, and its end.
-    #[inline]
-    pub(super) fn measure(&mut self, item: Item) -> Result<(Item, usize)> {
-        let extent = self.skip(item)?;
-        Ok((Item { cost: u32::try_from(extent.cost).unwrap_or(u32::MAX), ..item }, extent.end))
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl Resolver<'_, '_> {
-    /// Adds a member, and pays for reading it: joins repeat members, however large.
-    #[inline]
-    pub(super) fn push_member(&mut self, item: Item) -> Result<()> {
-        self.charge(u64::from(item.cost) + 2)?;
-        self.members.push(item);
-        Ok(())
-    }
-
-    pub(super) fn push_members(&mut self, mut list: List) -> Result<()> {
-        while list.count > 0 {
-            let item = self.next(&mut list)?;
-            self.push_member(item)?;
-        }
-        Ok(())
-    }
-
-    /// The end of a node that `resolve` gave no end for.
-    pub fn end_of(&mut self, node: Node) -> Result<usize> {
-        match node {
-            Node::Plain(at, _) => Ok(self.skip(at)?.end),
-            Node::Record { mut values, .. } => {
-                while values.count > 0 {
-                    self.next(&mut values)?;
-                }
-                Ok(values.pos)
+    /// Passes over an item. Its tags still count against a guess at the dialect, since a wrong guess
+    /// would otherwise go unnoticed just because a field is ignored.
+    pub(super) fn measure(&mut self, item: Item) -> Result<Extent> {
+        let (buf, mut weight, mut evidence) = (self.buffer(item.scope), cost::Weight::default(), Evidence::default());
+        let heeds_hints = self.heeds_hints(item);
+        let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |byte, pos| {
+            weight.add(buf, byte, pos);
+            if P::OPTIONS && heeds_hints && byte & 0xe0 == TAG {
+                evidence.see_at(buf, pos);
             }
-            _ => Err(crate::error::Error::ended()),
+        })?;
+        if heeds_hints {
+            self.note_hints(evidence)?;
         }
+        Ok(Extent { end, weight: weight.total(end - item.pos), parts: weight })
     }
 
-    /// The members from `start` on.
+    /// Packing may wrap each level in another, so skipping allows twice the nesting limit.
     #[inline]
-    pub(super) fn members_from(&self, start: usize) -> List {
-        List { pos: start, scope: MEMBERS, count: self.members.len() - start }
-    }
-
-    /// Makes `list` the members from `start` on, dropping whatever was used in making it.
-    pub(super) fn put_members_at(&mut self, start: usize, list: List) -> Result<()> {
-        if list.is_in_place() {
-            self.members.truncate(start);
-            return self.push_members(list);
-        }
-        self.members.copy_within(list.pos..list.pos + list.count, start);
-        self.members.truncate(start + list.count);
-        self.charge(list.count as u64 / 4)
-    }
-
-    #[inline(never)]
-    fn splice(&mut self, mut list: List, links: u32) -> Result<List> {
-        let start = self.members.len();
-        while list.count > 0 {
-            let item = self.next(&mut list)?;
-            if !self.is_splice(item, links)? {
-                self.push_member(item)?;
-                continue;
-            }
-            let (here, trail) = (self.members.len(), self.trail.len());
-            let deeper = self.lengthen(links, 1)?;
-            let mut spliced = None;
-            if let Node::Splice(content) = self.resolve(item, links)?.node {
-                let node = self.resolve(content, deeper)?.node;
-                spliced = self.list(node, deeper)?;
-            }
-            let spliced =
-                spliced.ok_or_else(|| fault(ErrorKind::Splice, "a splice (tag 1115) must hold an array", item))?;
-            self.put_members_at(here, spliced)?;
-            self.trail.truncate(trail);
-        }
-        Ok(self.members_from(start))
+    pub(super) fn skip_depth(&self) -> usize {
+        self.options.max_depth.saturating_mul(2)
     }
 }

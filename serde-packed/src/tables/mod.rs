@@ -2,131 +2,135 @@
 //!
 //! It copies nothing but concatenated strings. Everything else comes back as positions in the
 //! input or in a dictionary, for the caller to read in place.
+//!
+//! `resolve` follows references, `setup` opens tables, `scope` finds entries in them, and `apply`
+//! works out argument references. None of that needs an allocator. What does is in `heap`, and a
+//! [`Profile`] says at compile time whether it is there.
 
-#[cfg(feature = "alloc")]
-mod annotate;
 mod apply;
-mod budget;
+pub mod cost;
 mod detect;
 #[cfg(feature = "alloc")]
-mod dictionary;
-#[cfg(feature = "alloc")]
-mod expand;
+mod heap;
+mod index;
+mod limits;
 mod lists;
-#[cfg(feature = "alloc")]
-mod merge;
 mod options;
+mod profile;
 mod resolve;
 mod scope;
 mod scratch;
 mod setup;
-#[cfg(feature = "alloc")]
-mod shortcuts;
 mod strings;
 
 #[cfg(feature = "alloc")]
-pub use {
-    annotate::{Annotation, Role},
-    budget::{allowance, MAX_CHAIN},
-    dictionary::{Dictionary, Shared, Table as DictionaryTable},
-    expand::{shown, Checks, TagCheck},
-};
-pub use {options::Options, scope::Mark, scratch::Scratch};
-
-use crate::dialect::Dialect;
-use crate::error::{Error, ErrorKind};
-use crate::wire::{Head, Stack};
+pub use heap::{shown, Annotation, Checks, Container, Role, TagCheck};
+pub use limits::{chain_limit, MAX_CHAIN};
+pub use lists::List;
+pub use options::Options;
 #[cfg(feature = "alloc")]
-use alloc::vec::Vec;
+pub use profile::WithoutHeap;
+pub use profile::{Everything, InFlash, InMemory, Profile};
+pub use scope::Mark;
+pub use scratch::Scratch;
+pub use strings::Span;
+
+use crate::error::{Cause, Error, Result};
+use crate::wire::{self, Head, Stack};
 
 /// Says which tables are in force for an item, and so also which buffer it lies in.
-pub type ScopeId = u32;
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct ScopeId(u32);
 
-/// The input, outside any table. The scopes that setups open count up from here.
-pub const ROOT: ScopeId = 0;
-/// Plus a dictionary's number: its entries, which hold no references.
-const DICTIONARY: ScopeId = 1 << 31;
-/// In a [`List`]: the resolver's stack of members.
-const MEMBERS: ScopeId = u32::MAX;
-/// In a [`Span`]: the scratch buffer.
-const SCRATCH: ScopeId = u32::MAX - 1;
-/// In a [`Span`]: the composed entries that are kept for their next use.
-#[cfg(feature = "alloc")]
-const KEPT: ScopeId = u32::MAX - 2;
+impl ScopeId {
+    /// The input, outside any table.
+    pub const ROOT: ScopeId = ScopeId(0);
+    /// The input, under the application's dictionary alone.
+    const APPLICATION: ScopeId = ScopeId(1);
+    /// The input, under a setup. The open setups count up from here.
+    const FIRST_SETUP: ScopeId = ScopeId(2);
+    /// The item that stands in for an unpopulated reference. From here on, nothing is a reference.
+    const UNRESOLVED: ScopeId = ScopeId(1 << 31);
+    /// The entries of a dictionary. The dictionaries count up from here.
+    const FIRST_DICTIONARY: ScopeId = ScopeId((1 << 31) + 1);
+    /// In a [`List`]: the resolver's stack of members.
+    const MEMBERS: ScopeId = ScopeId(u32::MAX);
+
+    #[inline(always)]
+    fn is_input(self) -> bool {
+        self < ScopeId::UNRESOLVED
+    }
+}
 
 /// Where an item lies, not yet resolved.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Item {
     pub pos: usize,
     pub scope: ScopeId,
-    /// What reading it once more takes from the budget, where that is known.
-    cost: u32,
 }
 
 impl Item {
-    #[inline(always)]
-    pub fn new(pos: usize, scope: ScopeId) -> Item {
-        Item { pos, scope, cost: 0 }
-    }
+    /// `1112(undefined)`, which is what an unpopulated reference stands for in tolerant mode.
+    pub const UNRESOLVED: Item = Item { pos: 0, scope: ScopeId::UNRESOLVED };
 
     /// Its offset in the input, unless it is in a dictionary.
     #[inline]
     pub fn offset(self) -> Option<u64> {
-        (self.scope < DICTIONARY).then_some(self.pos as u64)
+        self.scope.is_input().then_some(self.pos as u64)
     }
 
     /// What follows this item's head.
     #[inline(always)]
     pub fn inside(self, head: Head) -> Item {
-        Item::new(self.pos + head.len(), self.scope)
+        self.moved_to(self.pos + head.len())
     }
-}
 
-/// The content of a string. Text has not been checked as UTF-8 yet.
-#[derive(Clone, Copy, Debug)]
-pub struct Span {
-    start: usize,
-    pub len: usize,
-    scope: ScopeId,
-    pub text: bool,
-}
+    #[inline(always)]
+    pub fn moved_to(self, pos: usize) -> Item {
+        Item { pos, ..self }
+    }
 
-/// A run of items: side by side in a buffer, or collected on the stack of members.
-#[derive(Clone, Copy, Debug)]
-pub struct List {
-    pub pos: usize,
-    pub scope: ScopeId,
-    pub count: usize,
+    /// Gives an error this item's offset.
+    #[cold]
+    #[inline(never)]
+    pub fn locate(self, error: Error) -> Error {
+        error.at_maybe(self.offset())
+    }
+
+    #[inline]
+    pub fn fault(self, cause: Cause) -> Error {
+        self.locate(cause.error())
+    }
 }
 
 /// What an item stands for, one level deep.
 #[derive(Clone, Copy, Debug)]
 pub enum Node {
     /// An item whose head is no reference, though its content may hold some.
-    Plain(Item, Head),
+    Plain(Item),
     String(Span),
-    /// Members: the elements of an array.
-    #[cfg(feature = "alloc")]
     Array(List),
-    /// Members: keys and values in turn.
+    /// Keys and values in turn, which have been collected.
     #[cfg(feature = "alloc")]
-    Map {
-        pairs: List,
-        indefinite: bool,
-    },
+    Map(List),
     /// A map whose keys and values each lie side by side. Values that are `undefined` are absent.
     Record {
         keys: List,
         values: List,
-        #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-        indefinite: bool,
     },
     /// A shared item that is to be spliced in. This is the content of its tag.
-    Splice(Item),
-    /// An unpopulated reference, in tolerant mode.
-    Unresolved,
-    /// From `peek`: an argument reference, so a string, an array or a map.
+    Splice(#[cfg_attr(not(feature = "alloc"), allow(dead_code))] Item),
+    /// Only from a peek: an argument reference, so a string, an array or a map.
     Unapplied,
+}
+
+impl Node {
+    const UNRESOLVED: Node = Node::Plain(Item::UNRESOLVED);
+
+    #[inline]
+    pub fn is_unresolved(&self) -> bool {
+        matches!(self, Node::Plain(Item::UNRESOLVED))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -137,109 +141,85 @@ pub struct Resolved {
     pub end: Option<usize>,
 }
 
-pub struct Resolver<'a, 'de> {
+pub struct Resolver<'a, 'de, P: Profile> {
     input: &'a [u8],
     /// The input again if it lives for `'de`, or else empty.
     lent: &'de [u8],
     pub options: &'a Options<'de>,
-    /// The numbering in force. While detection is undecided, draft-19.
-    dialect: Dialect,
-    detection: detect::Detection,
-    scopes: Stack<scope::Scope, 4>,
-    entries: Stack<scope::Entry<'de>, { scope::FIXED_ENTRIES }>,
-    #[cfg(feature = "alloc")]
-    shortcuts: shortcuts::Shortcuts<'de>,
-    #[cfg(feature = "alloc")]
-    members: Vec<Item>,
-    #[cfg(feature = "alloc")]
-    kept: Vec<u8>,
+    pub limits: limits::Limits,
     pub scratch: Scratch<'a>,
-    /// The positions that were jumped to on the way to the current item.
-    trail: Stack<usize, 32>,
-    /// How many more levels may nest.
-    pub depth: usize,
-    pub budget: u64,
-    /// The longest chain since this was last reset.
+    detection: detect::Detection,
+    scopes: Stack<scope::Scope, P::Scopes>,
+    /// How many entries the open setups have written out.
+    entries: usize,
+    /// Where they lie, if there is no heap.
+    index: Option<index::Index>,
     #[cfg(feature = "alloc")]
-    longest_chain: u32,
+    heap: heap::Heap<'a, 'de>,
     /// Some shared item is a splice, so an array's head may not give its length.
     pub has_splices: bool,
     /// Some shared item may stand for `undefined`.
-    has_undefined: bool,
+    pub has_undefined: bool,
 }
 
-impl<'a, 'de> Resolver<'a, 'de> {
+impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
     /// A resolver for `input`, with a budget that fits `len` bytes of it.
-    #[inline]
+    #[inline(always)]
     pub fn new(input: &'a [u8], lent: &'de [u8], len: usize, options: &'a Options<'de>, scratch: Scratch<'a>) -> Self {
         Resolver {
             input,
             lent,
             options,
-            dialect: options.dialect.unwrap_or_default(),
-            detection: detect::Detection::default(),
-            scopes: Stack::new(),
-            entries: Stack::new(),
-            #[cfg(feature = "alloc")]
-            shortcuts: shortcuts::Shortcuts::new(),
-            #[cfg(feature = "alloc")]
-            members: Vec::new(),
-            #[cfg(feature = "alloc")]
-            kept: Vec::new(),
+            limits: limits::Limits::new(options, len),
             scratch,
-            trail: Stack::new(),
-            depth: options.max_depth,
-            budget: options.max_size.unwrap_or(budget::allowance(len as u64)),
+            detection: detect::Detection::new(options),
+            scopes: Stack::new(),
+            entries: 0,
+            index: None,
             #[cfg(feature = "alloc")]
-            longest_chain: 0,
+            heap: heap::Heap::new(),
             has_splices: false,
             has_undefined: false,
         }
     }
 
     /// The buffer that a scope's items lie in.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub fn buffer(&self, scope: ScopeId) -> &'a [u8] {
-        if scope < DICTIONARY {
-            self.input
-        } else {
-            self.options.dictionary_bytes(scope - DICTIONARY)
+        if scope.is_input() {
+            return self.input;
         }
+        self.outside_buffer(scope)
     }
 
     /// The same buffer if it lives for `'de`, or else an empty one.
     #[inline(always)]
     pub fn lent_buffer(&self, scope: ScopeId) -> &'de [u8] {
-        if scope < DICTIONARY {
-            self.lent
-        } else {
-            self.options.dictionary_bytes(scope - DICTIONARY)
+        if scope.is_input() {
+            return self.lent;
+        }
+        self.outside_buffer(scope)
+    }
+
+    #[inline]
+    fn outside_buffer(&self, scope: ScopeId) -> &'de [u8] {
+        const TAG: [u8; 2] = (crate::dialect::UNRESOLVED as u16).to_be_bytes();
+        match scope.0.checked_sub(ScopeId::FIRST_DICTIONARY.0) {
+            Some(number) => self.options.image(number).entries,
+            None => &[wire::TAG + 25, TAG[0], TAG[1], wire::UNDEFINED],
         }
     }
 
-    #[inline(always)]
-    pub fn head(&self, item: Item) -> crate::Result<Head> {
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub fn head(&self, item: Item) -> Result<Head> {
         Head::read(self.buffer(item.scope), item.pos)
     }
 }
 
-/// Gives an error the item's offset, unless the item is in a dictionary.
-#[cold]
-pub fn locate(error: Error, item: Item) -> Error {
-    error.at_maybe(item.offset())
-}
-
-#[cold]
-fn fault(kind: ErrorKind, text: &'static str, item: Item) -> Error {
-    locate(Error::new(kind, text), item)
-}
-
-/// The error for a splice that is met as a single item.
-#[cold]
-pub fn stray_splice(item: Item) -> Error {
-    if cfg!(feature = "alloc") {
-        fault(ErrorKind::Splice, "a splice (tag 1115) must be referred to from an array", item)
-    } else {
-        fault(ErrorKind::NeedsAlloc, "splicing (tag 1115) needs the `alloc` feature", item)
+#[cfg(feature = "alloc")]
+impl<'a, 'de> Resolver<'a, 'de, Everything> {
+    /// A resolver for one item that is all of `input`, and that lends nothing from it.
+    pub fn over(input: &'a [u8], options: &'a Options<'de>) -> Self {
+        Resolver::new(input, &[], input.len(), options, Scratch::new())
     }
 }

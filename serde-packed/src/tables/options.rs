@@ -1,12 +1,11 @@
-//! The settings that the resolver works by.
+//! The settings that a reader works by.
 
-use super::budget::MAX_CHAIN;
-#[cfg(feature = "alloc")]
-use super::Dictionary;
+use super::MAX_CHAIN;
 use crate::dialect::{self, Dialect};
+use crate::image::Image;
 use crate::wire::{stand_in::StandIn, Head, MAX_DEPTH, SIMPLE};
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Options<'d> {
     /// `None` to detect it.
     pub dialect: Option<Dialect>,
@@ -19,10 +18,19 @@ pub struct Options<'d> {
     pub max_chain: u32,
     /// `None` for the allowance that goes with the input's length.
     pub max_size: Option<u64>,
+    /// The most bytes of a stream that are held in memory as one item.
+    pub max_held: u64,
+    pub human_readable: bool,
+    // Which of serde_cbor's forms of structs and enums are accepted.
+    pub named_structs: bool,
+    pub numbered_structs: bool,
+    pub standard_enums: bool,
+    pub legacy_enums: bool,
+    /// Dictionary 0, which takes no allocator: the application's tables, or a `StaticDictionary`.
+    pub dictionary: Option<Image<'d>>,
+    /// The dictionaries from 1 on, which all have a source.
     #[cfg(feature = "alloc")]
-    pub dictionaries: alloc::vec::Vec<&'d Dictionary>,
-    #[cfg(not(feature = "alloc"))]
-    dictionaries: core::marker::PhantomData<&'d ()>,
+    pub named: alloc::vec::Vec<Image<'d>>,
 }
 
 impl<'d> Options<'d> {
@@ -37,10 +45,15 @@ impl<'d> Options<'d> {
             max_depth: MAX_DEPTH,
             max_chain: MAX_CHAIN,
             max_size: None,
+            max_held: u64::MAX,
+            human_readable: false,
+            named_structs: true,
+            numbered_structs: true,
+            standard_enums: true,
+            legacy_enums: true,
+            dictionary: None,
             #[cfg(feature = "alloc")]
-            dictionaries: alloc::vec::Vec::new(),
-            #[cfg(not(feature = "alloc"))]
-            dictionaries: core::marker::PhantomData,
+            named: alloc::vec::Vec::new(),
         }
     }
 
@@ -49,40 +62,53 @@ impl<'d> Options<'d> {
         StandIn::from_tag(tag).filter(|&stand_in| self.stand_ins >> stand_in as u8 & 1 == 1)
     }
 
-    /// How many simple values are shared references, outside any table.
-    pub fn simples(&self) -> u64 {
-        self.dialect.unwrap_or_default().simples()
-    }
-
-    /// Whether a tag other than 6 is an argument reference, outside any table.
-    pub fn is_orphan(&self, tag: u64) -> bool {
-        self.dialect.unwrap_or_default().argument(tag).is_some()
+    /// Whether a map's keys and values have to be looked at before the target gets them.
+    #[inline]
+    pub fn checks_pairs(&self) -> bool {
+        self.tolerant | !self.named_structs | !self.numbered_structs
     }
 
     /// Whether a head outside any table may have to do with packing, given the byte after it.
     pub fn may_be_packing(&self, head: Head, next: u8) -> bool {
+        let dialect = self.dialect.unwrap_or_default();
         self.unpacking
             && match head.tag() {
-                Some(tag) => dialect::may_be_setup_or_shared(tag, next) || self.is_orphan(tag),
-                None => head.major() == SIMPLE && head.size == 1 && head.arg < self.simples(),
+                Some(tag) => dialect::may_be_setup_or_shared(tag, next) || dialect.argument(tag).is_some(),
+                None => head.major() == SIMPLE && head.size == 1 && head.arg < dialect.simples(),
             }
     }
 
-    /// The number of the dictionary that is in force with no setup on the wire.
-    #[cfg(feature = "alloc")]
+    /// The dictionary that is in force with no setup on the wire.
     #[inline]
-    pub fn implicit(&self) -> Option<usize> {
-        self.dictionaries.iter().rposition(|d| d.source_key().is_none()).filter(|_| self.unpacking)
+    pub fn implicit(&self) -> Option<&Image<'d>> {
+        self.dictionary.as_ref().filter(|image| image.source.is_empty() && self.unpacking)
     }
 
+    /// Adds a dictionary. One with no source replaces any earlier one without.
     #[cfg(feature = "alloc")]
-    #[inline]
-    pub(super) fn dictionary_bytes(&self, number: u32) -> &'d [u8] {
-        self.dictionaries.get(number as usize).map_or(&[], |&dictionary| dictionary.plain())
+    pub fn add(&mut self, image: Image<'d>) {
+        if image.source.is_empty() {
+            self.dictionary = Some(image);
+        } else {
+            self.named.push(image);
+        }
     }
 
-    #[cfg(not(feature = "alloc"))]
-    pub(super) fn dictionary_bytes(&self, _: u32) -> &'d [u8] {
-        &[]
+    /// The number of the last dictionary with a source that `is_it` takes.
+    pub(super) fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<u32> {
+        #[cfg(feature = "alloc")]
+        if let Some(index) = self.named.iter().rposition(|image| is_it(image.source)) {
+            return Some(index as u32 + 1);
+        }
+        self.dictionary.filter(|image| !image.source.is_empty() && is_it(image.source)).map(|_| 0)
+    }
+
+    #[inline]
+    pub(super) fn image(&self, number: u32) -> &Image<'d> {
+        #[cfg(feature = "alloc")]
+        if let Some(index) = number.checked_sub(1) {
+            return self.named.get(index as usize).unwrap_or(&Image::EMPTY);
+        }
+        self.dictionary.as_ref().filter(|_| number == 0).unwrap_or(&Image::EMPTY)
     }
 }

@@ -1,9 +1,12 @@
 //! Following references.
+//!
+//! Shared references and setups are followed in a loop, so a chain of them takes no stack. Only an
+//! argument reference recurses, into its operands.
 
-use super::scope::{orphan, stray_tag, Found, Which};
-use super::{locate, stray_splice, Item, Node, Resolved, Resolver, DICTIONARY, ROOT};
-use crate::dialect::{self, Argument, Setup};
-use crate::error::Result;
+use super::scope::{Entry, SlotId, Which};
+use super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
+use crate::dialect::{self, Argument, Dialect, Setup};
+use crate::error::{Cause, Error, Result};
 use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 
 /// What a head is, for packing.
@@ -26,19 +29,20 @@ pub(super) enum Reach {
     Peek,
 }
 
-impl Resolver<'_, '_> {
+impl<P: Profile> Resolver<'_, '_, P> {
     /// What the item stands for. `links` references have been followed to get here, in this chain.
     ///
     /// What it leaves on the resolver's stacks stays valid until the next `release`.
     #[inline]
     pub fn resolve(&mut self, at: Item, links: u32) -> Result<Resolved> {
-        self.reach(at, links, Reach::Whole)
+        self.reach(at, None, links, Reach::Whole)
     }
 
     /// A cheap look at what the item stands for, to be resolved again if it is wanted.
-    pub fn peek(&mut self, at: Item, links: u32) -> Result<Resolved> {
+    pub fn peek(&mut self, at: Item, links: u32) -> Result<Node> {
         // Whether an argument reference is unresolved only shows when it is applied.
-        self.reach(at, links, if self.options.tolerant { Reach::Whole } else { Reach::Peek })
+        let reach = if P::OPTIONS && self.options.tolerant { Reach::Whole } else { Reach::Peek };
+        Ok(self.reach(at, None, links, reach)?.node)
     }
 
     /// Whether the item stands for `undefined`.
@@ -46,209 +50,244 @@ impl Resolver<'_, '_> {
     pub fn is_undefined(&mut self, at: Item, links: u32) -> Result<bool> {
         let head = self.head(at)?;
         let may_be = match head.tag() {
-            Some(dialect::REFERENCE) => self.has_undefined || self.dialect.has_setup(Setup::RumpFirst),
+            Some(dialect::REFERENCE) => self.has_undefined || self.dialect(at.scope) == Dialect::Bormann00,
             Some(tag) => Setup::from_tag(tag).is_some(),
             None => head.major() == SIMPLE && self.has_undefined,
         };
         if !may_be {
             return Ok(head.byte == UNDEFINED);
         }
-        let mark = self.mark();
-        let node = self.reach(at, links, Reach::Peek)?.node;
-        self.release(mark);
-        Ok(matches!(node, Node::Plain(_, head) if head.byte == UNDEFINED))
-    }
-
-    pub(super) fn reach(&mut self, site: Item, links: u32, reach: Reach) -> Result<Resolved> {
-        let (mut at, mut outer_end) = (site, None);
-        loop {
-            let head = self.head(at)?;
-            let step = self.step(at, head, links);
-            let resolved = match step.map_err(|error| locate(error, at))? {
-                Step::Literal => Ok(Resolved { node: Node::Plain(at, head), end: None }),
-                Step::Shared(index, end) => {
-                    self.shared(at, index, links, reach).map(|node| Resolved { node, end: Some(end) })
-                }
-                Step::Argument(..) if reach == Reach::Peek => Ok(Resolved { node: Node::Unapplied, end: None }),
-                Step::Argument(argument, rump, end) => {
-                    self.apply(at, argument, rump, links).map(|result| Resolved { end: end.or(result.end), ..result })
-                }
-                Step::Unresolved => {
-                    self.skip(at).map(|extent| Resolved { node: Node::Unresolved, end: Some(extent.end) })
-                }
-                Step::Rump(rump, end) => {
-                    outer_end = outer_end.or(end);
-                    at = rump;
-                    continue;
-                }
-            };
-            let Resolved { node, end } = resolved.map_err(|error| locate(error, at))?;
-            if matches!(node, Node::Splice(_)) && (at.pos, at.scope) != (site.pos, site.scope) {
-                return Err(stray_splice(at));
-            }
-            return Ok(Resolved { node, end: outer_end.or(end) });
-        }
-    }
-
-    #[inline]
-    fn shared(&mut self, at: Item, index: u64, links: u32, reach: Reach) -> Result<Node> {
-        let links = self.lengthen(links, 1)?;
-        let Some(found) = self.lookup(at, Which::Shared, index)? else {
-            return Ok(Node::Unresolved);
-        };
-        if self.has_splices && self.splices_apply() {
-            let head = self.head(found.item)?;
-            if head.tag() == Some(dialect::SPLICE) {
-                self.charge(found.item.cost.into())?;
-                self.enter(found.item)?;
-                return Ok(Node::Splice(found.item.inside(head)));
-            }
-        }
-        self.follow(found, links, reach)
-    }
-
-    /// Jumps to an entry and resolves it.
-    #[inline]
-    pub(super) fn follow(&mut self, found: Found, links: u32, reach: Reach) -> Result<Node> {
-        let head = self.head(found.item)?;
-        let is_setup = head.tag().and_then(Setup::from_tag).is_some();
-        self.charge(if reach == Reach::Whole || is_setup { found.item.cost.into() } else { 1 })?;
-        if head.byte < ARRAY {
-            return Ok(Node::Plain(found.item, head));
-        }
-        self.enter(found.item)?;
-        if head.byte < TAG {
-            return Ok(Node::Plain(found.item, head));
-        }
-        #[cfg(feature = "alloc")]
-        if let (Some(slot), Reach::Whole) = (found.slot, reach) {
-            return self.compose_once(slot, links);
-        }
-        Ok(self.reach(found.item, links, reach)?.node)
-    }
-
-    #[inline]
-    pub(super) fn step(&mut self, at: Item, head: Head, links: u32) -> Result<Step> {
-        if head.byte < TAG || !self.options.unpacking {
-            return Ok(Step::Literal);
-        }
-        let Some(tag) = head.tag() else {
-            let is_shared = head.size == 1 && head.arg < self.simples(at) && at.scope < DICTIONARY;
-            return Ok(if is_shared { Step::Shared(head.arg, at.pos + 1) } else { Step::Literal });
-        };
-        if at.scope >= DICTIONARY {
-            return Ok(Step::Literal);
-        }
-        let content = at.inside(head);
-        if let Some(setup) = Setup::from_tag(tag).filter(|&setup| self.accepts_setup(setup, at)) {
-            if let Some((rump, end)) = self.setup(setup, at, head, links)? {
-                return Ok(Step::Rump(rump, end));
-            }
-        }
-        if tag == dialect::UNRESOLVED && self.options.tolerant && self.head(content)?.byte == UNDEFINED {
-            return Ok(Step::Unresolved);
-        }
-        if at.scope == ROOT {
-            return self.outside(at, tag, content);
-        }
-        if tag == dialect::REFERENCE {
-            return self.reference(at, content, links);
-        }
-        Ok(self.argument(tag, at)?.map_or(Step::Literal, |argument| Step::Argument(argument, content, None)))
-    }
-
-    #[inline]
-    fn simples(&self, at: Item) -> u64 {
-        if at.scope == ROOT {
-            self.options.simples()
-        } else {
-            self.dialect.simples()
-        }
-    }
-
-    /// A tag outside any table, which is no setup.
-    fn outside(&mut self, at: Item, tag: u64, content: Item) -> Result<Step> {
-        let is_reference = if tag == dialect::REFERENCE {
-            let head = self.head(content)?;
-            head.is_integer()
-                || head.major() == ARRAY && {
-                    let list = self.side_by_side(content, head)?;
-                    list.count == 2 && self.head(self.first(list))?.is_integer()
-                }
-        } else {
-            self.options.is_orphan(tag)
-        };
-        match is_reference {
-            false => Ok(Step::Literal),
-            true if self.options.tolerant => Ok(Step::Unresolved),
-            true if tag == dialect::REFERENCE => Err(orphan(at)),
-            true => Err(stray_tag(at)),
-        }
-    }
-
-    /// Tag 6 inside a table.
-    fn reference(&mut self, at: Item, content: Item, links: u32) -> Result<Step> {
-        let head = self.head(content)?;
-        if head.is_integer() {
-            return Ok(Step::Shared(self.dialect.shared_index(head), content.inside(head).pos));
-        }
-        let first = Argument { index: 0, inverted: false };
-        if head.byte == ARRAY + 2 {
-            let (index, n) = (content.inside(head), self.head(content.inside(head))?);
-            let rump = index.inside(n);
-            if n.is_integer() && !(self.has_splices && self.is_splice(rump, links)?) {
-                return Ok(match self.pair(n, at)? {
-                    Some(argument) => Step::Argument(argument, rump, None),
-                    None => Step::Argument(first, content, None),
-                });
-            }
-        }
-        // The content is packed itself, or is of the older drafts.
-        let (links, trail, scratch) = (self.lengthen(links, 1)?, self.trail.len(), self.scratch.len());
-        self.charge(8)?;
-        let Resolved { node, end } = self.resolve(content, links)?;
-        let mut n = None;
-        match node {
-            Node::Unresolved => return Ok(Step::Unresolved),
-            Node::Splice(_) => return Err(stray_splice(content)),
-            Node::Plain(item, head) if head.is_integer() => {
-                self.trail.truncate(trail);
-                return Ok(Step::Shared(self.dialect.shared_index(head), end.unwrap_or(item.inside(head).pos)));
-            }
-            _ => {}
-        }
-        if let Some(mut list) = self.list(node, links)?.filter(|list| list.count == 2) {
-            let index = self.first(list);
-            if let Node::Plain(_, head) = self.reach(index, links, Reach::Peek)?.node {
-                if head.is_integer() {
-                    self.next(&mut list)?;
-                    n = Some((head, self.first(list)));
-                }
-            }
-        }
-        self.trail.truncate(trail);
-        self.scratch.truncate(scratch);
-        match n {
-            Some((n, rump)) => {
-                if let Some(argument) = self.pair(n, at)? {
-                    return Ok(Step::Argument(argument, rump, Some(self.skip(content)?.end)));
-                }
-            }
-            None => self.note_bare_reference(at)?,
-        }
-        Ok(Step::Argument(first, content, None))
+        self.glance(|this| match this.reach(at, None, links, Reach::Peek)?.node {
+            Node::Plain(found) => Ok(this.head(found)?.byte == UNDEFINED),
+            _ => Ok(false),
+        })
     }
 
     /// Whether the item is a reference to a splice.
     pub(super) fn is_splice(&mut self, at: Item, links: u32) -> Result<bool> {
         let head = self.head(at)?;
-        let is_pair = || self.head(at.inside(head)).is_ok_and(|content| content.major() == ARRAY);
-        if head.major() != SIMPLE && (head.tag() != Some(dialect::REFERENCE) || is_pair()) {
+        let is_shared = match head.tag() {
+            Some(tag) => tag == dialect::REFERENCE && self.head(at.inside(head))?.major() != ARRAY,
+            None => head.major() == SIMPLE,
+        };
+        if !is_shared {
             return Ok(false);
         }
         let mark = self.mark();
-        let node = self.reach(at, links, Reach::Peek)?.node;
+        let node = self.reach(at, None, links, Reach::Peek)?.node;
         self.release(mark);
         Ok(matches!(node, Node::Splice(_)))
+    }
+
+    /// The error for a splice that is met as a single item.
+    #[cold]
+    pub fn stray_splice(&self, at: Item) -> Error {
+        at.fault(if P::HEAP { Cause::StraySplice } else { Cause::NeedsMembers })
+    }
+
+    /// Resolves the item `at`, which is the entry in `slot` if there is one.
+    pub(super) fn reach(
+        &mut self,
+        mut at: Item,
+        mut slot: Option<SlotId>,
+        mut links: u32,
+        reach: Reach,
+    ) -> Result<Resolved> {
+        let (mut end, mut may_splice) = (None, true);
+        let node = loop {
+            match self.step(at, links).map_err(|error| at.locate(error))? {
+                Step::Literal => break Node::Plain(at),
+                Step::Shared(index, after) => {
+                    end = end.or(Some(after));
+                    let Some(entry) = self.shared(at, index, &mut links, reach).map_err(|error| at.locate(error))?
+                    else {
+                        break Node::UNRESOLVED;
+                    };
+                    match self.splice_in(entry.item)? {
+                        Some(content) if may_splice => break Node::Splice(content),
+                        Some(_) => return Err(self.stray_splice(at)),
+                        None => {}
+                    }
+                    at = entry.item;
+                    slot = entry.slot;
+                }
+                Step::Argument(..) if reach == Reach::Peek => break Node::Unapplied,
+                Step::Argument(argument, rump, after) => {
+                    let result = match slot {
+                        #[cfg(feature = "alloc")]
+                        Some(slot) if P::HEAP => self.apply_once(slot, at, argument, rump, links),
+                        _ => self.apply(at, argument, rump, links),
+                    };
+                    let result = result.map_err(|error| at.locate(error))?;
+                    end = end.or(after).or(result.end);
+                    break result.node;
+                }
+                Step::Rump(rump, after) => {
+                    end = end.or(after);
+                    at = rump;
+                    slot = None;
+                    may_splice = false;
+                }
+                Step::Unresolved => {
+                    end = end.or(Some(self.skip(at)?));
+                    break Node::UNRESOLVED;
+                }
+            }
+        };
+        Ok(Resolved { node, end })
+    }
+
+    /// Follows the shared reference `at`, and pays for its entry.
+    #[inline]
+    fn shared(&mut self, at: Item, index: u64, links: &mut u32, reach: Reach) -> Result<Option<Entry>> {
+        *links = self.link(*links, at)?;
+        let entry = self.lookup(at, Which::Shared, index)?;
+        if let Some(entry) = entry {
+            // To see past a setup, a peek has to read its tables.
+            let is_read = reach == Reach::Whole || self.head(entry.item)?.tag().and_then(Setup::from_tag).is_some();
+            self.charge(if is_read { entry.cost } else { 1 })?;
+        }
+        Ok(entry)
+    }
+
+    /// The content of a shared item, if it is a splice.
+    #[inline]
+    fn splice_in(&self, entry: Item) -> Result<Option<Item>> {
+        if !self.has_splices || !self.splices_apply() {
+            return Ok(None);
+        }
+        let head = self.head(entry)?;
+        Ok((head.tag() == Some(dialect::SPLICE)).then(|| entry.inside(head)))
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn step(&mut self, at: Item, links: u32) -> Result<Step> {
+        let head = self.head(at)?;
+        if head.byte < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
+            return Ok(Step::Literal);
+        }
+        let content = at.inside(head);
+        let Some(tag) = head.tag() else {
+            let is_shared = head.size == 1 && head.arg < self.dialect(at.scope).simples();
+            return Ok(if is_shared { Step::Shared(head.arg, content.pos) } else { Step::Literal });
+        };
+        if let Some(setup) = Setup::from_tag(tag).filter(|&setup| self.accepts_setup(setup, at)) {
+            if let Some((rump, end)) = self.setup(setup, at, content, links)? {
+                return Ok(Step::Rump(rump, end));
+            }
+        }
+        let is_tolerant = P::OPTIONS && self.options.tolerant;
+        if is_tolerant && tag == dialect::UNRESOLVED && self.head(content)?.byte == UNDEFINED {
+            return Ok(Step::Unresolved);
+        }
+        if at.scope == ScopeId::ROOT {
+            return match self.stray_reference(tag, content)? {
+                Some(_) if is_tolerant => Ok(Step::Unresolved),
+                Some(cause) => Err(cause.error()),
+                None => Ok(Step::Literal),
+            };
+        }
+        if tag == dialect::REFERENCE {
+            return self.tag_6(at, content, links);
+        }
+        Ok(self.argument(tag)?.map_or(Step::Literal, |argument| Step::Argument(argument, content, None)))
+    }
+
+    /// What is wrong with a tag outside any table, if it is a reference.
+    #[inline(never)]
+    fn stray_reference(&mut self, tag: u64, content: Item) -> Result<Option<Cause>> {
+        if tag != dialect::REFERENCE {
+            let argument = match P::OPTIONS {
+                true => self.dialect(ScopeId::ROOT).argument(tag),
+                false => dialect::current_argument(tag),
+            };
+            return Ok(argument.map(|_| Cause::StrayTag));
+        }
+        let mut head = self.head(content)?;
+        if head.major() == ARRAY && self.count(List::inside(content, head))? == 2 {
+            head = self.head(content.inside(head))?;
+        }
+        Ok(head.is_integer().then_some(Cause::NoTable))
+    }
+
+    /// Tag 6 inside a table, whose content says which reference it is.
+    #[inline]
+    fn tag_6(&mut self, at: Item, content: Item, links: u32) -> Result<Step> {
+        let head = self.head(content)?;
+        let first = content.inside(head);
+        if head.is_integer() {
+            return Ok(Step::Shared(self.dialect(at.scope).shared_index(head), first.pos));
+        }
+        if head.byte == ARRAY + 2 && !self.has_splices {
+            let n = self.head(first)?;
+            if n.is_integer() {
+                return self.pair_step(n, at, content, first.inside(n), None);
+            }
+        }
+        self.packed_tag_6(at, content, links)
+    }
+
+    /// Tag 6 whose content is packed itself, or is of the older drafts.
+    #[inline(never)]
+    fn packed_tag_6(&mut self, at: Item, content: Item, links: u32) -> Result<Step> {
+        let head = self.head(content)?;
+        let (mut found, mut links) = (Resolved { node: Node::Plain(content), end: None }, links);
+        let scratch = self.scratch.len();
+        if head.may_be_reference() {
+            links = self.link_inside(links, content)?;
+            self.charge(cost::APPLYING)?;
+            found = self.resolve(content, links)?;
+            self.scratch.truncate(scratch);
+        }
+        match found.node {
+            node if node.is_unresolved() => return Ok(Step::Unresolved),
+            Node::Splice(_) => return Err(self.stray_splice(content)),
+            Node::Plain(item) => {
+                let head = self.head(item)?;
+                if head.is_integer() {
+                    let end = found.end.unwrap_or(item.inside(head).pos);
+                    return Ok(Step::Shared(self.dialect(at.scope).shared_index(head), end));
+                }
+            }
+            _ => {}
+        }
+        if let Some((n, rump)) = self.index_and_rump(found.node, links)? {
+            let end = self.find_end(content)?;
+            return self.pair_step(n, at, content, rump, Some(end));
+        }
+        self.note_bare_reference()?;
+        Ok(Step::Argument(Argument::FIRST, content, None))
+    }
+
+    /// The two parts of a node that is `[integer, rump]`.
+    fn index_and_rump(&mut self, node: Node, links: u32) -> Result<Option<(Head, Item)>> {
+        let Some(mut list) = self.list(node, links)? else {
+            return Ok(None);
+        };
+        let Some(index) = self.upcoming(&mut list) else {
+            return Ok(None);
+        };
+        if self.count(list)? != 2 {
+            return Ok(None);
+        }
+        let links = self.link_inside(links, index)?;
+        let Node::Plain(found) = self.reach(index, None, links, Reach::Peek)?.node else {
+            return Ok(None);
+        };
+        let n = self.head(found)?;
+        if !n.is_integer() {
+            return Ok(None);
+        }
+        self.take(&mut list)?;
+        Ok(self.upcoming(&mut list).map(|rump| (n, rump)))
+    }
+
+    /// The step for `6([n, rump])`. Up to draft-12, that whole array is the first argument's rump.
+    #[inline]
+    fn pair_step(&mut self, n: Head, at: Item, content: Item, rump: Item, end: Option<usize>) -> Result<Step> {
+        Ok(match self.pair(n, at)? {
+            Some(argument) => Step::Argument(argument, rump, end),
+            None => Step::Argument(Argument::FIRST, content, None),
+        })
     }
 }

@@ -1,12 +1,11 @@
 //! The tables in force, and finding an entry in them.
+//!
+//! Each setup opens a scope, whose entries come before those that it inherits. The entries that are
+//! written in the item are numbered through all open scopes, in the order in which they were met.
 
-use super::{fault, Item, Resolver, ScopeId, ROOT};
-#[cfg(feature = "alloc")]
-use super::{DictionaryTable, Span, DICTIONARY};
-use crate::error::{Error, ErrorKind, Result};
-
-/// How many entries' positions are remembered when there is no allocator.
-pub(super) const FIXED_ENTRIES: usize = if cfg!(feature = "alloc") { 0 } else { 48 };
+use super::{cost, Item, Profile, Resolver, ScopeId};
+use crate::error::{Cause, Error, Result};
+use crate::image;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Which {
@@ -15,280 +14,256 @@ pub(super) enum Which {
     Inverted,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+impl Which {
+    pub fn of_argument(inverted: bool) -> Which {
+        if inverted {
+            Which::Inverted
+        } else {
+            Which::Straight
+        }
+    }
+
+    /// A dictionary has one table for both kinds of argument.
+    fn in_dictionary(self) -> image::Table {
+        match self {
+            Which::Shared => image::Table::Shared,
+            _ => image::Table::Arguments,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub(super) struct Table {
     /// How many indices it takes up, and so how far it shifts the inherited entries.
-    pub width: u64,
-    /// How many of those it has entries for.
-    pub known: usize,
-    /// Where they start, among the resolver's entries or the dictionary's.
+    pub width: usize,
+    /// The number of its first entry, among those of the item or of the dictionary.
     pub first: usize,
-    /// Only every this many entries is remembered; the others are found by skipping.
-    #[cfg(not(feature = "alloc"))]
-    pub stride: usize,
+    /// Where that lies, if it is in the item. For tag 213, where the source does.
+    pub start: Item,
+}
+
+impl Table {
+    pub const EMPTY: Table = Table { width: 0, first: 0, start: Item { pos: 0, scope: ScopeId::ROOT } };
+}
+
+/// Who has a scope's entries.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Owner {
+    Item,
+    Dictionary(u32),
+    /// Tag 213 has named a dictionary that the reader lacks.
+    Unknown,
 }
 
 /// What one setup adds.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Scope {
-    pub parent: ScopeId,
-    /// How many scopes are around it.
-    pub level: usize,
-    pub tables: [Table; 3],
-    /// The dictionary that has the entries, if the input does not.
-    #[cfg(feature = "alloc")]
-    pub dictionary: Option<u32>,
-    /// The source that tag 213 named.
-    pub source: Option<Item>,
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub(super) parent: ScopeId,
+    pub(super) owner: Owner,
+    pub(super) tables: [Table; 3],
     /// The number of entries before this scope added its own.
-    pub entries_before: usize,
-    /// Its tables have all been read.
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-    pub is_complete: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Entry<'de> {
-    pub item: Item,
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-    pub known: Known<'de>,
-}
-
-/// What an earlier use of an entry found out.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) enum Known<'de> {
-    #[default]
-    Nothing,
-    /// It is this text, checked as UTF-8.
+    entries_before: usize,
+    /// How many setups are around it.
     #[cfg(feature = "alloc")]
-    Text(&'de str),
-    /// It is this head and no more.
-    #[cfg(feature = "alloc")]
-    Scalar(crate::wire::Head),
-    /// It composes to this string, by a chain of this many references.
-    #[cfg(feature = "alloc")]
-    Composed(Span, u32),
-    /// It is a record with this shape: see `Shortcuts`.
-    #[cfg(feature = "alloc")]
-    Record(super::shortcuts::Shape),
-    /// It is an array or map that can be opened like this.
-    #[cfg(feature = "alloc")]
-    Opens(super::shortcuts::Opening),
-    /// It is this map of defaults.
-    #[cfg(feature = "alloc")]
-    Defaults(super::shortcuts::Defaults),
-    /// It is none of the things that there is a shortcut for.
-    #[cfg(feature = "alloc")]
-    Irregular,
-    #[cfg(not(feature = "alloc"))]
-    #[allow(dead_code)]
-    Never(core::marker::PhantomData<&'de ()>, core::convert::Infallible),
+    level: usize,
 }
 
 /// An entry that was looked up.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct Entry {
     pub item: Item,
-    /// Its place among the resolver's entries, if it has one.
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-    pub slot: Option<usize>,
+    /// What a reference to it costs.
+    pub cost: usize,
+    /// Where what is known of it is remembered, if it is.
+    pub slot: Option<SlotId>,
 }
+
+/// The number of an entry that is written in the item.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy)]
+pub(super) struct SlotId(pub usize);
+
+#[cfg(not(feature = "alloc"))]
+pub(super) type SlotId = core::convert::Infallible;
 
 /// The heights of the resolver's stacks, to go back to once a value has been read.
 #[derive(Clone, Copy)]
 pub struct Mark {
-    scopes: u32,
-    trail: u32,
+    scopes: usize,
     #[cfg(feature = "alloc")]
     members: usize,
 }
 
-impl<'de> Resolver<'_, 'de> {
+impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub fn mark(&self) -> Mark {
         Mark {
-            scopes: self.scopes.len() as u32,
-            trail: self.trail.len() as u32,
+            scopes: self.scopes.len(),
             #[cfg(feature = "alloc")]
-            members: self.members.len(),
+            members: self.heap.members.len(),
         }
     }
 
-    /// Drops the scopes, members and jumps that came after `mark`.
-    #[inline(always)]
+    /// Drops the scopes and members that came after `mark`.
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub fn release(&mut self, mark: Mark) {
-        self.trail.truncate(mark.trail as usize);
         #[cfg(feature = "alloc")]
-        self.members.truncate(mark.members);
-        if self.scopes.len() > mark.scopes as usize {
-            self.close_scopes(mark.scopes as usize);
+        self.heap.members.truncate(mark.members);
+        if self.scopes.len() > mark.scopes {
+            self.close_scopes(mark.scopes);
         }
     }
 
     #[inline(never)]
     fn close_scopes(&mut self, keep: usize) {
-        self.entries.truncate(self.scopes[keep].entries_before);
+        self.entries = self.scopes.get(keep).map_or(0, |scope| scope.entries_before);
         self.scopes.truncate(keep);
         #[cfg(feature = "alloc")]
-        self.shortcuts.forget(self.entries.len());
+        self.forget_closed_scopes();
     }
 
-    /// Begins a top-level item at `pos`: returns its scope, with the application's tables if any.
-    #[inline]
-    pub fn begin(&mut self, pos: usize) -> Result<ScopeId> {
-        if let Some(dialect) = self.options.dialect {
+    /// Begins a top-level item at `pos`, under the application's tables if there are any.
+    #[inline(always)]
+    pub fn begin(&mut self, pos: usize) -> Result<Item> {
+        if let Some(dialect) = self.options.dialect.filter(|_| P::OPTIONS) {
             dialect.check()?;
         }
-        #[cfg(feature = "alloc")]
-        if let Some(number) = self.options.implicit() {
-            self.note_implicit_tables(pos);
-            let dictionary = self.options.dictionaries[number];
-            let [shared, arguments] = [DictionaryTable::Shared, DictionaryTable::Arguments].map(|table| {
-                let known = dictionary.len(table);
-                Table { width: known as u64, known, first: 0 }
-            });
-            let tables = [shared, arguments, arguments];
-            let id = self.open(Scope { tables, is_complete: true, ..Scope::default() })?;
-            self.tie(id, number);
-            self.prepare_shortcuts(id);
-            return Ok(id);
+        if self.options.implicit().is_none() {
+            return Ok(Item { pos, scope: ScopeId::ROOT });
         }
-        let _ = pos;
-        Ok(ROOT)
+        self.detection.start = pos;
+        self.note_dictionary(0);
+        #[cfg(feature = "alloc")]
+        self.focus_on_application();
+        Ok(Item { pos, scope: ScopeId::APPLICATION })
     }
 
-    pub(super) fn open(&mut self, mut scope: Scope) -> Result<ScopeId> {
-        scope.level = self.scope(scope.parent).map_or(0, |parent| parent.level + 1);
-        if scope.level >= self.options.max_depth {
-            return Err(crate::wire::too_deep());
+    /// Notes what a dictionary that has come into force makes possible.
+    #[inline]
+    pub(super) fn note_dictionary(&mut self, number: u32) {
+        let image = self.options.image(number);
+        self.has_splices |= image.has_splices && self.splices_apply();
+        self.has_undefined |= image.has_undefined;
+    }
+
+    /// Opens a scope that has no entries yet.
+    pub(super) fn open(&mut self, parent: ScopeId) -> Result<ScopeId> {
+        if !P::HEAP && self.scopes.is_full() {
+            return Err(Cause::NeedsScopes.error());
         }
-        self.charge(size_of::<Scope>() as u64 / 4)?;
-        // A string may be handed on after its tables have closed, so what they kept lasts until now.
+        let scope = Scope {
+            parent,
+            owner: Owner::Item,
+            tables: [Table::EMPTY; 3],
+            entries_before: self.entries,
+            #[cfg(feature = "alloc")]
+            level: self.scope(parent).map_or(0, |parent| parent.level + 1),
+        };
         #[cfg(feature = "alloc")]
-        if self.scopes.is_empty() {
-            self.kept.clear();
+        if scope.level >= self.options.max_depth.max(2) {
+            return Err(Cause::TooDeep.error());
+        } else if self.scopes.len() == 0 {
+            self.heap.forget_earlier_items();
         }
         self.scopes.push(scope)?;
-        Ok(self.scopes.len() as ScopeId)
+        Ok(self.innermost())
     }
 
-    /// Makes a dictionary the one that has a scope's entries.
-    #[cfg(feature = "alloc")]
-    pub(super) fn tie(&mut self, id: ScopeId, number: usize) {
-        let dictionary = self.options.dictionaries[number];
-        self.has_splices |= dictionary.has_splices() && self.splices_apply();
-        self.has_undefined |= dictionary.has_undefined();
-        self.scopes[id as usize - 1].dictionary = Some(number as u32);
+    /// The scope that was opened last, or else the application's.
+    #[inline]
+    pub(super) fn innermost(&self) -> ScopeId {
+        ScopeId(ScopeId::APPLICATION.0 + self.scopes.len() as u32)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn scope(&self, id: ScopeId) -> Option<&Scope> {
-        self.scopes.get((id as usize).wrapping_sub(1))
+        self.scopes.get(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
-    /// How many indices a table has in all, inherited ones included.
-    pub(super) fn width(&mut self, mut id: ScopeId, which: Which) -> Result<u64> {
-        let mut width = 0u64;
+    pub(super) fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope> {
+        self.scopes.get_mut(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
+    }
+
+    /// How many arguments the setups in force have, with those that they inherit from each other.
+    pub(super) fn argument_count(&self, mut id: ScopeId) -> usize {
+        let mut count = 0usize;
         while let Some(scope) = self.scope(id) {
-            width = width.saturating_add(scope.tables[which as usize].width);
+            count = count.saturating_add(scope.tables[Which::Straight as usize].width);
             id = scope.parent;
-            self.charge(1)?;
         }
-        Ok(width)
+        count
     }
 
     /// Finds the entry for the reference `at`. `None` only in tolerant mode.
     #[inline]
-    pub(super) fn lookup(&mut self, at: Item, which: Which, index: u64) -> Result<Option<Found>> {
+    pub(super) fn lookup(&mut self, at: Item, which: Which, index: u64) -> Result<Option<Entry>> {
+        let index = usize::try_from(index).unwrap_or(usize::MAX);
         #[cfg(feature = "alloc")]
-        self.prepare_shortcuts(at.scope);
-        let (mut id, mut rest) = (at.scope, index);
-        while let Some(scope) = self.scope(id) {
-            let (table, parent) = (scope.tables[which as usize], scope.parent);
-            if rest < table.known as u64 {
-                if let Some(found) = self.entry(id, which, table, rest as usize)? {
-                    return Ok(Some(found));
-                }
-            }
+        if let Some(entry) = self.nearby(at.scope, which.in_dictionary(), index) {
+            return Ok(Some(entry));
+        }
+        self.look_through_scopes(at, which, index)
+    }
+
+    #[inline(never)]
+    fn look_through_scopes(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
+        let (mut id, mut rest, mut passed) = (at.scope, index, 0usize);
+        let (owner, table) = loop {
+            let Some(scope) = self.scope(id) else {
+                let owner = if id == ScopeId::APPLICATION { Owner::Dictionary(0) } else { Owner::Unknown };
+                break (owner, Table::EMPTY);
+            };
+            let table = scope.tables[which as usize];
             if rest < table.width {
-                break;
+                break (scope.owner, table);
             }
             rest -= table.width;
-            id = parent;
-            self.charge(1)?;
-        }
-        if self.options.tolerant {
-            return Ok(None);
-        }
-        Err(self.unpopulated(at, which, index, id, rest))
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    fn entry(&mut self, id: ScopeId, which: Which, table: Table, index: usize) -> Result<Option<Found>> {
-        let slot = table.first + index;
-        let Some(number) = self.scope(id).and_then(|scope| scope.dictionary) else {
-            return Ok(Some(Found { item: self.entries[slot].item, slot: Some(slot) }));
+            id = scope.parent;
+            passed += 1;
         };
-        let table = if which == Which::Shared { DictionaryTable::Shared } else { DictionaryTable::Arguments };
-        let entry = self.options.dictionaries[number as usize].locate(table, slot);
-        Ok(entry.map(|(pos, cost)| Found { item: Item { pos, scope: DICTIONARY + number, cost }, slot: None }))
-    }
-
-    #[cfg(not(feature = "alloc"))]
-    fn entry(&mut self, _: ScopeId, _: Which, table: Table, index: usize) -> Result<Option<Found>> {
-        let mut item = self.entries[table.first + index / table.stride].item;
-        for _ in 0..index % table.stride {
-            self.charge(1 + u64::from(item.cost) / 16)?;
-            item.pos = self.measure(item)?.1;
-            item = self.measure(item)?.0;
+        self.charge(passed.saturating_sub(cost::FREE_TABLES))?;
+        let number = table.first.saturating_add(rest);
+        let entry = match owner {
+            #[cfg(feature = "alloc")]
+            Owner::Item if P::HEAP => self.heap.entry(SlotId(number)),
+            Owner::Item => Some(self.search(table, number)?),
+            Owner::Dictionary(dictionary) => self.dictionary_entry(dictionary, which.in_dictionary(), number),
+            Owner::Unknown => None,
+        };
+        if entry.is_some() || P::OPTIONS && self.options.tolerant {
+            return Ok(entry);
         }
-        Ok(Some(Found { item, slot: None }))
+        Err(self.unpopulated(at, which, id, if id == ScopeId::ROOT { index } else { number }))
     }
 
+    #[inline(always)]
+    pub(super) fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<Entry> {
+        let (pos, cost) = self.options.image(dictionary).slot(table, number)?;
+        Some(Entry { item: Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost, slot: None })
+    }
+
+    /// The error for the reference `at`, whose search ended at this entry of the scope `id`.
     #[cold]
-    #[inline(never)]
-    fn unpopulated(&mut self, at: Item, which: Which, index: u64, id: ScopeId, rest: u64) -> Error {
+    fn unpopulated(&mut self, at: Item, which: Which, id: ScopeId, number: usize) -> Error {
+        if at.scope == ScopeId::ROOT {
+            return at.fault(Cause::NoTable);
+        }
         let what = if which == Which::Shared { "shared item" } else { "argument" };
-        if at.scope == ROOT {
-            return orphan(at);
+        let error = at.fault(Cause::Unpopulated);
+        match self.scope(id).map(|scope| (scope.owner, scope.tables[0].start)) {
+            #[cfg(feature = "alloc")]
+            Some((owner, source)) if P::HEAP => {
+                let name = self.describe(source);
+                match owner {
+                    Owner::Unknown => {
+                        error.detail(format_args!(": {what} {number} is in the unknown dictionary `{name}`"))
+                    }
+                    _ => error.detail(format_args!(": the dictionary `{name}` has no {what} {number}")),
+                }
+            }
+            Some((Owner::Unknown, _)) => at.fault(Cause::UnknownSource),
+            _ if id == ScopeId::ROOT => error.detail(format_args!(": the tables have no {what} {number}")),
+            _ => error.detail(format_args!(": the application's dictionary has no {what} {number}")),
         }
-        let error = fault(ErrorKind::Unpopulated, "unpopulated reference", at);
-        #[cfg(feature = "alloc")]
-        if let Some(&Scope { source: Some(source), tables, dictionary, .. }) = self.scope(id) {
-            let index = rest.saturating_add(tables[which as usize].first as u64);
-            let name = self.describe(source);
-            return match dictionary {
-                Some(_) => error.detail(format_args!(": the dictionary `{name}` has no {what} {index}")),
-                None => error.detail(format_args!(": {what} {index} is in the unknown dictionary `{name}`")),
-            };
-        } else if self.options.implicit().is_some() {
-            // The search has gone past the end of its table, unless it ended at a gap in it.
-            let passed = if id == ROOT { self.scopes[0].tables[which as usize].width } else { 0 };
-            let index = rest.saturating_add(passed);
-            return error.detail(format_args!(": the application's dictionary has no {what} {index}"));
-        }
-        #[cfg(not(feature = "alloc"))]
-        if self.scope(id).is_some_and(|scope| scope.source.is_some() && rest < scope.tables[which as usize].width) {
-            return fault(ErrorKind::NeedsAlloc, "dictionaries (tag 213) need the `alloc` feature", at);
-        }
-        error.detail(format_args!(": the tables have no {what} {index}"))
     }
-}
-
-/// The error for a reference outside any table.
-#[cold]
-pub(super) fn orphan(at: Item) -> Error {
-    let text = "unpopulated reference: no table is in force (give the dictionary with \
-                `Unpacker::dictionary`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR)";
-    fault(ErrorKind::Unpopulated, text, at)
-}
-
-/// The error for an argument reference's own tag outside any table. Other protocols use those too.
-#[cold]
-pub(super) fn stray_tag(at: Item) -> Error {
-    let text = "unpopulated reference: no table is in force (give the dictionary with `Unpacker::dictionary`; \
-                if the tag is data, choose a dialect that lacks it with `Unpacker::dialect`, \
-                or use `Unpacker::unpacking(false)` if this is not Packed CBOR)";
-    fault(ErrorKind::Unpopulated, text, at)
 }

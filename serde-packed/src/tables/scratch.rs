@@ -1,23 +1,41 @@
 //! The buffer in which strings are put together.
+//!
+//! With no allocator it is the caller's. What the strings leave of that holds the positions of
+//! table entries, from its end backwards, and strings take that room back when they need it.
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Result};
 use core::ops::Range;
+
+/// The size of an entry's position.
+const POSITION: usize = 4;
 
 pub enum Scratch<'a> {
     #[cfg(feature = "alloc")]
     Heap(alloc::vec::Vec<u8>),
-    /// The caller's buffer, and how much of it is in use.
-    Fixed(&'a mut [u8], usize),
+    Fixed(Fixed<'a>),
 }
 
-impl Scratch<'_> {
+pub struct Fixed<'a> {
+    bytes: &'a mut [u8],
+    /// How many of them the strings take up.
+    len: usize,
+    /// How many entries have their position at the end.
+    positions: usize,
+}
+
+impl<'a> Scratch<'a> {
     /// One that grows if there is an allocator, and has no room if there is not.
     #[inline]
     pub fn new() -> Self {
         #[cfg(feature = "alloc")]
         return Scratch::Heap(alloc::vec::Vec::new());
         #[cfg(not(feature = "alloc"))]
-        return Scratch::Fixed(&mut [], 0);
+        return Scratch::fixed(&mut []);
+    }
+
+    #[inline]
+    pub fn fixed(bytes: &'a mut [u8]) -> Self {
+        Scratch::Fixed(Fixed { bytes, len: 0, positions: 0 })
     }
 
     #[inline]
@@ -25,13 +43,17 @@ impl Scratch<'_> {
         match self {
             #[cfg(feature = "alloc")]
             Scratch::Heap(bytes) => bytes,
-            Scratch::Fixed(bytes, len) => &bytes[..*len],
+            Scratch::Fixed(fixed) => fixed.bytes,
         }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.bytes().len()
+        match self {
+            #[cfg(feature = "alloc")]
+            Scratch::Heap(bytes) => bytes.len(),
+            Scratch::Fixed(fixed) => fixed.len,
+        }
     }
 
     #[inline]
@@ -39,7 +61,7 @@ impl Scratch<'_> {
         match self {
             #[cfg(feature = "alloc")]
             Scratch::Heap(bytes) => bytes.truncate(keep),
-            Scratch::Fixed(_, len) => *len = keep.min(*len),
+            Scratch::Fixed(fixed) => fixed.len = keep.min(fixed.len),
         }
     }
 
@@ -47,40 +69,83 @@ impl Scratch<'_> {
     pub fn push(&mut self, more: &[u8]) -> Result<()> {
         match self {
             #[cfg(feature = "alloc")]
-            Scratch::Heap(bytes) => bytes.extend_from_slice(more),
-            Scratch::Fixed(bytes, len) => {
-                bytes[*len..].get_mut(..more.len()).ok_or_else(Error::no_room)?.copy_from_slice(more);
-                *len += more.len();
+            Scratch::Heap(bytes) => {
+                if bytes.capacity() == 0 && !more.is_empty() {
+                    // Most strings then need no second allocation.
+                    bytes.reserve(more.len().max(128));
+                }
+                bytes.extend_from_slice(more);
+            }
+            Scratch::Fixed(fixed) => {
+                let start = fixed.len;
+                fixed.set_len(start + more.len())?;
+                fixed.bytes.iter_mut().skip(start).zip(more).for_each(|(to, from)| *to = *from);
             }
         }
         Ok(())
     }
 
-    /// Appends a copy of a part of itself.
-    pub fn repeat(&mut self, part: Range<usize>) -> Result<()> {
+    /// Makes it end with a copy of a part of itself, from `to` on. That is its end, or before the part.
+    #[inline]
+    pub fn put_part(&mut self, part: Range<usize>, to: usize) -> Result<()> {
         match self {
             #[cfg(feature = "alloc")]
-            Scratch::Heap(bytes) => bytes.extend_from_within(part),
-            Scratch::Fixed(bytes, len) if part.len() <= bytes.len() - *len => {
-                bytes.copy_within(part.clone(), *len);
-                *len += part.len();
+            Scratch::Heap(bytes) if to > part.start => bytes.extend_from_within(part),
+            #[cfg(feature = "alloc")]
+            Scratch::Heap(bytes) => {
+                bytes.truncate(part.end);
+                bytes.drain(to..part.start);
             }
-            Scratch::Fixed(..) => return Err(Error::no_room()),
+            Scratch::Fixed(fixed) => {
+                fixed.set_len(to + part.len())?;
+                // A loop, as `memmove` takes a kilobyte of flash.
+                let cells = core::cell::Cell::from_mut(&mut *fixed.bytes).as_slice_of_cells();
+                let from = cells.get(part).unwrap_or_default();
+                cells.iter().skip(to).zip(from).for_each(|(to, from)| to.set(from.get()));
+            }
         }
         Ok(())
     }
 
-    /// Moves a part down to `to`, and drops what is after it.
     #[inline]
-    pub fn move_down(&mut self, part: Range<usize>, to: usize) {
-        let end = to + part.len();
-        if part.start != to {
-            match self {
-                #[cfg(feature = "alloc")]
-                Scratch::Heap(bytes) => bytes.copy_within(part, to),
-                Scratch::Fixed(bytes, _) => bytes.copy_within(part, to),
-            }
+    pub(super) fn as_fixed(&mut self) -> Option<&mut Fixed<'a>> {
+        match self {
+            #[cfg(feature = "alloc")]
+            Scratch::Heap(_) => None,
+            Scratch::Fixed(fixed) => Some(fixed),
         }
-        self.truncate(end);
+    }
+}
+
+impl Fixed<'_> {
+    fn set_len(&mut self, len: usize) -> Result<()> {
+        let room = self.bytes.len().checked_sub(len).ok_or_else(|| Cause::NoRoom.error())?;
+        self.positions = self.positions.min(room / POSITION);
+        self.len = len;
+        Ok(())
+    }
+
+    fn place(&mut self, entry: usize) -> Option<&mut [u8; POSITION]> {
+        let start = self.bytes.len().checked_sub(POSITION * (entry + 1)).filter(|&start| start >= self.len)?;
+        self.bytes.get_mut(start..)?.first_chunk_mut()
+    }
+
+    /// Notes the position of the newest entry, if there is room and all before it are noted.
+    pub fn note(&mut self, entry: usize, pos: usize) {
+        self.positions = self.positions.min(entry);
+        if self.positions < entry {
+            return;
+        }
+        if let (Some(place), Ok(pos)) = (self.place(entry), u32::try_from(pos)) {
+            *place = pos.to_ne_bytes();
+            self.positions += 1;
+        }
+    }
+
+    pub fn position(&mut self, entry: usize) -> Option<usize> {
+        if entry >= self.positions {
+            return None;
+        }
+        Some(u32::from_ne_bytes(*self.place(entry)?) as usize)
     }
 }

@@ -1,66 +1,60 @@
-//! Reading a table setup.
+//! Reading a table setup: it notes where the entries lie, and resolves none of them.
 
-use super::detect::scan;
-use super::scope::{Entry, Known, Scope, Table};
-use super::{fault, Item, List, Node, Resolver, ScopeId, ROOT};
-use crate::dialect::{self, Evidence, Setup};
-use crate::error::{Error, ErrorKind, Result};
-use crate::wire::{Head, ARRAY, BYTES, TAG, UINT, UNDEFINED};
+use super::scope::{Owner, Table};
+use super::{Item, List, Node, Profile, Resolver, ScopeId};
+use crate::dialect::{self, Dialect, Setup};
+use crate::error::{Cause, Result};
+use crate::wire::{Head, ARRAY, BYTES, TAG, TEXT, UINT, UNDEFINED};
 
 /// The rump of a setup, and the setup's end if the rump is not the last thing in it.
 pub(super) type Rump = (Item, Option<usize>);
 
-impl Resolver<'_, '_> {
+impl<P: Profile> Resolver<'_, '_, P> {
     /// Opens the tables of the tag `at`. `None` if its content shows that it is no setup.
     #[inline(never)]
-    pub(super) fn setup(&mut self, setup: Setup, at: Item, tag: Head, links: u32) -> Result<Option<Rump>> {
-        let content = at.inside(tag);
+    pub(super) fn setup(&mut self, setup: Setup, at: Item, content: Item, links: u32) -> Result<Option<Rump>> {
         if matches!(setup, Setup::Affixes | Setup::RumpFirst) && !self.is_shaped(setup, content)? {
             return Ok(None);
         }
         self.note_setup(setup, at)?;
-        let head = self.head(content)?;
-        let in_place = head.major() == ARRAY;
-        let mut parts = self.array(content, links)?.ok_or_else(|| misshapen(at))?;
-        let mut end = None;
-        if !in_place || head.is_indefinite() || setup == Setup::RumpFirst {
-            end = Some(self.skip(content)?.end);
+        let is_rump_first = P::OPTIONS && setup == Setup::RumpFirst;
+        let (mut parts, is_written_out) = self.array(content, links, Cause::SetupShape)?;
+        let count = self.count(parts)?;
+        let ends_with_rump = is_written_out && !parts.indefinite && !is_rump_first;
+        let end = if ends_with_rump { None } else { Some(self.find_end(content)?) };
+
+        let id = self.open(if is_rump_first { ScopeId::ROOT } else { at.scope })?;
+        // What is written out sees the new tables. What a reference stood for has its meaning
+        // already, from the tables around.
+        let inner = is_written_out.then_some(id);
+        let (mut tables, mut owner, mut rump) = ([Table::EMPTY; 3], Owner::Item, None);
+        match (setup, count) {
+            (Setup::Basic, 2) | (Setup::Split, 3) | (Setup::Affixes, 4) => {
+                // The last table that is given serves for the later ones too.
+                let mut table = Table::EMPTY;
+                for (i, place) in tables.iter_mut().enumerate() {
+                    if i + 1 < count {
+                        table = self.table(&mut parts, inner, links)?;
+                    }
+                    *place = table;
+                }
+            }
+            (Setup::RumpFirst, 2..) if P::OPTIONS => {
+                rump = self.take(&mut parts)?;
+                tables[1] = self.table(&mut parts, inner, links)?;
+                tables[0] = self.note_entries(&mut parts, inner)?;
+            }
+            (Setup::ByReference, 3 | 4 | 6) => owner = self.by_reference(&mut parts, count - 2, &mut tables, links)?,
+            _ => return Err(Cause::SetupShape.error()),
         }
-        let mut scope = Scope { parent: at.scope, entries_before: self.entries.len(), ..Scope::default() };
-        if setup == Setup::RumpFirst {
-            scope.parent = ROOT;
+        if let Some(scope) = self.scope_mut(id) {
+            scope.tables = tables;
+            scope.owner = owner;
         }
-        let id = self.open(scope)?;
-        // Entries that are written out see the new tables. Any that a reference stood for have
-        // their meaning already, from the tables around.
-        let new = in_place.then_some(id);
-        let mut rump = None;
-        scope.tables = match (setup, parts.count) {
-            (Setup::Basic, 2) => [self.table(&mut parts, new, links)?; 3],
-            (Setup::Split, 3) => {
-                let shared = self.table(&mut parts, new, links)?;
-                let arguments = self.table(&mut parts, new, links)?;
-                [shared, arguments, arguments]
-            }
-            (Setup::Affixes, 4) => {
-                let shared = self.table(&mut parts, new, links)?;
-                let prefixes = self.table(&mut parts, new, links)?;
-                [shared, prefixes, self.table(&mut parts, new, links)?]
-            }
-            (Setup::RumpFirst, 2..) => {
-                rump = Some(self.next(&mut parts)?);
-                let prefixes = self.table(&mut parts, new, links)?;
-                [self.index(&mut parts, new)?, prefixes, Table::default()]
-            }
-            (Setup::ByReference, 3 | 4 | 6) => self.by_reference(&mut parts, id, links)?,
-            _ => return Err(misshapen(at)),
-        };
-        let opened = &mut self.scopes[id as usize - 1];
-        (opened.tables, opened.is_complete) = (scope.tables, true);
         #[cfg(feature = "alloc")]
-        self.prepare_shortcuts(id);
-        let rump = rump.unwrap_or_else(|| self.first(parts));
-        Ok(Some((Item::new(rump.pos, new.unwrap_or(rump.scope)), end)))
+        self.focus(id);
+        let rump = rump.or_else(|| self.upcoming(&mut parts)).ok_or_else(|| Cause::SetupShape.error())?;
+        Ok(Some((Item { scope: inner.unwrap_or(rump.scope), ..rump }, end)))
     }
 
     /// Whether the content of tag 51 or 6 is that of a setup.
@@ -69,181 +63,158 @@ impl Resolver<'_, '_> {
         if head.major() != ARRAY {
             return Ok(false);
         }
-        let mut parts = self.side_by_side(content, head)?;
-        if setup == Setup::Affixes {
-            for _ in 0..3 {
-                if parts.count == 0 || self.head(self.first(parts))?.major() != ARRAY {
-                    return Ok(false);
-                }
-                self.pass(&mut parts)?;
+        let mut parts = List::inside(content, head);
+        let count = self.count(parts)?;
+        let is_chosen = P::OPTIONS && (content.scope != ScopeId::ROOT || self.options.dialect.is_some());
+        let checked = match setup {
+            Setup::Affixes if count == 4 => 3,
+            Setup::RumpFirst if count >= 2 && is_chosen => return Ok(true),
+            Setup::RumpFirst if count >= 2 => 2,
+            _ => return Ok(false),
+        };
+        for i in 0..checked {
+            if i > 0 {
+                // This pays, since tags that only look like setups can nest.
+                parts.next.pos = self.find_end(parts.next)?;
             }
-            return Ok(parts.count == 1);
+            let head = self.head(parts.next)?;
+            let is_rump = setup == Setup::RumpFirst && i == 0;
+            if if is_rump { head.is_integer() } else { head.major() != ARRAY } {
+                return Ok(false);
+            }
         }
-        if parts.count < 2 || content.scope != ROOT || self.options.dialect.is_some() {
-            return Ok(parts.count >= 2);
-        }
-        let rump = self.pass(&mut parts)?;
-        Ok(!self.head(rump)?.is_integer() && self.head(self.first(parts))?.major() == ARRAY)
+        Ok(true)
     }
 
-    /// Like `next`, and pays for the scan: tags that only look like setups can nest.
-    fn pass(&mut self, parts: &mut List) -> Result<Item> {
-        let before = parts.pos;
-        let item = self.next(parts)?;
-        self.charge((parts.pos - before) as u64 / 2)?;
-        Ok(item)
-    }
-
-    /// The array that is or is referred to at `item`. A written-out one is taken as it stands.
-    fn array(&mut self, item: Item, links: u32) -> Result<Option<List>> {
+    /// The array that is at `item` or is referred to there, and whether it is written out.
+    fn array(&mut self, item: Item, links: u32, otherwise: Cause) -> Result<(List, bool)> {
         let head = self.head(item)?;
         if head.major() == ARRAY {
-            return self.side_by_side(item, head).map(Some);
+            return Ok((List::inside(item, head), true));
         }
-        self.referred_array(item, links)
+        let node = self.inner_node(item, links)?;
+        let list = self.list(node, links + 1)?.ok_or_else(|| item.fault(otherwise))?;
+        Ok((list, false))
+    }
+
+    /// What a part of a setup stands for. That is one more link in the chain.
+    fn inner_node(&mut self, item: Item, links: u32) -> Result<Node> {
+        let links = self.link_inside(links, item)?;
+        Ok(self.resolve(item, links)?.node)
     }
 
     /// Takes the next part of a setup as a table.
-    fn table(&mut self, parts: &mut List, new: Option<ScopeId>, links: u32) -> Result<Table> {
-        let item = self.first(*parts);
-        let head = self.head(item)?;
-        let written_out = head.major() == ARRAY && new.is_some();
-        let list = if written_out { self.array(item, links)? } else { self.referred_array(item, links)? };
-        let mut list = list.ok_or_else(|| fault(ErrorKind::Setup, "a table must be an array", item))?;
-        let table = self.index(&mut list, new.filter(|_| written_out))?;
-        if written_out {
-            parts.pos = list.pos + usize::from(head.is_indefinite());
-            parts.count -= 1;
-        } else {
-            self.next(parts)?;
+    fn table(&mut self, parts: &mut List, inner: Option<ScopeId>, links: u32) -> Result<Table> {
+        let item = self.upcoming(parts).ok_or_else(|| Cause::SetupShape.error())?;
+        let (mut list, is_written_out) = self.array(item, links, Cause::TableShape)?;
+        if is_written_out && inner.is_some() {
+            let table = self.note_entries(&mut list, inner)?;
+            parts.advance(list.next.pos);
+            return Ok(table);
         }
-        Ok(table)
+        if is_written_out {
+            list = self.list(Node::Plain(item), links)?.unwrap_or(list);
+        }
+        self.take(parts)?;
+        self.note_entries(&mut list, None)
     }
 
-    fn referred_array(&mut self, item: Item, links: u32) -> Result<Option<List>> {
-        let (links, trail) = (self.lengthen(links, 1)?, self.trail.len());
-        let node = self.resolve(item, links)?.node;
-        let list = self.list(node, links)?;
-        self.trail.truncate(trail);
-        Ok(list)
-    }
-
-    /// Notes where the entries of `list` lie, and moves them into the scope `new`.
-    fn index(&mut self, list: &mut List, new: Option<ScopeId>) -> Result<Table> {
-        let (first, known) = (self.entries.len(), list.count);
+    /// Notes where the entries of `list` lie, and moves them into the scope `inner`.
+    fn note_entries(&mut self, list: &mut List, inner: Option<ScopeId>) -> Result<Table> {
+        let (first, start) = (self.entries, Item { scope: inner.unwrap_or(list.next.scope), ..list.next });
         #[cfg(feature = "alloc")]
-        let stride = 1;
-        #[cfg(not(feature = "alloc"))]
-        let stride = known.div_ceil(((super::scope::FIXED_ENTRIES - first) / 2).max(1)).max(1);
-        // Each entry takes a byte at the least, so this is in proportion to the input.
-        self.entries.reserve(known.min(self.buffer(list.scope).len().saturating_sub(list.pos)));
-        let mut evidence = Evidence::default();
-        for i in 0..known {
-            let mut item = self.first(*list);
-            if list.is_in_place() {
-                let extent = scan(self.buffer(item.scope), item.pos, self.skip_depth(), &mut evidence)?;
-                (list.pos, item.cost) = (extent.end, extent.cost.try_into().unwrap_or(u32::MAX));
-            } else {
-                list.pos += 1;
-            }
-            item.scope = new.unwrap_or(item.scope);
-            let known = if (BYTES..TAG).contains(&self.buffer(item.scope)[item.pos]) {
-                Known::Nothing
-            } else {
-                self.note_entry(item)?
-            };
-            if i % stride == 0 {
-                self.entries.push(Entry { item, known })?;
-            }
+        if P::HEAP && !list.indefinite {
+            // Each entry takes a byte at the least, so this is in proportion to the input.
+            self.heap.reserve(list.left.min(self.input.len().saturating_sub(start.pos)));
         }
-        list.count = 0;
-        self.charge((known * size_of::<Entry<'_>>() / 8) as u64)?;
-        self.note_hints(evidence)?;
-        Ok(Table {
-            width: known as u64,
-            known,
-            first,
-            #[cfg(not(feature = "alloc"))]
-            stride,
-        })
+        while let Some(item) = self.upcoming(list) {
+            let item = Item { scope: inner.unwrap_or(item.scope), ..item };
+            let extent = self.measure(item)?;
+            list.advance(extent.end);
+            self.note_possibilities(item)?;
+            match P::HEAP {
+                #[cfg(feature = "alloc")]
+                true => self.heap.add_entry(item, extent.weight),
+                _ => self.note_position(self.entries, item.pos),
+            }
+            self.entries += 1;
+        }
+        Ok(Table { width: self.entries - first, first, start })
     }
 
-    /// Notes whether a reference could now stand for a splice or for `undefined`.
+    /// Notes whether a reference to this entry could stand for a splice or for `undefined`.
     #[inline]
-    fn note_entry<'de>(&mut self, item: Item) -> Result<Known<'de>> {
-        let head = self.head(item)?;
+    fn note_possibilities(&mut self, entry: Item) -> Result<()> {
+        if self.buffer(entry.scope).get(entry.pos).is_some_and(|&byte| byte < TAG) {
+            return Ok(());
+        }
+        let head = self.head(entry)?;
         match head.tag() {
             Some(dialect::SPLICE) => self.has_splices |= self.splices_apply(),
-            Some(dialect::REFERENCE) => self.has_undefined |= self.dialect.has_setup(Setup::RumpFirst),
+            Some(dialect::REFERENCE) => self.has_undefined |= self.dialect(entry.scope) == Dialect::Bormann00,
             Some(tag) => self.has_undefined |= Setup::from_tag(tag).is_some(),
             None => self.has_undefined |= head.byte == UNDEFINED,
         }
-        #[cfg(feature = "alloc")]
-        if head.is_integer() || head.byte >= crate::wire::FALSE {
-            return Ok(Known::Scalar(head));
-        }
-        Ok(Known::Nothing)
+        Ok(())
     }
 
-    /// Reads tag 213's counts and source, and ties the scope `id` to that dictionary.
-    fn by_reference(&mut self, parts: &mut List, id: ScopeId, links: u32) -> Result<[Table; 3]> {
-        let links = self.lengthen(links, 1)?;
+    /// Reads the `given` counts of tag 213, and its source.
+    fn by_reference(&mut self, parts: &mut List, given: usize, tables: &mut [Table; 3], links: u32) -> Result<Owner> {
         let mut numbers = [0; 4];
-        let given = parts.count - 2;
-        for number in &mut numbers[..given] {
-            let (item, trail) = (self.next(parts)?, self.trail.len());
-            *number = match self.resolve(item, links)?.node {
-                Node::Plain(_, head) if head.major() == UINT => head.arg,
-                _ => return Err(fault(ErrorKind::Setup, "a count of tag 213 must be an unsigned integer", item)),
+        for number in numbers.iter_mut().take(given) {
+            let item = self.take(parts)?.ok_or_else(|| Cause::SetupShape.error())?;
+            let head = self.inner_head(item, links)?.filter(|(_, head)| head.major() == UINT);
+            *number = head.ok_or_else(|| item.fault(Cause::CountShape))?.1.count();
+        }
+        let [skipped_shared, shared, skipped_arguments, arguments] = match given {
+            1 => [0, numbers[0], 0, numbers[0]],
+            2 => [0, numbers[0], 0, numbers[1]],
+            _ => numbers,
+        };
+        let source = self.take(parts)?.ok_or_else(|| Cause::SetupShape.error())?;
+        let arguments = Table { width: arguments, first: skipped_arguments, start: source };
+        *tables = [Table { width: shared, first: skipped_shared, start: source }, arguments, arguments];
+        let Some(number) = self.find_dictionary(source, links)? else {
+            return Ok(Owner::Unknown);
+        };
+        self.note_dictionary(number);
+        Ok(Owner::Dictionary(number))
+    }
+
+    /// The same as `inner_node`, if that lies in one piece: its place and its head.
+    fn inner_head(&mut self, item: Item, links: u32) -> Result<Option<(Item, Head)>> {
+        let mut head = self.head(item)?;
+        let mut at = item;
+        if head.may_be_reference() {
+            let Node::Plain(found) = self.inner_node(item, links)? else {
+                return Ok(None);
             };
-            self.trail.truncate(trail);
+            at = found;
+            head = self.head(at)?;
         }
-        let source = self.next(parts)?;
-        self.scopes[id as usize - 1].source = Some(source);
-        #[allow(unused_mut)]
-        let mut lengths = [0usize; 2];
+        Ok(Some((at, head)))
+    }
+
+    /// The number of the dictionary that has this source.
+    fn find_dictionary(&mut self, source: Item, links: u32) -> Result<Option<u32>> {
+        let mut found = self.inner_head(source, links);
+        if let Ok(Some((at, head))) = found {
+            if head.tag() == Some(dialect::URI) {
+                found = self.inner_head(at.inside(head), links);
+            }
+        }
+        // A source that is written as the dictionary has it needs no unpacking.
+        if let Ok(Some((at, head))) = found {
+            let written = self.buffer(at.scope).get(at.pos..).unwrap_or_default();
+            let number = self.options.named_by(|source| written.starts_with(source));
+            if number.is_some() || matches!(head.major(), BYTES | TEXT) && !P::HEAP {
+                return Ok(number);
+            }
+        }
         #[cfg(feature = "alloc")]
-        if let Some(number) = self.find_dictionary(source, links)? {
-            self.tie(id, number);
-            let tables = [super::DictionaryTable::Shared, super::DictionaryTable::Arguments];
-            lengths = tables.map(|table| self.options.dictionaries[number].len(table));
+        if P::HEAP {
+            return self.find_unpacked_source(source, links);
         }
-        let ranges = if given == 4 { numbers } else { [0, numbers[0], 0, numbers[given - 1]] };
-        let [shared, arguments] = [0, 1].map(|i| {
-            let (skip, width) = (ranges[2 * i], ranges[2 * i + 1]);
-            let first = usize::try_from(skip).unwrap_or(usize::MAX);
-            let known = (lengths[i].saturating_sub(first) as u64).min(width) as usize;
-            Table {
-                width,
-                known,
-                first,
-                #[cfg(not(feature = "alloc"))]
-                stride: 1,
-            }
-        });
-        Ok([shared, arguments, arguments])
+        Ok(None)
     }
-
-    #[cfg(feature = "alloc")]
-    fn find_dictionary(&mut self, source: Item, links: u32) -> Result<Option<usize>> {
-        let (mark, depth) = (self.mark(), self.depth);
-        let mut key = alloc::vec::Vec::new();
-        match self.identity(source, links, &mut key) {
-            Ok(()) => {}
-            // A source that the reader's tables do not have yet is one more unknown source.
-            Err(error) if error.kind() == ErrorKind::Unpopulated => {
-                self.release(mark);
-                self.depth = depth;
-                return self.charge(256).map(|()| None);
-            }
-            Err(error) => return Err(error),
-        }
-        let key = super::dictionary::without_uri_tag(&key);
-        Ok(self.options.dictionaries.iter().rposition(|d| d.source_key() == Some(key)))
-    }
-}
-
-#[cold]
-fn misshapen(at: Item) -> Error {
-    fault(ErrorKind::Setup, "a table setup is not an array of the right length", at)
 }

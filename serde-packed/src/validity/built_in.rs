@@ -30,7 +30,7 @@ pub fn rule(tag: u64) -> Option<(&'static str, Accepts)> {
         24 => ("a byte string that holds one well-formed item", |content, _| {
             content
                 .string(BYTES)
-                .is_some_and(|bytes| wire::skip(&bytes, 0, MAX_DEPTH).is_ok_and(|item| item.end == bytes.len()))
+                .is_some_and(|bytes| wire::skip(&bytes, 0, MAX_DEPTH).is_ok_and(|end| end == bytes.len()))
         }),
         32 => ("a URI reference", |content, _| content.is_text(syntax::is_uri_reference)),
         33 => ("base64url text without padding", |content, _| content.is_text(syntax::is_base64url)),
@@ -92,7 +92,7 @@ impl<'a> Plain<'a> {
         let (mut pos, mut done) = (head.len(), 0);
         while head.major() == ARRAY && wire::has_more(self.0, &mut pos, head, done) {
             match wire::skip(self.0, pos, usize::MAX) {
-                Ok(item) if test(Member::Item(Plain(&self.0[pos..item.end]))) => pos = item.end,
+                Ok(end) if test(Member::Item(Plain(&self.0[pos..end]))) => pos = end,
                 _ => return false,
             }
             done += 1;

@@ -6,7 +6,8 @@ mod syntax;
 use crate::de::Unpacker;
 use crate::encode::{Collector, Style};
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{Options, Shared, TagCheck};
+use crate::sharing::Shared;
+use crate::tables::{cost, Options, TagCheck};
 use crate::value::Value;
 use crate::wire::{self, stand_in::StandIn, typed_array::Element, typed_array::Number, Head};
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
@@ -104,14 +105,14 @@ impl Unpacker<'_> {
 }
 
 impl TagCheck for TagRules {
-    fn check(&self, plain: &mut Vec<u8>, start: usize, options: &Options<'_>, budget: u64) -> Result<u64> {
+    fn check(&self, plain: &mut Vec<u8>, start: usize, options: &Options<'_>, budget: usize) -> Result<usize> {
         let head = Head::read(plain, start)?;
         let (tag, content) = (head.arg, &plain[start + head.len()..]);
         let (rule, equivalence) = (self.rules.get(&tag), self.equivalences.get(&tag));
         let mut work = 0;
         if rule.is_none() {
             if let Some((expected, accepts)) = built_in::rule(tag) {
-                work = content.len() as u64;
+                work = content.len();
                 if !accepts(Plain(content), tag) {
                     return Err(invalid(tag, expected));
                 }
@@ -131,16 +132,16 @@ impl TagCheck for TagRules {
                 let mut encoder = Collector::collecting(Vec::new(), Style::default(), 0);
                 structure.serialize(&mut encoder)?;
                 plain.splice(start.., encoder.buf);
-                return Ok(work + (plain.len() - start) as u64);
+                return Ok(work + plain.len() - start);
             }
         }
         if let Some(text) = options.stand_in(tag).and_then(|stand_in| spell(stand_in, Plain(content))) {
             plain.truncate(start);
             wire::put_string(plain, wire::TEXT, &text);
-            work += text.len() as u64;
+            work += text.len();
         } else if tag == wire::SELF_DESCRIBED {
             // It means nothing, so it is equivalent to its content.
-            work += content.len() as u64 / 16;
+            work += content.len() / 16;
             plain.drain(start..start + head.len());
         }
         Ok(work)
@@ -148,15 +149,15 @@ impl TagCheck for TagRules {
 }
 
 /// What it takes from the budget to make a `Value` of the content, typed arrays spread out.
-fn value_cost(content: &[u8], depth: usize) -> Result<u64> {
+fn value_cost(content: &[u8], depth: usize) -> Result<usize> {
     let mut numbers = 0;
-    let extent = wire::skip_with(content, 0, depth, &mut |head, pos| {
-        if head.tag().and_then(Element::from_tag).is_some() {
-            numbers += Plain(&content[pos + head.len()..]).string(wire::BYTES).map_or(0, |bytes| bytes.len() as u64);
+    wire::skip_with(content, 0, depth, &mut |_, pos| {
+        if let Some(head) = Head::try_read(content, pos).filter(|head| head.tag().and_then(Element::from_tag).is_some())
+        {
+            numbers += Plain(&content[pos + head.len()..]).string(wire::BYTES).map_or(0, |bytes| bytes.len());
         }
-        Ok(())
     })?;
-    Ok(extent.cost + numbers * wire::SCALAR_WEIGHT)
+    Ok(cost::weigh(content, 0, depth)?.saturating_add(numbers * cost::SCALAR))
 }
 
 fn spell(stand_in: StandIn, content: Plain<'_>) -> Option<Vec<u8>> {

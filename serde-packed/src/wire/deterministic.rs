@@ -4,6 +4,7 @@
 //! as deep as the item nests, which the caller has just done too in making it.
 
 use super::*;
+use crate::error::ErrorKind;
 use alloc::vec::Vec;
 use core::ops::Range;
 

@@ -1,6 +1,6 @@
 //! The head of an item: a major type and an argument.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, Result};
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
@@ -44,7 +44,7 @@ pub struct Head {
 
 impl Head {
     /// Reads the head at `pos`. A break is an error: callers that allow one look for it first.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub fn read(buf: &[u8], pos: usize) -> Result<Head> {
         Head::try_read(buf, pos).ok_or_else(|| unreadable(buf, pos))
     }
@@ -52,6 +52,9 @@ impl Head {
     #[inline(always)]
     pub fn try_read(buf: &[u8], pos: usize) -> Option<Head> {
         let (&byte, rest) = buf.get(pos..)?.split_first()?;
+        if !super::FAST {
+            return Head::by_bytes(byte, rest);
+        }
         let info = byte & 31;
         if info < 24 {
             return Some(Head { arg: info.into(), byte, size: 1 });
@@ -62,15 +65,16 @@ impl Head {
                 let width = 1 << (info - 24);
                 Some(Head { arg: u64::from_be_bytes(after) >> (64 - 8 * width), byte, size: 1 + width })
             }
-            _ => Head::uncommon(byte, rest),
+            _ => Head::by_bytes(byte, rest),
         }
     }
 
-    /// A head that is near the end, indefinite, a simple value of two bytes, or malformed.
+    /// Reads any head, even one that is near the end, indefinite, or a simple value of two bytes.
     #[inline(never)]
-    fn uncommon(byte: u8, rest: &[u8]) -> Option<Head> {
+    fn by_bytes(byte: u8, rest: &[u8]) -> Option<Head> {
         let size = Head::size_of(byte);
-        let arg = rest.get(..size - 1)?.iter().fold(0, |arg, &next| arg << 8 | u64::from(next));
+        let small = if byte & 31 < 24 { byte & 31 } else { 0 };
+        let arg = rest.get(..size - 1)?.iter().fold(small.into(), |arg, &next| arg << 8 | u64::from(next));
         let is_valid = match byte & 31 {
             INDEFINITE => (BYTES..TAG).contains(&byte),
             info => info < 28 && (byte != SIMPLE + 24 || arg >= 32),
@@ -169,30 +173,24 @@ impl Head {
 fn unreadable(buf: &[u8], pos: usize) -> Error {
     match buf.get(pos) {
         Some(&BREAK) => unexpected(pos as u64 + 1),
-        Some(&byte) if pos + Head::size_of(byte) <= buf.len() => unassigned().at(pos as u64 + 1),
+        Some(&byte) if pos + Head::size_of(byte) <= buf.len() => Cause::Unassigned.at(pos + 1),
         _ => ends_early(buf),
     }
 }
 
 #[cold]
 fn unexpected(offset: u64) -> Error {
-    Error::new(ErrorKind::Malformed, "unexpected code").at(offset)
-}
-
-/// The error for a first byte that has no meaning.
-#[cold]
-pub fn unassigned() -> Error {
-    Error::new(ErrorKind::Malformed, "unassigned type")
+    Cause::UnexpectedCode.error().at(offset)
 }
 
 #[cold]
 #[inline(never)]
 pub fn ends_early(buf: &[u8]) -> Error {
-    Error::ended().at(buf.len() as u64)
+    Cause::Ended.at(buf.len())
 }
 
 /// The `len` bytes at `start`.
-#[inline(always)]
+#[cfg_attr(feature = "alloc", inline(always))]
 pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
     buf.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| too_long(buf, start, len))
 }
@@ -203,11 +201,12 @@ pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
 fn too_long(buf: &[u8], start: usize, len: usize) -> Error {
     match start.checked_add(len) {
         Some(_) => ends_early(buf),
-        None => Error::new(ErrorKind::Malformed, "length out of range").at(start as u64),
+        None => Cause::LengthOutOfRange.at(start),
     }
 }
 
 /// The content and the end of the string at `pos`, if it is definite and under 64 KiB.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)> {
     let (&byte, rest) = buf.get(pos..)?.split_first()?;
@@ -218,6 +217,17 @@ pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)>
         _ => return None,
     };
     Some((rest.get(..len)?, pos + head + len))
+}
+
+/// The count and the end of the head at `pos`, if it is definite and of this major type.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn counted(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
+    match buf.get(pos)?.wrapping_sub(major) {
+        count @ ..24 => Some((count.into(), pos + 1)),
+        24..28 => Head::try_read(buf, pos).map(|head| (head.count(), pos + head.len())),
+        _ => None,
+    }
 }
 
 /// Hands each piece of the string at `pos` to `piece`, with its position. Returns the string's end.

@@ -17,33 +17,27 @@ pub use deterministic::{deterministic, identity};
 pub use framer::Framer;
 pub use head::*;
 pub use skip::*;
-pub use stack::Stack;
+pub use stack::{Room, Stack};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, Result};
+
+/// Whether to spend code on speed. A build with no allocator is taken to be short of flash.
+pub const FAST: bool = cfg!(feature = "alloc");
 
 /// The default nesting limit. As in serde_cbor, the container that reaches it is refused.
 pub const MAX_DEPTH: usize = 128;
 
-/// The error for passing the nesting limit.
-#[cold]
-pub fn too_deep() -> Error {
-    Error::new(
-        ErrorKind::DepthLimit,
-        "recursion limit exceeded: the item nests too deep (raise it with `Unpacker::max_depth`)",
-    )
-}
-
 /// The bytes as text, if they are UTF-8.
 #[inline(always)]
 pub fn as_text(bytes: &[u8]) -> Option<&str> {
-    if bytes.len() < 128 {
-        smoothutf8::from_utf8(bytes)
-    } else {
-        simdutf8::basic::from_utf8(bytes).ok()
-    }
+    #[cfg(feature = "alloc")]
+    return if bytes.len() < 128 { smoothutf8::from_utf8(bytes) } else { simdutf8::basic::from_utf8(bytes).ok() };
+    #[cfg(not(feature = "alloc"))]
+    return core::str::from_utf8(bytes).ok();
 }
 
 /// Checks text, which begins at `offset` if it lies in one piece in the input.
+#[inline]
 pub fn utf8(bytes: &[u8], offset: Option<u64>) -> Result<&str> {
     as_text(bytes).ok_or_else(|| not_utf8(bytes, offset))
 }
@@ -51,7 +45,7 @@ pub fn utf8(bytes: &[u8], offset: Option<u64>) -> Result<&str> {
 #[cold]
 fn not_utf8(bytes: &[u8], offset: Option<u64>) -> Error {
     let valid = core::str::from_utf8(bytes).map_or_else(|e| e.valid_up_to(), str::len);
-    Error::new(ErrorKind::Utf8, "invalid UTF-8").at_maybe(offset.map(|start| start + valid as u64))
+    Cause::NotUtf8.error().at_maybe(offset.map(|start| start + valid as u64))
 }
 
 /// Appends the encoder's bytes without the notes among them.
@@ -72,6 +66,7 @@ pub fn strip_notes(noted: &[u8], out: &mut alloc::vec::Vec<u8>) {
 }
 
 /// Equality of short strings, without the call that `==` makes.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn same(a: &[u8], b: &[u8]) -> bool {
     #[inline(always)]

@@ -1,86 +1,88 @@
-//! A stack that grows where there is an allocator, and has a fixed size where there is none.
+//! A stack whose first few values need no allocator.
 
 use crate::error::Result;
-use core::ops::{Deref, DerefMut};
+use core::marker::PhantomData;
 
-/// Holds any number of values with the `alloc` feature, and `N` without.
-#[derive(Debug)]
-pub struct Stack<T, const N: usize> {
+/// Room for the first values of a [`Stack`]: an array of `Option<T>`, which is quick to set up.
+pub trait Room<T>: Default + AsRef<[Option<T>]> + AsMut<[Option<T>]> {}
+
+impl<T, A: Default + AsRef<[Option<T>]> + AsMut<[Option<T>]>> Room<T> for A {}
+
+/// Holds what fits in `A`, and with the `alloc` feature any number more.
+pub struct Stack<T, A> {
+    first: A,
     #[cfg(feature = "alloc")]
-    items: alloc::vec::Vec<T>,
-    #[cfg(not(feature = "alloc"))]
-    items: [T; N],
-    #[cfg(not(feature = "alloc"))]
+    more: alloc::vec::Vec<T>,
     len: usize,
+    values: PhantomData<T>,
 }
 
-#[cfg(feature = "alloc")]
-impl<T: Copy + Default, const N: usize> Stack<T, N> {
-    #[inline]
+impl<T, A: Room<T>> Stack<T, A> {
+    #[inline(always)]
     pub fn new() -> Self {
-        Stack { items: alloc::vec::Vec::new() }
-    }
-
-    #[inline]
-    pub fn push(&mut self, value: T) -> Result<()> {
-        if self.items.capacity() == 0 {
-            self.items.reserve_exact(N);
+        Stack {
+            first: A::default(),
+            #[cfg(feature = "alloc")]
+            more: alloc::vec::Vec::new(),
+            len: 0,
+            values: PhantomData,
         }
-        self.items.push(value);
-        Ok(())
     }
 
-    pub fn reserve(&mut self, more: usize) {
-        self.items.reserve(more);
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether one more value would need an allocator.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.len >= self.first.as_ref().len()
     }
 
     #[inline]
-    pub fn truncate(&mut self, len: usize) {
-        self.items.truncate(len);
-    }
-}
-
-#[cfg(not(feature = "alloc"))]
-impl<T: Copy + Default, const N: usize> Stack<T, N> {
-    pub fn new() -> Self {
-        Stack { items: [T::default(); N], len: 0 }
-    }
-
     pub fn push(&mut self, value: T) -> Result<()> {
-        let Some(slot) = self.items.get_mut(self.len) else {
-            let text = "tables or tags nest too deep to be read without the `alloc` feature";
-            return Err(crate::Error::new(crate::error::ErrorKind::NeedsAlloc, text));
-        };
-        *slot = value;
+        match self.first.as_mut().get_mut(self.len) {
+            Some(place) => *place = Some(value),
+            #[cfg(feature = "alloc")]
+            None => self.more.push(value),
+            #[cfg(not(feature = "alloc"))]
+            None => return Err(crate::error::Cause::NeedsScopes.error()),
+        }
         self.len += 1;
         Ok(())
     }
 
-    pub fn reserve(&mut self, _: usize) {}
-
+    #[inline]
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
+        #[cfg(feature = "alloc")]
+        self.more.truncate(len.saturating_sub(self.first.as_ref().len()));
     }
-}
-
-impl<T, const N: usize> Deref for Stack<T, N> {
-    type Target = [T];
 
     #[inline]
-    fn deref(&self) -> &[T] {
+    pub fn get(&self, index: usize) -> Option<&T> {
+        let first = self.first.as_ref();
         #[cfg(feature = "alloc")]
-        return &self.items;
-        #[cfg(not(feature = "alloc"))]
-        return &self.items[..self.len];
+        if index >= first.len() {
+            return self.more.get(index - first.len());
+        }
+        first.get(index).filter(|_| index < self.len)?.as_ref()
     }
-}
 
-impl<T, const N: usize> DerefMut for Stack<T, N> {
+    #[cfg(feature = "alloc")]
     #[inline]
-    fn deref_mut(&mut self) -> &mut [T] {
+    pub fn last(&self) -> Option<&T> {
+        self.get(self.len.checked_sub(1)?)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, index: usize) -> Option<&mut T> {
+        let first = self.first.as_mut();
         #[cfg(feature = "alloc")]
-        return &mut self.items;
-        #[cfg(not(feature = "alloc"))]
-        return &mut self.items[..self.len];
+        if index >= first.len() {
+            return self.more.get_mut(index - first.len());
+        }
+        first.get_mut(index).filter(|_| index < self.len)?.as_mut()
     }
 }

@@ -1,7 +1,7 @@
 //! The reader of an `io::Read`.
 
 use super::{head_by_parts, EitherLifetime, Offset, Read};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::sealed::seal;
 use crate::wire::{Framer, Head};
 use alloc::vec::Vec;
@@ -86,7 +86,7 @@ impl<R: io::Read> IoRead<R> {
     /// Takes between one and `most` bytes, and gives their place in the block.
     fn some(&mut self, most: usize) -> Result<core::ops::Range<usize>> {
         match self.fill()?.len().min(most) {
-            0 => Err(Error::ended().at(self.offset())),
+            0 => Err(Cause::Ended.error().at(self.offset())),
             len => {
                 self.pos += len;
                 Ok(self.pos - len..self.pos)

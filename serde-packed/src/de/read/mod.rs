@@ -12,7 +12,7 @@ pub use mut_slice::MutSliceRead;
 pub use slice::SliceRead;
 pub use slice::SliceReadFixed;
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Result};
 use crate::sealed::Sealed;
 use crate::wire::Head;
 
@@ -92,7 +92,7 @@ pub trait Read<'de>: Sealed {
 }
 
 fn head_by_parts<'de, R: Read<'de> + ?Sized>(read: &mut R) -> Result<Head> {
-    let byte = read.next()?.ok_or_else(|| Error::ended().at(read.offset()))?;
+    let byte = read.next()?.ok_or_else(|| Cause::Ended.error().at(read.offset()))?;
     let bytes = &mut [byte; 9][..Head::size_of(byte)];
     if bytes.len() > 1 {
         read.read_into(&mut bytes[1..])?;

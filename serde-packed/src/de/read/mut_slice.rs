@@ -1,9 +1,9 @@
 //! The reader that uses its own input as scratch space.
 
 use super::{EitherLifetime, Offset, Read};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Result};
 use crate::sealed::seal;
-use crate::wire::{self, Head};
+use crate::wire::{self, BYTES, INDEFINITE, TEXT};
 use core::mem;
 use core::ops::Range;
 
@@ -29,7 +29,7 @@ impl<'a> MutSliceRead<'a> {
 
     fn advance(&mut self, n: usize) -> Result<Range<usize>> {
         if n > self.__available() {
-            return Err(Error::ended().at((self.base + self.rest.len()) as u64));
+            return Err(Cause::Ended.error().at((self.base + self.rest.len()) as u64));
         }
         self.pos += n;
         Ok(self.pos - n..self.pos)
@@ -90,14 +90,15 @@ impl<'a> Read<'a> for MutSliceRead<'a> {
     }
 
     fn __lends_item(&self) -> bool {
-        let mut see = |head: Head, _| if head.is_indefinite() { Err(Error::ended()) } else { Ok(()) };
-        wire::skip_with(self.rest, self.pos, wire::MAX_DEPTH, &mut see).is_ok()
+        let mut has_chunks = false;
+        let mut see = |byte: u8, _| has_chunks |= byte == BYTES + INDEFINITE || byte == TEXT + INDEFINITE;
+        wire::skip_with(self.rest, self.pos, wire::MAX_DEPTH, &mut see).is_ok() && !has_chunks
     }
 
     fn __lend_item(&mut self, back: usize) -> Option<&'a [u8]> {
         let start = self.pos.checked_sub(back)?;
         // What is not well-formed is left for the decoder to report.
-        let skipped = wire::skip(self.rest, start, 2 * wire::MAX_DEPTH).map(|item| item.end);
+        let skipped = wire::skip(self.rest, start, 2 * wire::MAX_DEPTH);
         self.pos = skipped.unwrap_or(self.rest.len());
         Some(self.lend(start..self.pos))
     }

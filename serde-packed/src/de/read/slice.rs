@@ -1,7 +1,7 @@
 //! Readers of a shared slice.
 
 use super::{EitherLifetime, Offset, Origin, Read};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Result};
 use crate::sealed::seal;
 use crate::wire;
 #[cfg(feature = "alloc")]
@@ -119,7 +119,7 @@ impl<'a> Read<'a> for SliceReadFixed<'a, '_> {
     fn read_to_buffer(&mut self, n: usize) -> Result<()> {
         let bytes = wire::take(self.slice, self.pos, n)?;
         let room = self.scratch[self.filled..].get_mut(..n);
-        room.ok_or_else(|| Error::no_room().at(self.pos as u64))?.copy_from_slice(bytes);
+        room.ok_or_else(|| Cause::NoRoom.at(self.pos))?.copy_from_slice(bytes);
         self.pos += n;
         self.filled += n;
         Ok(())

@@ -1,7 +1,8 @@
 //! A dictionary's entries, arranged for finding.
 
 use crate::dialect;
-use crate::tables::{Dictionary, DictionaryTable as Table};
+use crate::dictionary::Dictionary;
+use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TEXT, UNDEFINED};
 use alloc::vec::Vec;
 use foldhash::fast::RandomState;
@@ -53,7 +54,7 @@ fn members(item: &[u8], major: u8) -> Option<Vec<&[u8]>> {
     let mut pos = head.len();
     let member = |_| {
         let start = pos;
-        pos = wire::skip(item, start, MAX_DEPTH).ok()?.end;
+        pos = wire::skip(item, start, MAX_DEPTH).ok()?;
         Some(&item[start..pos])
     };
     (0..head.count() * if major == MAP { 2 } else { 1 }).map(member).collect()

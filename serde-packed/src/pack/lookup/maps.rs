@@ -22,7 +22,7 @@ impl Matcher<'_, '_> {
                 .get_or_insert_with(|| self.record(graph, shape))
                 .as_ref()
                 .filter(|plan| plan.2 < keys);
-            if self.thorough && self.merge(graph, id, record.map_or(keys, |plan| plan.2)).is_some() {
+            if self.merges && self.merge(graph, id, record.map_or(keys, |plan| plan.2)).is_some() {
                 continue;
             }
             if let Some((index, places, _)) = record {

@@ -8,7 +8,7 @@ pub use index::Index;
 
 use super::graph::{Affix, Graph, Id, Kind, Node, KEY};
 use super::prices::Prices;
-use crate::tables::DictionaryTable as Table;
+use crate::image::Table;
 
 /// How many entries with the same stem or key are tried.
 const TRIES: usize = 64;
@@ -17,14 +17,15 @@ const TRIES: usize = 64;
 pub struct Matcher<'a, 'd> {
     pub index: &'a Index<'d>,
     pub prices: Prices,
-    /// Whether to take apart strings that have no marks, and to merge maps.
+    /// Whether to take apart strings that have no marks.
     pub thorough: bool,
+    pub merges: bool,
 }
 
 impl Matcher<'_, '_> {
     /// `order` and the uses must be current, with nothing shared.
     pub fn rewrite(&self, graph: &mut Graph) {
-        graph.has_splices = self.index.dictionary.has_splices();
+        graph.has_splices = self.index.dictionary.image().has_splices;
         for id in graph.ids() {
             self.whole(graph, id);
         }
@@ -56,10 +57,12 @@ impl Matcher<'_, '_> {
     }
 
     fn argument(&self, graph: &mut Graph, index: u32) -> u32 {
-        let load = self.index.dictionary.locate(Table::Arguments, index as usize).map_or(0, |(_, cost)| cost);
+        let image = self.index.dictionary.image();
+        let (pos, load) = image.slot(Table::Arguments, index as usize).unwrap_or_default();
         graph.foreign_argument(
             index,
-            load,
+            load as u32,
+            image.entries.get(pos).is_some_and(|byte| byte & 0xe0 == crate::wire::TAG),
             [false, true].map(|inverted| self.prices.argument(index as usize, inverted)),
         )
     }

@@ -1,14 +1,15 @@
 //! Saying what each part of a packed item is, for tools that show it.
 
-use super::resolve::Step;
-use super::scope::Which;
-use super::{Checks, Item, Resolver, ScopeId, DICTIONARY};
-use crate::error::Result;
+use super::super::resolve::Step;
+use super::super::scope::{Owner, SlotId, Which};
+use super::super::{Item, Profile, Resolver, ScopeId};
+use super::Checks;
+use crate::error::{Cause, Result};
 use crate::wire::{self, ARRAY, MAP, TAG};
 use alloc::vec::Vec;
 
 /// What working out one reference's meaning may take from a budget.
-const MEANING: u64 = 2048;
+const MEANING: usize = 2048;
 
 /// A table entry or a reference in a packed item: see [`Unpacker::annotate`](crate::Unpacker::annotate).
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -38,39 +39,39 @@ pub enum Role {
     Argument,
 }
 
-struct Annotator<'r, 'a, 'de> {
-    tables: &'r mut Resolver<'a, 'de>,
+struct Annotator<'r, 'a, 'de, P: Profile> {
+    tables: &'r mut Resolver<'a, 'de, P>,
     found: Vec<Annotation>,
     /// What is left for all meanings together.
-    spare: u64,
+    spare: usize,
 }
 
-impl Resolver<'_, '_> {
+impl<P: Profile> Resolver<'_, '_, P> {
     /// Annotates the item as it is written, in the order of the offsets. Returns its end too.
     pub fn annotate(&mut self, item: Item) -> Result<(Vec<Annotation>, usize)> {
-        let end = self.skip(item)?.end;
-        let mut annotator = Annotator { spare: self.budget, tables: self, found: Vec::new() };
-        annotator.item(item, 4 * annotator.tables.options.max_depth)?;
+        let end = self.skip(item)?;
+        let mut annotator = Annotator { spare: self.limits.budget, tables: self, found: Vec::new() };
+        annotator.item(item, annotator.tables.options.max_depth.saturating_mul(4))?;
         annotator.found.sort_by_key(|found| (found.offset, found.role != Role::Entry));
         Ok((annotator.found, end))
     }
 }
 
-impl Annotator<'_, '_, '_> {
+impl<P: Profile> Annotator<'_, '_, '_, P> {
     /// Returns the item's end.
     fn item(&mut self, at: Item, depth: usize) -> Result<usize> {
-        let depth = depth.checked_sub(1).ok_or_else(|| super::locate(wire::too_deep(), at))?;
+        let depth = depth.checked_sub(1).ok_or_else(|| at.fault(Cause::TooDeep))?;
         let (mark, head) = (self.tables.mark(), self.tables.head(at)?);
         // A reference that is at fault is shown as it stands, which is when a tool is needed most.
-        match self.tables.step(at, head, 0) {
+        match self.tables.step(at, 0) {
             Ok(Step::Shared(index, _)) => self.reference(at, Which::Shared, index),
             Ok(Step::Argument(argument, ..)) => {
-                self.reference(at, if argument.inverted { Which::Inverted } else { Which::Straight }, argument.index);
+                self.reference(at, Which::of_argument(argument.inverted), argument.index);
             }
             Ok(Step::Rump(rump, _)) => {
                 self.entries(at, rump.scope, depth)?;
-                let end = self.tables.skip(at)?.end;
-                if (at.pos..end).contains(&rump.pos) && rump.scope < DICTIONARY {
+                let end = self.tables.skip(at)?;
+                if (at.pos..end).contains(&rump.pos) && rump.scope.is_input() {
                     self.item(rump, depth)?;
                 }
                 self.tables.release(mark);
@@ -91,22 +92,23 @@ impl Annotator<'_, '_, '_> {
                 }
                 Ok(next.pos)
             }
-            _ => Ok(self.tables.skip(at)?.end),
+            _ => self.tables.skip(at),
         }
     }
 
     /// Annotates the entries that are written out in the setup `at`.
     fn entries(&mut self, at: Item, id: ScopeId, depth: usize) -> Result<()> {
-        let Some(scope) = self.tables.scope(id).copied().filter(|scope| scope.source.is_none() && id > at.scope) else {
+        let Some(scope) = self.tables.scope(id).copied().filter(|scope| scope.owner == Owner::Item && id > at.scope)
+        else {
             return Ok(());
         };
         for (i, table) in scope.tables.iter().enumerate() {
-            if scope.tables[..i].iter().any(|earlier| (earlier.first, earlier.known) == (table.first, table.known)) {
+            if scope.tables[..i].iter().any(|earlier| (earlier.first, earlier.width) == (table.first, table.width)) {
                 continue;
             }
-            for index in 0..table.known {
-                let entry = self.tables.entries[table.first + index].item;
-                if entry.scope == id {
+            for index in 0..table.width {
+                let entry = self.tables.heap.entry(SlotId(table.first + index)).map(|entry| entry.item);
+                if let Some(entry) = entry.filter(|entry| entry.scope == id) {
                     self.found.push(Annotation {
                         offset: entry.pos,
                         role: Role::Entry,
@@ -123,18 +125,18 @@ impl Annotator<'_, '_, '_> {
 
     fn reference(&mut self, at: Item, which: Which, index: u64) {
         let tables = &mut *self.tables;
-        let (mark, depth, budget, lent) = (tables.mark(), tables.depth, tables.budget, self.spare.min(MEANING));
-        tables.budget = lent;
+        let (mark, lent) = (tables.mark(), self.spare.min(MEANING));
+        let limits = tables.limits.restrict(lent, 0);
         let found = tables.lookup(at, which, index).ok().flatten();
         let mut meaning = Vec::new();
         // What is written inside a reference is not charged for, so a long rump is ruled out first.
-        let window = &tables.input[..tables.input.len().min(at.pos + lent as usize)];
-        let known =
-            wire::skip(window, at.pos, depth).is_ok() && tables.expand(at, Checks::default(), &mut meaning).is_ok();
-        self.spare = self.spare.saturating_sub(if known { meaning.len() as u64 } else { lent / 16 });
+        let window = &tables.input[..tables.input.len().min(at.pos + lent)];
+        let known = wire::skip(window, at.pos, tables.options.max_depth).is_ok()
+            && tables.expand(at, Checks::default(), &mut meaning).is_ok();
+        self.spare = self.spare.saturating_sub(if known { meaning.len() } else { lent / 16 });
         tables.release(mark);
         tables.scratch.truncate(0);
-        (tables.depth, tables.budget) = (depth, budget);
+        tables.limits = limits;
         self.found.push(Annotation {
             offset: at.pos,
             role: if which == Which::Shared { Role::Shared } else { Role::Argument },

@@ -1,0 +1,197 @@
+//! Deserializers of one value that has been read already: a key, a unit variant, or an element of a
+//! typed array or a byte string.
+
+use super::leaf::Leaf;
+use crate::error::{Cause, Error, Result};
+use crate::wire::typed_array::Number;
+use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
+
+/// Something that can be handed to a visitor.
+pub trait Visit<'de>: Copy {
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
+
+    /// The same for a visitor that has asked for a `u8`, or for nothing.
+    #[inline]
+    fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.visit(visitor)
+    }
+
+    /// Whether it is `None` to an `Option`.
+    fn is_null(self) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+/// A variant's name or number.
+impl<'de> Visit<'de> for Leaf<'_, 'de> {
+    #[inline]
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if crate::wire::FAST {
+            return self.visit_wide(visitor);
+        }
+        self.visit_narrow(visitor)
+    }
+
+    fn is_null(self) -> Result<bool> {
+        Ok(matches!(self, Leaf::Unit))
+    }
+}
+
+/// A key or a variant that is known to be text.
+impl<'de> Visit<'de> for &'de str {
+    #[inline(always)]
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_borrowed_str(self)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Element {
+    Typed(Number),
+    /// One of a byte string, which only `u8` may take.
+    Byte(u8),
+    /// There is none in the byte string, but the target must still have wanted a `u8`.
+    NoByte,
+}
+
+impl Element {
+    #[inline(never)]
+    pub fn give_to<'de, S: DeserializeSeed<'de>>(
+        self,
+        seed: S,
+        index: usize,
+        human_readable: bool,
+    ) -> Result<Option<S::Value>> {
+        match (self, seed.deserialize(Single::new(self, human_readable))) {
+            (Element::NoByte, Ok(_)) => Ok(None),
+            (Element::NoByte, Err(error)) if error.is_eof() => Ok(None),
+            (_, Ok(value)) => Ok(Some(value)),
+            (_, Err(error)) => Err(error.within(format_args!("[{index}]"))),
+        }
+    }
+}
+
+impl<'de> Visit<'de> for Element {
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Element::Typed(Number::Unsigned(n)) => visitor.visit_u64(n),
+            Element::Typed(Number::Signed(n)) => visitor.visit_i64(n),
+            Element::Typed(Number::Single(n)) => visitor.visit_f32(n),
+            Element::Typed(Number::Double(n)) => visitor.visit_f64(n),
+            Element::Byte(_) | Element::NoByte => Err(Cause::OnlyBytes.error()),
+        }
+    }
+
+    fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Element::Typed(_) => self.visit(visitor),
+            Element::Byte(byte) => visitor.visit_u8(byte),
+            Element::NoByte => Err(Cause::Ended.error()),
+        }
+    }
+
+    fn is_null(self) -> Result<bool> {
+        match self {
+            Element::Typed(_) => Ok(false),
+            Element::Byte(_) | Element::NoByte => Err(Cause::OnlyBytes.error()),
+        }
+    }
+}
+
+/// A deserializer of one value that has been read already. As an enum, it is a unit variant.
+pub struct Single<T> {
+    value: T,
+    human_readable: bool,
+    /// How many newtypes are around it. They take no input, so nothing else would stop a recursive one.
+    newtypes: u8,
+}
+
+impl<T> Single<T> {
+    #[inline(always)]
+    pub fn new(value: T, human_readable: bool) -> Self {
+        Single { value, human_readable, newtypes: 0 }
+    }
+}
+
+impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit(visitor)
+    }
+
+    fn deserialize_u8<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit_byte(visitor)
+    }
+
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit_byte(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.value.is_null()? {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+        let newtypes = self.newtypes.checked_add(1).ok_or_else(|| Cause::TooDeep.error())?;
+        visitor.visit_newtype_struct(Single { newtypes, ..self })
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        visitor.visit_enum(self)
+    }
+
+    fn is_human_readable(&self) -> bool {
+        self.human_readable
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
+        unit_struct seq tuple tuple_struct map struct identifier
+    }
+}
+
+impl<'de, T: Visit<'de>> de::EnumAccess<'de> for Single<T> {
+    type Error = Error;
+    type Variant = UnitOnly;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, UnitOnly)> {
+        Ok((seed.deserialize(self)?, UnitOnly))
+    }
+}
+
+pub struct UnitOnly;
+
+fn not_unit(expected: &'static str) -> Error {
+    de::Error::invalid_type(Unexpected::UnitVariant, &expected)
+}
+
+impl<'de> de::VariantAccess<'de> for UnitOnly {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, _: S) -> Result<S::Value> {
+        Err(not_unit("newtype variant"))
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, _: V) -> Result<V::Value> {
+        Err(not_unit("tuple variant"))
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
+        Err(not_unit("struct variant"))
+    }
+}

@@ -1,0 +1,77 @@
+//! A dictionary that was compiled ahead of time, and the small reader that goes with it.
+
+use crate::de::{expect_end, Decoder};
+use crate::error::{Cause, Result};
+use crate::image::{Image, Table};
+use crate::tables::{InFlash, Options, Scratch};
+use core::fmt;
+use serde::Deserialize;
+
+/// A dictionary in flash. It needs no allocator, no RAM, and no work at start-up.
+///
+/// Its image comes from `serde-packed compile` or `Dictionary::compile`. Its reader is the smallest
+/// that this crate has. That takes plain CBOR and draft-19: shared items, records, affixes, joins, a
+/// table of the item's own, and tag 213 if the dictionary has a source. It refuses the older
+/// dialects, and splices and concatenated arrays and maps, whatever the crate's features are.
+///
+/// ```
+/// use serde_packed::{Dictionary, Packer, StaticDictionary};
+///
+/// let dictionary = Dictionary::new(["hectopascal"], [""; 0])?;
+/// let message = Packer::new().dictionary(&dictionary).without_alloc(0).to_vec(&("hectopascal", 1013))?;
+///
+/// // In firmware: `static BOOK: StaticDictionary = StaticDictionary::new(include_bytes!("book.image"));`
+/// let book = StaticDictionary::new(dictionary.compile().leak());
+/// assert_eq!(book.from_slice::<(&str, u16)>(&message, &mut [])?, ("hectopascal", 1013));
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct StaticDictionary {
+    options: Options<'static>,
+    /// What is wrong with the image, if anything is.
+    fault: Option<Cause>,
+}
+
+impl StaticDictionary {
+    /// Checks an image, at compile time if this is a `static` or a `const`.
+    ///
+    /// It never panics. If the image is damaged, each read is an error that says so.
+    pub const fn new(image: &'static [u8]) -> StaticDictionary {
+        let mut dictionary = StaticDictionary { options: Options::new(), fault: None };
+        match Image::parse(image) {
+            Ok(image) => dictionary.options.dictionary = Some(image),
+            Err(cause) => dictionary.fault = Some(cause),
+        }
+        dictionary
+    }
+
+    /// Whether the image is whole, and of a version that this release reads. To make anything else
+    /// a compile error, add `const _: () = assert!(BOOK.is_valid());`.
+    pub const fn is_valid(&self) -> bool {
+        self.fault.is_none()
+    }
+
+    /// Reads one item that is all of `bytes`. The target may borrow from those, and from the image.
+    ///
+    /// A string that is not in one piece is put together in `scratch`, and cannot be borrowed.
+    pub fn from_slice<'de, T: Deserialize<'de>>(&self, bytes: &'de [u8], scratch: &mut [u8]) -> Result<T> {
+        if let Some(cause) = self.fault {
+            return Err(cause.error());
+        }
+        let mut end = 0;
+        let read = |de: &mut Decoder<'_, 'de, InFlash>| T::deserialize(de);
+        let value = Decoder::read_slice(bytes, &mut end, &self.options, Scratch::fixed(scratch), read)?;
+        expect_end(bytes, end).map(|()| value)
+    }
+}
+
+impl fmt::Debug for StaticDictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let image = self.options.dictionary.unwrap_or(Image::EMPTY);
+        f.debug_struct("StaticDictionary")
+            .field("is_valid", &self.is_valid())
+            .field("shared_len", &image.len(Table::Shared))
+            .field("arguments_len", &image.len(Table::Arguments))
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,9 @@
+//! Tables that live outside the item. A reader sees either kind as an `Image`.
+
+mod in_flash;
+#[cfg(feature = "alloc")]
+mod owned;
+
+pub use in_flash::StaticDictionary;
+#[cfg(feature = "alloc")]
+pub use owned::Dictionary;

@@ -1,0 +1,210 @@
+//! A dictionary that is made at run time, and its file.
+
+use crate::de::Unpacker;
+use crate::dialect::{self, Setup};
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::image::{Image, Table};
+use crate::sharing::Shared;
+use crate::tables::{cost, Node, Options, Resolver};
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
+use alloc::vec::Vec;
+use core::fmt;
+
+const KEYS: [&str; 3] = ["shared", "arguments", "source"];
+const EMPTY_ARRAY: &[u8] = &[ARRAY];
+
+/// Shared items and arguments that writer and reader both have, so that they need not be sent.
+///
+/// A dictionary with no source is the application's implicit tables, and takes no bytes on the
+/// wire. One with a source is named in each message by tag 213, so that a reader can have several.
+///
+/// It is checked and unpacked once, when it is made. Clones share their contents.
+///
+/// ```
+/// use serde_packed::{Dictionary, Packer, Unpacker};
+///
+/// let dictionary = Dictionary::new(["temperature", "celsius"], [""; 0])?;
+/// let bytes = Packer::new().dictionary(&dictionary).to_vec(&["temperature", "celsius"])?;
+/// assert_eq!(bytes.len(), 3);
+/// let words: [&str; 2] = Unpacker::new().dictionary(&dictionary).from_slice(&bytes)?;
+/// assert_eq!(words, ["temperature", "celsius"]);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary {
+    contents: Shared<Contents>,
+    /// The source in deterministic encoding.
+    source: Option<Shared<[u8]>>,
+}
+
+struct Contents {
+    /// Each table as it was given: an array whose entries may refer to each other.
+    written: [Vec<u8>; 2],
+    // The parts of its `Image`.
+    slots: [Vec<u8>; 2],
+    entries: Vec<u8>,
+    has_splices: bool,
+    has_undefined: bool,
+}
+
+impl Dictionary {
+    /// Loads a dictionary file: a CBOR map with the arrays `shared` and `arguments` and, for use
+    /// by reference, a `source`. Each may be left out.
+    pub fn from_slice(file: &[u8]) -> Result<Dictionary> {
+        let bad = |pos: usize| {
+            let text = "a dictionary must be a map of `shared` and `arguments`, both arrays, and `source`";
+            Error::new(ErrorKind::Setup, text).at(pos as u64)
+        };
+        let head = Head::read(file, 0)?;
+        if head.major() != MAP {
+            return Err(bad(0));
+        }
+        let end = wire::skip(file, 0, MAX_DEPTH)?;
+        if end != file.len() {
+            return Err(Cause::Trailing.error().at(end as u64 + 1));
+        }
+        let (mut fields, mut pos) = ([None; 3], head.len());
+        while pos < end - usize::from(head.is_indefinite()) {
+            let (key, value) = (Head::read(file, pos)?, wire::skip(file, pos, MAX_DEPTH)?);
+            let name = &file[pos + key.len()..value];
+            let field = KEYS.iter().position(|known| key.major() == TEXT && known.as_bytes() == name);
+            let field = field
+                .filter(|&i| fields[i].is_none() && (i == 2 || file[value] & 0xe0 == ARRAY))
+                .ok_or_else(|| bad(pos))?;
+            pos = wire::skip(file, value, MAX_DEPTH)?;
+            fields[field] = Some(&file[value..pos]);
+        }
+        let dictionary = Dictionary::from_tables(fields[0].unwrap_or(EMPTY_ARRAY), fields[1].unwrap_or(EMPTY_ARRAY))?;
+        fields[2].map_or(Ok(dictionary.clone()), |source| dictionary.with_encoded_source(source))
+    }
+
+    /// The dictionary file, which [`from_slice`](Self::from_slice) loads.
+    pub fn to_vec(&self) -> Vec<u8> {
+        let [shared, arguments] = &self.contents.written;
+        let mut file = alloc::vec![MAP + 2 + u8::from(self.source.is_some())];
+        for (key, value) in KEYS.iter().zip([Some(&shared[..]), Some(arguments), self.source_key()]) {
+            if let Some(value) = value {
+                wire::put_string(&mut file, TEXT, key.as_bytes());
+                file.extend_from_slice(value);
+            }
+        }
+        file
+    }
+
+    /// The image that a [`StaticDictionary`](crate::StaticDictionary) reads in place, as from flash.
+    ///
+    /// It has the entries unpacked, and the source if there is one. Keep the [file](Self::to_vec)
+    /// too: only that can be loaded again, or extended.
+    pub fn compile(&self) -> Vec<u8> {
+        self.image().to_file()
+    }
+
+    /// The same entries, to be used by reference under this URI. It is a name, and never fetched.
+    #[must_use]
+    pub fn with_source(self, uri: &str) -> Dictionary {
+        let mut source = Vec::new();
+        wire::put_string(&mut source, TEXT, uri.as_bytes());
+        Dictionary { source: Some(source.into()), ..self }
+    }
+
+    /// The number of shared items.
+    pub fn shared_len(&self) -> usize {
+        self.len(Table::Shared)
+    }
+
+    /// The number of arguments.
+    pub fn arguments_len(&self) -> usize {
+        self.len(Table::Arguments)
+    }
+
+    pub(crate) fn with_encoded_source(self, source: &[u8]) -> Result<Dictionary> {
+        let mut key = Vec::new();
+        wire::identity(&crate::unpack(source)?, &mut key)?;
+        let key = dialect::without_uri_tag(&key);
+        if !matches!(key[0] & 0xe0, TEXT | ARRAY) {
+            return Err(Error::new(ErrorKind::Setup, "a dictionary's source must be a URI (text) or a CRI (an array)"));
+        }
+        Ok(Dictionary { source: Some(key.into()), ..self })
+    }
+
+    /// Checks and unpacks two encoded arrays.
+    pub(crate) fn from_tables(shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
+        let mut item = Vec::new();
+        wire::put_head(&mut item, TAG, Setup::Split as u64);
+        item.extend([&[ARRAY + 3], shared, arguments, &[wire::NULL]].into_iter().flatten());
+        let options = Options::new();
+        let mut tables = Resolver::over(&item, &options);
+        let start = tables.begin(0)?;
+        let Node::Plain(rump) = tables.resolve(start, 0)?.node else {
+            return Err(Error::new(ErrorKind::Setup, "a dictionary's tables must be arrays"));
+        };
+        let mut contents = Contents {
+            written: [shared.to_vec(), arguments.to_vec()],
+            slots: [Vec::new(), Vec::new()],
+            entries: Vec::new(),
+            has_splices: tables.has_splices,
+            has_undefined: tables.has_undefined,
+        };
+        for table in [Table::Shared, Table::Arguments] {
+            for index in 0..tables.entry_count(rump, table) {
+                let pos = contents.entries.len();
+                // An entry can be missing in a dictionary that was cut short.
+                let is_there = tables.expand_entry(rump, table, index, &mut contents.entries);
+                let is_there =
+                    is_there.map_err(|e| e.unplaced().within(format_args!("{}[{index}]", KEYS[table as usize])))?;
+                let slot = if is_there { Some((pos, cost::weigh(&contents.entries, pos, MAX_DEPTH)?)) } else { None };
+                contents.slots[table as usize].extend(Image::new_slot(slot));
+            }
+        }
+        if contents.slots.iter().chain([&contents.entries]).any(|section| section.len() > Image::LONGEST) {
+            return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
+        }
+        Ok(Dictionary { contents: Shared::new(contents), source: None })
+    }
+
+    #[inline]
+    pub(crate) fn image(&self) -> Image<'_> {
+        let Contents { slots: [shared, arguments], entries, has_splices, has_undefined, .. } = &*self.contents;
+        let source = self.source_key().unwrap_or_default();
+        Image { slots: [shared, arguments], entries, source, has_splices: *has_splices, has_undefined: *has_undefined }
+    }
+
+    pub(crate) fn len(&self, table: Table) -> usize {
+        self.image().len(table)
+    }
+
+    /// A table as it was given, as an encoded array.
+    pub(crate) fn written(&self, table: Table) -> &[u8] {
+        &self.contents.written[table as usize]
+    }
+
+    /// An entry, unpacked.
+    pub(crate) fn entry(&self, table: Table, index: usize) -> Option<&[u8]> {
+        let (entries, (pos, _)) = (&self.contents.entries, self.image().slot(table, index)?);
+        Some(&entries[pos..wire::skip(entries, pos, MAX_DEPTH).ok()?])
+    }
+
+    #[inline]
+    pub(crate) fn source_key(&self) -> Option<&[u8]> {
+        self.source.as_deref()
+    }
+}
+
+impl<'d> Unpacker<'d> {
+    /// Adds a dictionary. One with a source is used where tag 213 names it, and there can be many.
+    /// One without is in force for every item, and replaces any earlier one without.
+    #[must_use]
+    pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
+        self.options.add(dictionary.image());
+        self
+    }
+}
+
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dictionary")
+            .field("shared_len", &self.shared_len())
+            .field("arguments_len", &self.arguments_len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,133 @@
+//! What an error holds where there is an allocator: a message, an offset and a path, in one box.
+//!
+//! The box keeps every `Result` on the hot path in registers.
+
+use super::cause::{Cause, KINDS, TEXTS};
+use super::{Error, ErrorKind};
+use alloc::{boxed::Box, format, string::String};
+use core::fmt;
+use serde::de;
+
+pub struct Inner {
+    kind: ErrorKind,
+    offset: Option<u64>,
+    text: &'static str,
+    detail: String,
+    path: String,
+    #[cfg(feature = "std")]
+    io: Option<std::io::Error>,
+}
+
+pub type Repr = Box<Inner>;
+
+impl Cause {
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn error(self) -> Error {
+        Error::new(KINDS[self as usize], TEXTS[self as usize])
+    }
+}
+
+impl Error {
+    /// The path to the value that could not be read, such as `users[3].name`.
+    pub fn path(&self) -> Option<&str> {
+        let path = &self.0.path;
+        (!path.is_empty()).then(|| path.strip_prefix('.').unwrap_or(path))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn new(kind: ErrorKind, text: &'static str) -> Error {
+        Error(Box::new(Inner {
+            kind,
+            offset: None,
+            text,
+            detail: String::new(),
+            path: String::new(),
+            #[cfg(feature = "std")]
+            io: None,
+        }))
+    }
+
+    pub(super) fn stored_kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub(super) fn stored_offset(&self) -> Option<u64> {
+        self.0.offset
+    }
+
+    pub(super) fn write_message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.0.text, self.0.detail)
+    }
+
+    /// Sets the offset, unless a more exact one is there already.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn at(mut self, offset: u64) -> Error {
+        self.0.offset.get_or_insert(offset);
+        self
+    }
+
+    /// Drops an offset that is into a buffer of our own making.
+    #[cold]
+    pub(crate) fn unplaced(mut self) -> Error {
+        self.0.offset = None;
+        self
+    }
+
+    /// Appends to the message.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn detail(mut self, detail: fmt::Arguments<'_>) -> Error {
+        let _ = fmt::write(&mut self.0.detail, detail);
+        self
+    }
+
+    /// Puts a step in front of the path, as the error passes out through a container.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn within(mut self, step: fmt::Arguments<'_>) -> Error {
+        self.0.path.insert_str(0, &format!("{step}"));
+        self
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn data(message: fmt::Arguments<'_>) -> Error {
+        Error::new(ErrorKind::Data, "").detail(message)
+    }
+
+    #[cold]
+    pub(super) fn wrong_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Error {
+        match found {
+            de::Unexpected::Unit => Error::data(format_args!("invalid type: null, expected {expected}")),
+            de::Unexpected::Str(_) | de::Unexpected::Bytes(_) if wants_to_borrow(expected) => {
+                let text = "cannot borrow a string that is not in one piece in the input: \
+                            use `Cow` or `String` (for bytes, `Cow` or `Vec<u8>`)";
+                Error::new(ErrorKind::Data, text).detail(format_args!("; found {found}, expected {expected}"))
+            }
+            _ => Error::data(format_args!("invalid type: {found}, expected {expected}")),
+        }
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn io_cause(&self) -> Option<&std::io::Error> {
+        self.0.io.as_ref()
+    }
+}
+
+/// Whether the visitor is serde's own for `&str`, `&[u8]` or `&Path`, going by how it names itself.
+fn wants_to_borrow(expected: &dyn de::Expected) -> bool {
+    format!("{expected}").starts_with("a borrowed ")
+}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    #[cold]
+    fn from(cause: std::io::Error) -> Error {
+        let mut error = Error::new(ErrorKind::Io, "").detail(format_args!("{cause}"));
+        error.0.io = Some(cause);
+        error
+    }
+}

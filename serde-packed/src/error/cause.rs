@@ -1,0 +1,132 @@
+//! The failures that can happen with no allocator, each with its kind and its message.
+//!
+//! Such an error is only a number until it is displayed, so firmware that displays none has none of
+//! these texts in its flash.
+
+use super::ErrorKind;
+
+macro_rules! causes {
+    ($($cause:ident: $kind:ident, $text:expr;)*) => {
+        /// Some arise only with an allocator, or only without.
+        #[allow(dead_code)]
+        #[derive(Clone, Copy)]
+        pub enum Cause {
+            $($cause,)*
+        }
+
+        pub(super) const KINDS: &[ErrorKind] = &[$(ErrorKind::$kind,)*];
+        pub(super) const TEXTS: &[&str] = &[$($text,)*];
+    };
+}
+
+macro_rules! foreign {
+    ($what:literal, $remedy:literal) => {
+        concat!(
+            $what,
+            ", which is not Packed CBOR: write with ",
+            $remedy,
+            ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`"
+        )
+    };
+}
+
+#[cfg(feature = "alloc")]
+macro_rules! no_table {
+    () => {
+        "unpopulated reference: no table is in force (give the dictionary with `Unpacker::dictionary`"
+    };
+}
+
+#[cfg(not(feature = "alloc"))]
+macro_rules! no_table {
+    () => {
+        "unpopulated reference: no table is in force (read with the dictionary's `StaticDictionary`"
+    };
+}
+
+causes! {
+    // Devices and buffers.
+    Device: Io, "I/O error";
+    NoRoom: ScratchTooSmall, "scratch buffer too small";
+    DamagedImage: Setup,
+        "the dictionary image is damaged, or is no image: make it again with `serde-packed compile`";
+    NewerImage: Setup, "the dictionary image is of a later version than this release reads";
+
+    // Plain CBOR.
+    Ended: Eof, "EOF while parsing a value";
+    Trailing: TrailingData, "trailing data";
+    UnexpectedCode: Malformed, "unexpected code";
+    Unassigned: Malformed, "unassigned type";
+    LengthOutOfRange: Malformed, "length out of range";
+    NotUtf8: Utf8, "invalid UTF-8";
+
+    // What the target asks for.
+    Refused: Data, "the data does not fit the type";
+    RefusedString: Data,
+        "a string does not fit the type (one that is not in one piece in the input cannot be borrowed: \
+         use a type that copies it, such as `Cow` or `String`)";
+    StructFormat: WrongFormat, "wrong struct format";
+    EnumFormat: WrongFormat, "wrong enum format";
+    ShortEnum: WrongFormat, "array too short for an enum";
+    NotOnePair: Data, "invalid length: an enum needs a map of one pair";
+    NotSimple: Data, "invalid type: number, expected a simple value";
+    OnlyBytes: Data, "invalid type: byte string, which is a sequence only of `u8`";
+    WideInteger: Data, "the integer has too many bits for the type";
+    HugeBignum: Data, "the bignum does not fit in 128 bits";
+    ReservedArray: Data, "tag 76 is reserved, and is no typed array";
+    PartialElement: Data, "the length of a typed array is no multiple of its element's";
+
+    // Limits.
+    TooDeep: DepthLimit, "recursion limit exceeded: the item nests too deep (raise it with `Unpacker::max_depth`)";
+    LongChain: ChainLimit, "a chain of references is too long (raise the limit with `Unpacker::max_chain`)";
+    TooLarge: SizeLimit, "the item unpacks to more than the size limit (raise it with `Unpacker::max_size`)";
+    Loop: Loop, "reference loop: a table entry contains itself";
+
+    // Packed CBOR.
+    Unpopulated: Unpopulated, "unpopulated reference";
+    UnknownSource: Unpopulated,
+        "unpopulated reference: tag 213 names another dictionary than that of the `StaticDictionary`, if any";
+    NoTable: Unpopulated, concat!(no_table!(), ", or use `Unpacker::unpacking(false)` if this is not Packed CBOR)");
+    StrayTag: Unpopulated, concat!(
+        no_table!(),
+        "; if the tag is data, choose a dialect that lacks it with `Unpacker::dialect`",
+        ", or use `Unpacker::unpacking(false)` if this is not Packed CBOR)"
+    );
+    SetupShape: Setup, "a table setup is not an array of the right length";
+    TableShape: Setup, "a table must be an array";
+    CountShape: Setup, "a count of tag 213 must be an unsigned integer";
+    ReservedContent: Reserved, "tag 6 must hold an integer or [integer, rump] in this dialect";
+    NoFunction: Function, "the left operand of a reference has a tag that is no function";
+    NotConcatenable: Operands, "only two strings, two arrays, two maps, or a string and an array can be concatenated";
+    JoinOperands: Operands, "a join needs a joiner, and an array of items of the joiner's type";
+    RecordOperands: Operands, "a record needs an array of keys and an array of values";
+    LongRecord: Operands, "a record has more values than keys";
+    StraySplice: Splice, "a splice (tag 1115) must be referred to from an array";
+
+    // Dialects, and other schemes.
+    DialectNumbers: Dialect, "draft-18 needs A of at most 20, and B + C of at most 141";
+    DialectName: Dialect, "the dialects are draft-19, draft-18, draft-18:A,B,C, draft-12, draft-05 and bormann-00";
+    MixedDialects: Dialect, "the item has the tags of more than one dialect: choose one with `Unpacker::dialect`";
+    AmbiguousPair: Dialect, "tag 6 here can be read as draft-12 or as draft-18: choose with `Unpacker::dialect`";
+    AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8: choose with `Unpacker::dialect`";
+    OlderDialect: Dialect, "the item is in an older dialect, and a `StaticDictionary` reads only draft-19";
+    StringReference: Dialect, foreign!("tag 25 is a string reference (stringref)", "string referencing off");
+    SharedValue: Dialect, foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off");
+    BundledStrings: Dialect, foreign!("tag 57337 holds cbor-x's bundled strings", "`bundleStrings: false`");
+    ForeignRecord: Dialect, foreign!("the tag is one of cbor-x's records", "`useRecords: false`");
+
+    // What takes an allocator.
+    NeedsMembers: NeedsAlloc,
+        "splicing, and concatenating arrays or maps, need an `Unpacker` and the `alloc` feature \
+         (`Packer::without_alloc` writes none)";
+    NeedsScopes: NeedsAlloc, "tables or tags nest too deep to be read without an allocator";
+    NeedsIndex: NeedsAlloc,
+        "the table is too long to search without an allocator: give 4 bytes of scratch buffer for each entry";
+    NeedsHolding: NeedsAlloc, "reading a packed item from a custom reader needs the `alloc` feature";
+
+    // Writing.
+    WrongLength: Data, "a sequence or map has another length than it declared";
+    Unpaired: Data, "a map's keys and values do not come in turn";
+    DisplayFailed: Data, "a `Display` impl failed";
+    DisplayChanged: Data, "a `Display` impl gave different text the second time";
+}

@@ -1,0 +1,84 @@
+//! What an error holds where there is no allocator: its cause and its offset, in one word.
+//!
+//! A `Result` then fits in a register, and no formatting code is linked for making an error.
+
+use super::cause::{Cause, KINDS, TEXTS};
+use super::{Error, ErrorKind};
+use core::fmt;
+use core::num::NonZero;
+use serde::de;
+
+#[cfg(target_pointer_width = "64")]
+type Word = u64;
+#[cfg(not(target_pointer_width = "64"))]
+type Word = u32;
+
+/// The low byte is one more than the cause's number. The rest is one more than the offset, or 0.
+pub type Repr = NonZero<Word>;
+
+impl Cause {
+    #[inline(always)]
+    pub(crate) fn error(self) -> Error {
+        Error(Repr::MIN.saturating_add(self as Word))
+    }
+}
+
+impl Error {
+    fn cause(&self) -> usize {
+        (self.0.get() & 0xff) as usize - 1
+    }
+
+    pub(super) fn stored_kind(&self) -> ErrorKind {
+        KINDS.get(self.cause()).copied().unwrap_or(ErrorKind::Data)
+    }
+
+    #[allow(clippy::useless_conversion)] // Not where a word has 32 bits.
+    pub(super) fn stored_offset(&self) -> Option<u64> {
+        (self.0.get() >> 8).checked_sub(1).map(u64::from)
+    }
+
+    pub(super) fn write_message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(TEXTS.get(self.cause()).unwrap_or(&""))
+    }
+
+    /// Sets the offset, unless a more exact one is there already, or the word has no room for it.
+    #[inline(always)]
+    pub(crate) fn at(self, offset: u64) -> Error {
+        self.at_word(Word::try_from(offset).unwrap_or(Word::MAX))
+    }
+
+    #[inline(never)]
+    fn at_word(self, offset: Word) -> Error {
+        if self.0.get() > 0xff || offset >= Word::MAX >> 8 {
+            return self;
+        }
+        Error(self.0 | (offset + 1) << 8)
+    }
+
+    pub(crate) fn unplaced(self) -> Error {
+        Error(Repr::MIN.saturating_add(self.cause() as Word))
+    }
+
+    #[inline(always)]
+    pub(crate) fn detail(self, _: fmt::Arguments<'_>) -> Error {
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn within(self, _: fmt::Arguments<'_>) -> Error {
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn data(_: fmt::Arguments<'_>) -> Error {
+        Cause::Refused.error()
+    }
+
+    #[inline(always)]
+    pub(super) fn wrong_type(found: de::Unexpected<'_>, _: &dyn de::Expected) -> Error {
+        match found {
+            de::Unexpected::Str(_) | de::Unexpected::Bytes(_) => Cause::RefusedString.error(),
+            _ => Cause::Refused.error(),
+        }
+    }
+}

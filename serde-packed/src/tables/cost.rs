@@ -1,0 +1,90 @@
+//! The one definition of what it costs to read an item. Every reader charges this, and the packer
+//! plans by it.
+//!
+//! Plain data and tables cost nothing: the input has paid for them with its length. Each reference
+//! that is followed costs the [`Weight`] of its entry as that is written, and the references in the
+//! entry then cost in their turn. What a reader remembers of an entry makes it quicker, and never
+//! cheaper. So the cost depends on the item alone, and not on who reads it, or into what.
+//!
+//! A record's entry is the exception, since a map may use few of its keys: it costs the weight of
+//! each key that has a value. And a function that does more than write its operands out once pays
+//! for that too: a join for each repeat of its joiner, and the others as below.
+
+use crate::error::Result;
+use crate::wire::{self, Head, BYTES, MAP, SIMPLE, TAG};
+
+// What each item weighs. A unit is a byte of output, or about 16 bytes of a tree that is built
+// from it, which is what keeps a few bytes that describe many small containers from filling memory.
+pub const SCALAR: usize = 2;
+/// A string, an array or a tag: each is an allocation.
+pub const CONTAINER: usize = 4;
+/// A map that is not empty: the first node of a `BTreeMap` has room for eleven pairs.
+pub const MAP_WITH_PAIRS: usize = 48;
+pub const PAIR: usize = 4;
+
+/// An argument reference, even one that yields nothing. So does tag 6 around a reference.
+pub const APPLYING: usize = 8;
+/// A record or a merge makes a map that is not written out as one.
+pub const NEW_MAP: usize = MAP_WITH_PAIRS;
+/// How many tables a reference may look past for nothing. Each further one costs 1.
+pub const FREE_TABLES: usize = 2;
+
+/// The default limit for an input of `len` bytes.
+#[inline]
+pub fn allowance(len: usize) -> usize {
+    len.saturating_mul(256).saturating_add(usize::try_from(4u32 << 20).unwrap_or(usize::MAX))
+}
+
+/// Finding the end of an item before it is read, as a merge or a splice has to.
+#[inline]
+pub fn finding(weight: Weight) -> usize {
+    2 + weight.parts / 4
+}
+
+/// A record's key whose value is absent. This is nothing for text, or for a reference.
+#[inline]
+pub fn passing(weight: Weight) -> usize {
+    weight.parts / 8
+}
+
+/// The weight of a definite string that takes up `len` bytes.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn string(len: usize) -> usize {
+    len.max(CONTAINER)
+}
+
+/// Adds up an item's weight, as `wire::skip_with` shows it the item's parts.
+#[derive(Clone, Copy, Default)]
+pub struct Weight {
+    parts: usize,
+}
+
+impl Weight {
+    #[inline(always)]
+    pub fn add(&mut self, buf: &[u8], byte: u8, pos: usize) {
+        let weight = if byte > MAP && byte < TAG {
+            let pairs = Head::try_read(buf, pos).map_or(0, Head::count);
+            pairs.saturating_mul(PAIR).saturating_add(MAP_WITH_PAIRS)
+        } else if (BYTES..SIMPLE).contains(&byte) && byte != MAP {
+            CONTAINER
+        } else {
+            SCALAR
+        };
+        self.parts = self.parts.saturating_add(weight);
+    }
+
+    /// The weight of the item, which has `len` bytes: its parts together, or its length if that is more.
+    #[inline(always)]
+    pub fn total(&self, len: usize) -> usize {
+        self.parts.max(len)
+    }
+}
+
+/// The weight of the item at `pos`.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> Result<usize> {
+    let mut weight = Weight::default();
+    let end = wire::skip_with(buf, pos, depth, &mut |byte, pos| weight.add(buf, byte, pos))?;
+    Ok(weight.total(end - pos))
+}

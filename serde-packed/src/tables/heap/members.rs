@@ -1,0 +1,109 @@
+//! Arrays that lie in no one place, as runs of positions on the stack of members.
+
+use super::super::{cost, Item, List, Node, Profile, Resolver, ScopeId};
+use crate::error::{Cause, Error, ErrorKind, Result};
+
+impl<P: Profile> Resolver<'_, '_, P> {
+    /// Takes the next item off a list, to be read later, and pays for finding it.
+    #[inline]
+    pub(super) fn collect_next(&mut self, list: &mut List) -> Result<Option<Item>> {
+        let Some(item) = self.upcoming(list) else {
+            return Ok(None);
+        };
+        if list.is_in_place() {
+            list.advance(self.find_end(item)?);
+        } else {
+            self.charge(cost::finding(cost::Weight::default()))?;
+            list.advance(0);
+        }
+        Ok(Some(item))
+    }
+
+    fn push_members(&mut self, list: &mut List) -> Result<()> {
+        while let Some(item) = self.collect_next(list)? {
+            self.heap.members.push(item);
+        }
+        Ok(())
+    }
+
+    /// The members from `start` on. `indefinite` only says how to write them out.
+    #[inline]
+    pub(super) fn members_from(&self, start: usize, indefinite: bool) -> List {
+        List { next: Item { pos: start, scope: ScopeId::MEMBERS }, left: self.heap.members.len() - start, indefinite }
+    }
+
+    /// Makes `list` the members from `start` on, dropping whatever was used in making it.
+    fn put_members_at(&mut self, start: usize, mut list: List) -> Result<()> {
+        let copy = self.heap.members.len();
+        self.push_members(&mut list)?;
+        self.heap.members.drain(start..copy);
+        Ok(())
+    }
+
+    pub(in crate::tables) fn collect_spliced(&mut self, mut list: List, links: u32) -> Result<List> {
+        let start = self.heap.members.len();
+        while let Some(item) = self.collect_next(&mut list)? {
+            if !self.is_splice(item, links)? {
+                self.heap.members.push(item);
+                continue;
+            }
+            let here = self.heap.members.len();
+            let mut spliced = None;
+            if let Node::Splice(content) = self.resolve(item, links)?.node {
+                let deeper = self.link(links, item)?;
+                let node = self.resolve(content, deeper)?.node;
+                spliced = self.list(node, deeper)?;
+            }
+            let no_array = || item.locate(Error::new(ErrorKind::Splice, "a splice (tag 1115) must hold an array"));
+            self.put_members_at(here, spliced.ok_or_else(no_array)?)?;
+        }
+        Ok(self.members_from(start, list.indefinite))
+    }
+
+    /// The pairs of a record, as members.
+    pub(in crate::tables) fn zip(&mut self, mut keys: List, mut values: List, links: u32) -> Result<List> {
+        let start = self.heap.members.len();
+        while let Some(value) = self.collect_next(&mut values)? {
+            let key = self.upcoming(&mut keys).ok_or_else(|| value.fault(Cause::LongRecord))?;
+            let is_absent = self.is_undefined(value, links)?;
+            keys.advance(self.pay_for_key(key, is_absent)?);
+            if !is_absent {
+                self.heap.members.extend([key, value]);
+            }
+        }
+        Ok(self.members_from(start, values.indefinite))
+    }
+
+    pub(in crate::tables) fn concatenate_arrays(&mut self, left: &mut List, right: &mut List) -> Result<Node> {
+        let start = self.heap.members.len();
+        self.push_members(left)?;
+        self.push_members(right)?;
+        Ok(Node::Array(self.members_from(start, false)))
+    }
+
+    pub(in crate::tables) fn join_arrays(&mut self, joiner: List, items: &mut List, links: u32) -> Result<Node> {
+        let (start, mut is_first) = (self.heap.members.len(), true);
+        while let Some(item) = self.collect_next(items)? {
+            let mut repeated = joiner;
+            while let Some(member) = self.upcoming(&mut repeated).filter(|_| !is_first) {
+                repeated.advance(self.pay_for_repeat(member)?);
+                self.heap.members.push(member);
+            }
+            let here = self.heap.members.len();
+            match self.operand(item, None, links)?.node {
+                Node::Array(list) => self.put_members_at(here, list)?,
+                node if node.is_unresolved() => return Ok(node),
+                _ => return Err(item.fault(Cause::JoinOperands)),
+            }
+            is_first = false;
+        }
+        Ok(Node::Array(self.members_from(start, false)))
+    }
+
+    /// A joiner's member is read each time that it is repeated, so it costs its weight. Gives its end.
+    pub(super) fn pay_for_repeat(&mut self, member: Item) -> Result<usize> {
+        let extent = self.measure(member)?;
+        self.charge(extent.weight)?;
+        Ok(extent.end)
+    }
+}

@@ -1,0 +1,74 @@
+//! The part of the resolver that needs an allocator.
+//!
+//! `slots` remembers what each entry is, `focus` finds the entries of the innermost table with no
+//! search, and `known` answers from those two. `members` and `merge` collect the arrays and maps
+//! that lie in no one place. `expand`, `entries` and `annotate` walk whole items.
+
+mod annotate;
+mod entries;
+mod expand;
+mod focus;
+mod identity;
+mod known;
+mod members;
+mod merge;
+mod slots;
+
+pub use annotate::{Annotation, Role};
+pub use expand::{Checks, TagCheck};
+pub use identity::shown;
+pub use known::Container;
+
+use super::Item;
+use alloc::{boxed::Box, vec::Vec};
+
+pub(super) struct Heap<'a, 'de> {
+    /// One for each entry that the open setups have written out.
+    slots: Vec<slots::Slot<'de>>,
+    /// The keys of the records among them.
+    names: Vec<slots::Name<'de>>,
+    focus: focus::Focus<'a, 'de>,
+    /// The members of the collected arrays and maps that are being read.
+    pub members: Vec<Item>,
+    rest: Option<Box<Rest<'a>>>,
+}
+
+/// What most items do without, and so need not set up.
+#[derive(Default)]
+struct Rest<'a> {
+    /// The strings that entries have been found to compose.
+    kept: Vec<u8>,
+    /// The maps that entries have been found to be, for merging onto.
+    bases: Vec<alloc::rc::Rc<merge::Base<'a>>>,
+    /// Memory for the next merge's pairs.
+    spare_pairs: Vec<merge::Pair<'a>>,
+    /// An error message is being made.
+    is_describing: bool,
+}
+
+impl<'a> Heap<'a, '_> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Heap { slots: Vec::new(), names: Vec::new(), focus: focus::Focus::NONE, members: Vec::new(), rest: None }
+    }
+
+    #[inline]
+    pub fn kept(&self) -> &[u8] {
+        self.rest.as_ref().map_or(&[], |rest| &rest.kept)
+    }
+
+    fn rest(&mut self) -> &mut Rest<'a> {
+        self.rest.get_or_insert_with(Box::default)
+    }
+
+    /// Drops what is remembered of closed tables, as the next outermost one opens. That is no sooner
+    /// because a string may be handed on after its tables have closed.
+    #[inline]
+    pub fn forget_earlier_items(&mut self) {
+        self.names.clear();
+        if let Some(rest) = &mut self.rest {
+            rest.kept.clear();
+            rest.bases.clear();
+        }
+    }
+}

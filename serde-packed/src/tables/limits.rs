@@ -1,0 +1,204 @@
+//! The limits that keep a few bytes from describing endless work: size, depth, chains and loops.
+
+use super::{cost, Item, Options, Profile, Resolver};
+use crate::error::{Cause, Result};
+
+/// The default limit on the references in one chain.
+pub const MAX_CHAIN: u32 = 40;
+
+/// A limit on chains that the application has given, with room to count past it.
+pub fn chain_limit(references: usize) -> u32 {
+    u32::try_from(references).unwrap_or(u32::MAX).min(u32::MAX / 2)
+}
+
+/// Loops are looked for from this level of nesting on, and from this link of a chain. A loop soon
+/// gets there, and other items seldom do.
+const WATCHED_LEVEL: usize = 32;
+const WATCHED_LINK: u32 = 4;
+/// How many times the budget a target may spend on looking ahead.
+const GLANCES: usize = 8;
+
+#[derive(Clone)]
+pub struct Limits {
+    /// What the references that are yet to be followed may cost.
+    pub budget: usize,
+    /// The same for looking ahead, which depends on the target and so is no part of an item's cost.
+    spare: usize,
+    /// The two have changed places for the time being.
+    pub(super) is_glancing: bool,
+    /// How many containers and tags are open.
+    pub level: usize,
+    /// Up to this level, going deeper needs no check.
+    #[cfg(feature = "alloc")]
+    unchecked: usize,
+    /// The longest chain since this was last reset.
+    #[cfg(feature = "alloc")]
+    pub(super) longest_chain: u32,
+    nesting: Option<Watch>,
+    chain: Option<Watch>,
+}
+
+/// Finds a loop in a path with no stack, by noting the positions at a few of its steps.
+///
+/// A position means the same wherever it is reached from, so to reach it from within itself is a loop.
+#[derive(Clone, Default)]
+struct Watch([usize; 4]);
+
+impl Watch {
+    /// Takes in the item at this step of the path. Each step before it has been seen. An item that is
+    /// entered as a part of another may go on to be a reference, which is a step of its own.
+    #[inline(never)]
+    fn see(watch: &mut Option<Watch>, step: usize, item: Item, is_part: bool) -> Result<()> {
+        // 0 is for what cannot be part of a loop.
+        let in_table = item.scope.is_input() && item.scope != super::ScopeId::ROOT;
+        let place = if in_table { 2 * item.pos + 1 + usize::from(is_part) } else { 0 };
+        let mut noted_step = 0;
+        for noted in &mut watch.get_or_insert_with(Watch::default).0 {
+            if step == noted_step {
+                *noted = place;
+            } else if step > noted_step && place == *noted && in_table {
+                return Err(item.fault(Cause::Loop));
+            }
+            noted_step = 16 * noted_step.max(1);
+        }
+        Ok(())
+    }
+}
+
+impl Limits {
+    #[inline(always)]
+    pub fn new(options: &Options<'_>, len: usize) -> Limits {
+        let budget = match options.max_size {
+            Some(size) => usize::try_from(size).unwrap_or(usize::MAX),
+            None => cost::allowance(len),
+        };
+        Limits {
+            budget,
+            spare: budget.saturating_mul(GLANCES),
+            is_glancing: false,
+            level: 0,
+            #[cfg(feature = "alloc")]
+            unchecked: options.max_depth.min(WATCHED_LEVEL),
+            #[cfg(feature = "alloc")]
+            longest_chain: 0,
+            nesting: None,
+            chain: None,
+        }
+    }
+
+    /// Goes on from where another reader of the same top-level item has got to.
+    pub fn take_over(&mut self, other: &Limits) {
+        self.budget = other.budget;
+        self.spare = other.spare;
+        self.level = other.level;
+    }
+
+    /// Starts afresh with a small budget, for work that is no part of reading. Gives the present state.
+    #[cfg(feature = "alloc")]
+    pub(super) fn restrict(&mut self, budget: usize, level: usize) -> Limits {
+        let small = Limits { budget, spare: budget, is_glancing: false, level, nesting: None, chain: None, ..*self };
+        core::mem::replace(self, small)
+    }
+
+    /// Adds to the default budget what `len` more bytes of a stream allow.
+    pub fn allow_for(&mut self, len: usize) {
+        let more = cost::allowance(len) - cost::allowance(0);
+        self.budget = self.budget.saturating_add(more);
+        self.spare = self.spare.saturating_add(more.saturating_mul(GLANCES));
+    }
+
+    /// Takes from the budget, if that has enough.
+    #[inline(always)]
+    pub fn afford(&mut self, cost: usize) -> bool {
+        let Some(left) = self.budget.checked_sub(cost) else {
+            return false;
+        };
+        self.budget = left;
+        true
+    }
+
+    /// Whether the next level can be entered with no check.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn is_shallow(&self) -> bool {
+        self.level + 1 < self.unchecked
+    }
+}
+
+impl<P: Profile> Resolver<'_, '_, P> {
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub fn charge(&mut self, cost: usize) -> Result<()> {
+        if self.limits.afford(cost) {
+            return Ok(());
+        }
+        Err(Cause::TooLarge.error())
+    }
+
+    /// Runs `look` on the budget for looking ahead, and then drops what it has left on the stacks.
+    pub fn glance<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (mark, scratch) = (self.mark(), self.scratch.len());
+        let is_outermost = !self.limits.is_glancing;
+        if is_outermost {
+            self.swap_budgets();
+        }
+        let seen = look(self);
+        if is_outermost {
+            self.swap_budgets();
+        }
+        self.release(mark);
+        self.scratch.truncate(scratch);
+        seen
+    }
+
+    fn swap_budgets(&mut self) {
+        core::mem::swap(&mut self.limits.budget, &mut self.limits.spare);
+        self.limits.is_glancing = !self.limits.is_glancing;
+    }
+
+    /// Goes one level deeper, into the item at `site`. The caller restores `level` on its way out.
+    #[inline]
+    pub fn descend(&mut self, site: Item) -> Result<()> {
+        let level = self.limits.level + 1;
+        if let Some(step) = level.checked_sub(WATCHED_LEVEL) {
+            Watch::see(&mut self.limits.nesting, step, site, false)?;
+        }
+        if level >= self.options.max_depth {
+            return Err(Cause::TooDeep.error());
+        }
+        self.limits.level = level;
+        Ok(())
+    }
+
+    /// Adds the reference `at` to a chain of `links`.
+    #[inline]
+    pub(super) fn link(&mut self, links: u32, at: Item) -> Result<u32> {
+        self.lengthen(links, at, false)
+    }
+
+    /// Adds a link for resolving a part of a setup or of tag 6, which recurses as a reference does.
+    #[inline]
+    pub(super) fn link_inside(&mut self, links: u32, part: Item) -> Result<u32> {
+        self.lengthen(links, part, true)
+    }
+
+    #[inline]
+    fn lengthen(&mut self, links: u32, at: Item, is_part: bool) -> Result<u32> {
+        if let Some(step) = (links + 1).checked_sub(WATCHED_LINK) {
+            Watch::see(&mut self.limits.chain, step as usize, at, is_part)?;
+        }
+        if !self.allows_chain(links + 1) {
+            return Err(Cause::LongChain.error());
+        }
+        Ok(links + 1)
+    }
+
+    /// Whether a chain may have this many references. Notes it if so.
+    #[inline(always)]
+    pub(super) fn allows_chain(&mut self, links: u32) -> bool {
+        #[cfg(feature = "alloc")]
+        {
+            self.limits.longest_chain = self.limits.longest_chain.max(links);
+        }
+        links <= self.options.max_chain
+    }
+}
