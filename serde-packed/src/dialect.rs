@@ -12,9 +12,8 @@ pub const RECORD: u64 = 114;
 pub const UNRESOLVED: u64 = 1112;
 pub const SPLICE: u64 = 1115;
 /// The tag that says that text is a URI. The source of tag 213 is the same with or without it.
-pub const URI: u64 = 32;
+const URI: u64 = 32;
 
-#[cfg(feature = "alloc")]
 pub fn without_uri_tag(source: &[u8]) -> &[u8] {
     source.strip_prefix(&[TAG + 24, URI as u8]).unwrap_or(source)
 }
@@ -111,7 +110,7 @@ pub enum Dialect {
 /// An argument reference, less its rump.
 #[derive(Clone, Copy)]
 pub struct Argument {
-    pub index: u64,
+    pub index: usize,
     pub inverted: bool,
 }
 
@@ -203,7 +202,7 @@ impl Dialect {
     #[inline]
     pub(crate) fn argument(self, tag: u64) -> Option<Argument> {
         self.find_run(|&(first, last, index, inverted)| {
-            (first..=last).contains(&tag).then(|| Argument { index: index + (tag - first), inverted })
+            (first..=last).contains(&tag).then(|| Argument { index: (index + (tag - first)) as usize, inverted })
         })
     }
 
@@ -211,15 +210,15 @@ impl Dialect {
     #[cfg(feature = "alloc")]
     pub(crate) fn argument_tag(self, argument: Argument) -> Option<u64> {
         self.find_run(|&(first, last, index, inverted)| {
-            let tag = first + argument.index.checked_sub(index)?;
+            let tag = first + (argument.index as u64).checked_sub(index)?;
             (inverted == argument.inverted && tag <= last).then_some(tag)
         })
     }
 
     /// The index of the shared reference `6(n)`.
     #[inline]
-    pub(crate) fn shared_index(self, n: Head) -> u64 {
-        n.arg.saturating_mul(2).saturating_add(self.simples() + u64::from(n.major() == NINT))
+    pub(crate) fn shared_index(self, n: Head) -> usize {
+        n.count().saturating_mul(2).saturating_add(self.simples() as usize + usize::from(n.major() == NINT))
     }
 
     /// The head of the reference to a shared item, and whether tag 6 goes in front of it.
@@ -236,7 +235,10 @@ impl Dialect {
     pub(crate) fn pair(self, n: Head) -> Option<Argument> {
         let (straight, suffixes) = self.pairs()?;
         let inverted = n.major() == NINT;
-        Some(Argument { index: n.arg.saturating_add(if inverted { suffixes } else { straight }), inverted })
+        Some(Argument {
+            index: n.count().saturating_add(if inverted { suffixes } else { straight } as usize),
+            inverted,
+        })
     }
 
     /// Whether a reader of this dialect takes the setup's tag for one.
@@ -290,7 +292,7 @@ pub fn foreign_reference(tag: u64) -> Option<Cause> {
 /// The argument reference that a tag of draft-19 other than 6 is.
 #[inline]
 pub fn current_argument(tag: u64) -> Option<Argument> {
-    (128..=143).contains(&tag).then_some(Argument { index: tag & 7, inverted: tag >= 136 })
+    (128..=143).contains(&tag).then_some(Argument { index: tag as usize & 7, inverted: tag >= 136 })
 }
 
 /// Whether a tag is an argument reference in draft-12, which a default reader detects.
@@ -330,7 +332,7 @@ impl Evidence {
     /// Takes in the tag at `pos`.
     #[inline]
     pub fn see_at(&mut self, buf: &[u8], pos: usize) {
-        if let Some(head) = Head::try_read(buf, pos) {
+        if let Ok(head) = Head::read(buf, pos) {
             self.see(head.arg, buf.get(pos + head.len()).copied().unwrap_or(0));
         }
     }

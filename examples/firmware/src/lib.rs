@@ -3,7 +3,7 @@
 
 use core::hint::black_box;
 use cortex_m::peripheral::{syst::SystClkSource, Peripherals, SYST};
-use cortex_m_semihosting::{debug, hprint};
+use cortex_m_semihosting::{debug, hio};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -80,6 +80,19 @@ pub fn instructions(read: Reader, message: &[u8], scratch: &mut [u8], runs: u32)
     is_read.then(|| (start - SYST::get_current()) * INSTRUCTIONS_IN_A_TICK / runs)
 }
 
+/// Prints a figure or a dash. It does without `core::fmt`, whose flash a reader may then be charged for.
+fn print(figure: Option<usize>) {
+    let (mut text, mut rest) = (*b"         - ", figure);
+    for digit in text.iter_mut().rev().skip(1) {
+        let Some(number) = rest else { break };
+        *digit = b'0' + (number % 10) as u8;
+        rest = Some(number / 10).filter(|&higher| higher > 0);
+    }
+    if hio::hstdout().and_then(|mut host| host.write_all(&text)).is_err() {
+        exit(false);
+    }
+}
+
 /// Prints the flash that the program takes, then the stack for each message, then the instructions
 /// for the plain one and for the record. A message that the reader refuses gets a dash.
 pub fn measure(read: Reader, record: &[u8]) -> ! {
@@ -87,10 +100,6 @@ pub fn measure(read: Reader, record: &[u8]) -> ! {
         /// The end of what is in flash, which begins at 0.
         static __veneer_limit: u8;
     }
-    let print = |figure: Option<usize>| match figure {
-        Some(figure) => hprint!("{} ", figure),
-        None => hprint!("- "),
-    };
     // The record's own bytes are no part of the reader.
     print(Some(&raw const __veneer_limit as usize - record.len()));
     let (plain, scratch) = (built!("plain.cbor"), &mut [0; 64]);

@@ -110,8 +110,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
             return check(stream.string(head)?.bytes());
         }
         self.tables.scratch.truncate(0);
-        let span;
-        (span, self.pos) = self.tables.string(self.here().moved_to(self.pos - head.len()), head)?;
-        check(self.tables.bytes(span))
+        let span = self.tables.string(self.here().moved_to(self.pos - head.len()), head, &mut self.pos)?;
+        check(self.tables.bytes(&span))
     }
 }

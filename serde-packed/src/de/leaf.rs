@@ -1,27 +1,21 @@
-//! Values with nothing inside them, and handing them to a visitor.
+//! Values with nothing inside them, and handing them to a visitor in the way that it has asked for.
 
+use super::token::Want;
 use crate::error::{Cause, Result};
 use crate::wire::{self, float, Head};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer};
 use serde::de::Visitor;
 
-/// Integers keep the width that they were written with, since serde_cbor's visitors see it too.
 #[derive(Clone, Copy)]
 pub enum Leaf<'t, 'de> {
     Unit,
     Bool(bool),
-    U8(u8),
-    U16(u16),
-    U32(u32),
-    U64(u64),
-    I8(i8),
-    I16(i16),
-    I32(i32),
-    I64(i64),
-    /// The magnitude's high and low halves, and whether the number is -1 less that.
-    Wide(u64, u64, bool),
-    /// A bignum beyond that: its bytes, and whether it is negative.
-    Huge(&'t [u8], bool),
+    /// With the size of its head, since serde_cbor's visitors see the width that it was written with.
+    Unsigned(u64, u8),
+    /// The same for the number that is -1 less this.
+    Negative(u64, u8),
+    /// The bytes of a bignum beyond 64 bits, and whether it is negative.
+    Big(&'t [u8], bool),
     F32(f32),
     F64(f64),
     Str(&'t str),
@@ -30,75 +24,123 @@ pub enum Leaf<'t, 'de> {
     LentBytes(&'de [u8]),
 }
 
-impl<'de> Leaf<'_, 'de> {
+/// What a target has asked for, as a type, so that its visitor is compiled only for that.
+pub trait Hint {
+    const WANT: Want;
+    /// Whether integers beyond 64 bits are worth their code where flash is short. To refuse one,
+    /// serde's own visitors format it.
+    const IS_WIDE: bool = false;
+
+    #[inline(always)]
+    fn unsigned<'de, V: Visitor<'de>>(n: u64, size: u8, visitor: V) -> Result<V::Value> {
+        match size {
+            ..=2 => visitor.visit_u8(n as u8),
+            3 => visitor.visit_u16(n as u16),
+            5 => visitor.visit_u32(n as u32),
+            _ => visitor.visit_u64(n),
+        }
+    }
+
+    #[inline(always)]
+    fn negative<'de, V: Visitor<'de>>(n: i64, size: u8, visitor: V) -> Result<V::Value> {
+        match size {
+            1 => visitor.visit_i8(n as i8),
+            2 => visitor.visit_i16(n as i16),
+            3 => visitor.visit_i32(n as i32),
+            _ => visitor.visit_i64(n),
+        }
+    }
+}
+
+/// A hint that names an integer type sends what fits to the visitor's method for that type, and any
+/// other to the widest, to which serde forwards the narrower ones.
+macro_rules! hints {
+    ($($name:ident: $want:ident $is_wide:literal $($unsigned:ident $signed:ident)?,)*) => {$(
+        pub struct $name;
+
+        impl Hint for $name {
+            const WANT: Want = Want::$want;
+            const IS_WIDE: bool = $is_wide;
+            $(
+                #[inline(always)]
+                fn unsigned<'de, V: Visitor<'de>>(n: u64, _: u8, visitor: V) -> Result<V::Value> {
+                    match n.try_into() {
+                        Ok(n) => visitor.$unsigned(n),
+                        _ => visitor.visit_u64(n),
+                    }
+                }
+
+                #[inline(always)]
+                fn negative<'de, V: Visitor<'de>>(n: i64, _: u8, visitor: V) -> Result<V::Value> {
+                    match n.try_into() {
+                        Ok(n) => visitor.$signed(n),
+                        _ => visitor.visit_i64(n),
+                    }
+                }
+            )?
+        }
+    )*};
+}
+
+pub mod hint {
+    use super::*;
+
+    hints! {
+        Any: Any true,
+        Tags: Tag true,
+        Other: Any false,
+        Text: Text false,
+        Bytes: Bytes false,
+        Sequence: Sequence false,
+        Simple: Simple false,
+        U8: Integer false visit_u8 visit_i64,
+        U16: Integer false visit_u16 visit_i64,
+        U32: Integer false visit_u32 visit_i64,
+        I8: Integer false visit_u64 visit_i8,
+        I16: Integer false visit_u64 visit_i16,
+        I32: Integer false visit_u64 visit_i32,
+        Long: Integer false visit_u64 visit_i64,
+        Wide: Integer true visit_u64 visit_i64,
+    }
+}
+
+impl<'t, 'de> Leaf<'t, 'de> {
     /// The value of a head that is a whole item. `None` for a simple value that serde lacks.
     #[inline(always)]
     pub fn from_head(head: Head) -> Option<Self> {
-        let n = head.arg;
         Some(match head.byte {
-            0x00..=0x18 => Leaf::U8(n as u8),
-            0x19 => Leaf::U16(n as u16),
-            0x1a => Leaf::U32(n as u32),
-            0x1b => Leaf::U64(n),
-            0x20..=0x37 => Leaf::I8(!(n as i8)),
-            0x38 => Leaf::I16(!(n as i16)),
-            0x39 => Leaf::I32(!(n as i32)),
-            0x3a | 0x3b => Leaf::integer(n.into(), true),
+            ..wire::NINT => Leaf::Unsigned(head.arg, head.size),
+            wire::NINT..wire::BYTES => Leaf::Negative(head.arg, head.size),
             wire::FALSE | wire::TRUE => Leaf::Bool(head.byte == wire::TRUE),
             wire::NULL | wire::UNDEFINED => Leaf::Unit,
-            wire::F16 => Leaf::F32(float::from_half(n as u16)),
-            wire::F32 => Leaf::F32(f32::from_bits(n as u32)),
-            wire::F64 => Leaf::F64(f64::from_bits(n)),
+            wire::F16 => Leaf::F32(float::from_half(head.arg as u16)),
+            wire::F32 => Leaf::F32(f32::from_bits(head.arg as u32)),
+            wire::F64 => Leaf::F64(f64::from_bits(head.arg)),
             _ => return None,
         })
     }
 
-    #[inline]
-    fn integer(magnitude: u128, negative: bool) -> Self {
-        match (u64::try_from(magnitude), i64::try_from(magnitude)) {
-            (_, Ok(n)) if negative => Leaf::I64(!n),
-            (Ok(n), _) if !negative => Leaf::U64(n),
-            _ => Leaf::Wide((magnitude >> 64) as u64, magnitude as u64, negative),
+    /// The value of a bignum.
+    pub fn bignum(bytes: &'t [u8], is_negative: bool) -> Self {
+        let magnitude = bytes.iter().try_fold(0u64, |n, &byte| (n >> 56 == 0).then_some(n << 8 | u64::from(byte)));
+        match magnitude {
+            Some(n) if is_negative => Leaf::Negative(n, 9),
+            Some(n) => Leaf::Unsigned(n, 9),
+            None => Leaf::Big(bytes, is_negative),
         }
     }
 
-    /// The value of a bignum, if it fits in 128 bits.
-    pub fn bignum(bytes: &[u8], negative: bool) -> Option<Self> {
-        let magnitude = bytes.iter().try_fold(0u128, |n, &byte| Some(n.checked_mul(256)? | u128::from(byte)))?;
-        (!negative || magnitude >> 127 == 0).then(|| Leaf::integer(magnitude, negative))
-    }
-
-    /// Hands it to a visitor, whatever its size.
-    #[inline]
-    pub fn visit_wide<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self {
-            Leaf::Wide(high, low, false) => visitor.visit_u128(u128::from(high) << 64 | u128::from(low)),
-            Leaf::Wide(high, low, true) => visitor.visit_i128(!(i128::from(high) << 64 | i128::from(low))),
-            Leaf::Huge(bytes, negative) if cfg!(feature = "alloc") && super::tagged::is_value::<V>() => {
-                let tagged = MapDeserializer::new([(2 + u64::from(negative), bytes)].into_iter());
-                visitor.visit_enum(MapAccessDeserializer::new(tagged))
-            }
-            Leaf::Huge(bytes, false) => visitor.visit_bytes(bytes),
-            Leaf::Huge(_, true) => Err(Cause::HugeBignum.error()),
-            narrow => narrow.visit_narrow(visitor),
-        }
-    }
-
-    /// The same, but an integer beyond 64 bits is an error.
-    #[inline]
-    pub fn visit_narrow<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    /// Hands it to a visitor. Without `is_wide`, an integer beyond 64 bits is an error.
+    #[inline(always)]
+    pub fn visit<H: Hint, V: Visitor<'de>>(self, is_wide: bool, visitor: V) -> Result<V::Value> {
         match self {
             Leaf::Unit => visitor.visit_unit(),
             Leaf::Bool(value) => visitor.visit_bool(value),
-            Leaf::U8(n) => visitor.visit_u8(n),
-            Leaf::U16(n) => visitor.visit_u16(n),
-            Leaf::U32(n) => visitor.visit_u32(n),
-            Leaf::U64(n) => visitor.visit_u64(n),
-            Leaf::I8(n) => visitor.visit_i8(n),
-            Leaf::I16(n) => visitor.visit_i16(n),
-            Leaf::I32(n) => visitor.visit_i32(n),
-            Leaf::I64(n) => visitor.visit_i64(n),
-            Leaf::Wide(..) | Leaf::Huge(..) => Err(Cause::WideInteger.error()),
+            Leaf::Unsigned(n, size) => H::unsigned(n, size, visitor),
+            Leaf::Negative(n, size) if n >> 63 == 0 => H::negative(!(n as i64), size, visitor),
+            Leaf::Negative(n, _) if is_wide => visitor.visit_i128(!i128::from(n)),
+            Leaf::Big(bytes, is_negative) if is_wide => visit_big(bytes, is_negative, H::WANT, visitor),
+            Leaf::Negative(..) | Leaf::Big(..) => Err(Cause::WideInteger.error()),
             Leaf::F32(n) => visitor.visit_f32(n),
             Leaf::F64(n) => visitor.visit_f64(n),
             Leaf::Str(text) => visitor.visit_str(text),
@@ -106,5 +148,25 @@ impl<'de> Leaf<'_, 'de> {
             Leaf::Bytes(bytes) => visitor.visit_bytes(bytes),
             Leaf::LentBytes(bytes) => visitor.visit_borrowed_bytes(bytes),
         }
+    }
+}
+
+fn magnitude(bytes: &[u8]) -> Option<u128> {
+    bytes.iter().try_fold(0u128, |n, &byte| (n >> 120 == 0).then_some(n << 8 | u128::from(byte)))
+}
+
+/// Beyond 128 bits, `Value` gets the tag and the bytes, and a visitor of anything else the bytes
+/// alone, unless that would lose the sign.
+#[cold]
+fn visit_big<'de, V: Visitor<'de>>(bytes: &[u8], is_negative: bool, want: Want, visitor: V) -> Result<V::Value> {
+    match magnitude(bytes) {
+        Some(n) if !is_negative => visitor.visit_u128(n),
+        Some(n) if n >> 127 == 0 => visitor.visit_i128(!(n as i128)),
+        _ if cfg!(feature = "alloc") && super::tagged::is_value::<V>() => {
+            let tagged = MapDeserializer::new([(2 + u64::from(is_negative), bytes)].into_iter());
+            visitor.visit_enum(MapAccessDeserializer::new(tagged))
+        }
+        _ if want == Want::Any && !is_negative => visitor.visit_bytes(bytes),
+        _ => Err(Cause::HugeBignum.error()),
     }
 }

@@ -1,10 +1,11 @@
 //! Saying where in the data an error happened.
 
 use super::decoder::Decoder;
+use super::leaf::Leaf;
 use crate::error::Error;
-use crate::tables::{Item, Profile};
 #[cfg(feature = "alloc")]
-use {super::leaf::Leaf, crate::tables::shown};
+use crate::tables::shown;
+use crate::tables::{Item, Profile};
 
 /// The last key that was read at each level of a stream.
 #[cfg(feature = "alloc")]
@@ -49,18 +50,22 @@ impl StreamKeys {
             Leaf::Str(text) | Leaf::LentStr(text) if text.len() <= 200 => {
                 return self.bytes.extend_from_slice(text.as_bytes())
             }
-            Leaf::U8(n) => n.into(),
-            Leaf::U16(n) => n.into(),
-            Leaf::U32(n) => n.into(),
-            Leaf::U64(n) => n.into(),
-            Leaf::I8(n) => n.into(),
-            Leaf::I16(n) => n.into(),
-            Leaf::I32(n) => n.into(),
-            Leaf::I64(n) => n.into(),
+            Leaf::Unsigned(n, _) => n.into(),
+            Leaf::Negative(n, _) => !i128::from(n),
             _ => return,
         };
         self.bytes.extend_from_slice(alloc::format!("{number}").as_bytes());
     }
+}
+
+/// With no allocator, errors have no path.
+#[cfg(not(feature = "alloc"))]
+#[derive(Default)]
+pub struct StreamKeys {}
+
+#[cfg(not(feature = "alloc"))]
+impl StreamKeys {
+    pub fn see<'t, 'de>(&mut self, _: impl FnOnce() -> Option<Leaf<'t, 'de>>) {}
 }
 
 /// The key of the value that is being read.

@@ -43,12 +43,12 @@ impl Scalars {
     }
 }
 
-/// A head's argument, and its first byte with a bit added: a pair that is returned in registers.
+/// A head's argument, and its size with its first byte: a pair that is returned in registers.
 type InRegisters = (u64, NonZeroU16);
 
 #[inline(always)]
 fn in_registers(head: Head) -> Option<InRegisters> {
-    Some((head.arg, NonZeroU16::new(0x100 | u16::from(head.byte))?))
+    Some((head.arg, NonZeroU16::new(u16::from(head.size) << 8 | u16::from(head.byte))?))
 }
 
 /// What a map most likely has next.
@@ -102,7 +102,11 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[inline(always)]
     pub(super) fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         let Some(head) = kinds.head(self.buf, self.pos) else {
-            return self.other_scalar(kinds).map(|(arg, byte)| Head { arg, byte: byte.get() as u8, size: 0 });
+            return self.other_scalar(kinds).map(|(arg, rest)| Head {
+                arg,
+                byte: rest.get() as u8,
+                size: (rest.get() >> 8) as u8,
+            });
         };
         self.pos += head.len();
         Some(head)

@@ -1,7 +1,7 @@
 //! Deserializers of one value that has been read already: a key, a unit variant, or an element of a
 //! typed array or a byte string.
 
-use super::leaf::Leaf;
+use super::leaf::{hint, Leaf};
 use crate::error::{Cause, Error, Result};
 use crate::wire::typed_array::Number;
 use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
@@ -26,10 +26,7 @@ pub trait Visit<'de>: Copy {
 impl<'de> Visit<'de> for Leaf<'_, 'de> {
     #[inline]
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if crate::wire::FAST {
-            return self.visit_wide(visitor);
-        }
-        self.visit_narrow(visitor)
+        Leaf::visit::<hint::Text, V>(self, crate::wire::FAST, visitor)
     }
 
     fn is_null(self) -> Result<bool> {

@@ -22,20 +22,13 @@ pub struct StreamState {
     /// The length of what was last taken from the reader's block.
     last: usize,
     /// The keys that lead to the current value, since they cannot be read again.
-    #[cfg(feature = "alloc")]
     pub keys: super::path::StreamKeys,
 }
 
 impl StreamState {
     #[inline]
     pub fn new(offset: u64) -> StreamState {
-        StreamState {
-            ahead: Stack::new(),
-            counted: offset,
-            last: 0,
-            #[cfg(feature = "alloc")]
-            keys: Default::default(),
-        }
+        StreamState { ahead: Stack::new(), counted: offset, last: 0, keys: Default::default() }
     }
 
     fn waiting(&self) -> impl Iterator<Item = Head> + '_ {
@@ -196,7 +189,6 @@ impl<'a, 'de> Stream<'a, 'de> {
             EitherLifetime::Long(bytes) => Leaf::LentStr(wire::utf8(bytes, start)?),
             EitherLifetime::Short(bytes) => Leaf::Str(wire::utf8(bytes, start)?),
         };
-        #[cfg(feature = "alloc")]
         self.state.keys.see(|| Some(leaf));
         Ok(leaf)
     }

@@ -1,7 +1,7 @@
 //! Showing tags to the targets that want them. All others see through tags.
 
 use super::decoder::Decoder;
-use super::token::{Ahead, Token, Want};
+use super::token::{Ahead, Shaping, Token, Want};
 use super::walk::Walk;
 use crate::error::{Cause, Error, Result};
 use crate::tables::Profile;
@@ -87,7 +87,7 @@ pub(super) fn is_value<V>() -> bool {
 /// A tag that has been shown to the target.
 #[derive(Clone, Copy)]
 pub(super) struct ShownTag {
-    pub number: u64,
+    pub tag: Shaping,
     /// The level of nesting at its content, which tells that from what is nested in it.
     pub level: usize,
 }
@@ -125,7 +125,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         walk: &mut Walk<'a>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let outer = self.shown_tag.replace(ShownTag { number, level: self.tables.limits.level });
+        let outer = self.shown_tag.replace(ShownTag { tag: Shaping::new(number), level: self.tables.limits.level });
         let result = read(self);
         self.shown_tag = outer;
         self.close(walk, result)

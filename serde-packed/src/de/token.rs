@@ -8,12 +8,12 @@ use super::read::EitherLifetime;
 use super::walk::{Exit, Numbers, Others, Walk};
 use crate::dialect;
 use crate::error::{Cause, Result};
-use crate::tables::{Item, List, Node, Profile, Span};
-use crate::wire::{self, typed_array::Element, Head, ARRAY, MAP, NULL, SIMPLE, TAG, TEXT, UNDEFINED};
+use crate::tables::{Item, Node, Profile, Resolved, Span};
+use crate::wire::{self, stand_in::StandIn, Head, ARRAY, FALSE, MAP, NULL, SIMPLE, TAG, TEXT, UNDEFINED};
 
 /// What the target asked for, where that changes how an item is presented.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Want {
+pub enum Want {
     /// Bignums are integers, if they fit in 128 bits.
     Any,
     /// Bignums are integers, even under a tag that the target has taken.
@@ -52,16 +52,44 @@ pub(super) enum Ahead {
     Hold,
 }
 
-/// A string whose content has yet to be fetched.
+/// A tag, as far as it can shape a byte string: those that do are all below 255.
 #[derive(Clone, Copy)]
-enum Content {
-    Span(Span),
-    Stream(Head),
+pub(super) struct Shaping(u8);
+
+impl Shaping {
+    pub fn new(tag: u64) -> Shaping {
+        Shaping(tag.min(u8::MAX.into()) as u8)
+    }
 }
 
 /// The tags of bignums.
-const POSITIVE: u64 = 2;
-const NEGATIVE: u64 = 3;
+const POSITIVE: u8 = 2;
+const NEGATIVE: u8 = 3;
+
+/// What a byte string is presented as.
+#[derive(Clone, Copy)]
+enum Shape {
+    Bytes,
+    Bignum {
+        is_negative: bool,
+    },
+    /// A sequence: a typed array if this tag says so.
+    Numbers(u8),
+    Spelled(StandIn),
+}
+
+impl Shape {
+    #[inline]
+    fn leaf<'t, 'de: 't>(self, bytes: EitherLifetime<'t, 'de>) -> Token<'t, 'de> {
+        Token::Leaf(match (bytes, self) {
+            (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), Shape::Bignum { is_negative }) => {
+                Leaf::bignum(bytes, is_negative)
+            }
+            (EitherLifetime::Long(bytes), _) => Leaf::LentBytes(bytes),
+            (EitherLifetime::Short(bytes), _) => Leaf::Bytes(bytes),
+        })
+    }
+}
 
 impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     /// Takes the next value. If it has something inside it, that is for `walk` to go through.
@@ -69,73 +97,66 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
         let (mut frame, mut dropped_tag) = (self.frame(), None);
-        let options = self.options();
-        let content = loop {
-            let site = self.here();
-            let (at, head) = if let Some(stream) = self.stream() {
-                match stream.head(options)? {
-                    Some(head) => (site, head),
-                    None => return Ok(Token::Hold),
-                }
-            } else {
-                let found = self.tables.resolve(site, 0)?;
+        loop {
+            let (site, options) = (self.here(), self.options());
+            let mut found = Resolved::at(site);
+            if self.buf.get(self.pos).is_some_and(|byte| (TAG..FALSE).contains(byte)) {
+                self.tables.resolve(&mut found, 0)?;
                 frame.back = frame.back.or(found.end);
-                match found.node {
-                    Node::Plain(at) => {
-                        let head = self.tables.head(at)?;
-                        self.jump(at.inside(head));
-                        (at, head)
-                    }
-                    Node::String(span) => break Content::Span(span),
-                    node => return self.open_composed(&node, site, want, &frame, walk),
-                }
-            };
-            match head.major() {
-                TAG => {
-                    self.descend(site)?;
-                    if want == Want::Tag {
-                        walk.exit = Exit::Leave(frame);
-                        return Ok(Token::Tag(head.arg));
-                    }
-                    if let Some(cause) = dialect::foreign_reference(head.arg).filter(|_| options.unpacking) {
-                        return Err(cause.error());
-                    }
-                    if head.arg != wire::SELF_DESCRIBED {
-                        dropped_tag = Some(head.arg);
-                    }
-                }
-                ARRAY | MAP => {
-                    self.descend(site)?;
-                    return self.open_written(at, head, want, &mut frame, walk);
-                }
-                _ if !head.is_string() => return self.scalar(head, want, &frame).map(Token::Leaf),
-                _ if self.is_streaming() => break Content::Stream(head),
-                _ => {
-                    let span;
-                    (span, self.pos) = self.tables.string(at, head)?;
-                    break Content::Span(span);
-                }
             }
-        };
-        self.leave(&frame);
-        match content {
-            Content::Span(Span { text: true, .. }) => self.text(content).map(Token::Leaf),
-            Content::Stream(head) if head.major() == TEXT => self.text(content).map(Token::Leaf),
-            _ => self.bytes(content, dropped_tag, want, walk),
+            let head = match (&found.node, self.stream()) {
+                (_, Some(stream)) => match stream.head(options)? {
+                    Some(head) => head,
+                    None => return Ok(Token::Hold),
+                },
+                (&Node::Plain(at), None) => {
+                    self.jump(at);
+                    let head = Head::read(self.buf, self.pos)?;
+                    self.pos += head.len();
+                    head
+                }
+                (Node::String(span), None) => return self.string(span, dropped_tag, want, &frame, walk),
+                (node, None) => return self.open_composed(node, site, want, &frame, walk),
+            };
+            if head.is_string() {
+                return self.written_string(&head, dropped_tag, want, &frame, walk);
+            } else if !matches!(head.major(), ARRAY | MAP | TAG) {
+                return self.scalar(&head, want, &frame);
+            }
+            self.descend(site)?;
+            if head.major() != TAG {
+                return self.open_written(&head, want, &mut frame, walk);
+            } else if want == Want::Tag {
+                walk.exit = Exit::Leave(frame);
+                return Ok(Token::Tag(head.arg));
+            }
+            match dialect::foreign_reference(head.arg) {
+                Some(cause) if options.unpacking => return Err(cause.error()),
+                _ if head.arg == wire::SELF_DESCRIBED => {}
+                _ => dropped_tag = Some(Shaping::new(head.arg)),
+            }
         }
     }
 
     /// Opens an array or a map that is written out, with the cursor past its head.
-    #[inline]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn open_written(
         &mut self,
-        at: Item,
-        head: Head,
+        head: &Head,
         want: Want,
         frame: &mut Frame,
         walk: &mut Walk<'a>,
     ) -> Result<Token<'static, 'de>> {
         let is_map = head.major() == MAP;
+        if !is_map && self.tables.has_splices && !self.is_streaming() {
+            let at = self.here().moved_to(self.pos - head.len());
+            let list = self.tables.elements(at, *head, 0)?;
+            if !list.is_in_place() {
+                frame.back = frame.back.or(Some(self.tables.skip(at)?));
+                walk.others = Others::Listed(list);
+                return Ok(self.opened(is_map, want, frame, walk));
+            }
+        }
         if head.is_indefinite() {
             walk.others = Others::Indefinite;
         } else if is_map && P::OPTIONS && self.options().checks_pairs() {
@@ -143,20 +164,11 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         } else {
             walk.left = head.count();
         }
-        if !is_map && self.tables.has_splices && !self.is_streaming() {
-            let list = self.tables.elements(at, head, 0)?;
-            #[cfg(feature = "alloc")]
-            if !list.is_in_place() {
-                frame.back = frame.back.or(Some(self.tables.skip(at)?));
-                *walk = Walk { others: Others::Listed(list), ..Walk::EMPTY };
-            }
-            let _: List = list;
-        }
         Ok(self.opened(is_map, want, frame, walk))
     }
 
     /// Opens an array or a map that a function has made.
-    #[inline]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn open_composed(
         &mut self,
         node: &Node,
@@ -165,15 +177,12 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         frame: &Frame,
         walk: &mut Walk<'a>,
     ) -> Result<Token<'static, 'de>> {
-        walk.others = match *node {
-            Node::Record { keys, values } => {
-                self.jump(values.next);
-                self.record(keys, values)
-            }
+        match node {
+            Node::Record { keys, values } => self.enter_record(keys, values, walk),
             #[cfg(feature = "alloc")]
-            Node::Array(list) | Node::Map(list) => Others::Listed(list),
+            Node::Array(list) | Node::Map(list) => walk.others = Others::Listed(*list),
             _ => return Err(self.tables.stray_splice(site)),
-        };
+        }
         self.tables.descend(site).map_err(|error| site.locate(error))?;
         Ok(self.opened(!matches!(node, Node::Array(_)), want, frame, walk))
     }
@@ -188,125 +197,102 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         Token::Map
     }
 
-    #[inline]
-    fn scalar(&mut self, head: Head, want: Want, frame: &Frame) -> Result<Leaf<'static, 'de>> {
-        let is_simple = head.major() == SIMPLE && !head.is_float();
-        let leaf = match Leaf::from_head(head) {
-            _ if want == Want::Simple && is_simple => Leaf::U8(head.arg as u8),
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
+    fn scalar(&mut self, head: &Head, want: Want, frame: &Frame) -> Result<Token<'static, 'de>> {
+        let leaf = match Leaf::from_head(*head) {
+            _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::Unsigned(head.arg, 1),
             _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
             Some(leaf) => leaf,
             None => {
-                let after_first = self.offset().map(|end| end + 1 - head.len() as u64);
-                return Err(Cause::Unassigned
-                    .error()
-                    .detail(format_args!(" simple({})", head.arg))
-                    .at_maybe(after_first));
+                let error = Cause::Unassigned.error().detail(format_args!(" simple({})", head.count()));
+                return Err(error.at_maybe(self.offset().map(|end| end + 1 - head.len() as u64)));
             }
         };
-        #[cfg(feature = "alloc")]
         if let Some(stream) = self.stream() {
             stream.state.keys.see(|| Some(leaf));
         }
         self.leave(frame);
-        Ok(leaf)
+        Ok(Token::Leaf(leaf))
     }
 
-    #[inline]
-    fn text(&mut self, content: Content) -> Result<Leaf<'_, 'de>> {
-        let (bytes, start) = match (content, self.stream.as_mut()) {
-            (Content::Stream(head), Some(stream)) if P::STREAMS => return stream.text(head),
-            (Content::Stream(_), _) => return Err(Cause::Ended.error()),
-            (Content::Span(span), _) => match self.tables.lent_bytes(span) {
-                Some(bytes) => (bytes, span.offset()),
-                None => return self.tables.text(span).map(Leaf::Str),
-            },
-        };
-        wire::utf8(bytes, start).map(Leaf::LentStr)
-    }
-
-    /// A byte string, as its tag and the target's wish shape it.
-    #[inline]
-    fn bytes(
+    /// A string that is written out, with the cursor past its head.
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
+    fn written_string(
         &mut self,
-        content: Content,
-        dropped: Option<u64>,
+        head: &Head,
+        tag: Option<Shaping>,
         want: Want,
+        frame: &Frame,
         walk: &mut Walk<'a>,
     ) -> Result<Token<'_, 'de>> {
-        let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level);
-        let tag = dropped.or(shown.map(|shown| shown.number));
-        if want == Want::Sequence && !matches!(dropped, Some(POSITIVE | NEGATIVE)) {
-            self.open_numbers(content, tag, walk)?;
-            return Ok(Token::Seq);
+        if !self.is_streaming() {
+            let span = self.tables.string(self.here().moved_to(self.pos - head.len()), *head, &mut self.pos)?;
+            return self.string(&span, tag, want, frame, walk);
         }
-        if let Some(stand_in) =
-            tag.and_then(|tag| self.options().stand_in(tag)).filter(|_| P::OPTIONS && want == Want::Text)
-        {
-            let bytes = self.span(content)?;
-            let text = self.tables.spell(stand_in, bytes)?;
-            return self.text(Content::Span(text)).map(Token::Leaf);
+        self.leave(frame);
+        let shape = self.shape(tag, want);
+        let stream = self.stream.as_mut().ok_or_else(|| Cause::Ended.error())?;
+        if head.major() == TEXT {
+            return stream.text(*head).map(Token::Leaf);
         }
-        let bytes = match (content, self.stream.as_mut()) {
-            (Content::Stream(head), Some(stream)) if P::STREAMS => stream.string(head)?,
-            (Content::Stream(_), _) => return Err(Cause::Ended.error()),
-            (Content::Span(span), _) => match self.tables.lent_bytes(span) {
-                Some(bytes) => EitherLifetime::Long(bytes),
-                None => EitherLifetime::Short(self.tables.bytes(span)),
-            },
-        };
-        let sign = match want {
-            Want::Integer => tag,
-            Want::Any => dropped,
-            _ => None,
-        };
-        Ok(Token::Leaf(match (bytes, sign) {
-            (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), Some(POSITIVE | NEGATIVE)) => {
-                let is_negative = sign == Some(NEGATIVE);
-                match Leaf::bignum(bytes, is_negative) {
-                    Some(integer) => integer,
-                    None if want == Want::Any => Leaf::Huge(bytes, is_negative),
-                    None => return Err(Cause::HugeBignum.error()),
-                }
+        match (stream.string(*head)?, shape) {
+            (EitherLifetime::Long(bytes), Shape::Numbers(tag)) => {
+                walk.open_numbers(Numbers::Lent(bytes), bytes.len(), tag)
             }
-            (EitherLifetime::Long(bytes), _) => Leaf::LentBytes(bytes),
-            (EitherLifetime::Short(bytes), _) => Leaf::Bytes(bytes),
-        }))
+            (bytes, Shape::Bytes | Shape::Bignum { .. }) => Ok(shape.leaf(bytes)),
+            (bytes, Shape::Numbers(tag)) => {
+                self.tables.scratch.push(bytes.bytes())?;
+                let span = self.tables.scratch_from(0, false);
+                walk.open_numbers(Numbers::Span(span), span.len, tag)
+            }
+            (bytes, Shape::Spelled(stand_in)) => {
+                self.tables.scratch.push(bytes.bytes())?;
+                let text = self.tables.spell(stand_in, self.tables.scratch_from(0, false))?;
+                self.tables.text(&text).map(|text| Token::Leaf(Leaf::Str(text)))
+            }
+        }
     }
 
-    /// The content of a byte string, where the resolver can get at it.
-    fn span(&mut self, content: Content) -> Result<Span> {
-        match (content, self.stream.as_mut()) {
-            (Content::Span(span), _) => return Ok(span),
-            (Content::Stream(head), Some(stream)) if P::STREAMS => {
-                self.tables.scratch.push(stream.string(head)?.bytes())?
-            }
-            (Content::Stream(_), _) => {}
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
+    fn string(
+        &mut self,
+        span: &Span,
+        tag: Option<Shaping>,
+        want: Want,
+        frame: &Frame,
+        walk: &mut Walk<'a>,
+    ) -> Result<Token<'_, 'de>> {
+        self.leave(frame);
+        let lent = self.tables.lent_bytes(span);
+        if span.text {
+            return Ok(Token::Leaf(match lent {
+                Some(bytes) => Leaf::LentStr(wire::utf8(bytes, span.offset())?),
+                None => Leaf::Str(self.tables.text(span)?),
+            }));
         }
-        Ok(self.tables.scratch_from(0, false))
+        match self.shape(tag, want) {
+            Shape::Numbers(tag) => walk.open_numbers(Numbers::Span(*span), span.len, tag),
+            Shape::Spelled(stand_in) if P::OPTIONS => {
+                let text = self.tables.spell(stand_in, *span)?;
+                self.tables.text(&text).map(|text| Token::Leaf(Leaf::Str(text)))
+            }
+            shape => Ok(shape.leaf(lent.map_or(EitherLifetime::Short(self.tables.bytes(span)), EitherLifetime::Long))),
+        }
     }
 
-    /// Opens a typed array, or a byte string as an array of its bytes.
-    fn open_numbers(&mut self, content: Content, tag: Option<u64>, walk: &mut Walk<'a>) -> Result<()> {
-        if tag == Some(Element::RESERVED_TAG) {
-            return Err(Cause::ReservedArray.error());
+    /// What a byte string is to the target, by the tag that was dropped or the one that it has taken.
+    #[inline]
+    fn shape(&self, dropped: Option<Shaping>, want: Want) -> Shape {
+        let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level).map(|shown| shown.tag);
+        let Shaping(tag) = dropped.or(shown).unwrap_or(Shaping(0));
+        let is_bignum = matches!(tag, POSITIVE | NEGATIVE);
+        match want {
+            Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },
+            Want::Any if is_bignum && dropped.is_some() => Shape::Bignum { is_negative: tag == NEGATIVE },
+            Want::Sequence if !is_bignum || dropped.is_none() => Shape::Numbers(tag),
+            Want::Text if P::OPTIONS => self.options().stand_in(tag.into()).map_or(Shape::Bytes, Shape::Spelled),
+            _ => Shape::Bytes,
         }
-        let element = tag.and_then(Element::from_tag);
-        let (source, len) = match (content, self.stream.as_mut()) {
-            (Content::Stream(head), Some(stream)) if P::STREAMS => match stream.string(head)? {
-                EitherLifetime::Long(bytes) => (Numbers::Lent(bytes), bytes.len()),
-                EitherLifetime::Short(bytes) => {
-                    self.tables.scratch.push(bytes)?;
-                    (Numbers::Span(self.tables.scratch_from(0, false)), bytes.len())
-                }
-            },
-            _ => self.span(content).map(|span| (Numbers::Span(span), span.len))?,
-        };
-        if element.is_some_and(|element| len % element.width() != 0) {
-            return Err(Cause::PartialElement.error());
-        }
-        walk.others = Others::Numbers { source, element, next: 0, len };
-        walk.exit = Exit::Leave(self.frame());
-        Ok(())
     }
 
     /// Looks ahead without moving. With `past_tags`, it looks at what tags are around.
@@ -328,7 +314,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         }
         self.tables.glance(|tables| {
             for _ in levels {
-                let Node::Plain(item) = tables.peek(at, 0)? else {
+                let Some(item) = tables.peek(at, 0)? else {
                     break;
                 };
                 let head = tables.head(item)?;

@@ -1,6 +1,7 @@
 //! Serde's `Deserializer` for the decoder: a quick test for each hint, and one way for the rest.
 
 use super::decoder::Decoder;
+use super::leaf::{hint, Hint};
 use super::tagged;
 use super::token::{Ahead, Token, Want};
 use super::walk::Walk;
@@ -10,41 +11,9 @@ use crate::tables::Profile;
 use serde::de::{Deserializer, Visitor};
 #[cfg(feature = "alloc")]
 use {
-    super::leaf::Leaf,
-    super::quick::Scalars,
+    super::{leaf::Leaf, quick::Scalars},
     crate::wire::{self, ARRAY, BYTES, FALSE, MAP, NULL, TAG, TRUE, UNDEFINED},
 };
-
-/// A [`Want`] as a type, so that a visitor is compiled only for what it can be given.
-trait Hint {
-    const WANT: Want;
-    /// Whether integers beyond 64 bits are worth their code where flash is short. To refuse one,
-    /// serde's own visitors format it.
-    const IS_WIDE: bool;
-}
-
-macro_rules! hints {
-    ($($name:ident: $want:ident, $is_wide:literal;)*) => {$(
-        struct $name;
-
-        impl Hint for $name {
-            const WANT: Want = Want::$want;
-            const IS_WIDE: bool = $is_wide;
-        }
-    )*};
-}
-
-hints! {
-    Anything: Any, true;
-    WithTags: Tag, true;
-    Other: Any, false;
-    Integer: Integer, false;
-    WideInteger: Integer, true;
-    Text: Text, false;
-    Bytes: Bytes, false;
-    Sequence: Sequence, false;
-    Simple: Simple, false;
-}
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
@@ -55,10 +24,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// `fields` are the keys that a struct expects.
     #[inline(never)]
     fn any_with<H: Hint, V: Visitor<'de>>(&mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
-        let (start, mut walk) = (self.offset(), Walk::EMPTY);
+        let (site, streamed) = (self.here(), self.stream().map(|stream| stream.offset()));
+        let mut walk = Walk::EMPTY;
         let result = match self.token(H::WANT, &mut walk) {
-            Ok(Token::Leaf(leaf)) if P::OPTIONS || H::IS_WIDE => leaf.visit_wide(visitor),
-            Ok(Token::Leaf(leaf)) => leaf.visit_narrow(visitor),
+            Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(P::OPTIONS || H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => self.visit_seq::<true, V>(&mut walk, visitor),
             Ok(Token::Seq) => self.visit_seq::<false, V>(&mut walk, visitor),
             Ok(Token::Map) => self.visit_map(&mut walk, fields, visitor),
@@ -66,25 +35,31 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Ok(Token::Hold | Token::Tag(_)) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
             Err(error) => Err(error),
         };
-        result.map_err(|error| error.at_maybe(start))
-    }
-
-    #[inline(never)]
-    #[cfg(feature = "alloc")]
-    fn scalar_or_any<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        match self.quick_scalar(Scalars::All) {
-            Some(head) if head.byte == wire::F64 => visitor.visit_f64(f64::from_bits(head.arg)),
-            Some(head) if head.byte == NULL => visitor.visit_unit(),
-            head => match head.and_then(Leaf::from_head) {
-                Some(leaf) => leaf.visit_wide(visitor),
-                None => self.any::<Other, V>(visitor),
-            },
+        match result {
+            Err(error) => Err(site.locate(error.at_maybe(streamed))),
+            value => value,
         }
     }
 
-    #[cfg(not(feature = "alloc"))]
-    fn scalar_or_any<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        self.any::<Other, V>(visitor)
+    /// Reads a value that is likely to be all head.
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn scalar_or_any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        {
+            let kinds = if matches!(H::WANT, Want::Integer) { Scalars::Integers } else { Scalars::All };
+            match self.quick_scalar(kinds) {
+                Some(head) if head.byte < wire::NINT => return H::unsigned(head.arg, head.size, visitor),
+                Some(head) if matches!(kinds, Scalars::Integers) => {
+                    return H::negative(!(head.arg as i64), head.size, visitor)
+                }
+                head => {
+                    if let Some(leaf) = head.and_then(Leaf::from_head) {
+                        return leaf.visit::<H, V>(true, visitor);
+                    }
+                }
+            }
+        }
+        self.any::<H, V>(visitor)
     }
 
     /// Takes a null, and tells whether there was one. `None` if the item has to be held first.
@@ -112,36 +87,15 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 }
 
-/// An integer that fits the hint goes to the visitor's method for that type, and any other to the
-/// widest, to which serde forwards the narrower ones.
 macro_rules! integers {
-    ($($method:ident: $unsigned:ident $signed:ident $hint:ident,)*) => {$(
-        #[cfg(feature = "alloc")]
+    ($($method:ident: $hint:ident $unsigned:ident,)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            #[inline(never)]
-            fn other<'de, P: Profile, V: Visitor<'de>>(de: &mut Decoder<'_, 'de, P>, visitor: V) -> Result<V::Value> {
-                match de.quick_scalar(Scalars::Integers) {
-                    Some(head) if head.byte < wire::NINT => match head.arg.try_into() {
-                        Ok(n) => visitor.$unsigned(n),
-                        _ => visitor.visit_u64(head.arg),
-                    },
-                    Some(head) => match (!(head.arg as i64)).try_into() {
-                        Ok(n) => visitor.$signed(n),
-                        _ => visitor.visit_i64(!(head.arg as i64)),
-                    },
-                    None => de.any::<$hint, V>(visitor),
-                }
+            #[cfg(feature = "alloc")]
+            if let Some(n) = self.quick_unsigned() {
+                return visitor.$unsigned(n);
             }
-            match self.quick_unsigned() {
-                Some(n) => visitor.$unsigned(n),
-                None => other(self, visitor),
-            }
-        }
-
-        #[cfg(not(feature = "alloc"))]
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            self.any::<$hint, V>(visitor)
+            self.scalar_or_any::<hint::$hint, V>(visitor)
         }
     )*};
 }
@@ -166,7 +120,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             let (major, is_reference) = (byte & 0xe0, (TAG..FALSE).contains(&byte));
             if !(BYTES..FALSE).contains(&byte) || is_reference {
                 if let Some(leaf) = self.quick_scalar(Scalars::All).and_then(Leaf::from_head) {
-                    return leaf.visit_wide(visitor);
+                    return leaf.visit::<hint::Any, V>(true, visitor);
                 }
             }
             if major == wire::TEXT || is_reference {
@@ -186,9 +140,9 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             }
         }
         if cfg!(all(feature = "tags", feature = "std")) && tagged::any_keeps_tags::<V>() {
-            return self.any::<WithTags, V>(visitor);
+            return self.any::<hint::Tags, V>(visitor);
         }
-        self.any::<Anything, V>(visitor)
+        self.any::<hint::Any, V>(visitor)
     }
 
     #[inline]
@@ -198,20 +152,14 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 1;
             return visitor.visit_bool(byte == TRUE);
         }
-        self.scalar_or_any(visitor)
+        self.scalar_or_any::<hint::Other, V>(visitor)
     }
 
     integers! {
-        deserialize_u8: visit_u8 visit_i64 Integer,
-        deserialize_u16: visit_u16 visit_i64 Integer,
-        deserialize_u32: visit_u32 visit_i64 Integer,
-        deserialize_u64: visit_u64 visit_i64 Integer,
-        deserialize_u128: visit_u64 visit_i64 WideInteger,
-        deserialize_i8: visit_u64 visit_i8 Integer,
-        deserialize_i16: visit_u64 visit_i16 Integer,
-        deserialize_i32: visit_u64 visit_i32 Integer,
-        deserialize_i64: visit_u64 visit_i64 Integer,
-        deserialize_i128: visit_u64 visit_i64 WideInteger,
+        deserialize_u8: U8 visit_u8, deserialize_u16: U16 visit_u16, deserialize_u32: U32 visit_u32,
+        deserialize_i8: I8 visit_u64, deserialize_i16: I16 visit_u64, deserialize_i32: I32 visit_u64,
+        deserialize_u64: Long visit_u64, deserialize_i64: Long visit_u64,
+        deserialize_u128: Wide visit_u64, deserialize_i128: Wide visit_u64,
     }
 
     #[inline]
@@ -223,10 +171,12 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }
-        self.scalar_or_any(visitor)
+        self.scalar_or_any::<hint::Other, V>(visitor)
     }
 
-    same_as!(scalar_or_any: deserialize_f32());
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.scalar_or_any::<hint::Other, V>(visitor)
+    }
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -236,14 +186,14 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         } else if let Some(text) = self.transient_text() {
             return visitor.visit_str(text);
         }
-        self.any::<Text, V>(visitor)
+        self.any::<hint::Text, V>(visitor)
     }
 
     same_as!(deserialize_str: deserialize_string() deserialize_char());
 
     /// A struct's keys have had their quick tests by the time they get here.
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.any::<Text, V>(visitor)
+        self.any::<hint::Text, V>(visitor)
     }
 
     #[inline]
@@ -252,7 +202,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         if let Some(bytes) = self.quick_bytes() {
             return visitor.visit_borrowed_bytes(bytes);
         }
-        self.any::<Bytes, V>(visitor)
+        self.any::<hint::Bytes, V>(visitor)
     }
 
     same_as!(deserialize_bytes: deserialize_byte_buf());
@@ -286,7 +236,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 1;
             return visitor.visit_unit();
         }
-        self.scalar_or_any(visitor)
+        self.scalar_or_any::<hint::Other, V>(visitor)
     }
 
     same_as!(deserialize_unit: deserialize_unit_struct(&'static str));
@@ -297,7 +247,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             return self.read_tagged(visitor);
         }
         if name == names::SIMPLE {
-            return self.any::<Simple, V>(visitor);
+            return self.any::<hint::Simple, V>(visitor);
         }
         // Room for eight at each level, and a stop for `struct A(Option<Box<A>>)`.
         if self.newtypes / 8 >= self.options().max_depth {
@@ -318,7 +268,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return self.visit_seq::<true, V>(&mut walk, visitor);
             }
         }
-        self.any::<Sequence, V>(visitor)
+        self.any::<hint::Sequence, V>(visitor)
     }
 
     same_as!(deserialize_seq: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
@@ -342,7 +292,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return self.visit_map(&mut walk, fields, visitor);
             }
         }
-        self.any_with::<Other, V>(fields, visitor)
+        self.any_with::<hint::Other, V>(fields, visitor)
     }
 
     same_as!(read_enum: deserialize_enum(&'static str, &'static [&'static str]));

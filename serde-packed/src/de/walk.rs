@@ -4,7 +4,7 @@
 
 use super::decoder::{Decoder, Frame};
 use super::single::Element as Number;
-use super::token::Ahead;
+use super::token::{Ahead, Token};
 use crate::error::{Cause, Result};
 use crate::tables::{List, Profile, Span};
 use crate::wire::{typed_array::Element, Head, BREAK};
@@ -27,7 +27,6 @@ pub(super) enum Others<'a> {
     /// This many pairs follow at the cursor, and must each be looked at first.
     Checked(usize),
     /// Items to jump to.
-    #[cfg(feature = "alloc")]
     Listed(List),
     /// Values follow at the cursor, and their keys are these of the resolver's names.
     #[cfg(feature = "alloc")]
@@ -58,6 +57,8 @@ pub(super) enum Numbers<'a> {
 
 /// Where the cursor goes when the container ends.
 pub(super) enum Exit {
+    /// It never went in: the members are not in the input as items.
+    Never,
     Stay,
     /// To this position in the same scope.
     #[cfg(feature = "alloc")]
@@ -72,26 +73,36 @@ pub(super) enum Next {
     Number(Number),
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
     pub const EMPTY: Self = Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false };
+
+    /// Opens a typed array, or a byte string as an array of its bytes.
+    pub fn open_numbers<'de>(&mut self, source: Numbers<'a>, len: usize, tag: u8) -> Result<Token<'static, 'de>> {
+        let element = Element::from_tag(tag.into());
+        if u64::from(tag) == Element::RESERVED_TAG {
+            return Err(Cause::ReservedArray.error());
+        } else if element.is_some_and(|element| len % element.width() != 0) {
+            return Err(Cause::PartialElement.error());
+        }
+        self.others = Others::Numbers { source, element, next: 0, len };
+        self.exit = Exit::Never;
+        Ok(Token::Seq)
+    }
 }
 
 impl<'a, P: Profile> Decoder<'a, '_, P> {
     #[inline]
-    pub(super) fn record(&self, keys: List, values: List) -> Others<'a> {
-        Others::Record {
-            keys,
-            values,
+    pub(super) fn enter_record(&mut self, keys: &List, values: &List, walk: &mut Walk<'a>) {
+        self.jump(values.next);
+        walk.others = Others::Record {
+            keys: *keys,
+            values: *values,
             #[cfg(feature = "alloc")]
-            key_bytes: match keys.indefinite
-                | values.indefinite
-                | self.tables.has_undefined
-                | self.options().checks_pairs()
-            {
+            key_bytes: match keys.indefinite | values.indefinite | self.tables.has_undefined | self.checks_pairs {
                 true => &[],
                 false => self.tables.buffer(keys.next.scope),
             },
-        }
+        };
     }
 
     /// Puts the cursor at the next element or key, or at the value of the next name. False if there
@@ -109,7 +120,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
                 *left -= 1;
                 true
             }
-            #[cfg(feature = "alloc")]
+            Others::Listed(_) if !P::HEAP => false,
             Others::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
             #[cfg(feature = "alloc")]
             Others::Named(names) => {
@@ -121,9 +132,9 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             }
             Others::Record { keys, values, .. } => {
                 values.next = self.here();
-                let key = self.tables.next_key(keys, values, 0)?;
-                self.jump(key.unwrap_or(values.next));
-                key.is_some()
+                let found = self.tables.next_pair(keys, values, 0)?;
+                self.jump(if found { keys.next } else { values.next });
+                found
             }
             Others::Numbers { next, len, .. } => next < len,
         };
@@ -141,7 +152,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
         };
         let bytes = match *source {
             Numbers::Lent(bytes) => bytes,
-            Numbers::Span(span) => self.tables.bytes(span),
+            Numbers::Span(span) => self.tables.bytes(&span),
         };
         let width = element.map_or(1, Element::width);
         let number = match (bytes.get(*next..*next + width), *element) {
@@ -158,8 +169,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     #[inline(never)]
     pub(super) fn leave_key(&mut self, walk: &mut Walk<'a>) {
         match &mut walk.others {
-            #[cfg(feature = "alloc")]
-            Others::Listed(list) => {
+            Others::Listed(list) if P::HEAP => {
                 if let Some(value) = self.tables.upcoming(list) {
                     list.advance(0);
                     self.jump(value);
@@ -177,14 +187,12 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     /// Checks the pair whose key is at the cursor, as the options ask. False if it has passed over it.
     #[cold]
     pub(super) fn admit_pair(&mut self, walk: &mut Walk<'a>) -> Result<bool> {
-        #[cfg(feature = "alloc")]
-        if walk.skips_unresolved && self.has_unresolved_part(walk)? {
+        if P::HEAP && walk.skips_unresolved && self.has_unresolved_part(walk)? {
             self.ignore()?;
             self.leave_key(walk);
             self.ignore()?;
             return Ok(false);
         }
-        let _: &Walk<'a> = walk;
         let options = self.options();
         if options.named_structs && options.numbered_structs {
             return Ok(true);
@@ -196,7 +204,6 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
         }
     }
 
-    #[cfg(feature = "alloc")]
     fn has_unresolved_part(&mut self, walk: &Walk<'a>) -> Result<bool> {
         let key = self.here();
         let value = match walk.others {
@@ -204,7 +211,8 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             Others::Record { values, .. } => values.next,
             _ => key.moved_to(self.tables.skip(key)?),
         };
-        self.tables.glance(|tables| Ok(tables.peek(key, 0)?.is_unresolved() || tables.peek(value, 0)?.is_unresolved()))
+        let unresolved = Some(crate::tables::Item::UNRESOLVED);
+        self.tables.glance(|tables| Ok(tables.peek(key, 0)? == unresolved || tables.peek(value, 0)? == unresolved))
     }
 
     pub(super) fn take_break(&mut self) -> Result<bool> {
@@ -235,7 +243,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     #[inline(always)]
     fn end(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
         #[cfg(feature = "alloc")]
-        if walk.left == 0 && matches!(walk.others, Others::None) && !matches!(walk.exit, Exit::Leave(_)) {
+        if walk.left == 0 && matches!(walk.others, Others::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
             if let Exit::Back(pos) = walk.exit {
                 self.pos = pos;
             }
@@ -249,6 +257,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     fn end_slowly(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
         let outcome = if expects_end { self.expect_end(walk) } else { Ok(()) };
         match &walk.exit {
+            Exit::Never => {}
             Exit::Stay => self.tables.limits.level -= 1,
             #[cfg(feature = "alloc")]
             Exit::Back(pos) => {
@@ -294,7 +303,6 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             _ if walk.skips_unresolved => return None,
             Others::None => walk.left,
             Others::Checked(left) => left,
-            #[cfg(feature = "alloc")]
             Others::Listed(list) => return Some(list.left / items_each),
             Others::Numbers { element, next, len, .. } => {
                 return Some(len.saturating_sub(next) / element.map_or(1, Element::width))

@@ -39,7 +39,10 @@ impl StaticDictionary {
     pub const fn new(image: &'static [u8]) -> StaticDictionary {
         let mut dictionary = StaticDictionary { options: Options::new(), fault: None };
         match Image::parse(image) {
-            Ok(image) => dictionary.options.dictionary = Some(image),
+            Ok(image) => {
+                dictionary.options.dictionary = image;
+                dictionary.options.has_implicit = image.source.is_empty();
+            }
             Err(cause) => dictionary.fault = Some(cause),
         }
         dictionary
@@ -67,7 +70,7 @@ impl StaticDictionary {
 
 impl fmt::Debug for StaticDictionary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let image = self.options.dictionary.unwrap_or(Image::EMPTY);
+        let image = self.options.dictionary;
         f.debug_struct("StaticDictionary")
             .field("is_valid", &self.is_valid())
             .field("shared_len", &image.len(Table::Shared))

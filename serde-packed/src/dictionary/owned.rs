@@ -135,7 +135,7 @@ impl Dictionary {
         let options = Options::new();
         let mut tables = Resolver::over(&item, &options);
         let start = tables.begin(0)?;
-        let Node::Plain(rump) = tables.resolve(start, 0)?.node else {
+        let Node::Plain(rump) = tables.node(start, 0)? else {
             return Err(Error::new(ErrorKind::Setup, "a dictionary's tables must be arrays"));
         };
         let mut contents = Contents {

@@ -110,6 +110,9 @@ causes! {
     AmbiguousPair: Dialect, "tag 6 here can be read as draft-12 or as draft-18: choose with `Unpacker::dialect`";
     AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8: choose with `Unpacker::dialect`";
     OlderDialect: Dialect, "the item is in an older dialect, and a `StaticDictionary` reads only draft-19";
+    NotInFlash: Dialect,
+        "a `StaticDictionary` takes no reference in place of a table, and tag 6 only around an integer or \
+         [integer, rump]: the item may be in an older dialect";
     StringReference: Dialect, foreign!("tag 25 is a string reference (stringref)", "string referencing off");
     SharedValue: Dialect, foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off");
     BundledStrings: Dialect, foreign!("tag 57337 holds cbor-x's bundled strings", "`bundleStrings: false`");

@@ -5,7 +5,7 @@ use crate::wire::{self, Head, ARRAY, NINT, TAG, UINT};
 use alloc::vec::Vec;
 
 /// cbor-x numbers the suffixes after these differently from the draft.
-const CBOR_X_SUFFIXES: u64 = 8;
+const CBOR_X_SUFFIXES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Prices(pub Dialect);
@@ -43,7 +43,6 @@ impl Prices {
 
     /// Whether a reference to this argument can be written, and every reader will understand it.
     pub fn can_refer_to(self, index: usize, inverted: bool) -> bool {
-        let index = index as u64;
         match (self.0, self.0.argument_tag(Argument { index, inverted })) {
             (Dialect::Draft05, _) if inverted => index < CBOR_X_SUFFIXES,
             // cbor-x takes neither tag 6 nor 224 for the first prefix.
@@ -56,7 +55,7 @@ impl Prices {
     /// How many suffixes can be referred to.
     pub fn most_suffixes(self) -> usize {
         if self.is_flat() {
-            CBOR_X_SUFFIXES as usize
+            CBOR_X_SUFFIXES
         } else {
             usize::MAX
         }
@@ -78,8 +77,9 @@ impl Prices {
 
     #[inline]
     fn argument_heads(self, index: usize, inverted: bool, bare: bool) -> [Head; 3] {
+        let tag = self.0.argument_tag(Argument { index, inverted });
         let (index, none, six) = (index as u64, Head::default(), Head::new(TAG, dialect::REFERENCE));
-        match (self.0.argument_tag(Argument { index, inverted }), self.0.pairs()) {
+        match (tag, self.0.pairs()) {
             (Some(_), _) if bare && index == 0 && !inverted && self.0 == Dialect::Draft12 => [six, none, none],
             (Some(tag), _) => [Head::new(TAG, tag), none, none],
             (None, Some((_, first))) if inverted => [six, Head::new(ARRAY, 2), Head::new(NINT, index - first)],

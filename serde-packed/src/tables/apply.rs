@@ -1,244 +1,241 @@
 //! Argument references: choosing the function and giving it its operands.
 
 use super::resolve::Reach;
-use super::scope::{SlotId, Which};
+use super::scope::{Entry, SlotId, Which};
 use super::{cost, Item, List, Node, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
-use crate::wire::{ARRAY, TAG};
+use crate::wire::{ARRAY, MAP};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Function {
+enum Function {
     /// The left operand has no tag.
     Concatenate,
     Join,
     /// The same with its operands the other way round.
     InvertedJoin,
     Record,
-    /// The left operand has this tag, which is no function.
-    Unknown(u64),
-}
-
-/// An argument reference whose operands have been resolved.
-struct Call {
-    function: Function,
-    /// The rump is the left operand.
-    inverted: bool,
-    /// Where in the scratch buffer the left operand is, if it is a string to be concatenated.
-    start: usize,
-    /// The left operand's slot, if it is an entry.
-    #[cfg(feature = "alloc")]
-    slot: Option<SlotId>,
+    /// The left operand has a tag that is no function.
+    Unknown,
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
+    /// Makes `found` what the argument reference `at` stands for.
     #[inline(never)]
-    pub(super) fn apply(&mut self, at: Item, argument: Argument, rump: Item, links: u32) -> Result<Resolved> {
+    pub(super) fn apply(
+        &mut self,
+        at: Item,
+        argument: Argument,
+        rump: Item,
+        links: u32,
+        found: &mut Resolved,
+    ) -> Result<()> {
         let links = self.link(links, at)?;
         let Some(entry) = self.lookup(at, Which::of_argument(argument.inverted), argument.index)? else {
-            return Ok(Resolved { node: Node::UNRESOLVED, end: Some(self.find_end(rump)?) });
+            found.end = found.end.or(Some(self.find_end(rump)?));
+            found.node = Node::UNRESOLVED;
+            return Ok(());
         };
-        let pays_by_key = dialect::is_record(self.buffer(entry.item.scope), entry.item.pos);
-        self.charge(cost::APPLYING.saturating_add(if pays_by_key { 0 } else { entry.cost }))?;
-        let mut sides = [(entry.item, entry.slot), (rump, None)];
-        if argument.inverted {
-            sides.swap(0, 1);
+        if !dialect::is_record(self.buffer(entry.item.scope), entry.item.pos) {
+            self.charge(cost::APPLYING.saturating_add(entry.cost))?;
+            return self.call(&entry, argument.inverted, rump, links, found);
         }
+        // A record's keys are paid for as they are used. Most have nothing to resolve on either side.
+        self.charge(cost::APPLYING)?;
+        let keys = entry.item.moved_to(entry.item.pos + 2);
+        if argument.inverted || self.has_splices || [keys, rump].iter().any(|&at| self.first_byte(at) & 0xe0 != ARRAY) {
+            return self.call(&entry, argument.inverted, rump, links, found);
+        }
+        self.record(
+            &List::inside(keys, self.head(keys)?),
+            &List::inside(rump, self.head(rump)?),
+            links,
+            &mut found.node,
+        )
+    }
+
+    /// Resolves the operands, and calls the function that the left one names.
+    #[inline(never)]
+    fn call(&mut self, entry: &Entry, inverted: bool, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
+        use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
+        let (left_slot, right_slot) = if inverted { (None, entry.slot) } else { (entry.slot, None) };
+        // Where the entry ends is of no interest, so nothing is spent on finding that.
+        let entry = Resolved { node: Node::Plain(entry.item), end: Some(entry.item.pos) };
+        let (mut left, mut right) = if inverted { (Resolved::at(rump), entry) } else { (entry, Resolved::at(rump)) };
 
         let start = self.scratch.len();
-        let mut left = self.operand(sides[0].0, sides[0].1, links)?;
-        let function = self.take_function(&mut left.node, links)?;
-        if let (Function::Concatenate, Node::String(span)) = (function, &mut left.node) {
+        self.operand(&mut left, left_slot, links)?;
+        let function = self.take_function(&mut left, links)?;
+        if let (Concatenate, Node::String(span)) = (function, &mut left.node) {
             // The right operand may be put together too, and is then already where it belongs.
             self.put_at(start, span)?;
         }
-        let mut right = self.operand(sides[1].0, sides[1].1, links)?;
-        self.spell_stand_in(&mut right.node, links)?;
+        self.operand(&mut right, right_slot, links)?;
+        self.spell_stand_in(&mut right, links)?;
 
-        let call = Call {
-            function,
-            inverted: argument.inverted,
-            start,
+        // An operand whose members are all taken is left as a list that has come to its end.
+        let result = &mut found.node;
+        match (function, &mut left.node, &mut right.node) {
+            (_, left, right) if P::OPTIONS && (left.is_unresolved() || right.is_unresolved()) => {
+                *result = Node::UNRESOLVED
+            }
+            (Concatenate, Node::String(left), Node::String(right)) => {
+                // The rump gives the type.
+                let text = if inverted { left.text } else { right.text };
+                *result = Node::String(self.concatenate(start, left, right, text)?);
+            }
+            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => {
+                self.join(joiner, items, None, links, result)?
+            }
+            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
+                let text = (function == Concatenate).then_some(joiner.text);
+                self.join(joiner, items, text, links, result)?;
+            }
+            (Record, Node::Array(keys), Node::Array(values)) => self.record(keys, values, links, result)?,
+            (Record, ..) => return Err(Cause::RecordOperands.error()),
+            (Unknown, ..) => return Err(Cause::NoFunction.error()),
             #[cfg(feature = "alloc")]
-            slot: sides[0].1,
-        };
-        let node = self.call(&call, &mut left.node, &mut right.node, links)?;
-        let rump_side = if argument.inverted { left } else { right };
-        let end = match (rump_side.end, rump_side.node, node) {
-            (Some(end), ..) => end,
+            (Join, joiner, Node::Array(items)) | (InvertedJoin, Node::Array(items), joiner) if P::HEAP => {
+                *result = self.join_containers(*joiner, items, links)?;
+            }
+            #[cfg(feature = "alloc")]
+            (Concatenate, left, right) if P::HEAP => {
+                *result = self.concatenate_containers(left, left_slot, right, links)?
+            }
+            (Join, joiner, Node::Array(_)) | (InvertedJoin, Node::Array(_), joiner) if self.major(joiner) != 0 => {
+                return Err(Cause::NeedsMembers.error());
+            }
+            (Concatenate, left, right) if self.major(left) != 0 && self.major(left) == self.major(right) => {
+                return Err(Cause::NeedsMembers.error());
+            }
+            (Concatenate, ..) => return Err(Cause::NotConcatenable.error()),
+            (Join | InvertedJoin, ..) => return Err(Cause::JoinOperands.error()),
+        }
+
+        found.end = match (found.end.or(if inverted { left.end } else { right.end }), &right.node) {
+            (Some(end), _) => Some(end),
             // The reader of a record's values comes to their end by itself.
-            (None, _, Node::Record { .. }) if !argument.inverted => return Ok(Resolved { node, end: None }),
-            // A function has taken all the members.
-            (None, Node::Array(list), _) if list.left == 0 && list.is_in_place() && !argument.inverted => list.next.pos,
-            _ => self.find_end(rump)?,
+            _ if !inverted && matches!(found.node, Node::Record { .. }) => None,
+            (_, Node::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
+            _ => Some(self.find_end(rump)?),
         };
-        Ok(Resolved { node, end: Some(end) })
+        Ok(())
     }
 
     /// Resolves an operand. A string or an array is then that kind of node, and not `Plain`.
-    #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn operand(&mut self, at: Item, slot: Option<SlotId>, links: u32) -> Result<Resolved> {
+    #[inline(always)]
+    pub(super) fn operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
         #[cfg(feature = "alloc")]
-        if let Some((span, end)) = self.known_string(at, slot, links) {
-            return Ok(Resolved { node: Node::String(span), end: Some(end) });
+        if let Some((span, end)) = found.node.plain().and_then(|at| self.known_string(at, slot, links)) {
+            found.node = Node::String(span);
+            found.end.get_or_insert(end);
+            return Ok(());
         }
-        self.any_operand(at, slot, links)
+        self.any_operand(found, slot, links)
     }
 
     #[inline(never)]
-    fn any_operand(&mut self, at: Item, slot: Option<SlotId>, links: u32) -> Result<Resolved> {
-        let mut found = self.reach(at, slot, links, Reach::Whole)?;
+    fn any_operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
+        self.reach(found, slot, links, Reach::Whole)?;
         match found.node {
             Node::Plain(item) => {
                 let head = self.head(item)?;
                 if head.is_string() {
-                    let (span, end) = self.string(item, head)?;
-                    found.node = Node::String(span);
-                    found.end = found.end.or(Some(end));
+                    let mut end = item.pos;
+                    found.node = Node::String(self.string(item, head, &mut end)?);
+                    found.end.get_or_insert(end);
                 } else if head.major() == ARRAY {
                     found.node = Node::Array(self.elements(item, head, links)?);
                 }
+                Ok(())
             }
-            Node::Splice(_) => return Err(self.stray_splice(at)),
-            _ => {}
+            Node::Splice(content) => Err(self.stray_splice(content)),
+            _ => Ok(()),
         }
-        Ok(found)
     }
 
-    /// The tag and the content of a node that is a tag.
+    /// `ARRAY` or `MAP` for an operand that is one, and otherwise 0.
+    pub(super) fn major(&self, operand: &Node) -> u8 {
+        match *operand {
+            Node::Array(_) => ARRAY,
+            Node::Plain(at) if self.first_byte(at) & 0xe0 == MAP => MAP,
+            Node::Plain(_) | Node::String(_) | Node::Splice(_) | Node::Unapplied => 0,
+            _ => MAP,
+        }
+    }
+
+    /// The tag and the content of an operand that is a tag.
     #[inline]
-    fn as_tag(&self, node: &Node) -> Result<Option<(u64, Item)>> {
-        let Node::Plain(at) = *node else {
+    fn as_tag(&self, operand: &Node) -> Result<Option<(u64, Item)>> {
+        let Some(at) = operand.plain().filter(|_| !operand.is_unresolved()) else {
             return Ok(None);
         };
         let head = self.head(at)?;
-        Ok((head.major() == TAG && !node.is_unresolved()).then(|| (head.arg, at.inside(head))))
+        Ok(head.tag().map(|tag| (tag, at.inside(head))))
     }
 
     /// The function that the left operand names. That then becomes the content of its tag.
     #[inline]
-    fn take_function(&mut self, left: &mut Node, links: u32) -> Result<Function> {
-        let (function, content) = match self.as_tag(left)? {
+    fn take_function(&mut self, left: &mut Resolved, links: u32) -> Result<Function> {
+        let (function, content) = match self.as_tag(&left.node)? {
             None => return Ok(Function::Concatenate),
             Some((dialect::JOIN, content)) => (Function::Join, content),
             Some((dialect::IJOIN, content)) => (Function::InvertedJoin, content),
             Some((dialect::RECORD, content)) => (Function::Record, content),
-            Some((tag, _)) => return Ok(Function::Unknown(tag)),
+            Some(_) => return Ok(Function::Unknown),
         };
-        *left = self.any_operand(content, None, links)?.node;
+        left.node = Node::Plain(content);
+        self.any_operand(left, None, links)?;
         self.spell_stand_in(left, links)?;
         Ok(function)
     }
 
     /// Turns an operand into the text that it stands in for, if it does.
     #[inline]
-    fn spell_stand_in(&mut self, operand: &mut Node, links: u32) -> Result<()> {
+    fn spell_stand_in(&mut self, operand: &mut Resolved, links: u32) -> Result<()> {
         if !P::OPTIONS || self.options.stand_ins == 0 {
             return Ok(());
         }
-        let Some((tag, content)) = self.as_tag(operand)? else {
-            return Ok(());
-        };
-        if let Some(stand_in) = self.options.stand_in(tag) {
-            if let Node::String(bytes) = self.any_operand(content, None, links)?.node {
-                if !bytes.text {
-                    self.charge(bytes.len)?;
-                    *operand = Node::String(self.spell(stand_in, bytes)?);
-                }
+        let tag = self.as_tag(&operand.node)?;
+        if let Some((stand_in, content)) = tag.and_then(|(tag, content)| Some((self.options.stand_in(tag)?, content))) {
+            let mut inner = Resolved::at(content);
+            self.any_operand(&mut inner, None, links)?;
+            if let Node::String(bytes @ super::Span { text: false, .. }) = inner.node {
+                self.charge(bytes.len)?;
+                operand.node = Node::String(self.spell(stand_in, bytes)?);
             }
         }
         Ok(())
     }
 
-    /// An operand whose members are all taken is left as a list that has come to its end.
-    #[inline]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn call(&mut self, call: &Call, left: &mut Node, right: &mut Node, links: u32) -> Result<Node> {
-        let Call { function, inverted, start, .. } = *call;
-        use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
-        if P::OPTIONS && (left.is_unresolved() || right.is_unresolved()) {
-            return Ok(Node::UNRESOLVED);
-        }
-        match (function, left, right) {
-            (Concatenate, Node::String(left), Node::String(right)) => {
-                // The rump gives the type.
-                let text = if inverted { left.text } else { right.text };
-                self.concatenate(start, *left, *right, text).map(Node::String)
-            }
-            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => self.join(*joiner, items, None, links),
-            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
-                self.join(*joiner, items, (function == Concatenate).then_some(joiner.text), links)
-            }
-            (Record, Node::Array(keys), Node::Array(values)) => self.record(*keys, *values, links),
-            (Record, ..) => Err(Cause::RecordOperands.error()),
-            (Unknown(tag), ..) => Err(Cause::NoFunction.error().detail(format_args!(" ({tag})"))),
-            (Join, joiner, Node::Array(items)) | (InvertedJoin, Node::Array(items), joiner) => match *joiner {
-                #[cfg(feature = "alloc")]
-                Node::Array(joiner) if P::HEAP => self.join_arrays(joiner, items, links),
-                #[cfg(feature = "alloc")]
-                map if P::HEAP && self.is_map(&map)? => self.join_maps(map, items, links),
-                _ => Err(self.refusal(joiner, joiner, Cause::JoinOperands)?.error()),
-            },
-            (Join | InvertedJoin, ..) => Err(Cause::JoinOperands.error()),
-            #[cfg(feature = "alloc")]
-            (Concatenate, Node::Array(left), Node::Array(right)) if P::HEAP => self.concatenate_arrays(left, right),
-            #[cfg(feature = "alloc")]
-            (Concatenate, left, right) if P::HEAP && self.is_map(left)? && self.is_map(right)? => {
-                self.merge(left, call.slot, right, links)
-            }
-            (Concatenate, left, right) => Err(self.refusal(left, right, Cause::NotConcatenable)?.error()),
-        }
-    }
-
-    /// Tells operands that only need a heap from those that are wrong.
-    fn refusal(&self, left: &Node, right: &Node, otherwise: Cause) -> Result<Cause> {
-        let are_arrays = matches!((left, right), (Node::Array(_), Node::Array(_)));
-        Ok(if are_arrays || self.is_map(left)? && self.is_map(right)? { Cause::NeedsMembers } else { otherwise })
-    }
-
-    pub(super) fn is_map(&self, node: &Node) -> Result<bool> {
-        Ok(match *node {
-            Node::Plain(at) => self.head(at)?.major() == crate::wire::MAP,
-            Node::Record { .. } => true,
-            #[cfg(feature = "alloc")]
-            Node::Map(_) => true,
-            _ => false,
-        })
-    }
-
-    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn record(&mut self, keys: List, values: List, links: u32) -> Result<Node> {
+    fn record(&mut self, keys: &List, values: &List, links: u32, result: &mut Node) -> Result<()> {
         if values.left > keys.left && !values.indefinite {
             return Err(Cause::LongRecord.error());
         }
         self.charge(cost::NEW_MAP)?;
         #[cfg(feature = "alloc")]
         if P::HEAP && !(keys.is_in_place() && values.is_in_place()) {
-            return self.zip(keys, values, links).map(Node::Map);
+            *result = Node::Map(self.zip(*keys, *values, links)?);
+            return Ok(());
         }
-        Ok(Node::Record { keys, values })
+        *result = Node::Record { keys: *keys, values: *values };
+        Ok(())
     }
 
-    /// The next key of a record, with `values` at its value. Passes over the values that are absent.
-    /// The caller moves `values` on, and `keys` too.
-    pub fn next_key(&mut self, keys: &mut List, values: &mut List, links: u32) -> Result<Option<Item>> {
+    /// Moves on to the next pair of a record whose value is not absent, and pays for its key. False
+    /// if there is none. The caller moves both lists past the pair.
+    pub fn next_pair(&mut self, keys: &mut List, values: &mut List, links: u32) -> Result<bool> {
         while let Some(value) = self.upcoming(values) {
             let key = self.upcoming(keys).ok_or_else(|| value.fault(Cause::LongRecord))?;
-            let is_absent = self.is_undefined(value, links)?;
-            let key_end = self.pay_for_key(key, is_absent)?;
+            let (is_absent, extent) = (self.is_undefined(value, links)?, self.measure(key)?);
             if !is_absent {
-                return Ok(Some(key));
+                return self.charge(extent.weight()).map(|()| true);
             }
-            keys.advance(key_end);
+            self.charge(cost::passing(extent.parts))?;
+            keys.advance(extent.end);
             self.take(values)?;
         }
-        Ok(None)
-    }
-
-    /// Pays for a record's key, and gives its end.
-    pub(super) fn pay_for_key(&mut self, key: Item, is_absent: bool) -> Result<usize> {
-        let extent = self.measure(key)?;
-        self.charge(if is_absent { cost::passing(extent.parts) } else { extent.weight })?;
-        Ok(extent.end)
+        Ok(false)
     }
 }

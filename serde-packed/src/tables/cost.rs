@@ -64,7 +64,7 @@ impl Weight {
     #[inline(always)]
     pub fn add(&mut self, buf: &[u8], byte: u8, pos: usize) {
         let weight = if byte > MAP && byte < TAG {
-            let pairs = Head::try_read(buf, pos).map_or(0, Head::count);
+            let pairs = Head::read(buf, pos).map_or(0, Head::count);
             pairs.saturating_mul(PAIR).saturating_add(MAP_WITH_PAIRS)
         } else if (BYTES..SIMPLE).contains(&byte) && byte != MAP {
             CONTAINER

@@ -78,7 +78,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(super) fn accepts_setup(&self, setup: Setup, at: Item) -> bool {
         match self.options.dialect {
             Some(dialect) if P::OPTIONS => dialect.has_setup(setup),
-            _ => setup != Setup::RumpFirst || at.scope == ScopeId::ROOT || self.dialect(at.scope).has_setup(setup),
+            _ => {
+                setup != Setup::RumpFirst
+                    || at.scope == ScopeId::ROOT
+                    || matches!(self.dialect(at.scope), Dialect::Bormann00)
+            }
         }
     }
 
@@ -100,19 +104,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(())
     }
 
-    /// The argument reference that a tag other than 6 is, inside a table.
+    /// The argument reference that a tag other than 6 is.
     #[inline]
-    pub(super) fn argument(&mut self, tag: u64) -> Result<Option<Argument>> {
+    pub(super) fn argument(&mut self, tag: u64, scope: ScopeId) -> Result<Option<Argument>> {
         if !P::OPTIONS {
-            let is_older = dialect::is_older_argument(tag);
+            let is_older = scope != ScopeId::ROOT && dialect::is_older_argument(tag);
             return if is_older { Err(Cause::OlderDialect.error()) } else { Ok(dialect::current_argument(tag)) };
         }
-        if self.is_ambiguous() {
+        if scope != ScopeId::ROOT && self.is_ambiguous() {
             let mut evidence = Evidence::default();
             evidence.see(tag, 0);
             self.decide(evidence)?;
         }
-        Ok(self.detection.dialect.argument(tag))
+        Ok(self.dialect(scope).argument(tag))
     }
 
     /// The argument reference that `6([n, x])` is. `None` if the whole array is the rump.
@@ -129,7 +133,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.detection.state = State::Guessed;
             self.check_guess()?;
         }
-        let is_populated = |argument: Argument| argument.index < self.argument_count(at.scope) as u64;
+        let is_populated = |argument: Argument| argument.index < self.argument_count(at.scope);
         if self.detection.dialect == Dialect::Draft12 && Dialect::DRAFT_18.pair(n).is_some_and(is_populated) {
             return Err(Cause::AmbiguousPair.error());
         }
@@ -138,9 +142,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Checks that tag 6 may refer to the first argument, as it does up to draft-12.
     pub(super) fn note_bare_reference(&mut self) -> Result<()> {
-        if !P::OPTIONS {
-            return Err(Cause::OlderDialect.error());
-        }
         if self.is_ambiguous() {
             return self.decide(Evidence { new: false, old: true, surely_old: true });
         }

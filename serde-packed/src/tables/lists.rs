@@ -41,8 +41,15 @@ impl List {
 
 pub(super) struct Extent {
     pub end: usize,
-    pub weight: usize,
+    len: usize,
     pub parts: cost::Weight,
+}
+
+impl Extent {
+    #[inline]
+    pub fn weight(&self) -> usize {
+        self.parts.total(self.len)
+    }
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -76,11 +83,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// How many items a list has. It pays for finding them, unless the head has said so.
-    pub(super) fn count(&mut self, mut list: List) -> Result<usize> {
+    pub(super) fn count(&mut self, list: &List) -> Result<usize> {
         if !list.indefinite || !list.is_in_place() {
             return Ok(list.left);
         }
-        let mut count = 0;
+        let (mut list, mut count) = (*list, 0);
         while let Some(item) = self.upcoming(&mut list) {
             list.advance(self.find_end(item)?);
             count += 1;
@@ -158,7 +165,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if heeds_hints {
             self.note_hints(evidence)?;
         }
-        Ok(Extent { end, weight: weight.total(end - item.pos), parts: weight })
+        Ok(Extent { end, len: end - item.pos, parts: weight })
     }
 
     /// Packing may wrap each level in another, so skipping allows twice the nesting limit.

@@ -119,13 +119,21 @@ pub enum Node {
         values: List,
     },
     /// A shared item that is to be spliced in. This is the content of its tag.
-    Splice(#[cfg_attr(not(feature = "alloc"), allow(dead_code))] Item),
+    Splice(Item),
     /// Only from a peek: an argument reference, so a string, an array or a map.
     Unapplied,
 }
 
 impl Node {
     const UNRESOLVED: Node = Node::Plain(Item::UNRESOLVED);
+
+    #[inline(always)]
+    pub fn plain(&self) -> Option<Item> {
+        match *self {
+            Node::Plain(item) => Some(item),
+            _ => None,
+        }
+    }
 
     #[inline]
     pub fn is_unresolved(&self) -> bool {
@@ -139,6 +147,14 @@ pub struct Resolved {
     /// Where the item that was asked about ends. `None` means that it ends where the node does,
     /// which is only known once the node has been read.
     pub end: Option<usize>,
+}
+
+impl Resolved {
+    /// An item that is yet to be resolved.
+    #[inline(always)]
+    pub fn at(item: Item) -> Resolved {
+        Resolved { node: Node::Plain(item), end: None }
+    }
 }
 
 pub struct Resolver<'a, 'de, P: Profile> {
@@ -201,13 +217,20 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         self.outside_buffer(scope)
     }
 
-    #[inline]
+    #[inline(always)]
     fn outside_buffer(&self, scope: ScopeId) -> &'de [u8] {
         const TAG: [u8; 2] = (crate::dialect::UNRESOLVED as u16).to_be_bytes();
         match scope.0.checked_sub(ScopeId::FIRST_DICTIONARY.0) {
             Some(number) => self.options.image(number).entries,
+            None if !P::OPTIONS => &[],
             None => &[wire::TAG + 25, TAG[0], TAG[1], wire::UNDEFINED],
         }
+    }
+
+    /// The item's first byte, or 0 if the input has ended.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub fn first_byte(&self, item: Item) -> u8 {
+        self.buffer(item.scope).get(item.pos).copied().unwrap_or(0)
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]

@@ -27,7 +27,9 @@ pub struct Options<'d> {
     pub standard_enums: bool,
     pub legacy_enums: bool,
     /// Dictionary 0, which takes no allocator: the application's tables, or a `StaticDictionary`.
-    pub dictionary: Option<Image<'d>>,
+    pub dictionary: Image<'d>,
+    /// That one is in force with no setup on the wire.
+    pub has_implicit: bool,
     /// The dictionaries from 1 on, which all have a source.
     #[cfg(feature = "alloc")]
     pub named: alloc::vec::Vec<Image<'d>>,
@@ -51,7 +53,8 @@ impl<'d> Options<'d> {
             numbered_structs: true,
             standard_enums: true,
             legacy_enums: true,
-            dictionary: None,
+            dictionary: Image::EMPTY,
+            has_implicit: false,
             #[cfg(feature = "alloc")]
             named: alloc::vec::Vec::new(),
         }
@@ -81,14 +84,15 @@ impl<'d> Options<'d> {
     /// The dictionary that is in force with no setup on the wire.
     #[inline]
     pub fn implicit(&self) -> Option<&Image<'d>> {
-        self.dictionary.as_ref().filter(|image| image.source.is_empty() && self.unpacking)
+        (self.has_implicit && self.unpacking).then_some(&self.dictionary)
     }
 
     /// Adds a dictionary. One with no source replaces any earlier one without.
     #[cfg(feature = "alloc")]
     pub fn add(&mut self, image: Image<'d>) {
         if image.source.is_empty() {
-            self.dictionary = Some(image);
+            self.dictionary = image;
+            self.has_implicit = true;
         } else {
             self.named.push(image);
         }
@@ -100,15 +104,16 @@ impl<'d> Options<'d> {
         if let Some(index) = self.named.iter().rposition(|image| is_it(image.source)) {
             return Some(index as u32 + 1);
         }
-        self.dictionary.filter(|image| !image.source.is_empty() && is_it(image.source)).map(|_| 0)
+        (!self.dictionary.source.is_empty() && is_it(self.dictionary.source)).then_some(0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn image(&self, number: u32) -> &Image<'d> {
         #[cfg(feature = "alloc")]
         if let Some(index) = number.checked_sub(1) {
             return self.named.get(index as usize).unwrap_or(&Image::EMPTY);
         }
-        self.dictionary.as_ref().filter(|_| number == 0).unwrap_or(&Image::EMPTY)
+        debug_assert_eq!(number, 0);
+        &self.dictionary
     }
 }

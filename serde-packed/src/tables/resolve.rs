@@ -1,7 +1,8 @@
 //! Following references.
 //!
 //! Shared references and setups are followed in a loop, so a chain of them takes no stack. Only an
-//! argument reference recurses, into its operands.
+//! argument reference recurses, into its operands. Results are written in place, which takes much
+//! less flash and stack than returning them.
 
 use super::scope::{Entry, SlotId, Which};
 use super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
@@ -12,12 +13,12 @@ use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 /// What a head is, for packing.
 pub(super) enum Step {
     Literal,
-    /// A shared item's index, and the end of the reference.
-    Shared(u64, usize),
-    /// The rump, and the end of the reference if the rump is not the last thing in it.
-    Argument(Argument, Item, Option<usize>),
-    /// The rump of a setup that is now in force, with the same kind of end.
-    Rump(Item, Option<usize>),
+    /// A reference to the shared item with this index.
+    Shared(usize),
+    /// An argument reference, and its rump.
+    Argument(Argument, Item),
+    /// A tag that may be a setup, and its content.
+    Setup(Setup, Item),
     Unresolved,
 }
 
@@ -30,19 +31,27 @@ pub(super) enum Reach {
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
-    /// What the item stands for. `links` references have been followed to get here, in this chain.
+    /// Turns `found`, which is an item as it is written, into what that stands for. `links`
+    /// references have been followed to get here, in this chain.
     ///
     /// What it leaves on the resolver's stacks stays valid until the next `release`.
-    #[inline]
-    pub fn resolve(&mut self, at: Item, links: u32) -> Result<Resolved> {
-        self.reach(at, None, links, Reach::Whole)
+    #[inline(always)]
+    pub fn resolve(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
+        self.reach(found, None, links, Reach::Whole)
     }
 
-    /// A cheap look at what the item stands for, to be resolved again if it is wanted.
-    pub fn peek(&mut self, at: Item, links: u32) -> Result<Node> {
+    /// The node that an item stands for.
+    pub fn node(&mut self, at: Item, links: u32) -> Result<Node> {
+        let mut found = Resolved::at(at);
+        self.resolve(&mut found, links).map(|()| found.node)
+    }
+
+    /// A cheap look at what the item stands for: where that is written, unless it has to be composed.
+    pub fn peek(&mut self, at: Item, links: u32) -> Result<Option<Item>> {
         // Whether an argument reference is unresolved only shows when it is applied.
-        let reach = if P::OPTIONS && self.options.tolerant { Reach::Whole } else { Reach::Peek };
-        Ok(self.reach(at, None, links, reach)?.node)
+        let (mut found, is_tolerant) = (Resolved::at(at), P::OPTIONS && self.options.tolerant);
+        self.reach(&mut found, None, links, if is_tolerant { Reach::Whole } else { Reach::Peek })?;
+        Ok(found.node.plain())
     }
 
     /// Whether the item stands for `undefined`.
@@ -50,17 +59,15 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub fn is_undefined(&mut self, at: Item, links: u32) -> Result<bool> {
         let head = self.head(at)?;
         let may_be = match head.tag() {
-            Some(dialect::REFERENCE) => self.has_undefined || self.dialect(at.scope) == Dialect::Bormann00,
+            Some(dialect::REFERENCE) => self.has_undefined || matches!(self.dialect(at.scope), Dialect::Bormann00),
             Some(tag) => Setup::from_tag(tag).is_some(),
             None => head.major() == SIMPLE && self.has_undefined,
         };
         if !may_be {
             return Ok(head.byte == UNDEFINED);
         }
-        self.glance(|this| match this.reach(at, None, links, Reach::Peek)?.node {
-            Node::Plain(found) => Ok(this.head(found)?.byte == UNDEFINED),
-            _ => Ok(false),
-        })
+        let found = self.glance(|this| this.peek(at, links))?;
+        Ok(found.is_some_and(|item| self.first_byte(item) == UNDEFINED))
     }
 
     /// Whether the item is a reference to a splice.
@@ -70,13 +77,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Some(tag) => tag == dialect::REFERENCE && self.head(at.inside(head))?.major() != ARRAY,
             None => head.major() == SIMPLE,
         };
-        if !is_shared {
-            return Ok(false);
+        let (mark, mut found) = (self.mark(), Resolved::at(at));
+        if is_shared {
+            self.reach(&mut found, None, links, Reach::Peek)?;
+            self.release(mark);
         }
-        let mark = self.mark();
-        let node = self.reach(at, None, links, Reach::Peek)?.node;
-        self.release(mark);
-        Ok(matches!(node, Node::Splice(_)))
+        Ok(matches!(found.node, Node::Splice(_)))
     }
 
     /// The error for a splice that is met as a single item.
@@ -85,178 +91,173 @@ impl<P: Profile> Resolver<'_, '_, P> {
         at.fault(if P::HEAP { Cause::StraySplice } else { Cause::NeedsMembers })
     }
 
-    /// Resolves the item `at`, which is the entry in `slot` if there is one.
-    pub(super) fn reach(
-        &mut self,
-        mut at: Item,
-        mut slot: Option<SlotId>,
-        mut links: u32,
-        reach: Reach,
-    ) -> Result<Resolved> {
-        let (mut end, mut may_splice) = (None, true);
-        let node = loop {
-            match self.step(at, links).map_err(|error| at.locate(error))? {
-                Step::Literal => break Node::Plain(at),
-                Step::Shared(index, after) => {
-                    end = end.or(Some(after));
-                    let Some(entry) = self.shared(at, index, &mut links, reach).map_err(|error| at.locate(error))?
-                    else {
-                        break Node::UNRESOLVED;
-                    };
-                    match self.splice_in(entry.item)? {
-                        Some(content) if may_splice => break Node::Splice(content),
-                        Some(_) => return Err(self.stray_splice(at)),
-                        None => {}
-                    }
-                    at = entry.item;
-                    slot = entry.slot;
-                }
-                Step::Argument(..) if reach == Reach::Peek => break Node::Unapplied,
-                Step::Argument(argument, rump, after) => {
-                    let result = match slot {
-                        #[cfg(feature = "alloc")]
-                        Some(slot) if P::HEAP => self.apply_once(slot, at, argument, rump, links),
-                        _ => self.apply(at, argument, rump, links),
-                    };
-                    let result = result.map_err(|error| at.locate(error))?;
-                    end = end.or(after).or(result.end);
-                    break result.node;
-                }
-                Step::Rump(rump, after) => {
-                    end = end.or(after);
-                    at = rump;
+    /// Resolves an item, which is the entry in `slot` if there is one.
+    #[inline(never)]
+    pub(super) fn reach(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32, reach: Reach) -> Result<()> {
+        self.follow(found, slot, links, reach).map_err(|error| match found.node {
+            Node::Plain(at) => at.locate(error),
+            _ => error,
+        })
+    }
+
+    /// Each turn of the loop moves `found` on, so it is at the item at fault if there is an error.
+    #[inline(always)]
+    fn follow(&mut self, found: &mut Resolved, mut slot: Option<SlotId>, mut links: u32, reach: Reach) -> Result<()> {
+        let mut may_splice = true;
+        while let Node::Plain(at) = found.node {
+            let step = match self.step(at, links, &mut found.end)? {
+                Step::Setup(setup, content) if self.setup(setup, content, links, found)? => {
                     slot = None;
                     may_splice = false;
+                    continue;
+                }
+                Step::Setup(setup, content) => self.tag_step(setup as u64, at, content, links, &mut found.end)?,
+                step => step,
+            };
+            match step {
+                Step::Literal | Step::Setup(..) => break,
+                Step::Shared(index) => {
+                    links = self.link(links, at)?;
+                    let Some(entry) = self.lookup(at, Which::Shared, index)? else {
+                        found.node = Node::UNRESOLVED;
+                        break;
+                    };
+                    found.node = self.enter(&entry, reach, may_splice)?;
+                    slot = entry.slot;
+                }
+                Step::Argument(..) if reach == Reach::Peek => found.node = Node::Unapplied,
+                Step::Argument(argument, rump) => {
+                    return match slot {
+                        #[cfg(feature = "alloc")]
+                        Some(slot) if P::HEAP => self.apply_once(slot, at, argument, rump, links, found),
+                        _ => self.apply(at, argument, rump, links, found),
+                    };
                 }
                 Step::Unresolved => {
-                    end = end.or(Some(self.skip(at)?));
-                    break Node::UNRESOLVED;
+                    found.end = found.end.or(Some(self.skip(at)?));
+                    found.node = Node::UNRESOLVED;
                 }
             }
-        };
-        Ok(Resolved { node, end })
-    }
-
-    /// Follows the shared reference `at`, and pays for its entry.
-    #[inline]
-    fn shared(&mut self, at: Item, index: u64, links: &mut u32, reach: Reach) -> Result<Option<Entry>> {
-        *links = self.link(*links, at)?;
-        let entry = self.lookup(at, Which::Shared, index)?;
-        if let Some(entry) = entry {
-            // To see past a setup, a peek has to read its tables.
-            let is_read = reach == Reach::Whole || self.head(entry.item)?.tag().and_then(Setup::from_tag).is_some();
-            self.charge(if is_read { entry.cost } else { 1 })?;
         }
-        Ok(entry)
+        Ok(())
     }
 
-    /// The content of a shared item, if it is a splice.
-    #[inline]
-    fn splice_in(&self, entry: Item) -> Result<Option<Item>> {
-        if !self.has_splices || !self.splices_apply() {
-            return Ok(None);
+    /// Pays for a shared item, and tells a splice from any other.
+    #[inline(always)]
+    fn enter(&mut self, entry: &Entry, reach: Reach, may_splice: bool) -> Result<Node> {
+        if reach == Reach::Whole && !self.has_splices {
+            return self.charge(entry.cost).map(|()| Node::Plain(entry.item));
         }
-        let head = self.head(entry)?;
-        Ok((head.tag() == Some(dialect::SPLICE)).then(|| entry.inside(head)))
+        let head = self.head(entry.item)?;
+        // To see past a setup, a peek has to read its tables.
+        let is_read = reach == Reach::Whole || head.tag().and_then(Setup::from_tag).is_some();
+        self.charge(if is_read { entry.cost } else { 1 })?;
+        match head.tag() {
+            Some(dialect::SPLICE) if self.splices_apply() && may_splice => Ok(Node::Splice(entry.item.inside(head))),
+            Some(dialect::SPLICE) if self.splices_apply() => Err(self.stray_splice(entry.item)),
+            _ => Ok(Node::Plain(entry.item)),
+        }
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn step(&mut self, at: Item, links: u32) -> Result<Step> {
-        let head = self.head(at)?;
-        if head.byte < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
+    /// What the head at `at` is. Unless `end` is known, this notes that of a reference there, if
+    /// that does not end with a rump.
+    #[inline(always)]
+    pub(super) fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
+        if self.first_byte(at) < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
             return Ok(Step::Literal);
         }
+        let head = self.head(at)?;
         let content = at.inside(head);
         let Some(tag) = head.tag() else {
-            let is_shared = head.size == 1 && head.arg < self.dialect(at.scope).simples();
-            return Ok(if is_shared { Step::Shared(head.arg, content.pos) } else { Step::Literal });
-        };
-        if let Some(setup) = Setup::from_tag(tag).filter(|&setup| self.accepts_setup(setup, at)) {
-            if let Some((rump, end)) = self.setup(setup, at, content, links)? {
-                return Ok(Step::Rump(rump, end));
+            if head.size > 1 || head.arg >= self.dialect(at.scope).simples() {
+                return Ok(Step::Literal);
             }
+            end.get_or_insert(content.pos);
+            return Ok(Step::Shared(head.count()));
+        };
+        match Setup::from_tag(tag) {
+            Some(setup) if self.accepts_setup(setup, at) => Ok(Step::Setup(setup, content)),
+            _ => self.tag_step(tag, at, content, links, end),
         }
+    }
+
+    /// The same for a tag that is no setup.
+    #[inline]
+    fn tag_step(&mut self, tag: u64, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
         let is_tolerant = P::OPTIONS && self.options.tolerant;
-        if is_tolerant && tag == dialect::UNRESOLVED && self.head(content)?.byte == UNDEFINED {
+        if is_tolerant && tag == dialect::UNRESOLVED && self.first_byte(content) == UNDEFINED {
             return Ok(Step::Unresolved);
         }
-        if at.scope == ScopeId::ROOT {
-            return match self.stray_reference(tag, content)? {
-                Some(_) if is_tolerant => Ok(Step::Unresolved),
-                Some(cause) => Err(cause.error()),
-                None => Ok(Step::Literal),
-            };
+        let step = if tag != dialect::REFERENCE {
+            self.argument(tag, at.scope)?.map_or(Step::Literal, |argument| Step::Argument(argument, content))
+        } else {
+            self.tag_6(at, content, links, end)?
+        };
+        match step {
+            Step::Argument(..) | Step::Shared(_) if at.scope == ScopeId::ROOT && is_tolerant => Ok(Step::Unresolved),
+            Step::Argument(..) if at.scope == ScopeId::ROOT && tag != dialect::REFERENCE => {
+                Err(Cause::StrayTag.error())
+            }
+            Step::Argument(..) | Step::Shared(_) if at.scope == ScopeId::ROOT => Err(Cause::NoTable.error()),
+            step => Ok(step),
         }
-        if tag == dialect::REFERENCE {
-            return self.tag_6(at, content, links);
-        }
-        Ok(self.argument(tag)?.map_or(Step::Literal, |argument| Step::Argument(argument, content, None)))
     }
 
-    /// What is wrong with a tag outside any table, if it is a reference.
-    #[inline(never)]
-    fn stray_reference(&mut self, tag: u64, content: Item) -> Result<Option<Cause>> {
-        if tag != dialect::REFERENCE {
-            let argument = match P::OPTIONS {
-                true => self.dialect(ScopeId::ROOT).argument(tag),
-                false => dialect::current_argument(tag),
-            };
-            return Ok(argument.map(|_| Cause::StrayTag));
-        }
-        let mut head = self.head(content)?;
-        if head.major() == ARRAY && self.count(List::inside(content, head))? == 2 {
-            head = self.head(content.inside(head))?;
-        }
-        Ok(head.is_integer().then_some(Cause::NoTable))
-    }
-
-    /// Tag 6 inside a table, whose content says which reference it is.
+    /// Tag 6, whose content says which reference it is. Outside any table, only an integer or
+    /// `[integer, rump]` as they are written make it one.
     #[inline]
-    fn tag_6(&mut self, at: Item, content: Item, links: u32) -> Result<Step> {
+    fn tag_6(&mut self, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
         let head = self.head(content)?;
         let first = content.inside(head);
         if head.is_integer() {
-            return Ok(Step::Shared(self.dialect(at.scope).shared_index(head), first.pos));
+            end.get_or_insert(first.pos);
+            return Ok(Step::Shared(self.dialect(at.scope).shared_index(head)));
         }
-        if head.byte == ARRAY + 2 && !self.has_splices {
-            let n = self.head(first)?;
-            if n.is_integer() {
-                return self.pair_step(n, at, content, first.inside(n), None);
+        let is_outside = at.scope == ScopeId::ROOT;
+        if head.major() == ARRAY && (is_outside || !self.has_splices) {
+            let list = List::inside(content, head);
+            if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
+                if is_outside {
+                    return Ok(Step::Argument(Argument::FIRST, content));
+                }
+                let n = self.head(first)?;
+                let rump_end = if list.indefinite { Some(self.find_end(content)?) } else { None };
+                return self.pair_step(n, at, content, (first.inside(n), rump_end), end);
             }
         }
-        self.packed_tag_6(at, content, links)
+        match is_outside {
+            true => Ok(Step::Literal),
+            false if P::OPTIONS => self.packed_tag_6(at, content, links, end),
+            false => Err(Cause::NotInFlash.error()),
+        }
     }
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.
     #[inline(never)]
-    fn packed_tag_6(&mut self, at: Item, content: Item, links: u32) -> Result<Step> {
-        let head = self.head(content)?;
-        let (mut found, mut links) = (Resolved { node: Node::Plain(content), end: None }, links);
-        let scratch = self.scratch.len();
-        if head.may_be_reference() {
+    fn packed_tag_6(&mut self, at: Item, content: Item, mut links: u32, end: &mut Option<usize>) -> Result<Step> {
+        let (mut found, scratch) = (Resolved::at(content), self.scratch.len());
+        if self.head(content)?.may_be_reference() {
             links = self.link_inside(links, content)?;
             self.charge(cost::APPLYING)?;
-            found = self.resolve(content, links)?;
+            self.resolve(&mut found, links)?;
             self.scratch.truncate(scratch);
         }
         match found.node {
             node if node.is_unresolved() => return Ok(Step::Unresolved),
             Node::Splice(_) => return Err(self.stray_splice(content)),
-            Node::Plain(item) => {
-                let head = self.head(item)?;
-                if head.is_integer() {
-                    let end = found.end.unwrap_or(item.inside(head).pos);
-                    return Ok(Step::Shared(self.dialect(at.scope).shared_index(head), end));
-                }
+            Node::Plain(item) if self.head(item)?.is_integer() => {
+                let n = self.head(item)?;
+                end.get_or_insert(found.end.unwrap_or(item.inside(n).pos));
+                return Ok(Step::Shared(self.dialect(at.scope).shared_index(n)));
             }
             _ => {}
         }
         if let Some((n, rump)) = self.index_and_rump(found.node, links)? {
-            let end = self.find_end(content)?;
-            return self.pair_step(n, at, content, rump, Some(end));
+            let content_end = self.find_end(content)?;
+            return self.pair_step(n, at, content, (rump, Some(content_end)), end);
         }
         self.note_bare_reference()?;
-        Ok(Step::Argument(Argument::FIRST, content, None))
+        Ok(Step::Argument(Argument::FIRST, content))
     }
 
     /// The two parts of a node that is `[integer, rump]`.
@@ -264,30 +265,29 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let Some(mut list) = self.list(node, links)? else {
             return Ok(None);
         };
-        let Some(index) = self.upcoming(&mut list) else {
+        let (2, Some(index)) = (self.count(&list)?, self.take(&mut list)?) else {
             return Ok(None);
         };
-        if self.count(list)? != 2 {
-            return Ok(None);
-        }
         let links = self.link_inside(links, index)?;
-        let Node::Plain(found) = self.reach(index, None, links, Reach::Peek)?.node else {
-            return Ok(None);
-        };
-        let n = self.head(found)?;
-        if !n.is_integer() {
-            return Ok(None);
-        }
-        self.take(&mut list)?;
-        Ok(self.upcoming(&mut list).map(|rump| (n, rump)))
+        let n = self.peek(index, links)?.map(|item| self.head(item)).transpose()?;
+        Ok(n.filter(|n| n.is_integer()).zip(self.upcoming(&mut list)))
     }
 
-    /// The step for `6([n, rump])`. Up to draft-12, that whole array is the first argument's rump.
+    /// The step for `6([n, rump])`, given the rump and the tag's end if that is elsewhere. Up to
+    /// draft-12, the whole array is the first argument's rump.
     #[inline]
-    fn pair_step(&mut self, n: Head, at: Item, content: Item, rump: Item, end: Option<usize>) -> Result<Step> {
-        Ok(match self.pair(n, at)? {
-            Some(argument) => Step::Argument(argument, rump, end),
-            None => Step::Argument(Argument::FIRST, content, None),
-        })
+    fn pair_step(
+        &mut self,
+        n: Head,
+        at: Item,
+        content: Item,
+        rump: (Item, Option<usize>),
+        end: &mut Option<usize>,
+    ) -> Result<Step> {
+        let Some(argument) = self.pair(n, at)? else {
+            return Ok(Step::Argument(Argument::FIRST, content));
+        };
+        *end = end.or(rump.1);
+        Ok(Step::Argument(argument, rump.0))
     }
 }

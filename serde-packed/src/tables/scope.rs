@@ -196,8 +196,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Finds the entry for the reference `at`. `None` only in tolerant mode.
     #[inline]
-    pub(super) fn lookup(&mut self, at: Item, which: Which, index: u64) -> Result<Option<Entry>> {
-        let index = usize::try_from(index).unwrap_or(usize::MAX);
+    pub(super) fn lookup(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
         #[cfg(feature = "alloc")]
         if let Some(entry) = self.nearby(at.scope, which.in_dictionary(), index) {
             return Ok(Some(entry));

@@ -3,7 +3,7 @@
 //! A text result is checked as UTF-8 once, as a whole, by whoever takes it. A result that is just
 //! one of its pieces is that piece, so that it can still be lent.
 
-use super::{Item, List, Node, Profile, Resolver, ScopeId};
+use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId};
 use crate::error::{Cause, Result};
 use crate::wire::{self, stand_in::StandIn, Head, TEXT};
 
@@ -28,13 +28,13 @@ pub struct Span {
 
 impl Span {
     #[inline]
-    fn is_whole(self) -> bool {
+    fn is_whole(&self) -> bool {
         matches!(self.store, Store::Buffer(_))
     }
 
     /// Its offset, if it lies in one piece in the input.
     #[inline]
-    pub fn offset(self) -> Option<u64> {
+    pub fn offset(&self) -> Option<u64> {
         match self.store {
             Store::Buffer(scope) => Item { pos: self.start, scope }.offset(),
             _ => None,
@@ -42,25 +42,26 @@ impl Span {
     }
 
     #[inline(always)]
-    fn within(self, buf: &[u8]) -> Option<&[u8]> {
+    fn within<'b>(&self, buf: &'b [u8]) -> Option<&'b [u8]> {
         buf.get(self.start..)?.get(..self.len)
     }
 }
 
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
-    /// The content of the string `at`, and its end. Chunks are joined in the scratch buffer.
+    /// The content of the string `at`, whose end goes in `end`. Chunks are joined in the scratch buffer.
     #[inline]
-    pub fn string(&mut self, at: Item, head: Head) -> Result<(Span, usize)> {
+    pub fn string(&mut self, at: Item, head: Head, end: &mut usize) -> Result<Span> {
         let (buf, text) = (self.buffer(at.scope), head.major() == TEXT);
         if head.is_indefinite() {
             let start = self.scratch.len();
             let push = |chunk: &[u8], pos: usize| self.scratch.push(chunk).map_err(|error| error.at(pos as u64));
-            let end = wire::chunks(buf, at.pos, head, push)?;
-            return Ok((self.scratch_from(start, text), end));
+            *end = wire::chunks(buf, at.pos, head, push)?;
+            return Ok(self.scratch_from(start, text));
         }
         let start = at.pos + head.len();
         let len = wire::take(buf, start, head.count())?.len();
-        Ok((Span { start, len, store: Store::Buffer(at.scope), text }, start + len))
+        *end = start + len;
+        Ok(Span { start, len, store: Store::Buffer(at.scope), text })
     }
 
     #[inline]
@@ -69,7 +70,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     #[inline]
-    pub fn bytes(&self, span: Span) -> &[u8] {
+    pub fn bytes(&self, span: &Span) -> &[u8] {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
             Store::Scratch => self.scratch.bytes(),
@@ -83,7 +84,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// The bytes for `'de`, if they lie whole in a buffer that lives so long.
     #[inline]
-    pub fn lent_bytes(&self, span: Span) -> Option<&'de [u8]> {
+    pub fn lent_bytes(&self, span: &Span) -> Option<&'de [u8]> {
         match span.store {
             Store::Buffer(scope) => span.within(self.lent_buffer(scope)),
             _ => None,
@@ -92,7 +93,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// Checks a string as UTF-8.
     #[inline]
-    pub fn text(&self, span: Span) -> Result<&str> {
+    pub fn text(&self, span: &Span) -> Result<&str> {
         wire::utf8(self.bytes(span), span.offset())
     }
 
@@ -116,7 +117,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// Checks a piece that goes into a string of type `text`, unless the check of the whole will do:
     /// if that passes and no piece begins inside a code point, each piece was valid too.
     #[cfg_attr(feature = "alloc", inline(always))]
-    fn check_piece(&self, piece: Span, text: bool) -> Result<()> {
+    fn check_piece(&self, piece: &Span, text: bool) -> Result<()> {
         if piece.text && (!text || matches!(self.bytes(piece).first(), Some(0x80..0xc0))) {
             self.text(piece)?;
         }
@@ -125,19 +126,19 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// Concatenates two strings. `left` has been copied to the scratch buffer at `start`.
     #[inline]
-    pub(super) fn concatenate(&mut self, start: usize, left: Span, mut right: Span, text: bool) -> Result<Span> {
+    pub(super) fn concatenate(&mut self, start: usize, left: &Span, right: &mut Span, text: bool) -> Result<Span> {
         self.check_piece(left, text)?;
         self.check_piece(right, text)?;
         let result = if right.len == 0 {
-            Span { text, ..left }
+            Span { text, ..*left }
         } else if left.len == 0 {
-            Span { text, ..right }
+            Span { text, ..*right }
         } else {
-            self.put_at(start + left.len, &mut right)?;
+            self.put_at(start + left.len, right)?;
             self.scratch_from(start, text)
         };
         if text && left.text != right.text {
-            self.text(result)?;
+            self.text(&result)?;
         }
         Ok(result)
     }
@@ -145,30 +146,35 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// Joins strings, taking them off `items`. The first gives the type, unless `text` does.
     pub(super) fn join(
         &mut self,
-        mut joiner: Span,
+        joiner: &mut Span,
         items: &mut List,
         mut text: Option<bool>,
         links: u32,
-    ) -> Result<Node> {
+        result: &mut Node,
+    ) -> Result<()> {
         let start = self.scratch.len();
         let (mut is_first, mut is_mixed) = (true, !joiner.text);
         // The last part that is not empty.
-        let mut last = Span { len: 0, ..joiner };
+        let mut last = Span { len: 0, ..*joiner };
         while let Some(item) = self.upcoming(items) {
             if !is_first && joiner.len > 0 {
                 self.charge(joiner.len)?;
-                self.put_at(self.scratch.len(), &mut joiner)?;
-                last = joiner;
+                self.put_at(self.scratch.len(), joiner)?;
+                last = *joiner;
             }
-            let here = self.scratch.len();
-            let found = self.operand(item, None, links)?;
-            let (Node::String(mut piece), Some(end)) = (found.node, found.end) else {
-                return if found.node.is_unresolved() { Ok(found.node) } else { Err(item.fault(Cause::JoinOperands)) };
+            let (here, mut found) = (self.scratch.len(), Resolved::at(item));
+            self.operand(&mut found, None, links)?;
+            let (Node::String(piece), Some(end)) = (&mut found.node, found.end) else {
+                if !found.node.is_unresolved() {
+                    return Err(item.fault(Cause::JoinOperands));
+                }
+                *result = Node::UNRESOLVED;
+                return Ok(());
             };
             self.check_piece(piece, *text.get_or_insert(piece.text))?;
-            self.put_at(here, &mut piece)?;
+            self.put_at(here, piece)?;
             if piece.len > 0 {
-                last = piece;
+                last = *piece;
             }
             is_mixed |= !piece.text;
             is_first = false;
@@ -176,14 +182,13 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
         let text = text.unwrap_or(joiner.text);
         self.check_piece(joiner, text)?;
-        let mut result = self.scratch_from(start, text);
-        if last.len == result.len && last.is_whole() {
-            result = Span { text, ..last };
-        }
+        let is_one_part = last.len == self.scratch.len() - start && last.is_whole();
+        let joined = if is_one_part { Span { text, ..last } } else { self.scratch_from(start, text) };
         if text && is_mixed {
-            self.text(result)?;
+            self.text(&joined)?;
         }
-        Ok(Node::String(result))
+        *result = Node::String(joined);
+        Ok(())
     }
 
     /// The text that a stand-in around these bytes stands for.
@@ -191,7 +196,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let start = self.scratch.len();
         for from in (0..bytes.len).step_by(3) {
             let mut group = [0; 3];
-            let len = group.iter_mut().zip(self.bytes(bytes).iter().skip(from)).map(|(to, from)| *to = *from).count();
+            let len = group.iter_mut().zip(self.bytes(&bytes).iter().skip(from)).map(|(to, from)| *to = *from).count();
             let (text, len) = stand_in.spell(&group[..len]);
             self.scratch.push(&text[..len])?;
         }

@@ -34,6 +34,7 @@ pub const NOTE: u8 = 0xdc;
 pub const SELF_DESCRIBED: u64 = 55799;
 
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(target_pointer_width = "32", repr(C, packed(4)))]
 pub struct Head {
     /// The length, count, tag number, integer or float bits; 0 for an indefinite length.
     pub arg: u64,
@@ -52,16 +53,13 @@ impl Head {
     #[inline(always)]
     pub fn try_read(buf: &[u8], pos: usize) -> Option<Head> {
         let (&byte, rest) = buf.get(pos..)?.split_first()?;
-        if !super::FAST {
-            return Head::by_bytes(byte, rest);
-        }
         let info = byte & 31;
         if info < 24 {
             return Some(Head { arg: info.into(), byte, size: 1 });
         }
         // With eight bytes to spare, the width takes a shift and no branch.
         match rest.first_chunk() {
-            Some(&after) if info < 28 && byte != SIMPLE + 24 => {
+            Some(&after) if super::FAST && info < 28 && byte != SIMPLE + 24 => {
                 let width = 1 << (info - 24);
                 Some(Head { arg: u64::from_be_bytes(after) >> (64 - 8 * width), byte, size: 1 + width })
             }
@@ -69,12 +67,12 @@ impl Head {
         }
     }
 
-    /// Reads any head, even one that is near the end, indefinite, or a simple value of two bytes.
-    #[inline(never)]
+    /// A head that is near the end, indefinite, a simple value of two bytes, or malformed.
+    #[cfg_attr(feature = "alloc", inline(never))]
+    #[cfg_attr(not(feature = "alloc"), inline(always))]
     fn by_bytes(byte: u8, rest: &[u8]) -> Option<Head> {
         let size = Head::size_of(byte);
-        let small = if byte & 31 < 24 { byte & 31 } else { 0 };
-        let arg = rest.get(..size - 1)?.iter().fold(small.into(), |arg, &next| arg << 8 | u64::from(next));
+        let arg = rest.get(..size - 1)?.iter().fold(0, |arg, &next| arg << 8 | u64::from(next));
         let is_valid = match byte & 31 {
             INDEFINITE => (BYTES..TAG).contains(&byte),
             info => info < 28 && (byte != SIMPLE + 24 || arg >= 32),

@@ -2,7 +2,7 @@
 
 use super::super::resolve::Step;
 use super::super::scope::{Owner, SlotId, Which};
-use super::super::{Item, Profile, Resolver, ScopeId};
+use super::super::{Item, Profile, Resolved, Resolver, ScopeId};
 use super::Checks;
 use crate::error::{Cause, Result};
 use crate::wire::{self, ARRAY, MAP, TAG};
@@ -62,13 +62,17 @@ impl<P: Profile> Annotator<'_, '_, '_, P> {
     fn item(&mut self, at: Item, depth: usize) -> Result<usize> {
         let depth = depth.checked_sub(1).ok_or_else(|| at.fault(Cause::TooDeep))?;
         let (mark, head) = (self.tables.mark(), self.tables.head(at)?);
+        let mut found = Resolved::at(at);
         // A reference that is at fault is shown as it stands, which is when a tool is needed most.
-        match self.tables.step(at, 0) {
-            Ok(Step::Shared(index, _)) => self.reference(at, Which::Shared, index),
-            Ok(Step::Argument(argument, ..)) => {
+        match self.tables.step(at, 0, &mut None) {
+            Ok(Step::Shared(index)) => self.reference(at, Which::Shared, index),
+            Ok(Step::Argument(argument, _)) => {
                 self.reference(at, Which::of_argument(argument.inverted), argument.index);
             }
-            Ok(Step::Rump(rump, _)) => {
+            Ok(Step::Setup(setup, content))
+                if self.tables.setup(setup, content, 0, &mut found).is_ok_and(|is_it| is_it) =>
+            {
+                let rump = found.node.plain().unwrap_or(at);
                 self.entries(at, rump.scope, depth)?;
                 let end = self.tables.skip(at)?;
                 if (at.pos..end).contains(&rump.pos) && rump.scope.is_input() {
@@ -123,7 +127,7 @@ impl<P: Profile> Annotator<'_, '_, '_, P> {
         Ok(())
     }
 
-    fn reference(&mut self, at: Item, which: Which, index: u64) {
+    fn reference(&mut self, at: Item, which: Which, index: usize) {
         let tables = &mut *self.tables;
         let (mark, lent) = (tables.mark(), self.spare.min(MEANING));
         let limits = tables.limits.restrict(lent, 0);
@@ -140,7 +144,7 @@ impl<P: Profile> Annotator<'_, '_, '_, P> {
         self.found.push(Annotation {
             offset: at.pos,
             role: if which == Which::Shared { Role::Shared } else { Role::Argument },
-            index,
+            index: index as u64,
             entry: found.and_then(|found| found.item.offset()).map(|offset| offset as usize),
             meaning: known.then_some(meaning),
         });

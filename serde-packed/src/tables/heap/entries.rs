@@ -2,7 +2,7 @@
 
 use super::super::resolve::Reach;
 use super::super::scope::Which;
-use super::super::{Item, Node, Profile, Resolver};
+use super::super::{Item, Node, Profile, Resolved, Resolver};
 use super::Checks;
 use crate::dialect;
 use crate::error::{ErrorKind, Result};
@@ -21,8 +21,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let (mark, level, start) = (self.mark(), self.limits.level, out.len());
         let which = if table == Table::Shared { Which::Shared } else { Which::Straight };
         let mut expand = || {
-            let mut item = self.lookup(rump, which, index as u64)?.map_or(rump, |entry| entry.item);
-            if let Node::Splice(content) = self.reach(item, None, 0, Reach::Peek)?.node {
+            let mut item = self.lookup(rump, which, index)?.map_or(rump, |entry| entry.item);
+            let mut found = Resolved::at(item);
+            self.reach(&mut found, None, 0, Reach::Peek)?;
+            if let Node::Splice(content) = found.node {
                 wire::put_head(out, TAG, dialect::SPLICE);
                 item = content;
             }

@@ -74,11 +74,12 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
 
     fn resolved(&mut self, site: Item) -> Result<usize> {
         let (mark, scratch) = (self.tables.mark(), self.tables.scratch.len());
-        let Resolved { node, end } = self.tables.resolve(site, self.links)?;
-        let node_end = self.node(site, node, scratch).map_err(|error| site.locate(error))?;
+        let mut found = Resolved::at(site);
+        self.tables.resolve(&mut found, self.links)?;
+        let node_end = self.node(site, found.node, scratch).map_err(|error| site.locate(error))?;
         self.tables.scratch.truncate(scratch);
         self.tables.release(mark);
-        Ok(end.unwrap_or(node_end))
+        Ok(found.end.unwrap_or(node_end))
     }
 
     fn node(&mut self, site: Item, node: Node, scratch: usize) -> Result<usize> {
@@ -107,10 +108,9 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
     fn leaf(&mut self, at: Item, head: Head) -> Result<usize> {
         let mut end = at.inside(head).pos;
         if head.is_string() {
-            let span;
-            (span, end) = self.tables.string(at, head)?;
+            let span = self.tables.string(at, head, &mut end)?;
             if span.text {
-                self.tables.text(span)?;
+                self.tables.text(&span)?;
             }
         }
         self.out.extend_from_slice(&self.tables.buffer(at.scope)[at.pos..end]);
@@ -119,9 +119,9 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
 
     fn string(&mut self, span: Span) -> Result<()> {
         if span.text {
-            self.tables.text(span)?;
+            self.tables.text(&span)?;
         }
-        wire::put_string(self.out, if span.text { TEXT } else { BYTES }, self.tables.bytes(span));
+        wire::put_string(self.out, if span.text { TEXT } else { BYTES }, self.tables.bytes(&span));
         Ok(())
     }
 
@@ -190,8 +190,8 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
 
     fn record(&mut self, mut keys: List, mut values: List) -> Result<usize> {
         let mut map = self.open_map();
-        while let Some(key) = self.tables.next_key(&mut keys, &mut values, self.links)? {
-            let (written, end) = self.key(&mut map, key)?;
+        while self.tables.next_pair(&mut keys, &mut values, self.links)? {
+            let (written, end) = self.key(&mut map, keys.next)?;
             keys.advance(end);
             values.advance(self.value(values.next, written)?);
         }

@@ -32,7 +32,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         let buf = self.buffer(key.scope);
         if buf.get(key.pos).is_some_and(|&byte| byte < ARRAY) || dialect::short_shared(buf, key.pos).is_some() {
             let (mark, scratch) = (self.mark(), self.scratch.len());
-            let node = self.operand(key, None, links)?.node;
+            let node = self.operand_at(key, links)?;
             let identity = self.leaf_identity(node)?;
             self.release(mark);
             self.scratch.truncate(scratch);
@@ -55,7 +55,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
                 Store::Buffer(scope) => {
                     Identity::String(span.text, self.buffer(scope)[span.start..][..span.len].into())
                 }
-                _ => Identity::String(span.text, self.bytes(span).to_vec().into()),
+                _ => Identity::String(span.text, self.bytes(&span).to_vec().into()),
             }),
             Node::Plain(at) => {
                 let head = self.head(at)?;

@@ -1,7 +1,9 @@
 //! Arrays that lie in no one place, as runs of positions on the stack of members.
 
-use super::super::{cost, Item, List, Node, Profile, Resolver, ScopeId};
+use super::super::scope::SlotId;
+use super::super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
 use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::wire::MAP;
 
 impl<P: Profile> Resolver<'_, '_, P> {
     /// Takes the next item off a list, to be read later, and pays for finding it.
@@ -49,9 +51,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
             let here = self.heap.members.len();
             let mut spliced = None;
-            if let Node::Splice(content) = self.resolve(item, links)?.node {
+            if let Node::Splice(content) = self.node(item, links)? {
                 let deeper = self.link(links, item)?;
-                let node = self.resolve(content, deeper)?.node;
+                let node = self.node(content, deeper)?;
                 spliced = self.list(node, deeper)?;
             }
             let no_array = || item.locate(Error::new(ErrorKind::Splice, "a splice (tag 1115) must hold an array"));
@@ -63,25 +65,44 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The pairs of a record, as members.
     pub(in crate::tables) fn zip(&mut self, mut keys: List, mut values: List, links: u32) -> Result<List> {
         let start = self.heap.members.len();
-        while let Some(value) = self.collect_next(&mut values)? {
-            let key = self.upcoming(&mut keys).ok_or_else(|| value.fault(Cause::LongRecord))?;
-            let is_absent = self.is_undefined(value, links)?;
-            keys.advance(self.pay_for_key(key, is_absent)?);
-            if !is_absent {
-                self.heap.members.extend([key, value]);
-            }
+        while self.next_pair(&mut keys, &mut values, links)? {
+            let pair = [self.take(&mut keys)?, self.collect_next(&mut values)?];
+            self.heap.members.extend(pair.into_iter().flatten());
         }
         Ok(self.members_from(start, values.indefinite))
     }
 
-    pub(in crate::tables) fn concatenate_arrays(&mut self, left: &mut List, right: &mut List) -> Result<Node> {
+    pub(super) fn operand_at(&mut self, item: Item, links: u32) -> Result<Node> {
+        let mut found = Resolved::at(item);
+        self.operand(&mut found, None, links).map(|()| found.node)
+    }
+
+    /// `slot` is that of the left operand, if it is an entry.
+    pub(in crate::tables) fn concatenate_containers(
+        &mut self,
+        left: &mut Node,
+        slot: Option<SlotId>,
+        right: &mut Node,
+        links: u32,
+    ) -> Result<Node> {
+        if self.major(left) == MAP && self.major(right) == MAP {
+            return self.merge(left, slot, right, links);
+        }
+        let (Node::Array(left), Node::Array(right)) = (left, right) else {
+            return Err(Cause::NotConcatenable.error());
+        };
         let start = self.heap.members.len();
         self.push_members(left)?;
         self.push_members(right)?;
         Ok(Node::Array(self.members_from(start, false)))
     }
 
-    pub(in crate::tables) fn join_arrays(&mut self, joiner: List, items: &mut List, links: u32) -> Result<Node> {
+    pub(in crate::tables) fn join_containers(&mut self, joiner: Node, items: &mut List, links: u32) -> Result<Node> {
+        let joiner = match joiner {
+            Node::Array(list) => list,
+            map if self.major(&map) == MAP => return self.join_maps(map, items, links),
+            _ => return Err(Cause::JoinOperands.error()),
+        };
         let (start, mut is_first) = (self.heap.members.len(), true);
         while let Some(item) = self.collect_next(items)? {
             let mut repeated = joiner;
@@ -90,7 +111,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 self.heap.members.push(member);
             }
             let here = self.heap.members.len();
-            match self.operand(item, None, links)?.node {
+            match self.operand_at(item, links)? {
                 Node::Array(list) => self.put_members_at(here, list)?,
                 node if node.is_unresolved() => return Ok(node),
                 _ => return Err(item.fault(Cause::JoinOperands)),
@@ -103,7 +124,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// A joiner's member is read each time that it is repeated, so it costs its weight. Gives its end.
     pub(super) fn pay_for_repeat(&mut self, member: Item) -> Result<usize> {
         let extent = self.measure(member)?;
-        self.charge(extent.weight)?;
+        self.charge(extent.weight())?;
         Ok(extent.end)
     }
 }

@@ -31,7 +31,7 @@ pub(super) struct Base<'a> {
 
 impl<'a, P: Profile> Resolver<'a, '_, P> {
     /// `slot` is that of the left operand, if it is an entry.
-    pub(in crate::tables) fn merge(
+    pub(super) fn merge(
         &mut self,
         left: &mut Node,
         slot: Option<SlotId>,
@@ -54,7 +54,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         Ok(Node::Map(self.members_from(start, false)))
     }
 
-    pub(in crate::tables) fn join_maps(&mut self, joiner: Node, items: &mut List, links: u32) -> Result<Node> {
+    pub(super) fn join_maps(&mut self, joiner: Node, items: &mut List, links: u32) -> Result<Node> {
         self.charge(cost::NEW_MAP)?;
         let (mut pairs, mut operand) = (Vec::new(), 0);
         while let Some(item) = self.collect_next(items)? {
@@ -66,9 +66,11 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
                     self.pay_for_repeat(pair.value)?;
                 }
             }
-            match self.operand(item, None, links)?.node {
+            match self.operand_at(item, links)? {
                 node if node.is_unresolved() => return Ok(node),
-                mut node if self.is_map(&node)? => self.collect_pairs(&mut node, operand, links, &mut pairs)?,
+                mut node if self.major(&node) == crate::wire::MAP => {
+                    self.collect_pairs(&mut node, operand, links, &mut pairs)?
+                }
                 _ => return Err(item.fault(Cause::JoinOperands)),
             }
             operand += 2;
@@ -87,7 +89,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             }
         }
         let mut pairs = Vec::new();
-        let ((), cost, chain) = self.metered(links, |this| this.collect_pairs(map, 0, links, &mut pairs))?;
+        let (cost, chain) = self.metered(links, |this| this.collect_pairs(map, 0, links, &mut pairs))?;
         // Any setup inside the entry will have closed by its next use.
         let lasts = |slot: &SlotId| {
             let lasts = |item: Item| !item.scope.is_input() || item.scope <= self.heap.slots[slot.0].scope;

@@ -180,31 +180,30 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         argument: Argument,
         rump: Item,
         links: u32,
-    ) -> Result<Resolved> {
+        found: &mut Resolved,
+    ) -> Result<()> {
         if let Some(span) = self.composed(id, links, 0) {
-            return Ok(Resolved { node: Node::String(span), end: Some(at.pos) });
+            found.node = Node::String(span);
+            found.end.get_or_insert(at.pos);
+            return Ok(());
         }
-        let (resolved, cost, chain) = self.metered(links, |this| this.apply(at, argument, rump, links))?;
-        if let Node::String(span) = resolved.node {
+        let (cost, chain) = self.metered(links, |this| this.apply(at, argument, rump, links, found))?;
+        if let Node::String(span) = found.node {
             if let Some(form) = self.keep(span, cost, chain) {
                 self.heap.slots[id.0].form = form;
             }
         }
-        Ok(resolved)
+        Ok(())
     }
 
-    /// Runs `work`, and also gives what it cost and how many links it added to the chain at most.
+    /// Runs `work`, and gives what it cost and how many links it added to the chain at most.
     #[inline]
-    pub(super) fn metered<T>(
-        &mut self,
-        links: u32,
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<(T, usize, u32)> {
+    pub(super) fn metered(&mut self, links: u32, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<(usize, u32)> {
         let (budget, outer_chain) = (self.limits.budget, core::mem::replace(&mut self.limits.longest_chain, links));
         let result = work(self);
         let chain = self.limits.longest_chain - links;
         self.limits.longest_chain = self.limits.longest_chain.max(outer_chain);
-        Ok((result?, budget - self.limits.budget, chain))
+        result.map(|()| (budget - self.limits.budget, chain))
     }
 
     fn keep(&mut self, span: Span, cost: usize, chain: u32) -> Option<Form<'de>> {
