@@ -12,10 +12,13 @@ pub const RECORD: u64 = 114;
 pub const UNRESOLVED: u64 = 1112;
 pub const SPLICE: u64 = 1115;
 /// The tag that says that text is a URI. The source of tag 213 is the same with or without it.
-const URI: u64 = 32;
+const URI: u8 = 32;
 
 pub fn without_uri_tag(source: &[u8]) -> &[u8] {
-    source.strip_prefix(&[TAG + 24, URI as u8]).unwrap_or(source)
+    match source {
+        [0xd8, URI, text @ ..] => text,
+        _ => source,
+    }
 }
 
 /// How many argument references of each direction have a tag of their own in draft-19.
@@ -252,6 +255,12 @@ impl Dialect {
 }
 
 impl Setup {
+    /// Whether it is tag 51 or 6, which draft-19 does not have, and which is a setup only with the right content.
+    #[inline]
+    pub fn is_older(self) -> bool {
+        matches!(self, Setup::Affixes | Setup::RumpFirst)
+    }
+
     /// The setup that a tag may be. Other protocols use 51 and 6 too: there the content decides.
     #[inline]
     pub fn from_tag(tag: u64) -> Option<Setup> {

@@ -6,7 +6,7 @@
 use super::stream::Stream;
 use super::tagged::ShownTag;
 use crate::error::{Cause, Error, Result};
-use crate::tables::{Item, Mark, Options, Profile, Resolver, ScopeId, Scratch};
+use crate::tables::{Item, Options, Profile, Resolver, ScopeId, Scratch};
 
 pub struct Decoder<'a, 'de, P: Profile> {
     /// The buffer that the cursor is in.
@@ -24,16 +24,6 @@ pub struct Decoder<'a, 'de, P: Profile> {
     pub(super) checks_pairs: bool,
     pub(super) tables: Resolver<'a, 'de, P>,
     pub(super) stream: Option<Stream<'a, 'de>>,
-}
-
-/// What to restore once a value that was reached through references or tags has been read.
-#[derive(Clone, Copy)]
-pub(super) struct Frame {
-    /// Where to go on from. `None` for wherever the value ends.
-    pub back: Option<usize>,
-    scope: ScopeId,
-    pub level: usize,
-    mark: Mark,
 }
 
 impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
@@ -141,17 +131,5 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
             self.buf = self.tables.buffer(to.scope);
             self.lent = self.tables.lent_buffer(to.scope);
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn frame(&self) -> Frame {
-        Frame { back: None, scope: self.scope, level: self.tables.limits.level, mark: self.tables.mark() }
-    }
-
-    #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn leave(&mut self, frame: &Frame) {
-        self.jump(Item { pos: frame.back.unwrap_or(self.pos), scope: frame.scope });
-        self.tables.limits.level = frame.level;
-        self.tables.release(frame.mark);
     }
 }

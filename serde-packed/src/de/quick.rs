@@ -278,11 +278,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     fn open_shared(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
         let (container, end) = self.tables.shared_container(self.here(), major)?;
         walk.exit = match container {
-            Container::Counted { first, .. } if first.scope != self.scope => {
-                let mut frame = self.frame();
-                frame.back = Some(end);
-                Exit::Leave(frame)
-            }
+            Container::Counted { first, .. } if first.scope != self.scope => self.exit(Some(end)),
             _ => Exit::Back(end),
         };
         self.enter(container, walk);

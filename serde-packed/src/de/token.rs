@@ -2,14 +2,15 @@
 //!
 //! None of this depends on the visitor, so it is compiled once.
 
-use super::decoder::{Decoder, Frame};
+use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::read::EitherLifetime;
-use super::walk::{Exit, Numbers, Others, Walk};
+use super::walk::{Numbers, Others, Walk};
 use crate::dialect;
 use crate::error::{Cause, Result};
 use crate::tables::{Item, Node, Profile, Resolved, Span};
 use crate::wire::{self, stand_in::StandIn, Head, ARRAY, FALSE, MAP, NULL, SIMPLE, TAG, TEXT, UNDEFINED};
+use core::num::NonZeroU8;
 
 /// What the target asked for, where that changes how an item is presented.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,13 +53,13 @@ pub(super) enum Ahead {
     Hold,
 }
 
-/// A tag, as far as it can shape a byte string: those that do are all below 255.
+/// A tag, as far as it can shape a byte string: those that do are all from 1 to 254.
 #[derive(Clone, Copy)]
-pub(super) struct Shaping(u8);
+pub(super) struct Shaping(NonZeroU8);
 
 impl Shaping {
     pub fn new(tag: u64) -> Shaping {
-        Shaping(tag.min(u8::MAX.into()) as u8)
+        Shaping(u8::try_from(tag).ok().and_then(NonZeroU8::new).unwrap_or(NonZeroU8::MAX))
     }
 }
 
@@ -96,13 +97,13 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[inline(never)]
     pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
-        let (mut frame, mut dropped_tag) = (self.frame(), None);
+        walk.exit = self.exit(None);
         loop {
             let (site, options) = (self.here(), self.options());
             let mut found = Resolved::at(site);
             if self.buf.get(self.pos).is_some_and(|byte| (TAG..FALSE).contains(byte)) {
                 self.tables.resolve(&mut found, 0)?;
-                frame.back = frame.back.or(found.end);
+                walk.ends_at(found.end);
             }
             let head = match (&found.node, self.stream()) {
                 (_, Some(stream)) => match stream.head(options)? {
@@ -115,46 +116,45 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
                     self.pos += head.len();
                     head
                 }
-                (Node::String(span), None) => return self.string(span, dropped_tag, want, &frame, walk),
-                (node, None) => return self.open_composed(node, site, want, &frame, walk),
+                (Node::String(span), None) => return self.string(span, want, walk),
+                (node, None) => return self.open_composed(node, site, want, walk),
             };
             if head.is_string() {
-                return self.written_string(&head, dropped_tag, want, &frame, walk);
+                return self.written_string(&head, want, walk);
             } else if !matches!(head.major(), ARRAY | MAP | TAG) {
-                return self.scalar(&head, want, &frame);
+                return self.scalar(&head, want, walk);
             }
             self.descend(site)?;
             if head.major() != TAG {
-                return self.open_written(&head, want, &mut frame, walk);
+                return self.open_written(&head, want, walk);
             } else if want == Want::Tag {
-                walk.exit = Exit::Leave(frame);
                 return Ok(Token::Tag(head.arg));
             }
-            match dialect::foreign_reference(head.arg) {
-                Some(cause) if options.unpacking => return Err(cause.error()),
-                _ if head.arg == wire::SELF_DESCRIBED => {}
-                _ => dropped_tag = Some(Shaping::new(head.arg)),
-            }
+            self.drop_tag(head.arg, walk)?;
         }
+    }
+
+    #[inline(never)]
+    fn drop_tag(&self, tag: u64, walk: &mut Walk<'a>) -> Result<()> {
+        match dialect::foreign_reference(tag) {
+            Some(cause) if self.options().unpacking => return Err(cause.error()),
+            _ if tag == wire::SELF_DESCRIBED => {}
+            _ => walk.dropped_tag = Some(Shaping::new(tag)),
+        }
+        Ok(())
     }
 
     /// Opens an array or a map that is written out, with the cursor past its head.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn open_written(
-        &mut self,
-        head: &Head,
-        want: Want,
-        frame: &mut Frame,
-        walk: &mut Walk<'a>,
-    ) -> Result<Token<'static, 'de>> {
+    fn open_written(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
         let is_map = head.major() == MAP;
         if !is_map && self.tables.has_splices && !self.is_streaming() {
             let at = self.here().moved_to(self.pos - head.len());
             let list = self.tables.elements(at, *head, 0)?;
             if !list.is_in_place() {
-                frame.back = frame.back.or(Some(self.tables.skip(at)?));
+                walk.ends_at(Some(self.tables.skip(at)?));
                 walk.others = Others::Listed(list);
-                return Ok(self.opened(is_map, want, frame, walk));
+                return Ok(Token::Seq);
             }
         }
         if head.is_indefinite() {
@@ -164,19 +164,12 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         } else {
             walk.left = head.count();
         }
-        Ok(self.opened(is_map, want, frame, walk))
+        Ok(self.opened(is_map, want, walk))
     }
 
     /// Opens an array or a map that a function has made.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn open_composed(
-        &mut self,
-        node: &Node,
-        site: Item,
-        want: Want,
-        frame: &Frame,
-        walk: &mut Walk<'a>,
-    ) -> Result<Token<'static, 'de>> {
+    fn open_composed(&mut self, node: &Node, site: Item, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
         match node {
             Node::Record { keys, values } => self.enter_record(keys, values, walk),
             #[cfg(feature = "alloc")]
@@ -184,12 +177,11 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
             _ => return Err(self.tables.stray_splice(site)),
         }
         self.tables.descend(site).map_err(|error| site.locate(error))?;
-        Ok(self.opened(!matches!(node, Node::Array(_)), want, frame, walk))
+        Ok(self.opened(!matches!(node, Node::Array(_)), want, walk))
     }
 
     #[inline]
-    fn opened(&self, is_map: bool, want: Want, frame: &Frame, walk: &mut Walk<'a>) -> Token<'static, 'de> {
-        walk.exit = Exit::Leave(*frame);
+    fn opened(&self, is_map: bool, want: Want, walk: &mut Walk<'a>) -> Token<'static, 'de> {
         if !is_map {
             return Token::Seq;
         }
@@ -198,7 +190,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn scalar(&mut self, head: &Head, want: Want, frame: &Frame) -> Result<Token<'static, 'de>> {
+    fn scalar(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
         let leaf = match Leaf::from_head(*head) {
             _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::Unsigned(head.arg, 1),
             _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
@@ -211,26 +203,19 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         if let Some(stream) = self.stream() {
             stream.state.keys.see(|| Some(leaf));
         }
-        self.leave(frame);
+        self.leave(walk);
         Ok(Token::Leaf(leaf))
     }
 
     /// A string that is written out, with the cursor past its head.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn written_string(
-        &mut self,
-        head: &Head,
-        tag: Option<Shaping>,
-        want: Want,
-        frame: &Frame,
-        walk: &mut Walk<'a>,
-    ) -> Result<Token<'_, 'de>> {
+    fn written_string(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
         if !self.is_streaming() {
             let span = self.tables.string(self.here().moved_to(self.pos - head.len()), *head, &mut self.pos)?;
-            return self.string(&span, tag, want, frame, walk);
+            return self.string(&span, want, walk);
         }
-        self.leave(frame);
-        let shape = self.shape(tag, want);
+        self.leave(walk);
+        let shape = self.shape(walk.dropped_tag, want);
         let stream = self.stream.as_mut().ok_or_else(|| Cause::Ended.error())?;
         if head.major() == TEXT {
             return stream.text(*head).map(Token::Leaf);
@@ -254,15 +239,8 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn string(
-        &mut self,
-        span: &Span,
-        tag: Option<Shaping>,
-        want: Want,
-        frame: &Frame,
-        walk: &mut Walk<'a>,
-    ) -> Result<Token<'_, 'de>> {
-        self.leave(frame);
+    fn string(&mut self, span: &Span, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
+        self.leave(walk);
         let lent = self.tables.lent_bytes(span);
         if span.text {
             return Ok(Token::Leaf(match lent {
@@ -270,7 +248,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
                 None => Leaf::Str(self.tables.text(span)?),
             }));
         }
-        match self.shape(tag, want) {
+        match self.shape(walk.dropped_tag, want) {
             Shape::Numbers(tag) => walk.open_numbers(Numbers::Span(*span), span.len, tag),
             Shape::Spelled(stand_in) if P::OPTIONS => {
                 let text = self.tables.spell(stand_in, *span)?;
@@ -284,7 +262,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[inline]
     fn shape(&self, dropped: Option<Shaping>, want: Want) -> Shape {
         let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level).map(|shown| shown.tag);
-        let Shaping(tag) = dropped.or(shown).unwrap_or(Shaping(0));
+        let tag = dropped.or(shown).map_or(0, |Shaping(tag)| tag.get());
         let is_bignum = matches!(tag, POSITIVE | NEGATIVE);
         match want {
             Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },

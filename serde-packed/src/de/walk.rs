@@ -2,14 +2,14 @@
 //!
 //! Most lie side by side at the cursor, and a count is all that it takes to find them.
 
-use super::decoder::{Decoder, Frame};
+use super::decoder::Decoder;
 use super::single::Element as Number;
-use super::token::{Ahead, Token};
+use super::token::{Ahead, Shaping, Token};
 use crate::error::{Cause, Result};
-use crate::tables::{List, Profile, Span};
+use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
 use crate::wire::{typed_array::Element, Head, BREAK};
 
-/// The state of one open container.
+/// The state of one value that is being read.
 pub(super) struct Walk<'a> {
     /// How many elements or pairs follow at the cursor.
     pub left: usize,
@@ -17,6 +17,8 @@ pub(super) struct Walk<'a> {
     pub exit: Exit,
     /// In tolerant mode: a pair with an unresolved key or value is passed over.
     pub skips_unresolved: bool,
+    /// The innermost tag around the value that the target has not been shown.
+    pub dropped_tag: Option<Shaping>,
 }
 
 /// Members that take more than a count to find.
@@ -55,15 +57,22 @@ pub(super) enum Numbers<'a> {
     Span(Span),
 }
 
-/// Where the cursor goes when the container ends.
+/// Where the cursor goes when the value ends.
 pub(super) enum Exit {
-    /// It never went in: the members are not in the input as items.
+    /// It has gone there already.
     Never,
     Stay,
     /// To this position in the same scope.
     #[cfg(feature = "alloc")]
     Back(usize),
-    Leave(Frame),
+    /// The value may have been reached through references or tags, so all this is to be restored.
+    Leave {
+        /// `None` for wherever the value ends.
+        back: Option<usize>,
+        scope: ScopeId,
+        level: usize,
+        mark: Mark,
+    },
 }
 
 /// What comes next in an array.
@@ -74,7 +83,15 @@ pub(super) enum Next {
 }
 
 impl<'a> Walk<'a> {
-    pub const EMPTY: Self = Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false };
+    pub const EMPTY: Self = Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false, dropped_tag: None };
+
+    /// Notes where the value ends as it is written, unless an earlier reference has said so.
+    #[inline]
+    pub fn ends_at(&mut self, end: Option<usize>) {
+        if let Exit::Leave { back: back @ None, .. } = &mut self.exit {
+            *back = end;
+        }
+    }
 
     /// Opens a typed array, or a byte string as an array of its bytes.
     pub fn open_numbers<'de>(&mut self, source: Numbers<'a>, len: usize, tag: u8) -> Result<Token<'static, 'de>> {
@@ -211,7 +228,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             Others::Record { values, .. } => values.next,
             _ => key.moved_to(self.tables.skip(key)?),
         };
-        let unresolved = Some(crate::tables::Item::UNRESOLVED);
+        let unresolved = Some(Item::UNRESOLVED);
         self.tables.glance(|tables| Ok(tables.peek(key, 0)? == unresolved || tables.peek(value, 0)? == unresolved))
     }
 
@@ -256,17 +273,32 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     #[inline(never)]
     fn end_slowly(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
         let outcome = if expects_end { self.expect_end(walk) } else { Ok(()) };
-        match &walk.exit {
+        self.leave(walk);
+        outcome
+    }
+
+    /// The exit of a value that begins at the cursor.
+    #[inline(always)]
+    pub(super) fn exit(&self, back: Option<usize>) -> Exit {
+        Exit::Leave { back, scope: self.scope, level: self.tables.limits.level, mark: self.tables.mark() }
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn leave(&mut self, walk: &Walk<'a>) {
+        match walk.exit {
             Exit::Never => {}
             Exit::Stay => self.tables.limits.level -= 1,
             #[cfg(feature = "alloc")]
             Exit::Back(pos) => {
-                self.pos = *pos;
+                self.pos = pos;
                 self.tables.limits.level -= 1;
             }
-            Exit::Leave(frame) => self.leave(frame),
+            Exit::Leave { back, scope, level, mark } => {
+                self.jump(Item { pos: back.unwrap_or(self.pos), scope });
+                self.tables.limits.level = level;
+                self.tables.release(mark);
+            }
         }
-        outcome
     }
 
     #[inline]

@@ -85,6 +85,6 @@ impl Weight {
 #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> Result<usize> {
     let mut weight = Weight::default();
-    let end = wire::skip_with(buf, pos, depth, &mut |byte, pos| weight.add(buf, byte, pos))?;
+    let end = wire::skip_with(buf, pos, depth, &mut |buf, byte, pos| weight.add(buf, byte, pos))?;
     Ok(weight.total(end - pos))
 }

@@ -89,7 +89,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Starts afresh at the outermost setup, and refuses one of another draft inside it.
     pub(super) fn note_setup(&mut self, setup: Setup, at: Item) -> Result<()> {
         if !P::OPTIONS {
-            return if Dialect::Draft19.has_setup(setup) { Ok(()) } else { Err(Cause::OlderDialect.error()) };
+            return if setup.is_older() { Err(Cause::OlderDialect.error()) } else { Ok(()) };
         }
         if at.scope != ScopeId::ROOT {
             return if self.detection.dialect.has_setup(setup) { Ok(()) } else { Err(Cause::MixedDialects.error()) };
@@ -162,9 +162,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Err(Cause::MixedDialects.error());
         }
         if self.detection.state != State::Sure && evidence.old && !evidence.surely_old {
-            wire::skip_with(self.input, self.detection.start, self.skip_depth(), &mut |byte, pos| {
+            wire::skip_with(self.input, self.detection.start, self.skip_depth(), &mut |buf, byte, pos| {
                 if byte & 0xe0 == TAG {
-                    evidence.see_at(self.input, pos);
+                    evidence.see_at(buf, pos);
                 }
             })?;
             if !evidence.surely_old {

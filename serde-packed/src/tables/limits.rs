@@ -1,5 +1,6 @@
 //! The limits that keep a few bytes from describing endless work: size, depth, chains and loops.
 
+use super::profile::Few;
 use super::{cost, Item, Options, Profile, Resolver};
 use crate::error::{Cause, Result};
 
@@ -19,7 +20,7 @@ const WATCHED_LINK: u32 = 4;
 const GLANCES: usize = 8;
 
 #[derive(Clone)]
-pub struct Limits {
+pub struct Limits<W> {
     /// What the references that are yet to be followed may cost.
     pub budget: usize,
     /// The same for looking ahead, which depends on the target and so is no part of an item's cost.
@@ -34,40 +35,35 @@ pub struct Limits {
     /// The longest chain since this was last reset.
     #[cfg(feature = "alloc")]
     pub(super) longest_chain: u32,
-    nesting: Option<Watch>,
-    chain: Option<Watch>,
+    nesting: W,
+    chain: W,
 }
 
-/// Finds a loop in a path with no stack, by noting the positions at a few of its steps.
+/// Finds a loop in a path with no stack, by noting the positions at a few of its steps. A position
+/// means the same wherever it is reached from, so to reach it from within itself is a loop.
 ///
-/// A position means the same wherever it is reached from, so to reach it from within itself is a loop.
-#[derive(Clone, Default)]
-struct Watch([usize; 4]);
-
-impl Watch {
-    /// Takes in the item at this step of the path. Each step before it has been seen. An item that is
-    /// entered as a part of another may go on to be a reference, which is a step of its own.
-    #[inline(never)]
-    fn see(watch: &mut Option<Watch>, step: usize, item: Item, is_part: bool) -> Result<()> {
-        // 0 is for what cannot be part of a loop.
-        let in_table = item.scope.is_input() && item.scope != super::ScopeId::ROOT;
-        let place = if in_table { 2 * item.pos + 1 + usize::from(is_part) } else { 0 };
-        let mut noted_step = 0;
-        for noted in &mut watch.get_or_insert_with(Watch::default).0 {
-            if step == noted_step {
-                *noted = place;
-            } else if step > noted_step && place == *noted && in_table {
-                return Err(item.fault(Cause::Loop));
-            }
-            noted_step = 16 * noted_step.max(1);
+/// Each step before this one has been seen. An item that is entered as a part of another may go on
+/// to be a reference, which is a step of its own.
+#[cfg_attr(feature = "alloc", inline(never))]
+fn watch(places: &mut impl Few<usize>, step: usize, item: Item, is_part: bool) -> Result<()> {
+    // 0 is for what cannot be part of a loop.
+    let in_table = item.scope.is_input() && item.scope != super::ScopeId::ROOT;
+    let place = if in_table { 2 * item.pos + 1 + usize::from(is_part) } else { 0 };
+    let mut noted_step = 0;
+    for noted in places.as_mut() {
+        if step == noted_step {
+            *noted = place;
+        } else if step > noted_step && place == *noted && in_table {
+            return Err(item.fault(Cause::Loop));
         }
-        Ok(())
+        noted_step = 16 * noted_step.max(1);
     }
+    Ok(())
 }
 
-impl Limits {
+impl<W: Few<usize>> Limits<W> {
     #[inline(always)]
-    pub fn new(options: &Options<'_>, len: usize) -> Limits {
+    pub fn new(options: &Options<'_>, len: usize) -> Self {
         let budget = match options.max_size {
             Some(size) => usize::try_from(size).unwrap_or(usize::MAX),
             None => cost::allowance(len),
@@ -81,13 +77,13 @@ impl Limits {
             unchecked: options.max_depth.min(WATCHED_LEVEL),
             #[cfg(feature = "alloc")]
             longest_chain: 0,
-            nesting: None,
-            chain: None,
+            nesting: W::default(),
+            chain: W::default(),
         }
     }
 
     /// Goes on from where another reader of the same top-level item has got to.
-    pub fn take_over(&mut self, other: &Limits) {
+    pub fn take_over(&mut self, other: &Self) {
         self.budget = other.budget;
         self.spare = other.spare;
         self.level = other.level;
@@ -95,8 +91,8 @@ impl Limits {
 
     /// Starts afresh with a small budget, for work that is no part of reading. Gives the present state.
     #[cfg(feature = "alloc")]
-    pub(super) fn restrict(&mut self, budget: usize, level: usize) -> Limits {
-        let small = Limits { budget, spare: budget, is_glancing: false, level, nesting: None, chain: None, ..*self };
+    pub(super) fn restrict(&mut self, budget: usize, level: usize) -> Self {
+        let small = Limits { budget, spare: budget, is_glancing: false, level, nesting: W::default(), chain: W::default(), ..*self };
         core::mem::replace(self, small)
     }
 
@@ -160,7 +156,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub fn descend(&mut self, site: Item) -> Result<()> {
         let level = self.limits.level + 1;
         if let Some(step) = level.checked_sub(WATCHED_LEVEL) {
-            Watch::see(&mut self.limits.nesting, step, site, false)?;
+            watch(&mut self.limits.nesting, step, site, false)?;
         }
         if level >= self.options.max_depth {
             return Err(Cause::TooDeep.error());
@@ -184,7 +180,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline]
     fn lengthen(&mut self, links: u32, at: Item, is_part: bool) -> Result<u32> {
         if let Some(step) = (links + 1).checked_sub(WATCHED_LINK) {
-            Watch::see(&mut self.limits.chain, step as usize, at, is_part)?;
+            watch(&mut self.limits.chain, step as usize, at, is_part)?;
         }
         if !self.allows_chain(links + 1) {
             return Err(Cause::LongChain.error());

@@ -154,18 +154,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Passes over an item. Its tags still count against a guess at the dialect, since a wrong guess
     /// would otherwise go unnoticed just because a field is ignored.
     pub(super) fn measure(&mut self, item: Item) -> Result<Extent> {
-        let (buf, mut weight, mut evidence) = (self.buffer(item.scope), cost::Weight::default(), Evidence::default());
-        let heeds_hints = self.heeds_hints(item);
-        let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |byte, pos| {
+        let buf = self.buffer(item.scope);
+        let mut seen = (cost::Weight::default(), self.heeds_hints(item).then(Evidence::default));
+        let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
+            let (weight, hints) = &mut seen;
             weight.add(buf, byte, pos);
-            if P::OPTIONS && heeds_hints && byte & 0xe0 == TAG {
-                evidence.see_at(buf, pos);
+            if let Some(hints) = hints.as_mut().filter(|_| P::OPTIONS && byte & 0xe0 == TAG) {
+                hints.see_at(buf, pos);
             }
         })?;
-        if heeds_hints {
-            self.note_hints(evidence)?;
+        if let Some(hints) = seen.1.filter(|_| P::OPTIONS) {
+            self.note_hints(hints)?;
         }
-        Ok(Extent { end, len: end - item.pos, parts: weight })
+        Ok(Extent { end, len: end - item.pos, parts: seen.0 })
     }
 
     /// Packing may wrap each level in another, so skipping allows twice the nesting limit.

@@ -39,7 +39,7 @@ use crate::error::{Cause, Error, Result};
 use crate::wire::{self, Head, Stack};
 
 /// Says which tables are in force for an item, and so also which buffer it lies in.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct ScopeId(u32);
 
 impl ScopeId {
@@ -63,7 +63,7 @@ impl ScopeId {
 }
 
 /// Where an item lies, not yet resolved.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Item {
     pub pos: usize,
     pub scope: ScopeId,
@@ -162,14 +162,14 @@ pub struct Resolver<'a, 'de, P: Profile> {
     /// The input again if it lives for `'de`, or else empty.
     lent: &'de [u8],
     pub options: &'a Options<'de>,
-    pub limits: limits::Limits,
+    pub limits: limits::Limits<P::Watched>,
     pub scratch: Scratch<'a>,
     detection: detect::Detection,
-    scopes: Stack<scope::Scope, P::Scopes>,
+    scopes: Stack<scope::Scope<P::Tables>, P::Scopes>,
     /// How many entries the open setups have written out.
     entries: usize,
     /// Where they lie, if there is no heap.
-    index: Option<index::Index>,
+    index: index::Index<P::Checkpoints>,
     #[cfg(feature = "alloc")]
     heap: heap::Heap<'a, 'de>,
     /// Some shared item is a splice, so an array's head may not give its length.
@@ -191,7 +191,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             detection: detect::Detection::new(options),
             scopes: Stack::new(),
             entries: 0,
-            index: None,
+            index: index::Index::default(),
             #[cfg(feature = "alloc")]
             heap: heap::Heap::new(),
             has_splices: false,

@@ -32,18 +32,14 @@ impl Which {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Table {
+#[derive(Clone, Copy, Default)]
+pub struct Table {
     /// How many indices it takes up, and so how far it shifts the inherited entries.
     pub width: usize,
     /// The number of its first entry, among those of the item or of the dictionary.
     pub first: usize,
     /// Where that lies, if it is in the item. For tag 213, where the source does.
     pub start: Item,
-}
-
-impl Table {
-    pub const EMPTY: Table = Table { width: 0, first: 0, start: Item { pos: 0, scope: ScopeId::ROOT } };
 }
 
 /// Who has a scope's entries.
@@ -57,15 +53,24 @@ pub(super) enum Owner {
 
 /// What one setup adds.
 #[derive(Clone, Copy)]
-pub struct Scope {
+pub struct Scope<T> {
     pub(super) parent: ScopeId,
     pub(super) owner: Owner,
-    pub(super) tables: [Table; 3],
+    /// In the order of [`Which`]. The last serves for any that the profile has no room for.
+    pub(super) tables: T,
     /// The number of entries before this scope added its own.
     entries_before: usize,
     /// How many setups are around it.
     #[cfg(feature = "alloc")]
     level: usize,
+}
+
+impl<T: AsRef<[Table]>> Scope<T> {
+    #[inline(always)]
+    pub(super) fn table(&self, which: Which) -> Table {
+        let tables = self.tables.as_ref();
+        tables[(which as usize).min(tables.len() - 1)]
+    }
 }
 
 /// An entry that was looked up.
@@ -147,6 +152,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Opens a scope that has no entries yet.
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub(super) fn open(&mut self, parent: ScopeId) -> Result<ScopeId> {
         if !P::HEAP && self.scopes.is_full() {
             return Err(Cause::NeedsScopes.error());
@@ -154,7 +160,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let scope = Scope {
             parent,
             owner: Owner::Item,
-            tables: [Table::EMPTY; 3],
+            tables: P::Tables::default(),
             entries_before: self.entries,
             #[cfg(feature = "alloc")]
             level: self.scope(parent).map_or(0, |parent| parent.level + 1),
@@ -176,11 +182,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[inline]
-    pub(super) fn scope(&self, id: ScopeId) -> Option<&Scope> {
+    pub(super) fn scope(&self, id: ScopeId) -> Option<&Scope<P::Tables>> {
         self.scopes.get(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
-    pub(super) fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope> {
+    pub(super) fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope<P::Tables>> {
         self.scopes.get_mut(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
@@ -188,7 +194,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(super) fn argument_count(&self, mut id: ScopeId) -> usize {
         let mut count = 0usize;
         while let Some(scope) = self.scope(id) {
-            count = count.saturating_add(scope.tables[Which::Straight as usize].width);
+            count = count.saturating_add(scope.table(Which::Straight).width);
             id = scope.parent;
         }
         count
@@ -210,9 +216,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let (owner, table) = loop {
             let Some(scope) = self.scope(id) else {
                 let owner = if id == ScopeId::APPLICATION { Owner::Dictionary(0) } else { Owner::Unknown };
-                break (owner, Table::EMPTY);
+                break (owner, Table::default());
             };
-            let table = scope.tables[which as usize];
+            let table = scope.table(which);
             if rest < table.width {
                 break (scope.owner, table);
             }
@@ -225,7 +231,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let entry = match owner {
             #[cfg(feature = "alloc")]
             Owner::Item if P::HEAP => self.heap.entry(SlotId(number)),
-            Owner::Item => Some(self.search(table, number)?),
+            Owner::Item => Some(self.search(&table, number)?),
             Owner::Dictionary(dictionary) => self.dictionary_entry(dictionary, which.in_dictionary(), number),
             Owner::Unknown => None,
         };
@@ -249,7 +255,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         let what = if which == Which::Shared { "shared item" } else { "argument" };
         let error = at.fault(Cause::Unpopulated);
-        match self.scope(id).map(|scope| (scope.owner, scope.tables[0].start)) {
+        match self.scope(id).map(|scope| (scope.owner, scope.table(which).start)) {
             #[cfg(feature = "alloc")]
             Some((owner, source)) if P::HEAP => {
                 let name = self.describe(source);

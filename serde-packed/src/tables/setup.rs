@@ -11,7 +11,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// tag's content shows that it is no setup.
     #[inline(never)]
     pub(super) fn setup(&mut self, setup: Setup, content: Item, links: u32, found: &mut Resolved) -> Result<bool> {
-        if matches!(setup, Setup::Affixes | Setup::RumpFirst) && !self.is_shaped(setup, content)? {
+        if setup.is_older() && !self.is_shaped(setup, content)? {
             return Ok(false);
         }
         self.note_setup(setup, found.node.plain().unwrap_or(content))?;
@@ -37,7 +37,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             (Setup::RumpFirst, 2..) if P::OPTIONS => {
                 rump = self.take(&mut parts)?;
                 let (prefixes, shared) = (self.table(&mut parts, inner, links)?, self.note_entries(&mut parts, inner)?);
-                for (which, table) in [shared, prefixes, Table::EMPTY].into_iter().enumerate() {
+                for (which, table) in [shared, prefixes, Table::default()].into_iter().enumerate() {
                     self.set_tables(id, which, table);
                 }
             }
@@ -54,7 +54,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Sets one of a scope's tables, and the later ones too, for a setup that gives no more.
     fn set_tables(&mut self, id: ScopeId, first: usize, table: Table) {
         if let Some(scope) = self.scope_mut(id) {
-            scope.tables.iter_mut().skip(first).for_each(|place| *place = table);
+            scope.tables.as_mut().iter_mut().skip(first).for_each(|place| *place = table);
         }
     }
 

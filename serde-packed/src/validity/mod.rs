@@ -151,7 +151,7 @@ impl TagCheck for TagRules {
 /// What it takes from the budget to make a `Value` of the content, typed arrays spread out.
 fn value_cost(content: &[u8], depth: usize) -> Result<usize> {
     let mut numbers = 0;
-    wire::skip_with(content, 0, depth, &mut |_, pos| {
+    wire::skip_with(content, 0, depth, &mut |_, _, pos| {
         if let Some(head) = Head::try_read(content, pos).filter(|head| head.tag().and_then(Element::from_tag).is_some())
         {
             numbers += Plain(&content[pos + head.len()..]).string(wire::BYTES).map_or(0, |bytes| bytes.len());

@@ -26,16 +26,16 @@ const LENGTHS: [u8; 256] = {
 /// `depth` bounds the nesting of indefinite lengths.
 #[inline]
 pub fn skip(buf: &[u8], pos: usize, depth: usize) -> Result<usize> {
-    skip_with(buf, pos, depth, &mut |_, _| {})
+    skip_with(buf, pos, depth, &mut |_, _, _| {})
 }
 
-/// Like [`skip`], and shows `see` the first byte and the position of each item on the way.
-pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(u8, usize)) -> Result<usize> {
+/// Like [`skip`], and shows `see` the buffer, the first byte and the position of each item on the way.
+pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(&[u8], u8, usize)) -> Result<usize> {
     let mut owed = 1usize;
     while owed > 0 {
         owed -= 1;
         let byte = *buf.get(pos).ok_or_else(|| ends_early(buf))?;
-        see(byte, pos);
+        see(buf, byte, pos);
         if super::FAST && LENGTHS[usize::from(byte)] > 0 {
             pos += usize::from(LENGTHS[usize::from(byte)]);
             continue;
@@ -46,7 +46,7 @@ pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(
         if head.major() == TAG {
             owed += 1;
         } else if head.is_indefinite() {
-            pos = to_break(buf, start, head, depth, see)?;
+            pos = to_break(buf, start, depth, see)?;
         } else if head.major() == ARRAY {
             owed = owed.saturating_add(head.count());
         } else if head.is_string() {
@@ -63,11 +63,12 @@ pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(
 
 /// Passes over the indefinite item at `start`.
 #[inline(never)]
-fn to_break(buf: &[u8], start: usize, head: Head, depth: usize, see: &mut impl FnMut(u8, usize)) -> Result<usize> {
+fn to_break(buf: &[u8], start: usize, depth: usize, see: &mut impl FnMut(&[u8], u8, usize)) -> Result<usize> {
+    let head = Head::read(buf, start)?;
     if head.is_string() {
         // A chunk is shown as the least of items.
         return chunks(buf, start, head, |_, pos| {
-            see(UINT, pos);
+            see(buf, UINT, pos);
             Ok(())
         });
     }

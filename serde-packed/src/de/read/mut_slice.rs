@@ -91,7 +91,7 @@ impl<'a> Read<'a> for MutSliceRead<'a> {
 
     fn __lends_item(&self) -> bool {
         let mut has_chunks = false;
-        let mut see = |byte: u8, _| has_chunks |= byte == BYTES + INDEFINITE || byte == TEXT + INDEFINITE;
+        let mut see = |_: &[u8], byte: u8, _| has_chunks |= byte == BYTES + INDEFINITE || byte == TEXT + INDEFINITE;
         wire::skip_with(self.rest, self.pos, wire::MAX_DEPTH, &mut see).is_ok() && !has_chunks
     }
 

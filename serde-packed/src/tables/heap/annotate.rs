@@ -106,8 +106,8 @@ impl<P: Profile> Annotator<'_, '_, '_, P> {
         else {
             return Ok(());
         };
-        for (i, table) in scope.tables.iter().enumerate() {
-            if scope.tables[..i].iter().any(|earlier| (earlier.first, earlier.width) == (table.first, table.width)) {
+        for (i, table) in scope.tables.as_ref().iter().enumerate() {
+            if scope.tables.as_ref()[..i].iter().any(|earlier| (earlier.first, earlier.width) == (table.first, table.width)) {
                 continue;
             }
             for index in 0..table.width {

@@ -1,6 +1,6 @@
 //! The tables that most references point into: the innermost setup's, and the dictionary after it.
 
-use super::super::scope::{Entry, Owner, Scope, SlotId, Table as ScopeTable};
+use super::super::scope::{Entry, Owner, Scope, SlotId, Table as ScopeTable, Which};
 use super::super::{Item, Profile, Resolver, ScopeId};
 use crate::image::{Image, Table};
 
@@ -59,9 +59,9 @@ impl Focus<'_, '_> {
     }
 }
 
-fn runs(scope: &Scope) -> [Run; 2] {
+fn runs(scope: &Scope<impl AsRef<[ScopeTable]>>) -> [Run; 2] {
     let run = |table: ScopeTable| Run { first: table.first, count: table.width };
-    [run(scope.tables[0]), run(scope.tables[1])]
+    [run(scope.table(Which::Shared)), run(scope.table(Which::Straight))]
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -99,7 +99,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         };
         let (mut own, mut outer) = (NO_RUNS, id);
         if scope.owner == Owner::Item {
-            let [shared, straight, inverted] = scope.tables;
+            let [shared, straight, inverted] = [Which::Shared, Which::Straight, Which::Inverted].map(|which| scope.table(which));
             if !P::HEAP || shared.start.scope != id {
                 return;
             }
