@@ -1,20 +1,15 @@
 //! Prints speeds as ratios to serde_cbor_2 on the plain encoding, and allocations.
 //!
-//! The first argument is the corpus folder, if there is one. For a profiler, `ONLY` set to
-//! `document/table/contender/runs` runs just that, as in `twitter/read/plain/100`.
+//! The first argument is the corpus folder, if there is one. See `races` for profiling.
 
 use serde::{de::DeserializeOwned, Deserialize, Serialize};
-use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use serde_packed::{Effort, Packer};
 use serde_packed_bench::documents::{self, marked, plain};
-use serde_packed_bench::{allocations, corpus, figures, generated, lz4, orders, table::Table, timing::Race, zstd};
-use std::collections::BTreeMap;
-use std::fmt::Debug;
-
-const BASELINE: &str = "serde_cbor_2";
+use serde_packed_bench::races::{Races, BASELINE};
+use serde_packed_bench::{allocations, corpus, figures, generated, lz4, reader, table::Table, timing::Race, zstd};
 
 struct Report {
-    only: Option<Vec<String>>,
-    tables: BTreeMap<(usize, &'static str), Table>,
+    races: Races,
     memory: Table,
     calls: Table,
 }
@@ -25,14 +20,6 @@ struct Encodings {
     plain: Vec<u8>,
     fast: Vec<u8>,
     best: Vec<u8>,
-}
-
-/// Checks that a reader gives `$expected`, and enters it.
-macro_rules! reader {
-    ($race:ident, $name:expr, $expected:expr, $read:expr) => {
-        assert!($read.expect($name) == *$expected, "{} reads something else", $name);
-        $race.add($name, || $read);
-    };
 }
 
 /// Checks that a writer's output reads back as `$value`, and enters it.
@@ -48,20 +35,6 @@ macro_rules! writer {
 }
 
 impl Report {
-    fn race(&mut self, id: (usize, &'static str), title: &'static str, document: &str, race: Race<'_>) {
-        if let Some(only) = &self.only {
-            if only[1] == id.1 {
-                race.repeat(&only[2], only[3].parse().expect("the last part of ONLY is a number"));
-            }
-            return;
-        }
-        let (times, table) = (race.run(), self.tables.entry(id).or_insert_with(|| Table::new(title, 2)));
-        let baseline = times.iter().find(|(name, _)| *name == BASELINE).expect("the baseline is in each race").1;
-        for (name, time) in times.into_iter().filter(|(name, _)| *name != BASELINE) {
-            table.set(name, document, baseline / time);
-        }
-    }
-
     /// Runs the races on owned structs, and returns the encodings.
     fn owned<T, M>(&mut self, name: &'static str, cbor: &[u8]) -> Encodings
     where
@@ -97,7 +70,7 @@ impl Report {
         reader!(race, "LZ4, then serde_cbor_2", value, serde_cbor_2::from_slice::<T>(&from_lz4()));
         reader!(race, "zstd-3, then serde_cbor_2", value, serde_cbor_2::from_slice::<T>(&from_zstd()));
         race.add("`Clone` (the limit)", || value.clone());
-        self.race((0, "read"), "Read owned structs", name, race);
+        self.races.run((0, "read"), "Read owned structs", name, race);
 
         let mut race = Race::default();
         writer!(race, BASELINE, value, serde_cbor_2::to_vec(value));
@@ -120,13 +93,13 @@ impl Report {
         }
         race.add("serde_cbor_2, then LZ4", || serde_cbor_2::to_vec(value).map(|bytes| lz4(&bytes)));
         race.add("serde_cbor_2, then zstd-3", || serde_cbor_2::to_vec(value).map(|bytes| zstd(&bytes)));
-        self.race((1, "write"), "Write", name, race);
+        self.races.run((1, "write"), "Write", name, race);
 
         let mut race = Race::default();
         reader!(race, BASELINE, value, serde_cbor_2::from_reader::<T, _>(&plain[..]));
         reader!(race, "plain", value, serde_packed::from_reader::<T, _>(&plain[..]));
         reader!(race, "pack", value, serde_packed::from_reader::<T, _>(&fast[..]));
-        self.race((4, "reader"), "`from_reader`", name, race);
+        self.races.run((4, "reader"), "`from_reader`", name, race);
 
         let mut peak =
             |row: &str, usage: allocations::Usage| self.memory.set(row, name, usage.peak as f64 / size as f64);
@@ -144,7 +117,7 @@ impl Report {
         reader!(race, BASELINE, value, serde_cbor_2::from_slice::<T>(&bytes.plain));
         reader!(race, "plain", value, serde_packed::from_slice::<T>(&bytes.plain));
         reader!(race, "pack", value, serde_packed::from_slice::<T>(&bytes.fast));
-        self.race((2, "borrow"), "Read borrowing structs", bytes.name, race);
+        self.races.run((2, "borrow"), "Read borrowing structs", bytes.name, race);
         let mut calls = |row: &str, usage: allocations::Usage| self.calls.set(row, bytes.name, usage.calls as f64);
         calls(BASELINE, allocations::measure(|| serde_cbor_2::from_slice::<T>(&bytes.plain)));
         calls("plain", allocations::measure(|| serde_packed::from_slice::<T>(&bytes.plain)));
@@ -159,62 +132,14 @@ impl Report {
         reader!(race, "plain", ours, serde_packed::from_slice::<serde_packed::Value>(&bytes.plain));
         reader!(race, "pack", ours, serde_packed::from_slice::<serde_packed::Value>(&bytes.fast));
         reader!(race, "best", ours, serde_packed::from_slice::<serde_packed::Value>(&bytes.best));
-        self.race((3, "value"), "Read `Value`", bytes.name, race);
+        self.races.run((3, "value"), "Read `Value`", bytes.name, race);
     }
 
-    /// Many small messages, each by itself.
-    fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
-        &mut self,
-        name: &str,
-        samples: &[Vec<u8>],
-        plain: &[Vec<u8>],
-    ) {
-        fn each<A, B>(all: &[A], work: impl Fn(&A) -> serde_packed::Result<B>) -> serde_packed::Result<Vec<B>> {
-            all.iter().map(work).collect()
-        }
-        let dictionary = Dictionary::train(samples, 16 << 10).expect("the samples can be trained on");
-        let (unpacker, alone) = (Unpacker::new().dictionary(&dictionary), Packer::new());
-        let [fast, best] =
-            [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
-        let theirs = || plain.iter().map(|bytes| serde_cbor_2::from_slice::<T>(bytes)).collect::<Result<Vec<T>, _>>();
-        let values = &theirs().expect("the messages fit their type");
-        let packed = [&alone, &fast, &best]
-            .map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
-
-        let mut race = Race::default();
-        reader!(race, BASELINE, values, theirs());
-        reader!(race, "plain", values, each(plain, |bytes| serde_packed::from_slice::<T>(bytes)));
-        reader!(race, "pack", values, each(&packed[0], |bytes| serde_packed::from_slice::<T>(bytes)));
-        reader!(race, "dictionary", values, each(&packed[1], |bytes| unpacker.from_slice::<T>(bytes)));
-        reader!(race, "dictionary, best", values, each(&packed[2], |bytes| unpacker.from_slice::<T>(bytes)));
-        self.race((5, "read-small"), "Read small messages", name, race);
-
-        let mut race = Race::default();
-        let baseline = || values.iter().map(serde_cbor_2::to_vec).collect::<Result<Vec<_>, _>>();
-        assert!(each(values, serde_packed::to_vec).expect("plain") == baseline().expect(BASELINE));
-        race.add(BASELINE, baseline);
-        race.add("plain", || each(values, serde_packed::to_vec));
-        for (name, packer, reader) in [
-            ("pack", &alone, &Unpacker::new()),
-            ("dictionary", &fast, &unpacker),
-            ("dictionary, best", &best, &unpacker),
-        ] {
-            let write = move || each(values, |value| packer.to_vec(value));
-            let read = each(&write().expect(name), |bytes| reader.from_slice::<T>(bytes));
-            assert!(read.expect(name) == *values, "{name} writes something else");
-            race.add(name, write);
-        }
-        self.race((6, "write-small"), "Write small messages", name, race);
-    }
-
-    fn wants(&self, document: &str) -> bool {
-        self.only.as_ref().is_none_or(|only| only[0] == document)
-    }
 }
 
 macro_rules! document {
     ($report:ident, $name:expr, $cbor:expr, $type:ident $(in $list:ident)?) => {
-        if $report.wants($name) {
+        if $report.races.wants($name) {
             let bytes = $report.owned::<document!(@ $($list)? [plain::$type]), document!(@ $($list)? [marked::$type])>($name, $cbor);
             $report.borrowing::<document!(@ $($list)? [plain::$type<&str>])>(&bytes);
             $report.values(&bytes);
@@ -226,8 +151,7 @@ macro_rules! document {
 
 fn main() {
     let mut report = Report {
-        only: std::env::var("ONLY").ok().map(|only| only.split('/').map(String::from).collect()),
-        tables: BTreeMap::new(),
+        races: Races::from_environment(),
         memory: Table::new("Peak memory, plain size = 1", 1),
         calls: Table::new("Allocations, reading borrowing structs", 0),
     };
@@ -239,19 +163,9 @@ fn main() {
         document!(report, "apache_builds", &load("apache_builds"), Builds);
         document!(report, "instruments", &load("instruments"), Module);
         document!(report, "cellphones", &load("cellphones"), Phone in Vec);
-        if report.wants("things") {
-            let [samples, others] = documents::things(&corpus);
-            report.messages::<serde_json::Value>("things", &samples, &others);
-        }
     }
     document!(report, "thing", &figures()[1].1, Thing);
     document!(report, "requests", &generated()[0].1, Request in Vec);
     document!(report, "orders", &generated()[1].1, Order in Vec);
-    if report.wants("orders") {
-        let [samples, others] = orders();
-        report.messages::<plain::Order>("orders", &samples, &others);
-    }
-    if report.only.is_none() {
-        report.tables.values().chain([&report.calls, &report.memory]).for_each(Table::print);
-    }
+    report.races.print(&[report.calls, report.memory]);
 }

@@ -1,0 +1,105 @@
+//! Prints speeds on small messages, as ratios to serde_cbor_2 on the plain encoding.
+//!
+//! The first argument is the corpus folder, if there is one. See `races` for profiling.
+
+use serde::{de::DeserializeOwned, Deserialize, Serialize};
+use serde_packed::tags::Tagged;
+use serde_packed::{Dictionary, Effort, Packer, StaticDictionary, Unpacker};
+use serde_packed_bench::documents::{self, plain};
+use serde_packed_bench::races::{Races, BASELINE};
+use serde_packed_bench::{corpus, orders, reader, timing::Race};
+use std::fmt::Debug;
+use std::hint::black_box;
+
+#[derive(Serialize, Deserialize, PartialEq, Debug)]
+struct Reading<'a> {
+    id: u32,
+    unit: &'a str,
+    value: i32,
+    ok: bool,
+}
+
+/// One borrowing struct of four fields, where what a reader does before it begins shows most.
+fn one_struct(races: &mut Races) {
+    /// Often enough that the race's own work does not count.
+    fn repeatedly<'a, E>(bytes: &'a [u8], read: impl Fn(&'a [u8]) -> Result<Reading<'a>, E>) -> Result<Reading<'a>, E> {
+        for _ in 0..99 {
+            black_box(read(black_box(bytes))?);
+        }
+        read(black_box(bytes))
+    }
+    let value = &Reading { id: 70_311, unit: "hPa", value: 1013, ok: true };
+    let keys = Tagged::new(Some(114), ["id", "unit", "value", "ok"]);
+    let dictionary = Dictionary::new(["hPa"], [keys]).expect("the entries are valid");
+    let (unpacker, in_flash) = (Unpacker::new().dictionary(&dictionary), StaticDictionary::new(dictionary.compile().leak()));
+    let plain = serde_cbor_2::to_vec(value).expect("a reading can be written");
+    let packed = Packer::new().dictionary(&dictionary).to_vec(value).expect("a reading can be packed");
+
+    let mut race = Race::default();
+    reader!(race, BASELINE, value, repeatedly(&plain, serde_cbor_2::from_slice));
+    reader!(race, "plain", value, repeatedly(&plain, serde_packed::from_slice));
+    reader!(race, "dictionary", value, repeatedly(&packed, |bytes| unpacker.from_slice(bytes)));
+    reader!(race, "`StaticDictionary`", value, repeatedly(&packed, |bytes| in_flash.from_slice(bytes, &mut [])));
+    races.run((0, "read"), "Read one borrowing struct", "reading", race);
+}
+
+/// Many small messages, each by itself.
+fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
+    races: &mut Races,
+    name: &str,
+    samples: &[Vec<u8>],
+    plain: &[Vec<u8>],
+) {
+    fn each<A, B>(all: &[A], work: impl Fn(&A) -> serde_packed::Result<B>) -> serde_packed::Result<Vec<B>> {
+        all.iter().map(work).collect()
+    }
+    let dictionary = Dictionary::train(samples, 16 << 10).expect("the samples can be trained on");
+    let (unpacker, alone) = (Unpacker::new().dictionary(&dictionary), Packer::new());
+    let [fast, best] =
+        [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
+    let theirs = || plain.iter().map(|bytes| serde_cbor_2::from_slice::<T>(bytes)).collect::<Result<Vec<T>, _>>();
+    let values = &theirs().expect("the messages fit their type");
+    let packed = [&alone, &fast, &best]
+        .map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
+
+    let mut race = Race::default();
+    reader!(race, BASELINE, values, theirs());
+    reader!(race, "plain", values, each(plain, |bytes| serde_packed::from_slice::<T>(bytes)));
+    reader!(race, "pack", values, each(&packed[0], |bytes| serde_packed::from_slice::<T>(bytes)));
+    reader!(race, "dictionary", values, each(&packed[1], |bytes| unpacker.from_slice::<T>(bytes)));
+    reader!(race, "dictionary, best", values, each(&packed[2], |bytes| unpacker.from_slice::<T>(bytes)));
+    races.run((1, "read-small"), "Read small messages", name, race);
+
+    let mut race = Race::default();
+    let baseline = || values.iter().map(serde_cbor_2::to_vec).collect::<Result<Vec<_>, _>>();
+    assert!(each(values, serde_packed::to_vec).expect("plain") == baseline().expect(BASELINE));
+    race.add(BASELINE, baseline);
+    race.add("plain", || each(values, serde_packed::to_vec));
+    for (name, packer, reader) in [
+        ("pack", &alone, &Unpacker::new()),
+        ("dictionary", &fast, &unpacker),
+        ("dictionary, best", &best, &unpacker),
+    ] {
+        let write = move || each(values, |value| packer.to_vec(value));
+        let read = each(&write().expect(name), |bytes| reader.from_slice::<T>(bytes));
+        assert!(read.expect(name) == *values, "{name} writes something else");
+        race.add(name, write);
+    }
+    races.run((2, "write-small"), "Write small messages", name, race);
+}
+
+fn main() {
+    let mut races = Races::from_environment();
+    if races.wants("reading") {
+        one_struct(&mut races);
+    }
+    if let Some(corpus) = corpus().filter(|_| races.wants("things")) {
+        let [samples, others] = documents::things(&corpus);
+        messages::<serde_json::Value>(&mut races, "things", &samples, &others);
+    }
+    if races.wants("orders") {
+        let [samples, others] = orders();
+        messages::<plain::Order>(&mut races, "orders", &samples, &others);
+    }
+    races.print(&[]);
+}
