@@ -75,11 +75,20 @@ pub fn is_record(buf: &[u8], pos: usize) -> bool {
 #[inline(always)]
 pub fn may_be_undefined(buf: &[u8], pos: usize) -> bool {
     match buf.get(pos) {
-        Some(..0xd8) => false,
+        Some(&byte) if byte & 0xf8 != 0xd8 => byte == crate::wire::UNDEFINED,
         Some(0xd8) => !matches!(buf.get(pos + 1), Some(128..=143)),
-        Some(&byte) => byte < SIMPLE || byte == crate::wire::UNDEFINED,
-        None => true,
+        _ => true,
     }
+}
+
+/// How many keys the record function at `pos` has, and where they begin.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn record_keys(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
+    if !is_record(buf, pos) {
+        return None;
+    }
+    crate::wire::counted(buf, pos + 2, ARRAY)
 }
 
 /// One draft's numbering of tags and simple values.

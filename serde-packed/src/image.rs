@@ -3,6 +3,8 @@
 //! A `Dictionary` owns these bytes, and a `StaticDictionary` finds them in a file that was compiled
 //! ahead of time. docs/devices.md has that file's layout.
 
+#[cfg(feature = "alloc")]
+use crate::dictionary::prepared::Prepared;
 use crate::error::Cause;
 
 const MAGIC: [u8; 4] = *b"PkDi";
@@ -30,6 +32,8 @@ pub struct Image<'d> {
     pub slots: [&'d [u8]; 2],
     /// All entries, unpacked, so that none holds a reference.
     pub entries: &'d [u8],
+    #[cfg(feature = "alloc")]
+    pub prepared: &'d Prepared,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
     /// Some entry is a splice.
@@ -40,7 +44,7 @@ pub struct Image<'d> {
 
 impl<'d> Image<'d> {
     pub const EMPTY: Image<'static> =
-        Image { slots: [&[], &[]], entries: &[], source: &[], has_splices: false, has_undefined: false };
+        Image { slots: [&[], &[]], entries: &[], #[cfg(feature = "alloc")] prepared: Prepared::NONE, source: &[], has_splices: false, has_undefined: false };
 
     #[inline]
     pub fn len(&self, table: Table) -> usize {
@@ -85,7 +89,7 @@ impl<'d> Image<'d> {
         }
         let [shared, arguments, source, entries, _] = sections;
         let (has_splices, has_undefined) = (flags & HAS_SPLICES != 0, flags & HAS_UNDEFINED != 0);
-        Ok(Image { slots: [shared, arguments], entries, source, has_splices, has_undefined })
+        Ok(Image { slots: [shared, arguments], entries, source, has_splices, has_undefined, ..Image::EMPTY })
     }
 }
 

@@ -9,23 +9,25 @@ use crate::error::{Error, Result};
 use crate::tables::Profile;
 use serde::de::{self, DeserializeSeed, Visitor};
 
-impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
+/// The keys that a struct expects, in order.
+pub(super) type Fields = &'static [&'static str];
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
     pub(super) fn visit_seq<const NUMBERS: bool, V: Visitor<'de>>(
         &mut self,
-        walk: &mut Walk<'a>,
+        walk: &mut Walk<'de>,
         visitor: V,
     ) -> Result<V::Value> {
         let result = visitor.visit_seq(Seq::<P, NUMBERS>::new(self, walk));
         self.close(walk, result)
     }
 
-    /// `fields` are the keys that a struct expects, in order.
     #[inline(always)]
     pub(super) fn visit_map<V: Visitor<'de>>(
         &mut self,
-        walk: &mut Walk<'a>,
-        fields: &'static [&'static str],
+        walk: &mut Walk<'de>,
+        fields: Fields,
         visitor: V,
     ) -> Result<V::Value> {
         let result = visitor.visit_map(Map::new(self, walk, fields));
@@ -36,13 +38,13 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 /// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
 pub(super) struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
     de: &'w mut Decoder<'a, 'de, P>,
-    walk: &'w mut Walk<'a>,
+    walk: &'w mut Walk<'de>,
     index: usize,
 }
 
 impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> {
     #[inline(always)]
-    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'a>) -> Self {
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>) -> Self {
         Seq { de, walk, index: 0 }
     }
 }
@@ -80,12 +82,44 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
     }
 }
 
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Finds the next key. If it gives a name, that has been taken. Otherwise the cursor is at the
+    /// key. `fields` are those that a struct still expects.
+    #[inline(never)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+        loop {
+            if crate::wire::FAST && walk.left > 0 {
+                walk.left -= 1;
+                break;
+            }
+            if !self.advance(walk)? {
+                return Ok(None);
+            }
+            if !P::OPTIONS || !self.options().checks_pairs() || self.admit_pair(walk)? {
+                break;
+            }
+        }
+        #[cfg(feature = "alloc")]
+        if let Others::Named(names, prepared) = &mut walk.others {
+            let name = names.next().and_then(|index| self.tables.name(prepared, index));
+            return Ok(Some(Key::Name(name.ok_or_else(|| self.fail(crate::error::Cause::TooLarge))?)));
+        } else if let Some(name) = fields.and_then(|fields| self.other_field(fields)) {
+            if !matches!(walk.others, Others::None) {
+                self.leave_key(walk);
+            }
+            return Ok(Some(Key::Name(name)));
+        }
+        Ok(Some(self.key_at_cursor()))
+    }
+}
+
 pub(super) struct Map<'w, 'a, 'de, P: Profile> {
     de: &'w mut Decoder<'a, 'de, P>,
-    walk: &'w mut Walk<'a>,
+    walk: &'w mut Walk<'de>,
     /// The fields that have not come yet, if this is a struct.
     #[cfg(feature = "alloc")]
-    fields: &'static [&'static str],
+    fields: Fields,
     #[cfg(feature = "alloc")]
     is_struct: bool,
     /// The last key, for an error's path.
@@ -95,7 +129,7 @@ pub(super) struct Map<'w, 'a, 'de, P: Profile> {
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
     #[inline(always)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'a>, fields: &'static [&'static str]) -> Self {
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, fields: Fields) -> Self {
         Map {
             de,
             walk,
@@ -105,39 +139,6 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
             is_struct: !fields.is_empty(),
             key: Key::None,
         }
-    }
-
-    /// Finds the next key, and notes it in `key`: by its name if it has been taken, and otherwise
-    /// with the cursor at it. False if there is none.
-    #[inline(never)]
-    fn seek_key(&mut self) -> Result<bool> {
-        let (de, walk) = (&mut *self.de, &mut *self.walk);
-        loop {
-            if crate::wire::FAST && walk.left > 0 {
-                walk.left -= 1;
-                break;
-            }
-            if !de.advance(walk)? {
-                return Ok(false);
-            }
-            if !P::OPTIONS || !de.options().checks_pairs() || de.admit_pair(walk)? {
-                break;
-            }
-        }
-        #[cfg(feature = "alloc")]
-        if let Others::Named(names) = &mut walk.others {
-            let name = names.next().and_then(|index| de.tables.name(index));
-            self.key = Key::Name(name.ok_or_else(|| de.fail(crate::error::Cause::TooLarge))?);
-            return Ok(true);
-        } else if let Some(name) = self.is_struct.then(|| de.other_field(&mut self.fields)).flatten() {
-            if !matches!(walk.others, Others::None) {
-                de.leave_key(walk);
-            }
-            self.key = Key::Name(name);
-            return Ok(true);
-        }
-        self.key = de.key_at_cursor();
-        Ok(true)
     }
 
     #[inline]
@@ -160,11 +161,18 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         let name = match self.de.likely_key(self.walk, &mut self.fields) {
             Likely::Name(name) => name,
             Likely::End => return Ok(None),
-            Likely::Unknown => match (self.seek_key()?, self.key) {
-                (false, _) => return Ok(None),
-                (_, Key::Name(name)) => name,
-                _ => return self.read_key(seed),
-            },
+            Likely::Unknown => {
+                // A copy, so that the original can stay in registers.
+                let mut fields = self.fields;
+                let Some(key) = self.de.seek_key(self.walk, self.is_struct.then_some(&mut fields))? else {
+                    return Ok(None);
+                };
+                (self.key, self.fields) = (key, fields);
+                match key {
+                    Key::Name(name) => name,
+                    _ => return self.read_key(seed),
+                }
+            }
         };
         self.key = Key::Name(name);
         seed.deserialize(Single::new(name, self.de.options().human_readable)).map(Some)
@@ -172,7 +180,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
 
     #[cfg(not(feature = "alloc"))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        if !self.seek_key()? {
+        if self.de.seek_key(self.walk, None)?.is_none() {
             return Ok(None);
         }
         self.read_key(seed)
@@ -181,7 +189,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     #[inline]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
         let start = self.de.pos;
-        seed.deserialize(&mut *self.de).map_err(|error| self.de.in_value(error, start, &self.key))
+        seed.deserialize(&mut *self.de).map_err(|error| self.de.in_value(error, start, self.key))
     }
 
     #[inline]

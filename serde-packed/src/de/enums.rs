@@ -11,7 +11,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub(super) fn read_enum<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        let (options, start, mut walk) = (self.options(), self.offset(), Walk::EMPTY);
+        let (options, start, mut walk) = (self.options(), self.offset(), Walk::new());
         let is_any_allowed = options.standard_enums || options.legacy_enums;
         #[cfg(feature = "alloc")]
         if let Some(name) = is_any_allowed.then(|| self.quick_text()).flatten() {

@@ -101,10 +101,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cold]
     #[cfg_attr(feature = "alloc", inline(never))]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub(super) fn in_value(&mut self, error: Error, start: usize, key: &Key<'_>) -> Error {
+    pub(super) fn in_value(&mut self, error: Error, start: usize, key: Key<'_>) -> Error {
         let error = self.started_at(error, start);
         #[cfg(feature = "alloc")]
-        let error = match (*key, &self.stream) {
+        let error = match (key, &self.stream) {
             (Key::Name(name), _) => error.within(format_args!(".{}", shown(name.as_bytes()))),
             (Key::Streamed(level), Some(stream)) => {
                 error.within(format_args!(".{}", shown(stream.state.keys.at(level))))

@@ -4,6 +4,7 @@
 //! references whose entries the resolver knows, and a stream's current block. All else, errors
 //! included, goes to `token`. A build with no allocator has none of this, to save flash.
 
+use super::access::Fields;
 use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::walk::{Exit, Others, Walk};
@@ -14,8 +15,6 @@ use core::num::NonZeroU16;
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
 const FIELDS_AHEAD: usize = 4;
-
-type Fields = &'static [&'static str];
 
 /// Kinds of items that are all head.
 #[derive(Clone, Copy)]
@@ -82,7 +81,7 @@ fn later_field(buf: &[u8], pos: usize, fields: &mut Fields) -> Option<(&'static 
     Some((name, end))
 }
 
-impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes an unsigned integer of up to 32 bits that fits `T`.
     #[inline(always)]
     pub(super) fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
@@ -175,7 +174,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// Takes the next key if it is the one that is most likely. The cursor is then at its value.
     #[inline(always)]
-    pub(super) fn likely_key(&mut self, walk: &mut Walk<'a>, fields: &mut Fields) -> Likely<'de> {
+    pub(super) fn likely_key(&mut self, walk: &mut Walk<'de>, fields: &mut Fields) -> Likely<'de> {
         if walk.left > 0 {
             let Some(name) = expected_field(self.buf, &mut self.pos, fields) else {
                 return Likely::Unknown;
@@ -185,11 +184,11 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         }
         match &mut walk.others {
             Others::None => return Likely::End,
-            Others::Named(names) if names.start < names.end => {
+            Others::Named(names, prepared) if names.start < names.end => {
                 if may_be_undefined(self.buf, self.pos) {
                     return Likely::Unknown;
                 }
-                let Some(name) = self.tables.name(names.start) else {
+                let Some(name) = self.tables.name(prepared, names.start) else {
                     return Likely::Unknown;
                 };
                 names.start += 1;
@@ -208,7 +207,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
                 values.left -= 1;
                 return Likely::Name(name);
             }
-            Others::Named(_) | Others::Record { .. } => {}
+            Others::Named(..) | Others::Record { .. } => {}
             _ => return Likely::Unknown,
         }
         walk.others = Others::None;
@@ -234,7 +233,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// Opens an array or a map, whichever `major` says.
     #[inline(always)]
-    pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'a>) -> bool {
+    pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'de>) -> bool {
         let is_plain = if major == ARRAY { !self.tables.has_splices } else { !self.checks_pairs };
         if !is_plain || !self.tables.limits.is_shallow() {
             return false;
@@ -253,7 +252,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// Each way is a function of its own, so that none saves the registers that another needs.
     #[inline(never)]
-    fn other_open(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
+    fn other_open(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
         match self.buf.get(self.pos..) {
             Some([0xd8, ..] | [0xc6, 0x82, ..]) if major == MAP => self.open_record(walk),
             Some([TAG..=u8::MAX, ..]) => self.open_shared(major, walk),
@@ -262,7 +261,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[inline(never)]
-    fn open_counted(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
+    fn open_counted(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
         let Some(stream) = self.stream() else {
             (walk.left, self.pos) = wire::counted(self.buf, self.pos, major)?;
             return Some(());
@@ -275,32 +274,29 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[inline(never)]
-    fn open_shared(&mut self, major: u8, walk: &mut Walk<'a>) -> Option<()> {
+    fn open_shared(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
         let (container, end) = self.tables.shared_container(self.here(), major)?;
-        walk.exit = match container {
-            Container::Counted { first, .. } if first.scope != self.scope => self.exit(Some(end)),
-            _ => Exit::Back(end),
-        };
+        walk.exit = Exit::Back(self.here().moved_to(end));
         self.enter(container, walk);
         Some(())
     }
 
     #[inline(never)]
-    fn open_record(&mut self, walk: &mut Walk<'a>) -> Option<()> {
+    fn open_record(&mut self, walk: &mut Walk<'de>) -> Option<()> {
         let container = self.tables.known_record(self.here())?;
         self.enter(container, walk);
         Some(())
     }
 
     #[inline(always)]
-    fn enter(&mut self, container: Container<'a>, walk: &mut Walk<'a>) {
+    fn enter(&mut self, container: Container<'de>, walk: &mut Walk<'de>) {
         match container {
             Container::Counted { first, count } => {
                 walk.left = count;
                 self.jump(first);
             }
-            Container::Named { names, values } => {
-                walk.others = Others::Named(names);
+            Container::Named { prepared, names, values } => {
+                walk.others = Others::Named(names, prepared);
                 self.pos = values;
             }
             Container::Keyed { keys, key_bytes, count, values } => {

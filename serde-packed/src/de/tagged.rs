@@ -92,14 +92,14 @@ pub(super) struct ShownTag {
     pub level: usize,
 }
 
-impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
     pub(super) fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         let is_plain = self.buf.get(self.pos).is_some_and(|byte| !(TAG..FALSE).contains(byte));
         match if is_plain { Ahead::Other } else { self.ahead(false)? } {
             Ahead::Hold => self.held(|de| de.read_tagged(visitor)),
             Ahead::Tag => {
-                let mut walk = Walk::EMPTY;
+                let mut walk = Walk::new();
                 let tag = self.enter_tag(&mut walk)?;
                 self.inside_tag(tag, &mut walk, |de| visitor.visit_enum(TagAccess(de, tag)))
             }
@@ -107,7 +107,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         }
     }
 
-    fn enter_tag(&mut self, walk: &mut Walk<'a>) -> Result<u64> {
+    fn enter_tag(&mut self, walk: &mut Walk<'de>) -> Result<u64> {
         match self.token(Want::Tag, walk)? {
             Token::Tag(tag) => Ok(tag),
             _ => Err(Cause::Refused.error()),
@@ -115,14 +115,14 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     /// Shows a tag to a visitor of `deserialize_any`: a newtype, with the number on the side.
-    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, walk: &mut Walk<'a>, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, walk: &mut Walk<'de>, visitor: V) -> Result<V::Value> {
         self.inside_tag(tag, walk, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
     }
 
     fn inside_tag<T>(
         &mut self,
         number: u64,
-        walk: &mut Walk<'a>,
+        walk: &mut Walk<'de>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let outer = self.shown_tag.replace(ShownTag { tag: Shaping::new(number), level: self.tables.limits.level });

@@ -92,10 +92,10 @@ impl Shape {
     }
 }
 
-impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes the next value. If it has something inside it, that is for `walk` to go through.
     #[inline(never)]
-    pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
+    pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
         walk.exit = self.exit(None);
         loop {
@@ -135,7 +135,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[inline(never)]
-    fn drop_tag(&self, tag: u64, walk: &mut Walk<'a>) -> Result<()> {
+    fn drop_tag(&self, tag: u64, walk: &mut Walk<'de>) -> Result<()> {
         match dialect::foreign_reference(tag) {
             Some(cause) if self.options().unpacking => return Err(cause.error()),
             _ if tag == wire::SELF_DESCRIBED => {}
@@ -146,7 +146,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// Opens an array or a map that is written out, with the cursor past its head.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn open_written(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
+    fn open_written(&mut self, head: &Head, want: Want, walk: &mut Walk<'de>) -> Result<Token<'static, 'de>> {
         let is_map = head.major() == MAP;
         if !is_map && self.tables.has_splices && !self.is_streaming() {
             let at = self.here().moved_to(self.pos - head.len());
@@ -169,7 +169,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// Opens an array or a map that a function has made.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn open_composed(&mut self, node: &Node, site: Item, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
+    fn open_composed(&mut self, node: &Node, site: Item, want: Want, walk: &mut Walk<'de>) -> Result<Token<'static, 'de>> {
         match node {
             Node::Record { keys, values } => self.enter_record(keys, values, walk),
             #[cfg(feature = "alloc")]
@@ -181,7 +181,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[inline]
-    fn opened(&self, is_map: bool, want: Want, walk: &mut Walk<'a>) -> Token<'static, 'de> {
+    fn opened(&self, is_map: bool, want: Want, walk: &mut Walk<'de>) -> Token<'static, 'de> {
         if !is_map {
             return Token::Seq;
         }
@@ -190,7 +190,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn scalar(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'static, 'de>> {
+    fn scalar(&mut self, head: &Head, want: Want, walk: &mut Walk<'de>) -> Result<Token<'static, 'de>> {
         let leaf = match Leaf::from_head(*head) {
             _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::Unsigned(head.arg, 1),
             _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
@@ -209,7 +209,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
 
     /// A string that is written out, with the cursor past its head.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn written_string(&mut self, head: &Head, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
+    fn written_string(&mut self, head: &Head, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         if !self.is_streaming() {
             let span = self.tables.string(self.here().moved_to(self.pos - head.len()), *head, &mut self.pos)?;
             return self.string(&span, want, walk);
@@ -239,7 +239,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     }
 
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn string(&mut self, span: &Span, want: Want, walk: &mut Walk<'a>) -> Result<Token<'_, 'de>> {
+    fn string(&mut self, span: &Span, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         self.leave(walk);
         let lent = self.tables.lent_bytes(span);
         if span.text {

@@ -25,7 +25,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     fn any_with<H: Hint, V: Visitor<'de>>(&mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
         let (site, streamed) = (self.here(), self.stream().map(|stream| stream.offset()));
-        let mut walk = Walk::EMPTY;
+        let mut walk = Walk::new();
         let result = match self.token(H::WANT, &mut walk) {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(P::OPTIONS || H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => self.visit_seq::<true, V>(&mut walk, visitor),
@@ -81,7 +81,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         match ahead {
             Ahead::Hold => Ok(None),
-            Ahead::Null => self.token(Want::Any, &mut { Walk::EMPTY }).map(|_| Some(true)),
+            Ahead::Null => self.token(Want::Any, &mut Walk::new()).map(|_| Some(true)),
             _ => Ok(Some(false)),
         }
     }
@@ -128,7 +128,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                     return visitor.visit_borrowed_str(text);
                 }
             }
-            let mut walk = Walk::EMPTY;
+            let mut walk = Walk::new();
             if (major == MAP || is_reference) && self.quick_open(MAP, &mut walk) {
                 return self.visit_map(&mut walk, &[], visitor);
             }
@@ -263,7 +263,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         {
-            let mut walk = Walk::EMPTY;
+            let mut walk = Walk::new();
             if self.quick_open(ARRAY, &mut walk) {
                 return self.visit_seq::<true, V>(&mut walk, visitor);
             }
@@ -287,7 +287,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     ) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         {
-            let mut walk = Walk::EMPTY;
+            let mut walk = Walk::new();
             if self.quick_open(MAP, &mut walk) {
                 return self.visit_map(&mut walk, fields, visitor);
             }

@@ -10,10 +10,10 @@ use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
 use crate::wire::{typed_array::Element, Head, BREAK};
 
 /// The state of one value that is being read.
-pub(super) struct Walk<'a> {
+pub(super) struct Walk<'de> {
     /// How many elements or pairs follow at the cursor.
     pub left: usize,
-    pub others: Others<'a>,
+    pub others: Others<'de>,
     pub exit: Exit,
     /// In tolerant mode: a pair with an unresolved key or value is passed over.
     pub skips_unresolved: bool,
@@ -22,7 +22,8 @@ pub(super) struct Walk<'a> {
 }
 
 /// Members that take more than a count to find.
-pub(super) enum Others<'a> {
+#[cfg_attr(feature = "alloc", repr(u8))]
+pub(super) enum Others<'de> {
     None,
     /// They follow at the cursor, up to a break.
     Indefinite,
@@ -30,20 +31,20 @@ pub(super) enum Others<'a> {
     Checked(usize),
     /// Items to jump to.
     Listed(List),
-    /// Values follow at the cursor, and their keys are these of the resolver's names.
+    /// Values follow at the cursor, and their keys are as in `Container::Named`.
     #[cfg(feature = "alloc")]
-    Named(core::ops::Range<usize>),
+    Named(core::ops::Range<usize>, &'de [crate::dictionary::prepared::Text]),
     /// Values follow at the cursor, and their keys lie elsewhere.
     Record {
         keys: List,
         values: List,
         /// The keys' buffer, if a key can be taken as it is written there. Otherwise empty.
         #[cfg(feature = "alloc")]
-        key_bytes: &'a [u8],
+        key_bytes: &'de [u8],
     },
     /// The elements of a typed array or a byte string, from the byte `next` up to `len`.
     Numbers {
-        source: Numbers<'a>,
+        source: Numbers<'de>,
         /// `None` for the bytes of a byte string.
         element: Option<Element>,
         next: usize,
@@ -52,19 +53,20 @@ pub(super) enum Others<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Numbers<'a> {
-    Lent(&'a [u8]),
+pub(super) enum Numbers<'de> {
+    Lent(&'de [u8]),
     Span(Span),
 }
 
 /// Where the cursor goes when the value ends.
+#[cfg_attr(feature = "alloc", repr(u8))]
 pub(super) enum Exit {
     /// It has gone there already.
     Never,
     Stay,
-    /// To this position in the same scope.
+    /// To the end of the reference to it.
     #[cfg(feature = "alloc")]
-    Back(usize),
+    Back(Item),
     /// The value may have been reached through references or tags, so all this is to be restored.
     Leave {
         /// `None` for wherever the value ends.
@@ -82,8 +84,12 @@ pub(super) enum Next {
     Number(Number),
 }
 
-impl<'a> Walk<'a> {
-    pub const EMPTY: Self = Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false, dropped_tag: None };
+impl<'de> Walk<'de> {
+    /// This is no constant, since all of that would be copied, and not just the few bytes that count.
+    #[inline(always)]
+    pub fn new() -> Self {
+        Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false, dropped_tag: None }
+    }
 
     /// Notes where the value ends as it is written, unless an earlier reference has said so.
     #[inline]
@@ -94,7 +100,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Opens a typed array, or a byte string as an array of its bytes.
-    pub fn open_numbers<'de>(&mut self, source: Numbers<'a>, len: usize, tag: u8) -> Result<Token<'static, 'de>> {
+    pub fn open_numbers(&mut self, source: Numbers<'de>, len: usize, tag: u8) -> Result<Token<'static, 'de>> {
         let element = Element::from_tag(tag.into());
         if u64::from(tag) == Element::RESERVED_TAG {
             return Err(Cause::ReservedArray.error());
@@ -107,9 +113,9 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl<'a, P: Profile> Decoder<'a, '_, P> {
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline]
-    pub(super) fn enter_record(&mut self, keys: &List, values: &List, walk: &mut Walk<'a>) {
+    pub(super) fn enter_record(&mut self, keys: &List, values: &List, walk: &mut Walk<'de>) {
         self.jump(values.next);
         walk.others = Others::Record {
             keys: *keys,
@@ -117,7 +123,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             #[cfg(feature = "alloc")]
             key_bytes: match keys.indefinite | values.indefinite | self.tables.has_undefined | self.checks_pairs {
                 true => &[],
-                false => self.tables.buffer(keys.next.scope),
+                false => self.tables.lent_buffer(keys.next.scope),
             },
         };
     }
@@ -125,7 +131,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     /// Puts the cursor at the next element or key, or at the value of the next name. False if there
     /// is none.
     #[inline(never)]
-    pub(super) fn advance(&mut self, walk: &mut Walk<'a>) -> Result<bool> {
+    pub(super) fn advance(&mut self, walk: &mut Walk<'de>) -> Result<bool> {
         if walk.left > 0 {
             walk.left -= 1;
             return Ok(true);
@@ -140,7 +146,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
             Others::Listed(_) if !P::HEAP => false,
             Others::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
             #[cfg(feature = "alloc")]
-            Others::Named(names) => {
+            Others::Named(names, _) => {
                 while names.start < names.end && self.tables.is_undefined(self.here(), 0)? {
                     self.pos = self.tables.skip(self.here())?;
                     names.start += 1;
@@ -163,7 +169,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
 
     /// Like `advance`, in an array that may be one of numbers.
     #[inline(never)]
-    pub(super) fn next_element(&mut self, walk: &mut Walk<'a>) -> Result<Next> {
+    pub(super) fn next_element(&mut self, walk: &mut Walk<'de>) -> Result<Next> {
         let Others::Numbers { source, element, next, len } = &mut walk.others else {
             return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
         };
@@ -184,7 +190,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
 
     /// Goes from the end of a key to its value.
     #[inline(never)]
-    pub(super) fn leave_key(&mut self, walk: &mut Walk<'a>) {
+    pub(super) fn leave_key(&mut self, walk: &mut Walk<'de>) {
         match &mut walk.others {
             Others::Listed(list) if P::HEAP => {
                 if let Some(value) = self.tables.upcoming(list) {
@@ -203,7 +209,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
 
     /// Checks the pair whose key is at the cursor, as the options ask. False if it has passed over it.
     #[cold]
-    pub(super) fn admit_pair(&mut self, walk: &mut Walk<'a>) -> Result<bool> {
+    pub(super) fn admit_pair(&mut self, walk: &mut Walk<'de>) -> Result<bool> {
         if P::HEAP && walk.skips_unresolved && self.has_unresolved_part(walk)? {
             self.ignore()?;
             self.leave_key(walk);
@@ -221,7 +227,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
         }
     }
 
-    fn has_unresolved_part(&mut self, walk: &Walk<'a>) -> Result<bool> {
+    fn has_unresolved_part(&mut self, walk: &Walk<'de>) -> Result<bool> {
         let key = self.here();
         let value = match walk.others {
             Others::Listed(mut list) => self.tables.upcoming(&mut list).unwrap_or(key),
@@ -243,7 +249,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
 
     /// Ends a container, which the target must have read to its end.
     #[inline(always)]
-    pub(super) fn close<T>(&mut self, walk: &mut Walk<'a>, mut result: Result<T>) -> Result<T> {
+    pub(super) fn close<T>(&mut self, walk: &mut Walk<'de>, mut result: Result<T>) -> Result<T> {
         // A small value stays in registers if it is taken out, and a large one is best left alone.
         if crate::wire::FAST && size_of::<T>() <= 32 {
             return match result {
@@ -258,11 +264,11 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     }
 
     #[inline(always)]
-    fn end(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
+    fn end(&mut self, walk: &mut Walk<'de>, expects_end: bool) -> Result<()> {
         #[cfg(feature = "alloc")]
         if walk.left == 0 && matches!(walk.others, Others::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
-            if let Exit::Back(pos) = walk.exit {
-                self.pos = pos;
+            if let Exit::Back(item) = walk.exit {
+                self.go_back(item);
             }
             self.tables.limits.level -= 1;
             return Ok(());
@@ -270,8 +276,14 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
         self.end_slowly(walk, expects_end)
     }
 
+    #[cfg(feature = "alloc")]
     #[inline(never)]
-    fn end_slowly(&mut self, walk: &mut Walk<'a>, expects_end: bool) -> Result<()> {
+    fn go_back(&mut self, to: Item) {
+        self.jump(to);
+    }
+
+    #[inline(never)]
+    fn end_slowly(&mut self, walk: &mut Walk<'de>, expects_end: bool) -> Result<()> {
         let outcome = if expects_end { self.expect_end(walk) } else { Ok(()) };
         self.leave(walk);
         outcome
@@ -284,13 +296,13 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn leave(&mut self, walk: &Walk<'a>) {
+    pub(super) fn leave(&mut self, walk: &Walk<'de>) {
         match walk.exit {
             Exit::Never => {}
             Exit::Stay => self.tables.limits.level -= 1,
             #[cfg(feature = "alloc")]
-            Exit::Back(pos) => {
-                self.pos = pos;
+            Exit::Back(item) => {
+                self.jump(item);
                 self.tables.limits.level -= 1;
             }
             Exit::Leave { back, scope, level, mark } => {
@@ -302,7 +314,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     }
 
     #[inline]
-    fn expect_end(&mut self, walk: &mut Walk<'a>) -> Result<()> {
+    fn expect_end(&mut self, walk: &mut Walk<'de>) -> Result<()> {
         if !self.advance(walk)? {
             return Ok(());
         }
@@ -322,7 +334,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
 
     /// How many members are left, if that is known and the input can hold them.
     #[inline(always)]
-    pub(super) fn size_hint(&self, walk: &Walk<'a>, items_each: usize) -> Option<usize> {
+    pub(super) fn size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
         if matches!(walk.others, Others::None) && walk.left <= self.buf.len().saturating_sub(self.pos) / items_each {
             return Some(walk.left);
         }
@@ -330,7 +342,7 @@ impl<'a, P: Profile> Decoder<'a, '_, P> {
     }
 
     #[inline(never)]
-    fn other_size_hint(&self, walk: &Walk<'a>, items_each: usize) -> Option<usize> {
+    fn other_size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
         let left = match walk.others {
             _ if walk.skips_unresolved => return None,
             Others::None => walk.left,

@@ -3,6 +3,8 @@
 mod in_flash;
 #[cfg(feature = "alloc")]
 mod owned;
+#[cfg(feature = "alloc")]
+pub mod prepared;
 
 pub use in_flash::StaticDictionary;
 #[cfg(feature = "alloc")]

@@ -1,5 +1,6 @@
 //! A dictionary that is made at run time, and its file.
 
+use super::prepared::Prepared;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
 use crate::error::{Cause, Error, ErrorKind, Result};
@@ -43,8 +44,17 @@ struct Contents {
     // The parts of its `Image`.
     slots: [Vec<u8>; 2],
     entries: Vec<u8>,
+    prepared: Prepared,
     has_splices: bool,
     has_undefined: bool,
+}
+
+impl Contents {
+    #[inline]
+    fn image(&self) -> Image<'_> {
+        let Contents { slots: [ref shared, ref arguments], ref entries, ref prepared, has_splices, has_undefined, .. } = *self;
+        Image { slots: [shared, arguments], entries, prepared, source: &[], has_splices, has_undefined }
+    }
 }
 
 impl Dictionary {
@@ -142,6 +152,7 @@ impl Dictionary {
             written: [shared.to_vec(), arguments.to_vec()],
             slots: [Vec::new(), Vec::new()],
             entries: Vec::new(),
+            prepared: Prepared::default(),
             has_splices: tables.has_splices,
             has_undefined: tables.has_undefined,
         };
@@ -159,14 +170,13 @@ impl Dictionary {
         if contents.slots.iter().chain([&contents.entries]).any(|section| section.len() > Image::LONGEST) {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
+        contents.prepared = Prepared::new(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None })
     }
 
     #[inline]
     pub(crate) fn image(&self) -> Image<'_> {
-        let Contents { slots: [shared, arguments], entries, has_splices, has_undefined, .. } = &*self.contents;
-        let source = self.source_key().unwrap_or_default();
-        Image { slots: [shared, arguments], entries, source, has_splices: *has_splices, has_undefined: *has_undefined }
+        Image { source: self.source_key().unwrap_or_default(), ..self.contents.image() }
     }
 
     pub(crate) fn len(&self, table: Table) -> usize {

@@ -193,7 +193,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             entries: 0,
             index: index::Index::default(),
             #[cfg(feature = "alloc")]
-            heap: heap::Heap::new(),
+            heap: heap::Heap::new(options),
             has_splices: false,
             has_undefined: false,
         }

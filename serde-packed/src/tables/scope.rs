@@ -138,8 +138,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         self.detection.start = pos;
         self.note_dictionary(0);
-        #[cfg(feature = "alloc")]
-        self.focus_on_application();
         Ok(Item { pos, scope: ScopeId::APPLICATION })
     }
 

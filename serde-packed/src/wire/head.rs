@@ -72,7 +72,11 @@ impl Head {
     #[cfg_attr(not(feature = "alloc"), inline(always))]
     fn by_bytes(byte: u8, rest: &[u8]) -> Option<Head> {
         let size = Head::size_of(byte);
-        let arg = rest.get(..size - 1)?.iter().fold(0, |arg, &next| arg << 8 | u64::from(next));
+        let arg = match *rest.get(..size - 1)? {
+            [a] if super::FAST => a.into(),
+            [a, b] if super::FAST => u16::from_be_bytes([a, b]).into(),
+            ref bytes => bytes.iter().fold(0, |arg, &next| arg << 8 | u64::from(next)),
+        };
         let is_valid = match byte & 31 {
             INDEFINITE => (BYTES..TAG).contains(&byte),
             info => info < 28 && (byte != SIMPLE + 24 || arg >= 32),

@@ -1,7 +1,8 @@
 //! The tables that most references point into: the innermost setup's, and the dictionary after it.
 
 use super::super::scope::{Entry, Owner, Scope, SlotId, Table as ScopeTable, Which};
-use super::super::{Item, Profile, Resolver, ScopeId};
+use super::super::{Item, Options, Profile, Resolver, ScopeId};
+use crate::dialect::Dialect;
 use crate::image::{Image, Table};
 
 /// The entries with which a table begins, among the item's own or a dictionary's.
@@ -29,17 +30,29 @@ pub(super) struct Focus<'a, 'de> {
 #[derive(Clone, Copy)]
 pub(super) enum Near {
     Own(SlotId),
-    Dictionary { pos: usize, cost: usize },
+    Dictionary(usize),
 }
 
-impl Focus<'_, '_> {
-    pub const NONE: Self = Focus {
-        scope: ScopeId::MEMBERS,
-        own: NO_RUNS,
-        inherited: NO_RUNS,
-        image: &Image::EMPTY,
-        image_scope: ScopeId::FIRST_DICTIONARY,
-    };
+/// What is answered from the focus takes a shared reference for one of 16 simple values, and does
+/// not count a chain of two.
+#[inline]
+fn may_focus(options: &Options<'_>, dialect: Dialect) -> bool {
+    dialect.simples() == 16 && options.max_chain >= 2
+}
+
+impl<'a, 'de> Focus<'a, 'de> {
+    /// The focus outside any setup: on the application's tables, if there are any.
+    #[inline(always)]
+    pub fn new(options: &'a Options<'de>) -> Self {
+        let is_in_focus = options.implicit().is_some() && may_focus(options, options.dialect.unwrap_or_default());
+        Focus {
+            scope: if is_in_focus { ScopeId::APPLICATION } else { ScopeId::MEMBERS },
+            own: NO_RUNS,
+            inherited: WHOLE_TABLES,
+            image: &options.dictionary,
+            image_scope: ScopeId::FIRST_DICTIONARY,
+        }
+    }
 
     /// The entry for a reference in `scope`, if it is in focus.
     #[inline(always)]
@@ -51,11 +64,7 @@ impl Focus<'_, '_> {
         let Some(rest) = index.checked_sub(own.count) else {
             return Some(Near::Own(SlotId(own.first + index)));
         };
-        if rest >= inherited.count {
-            return None;
-        }
-        let (pos, cost) = self.image.slot(table, inherited.first.saturating_add(rest))?;
-        Some(Near::Dictionary { pos, cost })
+        (rest < inherited.count).then(|| Near::Dictionary(inherited.first.saturating_add(rest)))
     }
 }
 
@@ -69,32 +78,16 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(in crate::tables) fn nearby(&self, scope: ScopeId, table: Table, index: usize) -> Option<Entry> {
         match self.heap.focus.find(scope, table, index)? {
             Near::Own(slot) => self.heap.entry(slot),
-            Near::Dictionary { pos, cost } => {
+            Near::Dictionary(number) => {
+                let (pos, cost) = self.heap.focus.image.slot(table, number)?;
                 Some(Entry { item: Item { pos, scope: self.heap.focus.image_scope }, cost, slot: None })
             }
         }
     }
 
-    /// What is answered from the focus takes a shared reference for one of 16 simple values, and
-    /// does not count a chain of two.
-    #[inline]
-    fn may_focus(&self) -> bool {
-        self.dialect(ScopeId::APPLICATION).simples() == 16 && self.options.max_chain >= 2
-    }
-
-    #[inline(always)]
-    pub(in crate::tables) fn focus_on_application(&mut self) {
-        self.heap.focus = match self.options.implicit() {
-            Some(image) if self.may_focus() => {
-                Focus { scope: ScopeId::APPLICATION, inherited: WHOLE_TABLES, image, ..Focus::NONE }
-            }
-            _ => Focus::NONE,
-        };
-    }
-
     pub(in crate::tables) fn focus(&mut self, id: ScopeId) {
-        self.heap.focus = Focus::NONE;
-        let Some(scope) = self.scope(id).filter(|_| self.may_focus()) else {
+        self.heap.focus.scope = ScopeId::MEMBERS;
+        let Some(scope) = self.scope(id).filter(|_| may_focus(self.options, self.dialect(id))) else {
             return;
         };
         let (mut own, mut outer) = (NO_RUNS, id);
@@ -123,7 +116,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(in crate::tables) fn forget_closed_scopes(&mut self) {
         self.heap.slots.truncate(self.entries);
         match self.innermost() {
-            ScopeId::APPLICATION => self.focus_on_application(),
+            ScopeId::APPLICATION => self.heap.focus = Focus::new(self.options),
             id => self.focus(id),
         }
     }

@@ -7,8 +7,9 @@ use super::super::scope::SlotId;
 use super::super::strings::{Span, Store};
 use super::super::{cost, Item, List, Profile, Resolver};
 use super::focus::Near;
-use super::slots::{literal_text, record_keys, Form, Slot};
-use crate::dialect::{short_argument, short_shared};
+use super::slots::{literal_text, Form, Slot};
+use crate::dialect::{record_keys, short_argument, short_shared};
+use crate::dictionary::prepared::Text;
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 use core::ops::Range;
@@ -20,9 +21,10 @@ const RECORD: usize = cost::APPLYING + cost::NEW_MAP;
 pub enum Container<'de> {
     /// Its members lie side by side, from `first` on.
     Counted { first: Item, count: usize },
-    /// A record whose values begin at a position in the input. It has one for each of the `names`.
-    Named { names: Range<usize>, values: usize },
-    /// A record whose keys are in a dictionary.
+    /// A record whose values begin at a position in the input. It has one for each of the `names`:
+    /// those of the `prepared` keys, or else of the resolver's.
+    Named { prepared: &'de [Text], names: Range<usize>, values: usize },
+    /// A record whose keys are in a dictionary, and not prepared.
     Keyed { keys: List, key_bytes: &'de [u8], count: usize, values: usize },
 }
 
@@ -50,8 +52,17 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                 Slot { form: Form::Text(text), cost, .. } => Some((text, cost as usize)),
                 _ => None,
             },
-            Near::Dictionary { pos, cost } => Some((literal_text(self.heap.focus.image.entries, pos)?.0, cost)),
+            Near::Dictionary(number) => match self.heap.focus.image.prepared.shared.get(number) {
+                Some(known) => known.as_ref().map(|known| (&*known.text, known.cost)),
+                None => self.unprepared_text(number),
+            },
         }
+    }
+
+    #[inline(never)]
+    fn unprepared_text(&self, number: usize) -> Option<(&'de str, usize)> {
+        let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
+        Some((literal_text(self.heap.focus.image.entries, pos)?.0, cost))
     }
 
     /// The text that the shared reference `at` stands for, and the reference's end.
@@ -71,7 +82,10 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                 Slot { form: Form::Scalar(head), cost, .. } => (head, cost as usize),
                 _ => return None,
             },
-            Near::Dictionary { pos, cost } => (Head::try_read(self.heap.focus.image.entries, pos)?, cost),
+            Near::Dictionary(number) => {
+                let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
+                (Head::try_read(self.heap.focus.image.entries, pos)?, cost)
+            }
         };
         (accepts(head.byte) && self.limits.afford(cost)).then_some((head, end))
     }
@@ -89,12 +103,13 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                     }
                     Form::Record { first_name, count, values } if major == MAP && self.has_simple_records() => {
                         let names = first_name as usize..first_name as usize + count as usize;
-                        (Container::Named { names, values }, (own as usize).saturating_add(RECORD))
+                        (Container::Named { prepared: &[], names, values }, (own as usize).saturating_add(RECORD))
                     }
                     _ => return None,
                 }
             }
-            Near::Dictionary { pos, cost } => {
+            Near::Dictionary(number) => {
+                let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
                 let (count, pos) = wire::counted(self.heap.focus.image.entries, pos, major)?;
                 (Container::Counted { first: Item { pos, scope: self.heap.focus.image_scope }, count }, cost)
             }
@@ -129,14 +144,20 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                     return None;
                 };
                 let names = first as usize..(first as usize).saturating_add(count);
-                (Container::Named { names, values }, keys as usize)
+                (Container::Named { prepared: &[], names, values }, keys as usize)
             }
-            Near::Dictionary { pos, .. } => {
-                let key_bytes = self.heap.focus.image.entries;
-                let (left, pos) = record_keys(key_bytes, pos)?;
-                let keys = List { next: Item { pos, scope: self.heap.focus.image_scope }, left, indefinite: false };
-                (Container::Keyed { keys, key_bytes, count, values }, left)
-            }
+            Near::Dictionary(number) => match self.heap.focus.image.prepared.keys.get(number) {
+                Some(prepared) if !prepared.is_empty() => {
+                    (Container::Named { prepared, names: 0..count, values }, prepared.len())
+                }
+                _ => {
+                    let image = self.heap.focus.image;
+                    let (left, pos) = record_keys(image.entries, image.slot(Table::Arguments, number)?.0)?;
+                    let next = Item { pos, scope: self.heap.focus.image_scope };
+                    let keys = List { next, left, indefinite: false };
+                    (Container::Keyed { keys, key_bytes: image.entries, count, values }, left)
+                }
+            },
         };
         (count <= keys).then_some(container)
     }
@@ -150,9 +171,12 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// One of the keys of a `Container::Named`. `None` if the budget does not cover it.
     #[inline(always)]
-    pub fn name(&mut self, index: usize) -> Option<&'de str> {
-        let name = self.heap.names.get(index)?;
-        self.limits.afford(name.cost).then_some(name.text)
+    pub fn name(&mut self, prepared: &'de [Text], index: usize) -> Option<&'de str> {
+        let (text, cost) = match prepared.get(index) {
+            Some(key) => (&*key.text, key.cost),
+            None => self.heap.names.get(index).map(|name| (name.text, name.cost))?,
+        };
+        self.limits.afford(cost).then_some(text)
     }
 
     /// Whether the reference `at` is known to stand for something that is neither null nor a tag.

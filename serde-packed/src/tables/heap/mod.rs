@@ -19,7 +19,7 @@ pub use expand::{Checks, TagCheck};
 pub use identity::shown;
 pub use known::Container;
 
-use super::Item;
+use super::{Item, Options};
 use alloc::{boxed::Box, vec::Vec};
 
 pub(super) struct Heap<'a, 'de> {
@@ -46,10 +46,10 @@ struct Rest<'a> {
     is_describing: bool,
 }
 
-impl<'a> Heap<'a, '_> {
+impl<'a, 'de> Heap<'a, 'de> {
     #[inline(always)]
-    pub fn new() -> Self {
-        Heap { slots: Vec::new(), names: Vec::new(), focus: focus::Focus::NONE, members: Vec::new(), rest: None }
+    pub fn new(options: &'a Options<'de>) -> Self {
+        Heap { slots: Vec::new(), names: Vec::new(), focus: focus::Focus::new(options), members: Vec::new(), rest: None }
     }
 
     #[inline]

@@ -93,15 +93,6 @@ pub(super) fn literal_text(buf: &[u8], pos: usize) -> Option<(&str, usize)> {
     Some((wire::as_text(bytes)?, end))
 }
 
-/// How many keys the record function at `pos` has, and where they begin.
-#[inline(always)]
-pub(super) fn record_keys(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
-    if !dialect::is_record(buf, pos) {
-        return None;
-    }
-    wire::counted(buf, pos + 2, ARRAY)
-}
-
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// Finds the form of an entry that is in focus and has none yet.
     #[inline(never)]
@@ -126,7 +117,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     fn keys_form(&mut self, entry: Item) -> Option<Form<'de>> {
-        let (count, mut pos) = record_keys(self.input, entry.pos)?;
+        let (count, mut pos) = dialect::record_keys(self.input, entry.pos)?;
         let first = self.heap.names.len();
         self.heap.names.reserve(count.max(if first == 0 { 64 } else { 0 }));
         for _ in 0..count {
@@ -152,7 +143,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     fn record_form(&mut self, entry: Item) -> Option<Form<'de>> {
-        let Container::Named { names, values } = self.record_at(entry)? else {
+        let Container::Named { prepared: [], names, values } = self.record_at(entry)? else {
             return None;
         };
         let (first_name, count) = (names.start.try_into().ok()?, names.len().try_into().ok()?);
