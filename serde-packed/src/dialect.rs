@@ -81,6 +81,12 @@ pub fn may_be_undefined(buf: &[u8], pos: usize) -> bool {
     }
 }
 
+/// Whether the item at `pos` begins with the shortest head of the join function.
+#[inline(always)]
+pub fn is_join(buf: &[u8], pos: usize) -> bool {
+    matches!(buf.get(pos..), Some(&[0xd8, tag, ..]) if u64::from(tag) == JOIN)
+}
+
 /// How many keys the record function at `pos` has, and where they begin.
 #[cfg(feature = "alloc")]
 #[inline(always)]

@@ -43,8 +43,15 @@ pub struct Image<'d> {
 }
 
 impl<'d> Image<'d> {
-    pub const EMPTY: Image<'static> =
-        Image { slots: [&[], &[]], entries: &[], #[cfg(feature = "alloc")] prepared: Prepared::NONE, source: &[], has_splices: false, has_undefined: false };
+    pub const EMPTY: Image<'static> = Image {
+        slots: [&[], &[]],
+        entries: &[],
+        #[cfg(feature = "alloc")]
+        prepared: Prepared::NONE,
+        source: &[],
+        has_splices: false,
+        has_undefined: false,
+    };
 
     #[inline]
     pub fn len(&self, table: Table) -> usize {

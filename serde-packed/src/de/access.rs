@@ -4,10 +4,12 @@ use super::decoder::Decoder;
 use super::path::Key;
 #[cfg(feature = "alloc")]
 use super::single::Single;
+use super::visit::apart;
 use super::walk::{Next, Others, Walk};
 use crate::error::{Error, Result};
 use crate::tables::Profile;
-use serde::de::{self, DeserializeSeed, Visitor};
+use core::marker::PhantomData;
+use serde::de::{self, Deserialize, DeserializeSeed, Visitor};
 
 /// The keys that a struct expects, in order.
 pub(super) type Fields = &'static [&'static str];
@@ -64,7 +66,7 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
             match self.de.next_element(self.walk)? {
                 Next::End => return Ok(None),
                 Next::AtCursor => {}
-                Next::Number(number) => return number.give_to(seed, index, self.de.options().human_readable),
+                Next::Number(number) => return apart(number.give_to(seed, index, self.de.options().human_readable)),
             }
         } else if !self.de.advance(self.walk)? {
             return Ok(None);
@@ -74,6 +76,12 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
             Ok(value) => Ok(Some(value)),
             Err(error) => Err(self.de.in_element(error, start, index)),
         }
+    }
+
+    /// The same as serde's own, which the compiler does not always inline.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_element_seed(PhantomData)
     }
 
     #[inline]
@@ -88,6 +96,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+        #[cfg(feature = "alloc")]
+        if let Some(name) = fields.as_ref().and_then(|_| self.listed_key(walk)) {
+            return Ok(Some(Key::Name(name)));
+        }
         loop {
             if crate::wire::FAST && walk.left > 0 {
                 walk.left -= 1;
@@ -155,7 +167,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     type Error = Error;
 
     #[cfg(feature = "alloc")]
-    #[inline]
+    #[inline(always)]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         use super::quick::Likely;
         let name = match self.de.likely_key(self.walk, &mut self.fields) {
@@ -184,6 +196,11 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
             return Ok(None);
         }
         self.read_key(seed)
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn next_key<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_key_seed(PhantomData)
     }
 
     #[inline]

@@ -19,9 +19,6 @@ pub struct Decoder<'a, 'de, P: Profile> {
     pub(super) newtypes: usize,
     /// The innermost tag that the target has taken. It still says how its content reads.
     pub(super) shown_tag: Option<ShownTag>,
-    /// `Options::checks_pairs`, where a quick test can get at it.
-    #[cfg(feature = "alloc")]
-    pub(super) checks_pairs: bool,
     pub(super) tables: Resolver<'a, 'de, P>,
     pub(super) stream: Option<Stream<'a, 'de>>,
 }
@@ -43,8 +40,6 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
             scope: ScopeId::ROOT,
             newtypes: 0,
             shown_tag: None,
-            #[cfg(feature = "alloc")]
-            checks_pairs: options.checks_pairs(),
             tables: Resolver::new(buf, lent, buf.len().saturating_sub(pos), options, scratch),
             stream: None,
         }
@@ -127,9 +122,14 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     pub(super) fn jump(&mut self, to: Item) {
         self.pos = to.pos;
         if self.scope != to.scope {
-            self.scope = to.scope;
-            self.buf = self.tables.buffer(to.scope);
-            self.lent = self.tables.lent_buffer(to.scope);
+            self.change_scope(to.scope);
         }
+    }
+
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn change_scope(&mut self, scope: ScopeId) {
+        self.scope = scope;
+        self.buf = self.tables.buffer(scope);
+        self.lent = self.tables.lent_buffer(scope);
     }
 }

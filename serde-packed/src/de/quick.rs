@@ -11,7 +11,6 @@ use super::walk::{Exit, Others, Walk};
 use crate::dialect::may_be_undefined;
 use crate::tables::{cost, Container, List, Profile};
 use crate::wire::{self, Head, ARRAY, BYTES, MAP, TAG, TEXT};
-use core::num::NonZeroU16;
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
 const FIELDS_AHEAD: usize = 4;
@@ -40,14 +39,6 @@ impl Scalars {
         }
         Head::try_read(buf, pos)
     }
-}
-
-/// A head's argument, and its size with its first byte: a pair that is returned in registers.
-type InRegisters = (u64, NonZeroU16);
-
-#[inline(always)]
-fn in_registers(head: Head) -> Option<InRegisters> {
-    Some((head.arg, NonZeroU16::new(u16::from(head.size) << 8 | u16::from(head.byte))?))
 }
 
 /// What a map most likely has next.
@@ -100,34 +91,32 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     #[inline(always)]
     pub(super) fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
-        let Some(head) = kinds.head(self.buf, self.pos) else {
-            return self.other_scalar(kinds).map(|(arg, rest)| Head {
-                arg,
-                byte: rest.get() as u8,
-                size: (rest.get() >> 8) as u8,
-            });
-        };
-        self.pos += head.len();
+        if let Some(head) = kinds.head(self.buf, self.pos) {
+            self.pos += head.len();
+            return Some(head);
+        }
+        self.shared_scalar(kinds).or_else(|| self.other_scalar(kinds))
+    }
+
+    #[inline(always)]
+    fn shared_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+        let (head, end) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
+        self.pos = end;
         Some(head)
     }
 
+    /// A scalar in a stream's block, or the first use of an entry.
     #[inline(never)]
-    fn other_scalar(&mut self, kinds: Scalars) -> Option<InRegisters> {
-        if self.buf.is_empty() {
-            return self.streamed_scalar(kinds);
-        }
-        let head;
-        (head, self.pos) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
-        in_registers(head)
-    }
-
-    #[inline(never)]
-    fn streamed_scalar(&mut self, kinds: Scalars) -> Option<InRegisters> {
-        let mut block = self.stream()?.block()?;
+    fn other_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+        let Some(stream) = self.stream() else {
+            self.tables.classify_shared(self.here())?;
+            return self.shared_scalar(kinds);
+        };
+        let mut block = stream.block()?;
         let head = kinds.head(block.bytes, *block.pos)?;
         block.take_to(*block.pos + head.len());
         block.state.keys.see(|| Leaf::from_head(head));
-        in_registers(head)
+        Some(head)
     }
 
     /// The first byte of a stream's next item, if that has arrived.
@@ -145,13 +134,37 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes text that can be lent.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn quick_text(&mut self) -> Option<&'de str> {
-        let text;
-        (text, self.pos) = match wire::short_string(self.lent, self.pos, TEXT) {
-            Some((bytes, end)) => (wire::as_text(bytes)?, end),
-            None => self.tables.shared_text(self.here())?,
+        match *self.lent.get(self.pos)? {
+            ..TAG => self.written_text(),
+            0xd8 => None,
+            _ => self.shared_text(),
+        }
+    }
+
+    #[inline(never)]
+    fn written_text(&mut self) -> Option<&'de str> {
+        let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
+        let text = wire::as_text(bytes)?;
+        self.pos = end;
+        Some(text)
+    }
+
+    #[inline(never)]
+    fn shared_text(&mut self) -> Option<&'de str> {
+        let Some((text, end)) = self.tables.shared_text(self.here()) else {
+            return self.new_text();
         };
+        self.pos = end;
+        Some(text)
+    }
+
+    /// Text that has yet to be checked. It is apart so that the test above need save no registers.
+    #[inline(never)]
+    fn new_text(&mut self) -> Option<&'de str> {
+        let (text, end) = self.tables.new_text(self.here())?;
+        self.pos = end;
         Some(text)
     }
 
@@ -214,6 +227,21 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Likely::End
     }
 
+    /// Takes the next key of a map whose pairs have been collected, if that is text.
+    #[inline]
+    pub(super) fn listed_key(&mut self, walk: &mut Walk<'de>) -> Option<&'de str> {
+        let Others::Listed(list) = &mut walk.others else {
+            return None;
+        };
+        let [key, value] = self.tables.next_two(list).filter(|_| self.tables.limits.is_unchecked())?;
+        self.jump(key);
+        let name = self.quick_text()?;
+        list.advance(0);
+        list.advance(0);
+        self.jump(value);
+        Some(name)
+    }
+
     /// Takes any other key of a struct that is text, and can be lent.
     #[inline]
     pub(super) fn other_field(&mut self, fields: &mut Fields) -> Option<&'de str> {
@@ -234,30 +262,25 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Opens an array or a map, whichever `major` says.
     #[inline(always)]
     pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'de>) -> bool {
-        let is_plain = if major == ARRAY { !self.tables.has_splices } else { !self.checks_pairs };
-        if !is_plain || !self.tables.limits.is_shallow() {
+        if !self.tables.limits.is_unchecked() {
             return false;
         }
-        match self.buf.get(self.pos).map(|byte| byte.wrapping_sub(major)) {
-            Some(count @ ..24) => {
-                walk.left = count.into();
+        // Each other way is a function of its own, so that none saves the registers that another needs.
+        let opened = match self.buf.get(self.pos) {
+            Some(byte) if byte.wrapping_sub(major) < 24 => {
+                walk.left = (byte - major).into();
                 self.pos += 1;
+                Some(())
             }
-            _ if self.other_open(major, walk).is_some() => {}
-            _ => return false,
-        }
-        self.tables.limits.level += 1;
-        true
-    }
-
-    /// Each way is a function of its own, so that none saves the registers that another needs.
-    #[inline(never)]
-    fn other_open(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
-        match self.buf.get(self.pos..) {
-            Some([0xd8, ..] | [0xc6, 0x82, ..]) if major == MAP => self.open_record(walk),
-            Some([TAG..=u8::MAX, ..]) => self.open_shared(major, walk),
+            Some(0xd8) if major == MAP => self.open_record(walk),
+            Some(TAG..=u8::MAX) if major == MAP => self.open_shared::<MAP>(walk),
+            Some(TAG..=u8::MAX) => self.open_shared::<ARRAY>(walk),
             _ => self.open_counted(major, walk),
+        };
+        if opened.is_some() {
+            self.tables.limits.level += 1;
         }
+        opened.is_some()
     }
 
     #[inline(never)]
@@ -274,11 +297,23 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[inline(never)]
-    fn open_shared(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
-        let (container, end) = self.tables.shared_container(self.here(), major)?;
+    fn open_shared<const MAJOR: u8>(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        let Some((container, end)) = self.tables.shared_container(self.here(), MAJOR) else {
+            return self.open_other::<MAJOR>(walk);
+        };
         walk.exit = Exit::Back(self.here().moved_to(end));
         self.enter(container, walk);
         Some(())
+    }
+
+    /// The first use of a shared container, or a record whose reference is tag 6.
+    #[inline(never)]
+    fn open_other<const MAJOR: u8>(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        match self.tables.classify_shared(self.here()) {
+            Some(()) => self.open_shared::<MAJOR>(walk),
+            None if MAJOR == MAP => self.open_record(walk),
+            None => None,
+        }
     }
 
     #[inline(never)]

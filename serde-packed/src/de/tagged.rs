@@ -115,7 +115,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Shows a tag to a visitor of `deserialize_any`: a newtype, with the number on the side.
-    pub(super) fn visit_tag<V: Visitor<'de>>(&mut self, tag: u64, walk: &mut Walk<'de>, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_tag<V: Visitor<'de>>(
+        &mut self,
+        tag: u64,
+        walk: &mut Walk<'de>,
+        visitor: V,
+    ) -> Result<V::Value> {
         self.inside_tag(tag, walk, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
     }
 

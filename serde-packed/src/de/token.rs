@@ -169,7 +169,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Opens an array or a map that a function has made.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn open_composed(&mut self, node: &Node, site: Item, want: Want, walk: &mut Walk<'de>) -> Result<Token<'static, 'de>> {
+    fn open_composed(
+        &mut self,
+        node: &Node,
+        site: Item,
+        want: Want,
+        walk: &mut Walk<'de>,
+    ) -> Result<Token<'static, 'de>> {
         match node {
             Node::Record { keys, values } => self.enter_record(keys, values, walk),
             #[cfg(feature = "alloc")]

@@ -87,6 +87,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 }
 
+/// Passes on the result of a call that is not inlined. If the call wrote straight to where the
+/// quick path's result goes, a small one could not stay in registers.
+#[inline(always)]
+#[allow(clippy::needless_match)]
+pub(super) fn apart<T>(result: Result<T>) -> Result<T> {
+    match result {
+        Ok(value) => Ok(value),
+        Err(error) => Err(error),
+    }
+}
+
 macro_rules! integers {
     ($($method:ident: $hint:ident $unsigned:ident,)*) => {$(
         #[inline]
@@ -95,7 +106,7 @@ macro_rules! integers {
             if let Some(n) = self.quick_unsigned() {
                 return visitor.$unsigned(n);
             }
-            self.scalar_or_any::<hint::$hint, V>(visitor)
+            apart(self.scalar_or_any::<hint::$hint, V>(visitor))
         }
     )*};
 }
@@ -171,7 +182,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }
-        self.scalar_or_any::<hint::Other, V>(visitor)
+        apart(self.scalar_or_any::<hint::Other, V>(visitor))
     }
 
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -268,7 +279,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return self.visit_seq::<true, V>(&mut walk, visitor);
             }
         }
-        self.any::<hint::Sequence, V>(visitor)
+        apart(self.any::<hint::Sequence, V>(visitor))
     }
 
     same_as!(deserialize_seq: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
@@ -292,7 +303,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return self.visit_map(&mut walk, fields, visitor);
             }
         }
-        self.any_with::<hint::Other, V>(fields, visitor)
+        apart(self.any_with::<hint::Other, V>(fields, visitor))
     }
 
     same_as!(read_enum: deserialize_enum(&'static str, &'static [&'static str]));

@@ -121,7 +121,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             keys: *keys,
             values: *values,
             #[cfg(feature = "alloc")]
-            key_bytes: match keys.indefinite | values.indefinite | self.tables.has_undefined | self.checks_pairs {
+            key_bytes: match keys.indefinite
+                | values.indefinite
+                | self.tables.has_undefined
+                | self.options().checks_pairs()
+            {
                 true => &[],
                 false => self.tables.lent_buffer(keys.next.scope),
             },
@@ -268,18 +272,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         #[cfg(feature = "alloc")]
         if walk.left == 0 && matches!(walk.others, Others::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
             if let Exit::Back(item) = walk.exit {
-                self.go_back(item);
+                self.jump(item);
             }
             self.tables.limits.level -= 1;
             return Ok(());
         }
         self.end_slowly(walk, expects_end)
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(never)]
-    fn go_back(&mut self, to: Item) {
-        self.jump(to);
     }
 
     #[inline(never)]

@@ -52,7 +52,9 @@ struct Contents {
 impl Contents {
     #[inline]
     fn image(&self) -> Image<'_> {
-        let Contents { slots: [ref shared, ref arguments], ref entries, ref prepared, has_splices, has_undefined, .. } = *self;
+        let Contents {
+            slots: [ref shared, ref arguments], ref entries, ref prepared, has_splices, has_undefined, ..
+        } = *self;
         Image { slots: [shared, arguments], entries, prepared, source: &[], has_splices, has_undefined }
     }
 }

@@ -28,7 +28,9 @@ impl Prepared {
         let entries = |table| (0..image.len(table)).map(move |index| Some(image.slot(table, index)?.0));
         Prepared {
             shared: entries(Table::Shared).map(|pos| text(image.entries, &mut pos?)).collect(),
-            keys: entries(Table::Arguments).map(|pos| pos.and_then(|pos| keys(image.entries, pos)).unwrap_or_default()).collect(),
+            keys: entries(Table::Arguments)
+                .map(|pos| pos.and_then(|pos| keys(image.entries, pos)).unwrap_or_default())
+                .collect(),
         }
     }
 }

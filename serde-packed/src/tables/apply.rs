@@ -5,7 +5,7 @@ use super::scope::{Entry, SlotId, Which};
 use super::{cost, Item, List, Node, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
-use crate::wire::{ARRAY, MAP};
+use crate::wire::{self, ARRAY, MAP, TAG};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Function {
@@ -60,11 +60,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
         use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
         let (left_slot, right_slot) = if inverted { (None, entry.slot) } else { (entry.slot, None) };
         // Where the entry ends is of no interest, so nothing is spent on finding that.
-        let entry = Resolved { node: Node::Plain(entry.item), end: Some(entry.item.pos) };
+        let at = entry.item;
+        let entry = Resolved { node: Node::Plain(at), end: Some(at.pos) };
         let (mut left, mut right) = if inverted { (Resolved::at(rump), entry) } else { (entry, Resolved::at(rump)) };
 
         let start = self.scratch.len();
-        self.operand(&mut left, left_slot, links)?;
+        if !wire::FAST || inverted || !dialect::is_join(self.buffer(at.scope), at.pos) {
+            self.operand(&mut left, left_slot, links)?;
+        }
         let function = self.take_function(&mut left, links)?;
         if let (Concatenate, Node::String(span)) = (function, &mut left.node) {
             // The right operand may be put together too, and is then already where it belongs.
@@ -126,17 +129,21 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub(super) fn operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
         #[cfg(feature = "alloc")]
-        if let Some((span, end)) = found.node.plain().and_then(|at| self.known_string(at, slot, links)) {
-            found.node = Node::String(span);
-            found.end.get_or_insert(end);
-            return Ok(());
+        if let Node::Plain(at) = found.node {
+            if let Some((span, end)) = self.known_string(at, slot, links) {
+                found.node = Node::String(span);
+                found.end.get_or_insert(end);
+                return Ok(());
+            }
         }
         self.any_operand(found, slot, links)
     }
 
     #[inline(never)]
-    fn any_operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
-        self.reach(found, slot, links, Reach::Whole)?;
+    pub(super) fn any_operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
+        if !wire::FAST || found.node.plain().is_some_and(|at| self.first_byte(at) >= TAG) {
+            self.reach(found, slot, links, Reach::Whole)?;
+        }
         match found.node {
             Node::Plain(item) => {
                 let head = self.head(item)?;
@@ -165,7 +172,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The tag and the content of an operand that is a tag.
-    #[inline]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn as_tag(&self, operand: &Node) -> Result<Option<(u64, Item)>> {
         let Some(at) = operand.plain().filter(|_| !operand.is_unresolved()) else {
             return Ok(None);
@@ -175,7 +182,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The function that the left operand names. That then becomes the content of its tag.
-    #[inline]
+    #[inline(always)]
     fn take_function(&mut self, left: &mut Resolved, links: u32) -> Result<Function> {
         let (function, content) = match self.as_tag(&left.node)? {
             None => return Ok(Function::Concatenate),
@@ -185,7 +192,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Some(_) => return Ok(Function::Unknown),
         };
         left.node = Node::Plain(content);
-        self.any_operand(left, None, links)?;
+        self.operand(left, None, links)?;
         self.spell_stand_in(left, links)?;
         Ok(function)
     }

@@ -29,7 +29,7 @@ pub struct Limits<W> {
     pub(super) is_glancing: bool,
     /// How many containers and tags are open.
     pub level: usize,
-    /// Up to this level, going deeper needs no check.
+    /// Below this level, a container can be read as it is written, with no check.
     #[cfg(feature = "alloc")]
     unchecked: usize,
     /// The longest chain since this was last reset.
@@ -74,7 +74,7 @@ impl<W: Few<usize>> Limits<W> {
             is_glancing: false,
             level: 0,
             #[cfg(feature = "alloc")]
-            unchecked: options.max_depth.min(WATCHED_LEVEL),
+            unchecked: if options.checks_pairs() { 0 } else { options.max_depth.min(WATCHED_LEVEL).saturating_sub(1) },
             #[cfg(feature = "alloc")]
             longest_chain: 0,
             nesting: W::default(),
@@ -92,7 +92,15 @@ impl<W: Few<usize>> Limits<W> {
     /// Starts afresh with a small budget, for work that is no part of reading. Gives the present state.
     #[cfg(feature = "alloc")]
     pub(super) fn restrict(&mut self, budget: usize, level: usize) -> Self {
-        let small = Limits { budget, spare: budget, is_glancing: false, level, nesting: W::default(), chain: W::default(), ..*self };
+        let small = Limits {
+            budget,
+            spare: budget,
+            is_glancing: false,
+            level,
+            nesting: W::default(),
+            chain: W::default(),
+            ..*self
+        };
         core::mem::replace(self, small)
     }
 
@@ -113,11 +121,10 @@ impl<W: Few<usize>> Limits<W> {
         true
     }
 
-    /// Whether the next level can be entered with no check.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub fn is_shallow(&self) -> bool {
-        self.level + 1 < self.unchecked
+    pub fn is_unchecked(&self) -> bool {
+        self.level < self.unchecked
     }
 }
 
@@ -128,6 +135,16 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(());
         }
         Err(Cause::TooLarge.error())
+    }
+
+    /// Notes that some shared item is a splice, unless those do not apply.
+    #[cold]
+    pub(super) fn note_splice(&mut self) {
+        self.has_splices |= self.splices_apply();
+        #[cfg(feature = "alloc")]
+        if self.has_splices {
+            self.limits.unchecked = 0;
+        }
     }
 
     /// Runs `look` on the budget for looking ahead, and then drops what it has left on the stacks.

@@ -153,7 +153,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Passes over an item. Its tags still count against a guess at the dialect, since a wrong guess
     /// would otherwise go unnoticed just because a field is ignored.
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn measure(&mut self, item: Item) -> Result<Extent> {
+        let (buf, mut parts) = (self.buffer(item.scope), cost::Weight::default());
+        match wire::short_end(buf, item.pos) {
+            Some(end) if wire::FAST => {
+                parts.add(buf, buf[item.pos], item.pos);
+                Ok(Extent { end, len: end - item.pos, parts })
+            }
+            _ => self.measure_parts(item),
+        }
+    }
+
+    fn measure_parts(&mut self, item: Item) -> Result<Extent> {
         let buf = self.buffer(item.scope);
         let mut seen = (cost::Weight::default(), self.heeds_hints(item).then(Evidence::default));
         let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {

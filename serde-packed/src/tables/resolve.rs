@@ -166,6 +166,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if self.first_byte(at) < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
             return Ok(Step::Literal);
         }
+        #[cfg(feature = "alloc")]
+        if let Some((index, inverted, rump)) = dialect::short_argument(self.input, at.pos) {
+            if at.scope != ScopeId::ROOT && !self.has_splices && self.takes_draft_19(index) {
+                return Ok(Step::Argument(Argument { index, inverted }, at.moved_to(rump)));
+            }
+        }
         let head = self.head(at)?;
         let content = at.inside(head);
         let Some(tag) = head.tag() else {

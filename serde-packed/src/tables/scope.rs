@@ -145,8 +145,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline]
     pub(super) fn note_dictionary(&mut self, number: u32) {
         let image = self.options.image(number);
-        self.has_splices |= image.has_splices && self.splices_apply();
         self.has_undefined |= image.has_undefined;
+        if image.has_splices {
+            self.note_splice();
+        }
     }
 
     /// Opens a scope that has no entries yet.

@@ -65,7 +65,7 @@ impl<'a> Scratch<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub fn push(&mut self, more: &[u8]) -> Result<()> {
         match self {
             #[cfg(feature = "alloc")]
@@ -76,11 +76,7 @@ impl<'a> Scratch<'a> {
                 }
                 bytes.extend_from_slice(more);
             }
-            Scratch::Fixed(fixed) => {
-                let start = fixed.len;
-                fixed.set_len(start + more.len())?;
-                fixed.bytes.iter_mut().skip(start).zip(more).for_each(|(to, from)| *to = *from);
-            }
+            Scratch::Fixed(fixed) => fixed.push(more)?,
         }
         Ok(())
     }
@@ -118,6 +114,13 @@ impl<'a> Scratch<'a> {
 }
 
 impl Fixed<'_> {
+    fn push(&mut self, more: &[u8]) -> Result<()> {
+        let start = self.len;
+        self.set_len(start + more.len())?;
+        self.bytes.iter_mut().skip(start).zip(more).for_each(|(to, from)| *to = *from);
+        Ok(())
+    }
+
     fn set_len(&mut self, len: usize) -> Result<()> {
         let room = self.bytes.len().checked_sub(len).ok_or_else(|| Cause::NoRoom.error())?;
         self.positions = self.positions.min(room / POSITION);

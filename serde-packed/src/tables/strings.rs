@@ -69,7 +69,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         Span { start, len: self.scratch.len() - start, store: Store::Scratch, text }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub fn bytes(&self, span: &Span) -> &[u8] {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
@@ -119,13 +119,13 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     #[cfg_attr(feature = "alloc", inline(always))]
     fn check_piece(&self, piece: &Span, text: bool) -> Result<()> {
         if piece.text && (!text || matches!(self.bytes(piece).first(), Some(0x80..0xc0))) {
-            self.text(piece)?;
+            self.text(&{ *piece })?;
         }
         Ok(())
     }
 
     /// Concatenates two strings. `left` has been copied to the scratch buffer at `start`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn concatenate(&mut self, start: usize, left: &Span, right: &mut Span, text: bool) -> Result<Span> {
         self.check_piece(left, text)?;
         self.check_piece(right, text)?;
@@ -162,19 +162,15 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                 self.put_at(self.scratch.len(), joiner)?;
                 last = *joiner;
             }
-            let (here, mut found) = (self.scratch.len(), Resolved::at(item));
-            self.operand(&mut found, None, links)?;
-            let (Node::String(piece), Some(end)) = (&mut found.node, found.end) else {
-                if !found.node.is_unresolved() {
-                    return Err(item.fault(Cause::JoinOperands));
-                }
+            let here = self.scratch.len();
+            let Some((mut piece, end)) = self.piece(item, links)? else {
                 *result = Node::UNRESOLVED;
                 return Ok(());
             };
-            self.check_piece(piece, *text.get_or_insert(piece.text))?;
-            self.put_at(here, piece)?;
+            self.check_piece(&piece, *text.get_or_insert(piece.text))?;
+            self.put_at(here, &mut piece)?;
             if piece.len > 0 {
-                last = *piece;
+                last = piece;
             }
             is_mixed |= !piece.text;
             is_first = false;
@@ -189,6 +185,22 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
         *result = Node::String(joined);
         Ok(())
+    }
+
+    /// One of the strings of a join, and its end. `None` if it is unresolved.
+    #[inline(always)]
+    fn piece(&mut self, item: Item, links: u32) -> Result<Option<(Span, usize)>> {
+        #[cfg(feature = "alloc")]
+        if let Some(known) = self.known_string(item, None, links) {
+            return Ok(Some(known));
+        }
+        let mut found = Resolved::at(item);
+        self.any_operand(&mut found, None, links)?;
+        match (found.node, found.end) {
+            (Node::String(piece), Some(end)) => Ok(Some((piece, end))),
+            (node, _) if P::OPTIONS && node.is_unresolved() => Ok(None),
+            _ => Err(item.fault(Cause::JoinOperands)),
+        }
     }
 
     /// The text that a stand-in around these bytes stands for.

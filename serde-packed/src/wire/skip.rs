@@ -21,6 +21,13 @@ const LENGTHS: [u8; 256] = {
     table
 };
 
+/// The end of the item at `pos`, if its first byte gives that.
+#[inline(always)]
+pub fn short_end(buf: &[u8], pos: usize) -> Option<usize> {
+    let end = pos + usize::from(LENGTHS[usize::from(*buf.get(pos)?)]);
+    (end > pos && end <= buf.len()).then_some(end)
+}
+
 /// The end of the item at `pos`, which is only checked to be well-formed.
 ///
 /// `depth` bounds the nesting of indefinite lengths.

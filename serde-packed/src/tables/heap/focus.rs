@@ -92,7 +92,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         };
         let (mut own, mut outer) = (NO_RUNS, id);
         if scope.owner == Owner::Item {
-            let [shared, straight, inverted] = [Which::Shared, Which::Straight, Which::Inverted].map(|which| scope.table(which));
+            let [shared, straight, inverted] =
+                [Which::Shared, Which::Straight, Which::Inverted].map(|which| scope.table(which));
             if !P::HEAP || shared.start.scope != id {
                 return;
             }

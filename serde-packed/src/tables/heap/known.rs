@@ -36,33 +36,27 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         Some((self.heap.focus.find(at.scope, Table::Shared, index)?, end))
     }
 
-    #[inline(always)]
-    fn classified(&mut self, id: SlotId) -> Option<&Slot<'de>> {
-        if matches!(self.heap.slots.get(id.0)?.form, Form::Unseen) {
-            self.classify(id);
+    /// Classifies the entry of the shared reference `at`. `None` if nothing new is known of it then.
+    pub fn classify_shared(&mut self, at: Item) -> Option<()> {
+        match self.near_shared(at)?.0 {
+            Near::Own(id) => self.classify(id),
+            Near::Dictionary(_) => None,
         }
-        self.heap.slots.get(id.0)
     }
 
-    /// The text that an entry is, and its cost.
+    /// The text that an entry is known to be, and its cost.
     #[inline(always)]
-    pub(super) fn text_of(&mut self, near: Near) -> Option<(&'de str, usize)> {
+    pub(super) fn text_of(&self, near: Near) -> Option<(&'de str, usize)> {
         match near {
-            Near::Own(id) => match *self.classified(id)? {
+            Near::Own(id) => match *self.heap.slots.get(id.0)? {
                 Slot { form: Form::Text(text), cost, .. } => Some((text, cost as usize)),
                 _ => None,
             },
-            Near::Dictionary(number) => match self.heap.focus.image.prepared.shared.get(number) {
-                Some(known) => known.as_ref().map(|known| (&*known.text, known.cost)),
-                None => self.unprepared_text(number),
-            },
+            Near::Dictionary(number) => {
+                let known = self.heap.focus.image.prepared.shared.get(number)?.as_ref()?;
+                Some((&known.text, known.cost))
+            }
         }
-    }
-
-    #[inline(never)]
-    fn unprepared_text(&self, number: usize) -> Option<(&'de str, usize)> {
-        let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
-        Some((literal_text(self.heap.focus.image.entries, pos)?.0, cost))
     }
 
     /// The text that the shared reference `at` stands for, and the reference's end.
@@ -73,12 +67,24 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.limits.afford(cost).then_some((text, end))
     }
 
+    /// The same for text that is not known yet: a first use, or an entry of an image in flash.
+    #[inline]
+    pub fn new_text(&mut self, at: Item) -> Option<(&'de str, usize)> {
+        let (Near::Dictionary(number), end) = self.near_shared(at)? else {
+            self.classify_shared(at)?;
+            return self.shared_text(at);
+        };
+        let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
+        let (text, _) = literal_text(self.heap.focus.image.entries, pos)?;
+        self.limits.afford(cost).then_some((text, end))
+    }
+
     /// The same for an item that is all head, if `accepts` its first byte.
     #[inline(always)]
     pub fn shared_scalar(&mut self, at: Item, accepts: impl Fn(u8) -> bool) -> Option<(Head, usize)> {
         let (near, end) = self.near_shared(at)?;
         let (head, cost) = match near {
-            Near::Own(id) => match *self.classified(id)? {
+            Near::Own(id) => match *self.heap.slots.get(id.0)? {
                 Slot { form: Form::Scalar(head), cost, .. } => (head, cost as usize),
                 _ => return None,
             },
@@ -96,7 +102,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let (near, end) = self.near_shared(at)?;
         let (container, cost) = match near {
             Near::Own(id) => {
-                let &Slot { form, cost: own, .. } = self.classified(id)?;
+                let &Slot { form, cost: own, .. } = self.heap.slots.get(id.0)?;
                 match form {
                     Form::Counted { major: found, count, first } if found == major => {
                         (Container::Counted { first: at.moved_to(first), count: count as usize }, own as usize)
@@ -177,6 +183,12 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             None => self.heap.names.get(index).map(|name| (name.text, name.cost))?,
         };
         self.limits.afford(cost).then_some(text)
+    }
+
+    /// The next two of a list of collected members, without moving past them.
+    #[inline(always)]
+    pub fn next_two(&self, list: &List) -> Option<[Item; 2]> {
+        self.heap.members.get(list.next.pos..)?.get(..list.left)?.first_chunk().copied()
     }
 
     /// Whether the reference `at` is known to stand for something that is neither null nor a tag.

@@ -131,13 +131,15 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
 
 /// Appends the result if the changes only overwrite keys of the base, in its order. False if not.
 fn overwrite_in_order(base: &[Pair<'_>], changes: &[Pair<'_>], members: &mut Vec<Item>) -> bool {
-    let mut changes = changes.iter().peekable();
+    let mut taken = 0;
     members.reserve(2 * base.len());
     for default in base {
-        let pair = changes.next_if(|change| change.identity == default.identity && !change.removes).unwrap_or(default);
+        let change = changes.get(taken).filter(|change| change.identity == default.identity && !change.removes);
+        taken += usize::from(change.is_some());
+        let pair = change.unwrap_or(default);
         members.extend_from_slice(&[pair.key, pair.value]);
     }
-    changes.next().is_none()
+    taken == changes.len()
 }
 
 /// Appends the result for any pairs. No choice of keys can slow sorting down.

@@ -49,7 +49,13 @@ struct Rest<'a> {
 impl<'a, 'de> Heap<'a, 'de> {
     #[inline(always)]
     pub fn new(options: &'a Options<'de>) -> Self {
-        Heap { slots: Vec::new(), names: Vec::new(), focus: focus::Focus::new(options), members: Vec::new(), rest: None }
+        Heap {
+            slots: Vec::new(),
+            names: Vec::new(),
+            focus: focus::Focus::new(options),
+            members: Vec::new(),
+            rest: None,
+        }
     }
 
     #[inline]

@@ -94,15 +94,13 @@ pub(super) fn literal_text(buf: &[u8], pos: usize) -> Option<(&str, usize)> {
 }
 
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
-    /// Finds the form of an entry that is in focus and has none yet.
+    /// Finds the form of an entry that is in focus. `None` if it had one, or has none even now.
     #[inline(never)]
-    pub(super) fn classify(&mut self, id: SlotId) {
-        let Some(&Slot { pos, scope, form: Form::Unseen, .. }) = self.heap.slots.get(id.0) else {
-            return;
+    pub(super) fn classify(&mut self, id: SlotId) -> Option<()> {
+        let &Slot { pos, scope, form: Form::Unseen, .. } = self.heap.slots.get(id.0)? else {
+            return None;
         };
-        let Some(head) = Head::try_read(self.input, pos) else {
-            return;
-        };
+        let head = Head::try_read(self.input, pos)?;
         let form = match head.major() {
             _ if head.is_integer() || head.byte >= FALSE => Some(Form::Scalar(head)),
             TEXT => literal_text(self.lent, pos).map(|(text, _)| Form::Text(text)),
@@ -111,9 +109,10 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             }
             _ if head.tag() == Some(dialect::RECORD) => self.keys_form(Item { pos, scope }),
             // It may yet be one, once the dialect is known.
-            _ => self.record_form(Item { pos, scope }).or(Some(Form::Unseen)),
+            _ => Some(self.record_form(Item { pos, scope })?),
         };
         self.heap.slots[id.0].form = form.unwrap_or(Form::General);
+        Some(())
     }
 
     fn keys_form(&mut self, entry: Item) -> Option<Form<'de>> {
@@ -135,9 +134,10 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         };
         let near = self.heap.focus.find(key.scope, Table::Shared, index)?;
         // To classify anything but text could lead on to other records, without end.
-        if matches!(near, Near::Own(slot) if self.input[self.heap.slots[slot.0].pos] & 0xe0 != TEXT) {
-            return None;
-        }
+        match near {
+            Near::Own(slot) if self.input[self.heap.slots[slot.0].pos] & 0xe0 == TEXT => self.classify(slot),
+            _ => None,
+        };
         let (text, entry) = self.text_of(near)?;
         Some((Name { text, cost: cost::weigh(self.input, key.pos, 0).ok()? + entry }, end))
     }
