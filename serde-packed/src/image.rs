@@ -3,9 +3,9 @@
 //! A `Dictionary` owns these bytes, and a `StaticDictionary` finds them in a file that was compiled
 //! ahead of time. docs/devices.md has that file's layout.
 
-#[cfg(feature = "alloc")]
-use crate::dictionary::prepared::Prepared;
 use crate::error::Cause;
+#[cfg(feature = "alloc")]
+use alloc::{boxed::Box, vec::Vec};
 
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
@@ -40,6 +40,29 @@ pub struct Image<'d> {
     pub has_splices: bool,
     /// Some entry may be `undefined`.
     pub has_undefined: bool,
+}
+
+/// The text of a `Dictionary`, checked as UTF-8 once and not in each message. An image in flash has
+/// none of this, and its text is checked as it is read.
+#[cfg(feature = "alloc")]
+#[derive(Default)]
+pub struct Prepared {
+    /// For each shared item, its text if it is text.
+    pub shared: Vec<Option<Text>>,
+    /// For each argument, its keys if it is a record's function and they are all text. Otherwise none.
+    pub keys: Vec<Box<[Text]>>,
+}
+
+#[cfg(feature = "alloc")]
+impl Prepared {
+    const NONE: &Prepared = &Prepared { shared: Vec::new(), keys: Vec::new() };
+}
+
+/// Text, and what a use of it costs.
+#[cfg(feature = "alloc")]
+pub struct Text {
+    pub text: Box<str>,
+    pub cost: usize,
 }
 
 impl<'d> Image<'d> {
@@ -96,7 +119,15 @@ impl<'d> Image<'d> {
         }
         let [shared, arguments, source, entries, _] = sections;
         let (has_splices, has_undefined) = (flags & HAS_SPLICES != 0, flags & HAS_UNDEFINED != 0);
-        Ok(Image { slots: [shared, arguments], entries, source, has_splices, has_undefined, ..Image::EMPTY })
+        Ok(Image {
+            slots: [shared, arguments],
+            entries,
+            #[cfg(feature = "alloc")]
+            prepared: Prepared::NONE,
+            source,
+            has_splices,
+            has_undefined,
+        })
     }
 }
 
@@ -113,7 +144,7 @@ impl Image<'_> {
     }
 
     /// The file that [`parse`](Self::parse) reads.
-    pub fn to_file(self) -> alloc::vec::Vec<u8> {
+    pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;
         let mut file = [MAGIC, [VERSION, flags, 0, 0]].concat();
         for section in [self.slots[0], self.slots[1], self.source, self.entries, &[]] {

@@ -54,7 +54,7 @@ impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> 
 impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, P, NUMBERS> {
     type Error = Error;
 
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let index = self.index;
         self.index += 1;
@@ -167,7 +167,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     type Error = Error;
 
     #[cfg(feature = "alloc")]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         use super::quick::Likely;
         let name = match self.de.likely_key(self.walk, &mut self.fields) {

@@ -131,7 +131,7 @@ impl<'t, 'de> Leaf<'t, 'de> {
     }
 
     /// Hands it to a visitor. Without `is_wide`, an integer beyond 64 bits is an error.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn visit<H: Hint, V: Visitor<'de>>(self, is_wide: bool, visitor: V) -> Result<V::Value> {
         match self {
             Leaf::Unit => visitor.visit_unit(),

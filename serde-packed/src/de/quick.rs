@@ -74,7 +74,7 @@ fn later_field(buf: &[u8], pos: usize, fields: &mut Fields) -> Option<(&'static 
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes an unsigned integer of up to 32 bits that fits `T`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
         let (n, len) = match *self.buf.get(self.pos..self.pos.wrapping_add(5))? {
             [n @ ..24, ..] => (n.into(), 1),
@@ -89,7 +89,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(n)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         if let Some(head) = kinds.head(self.buf, self.pos) {
             self.pos += head.len();
@@ -186,7 +186,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes the next key if it is the one that is most likely. The cursor is then at its value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn likely_key(&mut self, walk: &mut Walk<'de>, fields: &mut Fields) -> Likely<'de> {
         if walk.left > 0 {
             let Some(name) = expected_field(self.buf, &mut self.pos, fields) else {
@@ -260,7 +260,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Opens an array or a map, whichever `major` says.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'de>) -> bool {
         if !self.tables.limits.is_unchecked() {
             return false;

@@ -33,7 +33,7 @@ pub(super) enum Others<'de> {
     Listed(List),
     /// Values follow at the cursor, and their keys are as in `Container::Named`.
     #[cfg(feature = "alloc")]
-    Named(core::ops::Range<usize>, &'de [crate::dictionary::prepared::Text]),
+    Named(core::ops::Range<usize>, &'de [crate::image::Text]),
     /// Values follow at the cursor, and their keys lie elsewhere.
     Record {
         keys: List,
@@ -252,7 +252,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Ends a container, which the target must have read to its end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn close<T>(&mut self, walk: &mut Walk<'de>, mut result: Result<T>) -> Result<T> {
         // A small value stays in registers if it is taken out, and a large one is best left alone.
         if crate::wire::FAST && size_of::<T>() <= 32 {

@@ -4,7 +4,7 @@ use crate::de::{expect_end, Decoder};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
 use crate::tables::{InFlash, Options, Scratch};
-use core::fmt;
+use core::{fmt, mem::ManuallyDrop};
 use serde::Deserialize;
 
 /// A dictionary in flash. It needs no allocator, no RAM, and no work at start-up.
@@ -27,7 +27,8 @@ use serde::Deserialize;
 /// ```
 #[derive(Clone)]
 pub struct StaticDictionary {
-    options: Options<'static>,
+    /// They own no memory. With a destructor, a `const` would not compile in builds with `alloc`.
+    options: ManuallyDrop<Options<'static>>,
     /// What is wrong with the image, if anything is.
     fault: Option<Cause>,
 }
@@ -37,15 +38,16 @@ impl StaticDictionary {
     ///
     /// It never panics. If the image is damaged, each read is an error that says so.
     pub const fn new(image: &'static [u8]) -> StaticDictionary {
-        let mut dictionary = StaticDictionary { options: Options::new(), fault: None };
+        let mut options = Options::new();
+        let mut fault = None;
         match Image::parse(image) {
             Ok(image) => {
-                dictionary.options.dictionary = image;
-                dictionary.options.has_implicit = image.source.is_empty();
+                options.dictionary = image;
+                options.has_implicit = image.source.is_empty();
             }
-            Err(cause) => dictionary.fault = Some(cause),
+            Err(cause) => fault = Some(cause),
         }
-        dictionary
+        StaticDictionary { options: ManuallyDrop::new(options), fault }
     }
 
     /// Whether the image is whole, and of a version that this release reads. To make anything else

@@ -4,7 +4,7 @@ mod in_flash;
 #[cfg(feature = "alloc")]
 mod owned;
 #[cfg(feature = "alloc")]
-pub mod prepared;
+mod prepared;
 
 pub use in_flash::StaticDictionary;
 #[cfg(feature = "alloc")]

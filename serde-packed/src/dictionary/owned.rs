@@ -1,10 +1,10 @@
 //! A dictionary that is made at run time, and its file.
 
-use super::prepared::Prepared;
+use super::prepared::prepare;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::image::{Image, Table};
+use crate::image::{Image, Prepared, Table};
 use crate::sharing::Shared;
 use crate::tables::{cost, Node, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
@@ -172,7 +172,7 @@ impl Dictionary {
         if contents.slots.iter().chain([&contents.entries]).any(|section| section.len() > Image::LONGEST) {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
-        contents.prepared = Prepared::new(&contents.image());
+        contents.prepared = prepare(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None })
     }
 

@@ -111,7 +111,7 @@ causes! {
     AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8: choose with `Unpacker::dialect`";
     OlderDialect: Dialect, "the item is in an older dialect, and a `StaticDictionary` reads only draft-19";
     NotInFlash: Dialect,
-        "a `StaticDictionary` takes no reference in place of a table, and tag 6 only around an integer or \
+        "a `StaticDictionary` takes no reference as a part of a setup, and tag 6 only around an integer or \
          [integer, rump]: the item may be in an older dialect";
     StringReference: Dialect, foreign!("tag 25 is a string reference (stringref)", "string referencing off");
     SharedValue: Dialect, foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off");

@@ -46,7 +46,8 @@ pub enum ErrorKind {
     InvalidTag,
     /// A map has the same key twice.
     DuplicateKey,
-    /// The item uses a part of Packed CBOR that needs the `alloc` feature.
+    /// The item uses a part of Packed CBOR that needs the `alloc` feature, which a
+    /// [`StaticDictionary`](crate::StaticDictionary) never uses.
     NeedsAlloc,
     /// The data to be packed holds something that a reader would take for packing.
     Unpackable,

@@ -126,7 +126,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Resolves an operand. A string or an array is then that kind of node, and not `Plain`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
         #[cfg(feature = "alloc")]
         if let Node::Plain(at) = found.node {
@@ -182,7 +182,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The function that the left operand names. That then becomes the content of its tag.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_function(&mut self, left: &mut Resolved, links: u32) -> Result<Function> {
         let (function, content) = match self.as_tag(&left.node)? {
             None => return Ok(Function::Concatenate),

@@ -161,7 +161,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// What the head at `at` is. Unless `end` is known, this notes that of a reference there, if
     /// that does not end with a rump.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
         if self.first_byte(at) < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
             return Ok(Step::Literal);

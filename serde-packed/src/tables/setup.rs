@@ -4,7 +4,7 @@ use super::scope::{Owner, Table, Which};
 use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId};
 use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
-use crate::wire::{ARRAY, BYTES, TAG, UINT, UNDEFINED};
+use crate::wire::{ARRAY, BYTES, FALSE, TAG, UINT, UNDEFINED};
 
 impl<P: Profile> Resolver<'_, '_, P> {
     /// Opens the tables of the tag that `found` is at, and moves that on to the rump. False if the
@@ -82,8 +82,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// What a part of a setup stands for. If it is a reference, that is one more link in the chain.
     fn part(&mut self, item: Item, links: u32) -> Result<Node> {
-        if !P::OPTIONS || self.first_byte(item) < TAG {
+        if !(TAG..FALSE).contains(&self.first_byte(item)) {
             return Ok(Node::Plain(item));
+        } else if !P::OPTIONS {
+            return Err(item.fault(Cause::NotInFlash));
         }
         let links = self.link_inside(links, item)?;
         self.node(item, links)
@@ -94,11 +96,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let head = self.head(item)?;
         if head.major() == ARRAY {
             return Ok(List::inside(item, head));
-        } else if !P::OPTIONS {
-            return Err(item.fault(if head.may_be_reference() { Cause::NotInFlash } else { otherwise }));
         }
         let node = self.part(item, links)?;
-        self.list(node, links + 1)?.ok_or_else(|| item.fault(otherwise))
+        let list = if P::OPTIONS { self.list(node, links + 1)? } else { None };
+        list.ok_or_else(|| item.fault(otherwise))
     }
 
     /// Takes the next part of a setup as a table.

@@ -98,7 +98,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     pub(super) fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
@@ -125,7 +125,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     /// Concatenates two strings. `left` has been copied to the scratch buffer at `start`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn concatenate(&mut self, start: usize, left: &Span, right: &mut Span, text: bool) -> Result<Span> {
         self.check_piece(left, text)?;
         self.check_piece(right, text)?;
@@ -188,7 +188,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     /// One of the strings of a join, and its end. `None` if it is unresolved.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn piece(&mut self, item: Item, links: u32) -> Result<Option<(Span, usize)>> {
         #[cfg(feature = "alloc")]
         if let Some(known) = self.known_string(item, None, links) {

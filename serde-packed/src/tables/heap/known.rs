@@ -9,8 +9,7 @@ use super::super::{cost, Item, List, Profile, Resolver};
 use super::focus::Near;
 use super::slots::{literal_text, Form, Slot};
 use crate::dialect::{record_keys, short_argument, short_shared};
-use crate::dictionary::prepared::Text;
-use crate::image::Table;
+use crate::image::{Table, Text};
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 use core::ops::Range;
 
@@ -209,7 +208,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// An operand that is text as it is written, or an entry that is such or is known to compose a
     /// string; and its end. `slot` is the operand's own, if it is an entry.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::tables) fn known_string(
         &mut self,
         at: Item,
