@@ -70,6 +70,14 @@ pub enum Command {
         #[arg(long, value_name = "URI")]
         source: Option<String>,
     },
+    /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary
+    Compile {
+        /// The dictionary file, as train writes it [default: standard input]
+        dictionary: Option<PathBuf>,
+        /// Write to this file rather than standard output
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
 }
 
 #[derive(Args)]
@@ -118,6 +126,9 @@ pub struct Packing {
     /// Refer to this dictionary
     #[arg(long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
+    /// Pack for a reader with no allocator, whose scratch buffer has this many bytes
+    #[arg(long, value_name = "SCRATCH")]
+    pub without_alloc: Option<usize>,
 }
 
 #[derive(Args)]

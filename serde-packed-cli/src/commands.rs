@@ -6,6 +6,7 @@ use crate::output::{Content, Output};
 use crate::{diag, stats, to_json, Failure, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -50,6 +51,15 @@ pub fn run(command: Command) -> Result<()> {
             output.write(&train(&samples, from.format(), size, extend.as_deref(), source.as_deref())?.to_vec())?;
             output.finish()
         }
+        Command::Compile { dictionary, output } => {
+            let mut output = Output::open(output.as_deref(), Content::Binary)?;
+            if dictionary.is_none() && std::io::stdin().is_terminal() {
+                return Err(Failure::Usage("give a dictionary file or a pipe".into()));
+            }
+            let (name, file) = input::read_bytes(dictionary.as_deref(), None)?;
+            output.write(&parse(&file, name)?.compile())?;
+            output.finish()
+        }
     }
 }
 
@@ -67,8 +77,11 @@ fn convert(
 }
 
 fn load(path: &Path) -> Result<Dictionary> {
-    let dictionary = Dictionary::from_slice(&input::read_file(path)?);
-    dictionary.map_err(|error| Failure::from(error).about(format_args!("{} is not a dictionary", path.display())))
+    parse(&input::read_file(path)?, path.display())
+}
+
+fn parse(file: &[u8], name: impl std::fmt::Display) -> Result<Dictionary> {
+    Dictionary::from_slice(file).map_err(|error| Failure::from(error).about(format_args!("{name} is not a dictionary")))
 }
 
 fn load_all(reading: &Reading) -> Result<Vec<Dictionary>> {
@@ -76,7 +89,8 @@ fn load_all(reading: &Reading) -> Result<Vec<Dictionary>> {
 }
 
 fn packer<'d>(packing: &Packing, dictionary: Option<&'d Dictionary>) -> Packer<'d> {
-    dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::dictionary)
+    let packer = dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::dictionary);
+    packing.without_alloc.into_iter().fold(packer, Packer::without_alloc)
 }
 
 fn unpacker<'d>(reading: &Reading, dictionaries: &'d [Dictionary]) -> Unpacker<'d> {

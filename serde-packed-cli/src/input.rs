@@ -16,13 +16,18 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Failure::Input(format!("cannot read {}: {error}", path.display())))
 }
 
+/// The name and the bytes of a file, or of standard input.
+pub fn read_bytes(path: Option<&Path>, format: Option<Format>) -> Result<(String, Vec<u8>)> {
+    Ok(match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => (path.display().to_string(), read_file(path)?),
+        None => ("standard input".into(), read_standard_input(format)?),
+    })
+}
+
 impl Input {
     /// Reads a file, or standard input. With no `format`, it is detected.
     pub fn read(path: Option<&Path>, format: Option<Format>) -> Result<Input> {
-        let (name, bytes) = match path.filter(|path| *path != Path::new("-")) {
-            Some(path) => (path.display().to_string(), read_file(path)?),
-            None => ("standard input".into(), read_standard_input(format)?),
-        };
+        let (name, bytes) = read_bytes(path, format)?;
         let (cbor, items) = decode(bytes, format).map_err(|failure| failure.about(&name))?;
         Ok(Input { name, cbor, items })
     }
