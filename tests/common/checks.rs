@@ -5,7 +5,7 @@ use super::any::Any;
 use super::choices::Choices;
 use super::item::Item;
 use super::model::{Flattened, Loose, Model, Row, Variants};
-use super::{eager, families, packings};
+use super::{costs, eager, families, packings};
 use ciborium_ll::Header;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
@@ -168,6 +168,7 @@ pub fn reading(bytes: &[u8]) {
         unpacker.clone().tolerant(true).from_slice::<Any>(bytes),
     );
     let _ = unpacker.annotate(bytes);
+    costs::same_verdict(bytes);
     match unpacked {
         Ok(plain) => {
             for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);
@@ -176,6 +177,10 @@ pub fn reading(bytes: &[u8]) {
         Err(error) if is_limit(error.kind()) => {}
         Err(error) => {
             assert!(unpacker.from_slice::<Any>(bytes).is_err(), "unpacking failed, but reading did not: {error}");
+            // A device only compares the source of tag 213 with its own, so it sees no fault in that.
+            if error.kind() != ErrorKind::Dialect && !bytes.contains(&213) {
+                assert!(costs::no_dictionary().from_slice::<Any>(bytes, &mut [0; 512]).is_err(), "{error}");
+            }
             let _ = (unpacker.from_slice::<Row>(bytes), unpacker.from_reader::<Any, _>(bytes));
         }
     }
@@ -198,6 +203,16 @@ fn reads_as_unpacked<T: DeserializeOwned + Debug>(bytes: &[u8], plain: &[u8]) {
     let fixed = de::from_slice_with_scratch::<T>(bytes, &mut [0; 512]);
     if !fixed.as_ref().is_err_and(serde_packed::Error::is_scratch_too_small) {
         assert_eq!(shown(fixed), expected, "from_slice_with_scratch as {context}");
+    }
+    match costs::no_dictionary().from_slice::<T>(bytes, &mut [0; 512]) {
+        Err(error) if costs::is_beyond_a_device(&error) => {}
+        // It checks less of what it passes over, so it may take what the others refuse.
+        _ if expected.is_none() && !costs::reads_all::<T>() => {}
+        Err(error) => {
+            let as_draft_19 = shown(Unpacker::new().dialect(Dialect::Draft19).from_slice::<T>(bytes));
+            assert_eq!(as_draft_19, None, "a StaticDictionary as {context}: {error} in {bytes:02x?}");
+        }
+        read => assert_eq!(shown(read), expected, "a StaticDictionary as {context}"),
     }
 }
 

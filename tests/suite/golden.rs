@@ -5,7 +5,7 @@
 
 use crate::common::checks::DIALECTS;
 use crate::documents::{generate, marked, plain};
-use serde_packed::{Dialect, Dictionary, Effort, Packer, Unpacker};
+use serde_packed::{Dialect, Dictionary, Effort, Packer, StaticDictionary, Unpacker};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -39,10 +39,27 @@ fn every_golden_file_reads_as_its_plain_one() {
     assert!(count >= 20);
 }
 
+/// Each `<kind>.image` is the dictionary of that name, and `<kind>.device` was packed for its reader.
+#[test]
+fn every_golden_image_reads_its_message() {
+    let mut count = 0;
+    for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
+        let read = |name: &str| fs::read(folder.join(name));
+        let orders: Vec<plain::Order> = serde_cbor_2::from_slice(&read("plain.draft-19.cbor").unwrap()).unwrap();
+        for kind in ["implicit", "named"] {
+            let Ok(image) = read(&format!("{kind}.image")) else { continue };
+            let (reader, message) = (StaticDictionary::new(image.leak()), read(&format!("{kind}.device")).unwrap());
+            assert_eq!(reader.from_slice::<Vec<plain::Order>>(&message, &mut [0; 64]).unwrap(), orders);
+            count += 1;
+        }
+    }
+    assert!(count >= 2);
+}
+
 #[test]
 #[ignore = "writes files"]
 fn write_this_versions_files() {
-    let folder = golden().join("0.1");
+    let folder = golden().join("0.2");
     fs::create_dir_all(golden()).and_then(|()| fs::create_dir(&folder)).expect("a release's files are written once");
     let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name.replace(':', "_")), bytes).unwrap();
     let all = generate::orders(140);
@@ -63,6 +80,9 @@ fn write_this_versions_files() {
         [("named", &implicit.clone().with_source("tag:example.com,2026:orders")), ("implicit", &implicit)]
     {
         write(&format!("{how}.dictionary"), dictionary.to_vec());
+        write(&format!("{how}.image"), dictionary.compile());
+        let for_device = Packer::new().effort(Effort::Best).dictionary(dictionary).without_alloc(64);
+        write(&format!("{how}.device"), for_device.to_vec(orders).unwrap());
         write(
             &format!("{how}.draft-19.cbor"),
             Packer::new().effort(Effort::Best).dictionary(dictionary).to_vec(orders).unwrap(),

@@ -6,6 +6,8 @@ mod common;
 mod documents;
 
 mod corpus;
+mod cost;
+mod devices;
 mod dialects;
 mod dictionaries;
 mod drop_in;

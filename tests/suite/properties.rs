@@ -1,6 +1,6 @@
 //! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
 
-use crate::common::{checks, choices::Choices};
+use crate::common::{checks, choices::Choices, costs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -21,6 +21,11 @@ fn pack_then_unpack_is_the_identity() {
 #[test]
 fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
     holds(30, checks::family_round_trip);
+}
+
+#[test]
+fn every_reader_takes_what_was_packed_for_its_limits() {
+    holds(600, costs::packed_for_limits);
 }
 
 #[test]

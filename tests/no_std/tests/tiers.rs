@@ -15,7 +15,7 @@ mod common {
 use common::{any::Any, choices::Choices, item::Item, notation::cbor, packings};
 use serde::Serializer;
 use serde_cbor::de::{from_mut_slice, from_slice_with_scratch};
-use serde_cbor::{ser::SliceWrite, ErrorKind};
+use serde_cbor::{ser::SliceWrite, ErrorKind, StaticDictionary};
 
 fn read(notation: &str) -> Result<Item, ErrorKind> {
     from_slice_with_scratch(&cbor(notation), &mut [0; 16]).map(|Any(item)| item).map_err(|error| error.kind())
@@ -53,6 +53,20 @@ fn the_rest_works_or_says_that_it_needs_alloc() {
         assert_eq!(read(notation), if cfg!(feature = "alloc") { read(meaning) } else { Err(ErrorKind::NeedsAlloc) });
     }
     assert_eq!(read("113([[[simple(0)]], simple(0)])"), Err(ErrorKind::Loop));
+}
+
+#[test]
+fn a_dictionary_in_flash_is_made_at_compile_time() {
+    static ORDERS: StaticDictionary = StaticDictionary::new(include_bytes!("../../golden/0.2/named.image"));
+    const _: () = assert!(ORDERS.is_valid());
+    let Any(orders) = ORDERS.from_slice(include_bytes!("../../golden/0.2/named.device"), &mut [0; 64]).unwrap();
+    assert_eq!(orders, Item::decode(include_bytes!("../../golden/0.2/plain.draft-19.cbor")).in_serde());
+}
+
+#[test]
+fn an_error_advises_only_what_this_build_has() {
+    let error = from_slice_with_scratch::<u8>(&cbor("simple(0)"), &mut []).unwrap_err().to_string();
+    assert_eq!(error.contains("`Unpacker::dictionary`"), cfg!(feature = "alloc"), "{error}");
 }
 
 #[test]

@@ -1,0 +1,96 @@
+//! The properties of limits: the packer keeps within them, and every reader counts in the same way.
+
+use super::any::Any;
+use super::checks::{DIALECTS, EFFORTS};
+use super::choices::Choices;
+use super::families;
+use super::item::Item;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde_packed::de::IoRead;
+use serde_packed::{Dialect, Dictionary, Error, ErrorKind, Packer, StaticDictionary, Unpacker, Value};
+use std::any::type_name;
+use std::sync::OnceLock;
+
+/// The reader of a `StaticDictionary` with no tables in force: nothing names this one.
+pub fn no_dictionary() -> &'static StaticDictionary {
+    static READER: OnceLock<StaticDictionary> = OnceLock::new();
+    let empty = || Dictionary::new([0; 0], [0; 0]).expect("it is valid").with_source("unused:");
+    READER.get_or_init(|| StaticDictionary::new(empty().compile().leak()))
+}
+
+/// Whether the error is one of those that the manual lists for a `StaticDictionary` alone.
+pub fn is_beyond_a_device(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::NeedsAlloc | ErrorKind::ScratchTooSmall | ErrorKind::Dialect)
+        || error.to_string().contains("too many bits")
+}
+
+/// Whether a target reads every part of an item.
+pub fn reads_all<T>() -> bool {
+    [type_name::<Any>(), type_name::<Value>()].contains(&type_name::<T>())
+}
+
+/// The outcome of each way of reading all of an item as `T`.
+fn outcomes<T: DeserializeOwned>(unpacker: &Unpacker, bytes: &[u8]) -> [Result<(), ErrorKind>; 3] {
+    let streamed = unpacker.deserializer(IoRead::new(bytes)).into_iter::<T>().next().expect("there is an item");
+    [unpacker.from_slice::<T>(bytes), unpacker.from_reader(bytes), streamed]
+        .map(|read| read.map(drop).map_err(|error| error.kind()))
+}
+
+/// An item has one cost: all readers take it at that limit, and none takes it below.
+pub fn same_verdict(bytes: &[u8]) {
+    let limited = |size: u64| Unpacker::new().max_size(size);
+    let (mut refused, mut cost) = (None, 1 << 14);
+    if limited(cost).unpack(bytes).is_err() || limited(cost).from_slice::<Any>(bytes).is_err() {
+        return;
+    }
+    while refused.map_or(0, |refused| refused + 1) < cost {
+        let size = (refused.map_or(0, |refused| refused + 1) + cost) / 2;
+        match limited(size).unpack(bytes) {
+            Ok(_) => cost = size,
+            Err(_) => refused = Some(size),
+        }
+    }
+    assert_eq!(outcomes::<Any>(&limited(cost), bytes), [Ok(()); 3], "at a cost of {cost}");
+    if let Some(size) = refused {
+        assert_eq!(outcomes::<Any>(&limited(size), bytes), [Err(ErrorKind::SizeLimit); 3], "at a cost of {cost}");
+    }
+}
+
+/// What is packed for small limits, or for a device, is taken by every reader that has those.
+pub fn packed_for_limits(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let (effort, source) = (choices.pick(&EFFORTS), choices.below(4));
+    let dialect = if choices.one_in(3) && source < 2 { choices.pick(&DIALECTS) } else { Dialect::Draft19 };
+    let (size, chain) = (choices.pick(&[0, 10, 60, 300, 2000, 20_000]), choices.pick(&[0, 1, 2, 3, 4, 6, 40]));
+    let scratch = choices.one_in(2).then(|| choices.pick(&[0, 8, 30, 200]));
+    let mut items = choices.several(5, |choices| choices.item(2));
+    items.push(families::family(choices));
+    items.extend(items.clone().into_iter().rev().take(choices.below(4)));
+    let plain = Item::Array(items.clone()).encode();
+
+    let trained = (source >= 2).then(|| Dictionary::train(items.iter().map(Item::encode), 400).ok()).flatten();
+    let dictionary = trained.map(|trained| if source == 3 { trained.with_source("a:") } else { trained });
+    let packer = Packer::new().effort(effort).dialect(dialect).max_size(size).max_chain(chain);
+    let packer = scratch.into_iter().fold(dictionary.iter().fold(packer, Packer::dictionary), Packer::without_alloc);
+    let packed = packer.pack_bytes(&plain).expect("it can be packed");
+
+    let unpacker = Unpacker::new().dialect(dialect).max_size(size).max_chain(chain);
+    let unpacker = dictionary.iter().fold(unpacker, Unpacker::dictionary);
+    let Ok(Any(expected)) = serde_packed::from_slice(&plain) else { return };
+    assert_eq!(unpacker.unpack(&packed).expect("it unpacks"), plain);
+    assert_eq!(outcomes::<Any>(&unpacker, &packed), [Ok(()); 3]);
+    assert_eq!(outcomes::<Vec<Option<Any>>>(&unpacker, &packed), [Ok(()); 3]);
+    assert_eq!(outcomes::<Vec<IgnoredAny>>(&unpacker, &packed), [Ok(()); 3]);
+    if serde_packed::from_slice::<Value>(&plain).is_ok() {
+        assert_eq!(outcomes::<Value>(&unpacker, &packed), [Ok(()); 3]);
+    }
+    if let Some(scratch) = scratch.filter(|_| dialect == Dialect::Draft19) {
+        // Chunked strings need room even when they are plain.
+        if no_dictionary().from_slice::<Any>(&plain, &mut vec![0; scratch]).is_err() {
+            return;
+        }
+        let image = dictionary.as_ref().map(Dictionary::compile);
+        let reader = image.map_or(no_dictionary().clone(), |image| StaticDictionary::new(image.leak()));
+        assert_eq!(reader.from_slice::<Any>(&packed, &mut vec![0; scratch]).expect("a device reads it").0, expected);
+    }
+}
