@@ -31,7 +31,8 @@ fn one_struct(races: &mut Races) {
     let value = &Reading { id: 70_311, unit: "hPa", value: 1013, ok: true };
     let keys = Tagged::new(Some(114), ["id", "unit", "value", "ok"]);
     let dictionary = Dictionary::new(["hPa"], [keys]).expect("the entries are valid");
-    let (unpacker, in_flash) = (Unpacker::new().dictionary(&dictionary), StaticDictionary::new(dictionary.compile().leak()));
+    let (unpacker, in_flash) =
+        (Unpacker::new().dictionary(&dictionary), StaticDictionary::new(dictionary.compile().leak()));
     let plain = serde_cbor_2::to_vec(value).expect("a reading can be written");
     let packed = Packer::new().dictionary(&dictionary).to_vec(value).expect("a reading can be packed");
 
@@ -55,8 +56,7 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     }
     let dictionary = Dictionary::train(samples, 16 << 10).expect("the samples can be trained on");
     let (unpacker, alone) = (Unpacker::new().dictionary(&dictionary), Packer::new());
-    let [fast, best] =
-        [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
+    let [fast, best] = [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
     let theirs = || plain.iter().map(|bytes| serde_cbor_2::from_slice::<T>(bytes)).collect::<Result<Vec<T>, _>>();
     let values = &theirs().expect("the messages fit their type");
     let packed = [&alone, &fast, &best]
@@ -75,11 +75,9 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     assert!(each(values, serde_packed::to_vec).expect("plain") == baseline().expect(BASELINE));
     race.add(BASELINE, baseline);
     race.add("plain", || each(values, serde_packed::to_vec));
-    for (name, packer, reader) in [
-        ("pack", &alone, &Unpacker::new()),
-        ("dictionary", &fast, &unpacker),
-        ("dictionary, best", &best, &unpacker),
-    ] {
+    for (name, packer, reader) in
+        [("pack", &alone, &Unpacker::new()), ("dictionary", &fast, &unpacker), ("dictionary, best", &best, &unpacker)]
+    {
         let write = move || each(values, |value| packer.to_vec(value));
         let read = each(&write().expect(name), |bytes| reader.from_slice::<T>(bytes));
         assert!(read.expect(name) == *values, "{name} writes something else");

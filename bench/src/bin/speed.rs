@@ -134,7 +134,6 @@ impl Report {
         reader!(race, "best", ours, serde_packed::from_slice::<serde_packed::Value>(&bytes.best));
         self.races.run((3, "value"), "Read `Value`", bytes.name, race);
     }
-
 }
 
 macro_rules! document {
