@@ -11,6 +11,7 @@ pages! {
     architecture: "architecture.md",
     benchmarks: "benchmarks.md",
     command: "command.md",
+    devices: "devices.md",
     dialects: "dialects.md",
     limits: "limits.md",
     marks: "marks.md",
