@@ -2,6 +2,7 @@
 
 use crate::common::item::{tag, Item};
 use crate::common::packings::{argument, shared};
+use crate::common::{costs, notation::cbor};
 use serde::{Deserialize, Serialize};
 use serde_packed::de::IoRead;
 use serde_packed::{from_slice, unpack, Dialect, Effort, ErrorKind, Packer, Unpacker, Value};
@@ -125,4 +126,9 @@ fn holding_an_item_has_a_limit_of_its_own() {
     assert!(small_size.from_slice::<Value>(&packed).is_ok() && small_hold.from_slice::<Value>(&packed).is_ok());
     assert_eq!(streamed(&small_size), [Ok(()), Ok(())]);
     assert!(streamed(&small_hold).iter().all(|read| read.as_ref().is_err_and(|error| error.contains("max_held"))));
+}
+
+#[test]
+fn looking_ahead_into_a_setup_does_not_change_the_cost() {
+    costs::same_verdict(&cbor("113(113([[21([1])], [[1115([]), 7], simple(0)]]))"));
 }

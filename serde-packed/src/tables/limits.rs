@@ -147,9 +147,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
-    /// Runs `look` on the budget for looking ahead, and then drops what it has left on the stacks.
+    /// Runs `look` on the budget for looking ahead, and then undoes what it has left behind.
     pub fn glance<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (mark, scratch) = (self.mark(), self.scratch.len());
+        // A setup that has been looked into must not change what the items before it cost.
+        let possibilities = (self.has_splices, self.has_undefined);
         let is_outermost = !self.limits.is_glancing;
         if is_outermost {
             self.swap_budgets();
@@ -160,6 +162,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         self.release(mark);
         self.scratch.truncate(scratch);
+        (self.has_splices, self.has_undefined) = possibilities;
         seen
     }
 
