@@ -132,3 +132,18 @@ fn holding_an_item_has_a_limit_of_its_own() {
 fn looking_ahead_into_a_setup_does_not_change_the_cost() {
     costs::same_verdict(&cbor("113(113([[21([1])], [[1115([]), 7], simple(0)]]))"));
 }
+
+#[test]
+fn the_packer_does_not_hold_back_from_what_a_reader_takes() {
+    let nested = |n: i128| {
+        (0..5).fold(Item::Integer(n), |inner, level| {
+            let same = (0..12).map(|field| (text(&format!("field {level}.{field}")), text(&format!("value {field}"))));
+            Item::Map(same.chain([(text("inner"), inner)]).collect())
+        })
+    };
+    let plain = Item::Array((0..300).map(nested).collect()).encode();
+    let packer = Packer::new().effort(Effort::Best);
+    let packed = packer.pack_bytes(&plain).unwrap();
+    assert_eq!(packed.len(), packer.max_size(u64::MAX).pack_bytes(&plain).unwrap().len());
+    assert!(unpack(&packed).unwrap() == plain);
+}

@@ -18,7 +18,9 @@ pub struct Emitter<'a> {
     pub out: Vec<u8>,
     /// For each node, at least what it takes from a reader's budget to read it as an entry.
     loads: Vec<u32>,
-    /// What the rump's references take so far. `None` while the tables are written.
+    /// Whether it writes an item out where a reference might pass the reader's limit.
+    pub is_cautious: bool,
+    /// What the rump's references take so far. `None` while they are not counted.
     spent: Option<u64>,
     /// A reference was needed that the dialect cannot write.
     pub failed: bool,
@@ -27,7 +29,17 @@ pub struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(graph: &'a Graph, layout: &'a Layout, selection: &Selection, out: Vec<u8>) -> Self {
         let Selection { prices, audience, .. } = *selection;
-        Emitter { graph, layout, prices, audience, out, loads: Vec::new(), spent: None, failed: false }
+        Emitter {
+            graph,
+            layout,
+            prices,
+            audience,
+            out,
+            loads: Vec::new(),
+            is_cautious: false,
+            spent: None,
+            failed: false,
+        }
     }
 
     /// Whether only reading the item can tell that its reader takes it.
@@ -81,7 +93,7 @@ impl<'a> Emitter<'a> {
             || self.graph.has_merges
         {
             self.loads = loads(self.graph);
-            self.spent = Some(0);
+            self.spent = self.is_cautious.then_some(0);
         }
         self.value(self.graph.root);
         self.spent = None;

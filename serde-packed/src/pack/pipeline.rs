@@ -204,15 +204,30 @@ impl Job<'_> {
             }
             let shift = layout.shift;
             layout.shift = [0, 1].map(|table| shift[table] - i64::from(skips[table]));
-            let mut emitter = Emitter::new(graph, &layout, selection, out);
-            emitter.item();
-            let is_safe = !emitter.needs_trial() || self.is_readable(graph, &emitter.out);
-            if !emitter.failed && is_safe && best.as_ref().is_none_or(|best| emitter.out.len() < best.len()) {
-                best = Some(emitter.out);
+            let packed = self.emit(graph, &layout, selection, out);
+            if packed.as_ref().is_some_and(|packed| best.as_ref().is_none_or(|best| packed.len() < best.len())) {
+                best = packed;
             }
             layout.shift = shift;
         }
         best
+    }
+
+    /// Appends the item to `out`, in a form that its reader takes. The bound on an item's cost can be
+    /// far too high, so the item is only packed less once it has been tried in full.
+    fn emit(&self, graph: &Graph, layout: &Layout, selection: &Selection, mut out: Vec<u8>) -> Option<Vec<u8>> {
+        let start = out.len();
+        for is_cautious in [false, true] {
+            let mut emitter = Emitter::new(graph, layout, selection, out);
+            emitter.is_cautious = is_cautious;
+            emitter.item();
+            if !emitter.failed && (!emitter.needs_trial() || self.is_readable(graph, &emitter.out)) {
+                return Some(emitter.out);
+            }
+            out = emitter.out;
+            out.truncate(start);
+        }
+        None
     }
 
     fn is_readable(&self, graph: &Graph, packed: &[u8]) -> bool {
