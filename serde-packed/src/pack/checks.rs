@@ -28,7 +28,7 @@ pub fn check_left_plain(plain: &[u8], dialect: Dialect, is_in_table: bool) -> Re
         }
         let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
         let what = if part.head.tag().is_some() { "tag" } else { "simple value" };
-        let error = error.detail(format_args!("{what} {} for packing (", part.head.arg));
+        let error = error.detail(format_args!("{what} {} for packing (", { part.head.arg }));
         let other_ways = match part.head.tag().and_then(|tag| dialect.argument(tag)) {
             Some(_) => {
                 "; if the tag is data, choose a dialect that lacks it with `Packer::dialect`, \

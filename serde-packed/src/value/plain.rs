@@ -66,10 +66,9 @@ impl Parser<'_> {
                 wire::NULL | wire::UNDEFINED => Value::Null,
                 _ if head.is_float() => Value::Float(float::value(head)),
                 _ => {
-                    return Err(<Error as ser::Error>::custom(format_args!(
-                        "a `Value` cannot hold simple({})",
+                    return Err(<Error as ser::Error>::custom(format_args!("a `Value` cannot hold simple({})", {
                         head.arg
-                    )))
+                    })))
                 }
             },
         })

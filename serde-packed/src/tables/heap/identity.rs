@@ -124,7 +124,7 @@ pub(super) fn name(plain: &[u8]) -> String {
             });
             shown(&text)
         }
-        Some(head) if head.major() == UINT => format!("{}", head.arg),
+        Some(head) if head.major() == UINT => format!("{}", { head.arg }),
         Some(head) if head.is_integer() => format!("{}", -1 - i128::from(head.arg)),
         _ => plain.iter().take(64).fold(String::from("0x"), |mut hex, byte| {
             let _ = write!(hex, "{byte:02x}");
