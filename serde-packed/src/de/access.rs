@@ -4,7 +4,6 @@ use super::decoder::Decoder;
 use super::path::Key;
 #[cfg(feature = "alloc")]
 use super::single::Single;
-use super::visit::apart;
 use super::walk::{Next, Others, Walk};
 use crate::error::{Error, Result};
 use crate::tables::Profile;
@@ -54,19 +53,15 @@ impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> 
 impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, P, NUMBERS> {
     type Error = Error;
 
-    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
+    #[cfg_attr(feature = "alloc", inline(never))]
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let index = self.index;
         self.index += 1;
-        if crate::wire::FAST && self.walk.left > 0 {
-            self.walk.left -= 1;
-        } else if crate::wire::FAST && matches!(self.walk.others, Others::None) {
-            return Ok(None);
-        } else if NUMBERS {
+        if NUMBERS {
             match self.de.next_element(self.walk)? {
                 Next::End => return Ok(None),
                 Next::AtCursor => {}
-                Next::Number(number) => return apart(number.give_to(seed, index, self.de.options().human_readable)),
+                Next::Number(number) => return number.give_to(seed, index, self.de.options().human_readable),
             }
         } else if !self.de.advance(self.walk)? {
             return Ok(None);
@@ -76,12 +71,6 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
             Ok(value) => Ok(Some(value)),
             Err(error) => Err(self.de.in_element(error, start, index)),
         }
-    }
-
-    /// The same as serde's own, which the compiler does not always inline.
-    #[cfg_attr(feature = "alloc", inline(always))]
-    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
-        self.next_element_seed(PhantomData)
     }
 
     #[inline]

@@ -1,6 +1,8 @@
 //! Reading plain and packed CBOR.
 
 mod access;
+#[cfg(feature = "alloc")]
+mod counted;
 mod decoder;
 mod deserializer;
 mod enums;

@@ -9,7 +9,7 @@ use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::walk::{Exit, Others, Walk};
 use crate::dialect::may_be_undefined;
-use crate::tables::{cost, Container, List, Profile};
+use crate::tables::{cost, Container, Item, List, Profile};
 use crate::wire::{self, Head, ARRAY, BYTES, MAP, TAG, TEXT};
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
@@ -259,60 +259,89 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(name)
     }
 
-    /// Opens an array or a map, whichever `major` says.
+    /// Opens an array whose elements lie side by side, and gives their count. If they are an
+    /// entry's, `back` becomes the end of the reference to that.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn quick_open(&mut self, major: u8, walk: &mut Walk<'de>) -> bool {
+    pub(super) fn quick_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
         if !self.tables.limits.is_unchecked() {
-            return false;
+            return None;
         }
         // Each other way is a function of its own, so that none saves the registers that another needs.
-        let opened = match self.buf.get(self.pos) {
-            Some(byte) if byte.wrapping_sub(major) < 24 => {
-                walk.left = (byte - major).into();
+        let count = match self.buf.get(self.pos) {
+            Some(byte) if byte.wrapping_sub(ARRAY) < 24 => {
                 self.pos += 1;
-                Some(())
+                (byte - ARRAY).into()
             }
-            Some(0xd8) if major == MAP => self.open_record(walk),
-            Some(TAG..=u8::MAX) if major == MAP => self.open_shared::<MAP>(walk),
-            Some(TAG..=u8::MAX) => self.open_shared::<ARRAY>(walk),
-            _ => self.open_counted(major, walk),
+            Some(TAG..=u8::MAX) => self.open_shared_array(back)?,
+            _ => self.open_counted(ARRAY)?,
         };
-        if opened.is_some() {
-            self.tables.limits.level += 1;
-        }
-        opened.is_some()
+        self.tables.limits.level += 1;
+        Some(count)
     }
 
-    #[inline(never)]
-    fn open_counted(&mut self, major: u8, walk: &mut Walk<'de>) -> Option<()> {
-        let Some(stream) = self.stream() else {
-            (walk.left, self.pos) = wire::counted(self.buf, self.pos, major)?;
-            return Some(());
-        };
-        let mut block = stream.block()?;
-        let end;
-        (walk.left, end) = wire::counted(block.bytes, *block.pos, major)?;
-        block.take_to(end);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn quick_map(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        if !self.tables.limits.is_unchecked() {
+            return None;
+        }
+        match self.buf.get(self.pos) {
+            Some(byte) if byte.wrapping_sub(MAP) < 24 => {
+                walk.left = (byte - MAP).into();
+                self.pos += 1;
+            }
+            Some(0xd8) => self.open_record(walk)?,
+            Some(TAG..=u8::MAX) => self.open_shared_map(walk)?,
+            _ => walk.left = self.open_counted(MAP)?,
+        }
+        self.tables.limits.level += 1;
         Some(())
     }
 
     #[inline(never)]
-    fn open_shared<const MAJOR: u8>(&mut self, walk: &mut Walk<'de>) -> Option<()> {
-        let Some((container, end)) = self.tables.shared_container(self.here(), MAJOR) else {
-            return self.open_other::<MAJOR>(walk);
+    fn open_counted(&mut self, major: u8) -> Option<usize> {
+        let count;
+        let Some(stream) = self.stream() else {
+            (count, self.pos) = wire::counted(self.buf, self.pos, major)?;
+            return Some(count);
+        };
+        let mut block = stream.block()?;
+        let (count, end) = wire::counted(block.bytes, *block.pos, major)?;
+        block.take_to(end);
+        Some(count)
+    }
+
+    #[inline(never)]
+    fn open_shared_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
+        let Some((Container::Counted { first, count }, end)) = self.tables.shared_container(self.here(), ARRAY) else {
+            return self.open_new_array(back);
+        };
+        *back = Some(self.here().moved_to(end));
+        self.jump(first);
+        Some(count)
+    }
+
+    #[inline(never)]
+    fn open_new_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
+        self.tables.classify_shared(self.here())?;
+        self.open_shared_array(back)
+    }
+
+    #[inline(never)]
+    fn open_shared_map(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        let Some((container, end)) = self.tables.shared_container(self.here(), MAP) else {
+            return self.open_other_map(walk);
         };
         walk.exit = Exit::Back(self.here().moved_to(end));
         self.enter(container, walk);
         Some(())
     }
 
-    /// The first use of a shared container, or a record whose reference is tag 6.
+    /// The first use of a shared map, or a record whose reference is tag 6.
     #[inline(never)]
-    fn open_other<const MAJOR: u8>(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+    fn open_other_map(&mut self, walk: &mut Walk<'de>) -> Option<()> {
         match self.tables.classify_shared(self.here()) {
-            Some(()) => self.open_shared::<MAJOR>(walk),
-            None if MAJOR == MAP => self.open_record(walk),
-            None => None,
+            Some(()) => self.open_shared_map(walk),
+            None => self.open_record(walk),
         }
     }
 

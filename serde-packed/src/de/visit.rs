@@ -139,12 +139,14 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                     return visitor.visit_borrowed_str(text);
                 }
             }
-            let mut walk = Walk::new();
-            if (major == MAP || is_reference) && self.quick_open(MAP, &mut walk) {
+            let (mut walk, mut back) = (Walk::new(), None);
+            if (major == MAP || is_reference) && self.quick_map(&mut walk).is_some() {
                 return self.visit_map(&mut walk, &[], visitor);
             }
-            if (major == ARRAY || is_reference) && self.quick_open(ARRAY, &mut walk) {
-                return self.visit_seq::<false, V>(&mut walk, visitor);
+            if major == ARRAY || is_reference {
+                if let Some(count) = self.quick_array(&mut back) {
+                    return self.visit_counted(count, back, visitor);
+                }
             }
             if let Some(text) = self.transient_text() {
                 return visitor.visit_str(text);
@@ -274,9 +276,9 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         {
-            let mut walk = Walk::new();
-            if self.quick_open(ARRAY, &mut walk) {
-                return self.visit_seq::<true, V>(&mut walk, visitor);
+            let mut back = None;
+            if let Some(count) = self.quick_array(&mut back) {
+                return self.visit_counted(count, back, visitor);
             }
         }
         apart(self.any::<hint::Sequence, V>(visitor))
@@ -299,7 +301,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         #[cfg(feature = "alloc")]
         {
             let mut walk = Walk::new();
-            if self.quick_open(MAP, &mut walk) {
+            if self.quick_map(&mut walk).is_some() {
                 return self.visit_map(&mut walk, fields, visitor);
             }
         }

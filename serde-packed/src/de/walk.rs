@@ -331,30 +331,26 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// How many members are left, if that is known and the input can hold them.
-    #[inline(always)]
+    #[inline]
     pub(super) fn size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
-        if matches!(walk.others, Others::None) && walk.left <= self.buf.len().saturating_sub(self.pos) / items_each {
-            return Some(walk.left);
+        match walk.others {
+            _ if walk.skips_unresolved => None,
+            Others::None => self.plausible(walk.left, items_each),
+            Others::Checked(left) => self.plausible(left, items_each),
+            Others::Listed(list) => Some(list.left / items_each),
+            Others::Numbers { element, next, len, .. } => {
+                Some(len.saturating_sub(next) / element.map_or(1, Element::width))
+            }
+            _ => None,
         }
-        self.other_size_hint(walk, items_each)
     }
 
-    #[inline(never)]
-    fn other_size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
-        let left = match walk.others {
-            _ if walk.skips_unresolved => return None,
-            Others::None => walk.left,
-            Others::Checked(left) => left,
-            Others::Listed(list) => return Some(list.left / items_each),
-            Others::Numbers { element, next, len, .. } => {
-                return Some(len.saturating_sub(next) / element.map_or(1, Element::width))
-            }
-            _ => return None,
-        };
-        let room = match &self.stream {
-            Some(stream) if P::STREAMS => stream.available(),
-            _ => self.buf.len().saturating_sub(self.pos),
-        };
-        (left <= room / items_each).then_some(left)
+    /// A count of members that follow at the cursor, if the input can hold them.
+    #[inline(always)]
+    pub(super) fn plausible(&self, count: usize, items_each: usize) -> Option<usize> {
+        if count <= self.buf.len().saturating_sub(self.pos) / items_each {
+            return Some(count);
+        }
+        self.stream.as_ref().filter(|stream| P::STREAMS && count <= stream.available() / items_each).map(|_| count)
     }
 }
