@@ -88,7 +88,6 @@ pub fn is_join(buf: &[u8], pos: usize) -> bool {
 }
 
 /// How many keys the record function at `pos` has, and where they begin.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn record_keys(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
     if !is_record(buf, pos) {
@@ -225,7 +224,7 @@ impl Dialect {
     }
 
     /// The tag of its own that an argument reference has, if it has one.
-    #[cfg(feature = "alloc")]
+    #[inline]
     pub(crate) fn argument_tag(self, argument: Argument) -> Option<u64> {
         self.find_run(|&(first, last, index, inverted)| {
             let tag = first + (argument.index as u64).checked_sub(index)?;
@@ -237,15 +236,6 @@ impl Dialect {
     #[inline]
     pub(crate) fn shared_index(self, n: Head) -> usize {
         n.count().saturating_mul(2).saturating_add(self.simples() as usize + usize::from(n.major() == NINT))
-    }
-
-    /// The head of the reference to a shared item, and whether tag 6 goes in front of it.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn shared_head(self, index: u64) -> (bool, Head) {
-        match index.checked_sub(self.simples()) {
-            None => (false, Head::new(SIMPLE, index)),
-            Some(n) => (true, Head::new(if n % 2 == 0 { UINT } else { NINT }, n / 2)),
-        }
     }
 
     /// The argument reference `6([n, rump])`.
@@ -260,6 +250,7 @@ impl Dialect {
     }
 
     /// Whether a reader of this dialect takes the setup's tag for one.
+    #[inline]
     pub(crate) fn has_setup(self, setup: Setup) -> bool {
         match setup {
             Setup::Affixes => self == Dialect::Draft05,
@@ -325,17 +316,16 @@ pub fn is_older_argument(tag: u64) -> bool {
 }
 
 /// Whether any dialect takes an item with this head for packing, once it is inside a table.
-#[cfg(feature = "alloc")]
+#[inline]
 pub fn is_reserved(head: Head, written: Dialect) -> bool {
     let tag = head.arg;
     match head.major() {
         SIMPLE => head.size == 1 && head.arg < written.simples().max(16),
         TAG => {
-            Setup::from_tag(tag).is_some()
-                || tag == SPLICE
-                || [Dialect::Draft19, Dialect::Draft12, Dialect::Bormann00, written]
-                    .iter()
-                    .any(|dialect| dialect.argument(tag).is_some())
+            let is_in = |runs: &[Run]| runs.iter().any(|&(first, last, ..)| (first..=last).contains(&tag));
+            let is_argument = current_argument(tag).is_some() || is_in(&DRAFT_12) || is_in(&BORMANN_00);
+            let is_chosen = matches!(written, Dialect::Draft18 { .. }) && written.argument(tag).is_some();
+            Setup::from_tag(tag).is_some() || tag == SPLICE || is_argument || is_chosen
         }
         _ => false,
     }

@@ -72,10 +72,10 @@ mod tables;
 
 pub mod de;
 
-mod dictionary;
-
 mod encode;
 pub mod marks;
+
+mod dictionary;
 
 #[cfg(feature = "alloc")]
 mod pack;

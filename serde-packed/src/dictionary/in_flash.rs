@@ -1,11 +1,13 @@
-//! A dictionary that was compiled ahead of time, and the small reader that goes with it.
+//! A dictionary that was compiled ahead of time, and the small reader and writer that go with it.
 
 use crate::de::{expect_end, Decoder};
+use crate::encode::lookup::{Fixed, Limits, Lookup, Store};
+use crate::encode::{Encoder, Style};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
 use crate::tables::{InFlash, Options, Scratch};
 use core::{fmt, mem::ManuallyDrop};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// A dictionary in flash. It needs no allocator, no RAM, and no work at start-up.
 ///
@@ -23,6 +25,10 @@ use serde::Deserialize;
 /// // In firmware: `static BOOK: StaticDictionary = StaticDictionary::new(include_bytes!("book.image"));`
 /// let book = StaticDictionary::new(dictionary.compile().leak());
 /// assert_eq!(book.from_slice::<(&str, u16)>(&message, &mut [])?, ("hectopascal", 1013));
+///
+/// let mut buffer = [0; 16];
+/// let len = book.to_slice(&("hectopascal", 1013), &mut buffer)?;
+/// assert_eq!(buffer[..len], message);
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
 #[derive(Clone)]
@@ -36,7 +42,7 @@ pub struct StaticDictionary {
 impl StaticDictionary {
     /// Checks an image, at compile time if this is a `static` or a `const`.
     ///
-    /// It never panics. If the image is damaged, each read is an error that says so.
+    /// It never panics. If the image is damaged, each read and write is an error that says so.
     pub const fn new(image: &'static [u8]) -> StaticDictionary {
         let mut options = Options::new();
         let mut fault = None;
@@ -67,6 +73,21 @@ impl StaticDictionary {
         let read = |de: &mut Decoder<'_, 'de, InFlash>| T::deserialize(de);
         let value = Decoder::read_slice(bytes, &mut end, &self.options, Scratch::fixed(scratch), read)?;
         expect_end(bytes, end).map(|()| value)
+    }
+
+    /// Writes a value at the start of `buffer`, in one pass, and gives its length.
+    ///
+    /// These are the bytes of `Effort::Lookup`: it refers to the dictionary's records, strings and
+    /// numbers, and to its prefixes and suffixes in fields that have that mark. All else is written
+    /// plain. It is an error if the item does not fit, or holds data that is reserved for packing.
+    pub fn to_slice<T: Serialize + ?Sized>(&self, value: &T, buffer: &mut [u8]) -> Result<usize> {
+        if let Some(cause) = self.fault {
+            return Err(cause.error());
+        }
+        let writer = Lookup::new(Fixed { buffer, len: 0 }, &self.options.dictionary, Limits::DEFAULT);
+        let mut encoder = Encoder::new(writer, Style::default());
+        encoder.value(value)?;
+        Ok(encoder.output.finish()?.len())
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod in_flash;
 #[cfg(feature = "alloc")]
+mod indexing;
+#[cfg(feature = "alloc")]
 mod owned;
 #[cfg(feature = "alloc")]
 mod prepared;

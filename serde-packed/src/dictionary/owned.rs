@@ -1,5 +1,6 @@
 //! A dictionary that is made at run time, and its file.
 
+use super::indexing::{index, User};
 use super::prepared::prepare;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
@@ -45,6 +46,7 @@ struct Contents {
     slots: [Vec<u8>; 2],
     entries: Vec<u8>,
     prepared: Prepared,
+    index: Vec<u8>,
     has_splices: bool,
     has_undefined: bool,
 }
@@ -52,10 +54,15 @@ struct Contents {
 impl Contents {
     #[inline]
     fn image(&self) -> Image<'_> {
-        let Contents {
-            slots: [ref shared, ref arguments], ref entries, ref prepared, has_splices, has_undefined, ..
-        } = *self;
-        Image { slots: [shared, arguments], entries, prepared, source: &[], has_splices, has_undefined }
+        Image {
+            slots: [&self.slots[0], &self.slots[1]],
+            entries: &self.entries,
+            prepared: &self.prepared,
+            source: &[],
+            index: &self.index,
+            has_splices: self.has_splices,
+            has_undefined: self.has_undefined,
+        }
     }
 }
 
@@ -105,10 +112,11 @@ impl Dictionary {
 
     /// The image that a [`StaticDictionary`](crate::StaticDictionary) reads in place, as from flash.
     ///
-    /// It has the entries unpacked, and the source if there is one. Keep the [file](Self::to_vec)
+    /// It has the entries unpacked, an index of them, and the source if there is one.
+    /// Keep the [file](Self::to_vec)
     /// too: only that can be loaded again, or extended.
     pub fn compile(&self) -> Vec<u8> {
-        self.image().to_file()
+        Image { index: &index(&self.image(), User::Device), ..self.image() }.to_file()
     }
 
     /// The same entries, to be used by reference under this URI. It is a name, and never fetched.
@@ -155,6 +163,7 @@ impl Dictionary {
             slots: [Vec::new(), Vec::new()],
             entries: Vec::new(),
             prepared: Prepared::default(),
+            index: Vec::new(),
             has_splices: tables.has_splices,
             has_undefined: tables.has_undefined,
         };
@@ -173,6 +182,7 @@ impl Dictionary {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
         contents.prepared = prepare(&contents.image());
+        contents.index = index(&contents.image(), User::Packer);
         Ok(Dictionary { contents: Shared::new(contents), source: None })
     }
 
@@ -188,12 +198,6 @@ impl Dictionary {
     /// A table as it was given, as an encoded array.
     pub(crate) fn written(&self, table: Table) -> &[u8] {
         &self.contents.written[table as usize]
-    }
-
-    /// An entry, unpacked.
-    pub(crate) fn entry(&self, table: Table, index: usize) -> Option<&[u8]> {
-        let (entries, (pos, _)) = (&self.contents.entries, self.image().slot(table, index)?);
-        Some(&entries[pos..wire::skip(entries, pos, MAX_DEPTH).ok()?])
     }
 
     #[inline]

@@ -1,32 +1,34 @@
 //! The members of arrays and maps.
 
-use super::{Encoder, Write};
+use super::marks::Mark;
+use super::{Encoder, Output};
 use crate::error::{Cause, Error, Result};
-use crate::wire::{BREAK, TEXT, UINT};
+use crate::wire::UINT;
 use serde::ser::{self, Serialize};
 
 /// An open array or map. It counts its members, since a wrong length would corrupt all after it.
-pub struct Compound<'a, W, const STREAMS: bool> {
-    pub encoder: &'a mut Encoder<W, STREAMS>,
+pub struct Compound<'a, O, F = <O as Output>::Fields> {
+    pub encoder: &'a mut Encoder<O>,
     declared: Option<usize>,
     written: usize,
     /// Fields of a struct that were left out. They keep their numbers.
     skipped: usize,
     /// A map's key has no value yet.
     in_pair: bool,
+    fields: F,
 }
 
-impl<'a, W: Write, const STREAMS: bool> Compound<'a, W, STREAMS> {
+impl<'a, O: Output> Compound<'a, O> {
     #[inline(always)]
-    pub(super) fn new(encoder: &'a mut Encoder<W, STREAMS>, declared: Option<usize>) -> Self {
-        Compound { encoder, declared, written: 0, skipped: 0, in_pair: false }
+    pub(super) fn new(encoder: &'a mut Encoder<O>, declared: Option<usize>, fields: O::Fields) -> Self {
+        Compound { encoder, declared, written: 0, skipped: 0, in_pair: false, fields }
     }
 
     #[inline(always)]
     fn member<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         self.written += 1;
         value.serialize(&mut *self.encoder)?;
-        self.encoder.after_member()
+        self.encoder.output.after_member()
     }
 
     #[inline(always)]
@@ -34,9 +36,11 @@ impl<'a, W: Write, const STREAMS: bool> Compound<'a, W, STREAMS> {
         if self.encoder.style.integer_keys {
             number_key(self.encoder, self.written + self.skipped)?;
         } else {
-            self.encoder.string(TEXT, key.as_bytes())?;
+            self.encoder.output.field(&mut self.fields, key, self.written)?;
         }
-        self.member(value)
+        self.written += 1;
+        value.serialize(&mut *self.encoder)?;
+        self.encoder.output.after_field(&mut self.fields)
     }
 
     #[inline(always)]
@@ -45,14 +49,14 @@ impl<'a, W: Write, const STREAMS: bool> Compound<'a, W, STREAMS> {
             _ if self.in_pair => Err(unpaired()),
             Some(declared) if declared == self.written => Ok(()),
             Some(declared) => Err(wrong_length(declared, self.written)),
-            None => self.encoder.put(&[BREAK]),
+            None => self.encoder.output.close(),
         }
     }
 }
 
 #[inline(never)]
-fn number_key<W: Write, const STREAMS: bool>(encoder: &mut Encoder<W, STREAMS>, number: usize) -> Result<()> {
-    encoder.head(UINT, number as u64)
+fn number_key<O: Output>(encoder: &mut Encoder<O>, number: usize) -> Result<()> {
+    encoder.output.integer(UINT, number as u64)
 }
 
 #[cold]
@@ -68,7 +72,7 @@ fn unpaired() -> Error {
 
 macro_rules! sequences {
     ($($trait:ident::$method:ident)*) => {$(
-        impl<W: Write, const STREAMS: bool> ser::$trait for Compound<'_, W, STREAMS> {
+        impl<O: Output> ser::$trait for Compound<'_, O> {
             type Ok = ();
             type Error = Error;
 
@@ -94,7 +98,7 @@ sequences! {
 
 macro_rules! structs {
     ($($trait:ident)*) => {$(
-        impl<W: Write, const STREAMS: bool> ser::$trait for Compound<'_, W, STREAMS> {
+        impl<O: Output> ser::$trait for Compound<'_, O> {
             type Ok = ();
             type Error = Error;
 
@@ -119,7 +123,7 @@ macro_rules! structs {
 
 structs!(SerializeStruct SerializeStructVariant);
 
-impl<W: Write, const STREAMS: bool> ser::SerializeMap for Compound<'_, W, STREAMS> {
+impl<O: Output> ser::SerializeMap for Compound<'_, O> {
     type Ok = ();
     type Error = Error;
 
@@ -128,7 +132,10 @@ impl<W: Write, const STREAMS: bool> ser::SerializeMap for Compound<'_, W, STREAM
         if core::mem::replace(&mut self.in_pair, true) {
             return Err(unpaired());
         }
-        key.serialize(&mut *self.encoder)
+        let outer = self.encoder.output.mark(Mark::Whole);
+        let outcome = key.serialize(&mut *self.encoder);
+        self.encoder.output.restore(outer);
+        outcome
     }
 
     #[inline]

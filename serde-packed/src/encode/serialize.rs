@@ -1,43 +1,43 @@
 //! Serde's data model as CBOR, in the same bytes as serde_cbor.
 
-use super::{Compound, Encoder, Write};
+use super::marks::{Mark, Side};
+use super::{Announced, Compound, Encoder, Output};
 use crate::error::{Error, Result};
-use crate::wire::{self, float, ARRAY, BYTES, MAP, NINT, SIMPLE, TAG, TEXT, UINT};
-use core::fmt::{self, Display};
+use crate::names;
+use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TEXT, UINT};
+use core::fmt::Display;
 use serde::ser::{self, Serialize, Serializer};
 
-impl<W: Write, const STREAMS: bool> Encoder<W, STREAMS> {
+impl<O: Output> Encoder<O> {
     /// An integer, as a bignum if no head holds it. A negative one is -1 less the magnitude.
     fn wide(&mut self, magnitude: u128, negative: bool) -> Result<()> {
         if let Ok(magnitude) = u64::try_from(magnitude) {
-            return self.head(if negative { NINT } else { UINT }, magnitude);
+            return self.output.integer(if negative { NINT } else { UINT }, magnitude);
         }
-        self.head(TAG, 2 + u64::from(negative))?;
-        self.string(BYTES, &magnitude.to_be_bytes()[magnitude.leading_zeros() as usize / 8..])
+        self.output.tag(2 + u64::from(negative))?;
+        self.output.string(BYTES, &magnitude.to_be_bytes()[magnitude.leading_zeros() as usize / 8..])
     }
 
     #[inline(never)]
     fn narrow_float(&mut self, value: f64) -> Result<()> {
-        self.exact_head(float::narrowest(value))
+        self.output.float(float::narrowest(value))
     }
 
     #[cold]
     fn simple_value(&mut self, value: u8) -> Result<()> {
-        self.simple = false;
+        self.announced = Announced::Nothing;
         if (24..32).contains(&value) {
             return Err(ser::Error::custom("simple values 24 to 31 do not exist"));
         }
-        self.head(SIMPLE, value.into())
+        self.output.simple(value)
     }
 
     #[inline(always)]
     fn variant(&mut self, index: u32, name: &'static str, as_index: bool) -> Result<()> {
         if as_index {
-            return self.head(UINT, index.into());
+            return self.output.integer(UINT, index.into());
         }
-        #[cfg(feature = "alloc")]
-        self.notes.variant(name);
-        self.string(TEXT, name.as_bytes())
+        self.output.variant(name)
     }
 
     /// Opens a variant with content: a map of one pair, or an array with `len` more elements.
@@ -47,20 +47,56 @@ impl<W: Write, const STREAMS: bool> Encoder<W, STREAMS> {
     fn open_variant(&mut self, index: u32, name: &'static str, len: usize, is_struct: bool) -> Result<()> {
         let legacy = self.style.legacy_enums;
         if legacy {
-            self.head(ARRAY, len as u64 + 1)?;
+            self.output.open(ARRAY, Some(len + 1))?;
         } else {
-            self.put(&[MAP + 1])?;
+            self.output.open(MAP, Some(1))?;
         }
         self.variant(index, name, self.style.integer_keys && (legacy || is_struct))
     }
 
     #[inline(always)]
-    fn open(&mut self, major: u8, len: Option<usize>) -> Result<Compound<'_, W, STREAMS>> {
-        match len {
-            Some(len) => self.head(major, len as u64)?,
-            None => self.put(&[major + wire::INDEFINITE])?,
+    fn open(&mut self, major: u8, len: Option<usize>) -> Result<Compound<'_, O>> {
+        self.output.open(major, len)?;
+        Ok(Compound::new(self, len, O::Fields::default()))
+    }
+
+    #[inline(always)]
+    fn open_struct(&mut self, len: usize) -> Result<Compound<'_, O>> {
+        let fields = self.output.open_struct(len)?;
+        Ok(Compound::new(self, Some(len), fields))
+    }
+
+    /// Acts on the name of an enum or struct, which is where the macro marks enums.
+    #[inline(always)]
+    fn type_name(&mut self, name: &'static str) {
+        if name.ends_with(names::KEYS) {
+            self.output.mark(Mark::Keys);
         }
-        Ok(Compound::new(self, len))
+    }
+
+    /// Acts on a newtype's name if it is one of ours. Gives the mark that it is, if any.
+    #[inline(always)]
+    fn newtype(&mut self, name: &'static str) -> Result<Option<Mark>> {
+        if let Announced::Affix(side) = self.announced {
+            self.announced = Announced::Nothing;
+            return Ok(Some(Mark::Affix(side, Some(name))));
+        }
+        match name {
+            _ if !name.starts_with('\0') => {}
+            names::KEYS => return Ok(Some(Mark::Keys)),
+            names::SHARE => return Ok(Some(Mark::Share)),
+            names::PREFIX => return Ok(Some(Mark::Affix(Side::Prefix, None))),
+            names::SUFFIX => return Ok(Some(Mark::Affix(Side::Suffix, None))),
+            names::GIVEN_PREFIX => self.announced = Announced::Affix(Side::Prefix),
+            names::GIVEN_SUFFIX => self.announced = Announced::Affix(Side::Suffix),
+            names::SIMPLE => self.announced = Announced::Simple,
+            _ => {
+                if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
+                    self.output.tag(tag)?;
+                }
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -73,10 +109,10 @@ macro_rules! widen {
     )*};
 }
 
-impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAMS> {
+impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
     type Ok = ();
     type Error = Error;
-    type SerializeSeq = Compound<'a, W, STREAMS>;
+    type SerializeSeq = Compound<'a, O>;
     type SerializeTuple = Self::SerializeSeq;
     type SerializeTupleStruct = Self::SerializeSeq;
     type SerializeTupleVariant = Self::SerializeSeq;
@@ -86,7 +122,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
 
     #[inline]
     fn serialize_bool(self, value: bool) -> Result<()> {
-        self.put(&[wire::FALSE + u8::from(value)])
+        self.output.constant(wire::FALSE + u8::from(value))
     }
 
     widen!(serialize_i64: serialize_i8(i8) serialize_i16(i16) serialize_i32(i32));
@@ -94,21 +130,21 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
 
     #[inline]
     fn serialize_u8(self, value: u8) -> Result<()> {
-        if self.simple {
+        if self.announced == Announced::Simple {
             return self.simple_value(value);
         }
-        self.head(UINT, value.into())
+        self.output.integer(UINT, value.into())
     }
 
     #[inline]
     fn serialize_u64(self, value: u64) -> Result<()> {
-        self.head(UINT, value)
+        self.output.integer(UINT, value)
     }
 
     #[inline]
     fn serialize_i64(self, value: i64) -> Result<()> {
         let sign = value >> 63;
-        self.head(sign as u8 & NINT, (value ^ sign) as u64)
+        self.output.integer(sign as u8 & NINT, (value ^ sign) as u64)
     }
 
     fn serialize_u128(self, value: u128) -> Result<()> {
@@ -123,8 +159,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
     #[inline]
     fn serialize_f32(self, value: f32) -> Result<()> {
         if value.to_bits() & 0x1fff != 0 && !value.is_nan() {
-            let [a, b, c, d] = value.to_be_bytes();
-            return self.put(&[wire::F32, a, b, c, d]);
+            return self.output.float(Head { arg: value.to_bits().into(), byte: wire::F32, size: 5 });
         }
         self.narrow_float(value.into())
     }
@@ -132,9 +167,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
     #[inline]
     fn serialize_f64(self, value: f64) -> Result<()> {
         if float::is_wide(value) {
-            let mut bytes = [wire::F64; 9];
-            bytes[1..].copy_from_slice(&value.to_be_bytes());
-            return self.put(&bytes);
+            return self.output.float(Head { arg: value.to_bits(), byte: wire::F64, size: 9 });
         }
         self.narrow_float(value)
     }
@@ -145,17 +178,17 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
 
     #[inline]
     fn serialize_str(self, value: &str) -> Result<()> {
-        self.string(TEXT, value.as_bytes())
+        self.output.string(TEXT, value.as_bytes())
     }
 
     #[inline]
     fn serialize_bytes(self, value: &[u8]) -> Result<()> {
-        self.string(BYTES, value)
+        self.output.string(BYTES, value)
     }
 
     #[inline]
     fn serialize_none(self) -> Result<()> {
-        self.put(&[wire::NULL])
+        self.output.constant(wire::NULL)
     }
 
     #[inline]
@@ -181,8 +214,12 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
 
     #[inline]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<()> {
-        self.newtype(name)?;
-        value.serialize(self)
+        let outer = self.newtype(name)?.map(|mark| self.output.mark(mark));
+        let outcome = value.serialize(&mut *self);
+        if let Some(outer) = outer {
+            self.output.restore(outer);
+        }
+        outcome
     }
 
     #[inline]
@@ -224,7 +261,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
         self.type_name(name);
         self.open_variant(index, variant, len, false)?;
         if self.style.legacy_enums {
-            return Ok(Compound::new(self, Some(len)));
+            return Ok(Compound::new(self, Some(len), O::Fields::default()));
         }
         self.open(ARRAY, Some(len))
     }
@@ -237,7 +274,7 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Self::SerializeSeq> {
         self.type_name(name);
-        self.open(MAP, Some(len))
+        self.open_struct(len)
     }
 
     #[inline]
@@ -250,37 +287,11 @@ impl<'a, W: Write, const STREAMS: bool> Serializer for &'a mut Encoder<W, STREAM
     ) -> Result<Self::SerializeSeq> {
         self.type_name(name);
         self.open_variant(index, variant, 1, true)?;
-        self.open(MAP, Some(len))
+        self.open_struct(len)
     }
 
-    #[cfg(feature = "alloc")]
     fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<()> {
-        let mut text = alloc::string::String::new();
-        fmt::write(&mut text, format_args!("{value}"))?;
-        self.serialize_str(&text)
-    }
-
-    /// Formats the value twice: once for the length in the head, and once for the text.
-    #[cfg(not(feature = "alloc"))]
-    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<()> {
-        struct Pieces<F>(F, u64, Result<()>);
-        impl<F: FnMut(&[u8]) -> Result<()>> fmt::Write for Pieces<F> {
-            fn write_str(&mut self, piece: &str) -> fmt::Result {
-                self.1 += piece.len() as u64;
-                self.0(piece.as_bytes()).map_err(|error| self.2 = Err(error)).map_err(|()| fmt::Error)
-            }
-        }
-        let format = |put: &mut dyn FnMut(&[u8]) -> Result<()>| -> Result<u64> {
-            let mut pieces = Pieces(put, 0, Ok(()));
-            let outcome = fmt::write(&mut pieces, format_args!("{value}"));
-            pieces.2.and(outcome.map_err(Error::from)).map(|()| pieces.1)
-        };
-        let len = format(&mut |_| Ok(()))?;
-        self.head(TEXT, len)?;
-        if format(&mut |piece| self.put(piece))? != len {
-            return Err(crate::error::Cause::DisplayChanged.error());
-        }
-        Ok(())
+        self.output.display(&value)
     }
 
     #[inline]

@@ -48,6 +48,7 @@ causes! {
     // Devices and buffers.
     Device: Io, "I/O error";
     NoRoom: ScratchTooSmall, "scratch buffer too small";
+    OutputFull: ScratchTooSmall, "the output buffer is too small";
     DamagedImage: Setup,
         "the dictionary image is damaged, or is no image: make it again with `serde-packed compile`";
     NewerImage: Setup, "the dictionary image is of a later version than this release reads";
@@ -130,6 +131,8 @@ causes! {
     // Writing.
     WrongLength: Data, "a sequence or map has another length than it declared";
     Unpaired: Data, "a map's keys and values do not come in turn";
+    ReservedData: Unpackable,
+        "the data cannot be written with a dictionary: a reader would take one of its tags or simple values for packing";
     DisplayFailed: Data, "a `Display` impl failed";
     DisplayChanged: Data, "a `Display` impl gave different text the second time";
 }

@@ -7,8 +7,9 @@
 //! is the element that last came after it, plus one, and `reference` the levels that it had left.
 
 use super::graph::{spread, Affix, Graph, Id, Kind, Mode, Node, INDEFINITE, KEY, NONE, SHAREABLE};
+use super::Buffer as Notes;
 use crate::dialect::{self, Dialect};
-use crate::encode::{Mark, Notes};
+use crate::encode::Mark;
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG, TEXT};
 use alloc::vec::Vec;
 use core::hash::{BuildHasher, Hasher};
@@ -365,12 +366,12 @@ impl Builder<'_> {
         let Candidates::Marked(notes) = self.candidates else {
             return marking;
         };
-        let Mark::Affix(suffix, given) = notes.mark(code) else {
+        let Mark::Affix(side, given) = notes.notes.mark(code) else {
             return Marking { share: true, ..marking };
         };
         let modes = &mut self.graph.modes;
         let mut mode: Mode = modes[usize::from(marking.mode)];
-        mode[usize::from(suffix)] = given.map_or(Affix::Find, Affix::Given);
+        mode[side as usize] = given.map_or(Affix::Find, Affix::Given);
         let index = modes.iter().position(|known| *known == mode).unwrap_or(modes.len());
         // Once the modes run out, a mark has no effect.
         let Ok(mode_id) = u8::try_from(index) else {

@@ -118,7 +118,7 @@ impl<'a> Emitter<'a> {
     fn value(&mut self, id: Id) {
         let (node, index) = (self.graph.node(id), self.layout.shared[id as usize]);
         if index != NONE && self.afford(|this| this.loads[id as usize].into()) {
-            self.prices.put_shared(index, &mut self.out);
+            self.prices.shared_reference(index).append_to(&mut self.out);
         } else if node.kind != Kind::Leaf {
             self.written_out(node, id);
         } else if node.len == 1 {
@@ -138,7 +138,9 @@ impl<'a> Emitter<'a> {
         match node.kind {
             Kind::Leaf => self.out.extend_from_slice(&graph.bytes[node.plain()]),
             Kind::Foreign if self.afford(|this| this.loads[id as usize].into()) => {
-                self.prices.put_shared((i64::from(node.extra) + self.layout.shift[0]) as u32, &mut self.out);
+                self.prices
+                    .shared_reference((i64::from(node.extra) + self.layout.shift[0]) as u32)
+                    .append_to(&mut self.out);
             }
             Kind::Array => self.array(node, kids),
             Kind::Map => {
@@ -171,17 +173,18 @@ impl<'a> Emitter<'a> {
             self.failed |= !self.prices.can_refer_to(index as usize, inverted);
         }
         if node.kind == Kind::ApplyList {
-            self.prices.put_argument(
-                index,
-                inverted,
-                kids.len() != 2 && kids.len() < 24 && !node.has(INDEFINITE),
-                &mut self.out,
-            );
+            self.put_argument(index, inverted, kids.len() != 2 && kids.len() < 24 && !node.has(INDEFINITE));
             return self.array(node, kids);
         }
         let bare = self.graph.node(kids[0]).kind == Kind::Leaf && self.layout.shared[kids[0] as usize] == NONE;
-        self.prices.put_argument(index, inverted, bare, &mut self.out);
+        self.put_argument(index, inverted, bare);
         self.value(kids[0]);
+    }
+
+    fn put_argument(&mut self, index: u32, inverted: bool, bare: bool) {
+        let bare: Option<crate::encode::Snippet> =
+            self.prices.bare_reference().filter(|_| bare && index == 0 && !inverted);
+        bare.unwrap_or(self.prices.argument_reference(index, inverted)).append_to(&mut self.out);
     }
 
     #[inline(always)]

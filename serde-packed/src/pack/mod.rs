@@ -6,6 +6,7 @@
 
 mod affixes;
 mod audience;
+mod buffer;
 mod build;
 mod checks;
 mod defaults;
@@ -26,9 +27,9 @@ mod select;
 mod templates;
 mod train;
 
+pub use buffer::Buffer;
 pub use packer::{Effort, Packer};
 
-use crate::encode::Notes;
 use crate::error::Result;
 use alloc::vec::Vec;
 use serde::Serialize;
@@ -45,8 +46,8 @@ pub fn pack<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// Packs the encoder's buffer by its marks. What cannot be packed comes back plain.
 #[inline(never)]
-pub fn pack_marked(noted: Vec<u8>, notes: &Notes) -> Result<Vec<u8>> {
+pub fn pack_marked(buffer: &mut Buffer) -> Result<Vec<u8>> {
     let mut graph = graph::Graph::new();
-    graph.bytes = noted;
-    pipeline::marked(&mut graph, notes)
+    graph.bytes = core::mem::take(&mut buffer.bytes);
+    pipeline::marked(&mut graph, buffer)
 }

@@ -6,10 +6,13 @@ use super::graph::Graph;
 use super::lookup::Index;
 use super::pipeline::Job;
 use super::prices::Prices;
+use super::Buffer;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::{Collector, Notes, Style};
+use crate::encode::lookup::{Growing, Limits, Lookup};
+use crate::encode::{Encoder, Style};
 use crate::error::Result;
+use crate::image::Image;
 use crate::sharing::Shared;
 use crate::wire;
 use alloc::vec::Vec;
@@ -30,6 +33,12 @@ pub enum Effort {
     ///
     /// A string that it takes apart cannot be borrowed: read it as `String` or `Cow`.
     Best,
+    /// Only looks up in the dictionary, in one pass: its records, strings and numbers, and its affixes
+    /// in fields with that mark. It adds no table, and allocates nothing but the output.
+    ///
+    /// These are the bytes of [`StaticDictionary::to_slice`](crate::StaticDictionary::to_slice).
+    /// With no dictionary they are plain.
+    Lookup,
 }
 
 /// Packs with options: an effort, a dialect and a dictionary.
@@ -52,6 +61,7 @@ pub struct Packer<'d> {
     dialect: Dialect,
     audience: Audience,
     style: Style,
+    is_deterministic: bool,
     index: Option<Shared<Index<'d>>>,
     spare: Spare,
 }
@@ -141,18 +151,43 @@ impl<'d> Packer<'d> {
     /// bytes whatever the order of its maps. Duplicate keys are then an error.
     #[must_use]
     pub fn deterministic(mut self, on: bool) -> Self {
-        self.style.deterministic = on;
+        self.is_deterministic = on;
         self
     }
 
     /// Packs a value. Its `Serialize` impl is called once.
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
+        if let Some(image) = self.image_for_lookup().filter(|_| !self.is_deterministic) {
+            let mut encoder = Encoder::new(self.lookup(&image)?, self.style);
+            encoder.value(value)?;
+            return Ok(core::mem::take(&mut encoder.output.finish()?.bytes));
+        }
         let mut graph = self.graph();
-        let marks_before = if self.effort == Effort::Marks { usize::MAX } else { 0 };
-        let mut encoder = Collector::collecting(core::mem::take(&mut graph.bytes), self.style, marks_before);
-        let outcome = value.serialize(&mut encoder);
-        graph.bytes = encoder.buf;
-        self.finish(graph, outcome.map(|()| &encoder.notes))
+        let marks_before = if matches!(self.effort, Effort::Marks | Effort::Lookup) { usize::MAX } else { 0 };
+        let mut encoder = Encoder::new(Buffer::new(core::mem::take(&mut graph.bytes), marks_before), self.style);
+        let outcome = encoder.value(value);
+        graph.bytes = core::mem::take(&mut encoder.output.bytes);
+        self.finish(graph, outcome.map(|()| &encoder.output))
+    }
+
+    #[inline]
+    fn image_for_lookup(&self) -> Option<Image<'_>> {
+        let is_usable = self.effort == Effort::Lookup && self.audience.max_chain > 0;
+        self.index.as_ref().filter(|_| is_usable).map(|index| index.dictionary.image())
+    }
+
+    #[inline]
+    fn lookup<'i>(&self, image: &'i Image<'i>) -> Result<Lookup<'i, Growing>> {
+        let Audience { max_size, max_chain, scratch } = self.audience;
+        let limits = Limits {
+            max_size: max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
+            longest_cut: if max_chain < 4 { 0 } else { scratch.unwrap_or(usize::MAX) },
+        };
+        Ok(Lookup::new(
+            Growing { bytes: Vec::with_capacity(128), prices: Prices(self.dialect.check()?) },
+            image,
+            limits,
+        ))
     }
 
     /// Packs a value and writes it.
@@ -163,10 +198,10 @@ impl<'d> Packer<'d> {
 
     /// Packs one item of plain CBOR. Tags, simple values, floats and the order of maps are kept.
     pub fn pack_bytes(&self, plain: &[u8]) -> Result<Vec<u8>> {
-        check_plain(plain, self.style.deterministic)?;
+        check_plain(plain, self.is_deterministic)?;
         let mut graph = self.graph();
         graph.bytes.extend_from_slice(plain);
-        self.finish(graph, Ok(&Notes::default()))
+        self.finish(graph, Ok(&Buffer::default()))
     }
 
     fn graph(&self) -> Graph {
@@ -175,11 +210,16 @@ impl<'d> Packer<'d> {
         graph
     }
 
-    fn finish(&self, mut graph: Graph, encoded: Result<&Notes>) -> Result<Vec<u8>> {
+    fn finish(&self, mut graph: Graph, encoded: Result<&Buffer>) -> Result<Vec<u8>> {
         let packed = encoded.and_then(|notes| {
-            if self.style.deterministic {
+            if self.is_deterministic {
                 let unsorted = core::mem::take(&mut graph.bytes);
                 wire::deterministic(&unsorted, &mut graph.bytes)?;
+            }
+            if let Some(image) = self.image_for_lookup() {
+                let mut writer = self.lookup(&image)?;
+                writer.replay(&graph.bytes, &notes.notes)?;
+                return Ok(core::mem::take(&mut writer.finish()?.bytes));
             }
             Job {
                 effort: self.effort,

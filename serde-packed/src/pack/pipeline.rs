@@ -9,9 +9,9 @@ use super::layout::Layout;
 use super::lookup::{Index, Matcher};
 use super::prices::Prices;
 use super::select::Selection;
+use super::Buffer as Notes;
 use super::{affixes, defaults, embeddings, phrases, prune, records, templates, Effort};
 use crate::dialect::{Dialect, Setup};
-use crate::encode::Notes;
 use crate::error::{Error, ErrorKind, Result};
 use crate::wire::{self, ARRAY, TAG, UINT};
 use alloc::vec::Vec;
@@ -57,10 +57,10 @@ pub fn marked(graph: &mut Graph, notes: &Notes) -> Result<Vec<u8>> {
 
 /// The packed item if it is shorter than the plain one, which is the first `len` of the bytes.
 fn shorter(packed: Option<Vec<u8>>, graph: &Graph, len: usize, notes: &Notes) -> Vec<u8> {
-    let plain_len = len.saturating_sub(2 * notes.count);
+    let plain_len = len.saturating_sub(2 * notes.note_count);
     packed.filter(|packed| packed.len() < plain_len).unwrap_or_else(|| {
         let mut plain = Vec::with_capacity(plain_len);
-        match notes.count {
+        match notes.note_count {
             0 => plain.extend_from_slice(&graph.bytes[..len]),
             _ => wire::strip_notes(&graph.bytes[..len], &mut plain),
         }
@@ -79,7 +79,7 @@ impl Job<'_> {
                 "this dialect has no tag 213, so it needs a dictionary with no source",
             ));
         }
-        let Some(mut best) = self.attempt(graph, len, FULL) else {
+        let Some(mut best) = (self.effort != Effort::Lookup).then(|| self.attempt(graph, len, FULL)).flatten() else {
             let plain = shorter(None, graph, len, self.notes);
             return check_left_plain(&plain, self.prices.0, self.index.is_some() && !by_reference).map(|()| plain);
         };
@@ -114,7 +114,7 @@ impl Job<'_> {
     fn prepare(&self, graph: &mut Graph, len: usize) -> Option<Selection> {
         graph.clear(len);
         let candidates = match self.effort {
-            Effort::Marks => Candidates::Marked(self.notes),
+            Effort::Marks | Effort::Lookup => Candidates::Marked(self.notes),
             Effort::Fast => Candidates::Worthwhile,
             Effort::Best => Candidates::All,
         };
@@ -143,7 +143,7 @@ impl Job<'_> {
             }
         }
         match self.effort {
-            Effort::Marks => self.rewrite_marked(graph, &mut selection),
+            Effort::Marks | Effort::Lookup => self.rewrite_marked(graph, &mut selection),
             Effort::Fast => self.rewrite_fast(graph, &mut selection),
             Effort::Best => {
                 rewrite_best(graph, &mut selection, plan);

@@ -16,12 +16,12 @@ use super::prune;
 use super::select::Selection;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::{Collector, Style};
+use crate::encode::plain as encode;
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY};
 use alloc::{vec, vec::Vec};
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 /// Prices are in these parts of a byte saved for each byte of room.
 const UNIT: u64 = 256;
@@ -57,14 +57,8 @@ impl Worth {
     }
 }
 
-fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
-    let mut encoder = Collector::collecting(Vec::new(), Style::default(), 0);
-    value.serialize(&mut encoder).map(|()| encoder.buf)
-}
-
 fn encode_all<I: IntoIterator<Item: Serialize>>(entries: I) -> Result<Vec<u8>> {
-    let mut encoder = Collector::collecting(Vec::new(), Style::default(), 0);
-    encoder.collect_seq(entries.into_iter().collect::<Vec<_>>()).map(|()| encoder.buf)
+    encode(&entries.into_iter().collect::<Vec<_>>())
 }
 
 impl Dictionary {

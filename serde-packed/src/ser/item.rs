@@ -1,13 +1,13 @@
 //! Serde's `Serializer` for the top level of an item. All within it goes straight to the encoder.
 
-use super::{Serializer, Write};
+use super::{Serializer, Sink, Write};
 use crate::encode::Compound;
 use crate::error::{Error, Result};
 use serde::ser::{self, Serialize};
 
 /// A top-level array or map.
 pub struct Outermost<'a, W> {
-    compound: Compound<'a, W, true>,
+    compound: Compound<'a, Sink<W>, ()>,
     failed: bool,
 }
 
@@ -17,7 +17,7 @@ impl<W: Write> Outermost<'_, W> {
     fn check(&mut self, outcome: Result<()>) -> Result<()> {
         if outcome.is_err() {
             self.failed = true;
-            self.compound.encoder.reset();
+            Serializer::reset(self.compound.encoder);
         }
         outcome
     }

@@ -1,5 +1,9 @@
 //! Writing CBOR: plain, or packed where the value has marks.
 
+#[cfg(not(feature = "alloc"))]
+mod direct;
+#[cfg(feature = "alloc")]
+mod held;
 mod item;
 mod serializer;
 
@@ -14,11 +18,16 @@ pub use item::{Outermost as CollectionSerializer, Outermost as StructSerializer}
 
 #[cfg(feature = "alloc")]
 use {
-    crate::encode::{Collector, Style, CUT_OFF},
+    crate::encode::{Encoder, Style},
     crate::error::Result,
+    crate::pack::Buffer,
     alloc::vec::Vec,
+    held::{Held as Sink, CUT_OFF},
     serde::Serialize,
 };
+
+#[cfg(not(feature = "alloc"))]
+use direct::Direct as Sink;
 
 /// Writes a value. With no [marks](crate::marks) in it, these are serde_cbor's bytes.
 ///
@@ -40,12 +49,12 @@ pub fn to_vec_packed<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 #[cfg(feature = "alloc")]
 #[inline]
 fn collect<T: Serialize + ?Sized>(value: &T, style: Style) -> Result<Vec<u8>> {
-    let mut encoder = Collector::collecting(Vec::with_capacity(128), style, CUT_OFF);
-    value.serialize(&mut encoder)?;
-    if encoder.notes.marked {
-        return crate::pack::pack_marked(encoder.buf, &encoder.notes);
+    let mut encoder = Encoder::new(Buffer::new(Vec::with_capacity(128), CUT_OFF), style);
+    encoder.value(value)?;
+    if encoder.output.is_marked {
+        return crate::pack::pack_marked(&mut encoder.output);
     }
-    Ok(encoder.buf)
+    Ok(encoder.output.bytes)
 }
 
 /// Writes the same bytes as [`to_vec`], in blocks, so the writer needs no buffer.

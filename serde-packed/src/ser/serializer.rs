@@ -1,7 +1,7 @@
 //! The public `Serializer`: its options, and what it does when a top-level item begins and ends.
 
-use super::Write;
-use crate::encode::Encoder;
+use super::{Sink, Write};
+use crate::encode::{Encoder, Style};
 use crate::error::Result;
 use crate::wire::{self, Head};
 
@@ -12,7 +12,7 @@ use crate::wire::{self, Head};
 /// at once, and marks have no effect.
 #[derive(Debug)]
 pub struct Serializer<W> {
-    pub(super) encoder: Encoder<W, true>,
+    pub(super) encoder: Encoder<Sink<W>>,
     #[cfg(feature = "alloc")]
     unbuffered: bool,
 }
@@ -21,7 +21,7 @@ impl<W: Write> Serializer<W> {
     /// Writes to `writer` in the default format.
     pub fn new(writer: W) -> Self {
         Serializer {
-            encoder: Encoder::new(writer),
+            encoder: Encoder::new(Sink::new(writer), Style::default()),
             #[cfg(feature = "alloc")]
             unbuffered: false,
         }
@@ -56,7 +56,7 @@ impl<W: Write> Serializer<W> {
     #[cfg(feature = "alloc")]
     #[must_use]
     pub fn deterministic(mut self) -> Self {
-        self.encoder.style.deterministic = true;
+        self.encoder.output.buffer.is_to_be_sorted = true;
         self
     }
 
@@ -72,69 +72,80 @@ impl<W: Write> Serializer<W> {
     pub fn self_describe(&mut self) -> Result<()> {
         self.begin()?;
         let head = Head::new(wire::TAG, wire::SELF_DESCRIBED);
-        self.encoder.writer.write_all(&head.bytes()[..head.len()]).map_err(Into::into)
+        self.encoder.output.writer.write_all(&head.bytes()[..head.len()]).map_err(Into::into)
     }
 
     /// Gives back the writer.
     pub fn into_inner(mut self) -> W {
         // Only a container that was never ended can have left anything, and it reported no success.
         let _ = self.begin();
-        self.encoder.writer
+        self.encoder.output.writer
     }
 
     /// Ends an item: writes what was held back, or drops it if the item failed.
-    pub(super) fn finish(encoder: &mut Encoder<W, true>, outcome: Result<()>) -> Result<()> {
+    pub(super) fn finish(encoder: &mut Encoder<Sink<W>>, outcome: Result<()>) -> Result<()> {
         #[cfg(feature = "alloc")]
         let outcome = outcome.and_then(|()| Self::write_held(encoder));
-        encoder.reset();
+        Self::reset(encoder);
         outcome
     }
 }
 
 #[cfg(feature = "alloc")]
 impl<W: Write> Serializer<W> {
-    pub(super) fn begin(&mut self) -> Result<&mut Encoder<W, true>> {
-        use crate::encode::CUT_OFF;
-        let encoder = &mut self.encoder;
-        if !encoder.buf.is_empty() {
+    pub(super) fn begin(&mut self) -> Result<&mut Encoder<Sink<W>>> {
+        let held = &mut self.encoder.output;
+        if !held.buffer.bytes.is_empty() {
             // A container was opened and dropped, as is done to write just its head.
             let mut plain = alloc::vec::Vec::new();
-            wire::strip_notes(&encoder.buf, &mut plain);
-            encoder.reset();
-            encoder.writer.write_all(&plain).map_err(Into::into)?;
+            wire::strip_notes(&held.buffer.bytes, &mut plain);
+            Self::reset(&mut self.encoder);
+            self.encoder.output.writer.write_all(&plain).map_err(Into::into)?;
         }
-        encoder.marks_before = if self.unbuffered { 0 } else { CUT_OFF };
-        encoder.spill_at = if encoder.style.deterministic { usize::MAX } else { encoder.marks_before };
-        Ok(encoder)
+        let held = &mut self.encoder.output;
+        held.buffer.marks_before = if self.unbuffered { 0 } else { super::CUT_OFF };
+        held.spill_at = if held.buffer.is_to_be_sorted { usize::MAX } else { held.buffer.marks_before };
+        Ok(&mut self.encoder)
     }
 
     /// Passes on at once the head of a container that has just been opened, if that is wanted.
-    pub(super) fn after_head(encoder: &mut Encoder<W, true>) -> Result<()> {
-        if encoder.spill_at == 0 {
-            return encoder.spill();
+    pub(super) fn after_head(encoder: &mut Encoder<Sink<W>>) -> Result<()> {
+        if encoder.output.spill_at == 0 {
+            return encoder.output.spill();
         }
         Ok(())
     }
 
-    fn write_held(encoder: &mut Encoder<W, true>) -> Result<()> {
-        if encoder.style.deterministic {
-            let plain = core::mem::take(&mut encoder.buf);
-            wire::deterministic(&plain, &mut encoder.buf)?;
+    /// Forgets the current item.
+    pub(super) fn reset(encoder: &mut Encoder<Sink<W>>) {
+        encoder.reset();
+        encoder.output.buffer.clear();
+    }
+
+    fn write_held(encoder: &mut Encoder<Sink<W>>) -> Result<()> {
+        let buffer = &mut encoder.output.buffer;
+        if buffer.is_to_be_sorted {
+            let plain = core::mem::take(&mut buffer.bytes);
+            wire::deterministic(&plain, &mut buffer.bytes)?;
         }
-        if encoder.notes.marked {
-            encoder.buf = crate::pack::pack_marked(core::mem::take(&mut encoder.buf), &encoder.notes)?;
+        if buffer.is_marked {
+            buffer.bytes = crate::pack::pack_marked(buffer)?;
         }
-        encoder.spill()
+        encoder.output.spill()
     }
 }
 
 #[cfg(not(feature = "alloc"))]
 impl<W: Write> Serializer<W> {
-    pub(super) fn begin(&mut self) -> Result<&mut Encoder<W, true>> {
+    pub(super) fn begin(&mut self) -> Result<&mut Encoder<Sink<W>>> {
         Ok(&mut self.encoder)
     }
 
-    pub(super) fn after_head(_: &mut Encoder<W, true>) -> Result<()> {
+    pub(super) fn reset(encoder: &mut Encoder<Sink<W>>) {
+        encoder.reset();
+    }
+
+    pub(super) fn after_head(_: &mut Encoder<Sink<W>>) -> Result<()> {
         Ok(())
     }
 }

@@ -4,7 +4,6 @@ mod built_in;
 mod syntax;
 
 use crate::de::Unpacker;
-use crate::encode::{Collector, Style};
 use crate::error::{Error, ErrorKind, Result};
 use crate::sharing::Shared;
 use crate::tables::{cost, Options, TagCheck};
@@ -13,7 +12,6 @@ use crate::wire::{self, stand_in::StandIn, typed_array::Element, typed_array::Nu
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
 use built_in::Plain;
 use core::fmt;
-use serde::Serialize;
 
 type Rule = dyn Fn(&Value) -> bool + Send + Sync;
 type Equivalence = dyn Fn(Value) -> Option<Value> + Send + Sync;
@@ -129,9 +127,7 @@ impl TagCheck for TagRules {
             }
             if let Some((expected, stands_for)) = equivalence {
                 let structure = value.ok().and_then(|value| stands_for(value)).ok_or_else(|| invalid(tag, expected))?;
-                let mut encoder = Collector::collecting(Vec::new(), Style::default(), 0);
-                structure.serialize(&mut encoder)?;
-                plain.splice(start.., encoder.buf);
+                plain.splice(start.., crate::encode::plain(&structure)?);
                 return Ok(work + plain.len() - start);
             }
         }

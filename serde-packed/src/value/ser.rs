@@ -1,10 +1,8 @@
 //! Writing a `Value`, and making one from any type.
 
 use super::Value;
-use crate::encode::{Collector, Style};
 use crate::error::Result;
 use crate::tags::Tagged;
-use alloc::vec::Vec;
 use serde::ser::{self, Serialize, Serializer};
 
 impl Serialize for Value {
@@ -27,7 +25,5 @@ impl Serialize for Value {
 /// Turns any type into a value, as if it had been written and read back with its tags.
 #[allow(clippy::needless_pass_by_value)]
 pub fn to_value<T: Serialize>(value: T) -> Result<Value> {
-    let mut encoder = Collector::collecting(Vec::new(), Style::default(), 0);
-    value.serialize(&mut encoder)?;
-    Value::from_plain(&encoder.buf, true)
+    Value::from_plain(&crate::encode::plain(&value)?, true)
 }

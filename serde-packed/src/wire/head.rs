@@ -107,6 +107,7 @@ impl Head {
     }
 
     /// The head as it was written, in the first [`len`](Self::len) bytes.
+    #[inline]
     pub fn bytes(self) -> [u8; 9] {
         let mut bytes = [self.byte; 9];
         let arg = self.arg.checked_shl(8 * (9 - u32::from(self.size))).unwrap_or(0);
@@ -221,8 +222,14 @@ pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)>
     Some((rest.get(..len)?, pos + head + len))
 }
 
+/// The content of the string that `bytes` begin with, if it is definite and of this major type.
+#[inline]
+pub fn content(bytes: &[u8], major: u8) -> Option<&[u8]> {
+    let (len, start) = counted(bytes, 0, major)?;
+    bytes.get(start..)?.get(..len)
+}
+
 /// The count and the end of the head at `pos`, if it is definite and of this major type.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn counted(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
     match buf.get(pos)?.wrapping_sub(major) {

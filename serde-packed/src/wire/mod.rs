@@ -66,7 +66,6 @@ pub fn strip_notes(noted: &[u8], out: &mut alloc::vec::Vec<u8>) {
 }
 
 /// Equality of short strings, without the call that `==` makes.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn same(a: &[u8], b: &[u8]) -> bool {
     #[inline(always)]
@@ -74,7 +73,9 @@ pub fn same(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
     }
     let len = a.len();
-    if len != b.len() {
+    if !FAST {
+        a == b
+    } else if len != b.len() {
         false
     } else if len >= 8 {
         match len {

@@ -89,3 +89,15 @@ fn to_break(buf: &[u8], start: usize, depth: usize, see: &mut impl FnMut(&[u8], 
     }
     Ok(pos + 1)
 }
+
+/// The members of the well-formed item that `bytes` begin with, if it is a definite array or map,
+/// whichever `major` says. A map's are its keys and values in turn.
+#[cfg(feature = "alloc")]
+pub fn members(bytes: &[u8], major: u8) -> Option<impl Iterator<Item = &[u8]> + Clone> {
+    let (count, mut pos) = super::counted(bytes, 0, major)?;
+    Some((0..count.saturating_mul(if major == MAP { 2 } else { 1 })).map_while(move |_| {
+        let start = pos;
+        pos = skip(bytes, start, super::MAX_DEPTH).ok()?;
+        Some(&bytes[start..pos])
+    }))
+}

@@ -83,7 +83,7 @@ impl<'d> Index<'d> {
             joiner: None,
         };
         let entries = |table: Table| {
-            (0..dictionary.len(table)).filter_map(move |i| Some((dictionary.entry(table, i)?, i as u32)))
+            (0..dictionary.len(table)).filter_map(move |i| Some((dictionary.image().entry(table, i)?, i as u32)))
         };
         let add = |stems: &mut Stems<'d>, text: &'d [u8], i: u32, suffix: bool| {
             stem(text, suffix).into_iter().for_each(|stem| stems.entry(stem).or_default().push((text, i)));

@@ -3,6 +3,8 @@
 //! A `Dictionary` owns these bytes, and a `StaticDictionary` finds them in a file that was compiled
 //! ahead of time. docs/devices.md has that file's layout.
 
+pub mod index;
+
 use crate::error::Cause;
 #[cfg(feature = "alloc")]
 use alloc::{boxed::Box, vec::Vec};
@@ -36,6 +38,8 @@ pub struct Image<'d> {
     pub prepared: &'d Prepared,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
+    /// For writers: see [`index`].
+    pub index: &'d [u8],
     /// Some entry is a splice.
     pub has_splices: bool,
     /// Some entry may be `undefined`.
@@ -72,6 +76,7 @@ impl<'d> Image<'d> {
         #[cfg(feature = "alloc")]
         prepared: Prepared::NONE,
         source: &[],
+        index: &[],
         has_splices: false,
         has_undefined: false,
     };
@@ -117,7 +122,7 @@ impl<'d> Image<'d> {
             rest = after;
             found += 1;
         }
-        let [shared, arguments, source, entries, _] = sections;
+        let [shared, arguments, source, entries, index] = sections;
         let (has_splices, has_undefined) = (flags & HAS_SPLICES != 0, flags & HAS_UNDEFINED != 0);
         Ok(Image {
             slots: [shared, arguments],
@@ -125,6 +130,7 @@ impl<'d> Image<'d> {
             #[cfg(feature = "alloc")]
             prepared: Prepared::NONE,
             source,
+            index,
             has_splices,
             has_undefined,
         })
@@ -132,9 +138,15 @@ impl<'d> Image<'d> {
 }
 
 #[cfg(feature = "alloc")]
-impl Image<'_> {
+impl<'d> Image<'d> {
     /// The most bytes that a section can have.
     pub const LONGEST: usize = MISSING as usize - 1;
+
+    /// An entry as plain CBOR.
+    pub fn entry(&self, table: Table, index: usize) -> Option<&'d [u8]> {
+        let (pos, _) = self.slot(table, index)?;
+        self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
+    }
 
     /// The slot for an entry at this position and of this cost, or for a missing one.
     pub fn new_slot(entry: Option<(usize, usize)>) -> impl Iterator<Item = u8> {
@@ -147,7 +159,7 @@ impl Image<'_> {
     pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;
         let mut file = [MAGIC, [VERSION, flags, 0, 0]].concat();
-        for section in [self.slots[0], self.slots[1], self.source, self.entries, &[]] {
+        for section in [self.slots[0], self.slots[1], self.source, self.entries, self.index] {
             file.extend((section.len() as u32).to_le_bytes());
             file.extend(section);
         }

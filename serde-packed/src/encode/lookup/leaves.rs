@@ -1,0 +1,120 @@
+//! Strings and numbers: whole as a shared item, cut at an affix, or as they are.
+
+use super::{Found, Lookup, Store};
+use crate::encode::marks::Side;
+use crate::encode::output::{in_pieces, Output};
+use crate::error::Result;
+use crate::image::index::{Key, Role};
+use crate::image::Table;
+use crate::tables::cost;
+use crate::wire::{self, Head, TEXT};
+use core::fmt::Display;
+
+/// Formatted text of up to this length is looked up. It is collected on the stack.
+const FORMATTED: usize = 96;
+
+/// What follows the item that `entries` begins with, if that has this head and this content.
+#[cfg_attr(feature = "alloc", inline(always))]
+pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option<&'d [u8]> {
+    if *entries.first()? != head.byte {
+        return None;
+    }
+    if head.size > 1 && Head::try_read(entries, 0)?.arg != head.arg {
+        return None;
+    }
+    let (found, rest) = entries.get(head.len()..)?.split_at_checked(content.len())?;
+    wire::same(found, content).then_some(rest)
+}
+
+impl<S: Store> Lookup<'_, S> {
+    /// The shared item with this head and content, if a reference to it is shorter.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<Found> {
+        let len = head.len() + content.len();
+        if len > self.index.longest {
+            return None;
+        }
+        for candidate in self.index.find(Key::new(Role::Item, head, content)) {
+            let (entry, cost) = self.entry(Table::Shared, candidate.index)?;
+            if after(entry, head, content).is_some() {
+                let reference = self.out.prices().shared_reference(candidate.index);
+                return (reference.len() < len).then_some(Found { index: candidate.index, reference, cost });
+            }
+        }
+        None
+    }
+
+    /// Writes an item that is all head, or a string.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
+        match self.shared(head, content) {
+            Some(found) if self.afford(&found) => self.out.put_snippet(found.reference),
+            _ => {
+                self.out.put_head(head)?;
+                self.out.put(content)
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn long_integer(&mut self, major: u8, arg: u64) -> Result<()> {
+        self.leaf(Head::new(major, arg), &[])
+    }
+
+    #[inline(never)]
+    pub(super) fn whole_string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
+        self.leaf(Head::new(major, bytes.len() as u64), bytes)
+    }
+
+    /// Writes text that a mark lets it cut.
+    #[inline(never)]
+    pub(super) fn marked_text(&mut self, mut text: &[u8]) -> Result<()> {
+        let is_short_enough = text.len() <= self.limits.longest_cut;
+        for side in Side::BOTH {
+            if !is_short_enough || !self.affixes.0[side as usize] {
+                continue;
+            }
+            if self.shared(Head::new(TEXT, text.len() as u64), text).is_some() {
+                break;
+            }
+            if let Some((found, rest)) = self.affix(text, side).filter(|(found, _)| self.afford(found)) {
+                self.out.put_snippet(found.reference)?;
+                text = rest;
+            }
+        }
+        self.whole_string(TEXT, text)
+    }
+
+    /// The longest affix that shortens `text`, and what is left of that.
+    fn affix<'t>(&self, text: &'t [u8], side: Side) -> Option<(Found, &'t [u8])> {
+        let role = if side == Side::Prefix { Role::Prefix } else { Role::Suffix };
+        self.index.find(Key::of_stem(role, text)?).find_map(|candidate| {
+            let (entry, weight) = self.entry(Table::Arguments, candidate.index)?;
+            let rest = side.strip(text, wire::content(entry, TEXT)?)?;
+            let reference = self.argument_reference(candidate.index, side.is_inverted())?;
+            let found = Found { index: candidate.index, reference, cost: weight.saturating_add(cost::APPLYING) };
+            (reference.len() + rest.len() < text.len()).then_some((found, rest))
+        })
+    }
+
+    /// Formats a value once. Long text goes straight to the output, and then gets its head.
+    pub(super) fn formatted(&mut self, value: &dyn Display) -> Result<()> {
+        let (mut short, mut len, start) = ([0; FORMATTED], 0, self.out.len());
+        in_pieces(value, &mut |piece| {
+            let held = core::mem::replace(&mut len, 0);
+            len = held + piece.len();
+            if let Some(room) = short.get_mut(held..len) {
+                room.copy_from_slice(piece);
+                return Ok(());
+            }
+            self.out.put(short.get(..held).unwrap_or_default())?;
+            self.out.put(piece)
+        })?;
+        if let Some(text) = short.get(..len) {
+            return self.string(TEXT, text);
+        }
+        self.head(TEXT, len as u64)?;
+        self.out.move_back(start + len, start);
+        Ok(())
+    }
+}

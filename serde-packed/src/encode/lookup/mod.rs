@@ -1,0 +1,205 @@
+//! Writing against a dictionary in one pass, with no allocator and no table of the item's own.
+//!
+//! Each string and number is looked up in the dictionary's index as it comes (`leaves`), and each
+//! struct is taken for one of its records until a field shows otherwise (`records`).
+
+mod leaves;
+mod records;
+#[cfg(feature = "alloc")]
+mod replay;
+mod store;
+
+#[cfg(feature = "alloc")]
+pub use store::Growing;
+pub use store::{Fixed, Store};
+
+use super::marks::{Affixes, Mark};
+use super::output::Output;
+use super::prices::Snippet;
+use crate::dialect::{self, Setup};
+use crate::error::{Cause, Result};
+use crate::image::{index::Index, Image, Table};
+use crate::tables::cost;
+use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
+
+/// The limits of the reader that an item is for.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// `None` for the allowance that goes with the item's length.
+    pub max_size: Option<usize>,
+    /// No longer string is cut.
+    pub longest_cut: usize,
+}
+
+impl Limits {
+    pub const DEFAULT: Limits = Limits { max_size: None, longest_cut: usize::MAX };
+}
+
+pub struct Lookup<'d, S> {
+    out: S,
+    image: &'d Image<'d>,
+    index: Index<'d>,
+    limits: Limits,
+    affixes: Affixes,
+    /// What the references so far cost the reader, at most.
+    spent: usize,
+    /// One more than the highest index that has been referred to.
+    used: u32,
+}
+
+/// An entry that is about to be referred to.
+#[derive(Clone, Copy)]
+struct Found {
+    index: u32,
+    reference: Snippet,
+    cost: usize,
+}
+
+impl<'d, S: Store> Lookup<'d, S> {
+    #[inline(always)]
+    pub fn new(out: S, image: &'d Image<'d>, limits: Limits) -> Self {
+        Lookup { out, image, index: Index::new(image.index), limits, affixes: Affixes::NONE, spent: 0, used: 0 }
+    }
+
+    /// Puts tag 213 around the item, if it needs that.
+    #[inline]
+    pub fn finish(&mut self) -> Result<&mut S> {
+        if self.used > 0 && !self.image.source.is_empty() {
+            self.name_the_source()?;
+        }
+        Ok(&mut self.out)
+    }
+
+    #[inline(never)]
+    fn name_the_source(&mut self) -> Result<()> {
+        let end = self.out.len();
+        self.out.put(&[TAG + 24, Setup::ByReference as u8, ARRAY + 3])?;
+        self.out.put_snippet(Snippet::EMPTY.then(UINT, self.used))?;
+        self.out.put(self.image.source)?;
+        self.out.move_back(end, 0);
+        Ok(())
+    }
+
+    /// The bytes from an entry on, and what it costs.
+    #[inline(always)]
+    fn entry(&self, table: Table, index: u32) -> Option<(&'d [u8], usize)> {
+        let (pos, cost) = self.image.slot(table, index as usize)?;
+        Some((self.image.entries.get(pos..)?, cost))
+    }
+
+    /// The reference to an argument, if every reader of the dialect takes it.
+    #[inline(always)]
+    fn argument_reference(&self, index: u32, inverted: bool) -> Option<Snippet> {
+        let prices = self.out.prices();
+        // Where there are splices, a reader with no allocator takes no tag 6 around an array.
+        let is_safe = !self.image.has_splices || u64::from(index) < dialect::SHORT_ARGUMENTS;
+        (is_safe && prices.can_refer_to(index as usize, inverted)).then(|| prices.argument_reference(index, inverted))
+    }
+
+    /// Notes a reference, if the reader's size limit has room for it.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn afford(&mut self, found: &Found) -> bool {
+        let spent = self.spent.saturating_add(found.cost);
+        let is_within = match self.limits.max_size {
+            Some(size) => spent <= size,
+            None => spent <= cost::allowance(0) || spent <= cost::allowance(self.out.len()),
+        };
+        if is_within {
+            self.spent = spent;
+            self.used = self.used.max(found.index + 1);
+        }
+        is_within
+    }
+
+    /// Writes a tag or a simple value, unless a reader would take it for packing.
+    fn unreserved(&mut self, head: Head) -> Result<()> {
+        if dialect::is_reserved(head, self.out.prices().0) {
+            let what = if head.major() == TAG { "tag" } else { "simple value" };
+            return Err(Cause::ReservedData.at(self.out.len()).detail(format_args!(" ({what} {})", { head.arg })));
+        }
+        self.out.put_head(head)
+    }
+}
+
+impl<'d, S: Store> Output for Lookup<'d, S> {
+    type Fields = records::Fields<'d>;
+
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.out.put(bytes)
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn head(&mut self, major: u8, arg: u64) -> Result<()> {
+        self.out.put_head(Head::new(major, arg))
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
+        if wire::FAST && arg < 24 {
+            return self.out.put(&[major | arg as u8]);
+        }
+        self.long_integer(major, arg)
+    }
+
+    #[inline(never)]
+    fn float(&mut self, head: Head) -> Result<()> {
+        self.leaf(head, &[])
+    }
+
+    fn simple(&mut self, value: u8) -> Result<()> {
+        self.unreserved(Head::new(SIMPLE, value.into()))
+    }
+
+    #[inline(always)]
+    fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
+        if major == TEXT && self.affixes != Affixes::NONE {
+            return self.marked_text(bytes);
+        }
+        self.whole_string(major, bytes)
+    }
+
+    #[inline(always)]
+    fn variant(&mut self, name: &'static str) -> Result<()> {
+        self.whole_string(TEXT, name.as_bytes())
+    }
+
+    fn display(&mut self, value: &dyn core::fmt::Display) -> Result<()> {
+        self.formatted(value)
+    }
+
+    fn tag(&mut self, number: u64) -> Result<()> {
+        self.unreserved(Head::new(TAG, number))
+    }
+
+    #[inline(always)]
+    fn open_struct(&mut self, len: usize) -> Result<Self::Fields> {
+        self.begin_struct(len)
+    }
+
+    #[inline(always)]
+    fn field(&mut self, fields: &mut Self::Fields, key: &'static str, done: usize) -> Result<()> {
+        self.text_key(fields, key.as_bytes(), done)
+    }
+
+    #[inline(always)]
+    fn after_field(&mut self, fields: &mut Self::Fields) -> Result<()> {
+        self.check_value(fields)
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, mark: Mark) -> Affixes {
+        let outer = self.affixes;
+        match mark {
+            Mark::Affix(side, _) => self.affixes.0[side as usize] = true,
+            Mark::Whole => self.affixes = Affixes::NONE,
+            Mark::Keys | Mark::Share => {}
+        }
+        outer
+    }
+
+    #[inline(always)]
+    fn restore(&mut self, outer: Affixes) {
+        self.affixes = outer;
+    }
+}

@@ -1,0 +1,145 @@
+//! Where the one-pass writer keeps its bytes. It has to be able to go back and mend them.
+
+use crate::dialect::Dialect;
+use crate::encode::prices::{Prices, Snippet};
+use crate::error::{Cause, Result};
+use crate::wire::{self, Head};
+use core::ops::Range;
+
+pub trait Store {
+    /// All that has been written.
+    fn bytes(&mut self) -> &mut [u8];
+
+    fn len(&self) -> usize;
+
+    fn truncate(&mut self, len: usize);
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()>;
+
+    /// The dialect. It is the store's, so that firmware has the code for only one.
+    fn prices(&self) -> Prices;
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
+        let bytes = snippet.padded();
+        match snippet.len() {
+            1 if wire::FAST => self.put(&bytes[..1]),
+            2 if wire::FAST => self.put(&bytes[..2]),
+            3 if wire::FAST => self.put(&bytes[..3]),
+            len => self.put(&bytes[..len]),
+        }
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn put_head(&mut self, head: Head) -> Result<()> {
+        match head.size {
+            1 if wire::FAST => self.put(&[head.byte]),
+            2 if wire::FAST => self.put(&[head.byte, head.arg as u8]),
+            3 if wire::FAST => self.put(&head.bytes()[..3]),
+            5 if wire::FAST => self.put(&head.bytes()[..5]),
+            _ => self.put(&head.bytes()[..head.len()]),
+        }
+    }
+
+    /// Moves the bytes from `from` on to `to`, which is before them.
+    #[inline(never)]
+    fn move_back(&mut self, from: usize, to: usize) {
+        let Some(bytes) = self.bytes().get_mut(to..) else { return };
+        let passed = from.saturating_sub(to).min(bytes.len());
+        if wire::FAST {
+            return bytes.rotate_left(passed);
+        }
+        // The same in a tenth of the flash.
+        bytes[..passed].reverse();
+        bytes[passed..].reverse();
+        bytes.reverse();
+    }
+
+    fn remove(&mut self, range: Range<usize>) {
+        self.move_back(range.end, range.start);
+        self.truncate(self.len().saturating_sub(range.len()));
+    }
+}
+
+/// A caller's buffer, for draft-19.
+pub struct Fixed<'a> {
+    pub buffer: &'a mut [u8],
+    pub len: usize,
+}
+
+impl Store for Fixed<'_> {
+    #[inline(always)]
+    fn bytes(&mut self) -> &mut [u8] {
+        self.buffer.get_mut(..self.len).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn truncate(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        let end = self.len + bytes.len();
+        let room = self.buffer.get_mut(self.len..end).ok_or_else(|| Cause::OutputFull.at(self.len))?;
+        if wire::FAST {
+            room.copy_from_slice(bytes);
+        } else {
+            // A loop, as `memcpy` takes a kilobyte of flash.
+            room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
+        }
+        self.len = end;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn prices(&self) -> Prices {
+        Prices(Dialect::Draft19)
+    }
+}
+
+#[cfg(feature = "alloc")]
+pub struct Growing {
+    pub bytes: alloc::vec::Vec<u8>,
+    pub prices: Prices,
+}
+
+#[cfg(feature = "alloc")]
+impl Store for Growing {
+    #[inline(always)]
+    fn bytes(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    #[inline]
+    fn truncate(&mut self, len: usize) {
+        self.bytes.truncate(len);
+    }
+
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
+        snippet.append_to(&mut self.bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn prices(&self) -> Prices {
+        self.prices
+    }
+}

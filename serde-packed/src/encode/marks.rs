@@ -1,0 +1,46 @@
+//! Marks, as an output is told of them.
+
+/// An end of a string.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Prefix,
+    Suffix,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Prefix, Side::Suffix];
+
+    /// Whether a reference to such an affix is an inverted one.
+    #[inline]
+    pub fn is_inverted(self) -> bool {
+        self == Side::Suffix
+    }
+
+    /// What is left of `text` without the affix, if it has that.
+    #[inline]
+    pub fn strip<'t>(self, text: &'t [u8], affix: &[u8]) -> Option<&'t [u8]> {
+        match self {
+            Side::Prefix => text.strip_prefix(affix),
+            Side::Suffix => text.strip_suffix(affix),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mark {
+    /// The item is to be packed, if only for its keys.
+    Keys,
+    Share,
+    /// With the affix, if it is given.
+    Affix(Side, Option<&'static str>),
+    /// No mark of the user's: this is a map's key, which stays whole under any other mark.
+    Whole,
+}
+
+/// For each [`Side`], whether a mark in force lets strings be cut there.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Affixes(pub [bool; 2]);
+
+impl Affixes {
+    pub const NONE: Affixes = Affixes([false; 2]);
+}

@@ -1,0 +1,138 @@
+//! What a dialect offers a writer, and its references as bytes.
+
+use crate::dialect::{self, Argument, Dialect, Setup};
+use crate::wire::{ARRAY, NINT, SIMPLE, TAG, UINT};
+
+/// cbor-x numbers the suffixes after these differently from the draft.
+const CBOR_X_SUFFIXES: usize = 8;
+
+/// Up to seven bytes in a word, with their number in its top byte. Any reference fits.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Snippet(u64);
+
+impl Snippet {
+    pub const EMPTY: Snippet = Snippet(0);
+    const TAG_6: Snippet = Snippet(1 << 56 | (TAG as u64 + dialect::REFERENCE));
+
+    /// The same with a head after it.
+    #[inline(always)]
+    pub fn then(self, major: u8, arg: u32) -> Snippet {
+        let (info, rest, len) = match arg {
+            0..24 => (arg as u8, 0, 1),
+            24..=0xff => (24, arg, 2),
+            0x100..=0xffff => (25, arg.swap_bytes() >> 16, 3),
+            _ => (26, arg.swap_bytes(), 5),
+        };
+        let head = u64::from(major | info) | u64::from(rest) << 8;
+        Snippet(self.0 + (head << (8 * self.len())) + (len << 56))
+    }
+
+    /// `None` if there are too many.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub fn of(bytes: &[u8]) -> Option<Snippet> {
+        let word = || bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        (bytes.len() < 8).then(|| Snippet(word() | (bytes.len() as u64) << 56))
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        (self.0 >> 56) as usize % 8
+    }
+
+    /// Its bytes come first.
+    #[inline(always)]
+    pub fn padded(self) -> [u8; 8] {
+        self.0.to_le_bytes()
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn append_to(self, out: &mut alloc::vec::Vec<u8>) {
+        let end = out.len() + self.len();
+        out.extend_from_slice(&self.padded());
+        out.truncate(end);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Prices(pub Dialect);
+
+impl Prices {
+    /// Whether there are records, joins and the setups 113, 1113 and 213.
+    #[inline]
+    pub fn has_functions(self) -> bool {
+        self.0.has_setup(Setup::Basic)
+    }
+
+    #[inline(always)]
+    pub fn shared_reference(self, index: u32) -> Snippet {
+        match index.checked_sub(self.0.simples() as u32) {
+            None => Snippet::EMPTY.then(SIMPLE, index),
+            Some(n) => Snippet::TAG_6.then(if n % 2 == 0 { UINT } else { NINT }, n / 2),
+        }
+    }
+
+    /// Whether a reference to this argument can be written, and every reader will understand it.
+    #[inline]
+    pub fn can_refer_to(self, index: usize, inverted: bool) -> bool {
+        match self.0 {
+            Dialect::Draft19 => true,
+            Dialect::Draft05 if inverted => index < CBOR_X_SUFFIXES,
+            // cbor-x takes neither tag 6 nor 224 for the first prefix.
+            Dialect::Draft05 => index > 0,
+            Dialect::Bormann00 => !inverted,
+            _ => self.0.argument_tag(Argument { index, inverted }).and_then(Setup::from_tag).is_none(),
+        }
+    }
+
+    /// An argument reference up to its rump.
+    #[inline(always)]
+    pub fn argument_reference(self, index: u32, inverted: bool) -> Snippet {
+        match (self.0.argument_tag(Argument { index: index as usize, inverted }), self.0.pairs()) {
+            (Some(tag), _) => Snippet::EMPTY.then(TAG, tag as u32),
+            (None, Some((_, first))) if inverted => Snippet::TAG_6.then(ARRAY, 2).then(NINT, index - first as u32),
+            (None, Some((first, _))) => Snippet::TAG_6.then(ARRAY, 2).then(UINT, index - first as u32),
+            (None, None) => Snippet::TAG_6,
+        }
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Prices {
+    pub fn has_suffixes(self) -> bool {
+        self.0 != Dialect::Bormann00
+    }
+
+    /// cbor-x reads the tables before they are in force, so there no entry may hold a reference.
+    #[inline]
+    pub fn is_flat(self) -> bool {
+        self.0 == Dialect::Draft05
+    }
+
+    /// How many suffixes can be referred to.
+    pub fn most_suffixes(self) -> usize {
+        if self.is_flat() {
+            CBOR_X_SUFFIXES
+        } else {
+            usize::MAX
+        }
+    }
+
+    /// The size of a shared reference.
+    #[inline]
+    pub fn shared(self, index: usize) -> u8 {
+        self.shared_reference(index as u32).len() as u8
+    }
+
+    /// The size of an argument reference, less its rump.
+    pub fn argument(self, index: usize, inverted: bool) -> u8 {
+        self.argument_reference(index as u32, inverted).len() as u8
+    }
+
+    /// A shorter reference to the first argument, if the dialect has one. Its rump must be a string,
+    /// or an array that no reader could take for `[integer, rump]`.
+    pub fn bare_reference(self) -> Option<Snippet> {
+        (self.0 == Dialect::Draft12).then_some(Snippet::TAG_6)
+    }
+}

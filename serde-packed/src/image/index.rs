@@ -1,0 +1,195 @@
+//! What a writer finds a dictionary's entries by: a hash table in flat memory.
+//!
+//! A look-up gives the candidates in one bucket, and the caller compares each with what it wants.
+//! So the hash decides only how long that takes, and nothing in the table can lead to wrong output.
+//!
+//! The table is little-endian `u32`: the length of the longest shared item, the number of buckets,
+//! where each bucket's candidates begin and where the last one's end, and then the candidates.
+
+use crate::wire::Head;
+
+/// Affixes and phrases are found by this many of their first or last bytes.
+pub const STEM: usize = 3;
+/// The most candidates that are kept for one key, which bounds the time of a look-up.
+#[cfg(feature = "alloc")]
+const MOST_FOR_A_KEY: usize = 256;
+
+// A candidate has its role in the top bits, then its place, and then its entry's index.
+const INDEX_BITS: u32 = 21;
+const PLACE_BITS: u32 = 8;
+const WORD: usize = 4;
+
+/// What an entry can be used for.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+pub enum Role {
+    /// A shared item, by itself.
+    Item,
+    /// A record, by each of its keys.
+    Record,
+    /// An argument that is text, by its stem, the longest first.
+    Prefix,
+    Suffix,
+    // Only the packer uses the others, so an image has none of them.
+    /// A shared item that is text, by its stem, the longest first.
+    Phrase,
+    /// A map among the arguments, by its first key.
+    Base,
+    /// An `ijoin` of two strings. All are under one key.
+    Template,
+    /// The empty string among the arguments.
+    Joiner,
+}
+
+/// A role, and the hash of what is looked for.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub struct Key(Role, u32);
+
+#[inline(always)]
+fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+impl Key {
+    /// The key for an item with this head. Only a string has `content`.
+    #[inline(always)]
+    pub fn new(role: Role, head: Head, content: &[u8]) -> Key {
+        let mut hash = head.arg.wrapping_add(u64::from(head.byte) << 32 | (role as u64) << 40).wrapping_mul(0x1_0001);
+        let mut rest = content;
+        while let Some((word, after @ [_, ..])) = rest.split_first_chunk() {
+            hash = mix(hash, u64::from_le_bytes(*word));
+            rest = after;
+        }
+        // The last word may overlap the one before it.
+        let last = match (content.last_chunk(), content.first_chunk().zip(content.last_chunk()), content) {
+            (Some(word), ..) => u64::from_le_bytes(*word),
+            (_, Some((low, high)), _) => {
+                u64::from(u32::from_le_bytes(*low)) | u64::from(u32::from_le_bytes(*high)) << 32
+            }
+            (_, _, [first, .., last]) => u32::from_le_bytes([*first, content[1], *last, 0]).into(),
+            (_, _, [only]) => (*only).into(),
+            _ => 0,
+        };
+        Key(role, (mix(hash, last) >> 32) as u32)
+    }
+
+    /// The key for the affixes or phrases that `text` may have. `None` if it is shorter than a stem.
+    #[inline]
+    pub fn of_stem(role: Role, text: &[u8]) -> Option<Key> {
+        let [a, b, c]: [u8; STEM] = *if role == Role::Suffix { text.last_chunk() } else { text.first_chunk() }?;
+        Some(Key(role, (mix(0, u32::from_le_bytes([a, b, c, role as u8]).into()) >> 32) as u32))
+    }
+
+    /// The key for a whole item of plain CBOR.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub fn of_item(role: Role, item: &[u8]) -> Key {
+        let head = Head::try_read(item, 0).unwrap_or_default();
+        Key::new(role, head, &item[head.len()..])
+    }
+
+    /// The one key of a role that has no others.
+    #[cfg(feature = "alloc")]
+    pub fn only(role: Role) -> Key {
+        Key(role, 0)
+    }
+
+    #[cfg(feature = "alloc")]
+    pub fn role(self) -> Role {
+        self.0
+    }
+
+    #[inline(always)]
+    fn bucket(self, buckets: u32) -> usize {
+        ((u64::from(self.1) * u64::from(buckets)) >> 32) as usize
+    }
+}
+
+/// An entry that may be what is looked for.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub index: u32,
+    /// For a record: how many keys it has before the one that it was found by.
+    pub place: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Index<'d> {
+    /// No shared item has more bytes than this.
+    pub longest: usize,
+    buckets: u32,
+    starts: &'d [u8],
+    candidates: &'d [u8],
+}
+
+impl<'d> Index<'d> {
+    /// An index that is empty, or cut short, finds nothing.
+    #[inline]
+    pub fn new(table: &'d [u8]) -> Index<'d> {
+        let parse = || {
+            let (&longest, rest) = table.split_first_chunk()?;
+            let (&buckets, rest) = rest.split_first_chunk()?;
+            let buckets = u32::from_le_bytes(buckets);
+            let (starts, candidates) = rest.split_at_checked((buckets as usize).checked_add(1)?.checked_mul(WORD)?)?;
+            Some(Index { longest: u32::from_le_bytes(longest) as usize, buckets, starts, candidates })
+        };
+        parse().unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn find(&self, key: Key) -> Candidates<'d> {
+        let bucket = || {
+            let [a, b, c, d, e, f, g, h] = *self.starts.get(key.bucket(self.buckets) * WORD..)?.first_chunk()?;
+            self.candidates.get(u32::from_le_bytes([a, b, c, d]) as usize..u32::from_le_bytes([e, f, g, h]) as usize)
+        };
+        Candidates { role: key.0, words: bucket().unwrap_or_default() }
+    }
+}
+
+/// The candidates of one role in a bucket, in the order in which they were added.
+pub struct Candidates<'d> {
+    role: Role,
+    words: &'d [u8],
+}
+
+impl Candidates<'_> {
+    /// There are no more than this.
+    #[cfg(feature = "alloc")]
+    pub fn most(&self) -> usize {
+        self.words.len() / WORD
+    }
+}
+
+impl Iterator for Candidates<'_> {
+    type Item = Candidate;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Candidate> {
+        loop {
+            let word;
+            (word, self.words) = self.words.split_first_chunk()?;
+            let word = u32::from_le_bytes(*word);
+            if word >> (INDEX_BITS + PLACE_BITS) == self.role as u32 {
+                let place = (word >> INDEX_BITS) % (1 << PLACE_BITS);
+                return Some(Candidate { index: word % (1 << INDEX_BITS), place: place as usize });
+            }
+        }
+    }
+}
+
+/// The table for these candidates. One whose index or place has too many bits is left out.
+#[cfg(feature = "alloc")]
+pub fn table(longest: usize, mut all: alloc::vec::Vec<(Key, Candidate)>) -> alloc::vec::Vec<u8> {
+    all.retain(|(_, candidate)| candidate.index >> INDEX_BITS == 0 && candidate.place >> PLACE_BITS == 0);
+    // By their hashes, they are in the order of their buckets too.
+    all.sort_by_key(|&(Key(role, hash), _)| (hash, role));
+    let kept: alloc::vec::Vec<_> =
+        all.chunk_by(|a, b| a.0 == b.0).flat_map(|same_key| same_key.iter().take(MOST_FOR_A_KEY)).collect();
+    let buckets = (kept.len() + kept.len() / 2) as u32;
+    let start = |bucket: usize| (WORD * kept.partition_point(|(key, _)| key.bucket(buckets) < bucket)) as u32;
+    let word = |&&(Key(role, _), Candidate { index, place }): &&(Key, Candidate)| {
+        ((role as u32) << PLACE_BITS | place as u32) << INDEX_BITS | index
+    };
+    let words = [longest as u32, buckets].into_iter().chain((0..=buckets as usize).map(start));
+    words.chain(kept.iter().map(word)).flat_map(u32::to_le_bytes).collect()
+}
