@@ -147,6 +147,11 @@ impl Dictionary {
         Ok(Dictionary { source: Some(key.into()), ..self })
     }
 
+    /// The same source, with these tables.
+    pub(crate) fn extended(&self, shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
+        Ok(Dictionary { source: self.source.clone(), ..Dictionary::from_tables(shared, arguments)? })
+    }
+
     /// Checks and unpacks two encoded arrays.
     pub(crate) fn from_tables(shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
         let mut item = Vec::new();

@@ -21,7 +21,7 @@ pub use write::IoWrite;
 pub use write::{SliceWrite, Write};
 #[cfg(feature = "alloc")]
 pub use {
-    marks::{Affixes, Mark},
+    marks::{Affixes, Mark, Side},
     notes::Notes,
     prices::{Prices, Snippet},
 };

@@ -27,14 +27,6 @@ impl Snippet {
         Snippet(self.0 + (head << (8 * self.len())) + (len << 56))
     }
 
-    /// `None` if there are too many.
-    #[cfg(feature = "alloc")]
-    #[inline]
-    pub fn of(bytes: &[u8]) -> Option<Snippet> {
-        let word = || bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        (bytes.len() < 8).then(|| Snippet(word() | (bytes.len() as u64) << 56))
-    }
-
     #[inline(always)]
     pub fn len(self) -> usize {
         (self.0 >> 56) as usize % 8

@@ -6,14 +6,23 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::wire::{self, Head, ARRAY, MAP, SIMPLE, TAG, TEXT};
 use alloc::vec::Vec;
 
+/// How deep an item nests, for a default reader.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    Readable,
+    TooDeep,
+}
+
 /// Checks that the bytes are one well-formed item whose text is UTF-8.
 ///
 /// Data too deep for a default reader is fine, as it stays plain, unless it has to be `sorted`.
-pub fn check_plain(plain: &[u8], sorted: bool) -> Result<()> {
-    let checked = Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(plain);
-    match checked {
-        Err(error) if error.kind() == ErrorKind::DepthLimit && !sorted => walk(plain, |_| Ok(())),
-        _ => checked.map(drop),
+pub fn check_plain(plain: &[u8], sorted: bool) -> Result<Depth> {
+    match Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(plain) {
+        Ok(_) => Ok(Depth::Readable),
+        Err(error) if error.kind() == ErrorKind::DepthLimit && !sorted => {
+            walk(plain, |_| Ok(())).map(|()| Depth::TooDeep)
+        }
+        Err(error) => Err(error),
     }
 }
 

@@ -1,22 +1,19 @@
 //! The options for packing, and the ways to pack with them.
 
-use super::audience::Audience;
-use super::checks::check_plain;
-use super::graph::Graph;
-use super::lookup::Index;
+use super::buffer::{Buffer, Collected};
+use super::checks::{check_left_plain, check_plain, Depth};
+use super::graph::{Context, Interner, Settings};
+use super::output::Audience;
 use super::pipeline::Job;
-use super::prices::Prices;
-use super::Buffer;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{Growing, Limits, Lookup};
-use crate::encode::{Encoder, Style};
-use crate::error::Result;
+use crate::encode::{Encoder, Notes, Output, Prices, Style};
+use crate::error::{Error, ErrorKind, Result};
 use crate::image::Image;
-use crate::sharing::Shared;
-use crate::wire;
-use alloc::vec::Vec;
-use core::fmt;
+use alloc::{boxed::Box, vec::Vec};
+use core::marker::PhantomData;
+use core::{fmt, mem};
 use serde::Serialize;
 
 /// How hard a [`Packer`] tries.
@@ -43,7 +40,7 @@ pub enum Effort {
 
 /// Packs with options: an effort, a dialect and a dictionary.
 ///
-/// Reuse one for many values: it keeps its buffers, and its index of the dictionary. With `std` it
+/// Reuse one for many values: it keeps its buffers. With `std` it
 /// can be shared between threads. Equal input gives equal bytes.
 ///
 /// ```
@@ -57,31 +54,32 @@ pub enum Effort {
 /// ```
 #[derive(Default)]
 pub struct Packer<'d> {
-    effort: Effort,
+    pub(super) effort: Effort,
     dialect: Dialect,
     audience: Audience,
-    style: Style,
+    pub(super) style: Style,
     is_deterministic: bool,
-    index: Option<Shared<Index<'d>>>,
+    pub(super) dictionary: Option<Dictionary>,
     spare: Spare,
+    borrowed: PhantomData<&'d Dictionary>,
 }
 
-/// The graph of the last call, for its memory. Calls at the same time each make their own.
+/// The interner of the last call, for its memory. Calls at the same time each make their own.
 #[derive(Default)]
 struct Spare {
     #[cfg(feature = "std")]
-    graph: std::sync::Mutex<Option<Graph>>,
+    interner: std::sync::Mutex<Option<Box<Interner>>>,
     #[cfg(not(feature = "std"))]
-    graph: core::cell::RefCell<Option<Graph>>,
+    interner: core::cell::RefCell<Option<Box<Interner>>>,
 }
 
 impl Spare {
-    fn swap(&self, graph: Option<Graph>) -> Option<Graph> {
+    fn swap(&self, interner: Option<Box<Interner>>) -> Option<Box<Interner>> {
         #[cfg(feature = "std")]
-        let slot = self.graph.lock();
+        let slot = self.interner.lock();
         #[cfg(not(feature = "std"))]
-        let slot = self.graph.try_borrow_mut();
-        core::mem::replace(&mut *slot.ok()?, graph)
+        let slot = self.interner.try_borrow_mut();
+        mem::replace(&mut *slot.ok()?, interner)
     }
 }
 
@@ -108,8 +106,14 @@ impl<'d> Packer<'d> {
     /// Refers to this dictionary, in place of any earlier one: by tag 213 if it has a source, and
     /// otherwise as the application's tables. The item gets a table of its own too where that pays.
     #[must_use]
-    pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
-        self.index = Some(Shared::new(Index::new(dictionary)));
+    pub fn dictionary(self, dictionary: &'d Dictionary) -> Self {
+        self.owned_dictionary(dictionary.clone())
+    }
+
+    /// The same without a borrow, so that a long-lived sender can hold a `Packer<'static>`.
+    #[must_use]
+    pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
+        self.dictionary = Some(dictionary);
         self
     }
 
@@ -160,34 +164,11 @@ impl<'d> Packer<'d> {
         if let Some(image) = self.image_for_lookup().filter(|_| !self.is_deterministic) {
             let mut encoder = Encoder::new(self.lookup(&image)?, self.style);
             encoder.value(value)?;
-            return Ok(core::mem::take(&mut encoder.output.finish()?.bytes));
+            return Ok(mem::take(&mut encoder.output.finish()?.bytes));
         }
-        let mut graph = self.graph();
-        let marks_before = if matches!(self.effort, Effort::Marks | Effort::Lookup) { usize::MAX } else { 0 };
-        let mut encoder = Encoder::new(Buffer::new(core::mem::take(&mut graph.bytes), marks_before), self.style);
-        let outcome = encoder.value(value);
-        graph.bytes = core::mem::take(&mut encoder.output.bytes);
-        self.finish(graph, outcome.map(|()| &encoder.output))
-    }
-
-    #[inline]
-    fn image_for_lookup(&self) -> Option<Image<'_>> {
-        let is_usable = self.effort == Effort::Lookup && self.audience.max_chain > 0;
-        self.index.as_ref().filter(|_| is_usable).map(|index| index.dictionary.image())
-    }
-
-    #[inline]
-    fn lookup<'i>(&self, image: &'i Image<'i>) -> Result<Lookup<'i, Growing>> {
-        let Audience { max_size, max_chain, scratch } = self.audience;
-        let limits = Limits {
-            max_size: max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
-            longest_cut: if max_chain < 4 { 0 } else { scratch.unwrap_or(usize::MAX) },
-        };
-        Ok(Lookup::new(
-            Growing { bytes: Vec::with_capacity(128), prices: Prices(self.dialect.check()?) },
-            image,
-            limits,
-        ))
+        let mut encoder = Encoder::new(self.buffer()?, self.style);
+        encoder.value(value)?;
+        self.finish(encoder.output)
     }
 
     /// Packs a value and writes it.
@@ -198,46 +179,132 @@ impl<'d> Packer<'d> {
 
     /// Packs one item of plain CBOR. Tags, simple values, floats and the order of maps are kept.
     pub fn pack_bytes(&self, plain: &[u8]) -> Result<Vec<u8>> {
-        check_plain(plain, self.is_deterministic)?;
-        let mut graph = self.graph();
-        graph.bytes.extend_from_slice(plain);
-        self.finish(graph, Ok(&Buffer::default()))
+        let depth = check_plain(plain, self.is_deterministic)?;
+        if self.is_deterministic {
+            let mut buffer = self.buffer()?;
+            buffer.put(plain)?;
+            return self.finish(buffer);
+        }
+        self.prices()?;
+        if depth == Depth::TooDeep {
+            return self.leave_plain(plain.to_vec());
+        }
+        self.pack_checked(plain, &Notes::default())
+    }
+}
+
+/// The way through the dictionary alone.
+impl Packer<'_> {
+    #[inline]
+    fn image_for_lookup(&self) -> Option<Image<'_>> {
+        let is_usable = self.effort == Effort::Lookup && self.audience.max_chain > 0;
+        self.dictionary.as_ref().filter(|_| is_usable).map(Dictionary::image)
     }
 
-    fn graph(&self) -> Graph {
-        let mut graph = self.spare.swap(None).unwrap_or_else(Graph::new);
-        graph.bytes.clear();
-        graph
+    #[inline]
+    fn lookup<'i>(&self, image: &'i Image<'i>) -> Result<Lookup<'i, Growing>> {
+        let Audience { max_size, max_chain, scratch } = self.audience;
+        let limits = Limits {
+            max_size: max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
+            longest_cut: if max_chain < 4 { 0 } else { scratch.unwrap_or(usize::MAX) },
+        };
+        Ok(Lookup::new(Growing { prices: self.prices()?, bytes: Vec::with_capacity(128) }, image, limits))
+    }
+}
+
+/// The way through a graph.
+impl Packer<'_> {
+    /// The dialect, if it can be used with the dictionary.
+    #[inline]
+    fn prices(&self) -> Result<Prices> {
+        let prices = Prices(self.dialect.check()?);
+        if !prices.has_functions()
+            && self.dictionary.as_ref().is_some_and(|dictionary| dictionary.source_key().is_some())
+        {
+            let text = "this dialect has no tag 213, so it needs a dictionary with no source";
+            return Err(Error::new(ErrorKind::Dialect, text));
+        }
+        Ok(prices)
     }
 
-    fn finish(&self, mut graph: Graph, encoded: Result<&Buffer>) -> Result<Vec<u8>> {
-        let packed = encoded.and_then(|notes| {
-            if self.is_deterministic {
-                let unsorted = core::mem::take(&mut graph.bytes);
-                wire::deterministic(&unsorted, &mut graph.bytes)?;
+    fn interner(&self) -> Box<Interner> {
+        let settings = Settings {
+            dialect: self.dialect,
+            shares_all: self.effort != Effort::Marks,
+            heeds_marks: self.effort == Effort::Marks,
+            skips_floats: self.effort != Effort::Best,
+        };
+        match self.spare.swap(None) {
+            Some(mut interner) => {
+                interner.clear(settings);
+                interner
             }
-            if let Some(image) = self.image_for_lookup() {
-                let mut writer = self.lookup(&image)?;
-                writer.replay(&graph.bytes, &notes.notes)?;
-                return Ok(core::mem::take(&mut writer.finish()?.bytes));
+            None => Interner::new(settings),
+        }
+    }
+
+    fn buffer(&self) -> Result<Buffer> {
+        self.prices()?;
+        Ok(match self.effort {
+            effort if self.is_deterministic => Buffer::sorting(matches!(effort, Effort::Marks | Effort::Lookup)),
+            Effort::Lookup => Buffer::plain(Vec::with_capacity(128), 0),
+            _ => Buffer::interning(self.interner()),
+        })
+    }
+
+    fn finish(&self, mut buffer: Buffer) -> Result<Vec<u8>> {
+        if self.is_deterministic {
+            buffer.sort()?;
+        }
+        match self.effort {
+            Effort::Lookup => self.pack_checked(&buffer.bytes, buffer.notes()),
+            _ if self.is_deterministic => self.pack_collected(buffer.finish_sorted(self.interner())),
+            _ => self.pack_collected(buffer.finish()),
+        }
+    }
+
+    /// Packs an item that is well-formed, and may have notes.
+    fn pack_checked(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
+        if let Some(image) = self.image_for_lookup() {
+            let mut writer = self.lookup(&image)?;
+            writer.replay(bytes, notes)?;
+            return Ok(mem::take(&mut writer.finish()?.bytes));
+        }
+        if self.effort != Effort::Lookup {
+            let mut interner = self.interner();
+            let context = Context { notes, variants: Default::default(), goes_on: false };
+            if interner.parse(bytes, context).is_ok() && interner.finish() {
+                return self.pack_collected(Collected::Graph(interner));
             }
-            Job {
-                effort: self.effort,
-                prices: Prices(self.dialect.check()?),
-                audience: self.audience,
-                index: self.index.as_deref(),
-                notes,
-            }
-            .run(&mut graph)
-        });
-        self.spare.swap(Some(graph));
-        packed
+        }
+        let mut plain = Vec::with_capacity(bytes.len());
+        crate::wire::strip_notes(bytes, &mut plain);
+        self.leave_plain(plain)
+    }
+
+    fn pack_collected(&self, collected: Collected) -> Result<Vec<u8>> {
+        let mut interner = match collected {
+            Collected::Graph(interner) => interner,
+            Collected::Plain(plain) => return self.leave_plain(plain),
+        };
+        let Packer { effort, audience, .. } = *self;
+        let job = Job { effort, prices: Prices(self.dialect), audience, dictionary: self.dictionary.as_ref() };
+        let packed = job.run(&mut interner.graph);
+        if interner.is_worth_keeping() {
+            self.spare.swap(Some(interner));
+        }
+        Ok(packed)
+    }
+
+    fn leave_plain(&self, plain: Vec<u8>) -> Result<Vec<u8>> {
+        let is_in_table = self.dictionary.as_ref().is_some_and(|dictionary| dictionary.source_key().is_none());
+        check_left_plain(&plain, self.dialect, is_in_table).map(|()| plain)
     }
 }
 
 impl Clone for Packer<'_> {
     fn clone(&self) -> Self {
-        Packer { index: self.index.clone(), spare: Spare::default(), ..*self }
+        Packer { dictionary: self.dictionary.clone(), spare: Spare::default(), ..*self }
     }
 }
 

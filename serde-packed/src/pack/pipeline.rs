@@ -1,161 +1,115 @@
-//! The steps of packing one item, in order, for each effort.
+//! The steps of packing a graph, in order, for each effort.
 
-use super::audience::Audience;
-use super::build::{build, Candidates};
-use super::checks::check_left_plain;
-use super::emit::Emitter;
-use super::graph::{Affix, Graph, Kind, KEY, NONE};
-use super::layout::Layout;
-use super::lookup::{Index, Matcher};
-use super::prices::Prices;
-use super::select::Selection;
-use super::Buffer as Notes;
-use super::{affixes, defaults, embeddings, phrases, prune, records, templates, Effort};
-use crate::dialect::{Dialect, Setup};
-use crate::error::{Error, ErrorKind, Result};
+use super::graph::{Entry, Graph, Rewrite};
+use super::output::{is_surely_within, loads, prune, Audience, Emitter, Layout, Selection};
+use super::rewrites::{self, records, Matcher, Plan};
+use super::Effort;
+use crate::dialect::Setup;
+use crate::dictionary::Dictionary;
+use crate::encode::Prices;
 use crate::wire::{self, ARRAY, TAG, UINT};
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 /// Up to this size, the best effort tries each of its plans. Estimates are least exact there.
 const SMALL: usize = 4 << 10;
 
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub effort: Effort,
     pub prices: Prices,
     pub audience: Audience,
-    pub index: Option<&'a Index<'a>>,
-    pub notes: &'a Notes,
+    pub dictionary: Option<&'a Dictionary>,
 }
 
-/// Which of its rewrites the best effort makes.
-#[derive(Clone, Copy)]
-pub struct Plan {
-    pub phrases: bool,
-    pub defaults: bool,
-}
+/// The shortest of the ways in which an item has been written.
+#[derive(Default)]
+struct Shortest(Option<Vec<u8>>);
 
-pub const FULL: Plan = Plan { phrases: true, defaults: true };
-
-/// What `to_vec` does with an item that has marks.
-pub fn marked(graph: &mut Graph, notes: &Notes) -> Result<Vec<u8>> {
-    let (job, len) = (
-        Job {
-            effort: Effort::Marks,
-            prices: Prices(Dialect::default()),
-            audience: Audience::default(),
-            index: None,
-            notes,
-        },
-        graph.bytes.len(),
-    );
-    let packed = job.prepare(graph, len).and_then(|mut selection| {
-        job.rewrite_marked(graph, &mut selection);
-        job.write(graph, &selection, None)
-    });
-    Ok(shorter(packed, graph, len, notes))
-}
-
-/// The packed item if it is shorter than the plain one, which is the first `len` of the bytes.
-fn shorter(packed: Option<Vec<u8>>, graph: &Graph, len: usize, notes: &Notes) -> Vec<u8> {
-    let plain_len = len.saturating_sub(2 * notes.note_count);
-    packed.filter(|packed| packed.len() < plain_len).unwrap_or_else(|| {
-        let mut plain = Vec::with_capacity(plain_len);
-        match notes.note_count {
-            0 => plain.extend_from_slice(&graph.bytes[..len]),
-            _ => wire::strip_notes(&graph.bytes[..len], &mut plain),
+impl Shortest {
+    fn offer(&mut self, packed: Vec<u8>) {
+        if self.0.as_ref().is_none_or(|known| packed.len() < known.len()) {
+            self.0 = Some(packed);
         }
-        plain
-    })
+    }
+}
+
+/// The counts of tag 213, and how many entries of each table they skip.
+#[derive(Default)]
+struct Counts {
+    numbers: Vec<u32>,
+    skips: [u32; 2],
 }
 
 impl Job<'_> {
-    /// Packs the item in `graph.bytes`.
-    pub fn run(&self, graph: &mut Graph) -> Result<Vec<u8>> {
-        let len = graph.bytes.len();
-        let by_reference = self.index.is_some_and(|index| index.dictionary.source_key().is_some());
-        if by_reference && !self.prices.has_functions() {
-            return Err(Error::new(
-                ErrorKind::Dialect,
-                "this dialect has no tag 213, so it needs a dictionary with no source",
-            ));
+    /// Packs a graph that has just been built. It is written plain if that is no longer.
+    pub fn run(&self, graph: &mut Graph) -> Vec<u8> {
+        let (mut shortest, len) = (Shortest::default(), graph[graph.root].len as usize);
+        self.attempts(graph, &mut shortest);
+        if self.source().is_some() {
+            // Naming the dictionary takes bytes too.
+            graph.reset();
+            Job { dictionary: None, ..*self }.attempts(graph, &mut shortest);
         }
-        let Some(mut best) = (self.effort != Effort::Lookup).then(|| self.attempt(graph, len, FULL)).flatten() else {
-            let plain = shorter(None, graph, len, self.notes);
-            return check_left_plain(&plain, self.prices.0, self.index.is_some() && !by_reference).map(|()| plain);
-        };
-        let mut improve = |other: Option<Option<Vec<u8>>>| {
-            best = [best.take(), other.flatten()].into_iter().flatten().min_by_key(Vec::len)
-        };
-        if self.effort == Effort::Best && len <= SMALL {
-            for (phrases, defaults) in [(false, true), (false, false)] {
-                improve(self.attempt(graph, len, Plan { phrases, defaults }));
+        shortest.0.filter(|packed| packed.len() < len).unwrap_or_else(|| graph.to_plain())
+    }
+
+    fn source(&self) -> Option<&[u8]> {
+        self.dictionary?.source_key()
+    }
+
+    fn attempts(&self, graph: &mut Graph, shortest: &mut Shortest) {
+        self.attempt(graph, Plan::FULL, shortest);
+        if self.effort != Effort::Best {
+            return;
+        }
+        let is_small = graph[graph.root].len as usize <= SMALL;
+        if is_small {
+            for defaults in [true, false] {
+                graph.reset();
+                self.attempt(graph, Plan { phrases: false, defaults }, shortest);
             }
         }
-        if by_reference {
-            // Naming the dictionary takes bytes too.
-            improve(Some(Job { index: None, ..*self }.rerun(graph, len)));
+        if is_small || shortest.0.is_none() {
+            graph.reset();
+            Job { effort: Effort::Fast, ..*self }.attempt(graph, Plan::FULL, shortest);
         }
-        if self.effort == Effort::Best && (len <= SMALL || best.is_none()) {
-            best = [best, Job { effort: Effort::Fast, ..*self }.rerun(graph, len)]
-                .into_iter()
-                .flatten()
-                .min_by_key(Vec::len);
-        }
-
-        Ok(shorter(best, graph, len, self.notes))
     }
 
-    fn rerun(&self, graph: &mut Graph, len: usize) -> Option<Vec<u8>> {
-        graph.clear(len);
-        self.run(graph).ok()
-    }
-
-    /// Builds the graph, and counts its uses.
-    fn prepare(&self, graph: &mut Graph, len: usize) -> Option<Selection> {
-        graph.clear(len);
-        let candidates = match self.effort {
-            Effort::Marks | Effort::Lookup => Candidates::Marked(self.notes),
-            Effort::Fast => Candidates::Worthwhile,
-            Effort::Best => Candidates::All,
-        };
-        build(graph, candidates, self.prices.0)?;
-        let mut selection = Selection::new(self.prices, self.audience);
+    fn attempt(&self, graph: &mut Graph, plan: Plan, shortest: &mut Shortest) {
+        let selection = &mut Selection::new(self.prices, self.audience);
         selection.begin(graph);
-        Some(selection)
-    }
-
-    /// `None` if the item must stay plain, and `Some(None)` if this way of packing it failed.
-    fn attempt(&self, graph: &mut Graph, len: usize, plan: Plan) -> Option<Option<Vec<u8>>> {
-        let mut selection = self.prepare(graph, len)?;
-        let mut without_table = None;
-        if let Some(index) = self.index {
-            let thorough = self.effort == Effort::Best;
-            Matcher { index, prices: self.prices, thorough, merges: thorough && self.audience.has_alloc() }
-                .rewrite(graph);
+        if let Some(dictionary) = self.dictionary {
+            let mut matcher = Matcher::new(dictionary.image(), self.prices);
+            matcher.thorough = self.effort == Effort::Best;
+            matcher.merges = matcher.thorough && self.audience.has_alloc();
+            matcher.rewrite(graph);
             selection.update(graph);
-            if prune::limit_strings(graph, selection.audience) {
+            if prune::limit_strings(graph, self.audience) {
                 selection.update(graph);
             }
-            without_table = self.write(graph, &selection, Some(Layout::empty(graph)));
+            self.write(graph, selection, Layout::empty(graph), shortest);
             // The older setups do not add to tables that are in force.
             if !self.prices.has_functions() {
-                return Some(without_table);
+                return;
             }
         }
-        match self.effort {
-            Effort::Marks | Effort::Lookup => self.rewrite_marked(graph, &mut selection),
-            Effort::Fast => self.rewrite_fast(graph, &mut selection),
-            Effort::Best => {
-                rewrite_best(graph, &mut selection, plan);
-                settle(graph, &mut selection);
-            }
+        if self.effort == Effort::Best {
+            rewrites::best(graph, selection, plan);
+            settle(graph, selection);
+        } else {
+            self.rewrite_quickly(graph, selection);
         }
-        Some([without_table, self.write(graph, &selection, None)].into_iter().flatten().min_by_key(Vec::len))
+        // With no table, it has been written already or is plain.
+        if !selection.shared.is_empty() || !selection.arguments.is_empty() || self.effort == Effort::Best {
+            self.write(graph, selection, Layout::best(graph, selection), shortest);
+        }
     }
 
-    fn rewrite_fast(&self, graph: &mut Graph, selection: &mut Selection) {
+    fn rewrite_quickly(&self, graph: &mut Graph, selection: &mut Selection) {
+        let has_chains = rewrites::marked(graph, selection);
         if self.prices.has_functions() {
-            records::rewrite(graph, selection, false);
+            records::rewrite(graph, selection, records::Reach::Same);
         }
         if graph.sort() {
             selection.round(graph);
@@ -163,136 +117,78 @@ impl Job<'_> {
             selection.measure(graph);
         }
         selection.drop_losses(graph);
-    }
-
-    fn rewrite_marked(&self, graph: &mut Graph, selection: &mut Selection) {
-        let mut has_chains = false;
-        for suffix in [false, true].into_iter().filter(|&suffix| !suffix || self.prices.has_suffixes()) {
-            let marks = || graph.modes.iter().map(|mode| mode[usize::from(suffix)]);
-            let (finds, gives) =
-                (marks().any(|affix| affix == Affix::Find), marks().any(|affix| matches!(affix, Affix::Given(_))));
-            if has_chains && (finds || gives) {
-                selection.update(graph);
-            }
-            if gives {
-                affixes::rewrite_given(graph, selection, suffix);
-            }
-            if finds {
-                affixes::rewrite(graph, selection, suffix, 0, |affix| affix == Affix::Find);
-            }
-            has_chains |= finds || gives;
-        }
-        self.rewrite_fast(graph, selection);
-        if has_chains && prune::limit_strings(graph, selection.audience) {
+        if has_chains && prune::limit_strings(graph, self.audience) {
             selection.update(graph);
         }
     }
 
-    /// Writes the item, with the best layout unless one is given.
-    fn write(&self, graph: &Graph, selection: &Selection, layout: Option<Layout>) -> Option<Vec<u8>> {
-        let mut layout = layout.unwrap_or_else(|| Layout::best(graph, selection));
-        let most = selection.total(graph).min(graph.node(graph.root).len.into()) as usize + 16;
-        let source = self.index.and_then(|index| index.dictionary.source_key());
-        let mut best: Option<Vec<u8>> = None;
-        for (counts, skips) in source.map_or_else(|| alloc::vec![(Vec::new(), [0; 2])], |_| ways_to_count(graph)) {
+    fn write(&self, graph: &Graph, selection: &Selection, mut layout: Layout, shortest: &mut Shortest) {
+        let most = selection.total(graph).min(graph[graph.root].len.into()) as usize + 32;
+        let shift = layout.shift;
+        for counts in self.source().map_or_else(|| vec![Counts::default()], |_| ways_to_count(graph)) {
             let mut out = Vec::with_capacity(most);
-            if let Some(source) = source.filter(|_| !counts.is_empty()) {
+            if let Some(source) = self.source().filter(|_| !counts.numbers.is_empty()) {
                 wire::put_head(&mut out, TAG, Setup::ByReference as u64);
-                wire::put_head(&mut out, ARRAY, counts.len() as u64 + 2);
-                counts.iter().for_each(|&count| wire::put_head(&mut out, UINT, count.into()));
+                wire::put_head(&mut out, ARRAY, counts.numbers.len() as u64 + 2);
+                counts.numbers.iter().for_each(|&number| wire::put_head(&mut out, UINT, number.into()));
                 out.extend_from_slice(source);
             }
-            let shift = layout.shift;
-            layout.shift = [0, 1].map(|table| shift[table] - i64::from(skips[table]));
-            let packed = self.emit(graph, &layout, selection, out);
-            if packed.as_ref().is_some_and(|packed| best.as_ref().is_none_or(|best| packed.len() < best.len())) {
-                best = packed;
+            layout.shift = [0, 1].map(|table| shift[table] - i64::from(counts.skips[table]));
+            if let Some(packed) = self.emit(graph, &layout, selection, out) {
+                shortest.offer(packed);
             }
-            layout.shift = shift;
         }
-        best
     }
 
     /// Appends the item to `out`, in a form that its reader takes. The bound on an item's cost can be
     /// far too high, so the item is only packed less once it has been tried in full.
-    fn emit(&self, graph: &Graph, layout: &Layout, selection: &Selection, mut out: Vec<u8>) -> Option<Vec<u8>> {
+    fn emit(&self, graph: &Graph, layout: &Layout, selection: &Selection, out: Vec<u8>) -> Option<Vec<u8>> {
         let start = out.len();
-        for is_cautious in [false, true] {
-            let mut emitter = Emitter::new(graph, layout, selection, out);
-            emitter.is_cautious = is_cautious;
-            emitter.item();
-            if !emitter.failed && (!emitter.needs_trial() || self.is_readable(graph, &emitter.out)) {
-                return Some(emitter.out);
-            }
-            out = emitter.out;
-            out.truncate(start);
+        let mut emitter = Emitter::new(graph, layout, selection, out);
+        emitter.item(None);
+        let mut out = emitter.out;
+        let budget = self.audience.budget(out.len());
+        let loads = (!is_surely_within(graph, budget)).then(|| loads(graph));
+        let is_bounded =
+            loads.as_ref().is_none_or(|loads| u64::from(loads[graph.root]) <= budget.min(u64::from(u32::MAX - 1)));
+        let needs_trial = graph.has_splices || self.audience.needs_trial();
+        let is_readable =
+            |out: &[u8]| self.audience.reads(out, graph[graph.root].len as usize, self.prices.0, self.dictionary);
+        if is_bounded && !needs_trial || is_readable(&out) {
+            return Some(out);
         }
-        None
-    }
-
-    fn is_readable(&self, graph: &Graph, packed: &[u8]) -> bool {
-        let (plain_len, dictionary) = (graph.node(graph.root).len as usize, self.index.map(|index| index.dictionary));
-        self.audience.reads(packed, plain_len, self.prices.0, dictionary)
+        let loads = loads?;
+        out.truncate(start);
+        let mut emitter = Emitter::new(graph, layout, selection, out);
+        emitter.item(Some(&loads));
+        Some(emitter.out).filter(|out| is_readable(out))
     }
 }
 
-/// The forms of tag 213's counts that cover what the item uses, each with what it skips.
-fn ways_to_count(graph: &Graph) -> Vec<(Vec<u32>, [u32; 2])> {
-    let shared = graph.nodes.iter().filter(|node| node.kind == Kind::Foreign && node.uses > 0).map(|node| node.extra);
-    let arguments = graph
-        .arguments
-        .iter()
-        .filter(|argument| argument.node == NONE && argument.total() > 0)
-        .map(|argument| argument.foreign);
-    let span = |used: &mut dyn Iterator<Item = u32>| {
-        used.fold((NONE, 0), |(first, end), index| (first.min(index), end.max(index + 1)))
+/// The forms of tag 213's counts that cover what the item uses.
+fn ways_to_count(graph: &Graph) -> Vec<Counts> {
+    let span = |used: &mut dyn Iterator<Item = u32>| -> Range<u32> {
+        let (first, end) = used.fold((u32::MAX, 0), |(first, end), index| (first.min(index), end.max(index + 1)));
+        first.min(end)..end
     };
-    let [shared, arguments] = [span(&mut { shared }), span(&mut { arguments })].map(|(first, end)| first.min(end)..end);
+    let shared = span(&mut graph.foreign.iter().filter_map(|&id| match graph.rewrite_of(id)? {
+        Rewrite::Foreign { index, .. } if graph[id].uses > 0 => Some(index),
+        _ => None,
+    }));
+    let arguments = span(&mut graph.arguments.iter().filter_map(|argument| match argument.entry {
+        Entry::Foreign { index, .. } if argument.total() > 0 => Some(index),
+        _ => None,
+    }));
     if shared.is_empty() && arguments.is_empty() {
-        return alloc::vec![(Vec::new(), [0; 2])];
+        return vec![Counts::default()];
     }
     // With nothing inherited to shift, one count for both tables is never longer than two.
-    let mut ways = alloc::vec![(alloc::vec![shared.end.max(arguments.end)], [0; 2])];
+    let mut ways = vec![Counts { numbers: vec![shared.end.max(arguments.end)], skips: [0; 2] }];
     if shared.start > 0 || arguments.start > 0 {
-        ways.push((
-            alloc::vec![shared.start, shared.len() as u32, arguments.start, arguments.len() as u32],
-            [shared.start, arguments.start],
-        ));
+        let numbers = vec![shared.start, shared.len() as u32, arguments.start, arguments.len() as u32];
+        ways.push(Counts { numbers, skips: [shared.start, arguments.start] });
     }
     ways
-}
-
-/// The rewrites of the best effort. The selection must be current.
-pub fn rewrite_best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
-    let prices = selection.prices;
-    selection.measure(graph);
-    // A key that occurs once is data, such as an id, rather than the name of a field.
-    graph.nodes.iter_mut().filter(|node| node.uses == 1).for_each(|node| node.flags &= !KEY);
-    if prices.has_functions() {
-        if plan.phrases {
-            embeddings::rewrite(graph);
-        }
-        if plan.defaults && selection.audience.has_alloc() {
-            defaults::rewrite(graph, selection);
-        }
-        records::rewrite(graph, selection, true);
-        selection.update(graph);
-        if plan.phrases {
-            phrases::rewrite(graph, selection);
-            selection.update(graph);
-            if prune::drop_losses(graph, selection.prices, |_, entry| entry) {
-                selection.update(graph);
-            }
-        }
-    }
-    for suffix in [false, true].into_iter().filter(|&suffix| !suffix || prices.has_suffixes()) {
-        affixes::rewrite(graph, selection, suffix, 2, |_| true);
-        selection.update(graph);
-    }
-    if prices.has_functions() {
-        templates::rewrite(graph, selection);
-        selection.update(graph);
-    }
 }
 
 /// Drops entries until each that is left pays, or the changes have died down.
@@ -301,8 +197,9 @@ fn settle(graph: &mut Graph, selection: &mut Selection) {
         selection.round(graph);
         let mut too_many = selection.arguments.get(selection.audience.most_entries()..).unwrap_or_default().to_vec();
         too_many.sort_unstable();
-        let room = |index: u32, entry: i64| if too_many.binary_search(&index).is_ok() { i64::MAX } else { entry };
-        let dropped = prune::drop_losses(graph, selection.prices, room);
+        let dropped = prune::drop_losses(graph, selection.prices.has_functions(), |_, argument, entry| {
+            too_many.binary_search(&argument).map_or(entry, |_| i64::MAX)
+        });
         graph.sort();
         if !prune::limit_strings(graph, selection.audience) && !dropped {
             return selection.drop_losses(graph);

@@ -41,7 +41,7 @@ impl<W: Write> Held<W> {
     #[cold]
     #[inline(never)]
     fn long_string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
-        self.buffer.head(major, bytes.len() as u64)?;
+        self.buffer.bytes.head(major, bytes.len() as u64)?;
         self.spill()?;
         self.writer.write_all(bytes).map_err(Into::into)
     }

@@ -49,10 +49,10 @@ pub fn to_vec_packed<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 #[cfg(feature = "alloc")]
 #[inline]
 fn collect<T: Serialize + ?Sized>(value: &T, style: Style) -> Result<Vec<u8>> {
-    let mut encoder = Encoder::new(Buffer::new(Vec::with_capacity(128), CUT_OFF), style);
+    let mut encoder = Encoder::new(Buffer::plain(Vec::with_capacity(128), CUT_OFF), style);
     encoder.value(value)?;
     if encoder.output.is_marked {
-        return crate::pack::pack_marked(&mut encoder.output);
+        return Ok(crate::pack::pack_marked(&mut encoder.output));
     }
     Ok(encoder.output.bytes)
 }

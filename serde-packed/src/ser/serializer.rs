@@ -95,10 +95,9 @@ impl<W: Write> Serializer<W> {
 impl<W: Write> Serializer<W> {
     pub(super) fn begin(&mut self) -> Result<&mut Encoder<Sink<W>>> {
         let held = &mut self.encoder.output;
-        if !held.buffer.bytes.is_empty() {
+        if held.buffer.is_begun() {
             // A container was opened and dropped, as is done to write just its head.
-            let mut plain = alloc::vec::Vec::new();
-            wire::strip_notes(&held.buffer.bytes, &mut plain);
+            let plain = held.buffer.to_plain();
             Self::reset(&mut self.encoder);
             self.encoder.output.writer.write_all(&plain).map_err(Into::into)?;
         }
@@ -125,11 +124,10 @@ impl<W: Write> Serializer<W> {
     fn write_held(encoder: &mut Encoder<Sink<W>>) -> Result<()> {
         let buffer = &mut encoder.output.buffer;
         if buffer.is_to_be_sorted {
-            let plain = core::mem::take(&mut buffer.bytes);
-            wire::deterministic(&plain, &mut buffer.bytes)?;
+            buffer.sort()?;
         }
         if buffer.is_marked {
-            buffer.bytes = crate::pack::pack_marked(buffer)?;
+            buffer.bytes = crate::pack::pack_marked(buffer);
         }
         encoder.output.spill()
     }

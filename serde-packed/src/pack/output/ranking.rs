@@ -1,6 +1,5 @@
-//! What a dialect offers the packer, and what its references take up.
+//! Estimating what strings and references take up.
 
-pub use crate::encode::Prices;
 use crate::wire;
 use alloc::vec::Vec;
 
@@ -21,13 +20,9 @@ impl Ranking {
     pub fn new(mut uses: Vec<u32>, price: impl Fn(usize) -> u8) -> Ranking {
         uses.sort_unstable_by(|a, b| b.cmp(a));
         let least_uses = [1, 2, 3, 4].map(|size| {
-            let ranks: Vec<usize> =
-                (0..usize::BITS - 1).map(|bit| 1 << bit).take_while(|&rank| rank <= 2 * uses.len() + 1).collect();
             // How many references have at most this size, or more than there are.
-            let room = ranks
-                .iter()
-                .rev()
-                .fold(0, |room, step| if price(room + step - 1) <= size { room + step } else { room });
+            let steps = (0..=(2 * uses.len() + 1).ilog2()).rev().map(|bit| 1 << bit);
+            let room = steps.fold(0, |room, step| if price(room + step - 1) <= size { room + step } else { room });
             match uses.get(room) {
                 _ if room == 0 => u32::MAX,
                 Some(&first_without) => first_without + 1,

@@ -3,13 +3,12 @@
 //! This is Larsson and Moffat's Re-Pair. Counts are not kept up to date: a pair's places are
 //! checked when its turn comes, and if many are gone, it waits for a later turn.
 
-use super::graph::NONE;
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 
 /// A symbol that is part of no pair: a boundary, or something that occurs only once.
-pub const BARRIER: u32 = NONE - 1;
+pub const BARRIER: u32 = u32::MAX - 1;
 /// In the text afterwards: a place that has become part of the symbol before it.
-pub const MERGED: u32 = NONE;
+pub const MERGED: u32 = u32::MAX;
 
 /// A symbol that stands for two others.
 #[derive(Clone, Copy)]
@@ -104,12 +103,12 @@ impl Replacer<'_> {
     /// Collects the places that still have the pair, and do not overlap.
     fn check(&self, places: core::ops::Range<usize>, parts: [u32; 2], found: &mut Vec<u32>) {
         found.clear();
-        let mut taken = NONE;
+        let mut taken = None;
         for &place in &self.places[places] {
             let next = self.links[place as usize][1];
-            if place != taken && self.text[place as usize] == parts[0] && self.text[next as usize] == parts[1] {
+            if Some(place) != taken && self.text[place as usize] == parts[0] && self.text[next as usize] == parts[1] {
                 found.push(place);
-                taken = next;
+                taken = Some(next);
             }
         }
     }

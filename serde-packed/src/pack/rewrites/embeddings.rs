@@ -3,9 +3,8 @@
 //! Such a string becomes a template around a reference to the other. This comes before the search
 //! for phrases, which would cut the two strings differently and so lose sight of what they share.
 
-use super::graph::{Graph, Id};
-use super::records;
 use crate::dialect;
+use crate::pack::graph::{Graph, ModeId, NodeId, ShapeId};
 use crate::wire::TEXT;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -21,21 +20,21 @@ const LONGEST: usize = 256;
 const LEAST: usize = 4;
 
 pub fn rewrite(graph: &mut Graph) {
-    let mut maps: Vec<Id> = graph.order.iter().copied().filter(|&id| records::is_candidate(graph, id)).collect();
-    maps.sort_by_key(|&id| graph.node(id).extra);
-    let mut found: Vec<([Range<usize>; 2], Id, Id)> = Vec::new();
-    for group in maps.chunk_by(|&a, &b| graph.node(a).extra == graph.node(b).extra).filter(|group| group.len() >= LEAST)
-    {
-        let sample = || group.iter().step_by(group.len().div_ceil(SAMPLE)).map(|&id| graph.kids_of(id));
+    let mut maps: Vec<(ShapeId, NodeId)> =
+        graph.order.ids.iter().filter_map(|&id| Some((graph.open_map(id)?, id))).collect();
+    maps.sort_by_key(|&(shape, _)| shape);
+    let mut found: Vec<([Range<usize>; 2], NodeId, NodeId)> = Vec::new();
+    for group in maps.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() >= LEAST) {
+        let sample = || group.iter().step_by(group.len().div_ceil(SAMPLE)).map(|&(_, id)| graph.members(id));
         let is_text = |&column: &usize| sample().any(|values| text(graph, values[column]).is_some());
-        let columns: Vec<usize> = (0..graph.node(group[0]).count as usize).filter(is_text).take(COLUMNS).collect();
+        let columns: Vec<usize> = (0..graph.keys(group[0].0).len()).filter(is_text).take(COLUMNS).collect();
         for &outer in &columns {
-            let embeds = |values: &[Id], inner: usize| ends(graph, values[outer], values[inner]);
+            let embeds = |values: &[NodeId], inner: usize| ends(graph, values[outer], values[inner]);
             let is_usual = |&&inner: &&usize| {
                 2 * sample().filter(|values| embeds(values, inner).is_some()).count() > sample().count()
             };
             if let Some(&inner) = columns.iter().find(is_usual) {
-                let all = group.iter().map(|&id| graph.kids_of(id));
+                let all = group.iter().map(|&(_, id)| graph.members(id));
                 found.extend(all.filter_map(|values| Some((embeds(values, inner)?, values[outer], values[inner]))));
             }
         }
@@ -47,11 +46,11 @@ pub fn rewrite(graph: &mut Graph) {
         found.chunk_by(|a, b| spelled(&a.0) == spelled(&b.0)).filter(|group| group.len() >= LEAST).collect();
 
     for group in groups {
-        let [before, after] = group[0].0.clone().map(|end| (end.is_empty(), graph.substring(TEXT, end, 0)));
+        let [before, after] = group[0].0.clone().map(|end| (end.is_empty(), graph.substring(TEXT, end, ModeId::NONE)));
         let (entry, inverted) = match (before, after) {
             ((_, prefix), (true, _)) => (prefix, false),
             ((true, _), (_, suffix)) => (suffix, true),
-            ((_, prefix), (_, suffix)) => (graph.function(dialect::IJOIN, &[prefix, suffix]), false),
+            ((_, prefix), (_, suffix)) => (graph.make_function(dialect::IJOIN, &[prefix, suffix]), false),
         };
         let argument = graph.argument(entry);
         for &(_, outer, inner) in group {
@@ -62,7 +61,7 @@ pub fn rewrite(graph: &mut Graph) {
     }
 }
 
-fn text(graph: &Graph, id: Id) -> Option<Range<usize>> {
+fn text(graph: &Graph, id: NodeId) -> Option<Range<usize>> {
     graph
         .string(id)
         .filter(|(major, content)| *major == TEXT && (SHORTEST..=LONGEST).contains(&content.len()))
@@ -70,7 +69,7 @@ fn text(graph: &Graph, id: Id) -> Option<Range<usize>> {
 }
 
 /// What `outer` has before and after `inner`, if it has that in it and may be taken apart.
-fn ends(graph: &Graph, outer: Id, inner: Id) -> Option<[Range<usize>; 2]> {
+fn ends(graph: &Graph, outer: NodeId, inner: NodeId) -> Option<[Range<usize>; 2]> {
     let (whole, part) = (graph.divisible(outer).and(text(graph, outer))?, &graph.bytes[text(graph, inner)?]);
     let at =
         graph.bytes[whole.clone()].windows(part.len()).rposition(|window| window[0] == part[0] && window == part)?;

@@ -4,9 +4,8 @@
 //! save bytes at their real price are kept.
 
 use super::grammar::{self, Rule, BARRIER, MERGED};
-use super::graph::{spread, Graph, Id, Kind, KEY, NONE};
-use super::prices::string_size;
-use super::select::Selection;
+use crate::pack::graph::{spread, ArgumentId, Graph, ModeId, NodeId};
+use crate::pack::output::{string_size, Ranking, Selection};
 use crate::wire::{self, TEXT};
 use alloc::{vec, vec::Vec};
 use core::hash::{BuildHasher, Hasher};
@@ -55,7 +54,7 @@ impl Symbol {
 
 struct Phrases {
     /// The strings, each with its places in `text`.
-    strings: Vec<(Id, Range<usize>)>,
+    strings: Vec<(NodeId, Range<usize>)>,
     /// The symbols of all strings, with a barrier around each string.
     text: Vec<u32>,
     symbols: Vec<Symbol>,
@@ -70,8 +69,8 @@ enum Spelling<'a> {
     Parts([u32; 2]),
 }
 
-/// A part of a string: a kept symbol, or else `NONE`, and its text.
-type Piece = (u32, Range<usize>);
+/// A part of a string: its symbol if that is kept, and its text.
+type Piece = (Option<u32>, Range<usize>);
 
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     let mut phrases = Phrases::find(graph);
@@ -101,8 +100,8 @@ impl Phrases {
         let mut phrases = Phrases { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
         let mut table: HashTable<(u32, u32)> = HashTable::new();
         let mut starts: Vec<u32> = vec![0];
-        let mut single = [NONE; 128];
-        for id in graph.ids().filter(|&id| graph.node(id).kind == Kind::Leaf && graph.node(id).uses > 0) {
+        let mut single = [None; 128];
+        for id in graph.nodes.ids().filter(|&id| graph[id].is_whole() && graph[id].uses > 0) {
             let Some((TEXT, Range { mut start, end })) =
                 graph.string(id).filter(|(_, content)| content.len() >= SHORTEST)
             else {
@@ -113,26 +112,24 @@ impl Phrases {
                 let token = &graph.bytes[start..end];
                 let token = &token[..token_len(token)];
                 let symbols = &mut phrases.symbols;
-                let mut symbol = if let [byte] = token { single[usize::from(byte & 127)] } else { NONE };
-                if symbol == NONE {
+                let known = if let [byte] = token { single[usize::from(byte & 127)] } else { None };
+                let symbol = known.unwrap_or_else(|| {
                     let mut hasher = graph.hasher.build_hasher();
                     hasher.write(token);
                     let hash = hasher.finish() as u32;
                     let is_it = |&(known, symbol): &(u32, u32)| {
                         known == hash && wire::same(&graph.bytes[symbols[symbol as usize].text()], token)
                     };
-                    symbol = table
-                        .entry(spread(hash), is_it, |&(hash, _)| spread(hash))
-                        .or_insert((hash, symbols.len() as u32))
-                        .get()
-                        .1;
+                    let entry = table.entry(spread(hash), is_it, |&(hash, _)| spread(hash));
+                    let (_, symbol) = *entry.or_insert((hash, symbols.len() as u32)).get();
                     if symbol as usize == symbols.len() {
                         symbols.push(Symbol { start: start as u32, len: token.len() as u32, ..Symbol::default() });
                     }
                     if let [byte @ ..128] = token {
-                        single[usize::from(*byte)] = symbol;
+                        single[usize::from(*byte)] = Some(symbol);
                     }
-                }
+                    symbol
+                });
                 phrases.text.push(symbol);
                 starts.push(start as u32);
                 start += token.len();
@@ -171,15 +168,14 @@ impl Phrases {
             for (id, places) in &self.strings {
                 let symbols = &self.text[places.clone()];
                 let size = || symbols.iter().map(|&symbol| self.symbols[symbol as usize].cost()).sum::<u32>();
-                let gains = || round == 0 || JOIN + size() < graph.node(*id).len + MARGIN;
-                if symbols.len() == 1 || !graph.node(*id).has(KEY) && gains() {
+                let gains = || round == 0 || JOIN + size() < graph[*id].len + MARGIN;
+                if symbols.len() == 1 || !graph[*id].is_key && gains() {
                     symbols.iter().for_each(|&symbol| self.symbols[symbol as usize].uses += 1);
                 }
             }
             for index in (0..self.symbols.len()).rev() {
                 let symbol = &mut self.symbols[index];
-                let reference =
-                    ranking.as_ref().map_or(2, |ranking: &super::prices::Ranking| ranking.size(symbol.uses));
+                let reference = ranking.as_ref().map_or(2, |ranking: &Ranking| ranking.size(symbol.uses));
                 let entry = symbol.size + if symbol.is_composed { JOIN } else { 1 };
                 let pays =
                     u64::from(symbol.uses) * u64::from(symbol.size.saturating_sub(reference + MARGIN)) > entry.into();
@@ -215,8 +211,8 @@ impl Phrases {
             let text = at..at + symbol.len as usize;
             at = text.end;
             match pieces.last_mut() {
-                Some((NONE, before)) if symbol.reference == 0 => before.end = text.end,
-                _ => pieces.push((if symbol.reference > 0 { index } else { NONE }, text)),
+                Some((None, before)) if symbol.reference == 0 => before.end = text.end,
+                _ => pieces.push(((symbol.reference > 0).then_some(index), text)),
             }
         }
     }
@@ -229,8 +225,8 @@ impl Phrases {
         let rules = self.rules.iter().zip(symbols).filter(|(_, symbol)| symbol.reference > 0 && symbol.is_composed);
         for symbols in strings.filter(|symbols| symbols.len() > 1).chain(rules.map(|(rule, _)| &rule.parts[..])) {
             self.pieces(symbols, 0, stack, pieces);
-            for (i, (symbol, _)) in pieces.iter().enumerate().filter(|(_, piece)| piece.0 != NONE) {
-                places[*symbol as usize] |= if i == 0 {
+            for (i, symbol) in pieces.iter().enumerate().filter_map(|(i, piece)| Some((i, piece.0?))) {
+                places[symbol as usize] |= if i == 0 {
                     FIRST
                 } else if i + 1 == pieces.len() {
                     LAST
@@ -243,23 +239,23 @@ impl Phrases {
     }
 
     /// The strings and phrases that are shorter in pieces, with the nodes for those.
-    fn cut(&self, graph: &mut Graph) -> Vec<(Id, Vec<Id>)> {
-        let mut nodes = vec![NONE; self.symbols.len()];
+    fn cut(&self, graph: &mut Graph) -> Vec<(NodeId, Vec<NodeId>)> {
+        let mut nodes = vec![None; self.symbols.len()];
         let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
         let places = self.places(&mut stack, &mut pieces);
 
-        let mut work: Vec<(Id, Spelling<'_>)> = Vec::new();
+        let mut work: Vec<(NodeId, Spelling<'_>)> = Vec::new();
         for (id, places) in self.strings.iter().rev() {
             match &self.text[places.clone()] {
                 &[only] => {
-                    nodes[only as usize] = *id;
+                    nodes[only as usize] = Some(*id);
                     work.extend(self.rule(only as usize).map(|parts| (*id, Spelling::Parts(parts))));
                 }
                 symbols => work.push((*id, Spelling::Symbols(symbols))),
             }
         }
         while let Some((id, spelling)) = work.pop() {
-            let Some((_, content)) = graph.string(id).filter(|_| graph.node(id).is_open()) else {
+            let Some((_, content)) = graph.string(id).filter(|_| graph[id].is_open()) else {
                 continue;
             };
             let symbols = match &spelling {
@@ -268,26 +264,27 @@ impl Phrases {
             };
             self.pieces(symbols, content.start, &mut stack, &mut pieces);
             let size = |(symbol, text): &Piece| {
-                self.symbols.get(*symbol as usize).map_or(string_size(text.len()), |symbol| symbol.reference)
+                symbol.map_or(string_size(text.len()), |symbol| self.symbols[symbol as usize].reference)
             };
             // Two pieces can do without the array, by making one of them an argument.
             let overhead = if pieces.len() == 2 { 1 } else { JOIN };
-            if pieces.len() < 2 || overhead + pieces.iter().map(size).sum::<u32>() >= graph.node(id).len {
+            if pieces.len() < 2 || overhead + pieces.iter().map(size).sum::<u32>() >= graph[id].len {
                 continue;
             }
             // What only ever begins strings or only ever ends them is better found by `affixes`.
             if pieces.len() > 2
-                && pieces.iter().all(|(symbol, _)| places.get(*symbol as usize) != Some(&(FIRST | LAST)))
+                && pieces.iter().all(|(symbol, _)| symbol.is_none_or(|symbol| places[symbol as usize] != FIRST | LAST))
             {
                 continue;
             }
             let mut kids = Vec::with_capacity(pieces.len());
             for (symbol, text) in pieces.drain(..) {
-                let known = nodes.get(symbol as usize).copied().unwrap_or(NONE);
-                kids.push(if known == NONE { graph.substring(TEXT, text, 0) } else { known });
-                if known == NONE && symbol != NONE {
-                    nodes[symbol as usize] = kids[kids.len() - 1];
-                    work.extend(self.rule(symbol as usize).map(|parts| (kids[kids.len() - 1], Spelling::Parts(parts))));
+                let known = symbol.and_then(|symbol| nodes[symbol as usize]);
+                let piece = known.unwrap_or_else(|| graph.substring(TEXT, text, ModeId::NONE));
+                kids.push(piece);
+                if let (Some(symbol), None) = (symbol, known) {
+                    nodes[symbol as usize] = Some(piece);
+                    work.extend(self.rule(symbol as usize).map(|parts| (piece, Spelling::Parts(parts))));
                 }
             }
             joins.push((id, kids));
@@ -297,18 +294,18 @@ impl Phrases {
 }
 
 /// The argument that joins pieces with nothing between them.
-pub fn joiner(graph: &mut Graph) -> u32 {
-    let empty = graph.substring(TEXT, 0..0, 0);
+pub fn joiner(graph: &mut Graph) -> ArgumentId {
+    let empty = graph.substring(TEXT, 0..0, ModeId::NONE);
     graph.argument(empty)
 }
 
 /// Rewrites each string as a join of its pieces, or, of two, as a prefix or suffix and a rump.
-fn write(graph: &mut Graph, selection: &Selection, joins: &[(Id, Vec<Id>)]) {
+fn write(graph: &mut Graph, selection: &Selection, joins: &[(NodeId, Vec<NodeId>)]) {
     // For each piece: how many strings of two pieces have it, and how many of any number.
-    let mut counts = vec![(0u32, 0u32); graph.nodes.len()];
+    let mut counts = graph.nodes.beside((0u32, 0u32));
     for (_, pieces) in joins {
         for &piece in pieces {
-            let count = &mut counts[piece as usize];
+            let count = &mut counts[piece];
             *count = (count.0 + u32::from(pieces.len() == 2), count.1 + 1);
         }
     }
@@ -317,18 +314,18 @@ fn write(graph: &mut Graph, selection: &Selection, joins: &[(Id, Vec<Id>)]) {
     let joiner = joiner(graph);
     for (id, pieces) in joins {
         if let [first, second] = pieces[..] {
-            let inverted = counts[second as usize] > counts[first as usize];
+            let inverted = counts[second] > counts[first];
             let (affix, rump) = if inverted { (second, first) } else { (first, second) };
-            let (as_affix, in_all) = counts[affix as usize];
+            let (as_affix, in_all) = counts[affix];
             let saved = as_affix * (JOIN + shared.size(in_all)).saturating_sub(arguments.size(as_affix));
             // If it is a shared item too, its entry among the arguments is a reference to that.
-            let entry = if in_all > as_affix || graph.node(affix).uses > 0 { shared.size(in_all) } else { 0 };
+            let entry = if in_all > as_affix || graph[affix].uses > 0 { shared.size(in_all) } else { 0 };
             if as_affix > 1 && saved > entry {
                 let argument = graph.argument(affix);
                 graph.apply(*id, argument, inverted, rump);
                 continue;
             }
         }
-        graph.rewrite(*id, Kind::ApplyList, joiner, Some(pieces));
+        graph.apply_to_list(*id, joiner, pieces);
     }
 }

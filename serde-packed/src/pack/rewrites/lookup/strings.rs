@@ -1,27 +1,50 @@
 //! Writing strings by a dictionary's affixes, templates and phrases.
 
-use super::index::{stem, STEM};
-use super::{Matcher, TRIES};
-use crate::pack::affixes;
-use crate::pack::graph::{Graph, Id, Kind, NONE};
-use crate::pack::prices::string_size;
-use crate::wire::{self, TEXT};
+use super::Matcher;
+use crate::image::index::{Key, Role, STEM};
+use crate::image::Table;
+use crate::pack::graph::{Graph, NodeId};
+use crate::pack::output::string_size;
+use crate::pack::rewrites::affixes;
+use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-impl Matcher<'_, '_> {
+impl<'d> Matcher<'d> {
+    /// The text of the entries that may begin or end `text`, the longest first, and their indices.
+    #[inline]
+    fn texts(&self, table: Table, role: Role, text: &[u8]) -> impl Iterator<Item = (&'d [u8], u32)> + '_ {
+        let found = Key::of_stem(role, text).into_iter().flat_map(move |key| self.find(table, key));
+        found.filter_map(|(index, entry)| Some((wire::content(entry, TEXT)?, index)))
+    }
+
+    /// Each `ijoin` of two strings, with its index.
+    fn templates(&self) -> impl Iterator<Item = ([&'d [u8]; 2], u32)> + '_ {
+        self.find(Table::Arguments, Key::only(Role::Template)).filter_map(|(index, entry)| {
+            let array = &entry[Head::size_of(entry[0])..];
+            let (2, start) = wire::counted(array, 0, ARRAY)? else {
+                return None;
+            };
+            let (first, end) = wire::short_string(array, start, TEXT)?;
+            Some(([first, wire::content(&array[end..], TEXT)?], index))
+        })
+    }
+
+    /// The empty string among the arguments, which joins phrases.
+    fn joiner(&self) -> Option<u32> {
+        Some(self.index.find(Key::only(Role::Joiner)).next()?.index).filter(|_| self.prices.has_functions())
+    }
+
     /// The longest affix of `text` among the arguments: its length, its index and its price.
     fn affix(&self, text: &[u8], suffix: bool) -> Option<(usize, u32, u32)> {
-        let known = self.index.affixes[usize::from(suffix)].get(&stem(text, suffix)?)?;
         let fits = |affix: &[u8]| if suffix { text.ends_with(affix) } else { text.starts_with(affix) };
-        known
-            .iter()
-            .take(TRIES)
-            .find_map(|&(affix, index)| Some((affix.len(), index, self.price(index, suffix).filter(|_| fits(affix))?)))
+        self.texts(Table::Arguments, if suffix { Role::Suffix } else { Role::Prefix }, text)
+            .filter(|(affix, _)| fits(affix))
+            .find_map(|(affix, index)| Some((affix.len(), index, self.price(index, suffix)?)))
     }
 
     /// Rewrites a string in whichever way is shortest: with affixes or a template around phrases.
-    pub(super) fn string(&self, graph: &mut Graph, id: Id) -> Option<()> {
+    pub(super) fn string(&self, graph: &mut Graph, id: NodeId) -> Option<()> {
         let (_, content) = graph.string(id).filter(|(major, content)| *major == TEXT && content.len() >= STEM)?;
         let text = &graph.bytes[content.clone()];
         let (prefix, suffix) = (self.affix(text, false), self.affix(text, true));
@@ -34,9 +57,7 @@ impl Matcher<'_, '_> {
                 ways.push((wrapping, before..text.len() - after, first + second));
             }
         }
-        for &([first, last], index) in
-            self.index.templates.iter().take(if self.prices.has_functions() { 4 * TRIES } else { 0 })
-        {
+        for ([first, last], index) in self.templates().filter(|_| self.prices.has_functions()) {
             if let (Some(middle), Some(price)) =
                 (text.strip_prefix(first).and_then(|rest| rest.strip_suffix(last)), self.price(index, false))
             {
@@ -47,36 +68,35 @@ impl Matcher<'_, '_> {
             let (size, cuts) = self.phrases(&text[middle.clone()]);
             (price + size, wrapping, middle, cuts)
         });
-        let (_, wrapping, middle, cuts) = priced.min_by_key(|way| way.0).filter(|way| way.0 < graph.node(id).len)?;
+        let (_, wrapping, middle, cuts) = priced.min_by_key(|way| way.0).filter(|way| way.0 < graph[id].len)?;
         let middle = content.start + middle.start..content.start + middle.end;
 
         let mut rest = id;
         match wrapping {
             Wrapping::Template(index) => {
                 let argument = self.argument(graph, index);
-                rest = graph.substring(TEXT, middle.clone(), graph.node(id).mode);
+                rest = graph.substring(TEXT, middle.clone(), graph[id].mode);
                 graph.apply(id, argument, false, rest);
             }
             Wrapping::Affixes(prefix, suffix) => {
                 for (affix, inverted) in [(prefix, false), (suffix, true)] {
-                    if let Some((len, index)) = affix.filter(|_| graph.node(rest).is_open()) {
+                    if let Some((len, index)) = affix.filter(|_| graph[rest].is_open()) {
                         let argument = self.argument(graph, index);
                         rest = affixes::split(graph, rest, argument, len, inverted)?;
                     }
                 }
             }
         }
-        self.whole(graph, rest);
-        if cuts.len() > 1 && graph.node(rest).is_open() && graph.string(rest)?.1.len() == middle.len() {
+        self.whole(graph, rest, &mut Vec::new());
+        if cuts.len() > 1 && graph[rest].is_open() && graph.string(rest)?.1.len() == middle.len() {
             let piece = |cut: Range<usize>| {
-                let piece =
-                    graph.substring(TEXT, middle.start + cut.start..middle.start + cut.end, graph.node(id).mode);
-                self.whole(graph, piece);
+                let piece = graph.substring(TEXT, middle.start + cut.start..middle.start + cut.end, graph[id].mode);
+                self.whole(graph, piece, &mut Vec::new());
                 piece
             };
-            let pieces: Vec<Id> = cuts.into_iter().map(piece).collect();
-            let joiner = self.argument(graph, self.index.joiner?);
-            graph.rewrite(rest, Kind::ApplyList, joiner, Some(&pieces));
+            let pieces: Vec<NodeId> = cuts.into_iter().map(piece).collect();
+            let joiner = self.argument(graph, self.joiner()?);
+            graph.apply_to_list(rest, joiner, &pieces);
         }
         Some(())
     }
@@ -85,28 +105,21 @@ impl Matcher<'_, '_> {
     fn phrases(&self, text: &[u8]) -> (u32, Vec<Range<usize>>) {
         let mut encoded = Vec::new();
         wire::put_string(&mut encoded, TEXT, text);
-        let shared = self.index.items.get(&encoded[..]).map(|&index| self.prices.shared(index as usize).into());
+        let shared = self.shared_item(&encoded).map(|(index, _)| self.prices.shared(index as usize).into());
         let whole = string_size(text.len()).min(shared.unwrap_or(u32::MAX));
-        let Some(join) = self
-            .index
-            .joiner
-            .and_then(|index| self.price(index, false))
-            .filter(|_| shared.is_none() && self.prices.has_functions())
-        else {
+        let Some(join) = self.joiner().and_then(|index| self.price(index, false)).filter(|_| shared.is_none()) else {
             return (whole, Vec::new());
         };
         // For each position: the least size up to there, ending in a phrase or in plain text, and
         // where that last piece began.
-        let mut best = vec![[(NONE / 2, 0usize); 2]; text.len() + 1];
+        let mut best = vec![[(u32::MAX / 2, 0usize); 2]; text.len() + 1];
         best[0][0].0 = 0;
         for at in 0..text.len() {
             let [phrase, plain] = best[at];
             let longer = (plain.0 + 1 + u32::from(at - plain.1 == 23), plain.1);
             best[at + 1][1] = longer.min((phrase.0 + 2, at));
-            let known = stem(&text[at..], false).and_then(|stem| self.index.phrases.get(&stem));
-            for &(found, index) in
-                known.into_iter().flatten().take(TRIES).filter(|(found, _)| text[at..].starts_with(found))
-            {
+            let known = self.texts(Table::Shared, Role::Phrase, &text[at..]);
+            for (found, index) in known.filter(|(found, _)| text[at..].starts_with(found)) {
                 let end = &mut best[at + found.len()][0];
                 *end = (*end).min((phrase.0.min(plain.0) + u32::from(self.prices.shared(index as usize)), at));
             }

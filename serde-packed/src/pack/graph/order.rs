@@ -1,0 +1,114 @@
+//! An order of the nodes that have parts, in which each comes after all of its own.
+//!
+//! As built, that is the order of their numbers. Most rewrites only make strings, and entries of
+//! leaves and strings. Those are the low part of the order, which comes before all containers, so the
+//! rest can stay as it is.
+
+use super::{Graph, Item, NodeId, Rewrite};
+use alloc::{vec, vec::Vec};
+
+#[derive(Clone, Default)]
+pub struct Order {
+    /// Some may no longer be used.
+    pub ids: Vec<NodeId>,
+    /// How many at the start are the low part.
+    low: usize,
+    /// The nodes that have been rewritten since it was sorted.
+    changed: Vec<NodeId>,
+}
+
+impl Order {
+    pub(super) fn restart(&mut self, containers: impl Iterator<Item = NodeId>) {
+        self.ids.clear();
+        self.ids.extend(containers);
+        self.low = 0;
+        self.changed.clear();
+    }
+
+    #[inline]
+    pub fn note_change(&mut self, id: NodeId) {
+        self.changed.push(id);
+    }
+}
+
+/// A step of a walk that does not recurse, since chains can be long.
+enum Visit {
+    Enter(NodeId),
+    Leave(NodeId),
+}
+
+impl Graph {
+    /// Brings the order up to date after rewrites. False if there have been none.
+    pub fn sort(&mut self) -> bool {
+        if self.order.changed.is_empty() {
+            return false;
+        }
+        let mut high = self.order.ids.split_off(self.order.low);
+        let mut is_high_sorted = true;
+        let mut starts = Vec::with_capacity(self.order.changed.len() + self.order.ids.len());
+        for &id in self.order.changed.iter().chain(&self.order.ids) {
+            match self.rewrite_of(id) {
+                _ if !self.is_high(id) => starts.push(id),
+                Some(Rewrite::Foreign { .. }) => {}
+                // A record's values are the map's, and only its entry is new.
+                Some(Rewrite::List(..) | Rewrite::Record(_)) => starts.extend_from_slice(self.parts(id)[1]),
+                _ => is_high_sorted = false,
+            }
+        }
+        let mut low = self.post_order(starts);
+        if !is_high_sorted || low.iter().any(|&id| self.is_high(id)) {
+            (low, high) = self.post_order(vec![self.root]).into_iter().partition(|&id| self[id].item.is_leaf());
+        }
+        self.order.low = low.len();
+        low.append(&mut high);
+        self.order.ids = low;
+        self.order.changed.clear();
+        true
+    }
+
+    /// Whether a node is one of the item's own containers, or a map that a rewrite made.
+    #[inline]
+    fn is_high(&self, id: NodeId) -> bool {
+        match self[id].item {
+            Item::Leaf { .. } => false,
+            Item::Map { .. } => true,
+            _ => !self[id].is_made(),
+        }
+    }
+
+    /// Whether nothing else has to be written for this node to be.
+    #[inline]
+    pub fn is_terminal(&self, id: NodeId) -> bool {
+        match self.rewrite_of(id) {
+            None => self[id].item.is_leaf(),
+            Some(rewrite) => matches!(rewrite, Rewrite::Foreign { .. }),
+        }
+    }
+
+    /// What can be reached from `starts` and has parts.
+    fn post_order(&self, starts: Vec<NodeId>) -> Vec<NodeId> {
+        let (mut order, mut seen, mut stack) = (Vec::with_capacity(starts.len()), self.nodes.beside(false), Vec::new());
+        for start in starts.into_iter().rev() {
+            let mut next = Some(Visit::Enter(start));
+            while let Some(visit) = next {
+                match visit {
+                    Visit::Leave(id) => order.push(id),
+                    Visit::Enter(id) if seen[id] || self.is_terminal(id) => {}
+                    Visit::Enter(id) => {
+                        seen[id] = true;
+                        stack.push(Visit::Leave(id));
+                        for parts in self.parts(id) {
+                            for &part in parts {
+                                if !seen[part] && !self.is_terminal(part) {
+                                    stack.push(Visit::Enter(part));
+                                }
+                            }
+                        }
+                    }
+                }
+                next = stack.pop();
+            }
+        }
+        order
+    }
+}

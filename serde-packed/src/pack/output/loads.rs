@@ -1,0 +1,80 @@
+//! An upper bound on what each node costs a reader, as `tables::cost` defines that.
+
+use crate::pack::graph::{ArgumentId, Entry, Graph, IdVec, Item, NodeId, Rewrite};
+use crate::tables::cost::{self, APPLYING, CONTAINER, MAP_WITH_PAIRS, NEW_MAP, PAIR, SCALAR};
+use crate::wire::{ARRAY, INDEFINITE, MAP, MAX_DEPTH};
+
+/// No item costs more than this for each byte that it has when plain, unless it has merges.
+const MOST_FOR_A_BYTE: u64 = 64;
+
+/// The longest shared reference, `6(n)`, as a part of an entry.
+const SHARED_REFERENCE: u64 = (CONTAINER + SCALAR) as u64;
+/// The longest argument reference, `6([n, […]])`, as a part of an entry and when it is applied.
+const ARGUMENT_REFERENCE: u64 = (3 * CONTAINER + SCALAR + APPLYING) as u64;
+/// An array or a tag, whose head may have nine bytes.
+const HEAD: u64 = 9;
+/// A merge finds its members before it reads them, and follows their keys twice.
+const MERGING: u64 = 4;
+
+/// For each node, at least what it costs to refer to it as an entry.
+pub type Loads = IdVec<NodeId, u32>;
+
+/// Whether the item's length alone shows that it costs no more than `budget`.
+pub fn is_surely_within(graph: &Graph, budget: u64) -> bool {
+    !graph.has_merges && MOST_FOR_A_BYTE * u64::from(graph[graph.root].len) <= budget
+}
+
+pub fn loads(graph: &Graph) -> Loads {
+    let mut loads: Loads = graph.nodes.ids().map(|id| terminal(graph, id)).collect();
+    for &id in graph.order.ids.iter().filter(|&&id| !graph.is_terminal(id)) {
+        let each = |&part: &NodeId| {
+            let is_foreign = matches!(graph.rewrite_of(part), Some(Rewrite::Foreign { .. }));
+            u64::from(loads[part]) + if graph[part].reference > 0 || is_foreign { SHARED_REFERENCE } else { 0 }
+        };
+        let [members, keys] = graph.parts(id);
+        let own = match (graph.argument_of(id), graph[id].item) {
+            (Some(argument), _) => argument_load(graph, id, argument, &loads),
+            (None, Item::Map { .. }) => {
+                (MAP_WITH_PAIRS + PAIR * keys.len()) as u64 + keys.iter().map(each).sum::<u64>()
+            }
+            _ => HEAD,
+        };
+        let load = own + members.iter().map(each).sum::<u64>();
+        let is_merge = graph.applied(id).is_some() && !graph[id].item.is_leaf();
+        loads[id] = u32::try_from(if is_merge { MERGING * load } else { load }).unwrap_or(u32::MAX);
+    }
+    loads
+}
+
+/// The load of a node that has no parts, and 0 for any other.
+#[inline]
+fn terminal(graph: &Graph, id: NodeId) -> u32 {
+    match (graph.rewrite_of(id), graph.leaf(id)) {
+        (Some(Rewrite::Foreign { load, .. }), _) => load,
+        (Some(_), _) | (_, []) => 0,
+        // Numbers that were passed over.
+        (_, leaf @ [ARRAY..MAP, ..]) => (leaf.len() * CONTAINER) as u32,
+        (_, leaf @ [byte, ..]) if byte & 31 == INDEFINITE => {
+            cost::weigh(leaf, 0, MAX_DEPTH).map_or(u32::MAX, |weight| weight as u32)
+        }
+        (_, leaf) => leaf.len().max(CONTAINER) as u32,
+    }
+}
+
+/// The same for a node's argument reference, less its rump.
+#[inline]
+pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Loads) -> u64 {
+    let entry = match graph.arguments[argument].entry {
+        Entry::Own(entry) => loads[entry],
+        Entry::Foreign { load, .. } => load,
+    };
+    // The entry may itself be a reference to a shared item.
+    let reference = ARGUMENT_REFERENCE + SHARED_REFERENCE + u64::from(entry);
+    match (graph[id].item.is_leaf(), graph.applied(id)) {
+        // A template's rump is a joiner, which costs its length once more.
+        (true, Some(_)) if graph.is_template(argument) => reference + u64::from(graph[id].len),
+        (true, _) => reference,
+        (false, Some(_)) => MERGING * (reference + NEW_MAP as u64),
+        (false, None) => reference + NEW_MAP as u64,
+    }
+}

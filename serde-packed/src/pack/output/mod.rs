@@ -1,0 +1,19 @@
+//! From a graph to bytes: `select` chooses what to share, `prune` takes back rewrites that do not
+//! pay, `layout` numbers the entries, and `emit` writes them for the `audience`.
+
+mod audience;
+mod emit;
+mod layout;
+mod loads;
+pub mod prune;
+mod ranking;
+mod select;
+mod worth;
+
+pub use audience::Audience;
+pub use emit::Emitter;
+pub use layout::Layout;
+pub use loads::{is_surely_within, loads};
+pub use ranking::{string_size, Ranking};
+pub use select::Selection;
+pub use worth::Worth;

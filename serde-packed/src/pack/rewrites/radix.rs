@@ -1,0 +1,144 @@
+//! The radix tree of some strings, read from one side: a branch for each affix that two of them have.
+
+use crate::encode::Side;
+use crate::pack::graph::{ids, IdVec, ModeId, NodeId};
+use crate::wire::TEXT;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// No reference is shorter than two bytes, so no shorter affix saves any.
+pub const SHORTEST: usize = 3;
+/// Words are sorted by this many bytes at a time.
+const STEP: usize = 7;
+
+ids! {
+    WordId
+    BranchId
+}
+
+pub struct Word {
+    pub id: NodeId,
+    /// Its major type and its marks: only strings that agree in both have affixes in common.
+    pub class: (u8, ModeId),
+    pub content: Range<usize>,
+    pub writes: u32,
+    /// The branch that it hangs from.
+    pub branch: Option<BranchId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    /// The length of its affix, and a word that has that.
+    pub len: usize,
+    pub word: WordId,
+    pub parent: Option<BranchId>,
+    /// How often the words under it are written.
+    pub writes: u32,
+}
+
+/// What has yet to be hung from a branch.
+enum Loose {
+    Branch(BranchId),
+    Word(WordId),
+}
+
+/// Makes the branches, each after all that are under it, and hangs the words from them.
+pub fn grow(words: &mut IdVec<WordId, Word>, bytes: &[u8], side: Side) -> IdVec<BranchId, Branch> {
+    let sorted = sorted(words, bytes, side);
+    let mut branches: IdVec<BranchId, Branch> = IdVec::default();
+    branches.reserve(words.len() / 2);
+    // The open branches: each one's length, and where what is under it begins among the loose.
+    let mut open: Vec<(usize, usize)> = Vec::new();
+    let mut loose: Vec<Loose> = Vec::new();
+    for (i, &(_, word)) in sorted.iter().enumerate() {
+        let common = sorted.get(i + 1).map_or(0, |&(_, next)| common(&words[word], &words[next], bytes, side));
+        let mut first = loose.len();
+        loose.push(Loose::Word(word));
+        while let Some(&(len, from)) = open.last().filter(|&&(len, _)| len > common) {
+            open.pop();
+            let id = branches.push(Branch { len, word, parent: None, writes: 0 });
+            for under in loose.drain(from..) {
+                branches[id].writes += match under {
+                    Loose::Branch(branch) => {
+                        branches[branch].parent = Some(id);
+                        branches[branch].writes
+                    }
+                    Loose::Word(word) => {
+                        words[word].branch = Some(id);
+                        words[word].writes
+                    }
+                };
+            }
+            loose.push(Loose::Branch(id));
+            first = from;
+        }
+        if common == 0 {
+            loose.clear();
+        } else if open.last().is_none_or(|&(len, _)| len < common) {
+            open.push((common, first));
+        }
+    }
+    branches
+}
+
+/// The words by their class, and then by their text. Each run that is equal so far is sorted by its
+/// next few bytes as one number, so a long affix that all have costs no comparisons of strings.
+fn sorted(words: &IdVec<WordId, Word>, bytes: &[u8], side: Side) -> Vec<(u64, WordId)> {
+    let class = |word: &Word| u64::from_be_bytes([0, 0, 0, 0, 0, word.class.0, word.class.1 .0, u8::MAX]);
+    let mut sorted: Vec<(u64, WordId)> = words.with_ids().map(|(id, word)| (class(word), id)).collect();
+    // Each run has its keys, and is to go on from this depth where they are equal.
+    let mut runs = alloc::vec![(0..sorted.len(), 0)];
+    while let Some((run, depth)) = runs.pop() {
+        let mut start = run.start;
+        sorted[run.clone()].sort_unstable_by_key(|&(key, _)| key);
+        for equal in sorted[run].chunk_by_mut(|a, b| a.0 == b.0) {
+            if equal.len() > 1 && equal[0].0 as u8 > STEP as u8 {
+                equal.iter_mut().for_each(|(key, id)| *key = sort_key(&bytes[words[*id].content.clone()], depth, side));
+                runs.push((start..start + equal.len(), depth + STEP));
+            }
+            start += equal.len();
+        }
+    }
+    sorted
+}
+
+/// The next bytes of a word from this depth on, and last how many it has left, up to one more.
+#[inline]
+fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
+    let rest = if side == Side::Prefix { &text[depth..] } else { &text[..text.len() - depth] };
+    let word = match (side, rest.first_chunk(), rest.last_chunk()) {
+        (Side::Prefix, Some(&first), _) => u64::from_be_bytes(first),
+        (Side::Suffix, _, Some(&last)) => u64::from_le_bytes(last),
+        (Side::Prefix, ..) => rest.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+        (Side::Suffix, ..) => rest.iter().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+    };
+    word & !0xff | rest.len().min(STEP + 1) as u64
+}
+
+/// The length of the usable affix that two words have. Text is only cut between characters.
+#[inline]
+fn common(word: &Word, other: &Word, bytes: &[u8], side: Side) -> usize {
+    if word.class != other.class {
+        return 0;
+    }
+    let (a, b) = (&bytes[word.content.clone()], &bytes[other.content.clone()]);
+    let mut len = 0;
+    loop {
+        let (mine, theirs) = (sort_key(a, len, side), sort_key(b, len, side));
+        let most = usize::from((mine as u8).min(theirs as u8));
+        let same = ((mine ^ theirs).leading_zeros() as usize / 8).min(STEP).min(most);
+        len += same;
+        if same < STEP {
+            break;
+        }
+    }
+    let is_inside =
+        |len: usize| matches!(a.get(if side == Side::Suffix { a.len() - len } else { len }), Some(0x80..0xc0));
+    while len > 0 && word.class.0 == TEXT && is_inside(len) {
+        len -= 1;
+    }
+    if len < SHORTEST {
+        return 0;
+    }
+    len
+}

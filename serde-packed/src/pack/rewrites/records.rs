@@ -1,0 +1,269 @@
+//! Maps with the same keys become records. With absent values, maps with similar keys do too.
+
+use crate::dialect;
+use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, NodeId, Rewrite, RewriteId, ShapeId};
+use crate::pack::output::Selection;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
+
+/// The size of `114([…])` without its keys.
+const ENTRY: i64 = 3;
+/// Records are not widened beyond this many keys.
+const WIDEST: usize = 256;
+/// How many of the records that have one of its keys a shape is tried against.
+const TRIES: usize = 12;
+
+ids! {
+    RecordId
+}
+
+/// A record in the making.
+struct Record {
+    keys: Vec<NodeId>,
+    /// For each key: how many of the maps reach it, and so pay for any key put in front of it.
+    reach: Vec<i64>,
+    shapes: Vec<ShapeId>,
+    writes: i64,
+    /// What it saves against writing the maps, before the price of its references.
+    gain: i64,
+}
+
+/// Which maps may become records.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Those with the same keys have one.
+    Same,
+    /// Those with similar keys may share one.
+    Similar,
+    /// The same, but only if they are structs.
+    SimilarStructs,
+}
+
+/// How the maps of a shape are written.
+#[derive(Clone)]
+pub enum Plan {
+    /// With their values as they are.
+    SideBySide(RewriteId),
+    /// With their values at these places, and `undefined` between.
+    Spread(ArgumentId, Vec<usize>),
+}
+
+impl Plan {
+    /// `places` says where among the record's keys each of the shape's is.
+    pub fn new(graph: &mut Graph, argument: ArgumentId, places: Vec<usize>) -> Plan {
+        match places.last() {
+            Some(&last) if last >= places.len() => Plan::Spread(argument, places),
+            _ => Plan::SideBySide(graph.rewrites.push(Rewrite::Record(argument))),
+        }
+    }
+
+    #[inline]
+    pub fn apply(&self, graph: &mut Graph, id: NodeId) {
+        match self {
+            &Plan::SideBySide(rewrite) => {
+                graph[id].rewrite = Some(rewrite);
+                graph.order.note_change(id);
+            }
+            Plan::Spread(argument, places) => {
+                let mut values = vec![graph.undefined(); places.last().map_or(0, |last| last + 1)];
+                for (&place, &value) in places.iter().zip(graph.members(id)) {
+                    values[place] = value;
+                }
+                graph.apply_to_list(id, *argument, &values);
+            }
+        }
+    }
+}
+
+/// The maps that a record or a merge can stand for, each with its shape.
+pub fn candidates(graph: &Graph) -> Vec<(ShapeId, NodeId)> {
+    let mut maps = Vec::with_capacity(graph.order.ids.len());
+    maps.extend(
+        graph.order.ids.iter().filter_map(|&id| Some((graph.open_map(id).filter(|_| !graph.has_undefined(id))?, id))),
+    );
+    maps
+}
+
+/// Turns maps into records where that saves bytes.
+pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
+    let (maps, similar) = (candidates(graph), reach != Reach::Same);
+    let mut writes = graph.shapes.beside(0i64);
+    for &(shape, id) in &maps {
+        writes[shape] += i64::from(graph[id].writes());
+    }
+    let least = if similar { 1 } else { 2 };
+    let is_wanted = |&shape: &ShapeId| {
+        let is_of_its_kind = reach != Reach::SimilarStructs || graph.shapes[shape].is_struct;
+        writes[shape] >= least && graph.keys(shape).len() > 1 && is_of_its_kind
+    };
+    let mut shapes: Vec<ShapeId> = graph.shapes.ids().filter(is_wanted).collect();
+    if shapes.is_empty() {
+        return;
+    }
+    shapes.sort_by_key(|&shape| Reverse(writes[shape] * graph.keys(shape).len() as i64));
+
+    let mut finder = Finder { graph, records: IdVec::default(), places: IdVec::default(), having: IdVec::default() };
+    if similar {
+        finder.places = graph.nodes.beside(None);
+        finder.having = graph.nodes.beside([None; 3]);
+    }
+    for shape in shapes {
+        finder.add(shape, writes[shape], similar, selection);
+    }
+    let mut records = finder.records;
+    records.sort_by_key(|record| Reverse(record.writes));
+
+    let mut plans: IdVec<ShapeId, Option<Plan>> = graph.shapes.beside(None);
+    let mut rank = selection.taken[1] + selection.arguments.len();
+    for record in records.iter() {
+        if record.writes < 2 || record.gain <= record.writes * i64::from(selection.prices.argument(rank, false)) {
+            continue;
+        }
+        rank += 1;
+        record.keys.iter().for_each(|&key| graph[key].is_key = true);
+        let entry = graph.make_function(dialect::RECORD, &record.keys);
+        let argument = graph.argument(entry);
+        for &shape in &record.shapes {
+            plans[shape] = places_in(&record.keys, graph.keys(shape)).map(|places| Plan::new(graph, argument, places));
+        }
+    }
+    for (shape, id) in maps {
+        if let Some(plan) = &plans[shape] {
+            plan.apply(graph, id);
+        }
+    }
+}
+
+/// Where each of `keys` is among `all`, if they are all there in the same order.
+pub fn places_in<T: PartialEq<U>, U>(
+    all: impl IntoIterator<Item = T>,
+    keys: impl IntoIterator<Item = U>,
+) -> Option<Vec<usize>> {
+    let mut rest = all.into_iter();
+    let mut next = 0;
+    let place = |key: U| {
+        next += rest.position(|known| known == key)? + 1;
+        Some(next - 1)
+    };
+    keys.into_iter().map(place).collect()
+}
+
+struct Finder<'a> {
+    graph: &'a Graph,
+    records: IdVec<RecordId, Record>,
+    /// For each key: its place in the record that is being tried.
+    places: IdVec<NodeId, Option<u32>>,
+    /// For each key: the first record that has it, and the latest two.
+    having: IdVec<NodeId, [Option<RecordId>; 3]>,
+}
+
+impl Finder<'_> {
+    /// What `writes` maps spend on a key, less what it would take in a record's entry.
+    fn key_gain(&self, key: NodeId, writes: i64, in_entry: bool) -> i64 {
+        let node = &self.graph[key];
+        let cost = i64::from(node.cost());
+        // A shared key that only these maps have moves from its own entry into the record's.
+        let moves = node.reference > 0 && i64::from(node.uses) <= writes;
+        writes * cost - if in_entry && !moves { cost } else { 0 }
+    }
+
+    fn add(&mut self, shape: ShapeId, writes: i64, similar: bool, selection: &Selection) {
+        let keys = self.graph.keys(shape);
+        let alone = keys.iter().map(|&key| self.key_gain(key, writes, true)).sum::<i64>() - ENTRY;
+        let mut target = None;
+        if similar && keys.len() <= WIDEST {
+            let price = |record: usize| i64::from(selection.prices.argument(selection.taken[1] + record, false));
+            let mut best = (alone - writes * price(self.records.len())).max(0);
+            let mut tried: Vec<RecordId> = Vec::new();
+            for record in keys.iter().flat_map(|&key| self.having[key]).flatten().collect::<Vec<_>>() {
+                if tried.len() == TRIES || tried.contains(&record) {
+                    continue;
+                }
+                tried.push(record);
+                let Some((gain, places)) = self.fit(record, keys, writes) else {
+                    continue;
+                };
+                if gain - writes * price(record.index()) > best {
+                    best = gain - writes * price(record.index());
+                    target = Some((record, gain, places));
+                }
+            }
+        }
+        let index = match target {
+            Some((index, gain, places)) => {
+                self.records[index].widen(keys, &places, writes);
+                self.records[index].gain += gain;
+                index
+            }
+            None => self.records.push(Record {
+                keys: keys.to_vec(),
+                reach: vec![writes; keys.len()],
+                shapes: Vec::new(),
+                writes,
+                gain: alone,
+            }),
+        };
+        self.records[index].shapes.push(shape);
+        if similar && keys.len() <= WIDEST {
+            for &key in keys {
+                self.having[key] = match self.having[key] {
+                    [None, ..] => [Some(index), None, None],
+                    [first, _, latest] => [first, latest, Some(index)],
+                };
+            }
+        }
+    }
+
+    /// What it gains to write maps with `keys` by this record, and for each key its place there or,
+    /// as an error, the place that it would be put in front of. `None` if the orders conflict.
+    fn fit(&mut self, record: RecordId, keys: &[NodeId], writes: i64) -> Option<(i64, Vec<Result<usize, usize>>)> {
+        let Record { keys: all, reach, .. } = &self.records[record];
+        all.iter().zip(0..).for_each(|(&key, place)| self.places[key] = Some(place));
+        let found: Vec<Option<usize>> = keys.iter().map(|&key| self.places[key].map(|place| place as usize)).collect();
+        all.iter().for_each(|&key| self.places[key] = None);
+
+        let (mut places, mut gain, mut next, mut added) = (Vec::with_capacity(keys.len()), 0, all.len(), 0);
+        let last_known = found.iter().rposition(Option::is_some)?;
+        let after_last = found[last_known]? + 1;
+        // New keys at the end cost the maps that reach further, or cost this one the gaps.
+        let tail = (keys.len() - 1 - last_known) as i64;
+        if tail * reach.get(after_last).copied().unwrap_or(0) < writes * (all.len() - after_last) as i64 {
+            next = after_last;
+        }
+        let end = if tail > 0 { next } else { after_last };
+        for (&key, &place) in keys.iter().zip(&found).rev() {
+            gain += self.key_gain(key, writes, place.is_none());
+            match place {
+                None => {
+                    gain -= reach.get(next).copied().unwrap_or(0);
+                    added += 1;
+                    places.push(Err(next));
+                }
+                Some(place) if place < next => {
+                    next = place;
+                    places.push(Ok(next));
+                }
+                Some(_) => return None,
+            }
+        }
+        places.reverse();
+        let gaps = (end + added - keys.len()) as i64;
+        (all.len() + added <= WIDEST).then_some((gain - writes * gaps, places))
+    }
+}
+
+impl Record {
+    fn widen(&mut self, keys: &[NodeId], places: &[Result<usize, usize>], writes: i64) {
+        let (mut added, mut last) = (0, 0);
+        for (&key, &place) in keys.iter().zip(places) {
+            last = place.unwrap_or_else(|place| place) + added;
+            if place.is_err() {
+                self.keys.insert(last, key);
+                self.reach.insert(last, self.reach.get(last).copied().unwrap_or(0));
+                added += 1;
+            }
+        }
+        self.reach[..=last].iter_mut().for_each(|reach| *reach += writes);
+        self.writes += writes;
+    }
+}
