@@ -147,3 +147,11 @@ fn the_packer_does_not_hold_back_from_what_a_reader_takes() {
     assert_eq!(packed.len(), packer.max_size(u64::MAX).pack_bytes(&plain).unwrap().len());
     assert!(unpack(&packed).unwrap() == plain);
 }
+
+#[test]
+fn plain_data_after_a_table_with_a_splice_costs_nothing() {
+    let bytes = crate::cbor("[113([[1115([1])], 0]), [1, 2, 3]]");
+    let read: (u8, Vec<u8>) = Unpacker::new().max_size(0).from_slice(&bytes).unwrap();
+    assert_eq!(read, (0, vec![1, 2, 3]));
+    crate::common::costs::same_verdict(&bytes);
+}

@@ -123,6 +123,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn close_scopes(&mut self, keep: usize) {
         self.entries = self.scopes.get(keep).map_or(0, |scope| scope.entries_before);
         self.scopes.truncate(keep);
+        // Outside any table, an array has no splices to pay for looking for.
+        self.has_splices &= keep > 0 || self.options.has_implicit;
         #[cfg(feature = "alloc")]
         self.forget_closed_scopes();
     }
