@@ -88,6 +88,7 @@ pub fn is_join(buf: &[u8], pos: usize) -> bool {
 }
 
 /// How many keys the record function at `pos` has, and where they begin.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn record_keys(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
     if !is_record(buf, pos) {
@@ -308,6 +309,12 @@ pub fn foreign_reference(tag: u64) -> Option<Cause> {
 #[inline]
 pub fn current_argument(tag: u64) -> Option<Argument> {
     (128..=143).contains(&tag).then_some(Argument { index: tag as usize & 7, inverted: tag >= 136 })
+}
+
+/// The other way round, for an index below [`SHORT_ARGUMENTS`].
+#[inline(always)]
+pub fn short_argument_tag(index: u32, inverted: bool) -> u32 {
+    index + if inverted { 136 } else { 128 }
 }
 
 /// Whether a tag is an argument reference in draft-12, which a default reader detects.

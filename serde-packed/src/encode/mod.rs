@@ -12,6 +12,8 @@ mod notes;
 mod output;
 mod prices;
 mod serialize;
+#[cfg(feature = "alloc")]
+mod tape;
 mod write;
 
 pub use compound::Compound;
@@ -24,6 +26,7 @@ pub use {
     marks::{Affixes, Mark, Side},
     notes::Notes,
     prices::{Prices, Snippet},
+    tape::Tape,
 };
 
 use crate::error::Result;

@@ -15,7 +15,8 @@ impl Snippet {
     const TAG_6: Snippet = Snippet(1 << 56 | (TAG as u64 + dialect::REFERENCE));
 
     /// The same with a head after it.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn then(self, major: u8, arg: u32) -> Snippet {
         let (info, rest, len) = match arg {
             0..24 => (arg as u8, 0, 1),
@@ -36,14 +37,6 @@ impl Snippet {
     #[inline(always)]
     pub fn padded(self) -> [u8; 8] {
         self.0.to_le_bytes()
-    }
-
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn append_to(self, out: &mut alloc::vec::Vec<u8>) {
-        let end = out.len() + self.len();
-        out.extend_from_slice(&self.padded());
-        out.truncate(end);
     }
 }
 
@@ -66,7 +59,7 @@ impl Prices {
     }
 
     /// Whether a reference to this argument can be written, and every reader will understand it.
-    #[inline]
+    #[inline(always)]
     pub fn can_refer_to(self, index: usize, inverted: bool) -> bool {
         match self.0 {
             Dialect::Draft19 => true,
@@ -81,11 +74,23 @@ impl Prices {
     /// An argument reference up to its rump.
     #[inline(always)]
     pub fn argument_reference(self, index: u32, inverted: bool) -> Snippet {
+        if self.0 == Dialect::Draft19 {
+            return Prices::current_reference(index, inverted);
+        }
         match (self.0.argument_tag(Argument { index: index as usize, inverted }), self.0.pairs()) {
             (Some(tag), _) => Snippet::EMPTY.then(TAG, tag as u32),
             (None, Some((_, first))) if inverted => Snippet::TAG_6.then(ARRAY, 2).then(NINT, index - first as u32),
             (None, Some((first, _))) => Snippet::TAG_6.then(ARRAY, 2).then(UINT, index - first as u32),
             (None, None) => Snippet::TAG_6,
+        }
+    }
+
+    /// The same in draft-19, without the code for the others.
+    #[inline]
+    fn current_reference(index: u32, inverted: bool) -> Snippet {
+        match index.checked_sub(dialect::SHORT_ARGUMENTS as u32) {
+            None => Snippet::EMPTY.then(TAG, dialect::short_argument_tag(index, inverted)),
+            Some(n) => Snippet::TAG_6.then(ARRAY, 2).then(if inverted { NINT } else { UINT }, n),
         }
     }
 }
@@ -114,7 +119,10 @@ impl Prices {
     /// The size of a shared reference.
     #[inline]
     pub fn shared(self, index: usize) -> u8 {
-        self.shared_reference(index as u32).len() as u8
+        match index.checked_sub(self.0.simples() as usize) {
+            None => 1,
+            Some(n) => 1 + crate::wire::head_size(n / 2) as u8,
+        }
     }
 
     /// The size of an argument reference, less its rump.

@@ -46,38 +46,40 @@ pub enum Role {
 pub struct Key(Role, u32);
 
 #[inline(always)]
-fn mix(hash: u64, word: u64) -> u64 {
-    (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+fn mix(word: u64) -> u64 {
+    word.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 impl Key {
     /// The key for an item with this head. Only a string has `content`.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn new(role: Role, head: Head, content: &[u8]) -> Key {
-        let mut hash = head.arg.wrapping_add(u64::from(head.byte) << 32 | (role as u64) << 40).wrapping_mul(0x1_0001);
-        let mut rest = content;
-        while let Some((word, after @ [_, ..])) = rest.split_first_chunk() {
-            hash = mix(hash, u64::from_le_bytes(*word));
-            rest = after;
-        }
-        // The last word may overlap the one before it.
-        let last = match (content.last_chunk(), content.first_chunk().zip(content.last_chunk()), content) {
-            (Some(word), ..) => u64::from_le_bytes(*word),
-            (_, Some((low, high)), _) => {
-                u64::from(u32::from_le_bytes(*low)) | u64::from(u32::from_le_bytes(*high)) << 32
+        let mut hash = head.arg ^ (role as u64) << 56;
+        // Words may overlap.
+        let word =
+            |at: usize| content.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u64::from_le_bytes(word));
+        let len = content.len();
+        if len >= 8 {
+            let mut at = 0;
+            while at + 16 < len {
+                hash = (mix(hash ^ word(at)) ^ word(at + 8)).rotate_left(29);
+                at += 16;
             }
-            (_, _, [first, .., last]) => u32::from_le_bytes([*first, content[1], *last, 0]).into(),
-            (_, _, [only]) => (*only).into(),
-            _ => 0,
-        };
-        Key(role, (mix(hash, last) >> 32) as u32)
+            hash = mix(hash ^ word(len.saturating_sub(16))).rotate_left(29) ^ word(len - 8);
+        } else if let (Some(low), Some(high)) = (content.first_chunk(), content.last_chunk()) {
+            hash ^= u64::from(u32::from_le_bytes(*low)) << 32 | u64::from(u32::from_le_bytes(*high));
+        } else {
+            hash ^= content.iter().fold(0, |word, &byte| (word | u64::from(byte)) << 8);
+        }
+        Key(role, (mix(hash) >> 32) as u32)
     }
 
     /// The key for the affixes or phrases that `text` may have. `None` if it is shorter than a stem.
     #[inline]
     pub fn of_stem(role: Role, text: &[u8]) -> Option<Key> {
         let [a, b, c]: [u8; STEM] = *if role == Role::Suffix { text.last_chunk() } else { text.first_chunk() }?;
-        Some(Key(role, (mix(0, u32::from_le_bytes([a, b, c, role as u8]).into()) >> 32) as u32))
+        Some(Key(role, (mix(u32::from_le_bytes([a, b, c, role as u8]).into()) >> 32) as u32))
     }
 
     /// The key for a whole item of plain CBOR.
@@ -136,7 +138,8 @@ impl<'d> Index<'d> {
         parse().unwrap_or_default()
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn find(&self, key: Key) -> Candidates<'d> {
         let bucket = || {
             let [a, b, c, d, e, f, g, h] = *self.starts.get(key.bucket(self.buckets) * WORD..)?.first_chunk()?;
@@ -163,7 +166,8 @@ impl Candidates<'_> {
 impl Iterator for Candidates<'_> {
     type Item = Candidate;
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn next(&mut self) -> Option<Candidate> {
         loop {
             let word;

@@ -4,7 +4,7 @@
 //! being built they have none, so plain writing pays nothing for the other way. That way is compiled
 //! once, and so is each of the user's types.
 
-use super::graph::{Context, Interner, Refusal, Settings, Variants};
+use super::graph::{Context, Interner, Refusal, Settings, Taken, Variants};
 use crate::dialect::Dialect;
 use crate::encode::{Affixes, Mark, Notes, Output};
 use crate::error::Result;
@@ -64,8 +64,8 @@ impl Buffer {
         Buffer { mode: Mode::Interning(interner), marks_before: usize::MAX, is_marked: true, ..Buffer::default() }
     }
 
-    /// One that keeps the item as bytes, to be sorted.
-    pub fn sorting(heeds_marks: bool) -> Buffer {
+    /// One that keeps the item as bytes, with notes for its marks if it heeds them.
+    pub fn noting(heeds_marks: bool) -> Buffer {
         Buffer { is_to_be_sorted: true, marks_before: if heeds_marks { usize::MAX } else { 0 }, ..Buffer::default() }
     }
 
@@ -180,14 +180,55 @@ impl Buffer {
         self.bytes.capacity() - self.bytes.len() >= len
     }
 
+    /// Appends a head if there is room for it. Each test is the one that the vector would make.
+    #[inline(always)]
+    fn try_head(&mut self, major: u8, arg: u64) -> bool {
+        if arg < 24 {
+            let has_room = self.bytes.len() != self.bytes.capacity();
+            if has_room {
+                self.bytes.push(major | arg as u8);
+            }
+            return has_room;
+        }
+        let has_room = self.has_room(HEAD);
+        if has_room {
+            wire::put_head(&mut self.bytes, major, arg);
+        }
+        has_room
+    }
+
     /// Whether the interner is there, and takes an event.
     #[inline(always)]
-    fn interns(&mut self, event: impl FnOnce(&mut Interner) -> core::result::Result<(), Refusal>) -> bool {
+    fn interns(&mut self, event: impl FnOnce(&mut Interner) -> Taken) -> bool {
         match &mut self.mode {
             Mode::Interning(interner) => event(interner).is_ok(),
             _ => false,
         }
     }
+}
+
+/// Defines the function for an event that has a `try_` form. It comes first, so that it need save
+/// no registers, and the general form is a function of its own.
+macro_rules! two_tiers {
+    ($quick:ident $general:ident($($name:ident: $type:ty),*), $try:ident, $event:expr, $as_bytes:expr) => {
+        #[inline(never)]
+        fn $quick(&mut self, $($name: $type),*) {
+            if let Mode::Interning(interner) = &mut self.mode {
+                if interner.$try($($name),*) {
+                    return;
+                }
+            }
+            self.$general($($name),*);
+        }
+
+        #[inline(never)]
+        fn $general(&mut self, $($name: $type),*) {
+            if !self.interns($event) {
+                let (major, arg, content): (u8, u64, &[u8]) = $as_bytes;
+                self.head_as_bytes(major, arg, content);
+            }
+        }
+    };
 }
 
 /// The events for which the bytes have no room.
@@ -196,16 +237,18 @@ impl Buffer {
     fn other_constant(&mut self, byte: u8) {
         match &mut self.mode {
             Mode::Interning(interner) => interner.tiny(byte),
-            _ => self.as_bytes(&[byte], &[]),
+            _ => self.head_as_bytes(SIMPLE, (byte - SIMPLE).into(), &[]),
         }
     }
 
-    #[inline(never)]
-    fn other_integer(&mut self, major: u8, arg: u64) {
-        if !self.interns(|interner| interner.integer(major, arg)) {
-            self.head_as_bytes(major, arg, &[]);
-        }
-    }
+    two_tiers!(other_integer any_integer(major: u8, arg: u64), try_integer, |to| to.integer(major, arg), (major, arg, &[]));
+    two_tiers!(other_open any_open(major: u8, len: usize), try_open, |to| to.open(major, Some(len)), (major, len as u64, &[]));
+    two_tiers!(
+        other_field any_field(name: &'static str),
+        try_field,
+        |to| to.field(name),
+        (TEXT, name.len() as u64, name.as_bytes())
+    );
 
     #[inline(never)]
     fn other_float(&mut self, byte: u8, arg: u64) {
@@ -233,20 +276,6 @@ impl Buffer {
         }
     }
 
-    #[inline(never)]
-    fn other_field(&mut self, name: &'static str) {
-        if !self.interns(|interner| interner.field(name)) {
-            self.head_as_bytes(TEXT, name.len() as u64, name.as_bytes());
-        }
-    }
-
-    #[inline(never)]
-    fn other_open(&mut self, major: u8, len: usize) {
-        if !self.interns(|interner| interner.open(major, Some(len))) {
-            self.head_as_bytes(major, len as u64, &[]);
-        }
-    }
-
     /// The beginning or the end of an indefinite length.
     #[inline(never)]
     fn other_indefinite(&mut self, byte: u8) {
@@ -258,9 +287,7 @@ impl Buffer {
 
     #[inline(never)]
     fn unreserved(&mut self, major: u8, arg: u64) {
-        if self.has_room(HEAD) {
-            wire::put_head(&mut self.bytes, major, arg);
-        } else if !self.interns(|interner| interner.unreserved(Head::new(major, arg))) {
+        if !self.try_head(major, arg) && !self.interns(|interner| interner.unreserved(Head::new(major, arg))) {
             self.head_as_bytes(major, arg, &[]);
         }
     }
@@ -306,9 +333,7 @@ impl Output for Buffer {
 
     #[inline(always)]
     fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
-        if self.has_room(HEAD) {
-            wire::put_head(&mut self.bytes, major, arg);
-        } else {
+        if !self.try_head(major, arg) {
             self.other_integer(major, arg);
         }
         Ok(())
@@ -317,9 +342,7 @@ impl Output for Buffer {
     #[inline(always)]
     fn float(&mut self, head: Head) -> Result<()> {
         if self.has_room(HEAD) {
-            let end = self.bytes.len() + head.len();
-            self.bytes.extend_from_slice(&head.bytes());
-            self.bytes.truncate(end);
+            self.bytes.extend_from_slice(&head.bytes()[..head.len()]);
         } else {
             self.other_float(head.byte, head.arg);
         }
@@ -333,8 +356,8 @@ impl Output for Buffer {
 
     #[inline(always)]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
-        if self.has_room(HEAD + bytes.len()) {
-            wire::put_string(&mut self.bytes, major, bytes);
+        if self.try_head(major, bytes.len() as u64) {
+            self.bytes.extend_from_slice(bytes);
         } else {
             self.other_string(major, bytes);
         }
@@ -361,7 +384,7 @@ impl Output for Buffer {
     #[inline(always)]
     fn open(&mut self, major: u8, len: Option<usize>) -> Result<()> {
         match len {
-            Some(len) if self.has_room(HEAD) => wire::put_head(&mut self.bytes, major, len as u64),
+            Some(len) if self.try_head(major, len as u64) => {}
             Some(len) => self.other_open(major, len),
             None if self.has_room(1) => self.bytes.push(major + wire::INDEFINITE),
             None => self.other_indefinite(major + wire::INDEFINITE),
@@ -381,8 +404,8 @@ impl Output for Buffer {
 
     #[inline(always)]
     fn field(&mut self, (): &mut (), key: &'static str, _: usize) -> Result<()> {
-        if self.has_room(HEAD + key.len()) {
-            wire::put_string(&mut self.bytes, TEXT, key.as_bytes());
+        if self.try_head(TEXT, key.len() as u64) {
+            self.bytes.extend_from_slice(key.as_bytes());
         } else {
             self.other_field(key);
         }

@@ -8,7 +8,7 @@ use super::pipeline::Job;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{Growing, Limits, Lookup};
-use crate::encode::{Encoder, Notes, Output, Prices, Style};
+use crate::encode::{Encoder, Notes, Output, Prices, Style, Tape};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Image;
 use alloc::{boxed::Box, vec::Vec};
@@ -161,10 +161,12 @@ impl<'d> Packer<'d> {
 
     /// Packs a value. Its `Serialize` impl is called once.
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
-        if let Some(image) = self.image_for_lookup().filter(|_| !self.is_deterministic) {
-            let mut encoder = Encoder::new(self.lookup(&image)?, self.style);
+        if let Some(image) =
+            self.image_for_lookup().filter(|_| !self.is_deterministic && self.dialect == Dialect::Draft19)
+        {
+            let mut encoder = Encoder::new(self.lookup::<false>(&image, Prices(Dialect::Draft19)), self.style);
             encoder.value(value)?;
-            return Ok(mem::take(&mut encoder.output.finish()?.bytes));
+            return Ok(encoder.output.finish()?.bytes.into_vec());
         }
         let mut encoder = Encoder::new(self.buffer()?, self.style);
         encoder.value(value)?;
@@ -201,14 +203,18 @@ impl Packer<'_> {
         self.dictionary.as_ref().filter(|_| is_usable).map(Dictionary::image)
     }
 
-    #[inline]
-    fn lookup<'i>(&self, image: &'i Image<'i>) -> Result<Lookup<'i, Growing>> {
+    #[inline(always)]
+    fn lookup<'i, const HAS_DIALECT: bool>(
+        &self,
+        image: &'i Image<'i>,
+        prices: Prices,
+    ) -> Lookup<'i, Growing<HAS_DIALECT>> {
         let Audience { max_size, max_chain, scratch } = self.audience;
         let limits = Limits {
             max_size: max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
             longest_cut: if max_chain < 4 { 0 } else { scratch.unwrap_or(usize::MAX) },
         };
-        Ok(Lookup::new(Growing { prices: self.prices()?, bytes: Vec::with_capacity(128) }, image, limits))
+        Lookup::new(Growing { prices, bytes: Tape::small() }, image, limits)
     }
 }
 
@@ -246,8 +252,8 @@ impl Packer<'_> {
     fn buffer(&self) -> Result<Buffer> {
         self.prices()?;
         Ok(match self.effort {
-            effort if self.is_deterministic => Buffer::sorting(matches!(effort, Effort::Marks | Effort::Lookup)),
-            Effort::Lookup => Buffer::plain(Vec::with_capacity(128), 0),
+            Effort::Lookup => Buffer::noting(true),
+            effort if self.is_deterministic => Buffer::noting(effort == Effort::Marks),
             _ => Buffer::interning(self.interner()),
         })
     }
@@ -266,9 +272,9 @@ impl Packer<'_> {
     /// Packs an item that is well-formed, and may have notes.
     fn pack_checked(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         if let Some(image) = self.image_for_lookup() {
-            let mut writer = self.lookup(&image)?;
+            let mut writer = self.lookup::<true>(&image, Prices(self.dialect));
             writer.replay(bytes, notes)?;
-            return Ok(mem::take(&mut writer.finish()?.bytes));
+            return Ok(writer.finish()?.bytes.into_vec());
         }
         if self.effort != Effort::Lookup {
             let mut interner = self.interner();

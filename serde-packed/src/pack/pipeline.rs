@@ -7,6 +7,7 @@ use super::Effort;
 use crate::dialect::Setup;
 use crate::dictionary::Dictionary;
 use crate::encode::Prices;
+use crate::tables::MAX_CHAIN;
 use crate::wire::{self, ARRAY, TAG, UINT};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -78,6 +79,10 @@ impl Job<'_> {
 
     fn attempt(&self, graph: &mut Graph, plan: Plan, shortest: &mut Shortest) {
         let selection = &mut Selection::new(self.prices, self.audience);
+        // Marked strings are cut without knowing their uses, where that saves a count.
+        let is_cut_first = self.effort == Effort::Marks && self.dictionary.is_none() && !self.prices.is_flat();
+        let mut links = if is_cut_first { rewrites::marked(graph, selection) } else { 0 };
+        graph.sort();
         selection.begin(graph);
         if let Some(dictionary) = self.dictionary {
             let mut matcher = Matcher::new(dictionary.image(), self.prices);
@@ -98,7 +103,11 @@ impl Job<'_> {
             rewrites::best(graph, selection, plan);
             settle(graph, selection);
         } else {
-            self.rewrite_quickly(graph, selection);
+            if !is_cut_first {
+                links = rewrites::marked(graph, selection);
+                selection.update(graph);
+            }
+            self.finish_quickly(graph, selection, links);
         }
         // With no table, it has been written already or is plain.
         if !selection.shared.is_empty() || !selection.arguments.is_empty() || self.effort == Effort::Best {
@@ -106,27 +115,23 @@ impl Job<'_> {
         }
     }
 
-    fn rewrite_quickly(&self, graph: &mut Graph, selection: &mut Selection) {
-        let has_chains = rewrites::marked(graph, selection);
+    /// `links` bounds the chain of references in a string that marks have cut.
+    fn finish_quickly(&self, graph: &mut Graph, selection: &mut Selection, links: u32) {
         if self.prices.has_functions() {
-            records::rewrite(graph, selection, records::Reach::Same);
+            records::rewrite_same(graph, selection);
         }
-        if graph.sort() {
-            selection.round(graph);
-        } else {
-            selection.measure(graph);
-        }
+        selection.measure_shared(graph);
         selection.drop_losses(graph);
-        if has_chains && prune::limit_strings(graph, self.audience) {
+        let may_be_refused = links > self.audience.max_chain.min(MAX_CHAIN) || !self.audience.has_alloc();
+        if links > 0 && (may_be_refused || self.dictionary.is_some()) && prune::limit_strings(graph, self.audience) {
             selection.update(graph);
         }
     }
 
     fn write(&self, graph: &Graph, selection: &Selection, mut layout: Layout, shortest: &mut Shortest) {
-        let most = selection.total(graph).min(graph[graph.root].len.into()) as usize + 32;
         let shift = layout.shift;
         for counts in self.source().map_or_else(|| vec![Counts::default()], |_| ways_to_count(graph)) {
-            let mut out = Vec::with_capacity(most);
+            let mut out = Vec::new();
             if let Some(source) = self.source().filter(|_| !counts.numbers.is_empty()) {
                 wire::put_head(&mut out, TAG, Setup::ByReference as u64);
                 wire::put_head(&mut out, ARRAY, counts.numbers.len() as u64 + 2);
@@ -146,7 +151,7 @@ impl Job<'_> {
         let start = out.len();
         let mut emitter = Emitter::new(graph, layout, selection, out);
         emitter.item(None);
-        let mut out = emitter.out;
+        let mut out = emitter.finish();
         let budget = self.audience.budget(out.len());
         let loads = (!is_surely_within(graph, budget)).then(|| loads(graph));
         let is_bounded =
@@ -161,7 +166,7 @@ impl Job<'_> {
         out.truncate(start);
         let mut emitter = Emitter::new(graph, layout, selection, out);
         emitter.item(Some(&loads));
-        Some(emitter.out).filter(|out| is_readable(out))
+        Some(emitter.finish()).filter(|out| is_readable(out))
     }
 }
 

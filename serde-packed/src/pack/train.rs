@@ -182,6 +182,7 @@ impl Training {
             return rewrites::best(graph, selection, Plan::FULL);
         }
         rewrites::marked(graph, selection);
+        selection.update(graph);
         records::rewrite(graph, selection, self.reach);
         selection.update(graph);
     }
@@ -212,7 +213,7 @@ impl Training {
             out.extend_from_slice(&old[head.len()..old.len() - usize::from(head.is_indefinite())]);
             let mut emitter = Emitter::new(graph, &layout, selection, out);
             emitter.entries(new, table == Table::Shared);
-            emitter.out
+            emitter.finish()
         })
     }
 }

@@ -13,13 +13,31 @@ use core::fmt::Display;
 /// Formatted text of up to this length is looked up. It is collected on the stack.
 const FORMATTED: usize = 96;
 
+/// The head that some bytes of our own begin with, and what follows it.
+#[cfg_attr(feature = "alloc", inline(always))]
+#[cfg_attr(not(feature = "alloc"), inline(never))]
+pub(super) fn parts(bytes: &[u8]) -> Option<(Head, &[u8])> {
+    let (&byte, rest) = bytes.split_first()?;
+    let (argument, rest) = rest.split_at_checked(Head::size_of(byte) - 1)?;
+    let mut arg = if byte & 31 < 24 { u64::from(byte & 31) } else { 0 };
+    for &next in argument {
+        arg = arg << 8 | u64::from(next);
+    }
+    Some((Head { arg, byte, size: 1 + argument.len() as u8 }, rest))
+}
+
 /// What follows the item that `entries` begins with, if that has this head and this content.
 #[cfg_attr(feature = "alloc", inline(always))]
 pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option<&'d [u8]> {
     if *entries.first()? != head.byte {
         return None;
     }
-    if head.size > 1 && Head::try_read(entries, 0)?.arg != head.arg {
+    let is_same_argument = match head.size {
+        1 if wire::FAST => true,
+        2 if wire::FAST => *entries.get(1)? == head.arg as u8,
+        _ => parts(entries)?.0.arg == head.arg,
+    };
+    if !is_same_argument {
         return None;
     }
     let (found, rest) = entries.get(head.len()..)?.split_at_checked(content.len())?;
@@ -57,18 +75,34 @@ impl<S: Store> Lookup<'_, S> {
     }
 
     #[inline(never)]
+    pub(super) fn any_leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
+        self.leaf(head, content)
+    }
+
+    // Where there is room for the code, the commonest sizes of a head each have their own.
+
+    #[inline(never)]
     pub(super) fn long_integer(&mut self, major: u8, arg: u64) -> Result<()> {
-        self.leaf(Head::new(major, arg), &[])
+        match arg {
+            24..=0xff if wire::FAST => self.leaf(Head { arg, byte: major | 24, size: 2 }, &[]),
+            0x100..=0xffff if wire::FAST => self.leaf(Head { arg, byte: major | 25, size: 3 }, &[]),
+            0x1_0000..=0xffff_ffff if wire::FAST => self.leaf(Head { arg, byte: major | 26, size: 5 }, &[]),
+            _ => self.any_leaf(Head::new(major, arg), &[]),
+        }
     }
 
     #[inline(never)]
     pub(super) fn whole_string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
-        self.leaf(Head::new(major, bytes.len() as u64), bytes)
+        match bytes.len() as u64 {
+            arg @ ..24 if wire::FAST => self.leaf(Head { arg, byte: major | arg as u8, size: 1 }, bytes),
+            arg @ 24..=0xff if wire::FAST => self.leaf(Head { arg, byte: major | 24, size: 2 }, bytes),
+            arg => self.any_leaf(Head::new(major, arg), bytes),
+        }
     }
 
     /// Writes text that a mark lets it cut.
     #[inline(never)]
-    pub(super) fn marked_text(&mut self, mut text: &[u8]) -> Result<()> {
+    pub(super) fn cut_text(&mut self, mut text: &[u8]) -> Result<()> {
         let is_short_enough = text.len() <= self.limits.longest_cut;
         for side in Side::BOTH {
             if !is_short_enough || !self.affixes.0[side as usize] {

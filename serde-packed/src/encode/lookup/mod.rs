@@ -41,8 +41,12 @@ pub struct Lookup<'d, S> {
     index: Index<'d>,
     limits: Limits,
     affixes: Affixes,
-    /// What the references so far cost the reader, at most.
-    spent: usize,
+    /// Writes text under an affix mark. Only such a mark names the code that cuts it, so firmware
+    /// without one does not have that.
+    marked_text: fn(&mut Self, &[u8]) -> Result<()>,
+    /// What further references may cost the reader, going by the first `paid_for` bytes.
+    budget: usize,
+    paid_for: usize,
     /// One more than the highest index that has been referred to.
     used: u32,
 }
@@ -58,16 +62,27 @@ struct Found {
 impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     pub fn new(out: S, image: &'d Image<'d>, limits: Limits) -> Self {
-        Lookup { out, image, index: Index::new(image.index), limits, affixes: Affixes::NONE, spent: 0, used: 0 }
+        let (index, budget) = (Index::new(image.index), limits.max_size.unwrap_or(cost::allowance(0)));
+        Lookup {
+            out,
+            image,
+            index,
+            limits,
+            affixes: Affixes::NONE,
+            marked_text: |this, text| this.whole_string(TEXT, text),
+            budget,
+            paid_for: 0,
+            used: 0,
+        }
     }
 
     /// Puts tag 213 around the item, if it needs that.
-    #[inline]
-    pub fn finish(&mut self) -> Result<&mut S> {
+    #[inline(always)]
+    pub fn finish(mut self) -> Result<S> {
         if self.used > 0 && !self.image.source.is_empty() {
             self.name_the_source()?;
         }
-        Ok(&mut self.out)
+        Ok(self.out)
     }
 
     #[inline(never)]
@@ -81,7 +96,8 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 
     /// The bytes from an entry on, and what it costs.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn entry(&self, table: Table, index: u32) -> Option<(&'d [u8], usize)> {
         let (pos, cost) = self.image.slot(table, index as usize)?;
         Some((self.image.entries.get(pos..)?, cost))
@@ -93,22 +109,32 @@ impl<'d, S: Store> Lookup<'d, S> {
         let prices = self.out.prices();
         // Where there are splices, a reader with no allocator takes no tag 6 around an array.
         let is_safe = !self.image.has_splices || u64::from(index) < dialect::SHORT_ARGUMENTS;
-        (is_safe && prices.can_refer_to(index as usize, inverted)).then(|| prices.argument_reference(index, inverted))
+        if !is_safe || !prices.can_refer_to(index as usize, inverted) {
+            return None;
+        }
+        Some(prices.argument_reference(index, inverted))
     }
 
     /// Notes a reference, if the reader's size limit has room for it.
     #[cfg_attr(feature = "alloc", inline(always))]
     fn afford(&mut self, found: &Found) -> bool {
-        let spent = self.spent.saturating_add(found.cost);
-        let is_within = match self.limits.max_size {
-            Some(size) => spent <= size,
-            None => spent <= cost::allowance(0) || spent <= cost::allowance(self.out.len()),
-        };
-        if is_within {
-            self.spent = spent;
-            self.used = self.used.max(found.index + 1);
+        if found.cost > self.budget && !self.has_earned(found.cost) {
+            return false;
         }
-        is_within
+        self.budget -= found.cost;
+        self.used = self.used.max(found.index + 1);
+        true
+    }
+
+    /// Adds to the budget what the bytes since the last time allow. Tells whether it then has `cost`.
+    #[cold]
+    fn has_earned(&mut self, cost: usize) -> bool {
+        if self.limits.max_size.is_none() {
+            let len = self.out.len().max(self.paid_for);
+            self.budget = self.budget.saturating_add(cost::allowance(len) - cost::allowance(self.paid_for));
+            self.paid_for = len;
+        }
+        cost <= self.budget
     }
 
     /// Writes a tag or a simple value, unless a reader would take it for packing.
@@ -142,9 +168,9 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.long_integer(major, arg)
     }
 
-    #[inline(never)]
+    #[inline]
     fn float(&mut self, head: Head) -> Result<()> {
-        self.leaf(head, &[])
+        self.any_leaf(head, &[])
     }
 
     fn simple(&mut self, value: u8) -> Result<()> {
@@ -154,7 +180,7 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
     #[inline(always)]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
         if major == TEXT && self.affixes != Affixes::NONE {
-            return self.marked_text(bytes);
+            return (self.marked_text)(self, bytes);
         }
         self.whole_string(major, bytes)
     }
@@ -191,7 +217,10 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
     fn mark(&mut self, mark: Mark) -> Affixes {
         let outer = self.affixes;
         match mark {
-            Mark::Affix(side, _) => self.affixes.0[side as usize] = true,
+            Mark::Affix(side, _) => {
+                self.affixes.0[side as usize] = true;
+                self.marked_text = Self::cut_text;
+            }
             Mark::Whole => self.affixes = Affixes::NONE,
             Mark::Keys | Mark::Share => {}
         }

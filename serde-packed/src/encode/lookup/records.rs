@@ -7,7 +7,7 @@
 //! What it has written is never longer than what that ends up as, so an item fits a buffer of
 //! exactly its own length. For that, a record is only taken while the map could not be shorter.
 
-use super::leaves::after;
+use super::leaves::{after, parts};
 use super::{Found, Lookup, Store};
 use crate::dialect;
 use crate::encode::prices::Snippet;
@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::image::index::{Candidate, Key, Role};
 use crate::image::Table;
 use crate::tables::cost;
-use crate::wire::{self, Head, ARRAY, MAP, TEXT, UNDEFINED};
+use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
 
 /// An open struct.
 #[derive(Default)]
@@ -67,15 +67,31 @@ struct Fit<'d> {
     later: &'d [u8],
 }
 
+/// The end of the item at `pos`. These are our own bytes, so it checks only that they are there, in
+/// a fifth of the flash that `wire::skip` takes.
 #[inline(never)]
-fn end_of(bytes: &[u8], pos: usize) -> Option<usize> {
-    wire::skip(bytes, pos, usize::MAX).ok()
-}
-
-/// The head and the content of a key that has been written as part of a record.
-fn parts(key: &[u8]) -> (Head, &[u8]) {
-    let head = Head::try_read(key, 0).unwrap_or_default();
-    (head, key.get(head.len()..).unwrap_or_default())
+fn end_of(bytes: &[u8], mut pos: usize) -> Option<usize> {
+    let mut owed = 1usize;
+    while owed > 0 {
+        let (head, _) = parts(bytes.get(pos..)?)?;
+        let count = head.arg as usize;
+        pos += head.len();
+        owed -= 1;
+        match head.major() {
+            _ if head.is_indefinite() => {
+                while *bytes.get(pos)? != wire::BREAK {
+                    pos = end_of(bytes, pos)?;
+                }
+                pos += 1;
+            }
+            _ if head.is_string() => pos = pos.checked_add(count)?,
+            ARRAY => owed = owed.checked_add(count)?,
+            MAP => owed = owed.checked_add(count)?.checked_add(count)?,
+            TAG => owed += 1,
+            _ => {}
+        }
+    }
+    Some(pos)
 }
 
 impl<'d, S: Store> Lookup<'d, S> {
@@ -90,7 +106,51 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// Takes the key of a field, which has `done` others before it.
     #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn text_key(&mut self, fields: &mut Fields<'d>, key: &[u8], done: usize) -> Result<()> {
-        self.key(fields, Head::new(TEXT, key.len() as u64), key, done)
+        let head = Head::new(TEXT, key.len() as u64);
+        if !wire::FAST {
+            return self.key(fields, head, key, done);
+        }
+        // A field's name is a constant, and so then is its hash.
+        if done == 0 && key.len() < 24 && self.begin_exact_record(fields, Key::new(Role::Record, head, key), key)? {
+            return Ok(());
+        }
+        self.key(fields, head, key, done)
+    }
+
+    /// The commonest case of `unexpected_key`: a short record that begins with this key, and has as
+    /// many as the struct. False if there is none.
+    #[inline(never)]
+    fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: Key, key: &[u8]) -> Result<bool> {
+        let count = fields.len;
+        if !(2..24).contains(&count) {
+            return Ok(false);
+        }
+        let start = [TAG + 24, dialect::RECORD as u8, ARRAY + count as u8, TEXT + key.len() as u8];
+        for Candidate { index, place } in self.index.find(hash) {
+            let Some((entry, weight)) = self.entry(Table::Arguments, index) else { break };
+            let Some((known, later)) = entry.strip_prefix(&start).and_then(|rest| rest.split_at_checked(key.len()))
+            else {
+                continue;
+            };
+            if place > 0 || !wire::same(known, key) {
+                continue;
+            }
+            let Some(reference) = self.argument_reference(index, false).filter(|reference| reference.len() <= count)
+            else {
+                break;
+            };
+            if !self.afford(&Found { index, reference, cost: weight.saturating_add(RECORD) }) {
+                break;
+            }
+            self.out.put_snippet(reference)?;
+            self.out.put(&[ARRAY + count as u8])?;
+            fields.record = Some(Record { keys: &entry[3..], count, header: reference.len() + 1, absent: 0 });
+            fields.expected = later;
+            fields.unplaced = count - 1;
+            fields.value = self.out.len();
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]
@@ -129,11 +189,6 @@ impl<'d, S: Store> Lookup<'d, S> {
         self.any_leaf(head, content)
     }
 
-    #[inline(never)]
-    fn any_leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
-        self.leaf(head, content)
-    }
-
     /// The record that is likely to be shortest, of those that have the keys so far and then this one.
     #[inline(always)]
     fn best_fit(
@@ -169,9 +224,10 @@ impl<'d, S: Store> Lookup<'d, S> {
     fn fit(&self, candidate: Candidate, so_far: &[u8], placed: usize, key: (Head, &[u8])) -> Option<Fit<'d>> {
         let Candidate { index, place } = candidate;
         let (entry, weight) = self.entry(Table::Arguments, index)?;
-        let (count, first) = dialect::record_keys(entry, 0)?;
-        let keys = entry.get(first..)?;
-        if place < placed || place >= count || (place > placed && place > u64::BITS as usize) {
+        let (array, keys) = parts(entry.strip_prefix(&[TAG + 24, dialect::RECORD as u8])?)?;
+        let count = array.arg as usize;
+        let is_shortest = array.major() == ARRAY && (count < 24) == (array.size == 1);
+        if !is_shortest || place < placed || place >= count || (place > placed && place > u64::BITS as usize) {
             return None;
         }
         if placed > 0 && !keys.starts_with(so_far) {
@@ -227,10 +283,13 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// What the keys so far and this one would take in a map, beyond a byte each.
     #[inline(never)]
     fn longer_keys(&self, record: &Record<'d>, placed: usize, key: (Head, &[u8])) -> usize {
-        let size = |(head, content): (Head, &[u8])| {
-            self.shared(head, content).map_or(head.len() + content.len(), |found| found.reference.len())
-        };
-        record.keys(placed).flatten().map(parts).chain([key]).map(|key| size(key).saturating_sub(1)).sum()
+        let mut known = record.keys(placed);
+        let (mut next, mut total) = (Some(key), 0);
+        while let Some((head, content)) = next {
+            total += self.shared(head, content).map_or(head.len() + content.len(), |found| found.reference.len()) - 1;
+            next = known.find_map(|key| key).and_then(parts);
+        }
+        total
     }
 
     /// Makes a map of what has been written as a record. All is taken out before any is put in.
@@ -252,7 +311,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         let end = self.out.len();
         self.out.put_head(Head::new(MAP, fields.len as u64))?;
         pos = self.insert_from(end, fields.start);
-        for (head, content) in record.keys(placed).flatten().map(parts) {
+        for (head, content) in record.keys(placed).flatten().filter_map(parts) {
             let end = self.out.len();
             self.any_leaf(head, content)?;
             pos = self.insert_from(end, pos);

@@ -16,8 +16,11 @@ pub trait Store {
 
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 
-    /// The dialect. It is the store's, so that firmware has the code for only one.
-    fn prices(&self) -> Prices;
+    /// The dialect. It is the store's, so that the usual one is a constant.
+    #[inline(always)]
+    fn prices(&self) -> Prices {
+        Prices(Dialect::Draft19)
+    }
 
     #[cfg_attr(feature = "alloc", inline(always))]
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
@@ -61,7 +64,7 @@ pub trait Store {
     }
 }
 
-/// A caller's buffer, for draft-19.
+/// A caller's buffer.
 pub struct Fixed<'a> {
     pub buffer: &'a mut [u8],
     pub len: usize,
@@ -96,24 +99,20 @@ impl Store for Fixed<'_> {
         self.len = end;
         Ok(())
     }
-
-    #[inline(always)]
-    fn prices(&self) -> Prices {
-        Prices(Dialect::Draft19)
-    }
 }
 
+/// A vector, for draft-19 unless it has a dialect.
 #[cfg(feature = "alloc")]
-pub struct Growing {
-    pub bytes: alloc::vec::Vec<u8>,
+pub struct Growing<const HAS_DIALECT: bool> {
+    pub bytes: crate::encode::Tape,
     pub prices: Prices,
 }
 
 #[cfg(feature = "alloc")]
-impl Store for Growing {
+impl<const HAS_DIALECT: bool> Store for Growing<HAS_DIALECT> {
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
-        &mut self.bytes
+        self.bytes.written()
     }
 
     #[inline(always)]
@@ -128,18 +127,21 @@ impl Store for Growing {
 
     #[inline(always)]
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes.extend_from_slice(bytes);
+        self.bytes.put(bytes);
         Ok(())
     }
 
     #[inline(always)]
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
-        snippet.append_to(&mut self.bytes);
+        self.bytes.put_snippet(snippet);
         Ok(())
     }
 
     #[inline(always)]
     fn prices(&self) -> Prices {
-        self.prices
+        if HAS_DIALECT {
+            return self.prices;
+        }
+        Prices(Dialect::Draft19)
     }
 }

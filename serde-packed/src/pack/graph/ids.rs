@@ -24,7 +24,7 @@ macro_rules! ids {
         impl $crate::pack::graph::Id for $name {
             #[inline(always)]
             fn from_index(index: usize) -> Self {
-                $name(core::num::NonZeroU32::MIN.saturating_add(index as u32))
+                $name(core::num::NonZeroU32::MIN.saturating_add(index as u32 & u32::MAX >> 1))
             }
 
             #[inline(always)]

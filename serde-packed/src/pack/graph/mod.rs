@@ -1,6 +1,6 @@
 //! The item as a graph in which equal parts are one node.
 //!
-//! `intern` builds it from the encoder's events, and `parse` makes the same events of plain bytes.
+//! `intern` builds it from the encoder's events, or from plain bytes.
 //! Rewrites then add nodes and say how others are written, and `order` keeps track of which must be
 //! looked at before which.
 
@@ -9,16 +9,13 @@ mod intern;
 mod leaves;
 mod node;
 mod order;
-mod parse;
-mod paths;
 mod plain;
+mod table;
 
 pub(crate) use ids::ids;
 pub use ids::{Id, IdVec};
-pub use intern::{Interner, Refusal, Settings};
-pub use leaves::spread;
+pub use intern::{Context, Interner, Refusal, Settings, Taken, Variants};
 pub use node::*;
-pub use parse::{Context, Variants};
 
 use crate::encode::Side;
 use crate::wire::{self, Head, TAG};
@@ -45,14 +42,15 @@ pub struct Graph {
     undefined: Option<NodeId>,
     /// The nodes that are written as shared items of the dictionary.
     pub foreign: Vec<NodeId>,
+    /// Each node's uses are those that it has if each container is written once, as the interner counts.
+    pub is_fresh: bool,
     pub has_merges: bool,
     /// The dictionary has splices, which makes a reader collect the members of every array.
     pub has_splices: bool,
     /// How much there was before any rewrite.
     built: Built,
     // The tables are only looked up in, so their random order never shows in the output.
-    /// Leaves, and their hashes.
-    leaves: HashTable<(u32, NodeId)>,
+    leaves: table::Table,
     /// The argument for each entry.
     entries: HashTable<ArgumentId>,
     pub hasher: SeedableRandomState,
@@ -108,10 +106,11 @@ impl Graph {
             order: order::Order::default(),
             undefined: None,
             foreign: Vec::new(),
+            is_fresh: true,
             has_merges: false,
             has_splices: false,
             built: Built::default(),
-            leaves: HashTable::new(),
+            leaves: table::Table::default(),
             entries: HashTable::new(),
             hasher: random_hasher(),
         }
@@ -140,8 +139,8 @@ impl Graph {
     pub fn reset(&mut self) {
         let built = self.built;
         let is_built = |id: NodeId| id.index() < built.nodes;
-        if self.nodes.len() > built.nodes && !self.leaves.is_empty() {
-            self.leaves.retain(|&mut (_, id)| is_built(id));
+        if self.nodes.len() > built.nodes {
+            self.leaves.retain(is_built);
         }
         self.undefined = self.undefined.filter(|&id| is_built(id));
         self.bytes.truncate(built.bytes);
@@ -152,6 +151,7 @@ impl Graph {
         self.arguments.clear();
         self.entries.clear();
         self.foreign.clear();
+        self.is_fresh = built.nodes == 0;
         self.has_merges = false;
         self.has_splices = false;
         for node in self.nodes.iter_mut() {
@@ -221,9 +221,9 @@ impl Graph {
         self.modes.iter().map(move |mode| mode[side as usize])
     }
 
-    /// Whether some string has marks for both its sides.
-    pub fn has_both_affixes(&self) -> bool {
-        self.modes.iter().any(|mode| !mode.contains(&Affix::Keep))
+    /// Whether the item has `undefined` anywhere.
+    pub fn has_any_undefined(&self) -> bool {
+        self.undefined.is_some()
     }
 
     #[inline]
@@ -326,14 +326,15 @@ impl Graph {
     pub fn make_function(&mut self, tag: u64, items: &[NodeId]) -> NodeId {
         let elements = self.add_kids(items);
         let array = self.nodes.push(Node::new(Item::Array { elements, is_indefinite: false }, 0, false));
-        let item = self.tag_item(tag, array);
+        let content = self.add_kids(&[array]).first;
+        let item = self.tag_item(tag, content);
         self.nodes.push(Node::new(item, 0, false))
     }
 
-    fn tag_item(&mut self, number: u64, content: NodeId) -> Item {
+    fn tag_item(&mut self, number: u64, content: u32) -> Item {
         let head = self.bytes.len() as u32;
         wire::put_head(&mut self.bytes, TAG, number);
-        Item::Tag { content: self.add_kids(&[content]).first, head }
+        Item::Tag { content, head }
     }
 
     /// The argument whose entry is this node.

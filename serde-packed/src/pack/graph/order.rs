@@ -4,7 +4,7 @@
 //! leaves and strings. Those are the low part of the order, which comes before all containers, so the
 //! rest can stay as it is.
 
-use super::{Graph, Item, NodeId, Rewrite};
+use super::{Applied, Graph, Item, NodeId, Rewrite};
 use alloc::{vec, vec::Vec};
 
 #[derive(Clone, Default)]
@@ -23,6 +23,12 @@ impl Order {
         self.ids.extend(containers);
         self.low = 0;
         self.changed.clear();
+    }
+
+    /// Puts in front what has been made of terminal nodes alone, each after its parts.
+    pub fn prepend(&mut self, ids: Vec<NodeId>) {
+        self.low += ids.len();
+        self.ids.splice(..0, ids);
     }
 
     #[inline]
@@ -47,8 +53,11 @@ impl Graph {
         let mut is_high_sorted = true;
         let mut starts = Vec::with_capacity(self.order.changed.len() + self.order.ids.len());
         for &id in self.order.changed.iter().chain(&self.order.ids) {
+            if !self.is_high(id) {
+                starts.push(id);
+                continue;
+            }
             match self.rewrite_of(id) {
-                _ if !self.is_high(id) => starts.push(id),
                 Some(Rewrite::Foreign { .. }) => {}
                 // A record's values are the map's, and only its entry is new.
                 Some(Rewrite::List(..) | Rewrite::Record(_)) => starts.extend_from_slice(self.parts(id)[1]),
@@ -89,6 +98,16 @@ impl Graph {
     fn post_order(&self, starts: Vec<NodeId>) -> Vec<NodeId> {
         let (mut order, mut seen, mut stack) = (Vec::with_capacity(starts.len()), self.nodes.beside(false), Vec::new());
         for start in starts.into_iter().rev() {
+            // Most are strings with a whole rump, whose affix has been seen.
+            let is_ready = |applied: Applied| {
+                self[applied.rump].is_whole()
+                    && self.arguments[applied.argument].own().is_none_or(|entry| seen[entry] || self[entry].is_whole())
+            };
+            if !seen[start] && self.applied(start).is_some_and(is_ready) {
+                seen[start] = true;
+                order.push(start);
+                continue;
+            }
             let mut next = Some(Visit::Enter(start));
             while let Some(visit) = next {
                 match visit {

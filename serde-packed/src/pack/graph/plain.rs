@@ -4,13 +4,10 @@ use super::{Graph, Item, NodeId};
 use crate::wire::{self, ARRAY, BREAK, INDEFINITE, MAP, TAG};
 use alloc::vec::Vec;
 
-/// A leaf of up to this length is copied with no call.
-const SHORT: usize = 16;
-
 impl Graph {
     /// The whole item.
     pub fn to_plain(&self) -> Vec<u8> {
-        let mut out = Vec::with_capacity(self[self.root].len as usize + SHORT);
+        let mut out = Vec::with_capacity(self[self.root].len as usize);
         self.put_plain(self.root, &mut out);
         out
     }
@@ -19,11 +16,11 @@ impl Graph {
     pub fn put_plain(&self, id: NodeId, out: &mut Vec<u8>) {
         let node = &self[id];
         let put = |id: NodeId, out: &mut Vec<u8>| match self[id].item {
-            Item::Leaf { start } => self.put_leaf(start, self[id].len, out),
+            Item::Leaf { .. } => out.extend_from_slice(self.leaf(id)),
             _ => self.put_plain(id, out),
         };
-        if let Item::Leaf { start } = node.item {
-            return self.put_leaf(start, node.len, out);
+        if node.item.is_leaf() {
+            return out.extend_from_slice(self.leaf(id));
         }
         let [members, keys] = self.plain_parts(id);
         self.put_opening(node.item, members.len(), out);
@@ -38,22 +35,8 @@ impl Graph {
         }
     }
 
-    #[inline(always)]
-    pub fn put_leaf(&self, start: u32, len: u32, out: &mut Vec<u8>) {
-        let (bytes, len) = (&self.bytes[start as usize..], len as usize);
-        match bytes.first_chunk::<SHORT>() {
-            Some(padded) if len <= SHORT => {
-                let end = out.len() + len;
-                out.extend_from_slice(padded);
-                out.truncate(end);
-            }
-            _ => out.extend_from_slice(&bytes[..len]),
-        }
-    }
-
     /// The head of a container that has `count` members.
-    #[inline(always)]
-    pub fn put_opening(&self, item: Item, count: usize, out: &mut Vec<u8>) {
+    fn put_opening(&self, item: Item, count: usize, out: &mut Vec<u8>) {
         let major = match item {
             Item::Tag { head, .. } => return wire::put_head(out, TAG, self.tag_head(head).arg),
             Item::Map { .. } => MAP,

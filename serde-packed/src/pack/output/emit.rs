@@ -3,10 +3,13 @@
 use super::loads::{argument_load, Loads};
 use super::{Audience, Layout, Selection};
 use crate::dialect::Setup;
-use crate::encode::{Prices, Snippet};
-use crate::pack::graph::{ArgumentId, Graph, IdVec, Item, NodeId, Rewrite};
-use crate::wire::{self, ARRAY, BREAK, TAG};
+use crate::encode::{Prices, Snippet, Tape};
+use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, Kids, Node, NodeId, Rewrite, RewriteId, ShapeId};
+use crate::wire::{self, ARRAY, BREAK, MAP, TAG};
 use alloc::vec::Vec;
+
+/// A leaf of up to this length is copied with no call.
+const SHORT: usize = 64;
 
 pub struct Emitter<'a> {
     graph: &'a Graph,
@@ -16,7 +19,9 @@ pub struct Emitter<'a> {
     /// The reference to each node that is shared, and to each argument in each direction.
     shared: IdVec<NodeId, Snippet>,
     arguments: IdVec<ArgumentId, [Snippet; 2]>,
-    pub out: Vec<u8>,
+    /// For each shape: the rewrite that one of its maps has had as a record, and how that began.
+    headers: IdVec<ShapeId, Option<(RewriteId, Snippet)>>,
+    out: Tape,
     caution: Option<Caution<'a>>,
 }
 
@@ -39,23 +44,29 @@ impl<'a> Emitter<'a> {
             _ => Snippet::EMPTY,
         };
         let arguments = graph.arguments.ids().map(|id| [reference(id, false), reference(id, true)]).collect();
-        Emitter { graph, layout, prices, audience, shared, arguments, out, caution: None }
+        let likely = (graph.bytes.len() + 2 * graph.kids.len()).min(graph[graph.root].len as usize);
+        let (headers, out) = (graph.shapes.beside(None), Tape::after(out, likely + SHORT));
+        Emitter { graph, layout, prices, audience, shared, arguments, headers, out, caution: None }
+    }
+
+    pub fn finish(self) -> Vec<u8> {
+        self.out.into_vec()
     }
 
     /// Writes the whole item. With `loads`, it keeps that bound on its cost within the reader's limit.
     pub fn item(&mut self, loads: Option<&'a Loads>) {
         let [shared, arguments, suffixes] = &self.layout.tables;
         if let Some(setup) = self.layout.setup {
-            wire::put_head(&mut self.out, TAG, setup as u64);
+            self.out.put_head(TAG, setup as u64);
             let (parts, tables) = match setup {
                 Setup::RumpFirst => (2 + shared.len(), &[][..]),
                 Setup::Basic => (2, &[shared][..]),
                 Setup::Affixes => (4, &[shared, arguments, suffixes][..]),
                 _ => (3, &[shared, arguments][..]),
             };
-            wire::put_head(&mut self.out, ARRAY, parts as u64);
+            self.out.put_head(ARRAY, parts as u64);
             for (i, table) in tables.iter().enumerate() {
-                wire::put_head(&mut self.out, ARRAY, table.len() as u64);
+                self.out.put_head(ARRAY, table.len() as u64);
                 self.entries(table, i == 0);
             }
         }
@@ -63,7 +74,7 @@ impl<'a> Emitter<'a> {
         self.value(self.graph.root);
         self.caution = None;
         if self.layout.setup == Some(Setup::RumpFirst) {
-            wire::put_head(&mut self.out, ARRAY, arguments.len() as u64);
+            self.out.put_head(ARRAY, arguments.len() as u64);
             self.entries(arguments, false);
             self.entries(shared, true);
         }
@@ -73,8 +84,8 @@ impl<'a> Emitter<'a> {
     pub fn entries(&mut self, table: &[Option<NodeId>], is_shared: bool) {
         for &entry in table {
             match entry {
-                None => self.out.push(wire::NULL),
-                Some(id) if self.prices.is_flat() => self.graph.put_plain(id, &mut self.out),
+                None => self.out.put(&[wire::NULL]),
+                Some(id) if self.prices.is_flat() => self.plain(id),
                 Some(id) if is_shared => self.unshared(id),
                 Some(id) => self.value(id),
             }
@@ -96,77 +107,151 @@ impl<'a> Emitter<'a> {
         is_affordable
     }
 
-    #[inline(always)]
     fn value(&mut self, id: NodeId) {
         let reference = self.shared[id];
         if reference != Snippet::EMPTY && self.afford(|loads| loads[id].into()) {
-            reference.append_to(&mut self.out);
+            self.out.put_snippet(reference);
         } else {
             self.unshared(id);
         }
     }
 
-    #[inline(always)]
-    fn unshared(&mut self, id: NodeId) {
-        let node = &self.graph[id];
-        match (node.item, node.rewrite) {
-            (Item::Leaf { start }, None) => self.graph.put_leaf(start, node.len, &mut self.out),
-            _ => self.composite(id),
+    /// The same for many. It writes the commonest kinds itself.
+    fn values(&mut self, members: &[NodeId]) {
+        if self.caution.is_some() {
+            return members.iter().for_each(|&member| self.value(member));
+        }
+        let graph = self.graph;
+        let mut rest = members;
+        while let Some((&id, later)) = self.short_values(rest).split_first() {
+            rest = later;
+            match graph[id] {
+                _ if self.shared[id] != Snippet::EMPTY => self.value(id),
+                Node { item: Item::Leaf { .. }, rewrite: None, .. } => self.out.put(graph.leaf(id)),
+                Node { item: Item::Map { shape, first, is_indefinite: false }, rewrite: Some(rewrite), .. } => {
+                    match self.headers[shape] {
+                        Some((known, header)) if known == rewrite => {
+                            self.out.put_snippet(header);
+                            self.values(&graph.kids[Kids { first, ..graph.shapes[shape].keys }.range()]);
+                        }
+                        _ => self.unshared(id),
+                    }
+                }
+                _ => self.unshared(id),
+            }
         }
     }
 
-    fn composite(&mut self, id: NodeId) {
-        let (graph, item) = (self.graph, self.graph[id].item);
-        let members = match graph.rewrite_of(id) {
-            None => {
-                let [members, keys] = graph.plain_parts(id);
-                graph.put_opening(item, members.len(), &mut self.out);
-                if let Item::Map { .. } = item {
-                    for (&key, &value) in keys.iter().zip(members) {
-                        self.value(key);
-                        self.value(value);
-                    }
-                    return self.close(item);
+    /// Writes references and short leaves, with all that it needs in registers. Gives the members from
+    /// the first other one on.
+    #[inline(always)]
+    fn short_values<'m>(&mut self, mut members: &'m [NodeId]) -> &'m [NodeId] {
+        let (shared, bytes) = (self.shared.as_slice(), self.graph.bytes.as_slice());
+        let nodes = &self.graph.nodes.as_slice()[..shared.len()];
+        let mut room = self.out.room();
+        while let (Some((member, rest)), Some(place)) = (members.split_first(), room.first_chunk_mut::<SHORT>()) {
+            let reference = shared[member.index()];
+            let len = match nodes[member.index()] {
+                _ if reference != Snippet::EMPTY => {
+                    place[..8].copy_from_slice(&reference.padded());
+                    reference.len()
                 }
-                members
-            }
-            Some(Rewrite::Foreign { index, load }) if self.afford(|_| load.into()) => {
-                return self.prices.shared_reference(self.layout.shifted(0, index)).append_to(&mut self.out);
-            }
-            Some(Rewrite::Apply(applied)) if self.refer(id, applied.argument, applied.is_inverted) => {
-                return self.value(applied.rump);
-            }
-            Some(Rewrite::List(argument, _) | Rewrite::Record(argument)) if self.refer(id, argument, false) => {
-                let [members, _] = graph.parts(id);
-                match item.is_indefinite() {
-                    true => self.out.push(ARRAY + wire::INDEFINITE),
-                    false => wire::put_head(&mut self.out, ARRAY, members.len() as u64),
+                Node { item: Item::Leaf { start }, rewrite: None, len, .. } if len as usize <= SHORT => {
+                    let Some(padded) = bytes.get(start as usize..start as usize + SHORT) else { break };
+                    place.copy_from_slice(padded);
+                    len as usize
                 }
-                members
-            }
-            Some(_) => return graph.put_plain(id, &mut self.out),
-        };
-        for &member in members {
-            self.value(member);
+                _ => break,
+            };
+            room = &mut room[len..];
+            members = rest;
         }
+        let left = room.len();
+        self.out.leave(left);
+        members
+    }
+
+    fn unshared(&mut self, id: NodeId) {
+        let (graph, item) = (self.graph, self.graph[id].item);
+        match (graph.rewrite_of(id), item) {
+            (None, Item::Leaf { .. }) => self.out.put(graph.leaf(id)),
+            (None, Item::Array { elements, .. }) => self.array(item, &graph.kids[elements.range()]),
+            (None, Item::Map { shape, .. }) => {
+                self.open(MAP, item, graph.keys(shape).len());
+                for (&key, &value) in graph.keys(shape).iter().zip(graph.members(id)) {
+                    self.values(&[key, value]);
+                }
+                self.close(item);
+            }
+            (None, Item::Tag { head, .. }) => {
+                self.out.put_head(TAG, graph.tag_head(head).arg);
+                self.values(graph.members(id));
+            }
+            (Some(Rewrite::Foreign { index, load }), _) if self.afford(|_| load.into()) => {
+                self.out.put_snippet(self.prices.shared_reference(self.layout.shifted(0, index)));
+            }
+            (Some(Rewrite::Apply(applied)), _) if self.refer(id, applied.argument, applied.is_inverted).is_some() => {
+                match graph[applied.rump].is_whole() && self.shared[applied.rump] == Snippet::EMPTY {
+                    true => self.out.put(graph.leaf(applied.rump)),
+                    false => self.value(applied.rump),
+                }
+            }
+            (Some(Rewrite::List(argument, members)), _) if self.refer(id, argument, false).is_some() => {
+                self.array(item, &graph.kids[members.range()]);
+            }
+            (Some(Rewrite::Record(argument)), Item::Map { shape, is_indefinite, .. }) => {
+                let Some(reference) = self.refer(id, argument, false) else {
+                    return self.plain(id);
+                };
+                let count = graph.shapes[shape].keys.count;
+                if !is_indefinite && reference.len() <= 4 && count <= 0xffff {
+                    self.headers[shape] = graph[id].rewrite.map(|rewrite| (rewrite, reference.then(ARRAY, count)));
+                }
+                self.array(item, graph.members(id));
+            }
+            (Some(_), _) => self.plain(id),
+        }
+    }
+
+    #[inline(never)]
+    fn plain(&mut self, id: NodeId) {
+        let mut plain = Vec::new();
+        self.graph.put_plain(id, &mut plain);
+        self.out.put(&plain);
+    }
+
+    /// Writes members as an array, of an indefinite length if the item's is.
+    #[inline(always)]
+    fn array(&mut self, item: Item, members: &[NodeId]) {
+        self.open(ARRAY, item, members.len());
+        self.values(members);
         self.close(item);
     }
 
-    /// Writes a node's argument reference, up to its rump. False if the dialect has none, or the
+    #[inline(always)]
+    fn open(&mut self, major: u8, item: Item, count: usize) {
+        if item.is_indefinite() {
+            self.out.put(&[major + wire::INDEFINITE]);
+        } else {
+            self.out.put_head(major, count as u64);
+        }
+    }
+
+    /// Writes a node's argument reference, up to its rump, and gives it. `None` if the dialect has none, or the
     /// reader's limit has no room for it.
     #[inline(always)]
-    fn refer(&mut self, id: NodeId, argument: ArgumentId, is_inverted: bool) -> bool {
+    fn refer(&mut self, id: NodeId, argument: ArgumentId, is_inverted: bool) -> Option<Snippet> {
         let (graph, mut reference) = (self.graph, self.arguments[argument][usize::from(is_inverted)]);
         if reference == Snippet::EMPTY || !self.afford(|loads| argument_load(graph, id, argument, loads)) {
-            return false;
+            return None;
         }
         if let Some(bare) = self.prices.bare_reference() {
             if reference == self.prices.argument_reference(0, false) && self.is_unmistakable(id) {
                 reference = bare;
             }
         }
-        reference.append_to(&mut self.out);
-        true
+        self.out.put_snippet(reference);
+        Some(reference)
     }
 
     /// Whether a node's rump is a string, or an array that cannot be taken for `[integer, rump]`.
@@ -180,7 +265,7 @@ impl<'a> Emitter<'a> {
     #[inline(always)]
     fn close(&mut self, item: Item) {
         if item.is_indefinite() {
-            self.out.push(BREAK);
+            self.out.put(&[BREAK]);
         }
     }
 }

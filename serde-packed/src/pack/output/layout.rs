@@ -46,7 +46,12 @@ impl Layout {
         }
         let split = Layout::split(graph, selection);
         // One table saves a few bytes and a second entry for what is in both, but crowds the indices.
-        let crowded = selection.arguments.len() > 1024;
+        // Many shared items lose more by that than there is to save, unless some are in both.
+        let is_in_both = |&id: &ArgumentId| graph.arguments[id].own().is_some_and(|entry| graph[entry].reference > 0);
+        let crowded = match &selection.arguments[..] {
+            [] => false,
+            arguments => arguments.len() > 1024 || selection.shared.len() > 64 && !arguments.iter().any(is_in_both),
+        };
         if !selection.prices.has_functions() || crowded {
             return split;
         }

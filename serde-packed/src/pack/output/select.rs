@@ -21,6 +21,10 @@ pub struct Selection {
     pub taken: [usize; 2],
     /// For training: decides in place of the usual sum whether a node is worth its room.
     pub worth: Option<Worth>,
+    /// For each shape whose keys have no parts: how many maps were counted with those keys.
+    maps: IdVec<ShapeId, Option<u32>>,
+    /// The nodes that might be shared, each as its uses and its index in one number, to be quick to sort.
+    candidates: Vec<u64>,
     ranking: Option<Ranking>,
 }
 
@@ -33,6 +37,8 @@ impl Selection {
             arguments: Vec::new(),
             taken: [0; 2],
             worth: None,
+            maps: IdVec::default(),
+            candidates: Vec::new(),
             ranking: None,
         }
     }
@@ -51,16 +57,20 @@ impl Selection {
     }
 
     pub fn round(&mut self, graph: &mut Graph) {
+        let (prices, taken) = (self.prices, self.taken);
+        let uses = self.shared.iter().map(|&id| graph[id].uses).collect();
+        self.ranking = Some(Ranking::new(uses, |rank| prices.shared(taken[0] + rank)));
         for node in graph.nodes.iter_mut() {
             node.uses = 0;
             node.reference = 0;
         }
         graph.arguments.iter_mut().for_each(|argument| argument.uses = [0; 2]);
+        graph.is_fresh = false;
         self.begin(graph);
         self.measure(graph);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pays(&self, graph: &Graph, id: NodeId, reference: u32) -> bool {
         if let Some(worth) = &self.worth {
             return worth.pays(graph, id, reference);
@@ -71,9 +81,10 @@ impl Selection {
     }
 
     /// Counts uses, and decides on each container as it comes to it.
-    fn count(&self, graph: &mut Graph) {
+    fn count(&mut self, graph: &mut Graph) {
         let root = graph.root;
         graph[root].uses = 1;
+        let is_fresh = core::mem::take(&mut graph.is_fresh);
         let (in_entry, least) = (u32::from(!self.prices.is_flat()), self.least_uses());
         // Keys that have no parts are counted last, for all the maps of a shape at once.
         let are_terminal = |shape: ShapeId| graph.keys(shape).iter().all(|&key| graph.is_terminal(key));
@@ -89,17 +100,22 @@ impl Selection {
                     writes = in_entry;
                 }
             }
+            let (item, rewrite) = (graph[id].item, graph.rewrite_of(id));
+            // The interner has counted the members of its containers once, which is right for most.
+            let more = if is_fresh && rewrite.is_none() { writes.wrapping_sub(1) } else { writes };
+            let Graph { nodes, kids, shapes, arguments, .. } = graph;
+            let mut add = |parts: &[NodeId], uses: u32| {
+                parts.iter().for_each(|&part| nodes[part].uses = nodes[part].uses.wrapping_add(uses));
+            };
+            match rewrite {
+                _ if more == 0 => {}
+                None | Some(Rewrite::Record(_)) => add(&kids[item.kids(shapes).range()], more),
+                Some(Rewrite::List(_, members)) => add(&kids[members.range()], more),
+                Some(Rewrite::Apply(applied)) => add(&[applied.rump], more),
+                Some(Rewrite::Foreign { .. }) => {}
+            }
             if writes == 0 {
                 continue;
-            }
-            let (item, rewrite) = (graph[id].item, graph.rewrite_of(id));
-            let Graph { nodes, kids, shapes, arguments, .. } = graph;
-            let mut add = |parts: &[NodeId], uses: u32| parts.iter().for_each(|&part| nodes[part].uses += uses);
-            match rewrite {
-                None | Some(Rewrite::Record(_)) => add(&kids[item.kids(shapes).range()], writes),
-                Some(Rewrite::List(_, members)) => add(&kids[members.range()], writes),
-                Some(Rewrite::Apply(applied)) => add(&[applied.rump], writes),
-                Some(Rewrite::Foreign { .. }) => {}
             }
             if let Some((argument, is_inverted)) = rewrite.and_then(Rewrite::argument) {
                 let argument = &mut arguments[argument];
@@ -119,6 +135,30 @@ impl Selection {
                 graph.kids[shape.keys.range()].iter().for_each(|&key| graph.nodes[key].uses += count);
             }
         }
+        self.maps = maps;
+    }
+
+    /// How many maps of a shape are written, if its keys have no parts.
+    pub fn maps_of(&self, shape: ShapeId) -> Option<u32> {
+        *self.maps.get(shape)?
+    }
+
+    /// Notes that all maps of these shapes have become records, which needs no new count.
+    pub fn note_records(&mut self, graph: &mut Graph, records: &[(ShapeId, ArgumentId)]) {
+        for &(shape, argument) in records {
+            let count = self.maps[shape].take().unwrap_or(0);
+            graph.kids[graph.shapes[shape].keys.range()].iter().for_each(|&key| graph.nodes[key].uses -= count - 1);
+            graph.arguments[argument].uses[0] = count;
+            if let Some(entry) = graph.arguments[argument].own() {
+                graph[entry].uses = 1;
+                let keys = graph.members(entry)[0];
+                graph[keys].uses = 1;
+            }
+        }
+        for candidate in &mut self.candidates {
+            *candidate = candidate_for(id_of(*candidate), graph[id_of(*candidate)].uses);
+        }
+        self.rank_candidates(graph);
     }
 
     /// A dictionary's entry can pay in other messages, though the samples use it only once.
@@ -129,21 +169,21 @@ impl Selection {
     /// Gives the shortest references to the most used, and drops what does not pay at its price.
     fn rank(&mut self, graph: &mut Graph) {
         let least = self.least_uses();
-        // Each is its uses and its index in one number, which is quick to sort.
-        let mut candidates: Vec<u64> = Vec::new();
-        for (index, node) in graph.nodes.iter().enumerate() {
+        self.candidates.clear();
+        for (id, node) in graph.nodes.with_ids() {
             if node.uses >= least && node.size > 1 && node.is_shareable && (node.reference > 0 || node.is_whole()) {
-                candidates.push(u64::from(!node.uses) << 32 | index as u64);
+                self.candidates.push(candidate_for(id, node.uses));
             }
         }
-        candidates.sort_unstable();
+        self.rank_candidates(graph);
+    }
+
+    fn rank_candidates(&mut self, graph: &mut Graph) {
+        self.candidates.sort();
         self.shared.clear();
-        self.shared.extend(candidates.iter().map(|&key| NodeId::from_index(key as u32 as usize)));
+        self.shared.extend(self.candidates.iter().map(|&candidate| id_of(candidate)));
         self.drop_losses(graph);
         let (prices, taken) = (self.prices, self.taken);
-        let uses = self.shared.iter().map(|&id| graph[id].uses).collect();
-        self.ranking = Some(Ranking::new(uses, |rank| prices.shared(taken[0] + rank)));
-
         let arguments = &mut graph.arguments;
         self.arguments.clear();
         self.arguments.extend(arguments.ids().filter(|&id| arguments[id].own().is_some() && arguments[id].total() > 0));
@@ -155,45 +195,41 @@ impl Selection {
 
     /// Prices the shared nodes in order, and drops those that do not pay at their present size.
     pub fn drop_losses(&mut self, graph: &mut Graph) {
-        let (mut shared, mut index) = (core::mem::take(&mut self.shared), self.taken[0]);
-        let most = self.audience.most_entries();
-        shared.retain(|&id| {
+        let (mut kept, most) = (0, self.audience.most_entries());
+        for place in 0..self.shared.len() {
+            let (id, index) = (self.shared[place], self.taken[0] + kept);
             let reference = self.prices.shared(index);
             let pays = index < most && self.pays(graph, id, reference.into());
             graph[id].reference = if pays { reference } else { 0 };
-            index += usize::from(pays);
-            pays
-        });
-        self.shared = shared;
+            self.shared[kept] = id;
+            kept += usize::from(pays);
+        }
+        self.shared.truncate(kept);
     }
 
     pub fn measure(&self, graph: &mut Graph) {
         for i in 0..graph.order.ids.len() {
-            let id = graph.order.ids[i];
-            if graph.is_terminal(id) {
-                continue;
-            }
-            let sum = |parts: &[NodeId]| parts.iter().map(|&part| u64::from(graph[part].cost())).sum::<u64>();
-            let ([members, keys], item) = (graph.parts(id), graph[id].item);
-            let head = if item.is_indefinite() { 2 } else { wire::head_size(members.len()) as u64 };
-            let reference = |argument: ArgumentId, inverted: bool| {
-                u64::from(graph.arguments[argument].reference[usize::from(inverted)])
-            };
-            let own = match (graph.rewrite_of(id), item) {
-                (Some(Rewrite::Apply(applied)), _) => reference(applied.argument, applied.is_inverted),
-                (Some(Rewrite::List(argument, _) | Rewrite::Record(argument)), _) => reference(argument, false) + head,
-                (_, Item::Tag { head, .. }) => graph.tag_head(head).size.into(),
-                _ => head + sum(keys),
-            };
-            graph[id].size = (own + sum(members)).try_into().unwrap_or(u32::MAX);
+            measure(graph, graph.order.ids[i]);
         }
     }
 
-    /// The size of the rump and the entries.
-    pub fn total(&self, graph: &Graph) -> u64 {
-        let shared = self.shared.iter().map(|&id| graph[id].size);
-        let arguments = self.arguments.iter().filter_map(|&id| graph.arguments[id].own()).map(|id| graph[id].cost());
-        shared.chain(arguments).chain([graph[graph.root].size]).map(u64::from).sum()
+    /// The same for the shared nodes alone, and what is inside them.
+    pub fn measure_shared(&self, graph: &mut Graph) {
+        let mut inside = Vec::new();
+        for &id in &self.shared {
+            if graph[id].is_whole() {
+                continue;
+            }
+            // Each comes after the one that it is in.
+            inside.push(id);
+            let mut next = 0;
+            while let Some(&outer) = inside.get(next) {
+                let is_written_there = |&&member: &&NodeId| graph[member].reference == 0 && !graph[member].is_whole();
+                inside.extend(graph.parts(outer)[0].iter().filter(is_written_there));
+                next += 1;
+            }
+            inside.drain(..).rev().for_each(|id| measure(graph, id));
+        }
     }
 
     /// Estimates the size of a new argument's references, among the present ones and `others`.
@@ -207,4 +243,34 @@ impl Selection {
         let present = self.shared.iter().map(|&id| graph[id].uses);
         Ranking::new(present.chain(others).collect(), |rank| self.prices.shared(self.taken[0] + rank))
     }
+}
+
+#[inline]
+fn candidate_for(id: NodeId, uses: u32) -> u64 {
+    u64::from(!uses) << 32 | id.index() as u64
+}
+
+#[inline]
+fn id_of(candidate: u64) -> NodeId {
+    NodeId::from_index(candidate as u32 as usize)
+}
+
+/// Brings a node's size into line with its parts'.
+#[inline]
+fn measure(graph: &mut Graph, id: NodeId) {
+    if graph.is_terminal(id) {
+        return;
+    }
+    let sum = |parts: &[NodeId]| parts.iter().map(|&part| u64::from(graph[part].cost())).sum::<u64>();
+    let ([members, keys], item) = (graph.parts(id), graph[id].item);
+    let head = if item.is_indefinite() { 2 } else { wire::head_size(members.len()) as u64 };
+    let reference =
+        |argument: ArgumentId, inverted: bool| u64::from(graph.arguments[argument].reference[usize::from(inverted)]);
+    let own = match (graph.rewrite_of(id), item) {
+        (Some(Rewrite::Apply(applied)), _) => reference(applied.argument, applied.is_inverted),
+        (Some(Rewrite::List(argument, _) | Rewrite::Record(argument)), _) => reference(argument, false) + head,
+        (_, Item::Tag { head, .. }) => graph.tag_head(head).size.into(),
+        _ => head + sum(keys),
+    };
+    graph[id].size = (own + sum(members)).try_into().unwrap_or(u32::MAX);
 }

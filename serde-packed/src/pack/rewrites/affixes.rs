@@ -22,14 +22,31 @@ pub enum Search {
     Thorough,
 }
 
+/// A number for a branch and for each ancestor in reach, and after those for none. They fill whole
+/// vector registers, and are signed since those compare only such numbers.
+type Lanes = [i32; LANES];
+const LANES: usize = 8;
+
+/// The lengths and the prices of a branch's affix and of its ancestors'.
+#[derive(Clone, Copy)]
+struct Ancestors {
+    lens: Lanes,
+    prices: Lanes,
+}
+
+impl Ancestors {
+    /// To build on no affix gains nothing.
+    const NONE: Ancestors = Ancestors { lens: [0; LANES], prices: [1; LANES] };
+}
+
 /// What is known of a branch as an affix.
 #[derive(Clone, Copy)]
 struct Choice {
     /// The size of the references to it, as far as is known.
     price: u32,
     /// What all under it takes up, by the nearest chosen affix: itself at 0, an ancestor that far
-    /// up, or none in the last place.
-    costs: [u32; REACH + 1],
+    /// up, or none at `REACH`.
+    costs: Lanes,
     /// How often it is referred to if it is chosen, or else how many words are under it.
     uses: u32,
     /// The nearest chosen branch above it, and how far up that is.
@@ -38,32 +55,42 @@ struct Choice {
     is_chosen: bool,
 }
 
-pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Search) {
+/// Gives the most affixes that build on each other.
+pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Search) -> u32 {
     let is_flat = selection.prices.is_flat();
     let mut words: IdVec<WordId, Word> = IdVec::default();
     for (id, node) in graph.nodes.with_ids() {
         if search == Search::Marked && (node.mode == ModeId::NONE || graph.affix(node.mode, side) != Affix::Find) {
             continue;
         }
-        let Some((major, content)) = graph.divisible(id) else { continue };
+        let string =
+            if search == Search::Marked { graph.string(id).filter(|_| node.is_open()) } else { graph.divisible(id) };
+        let Some((major, content)) = string else { continue };
         // cbor-x has no references in entries, and concatenates no byte strings.
         if content.len() >= SHORTEST && !(is_flat && (major != TEXT || node.reference > 0)) {
-            words.push(Word { id, class: (major, node.mode), content, writes: node.writes(), branch: None });
+            words.push(Word { id, class: (major, node.mode), content, writes: writes(graph, id), branch: None });
         }
     }
     let branches = radix::grow(&mut words, &graph.bytes, side);
     if branches.is_empty() {
-        return;
+        return 0;
     }
     let choice = |branch: &Branch| Choice {
         price: 3,
-        costs: [0; REACH + 1],
+        costs: [0; LANES],
         uses: branch.writes,
         base: None,
         up: REACH,
         is_chosen: false,
     };
-    let mut tree = Tree { choices: branches.iter().map(choice).collect(), words, branches, side, chains: !is_flat };
+    let mut tree = Tree {
+        ancestors: branches.beside(Ancestors::NONE),
+        choices: branches.iter().map(choice).collect(),
+        words,
+        branches,
+        side,
+        chains: !is_flat,
+    };
     tree.choose();
     for _ in (0..ROUNDS).filter(|_| search == Search::Thorough) {
         tree.count_uses();
@@ -74,14 +101,14 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Sea
     if side == Side::Suffix {
         tree.keep_at_most(selection.prices.most_suffixes());
     }
-    tree.apply(graph);
+    tree.apply(graph)
 }
 
 /// Splits off the affixes that marks have given, where that pays.
 pub fn rewrite_given(graph: &mut Graph, selection: &Selection, side: Side) {
     let mut room = if side == Side::Suffix { selection.prices.most_suffixes() } else { usize::MAX };
     let given = |graph: &Graph, id: NodeId| match graph.affix(graph[id].mode, side) {
-        Affix::Given(affix) => Some((affix.as_bytes(), graph.divisible(id)?)),
+        Affix::Given(affix) => Some((affix.as_bytes(), graph.string(id).filter(|_| graph[id].is_open())?)),
         _ => None,
     };
     let mut words: Vec<(ModeId, u8, NodeId)> = Vec::new();
@@ -98,7 +125,7 @@ pub fn rewrite_given(graph: &mut Graph, selection: &Selection, side: Side) {
         let Some((affix, (major, content))) = given(graph, group[0].2) else {
             continue;
         };
-        let writes: u64 = group.iter().map(|word| u64::from(graph[word.2].writes())).sum();
+        let writes: u64 = group.iter().map(|word| u64::from(writes(graph, word.2))).sum();
         if room == 0 || writes * (affix.len() as u64).saturating_sub(2) <= string_size(affix.len()).into() {
             continue;
         }
@@ -109,6 +136,14 @@ pub fn rewrite_given(graph: &mut Graph, selection: &Selection, side: Side) {
             split(graph, id, argument, affix.len(), side.is_inverted());
         }
     }
+}
+
+/// How often a string is written. Before the first count, any that repeats is taken to be shared.
+fn writes(graph: &Graph, id: NodeId) -> u32 {
+    if graph.is_fresh {
+        return 1;
+    }
+    graph[id].writes().max(1)
 }
 
 /// The affix and the rest.
@@ -132,6 +167,7 @@ struct Tree {
     words: IdVec<WordId, Word>,
     branches: IdVec<BranchId, Branch>,
     choices: IdVec<BranchId, Choice>,
+    ancestors: IdVec<BranchId, Ancestors>,
     side: Side,
     /// Whether an affix may itself refer to a shorter one.
     chains: bool,
@@ -139,7 +175,7 @@ struct Tree {
 
 impl Tree {
     /// The size of a string of `len` bytes that may build on the branch `base`.
-    #[inline]
+    #[inline(always)]
     fn size(&self, len: usize, base: Option<BranchId>) -> u32 {
         let Some(base) = base else {
             return string_size(len);
@@ -149,16 +185,31 @@ impl Tree {
     }
 
     /// The size of a string of `len` bytes if it builds on the branch `base`, on each of that one's
-    /// ancestors that is in reach, or on none.
-    #[inline]
-    fn sizes(&self, len: usize, mut base: Option<BranchId>) -> [u32; REACH + 1] {
-        let mut sizes = [string_size(len); REACH + 1];
-        for size in &mut sizes[..REACH] {
-            let Some(branch) = base else { break };
-            *size = self.size(len, base);
-            base = self.branches[branch].parent;
+    /// ancestors that is in reach, or on none. All places are worked out at once.
+    #[inline(always)]
+    fn sizes(&self, len: usize, base: Option<BranchId>) -> Lanes {
+        let whole = string_size(len) as i32;
+        let Some(Ancestors { lens, prices }) = base.map(|base| &self.ancestors[base]) else {
+            return [whole; LANES];
+        };
+        core::array::from_fn(|up| {
+            let rest = len as i32 - lens[up];
+            let head =
+                i32::from(rest > 0) + i32::from(rest >= 24) + i32::from(rest > 0xff) + 2 * i32::from(rest > 0xffff);
+            (prices[up] + head + rest).min(whole)
+        })
+    }
+
+    fn find_ancestors(&mut self) {
+        for (id, branch) in self.branches.with_ids().rev() {
+            let above = branch.parent.map_or(Ancestors::NONE, |parent| self.ancestors[parent]);
+            let mut own = Ancestors::NONE;
+            own.lens[1..REACH].copy_from_slice(&above.lens[..REACH - 1]);
+            own.prices[1..REACH].copy_from_slice(&above.prices[..REACH - 1]);
+            own.lens[0] = branch.len as i32;
+            own.prices[0] = self.choices[id].price as i32;
+            self.ancestors[id] = own;
         }
-        sizes
     }
 
     /// A branch that an entry may build on, if entries may.
@@ -167,17 +218,21 @@ impl Tree {
     }
 
     fn choose(&mut self) {
-        self.choices.iter_mut().for_each(|choice| choice.costs = [0; REACH + 1]);
+        self.find_ancestors();
+        self.choices.iter_mut().for_each(|choice| choice.costs = [0; LANES]);
         for word in self.words.iter() {
             let Some(branch) = word.branch else { continue };
-            let sizes = self.sizes(word.content.len(), word.branch);
-            self.choices[branch].costs.iter_mut().zip(sizes).for_each(|(cost, size)| *cost += word.writes * size);
+            let mut sizes = self.sizes(word.content.len(), word.branch);
+            if word.writes > 1 {
+                sizes = sizes.map(|size| size * word.writes as i32);
+            }
+            self.choices[branch].costs.iter_mut().zip(sizes).for_each(|(cost, size)| *cost += size);
         }
         for (id, branch) in self.branches.with_ids() {
             let Some(parent) = branch.parent else { continue };
             let (entry, costs) = (self.sizes(branch.len, self.for_an_entry(branch.parent)), self.choices[id].costs);
             for (up, cost) in self.choices[parent].costs.iter_mut().enumerate() {
-                *cost += costs[(up + 1).min(REACH)].min(costs[0] + entry[up]);
+                *cost += costs[(up + 1).min(LANES - 1)].min(costs[0] + entry[up]);
             }
         }
         for (id, branch) in self.branches.with_ids().rev() {
@@ -187,7 +242,7 @@ impl Tree {
             let choice = &mut self.choices[id];
             choice.base = base;
             choice.up = up;
-            choice.is_chosen = choice.costs[0] + entry < choice.costs[up];
+            choice.is_chosen = choice.costs[0] + (entry as i32) < choice.costs[up];
         }
     }
 
@@ -232,7 +287,8 @@ impl Tree {
         }
     }
 
-    fn apply(&self, graph: &mut Graph) {
+    fn apply(&self, graph: &mut Graph) -> u32 {
+        let mut depths = self.branches.beside(0);
         let is_suffix = self.side.is_inverted();
         let mut arguments: IdVec<BranchId, Option<ArgumentId>> = self.branches.beside(None);
         let build_on =
@@ -245,6 +301,7 @@ impl Tree {
         for (id, branch) in self.branches.with_ids().rev().filter(|&(id, _)| self.choices[id].is_chosen) {
             let (word, base) = (&self.words[branch.word], self.for_an_entry(self.choices[id].base));
             let entry = graph.substring(word.class.0, cut(&word.content, branch.len, is_suffix).0, word.class.1);
+            depths[id] = 1 + base.map_or(0, |base| depths[base]);
             arguments[id] = Some(graph.argument(entry));
             build_on(graph, entry, branch.len, base, base.and_then(|base| arguments[base]));
         }
@@ -254,5 +311,6 @@ impl Tree {
             let base = self.nearest(word.branch);
             build_on(graph, word.id, word.content.len(), base, base.and_then(|base| arguments[base]));
         }
+        depths.iter().copied().max().unwrap_or(0)
     }
 }

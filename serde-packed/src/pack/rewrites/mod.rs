@@ -36,25 +36,23 @@ fn sides(selection: &Selection) -> &'static [Side] {
     }
 }
 
-/// Cuts the strings that have an affix mark. Returns whether there are any.
-pub fn marked(graph: &mut Graph, selection: &mut Selection) -> bool {
-    let mut has_any = false;
+/// Cuts the strings that have an affix mark. Gives a bound on the chain of references in any of
+/// them, as `prune::limit_strings` counts that, or 0 if there are none.
+pub fn marked(graph: &mut Graph, selection: &Selection) -> u32 {
+    let mut affixes = 0;
     for &side in sides(selection) {
-        let finds = graph.affixes(side).any(|affix| affix == Affix::Find);
-        let gives = graph.affixes(side).any(|affix| matches!(affix, Affix::Given(_)));
-        // A string with marks for both sides has its suffix in what is left of it, which is a new node.
-        if has_any && (finds || gives) && graph.has_both_affixes() {
-            selection.update(graph);
-        }
-        if gives {
+        if graph.affixes(side).any(|affix| matches!(affix, Affix::Given(_))) {
             affixes::rewrite_given(graph, selection, side);
+            affixes += 1;
         }
-        if finds {
-            affixes::rewrite(graph, selection, side, affixes::Search::Marked);
+        if graph.affixes(side).any(|affix| affix == Affix::Find) {
+            affixes += affixes::rewrite(graph, selection, side, affixes::Search::Marked);
         }
-        has_any |= finds || gives;
     }
-    has_any
+    if affixes == 0 {
+        return 0;
+    }
+    2 * affixes + 2
 }
 
 /// The rewrites of the best effort. The selection must be current.

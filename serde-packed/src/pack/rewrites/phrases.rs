@@ -4,7 +4,7 @@
 //! save bytes at their real price are kept.
 
 use super::grammar::{self, Rule, BARRIER, MERGED};
-use crate::pack::graph::{spread, ArgumentId, Graph, ModeId, NodeId};
+use crate::pack::graph::{ArgumentId, Graph, ModeId, NodeId};
 use crate::pack::output::{string_size, Ranking, Selection};
 use crate::wire::{self, TEXT};
 use alloc::{vec, vec::Vec};
@@ -77,6 +77,12 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     phrases.choose(graph, selection);
     let joins = phrases.cut(graph);
     write(graph, selection, &joins);
+}
+
+/// A 32-bit hash, spread over the bits that a table looks at.
+#[inline(always)]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// The length of the token that `text` begins with.

@@ -44,14 +44,14 @@ enum Loose {
 
 /// Makes the branches, each after all that are under it, and hangs the words from them.
 pub fn grow(words: &mut IdVec<WordId, Word>, bytes: &[u8], side: Side) -> IdVec<BranchId, Branch> {
-    let sorted = sorted(words, bytes, side);
+    let (sorted, commons) = sorted(words, bytes, side);
     let mut branches: IdVec<BranchId, Branch> = IdVec::default();
     branches.reserve(words.len() / 2);
     // The open branches: each one's length, and where what is under it begins among the loose.
     let mut open: Vec<(usize, usize)> = Vec::new();
     let mut loose: Vec<Loose> = Vec::new();
-    for (i, &(_, word)) in sorted.iter().enumerate() {
-        let common = sorted.get(i + 1).map_or(0, |&(_, next)| common(&words[word], &words[next], bytes, side));
+    for (&(_, word), &common) in sorted.iter().zip(&commons) {
+        let common = usable(common as usize, &words[word], bytes, side);
         let mut first = loose.len();
         loose.push(Loose::Word(word));
         while let Some(&(len, from)) = open.last().filter(|&&(len, _)| len > common) {
@@ -83,23 +83,33 @@ pub fn grow(words: &mut IdVec<WordId, Word>, bytes: &[u8], side: Side) -> IdVec<
 
 /// The words by their class, and then by their text. Each run that is equal so far is sorted by its
 /// next few bytes as one number, so a long affix that all have costs no comparisons of strings.
-fn sorted(words: &IdVec<WordId, Word>, bytes: &[u8], side: Side) -> Vec<(u64, WordId)> {
+/// It also gives how many bytes each has in common with the next.
+fn sorted(words: &IdVec<WordId, Word>, bytes: &[u8], side: Side) -> (Vec<(u64, WordId)>, Vec<u32>) {
     let class = |word: &Word| u64::from_be_bytes([0, 0, 0, 0, 0, word.class.0, word.class.1 .0, u8::MAX]);
     let mut sorted: Vec<(u64, WordId)> = words.with_ids().map(|(id, word)| (class(word), id)).collect();
-    // Each run has its keys, and is to go on from this depth where they are equal.
-    let mut runs = alloc::vec![(0..sorted.len(), 0)];
+    let mut commons = alloc::vec![0; sorted.len()];
+    // Each run has its keys: those of the bytes from this depth on, or else the classes.
+    let mut runs: Vec<(Range<usize>, Option<usize>)> = alloc::vec![(0..sorted.len(), None)];
     while let Some((run, depth)) = runs.pop() {
-        let mut start = run.start;
         sorted[run.clone()].sort_unstable_by_key(|&(key, _)| key);
+        let (mut start, deeper) = (run.start, depth.map_or(0, |depth| depth + STEP));
+        let mut before: Option<u64> = None;
         for equal in sorted[run].chunk_by_mut(|a, b| a.0 == b.0) {
-            if equal.len() > 1 && equal[0].0 as u8 > STEP as u8 {
-                equal.iter_mut().for_each(|(key, id)| *key = sort_key(&bytes[words[*id].content.clone()], depth, side));
-                runs.push((start..start + equal.len(), depth + STEP));
+            let key = equal[0].0;
+            if let (Some(before), Some(depth)) = (before.replace(key), depth) {
+                let same = ((before ^ key).leading_zeros() / 8).min(u32::from((before as u8).min(key as u8)));
+                commons[start - 1] = depth as u32 + same;
+            }
+            if equal.len() > 1 && key as u8 > STEP as u8 {
+                equal
+                    .iter_mut()
+                    .for_each(|(key, id)| *key = sort_key(&bytes[words[*id].content.clone()], deeper, side));
+                runs.push((start..start + equal.len(), Some(deeper)));
             }
             start += equal.len();
         }
     }
-    sorted
+    (sorted, commons)
 }
 
 /// The next bytes of a word from this depth on, and last how many it has left, up to one more.
@@ -115,25 +125,12 @@ fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
     word & !0xff | rest.len().min(STEP + 1) as u64
 }
 
-/// The length of the usable affix that two words have. Text is only cut between characters.
+/// How much of an affix of `len` bytes can be used. Text is only cut between characters.
 #[inline]
-fn common(word: &Word, other: &Word, bytes: &[u8], side: Side) -> usize {
-    if word.class != other.class {
-        return 0;
-    }
-    let (a, b) = (&bytes[word.content.clone()], &bytes[other.content.clone()]);
-    let mut len = 0;
-    loop {
-        let (mine, theirs) = (sort_key(a, len, side), sort_key(b, len, side));
-        let most = usize::from((mine as u8).min(theirs as u8));
-        let same = ((mine ^ theirs).leading_zeros() as usize / 8).min(STEP).min(most);
-        len += same;
-        if same < STEP {
-            break;
-        }
-    }
+fn usable(mut len: usize, word: &Word, bytes: &[u8], side: Side) -> usize {
+    let text = &bytes[word.content.clone()];
     let is_inside =
-        |len: usize| matches!(a.get(if side == Side::Suffix { a.len() - len } else { len }), Some(0x80..0xc0));
+        |len: usize| matches!(text.get(if side == Side::Suffix { text.len() - len } else { len }), Some(0x80..0xc0));
     while len > 0 && word.class.0 == TEXT && is_inside(len) {
         len -= 1;
     }

@@ -1,7 +1,7 @@
 //! Maps with the same keys become records. With absent values, maps with similar keys do too.
 
 use crate::dialect;
-use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, NodeId, Rewrite, RewriteId, ShapeId};
+use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, Item, Node, NodeId, Rewrite, RewriteId, ShapeId};
 use crate::pack::output::Selection;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -84,22 +84,66 @@ pub fn candidates(graph: &Graph) -> Vec<(ShapeId, NodeId)> {
     maps
 }
 
-/// Turns maps into records where that saves bytes.
+/// Turns maps into records where that saves bytes. The selection is then to be updated.
 pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
-    let (maps, similar) = (candidates(graph), reach != Reach::Same);
+    let maps = candidates(graph);
     let mut writes = graph.shapes.beside(0i64);
     for &(shape, id) in &maps {
         writes[shape] += i64::from(graph[id].writes());
     }
+    let mut plans: IdVec<ShapeId, Option<Plan>> = graph.shapes.beside(None);
+    for (shape, argument, places) in choose(graph, selection, &writes, reach) {
+        plans[shape] = Some(Plan::new(graph, argument, places));
+    }
+    for (shape, id) in maps {
+        if let Some(plan) = &plans[shape] {
+            plan.apply(graph, id);
+        }
+    }
+}
+
+/// The same for maps with the same keys, and it keeps the selection's uses current. Where all maps
+/// of a shape can be records, that takes no look at their values.
+pub fn rewrite_same(graph: &mut Graph, selection: &mut Selection) {
+    let counted: Option<IdVec<ShapeId, i64>> =
+        graph.shapes.ids().map(|shape| selection.maps_of(shape).map(i64::from)).collect();
+    let Some(writes) = counted.filter(|_| !graph.has_any_undefined()) else {
+        rewrite(graph, selection, Reach::Same);
+        return selection.update(graph);
+    };
+    let (mut rewrites, mut records, mut made) = (graph.shapes.beside(None), Vec::new(), Vec::new());
+    for (shape, argument, _) in choose(graph, selection, &writes, Reach::Same) {
+        rewrites[shape] = Some(graph.rewrites.push(Rewrite::Record(argument)));
+        records.push((shape, argument));
+        made.extend(graph.arguments[argument].own().into_iter().flat_map(|entry| [graph.members(entry)[0], entry]));
+    }
+    if records.is_empty() {
+        return;
+    }
+    for &id in &graph.order.ids {
+        if let Node { item: Item::Map { shape, .. }, rewrite: rewrite @ None, .. } = &mut graph.nodes[id] {
+            *rewrite = rewrites[*shape];
+        }
+    }
+    graph.order.prepend(made);
+    selection.note_records(graph, &records);
+}
+
+/// Makes the records that pay, given how often each shape is written. Gives each shape that has one,
+/// with that and the places of its keys there.
+fn choose(
+    graph: &mut Graph,
+    selection: &Selection,
+    writes: &IdVec<ShapeId, i64>,
+    reach: Reach,
+) -> Vec<(ShapeId, ArgumentId, Vec<usize>)> {
+    let similar = reach != Reach::Same;
     let least = if similar { 1 } else { 2 };
     let is_wanted = |&shape: &ShapeId| {
         let is_of_its_kind = reach != Reach::SimilarStructs || graph.shapes[shape].is_struct;
         writes[shape] >= least && graph.keys(shape).len() > 1 && is_of_its_kind
     };
     let mut shapes: Vec<ShapeId> = graph.shapes.ids().filter(is_wanted).collect();
-    if shapes.is_empty() {
-        return;
-    }
     shapes.sort_by_key(|&shape| Reverse(writes[shape] * graph.keys(shape).len() as i64));
 
     let mut finder = Finder { graph, records: IdVec::default(), places: IdVec::default(), having: IdVec::default() };
@@ -113,9 +157,14 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
     let mut records = finder.records;
     records.sort_by_key(|record| Reverse(record.writes));
 
-    let mut plans: IdVec<ShapeId, Option<Plan>> = graph.shapes.beside(None);
+    let mut chosen = Vec::new();
     let mut rank = selection.taken[1] + selection.arguments.len();
     for record in records.iter() {
+        if reach == Reach::Same {
+            // Any affixes have been counted, and only those that are used more come first.
+            let is_used_more = |&id: &ArgumentId| i64::from(graph.arguments[id].total()) >= record.writes;
+            rank = chosen.len() + selection.arguments.partition_point(is_used_more);
+        }
         if record.writes < 2 || record.gain <= record.writes * i64::from(selection.prices.argument(rank, false)) {
             continue;
         }
@@ -124,14 +173,10 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
         let entry = graph.make_function(dialect::RECORD, &record.keys);
         let argument = graph.argument(entry);
         for &shape in &record.shapes {
-            plans[shape] = places_in(&record.keys, graph.keys(shape)).map(|places| Plan::new(graph, argument, places));
+            chosen.extend(places_in(&record.keys, graph.keys(shape)).map(|places| (shape, argument, places)));
         }
     }
-    for (shape, id) in maps {
-        if let Some(plan) = &plans[shape] {
-            plan.apply(graph, id);
-        }
-    }
+    chosen
 }
 
 /// Where each of `keys` is among `all`, if they are all there in the same order.

@@ -3,7 +3,7 @@
 //! The bytes may begin and end inside any container. The graph is the same wherever they are cut,
 //! and whether an event comes this way or by itself.
 
-use super::intern::{Interner, Refusal, Taken};
+use super::{Interner, Refusal, Taken};
 use crate::encode::Notes;
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, NOTE, TEXT};
 
@@ -80,11 +80,11 @@ impl Interner {
                 *end = wire::skip(bytes, start, 0).map_err(|_| Refusal::StaysPlain)?;
                 self.exact_leaf(&bytes[start..*end], true)
             }
-            ARRAY if self.floats.left > 0 && start >= *scanned && head.arg > 0 => {
+            ARRAY if self.scalars.floats.left > 0 && start >= *scanned && head.arg > 0 => {
                 match scan(bytes, start) {
                     Scan::Numbers(last) => {
                         self.exact_leaf(&bytes[start..last], last - start >= SHORTEST_SHARED)?;
-                        self.floats.left = self.floats.left.saturating_sub(last - start);
+                        self.scalars.floats.left = self.scalars.floats.left.saturating_sub(last - start);
                         *end = last;
                         return Ok(());
                     }
@@ -92,28 +92,13 @@ impl Interner {
                     Scan::Unfinished => *scanned = bytes.len(),
                     Scan::Other(pos) => *scanned = pos,
                 }
-                self.floats.left = self.floats.left.saturating_sub(self.floats.pause / 4);
+                self.scalars.floats.left = self.scalars.floats.left.saturating_sub(self.scalars.floats.pause / 4);
                 self.open_members(ARRAY, Some(head.count()))
             }
             major @ (ARRAY | MAP) => self.open_members(major, (!head.is_indefinite()).then_some(head.count())),
             _ if head.is_integer() || head.is_float() => self.number(head),
             _ => self.unreserved(head),
         }
-    }
-
-    /// A leaf that keeps the bytes that it came in.
-    fn exact_leaf(&mut self, leaf: &[u8], is_worth_finding: bool) -> Taken {
-        self.check_room(leaf.len())?;
-        let marking = self.next_marking();
-        let id = if marking.share && is_worth_finding {
-            self.graph.intern_leaf(leaf, super::ModeId::NONE)
-        } else {
-            let start = self.graph.bytes.len();
-            self.graph.bytes.extend_from_slice(leaf);
-            self.graph.add_leaf(start, false)
-        };
-        self.push(id);
-        Ok(())
     }
 }
 
@@ -122,6 +107,14 @@ fn scan(bytes: &[u8], start: usize) -> Scan {
     let (mut pos, mut owed, mut others) = (start, 1usize, 0);
     while owed > 0 {
         owed -= 1;
+        // Points are the commonest kind.
+        if let Some(&[0x82, wire::F64, _, _, _, _, _, _, _, _, wire::F64]) =
+            bytes.get(pos..).and_then(<[u8]>::first_chunk)
+        {
+            pos += 19;
+            others += 1;
+            continue;
+        }
         match bytes.get(pos) {
             None => return Scan::Unfinished,
             Some(&wire::F64) => pos += 9,
