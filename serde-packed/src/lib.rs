@@ -97,7 +97,7 @@ pub use crate::{de::from_reader, ser::to_writer};
 #[doc(inline)]
 pub use crate::{
     de::unpack,
-    dictionary::Dictionary,
+    dictionary::{Dictionary, OwnedUnpacker},
     pack::{pack, Effort, Packer},
     ser::to_vec,
     validity::TagRules,

@@ -7,7 +7,9 @@ mod indexing;
 mod owned;
 #[cfg(feature = "alloc")]
 mod prepared;
+#[cfg(feature = "alloc")]
+mod receiver;
 
 pub use in_flash::StaticDictionary;
 #[cfg(feature = "alloc")]
-pub use owned::Dictionary;
+pub use {owned::Dictionary, receiver::OwnedUnpacker};

@@ -1,0 +1,61 @@
+//! An unpacker that owns its dictionaries.
+
+use super::Dictionary;
+use crate::de::Unpacker;
+use crate::error::Result;
+use alloc::vec::Vec;
+use serde::Deserialize;
+
+/// An [`Unpacker`] together with its dictionaries, for a long-lived receiver. It has no lifetime.
+///
+/// ```
+/// use serde_packed::{Dictionary, OwnedUnpacker, Packer, Unpacker};
+///
+/// struct Link {
+///     packer: Packer<'static>,
+///     unpacker: OwnedUnpacker,
+/// }
+///
+/// let dictionary = Dictionary::new(["temperature"], [""; 0])?;
+/// let link = Link {
+///     packer: Packer::new().owned_dictionary(dictionary.clone()),
+///     unpacker: Unpacker::new().owned_dictionary(dictionary),
+/// };
+/// let bytes = link.packer.to_vec("temperature")?;
+/// assert_eq!(link.unpacker.from_slice::<&str>(&bytes)?, "temperature");
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct OwnedUnpacker {
+    options: Unpacker<'static>,
+    dictionaries: Vec<Dictionary>,
+}
+
+impl Unpacker<'static> {
+    /// Like [`dictionary`](Self::dictionary), but without a borrow. Set any other options first.
+    #[must_use]
+    pub fn owned_dictionary(self, dictionary: Dictionary) -> OwnedUnpacker {
+        OwnedUnpacker { options: self, dictionaries: alloc::vec![dictionary] }
+    }
+}
+
+impl OwnedUnpacker {
+    /// Adds another dictionary.
+    #[must_use]
+    pub fn owned_dictionary(mut self, dictionary: Dictionary) -> OwnedUnpacker {
+        self.dictionaries.push(dictionary);
+        self
+    }
+
+    /// The unpacker that borrows these dictionaries, which has all the ways to read.
+    #[inline]
+    pub fn unpacker(&self) -> Unpacker<'_> {
+        self.dictionaries.iter().fold(self.options.clone(), Unpacker::dictionary)
+    }
+
+    /// Reads one item that is all of `bytes`. The target may borrow from those, and from the dictionaries.
+    #[inline]
+    pub fn from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<T> {
+        self.unpacker().from_slice(bytes)
+    }
+}
