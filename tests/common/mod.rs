@@ -12,3 +12,4 @@ pub mod item;
 pub mod model;
 pub mod notation;
 pub mod packings;
+pub mod structs;

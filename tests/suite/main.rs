@@ -14,6 +14,7 @@ mod drop_in;
 mod golden;
 mod leniencies;
 mod limits;
+mod lookup;
 mod marks;
 mod packing;
 mod properties;

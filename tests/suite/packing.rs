@@ -159,3 +159,28 @@ fn the_setup_is_the_cheaper_one_and_every_entry_is_used_again() {
         }
     }
 }
+
+/// Rings of points that never repeat, with other data among them.
+fn shapes(count: usize) -> Vec<(String, Vec<Vec<(f64, f64)>>)> {
+    let point = |n: usize| (n as f64 * 0.1 + 0.01, n as f64 * 0.7 + 0.01);
+    let ring = |n: usize| (0..n * n % 700).map(|i| point(1000 * n + i)).collect();
+    (0..count).map(|n| (format!("shape number {}", n % 3), vec![ring(n), ring(n / 2)])).collect()
+}
+
+#[test]
+fn floats_that_are_passed_over_give_the_same_bytes_however_they_come() {
+    let shapes = shapes(60);
+    let (plain, packer) = (serde_packed::to_vec(&shapes).unwrap(), Packer::new());
+    let packed = packer.to_vec(&shapes).unwrap();
+    assert!(packed.len() < plain.len() && serde_packed::unpack(&packed).unwrap() == plain);
+    assert!(packer.pack_bytes(&plain).unwrap() == packed && packer.to_vec(&shapes).unwrap() == packed);
+}
+
+#[test]
+fn an_item_that_turns_out_to_stay_plain_has_all_its_bytes() {
+    use serde_packed::tags::Tagged;
+    use std::collections::BTreeMap;
+    let inner = BTreeMap::from([("a", None), ("b", Some(Tagged::new(Some(224), "late"))), ("c", None)]);
+    let value = (vec!["repeated text"; 9], shapes(30), Tagged::new(Some(1000), [inner]), "after");
+    assert!(serde_packed::pack(&value).unwrap() == serde_packed::to_vec(&value).unwrap());
+}

@@ -1,6 +1,6 @@
 //! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
 
-use crate::common::{checks, choices::Choices, costs};
+use crate::common::{checks, choices::Choices, costs, structs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -21,6 +21,16 @@ fn pack_then_unpack_is_the_identity() {
 #[test]
 fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
     holds(30, checks::family_round_trip);
+}
+
+#[test]
+fn one_pass_writers_agree_and_are_right_with_a_dictionary_that_fits_badly() {
+    holds(2000, structs::one_pass);
+}
+
+#[test]
+fn events_and_bytes_are_interned_alike() {
+    holds(400, structs::interned);
 }
 
 #[test]
