@@ -1,5 +1,9 @@
 //! The server's side, run at build time: it compiles the dictionary and packs the messages.
 
+#[path = "src/link.rs"]
+mod link;
+mod training;
+
 use serde::Serialize;
 use serde_packed::tags::{Simple, Tagged};
 use serde_packed::{to_vec, Dictionary, Effort, Packer, Value};
@@ -31,6 +35,8 @@ fn record(table: &[u8], unit: Simple) -> serde_packed::Result<Vec<u8>> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let write = |name: &str, bytes: &[u8]| fs::write(out.join(name), bytes);
+
+    write("link.image", &training::dictionary()?.compile())?;
 
     let keys = Tagged::new(Some(114), ["unit", "value", "ok"]);
     let dictionary = Dictionary::new(["hPa"], [&keys])?;

@@ -1,12 +1,12 @@
-//! What the programs have in common: the message's type, and measuring a reader on the device.
+//! What the programs have in common: the message's type, and measuring a reader or writer on the device.
 #![no_std]
 
 use core::hint::black_box;
 use cortex_m::peripheral::{syst::SystClkSource, Peripherals, SYST};
 use cortex_m_semihosting::{debug, hio};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 pub struct Reading<'a> {
     pub unit: &'a str,
     pub value: i32,
@@ -14,6 +14,10 @@ pub struct Reading<'a> {
 }
 
 impl Reading<'_> {
+    pub fn expected() -> Reading<'static> {
+        black_box(Reading { unit: "hPa", value: 1013, ok: true })
+    }
+
     pub fn is_expected(&self) -> bool {
         matches!(self.unit.as_bytes(), b"hPa") && self.value == 1013 && self.ok
     }
@@ -93,15 +97,29 @@ fn print(figure: Option<usize>) {
     }
 }
 
-/// Prints the flash that the program takes, then the stack for each message, then the instructions
-/// for the plain one and for the record. A message that the reader refuses gets a dash.
-pub fn measure(read: Reader, record: &[u8]) -> ! {
+fn flash() -> usize {
     extern "C" {
         /// The end of what is in flash, which begins at 0.
         static __veneer_limit: u8;
     }
+    &raw const __veneer_limit as usize
+}
+
+/// Prints the flash that the program takes beyond its image, and the stack and the instructions that
+/// it takes to write the `expected` bytes. `write` has its buffer in place of a reader's scratch.
+pub fn measure_writer(write: Reader, expected: &[u8], image: usize) -> ! {
+    print(Some(flash() - image - expected.len()));
+    let buffer = &mut [0; 64];
+    print(stack(write, expected, buffer));
+    print(instructions(write, expected, buffer, 40).map(|count| count as usize));
+    exit(true)
+}
+
+/// Prints the flash that the program takes, then the stack for each message, then the instructions
+/// for the plain one and for the record. A message that the reader refuses gets a dash.
+pub fn measure(read: Reader, record: &[u8]) -> ! {
     // The record's own bytes are no part of the reader.
-    print(Some(&raw const __veneer_limit as usize - record.len()));
+    print(Some(flash() - record.len()));
     let (plain, scratch) = (built!("plain.cbor"), &mut [0; 64]);
     for message in [plain, record, built!("chain.cbor"), built!("deep.cbor")] {
         print(stack(read, message, scratch));

@@ -1,22 +1,35 @@
-//! Firmware that reads a message with a dictionary in flash. `./run` builds it and runs it in qemu.
+//! A sensor that sends readings and obeys the replies, with a dictionary in flash and no allocator.
+//! `./run` builds it, and runs it in qemu with examples/gateway.rs at the other end.
 #![no_std]
 #![no_main]
 
-use cortex_m_semihosting::hprintln;
-use firmware::{built, Reading};
+mod link;
+mod uart;
+
+use firmware::built;
+use link::{Command, Reply};
 use serde_packed::StaticDictionary;
 
-static BOOK: StaticDictionary = StaticDictionary::new(built!("sensors.image"));
+static BOOK: StaticDictionary = StaticDictionary::new(built!("link.image"));
 const _: () = assert!(BOOK.is_valid());
+
+fn work() -> serde_packed::Result<()> {
+    let (mut buffer, mut sequence, mut offset) = ([0; 255], 0, 0);
+    loop {
+        let len = BOOK.to_slice(&link::report(sequence, offset), &mut buffer)?;
+        uart::send(&buffer[..len]);
+        let reply: Reply = BOOK.from_slice(uart::receive(&mut buffer), &mut [])?;
+        match reply.command {
+            Command::Continue => {}
+            Command::Calibrate { offset: new, .. } => offset = new,
+            Command::Sleep => return Ok(()),
+        }
+        sequence = reply.sequence + 1;
+    }
+}
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    // A radio would have brought this.
-    let message = built!("dictionary.cbor");
-    let outcome = BOOK.from_slice::<Reading<'_>>(message, &mut [0; 64]);
-    match &outcome {
-        Ok(reading) => hprintln!("{} bytes: {} {}", message.len(), reading.value, reading.unit),
-        Err(error) => hprintln!("{}", error),
-    }
-    firmware::exit(outcome.is_ok_and(|reading| reading.is_expected()))
+    uart::enable();
+    firmware::exit(work().is_ok())
 }

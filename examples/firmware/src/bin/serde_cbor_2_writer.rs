@@ -1,0 +1,19 @@
+//! Measures serde_cbor_2's writer.
+#![no_std]
+#![no_main]
+
+use firmware::{built, Reading};
+use serde::Serialize;
+use serde_cbor_2::{ser::SliceWrite, Serializer};
+
+fn write(expected: &[u8], buffer: &mut [u8]) -> bool {
+    let mut serializer = Serializer::new(SliceWrite::new(buffer));
+    let is_written = Reading::expected().serialize(&mut serializer).is_ok();
+    let len = serializer.into_inner().bytes_written();
+    is_written && buffer.get(..len) == Some(expected)
+}
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    firmware::measure_writer(write, built!("plain.cbor"), 0)
+}
