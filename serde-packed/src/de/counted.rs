@@ -4,9 +4,18 @@
 
 use super::decoder::Decoder;
 use crate::error::{Cause, Error, Result};
-use crate::tables::{Item, Profile};
+use crate::tables::{Item, Profile, ScopeId};
 use core::marker::PhantomData;
+use core::num::NonZeroUsize;
 use serde::de::{Deserialize, DeserializeSeed, SeqAccess, Visitor};
+
+/// Where the cursor goes when the array ends. It is two words, so that it too stays in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Back {
+    /// The end of the reference to the array, if there is one.
+    pub end: Option<NonZeroUsize>,
+    pub scope: ScopeId,
+}
 
 struct Counted<'w, 'a, 'de, P: Profile> {
     de: &'w mut Decoder<'a, 'de, P>,
@@ -17,12 +26,7 @@ struct Counted<'w, 'a, 'de, P: Profile> {
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Shows a visitor the array that `quick_array` has opened, and closes it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn visit_counted<V: Visitor<'de>>(
-        &mut self,
-        count: usize,
-        back: Option<Item>,
-        visitor: V,
-    ) -> Result<V::Value> {
+    pub(super) fn visit_counted<V: Visitor<'de>>(&mut self, count: usize, back: Back, visitor: V) -> Result<V::Value> {
         let mut elements = Counted { de: self, count, left: count };
         // A small value stays in registers if it is taken out of its result.
         let value = match visitor.visit_seq(&mut elements) {
@@ -34,17 +38,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[inline(always)]
-    fn close_counted(&mut self, back: Option<Item>) {
+    fn close_counted(&mut self, back: Back) {
         self.tables.limits.level -= 1;
-        if let Some(back) = back {
-            self.jump(back);
+        if let Some(end) = back.end {
+            self.jump(Item { pos: end.get(), scope: back.scope });
         }
     }
 
     /// With no `error`, the visitor has left some elements.
     #[cold]
     #[inline(never)]
-    fn abandon_counted(&mut self, back: Option<Item>, error: Option<Error>) -> Error {
+    fn abandon_counted(&mut self, back: Back, error: Option<Error>) -> Error {
         let error = error.unwrap_or_else(|| self.fail(Cause::Trailing));
         self.close_counted(back);
         error

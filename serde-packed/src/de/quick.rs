@@ -5,12 +5,14 @@
 //! included, goes to `token`. A build with no allocator has none of this, to save flash.
 
 use super::access::Fields;
+use super::counted::Back;
 use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::walk::{Exit, Others, Walk};
 use crate::dialect::may_be_undefined;
-use crate::tables::{cost, Container, Item, List, Profile};
+use crate::tables::{cost, Container, List, Profile};
 use crate::wire::{self, Head, ARRAY, BYTES, MAP, TAG, TEXT};
+use core::num::NonZeroUsize;
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
 const FIELDS_AHEAD: usize = 4;
@@ -259,24 +261,28 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(name)
     }
 
-    /// Opens an array whose elements lie side by side, and gives their count. If they are an
-    /// entry's, `back` becomes the end of the reference to that.
+    /// Opens an array whose elements lie side by side, and gives their count.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn quick_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
+    pub(super) fn quick_array(&mut self) -> Option<(usize, Back)> {
         if !self.tables.limits.is_unchecked() {
             return None;
         }
+        let mut back = Back { end: None, scope: self.scope };
         // Each other way is a function of its own, so that none saves the registers that another needs.
         let count = match self.buf.get(self.pos) {
             Some(byte) if byte.wrapping_sub(ARRAY) < 24 => {
                 self.pos += 1;
                 (byte - ARRAY).into()
             }
-            Some(TAG..=u8::MAX) => self.open_shared_array(back)?,
+            Some(TAG..=u8::MAX) => {
+                let (count, end) = self.open_shared_array()?;
+                back.end = Some(end);
+                count
+            }
             _ => self.open_counted(ARRAY)?,
         };
         self.tables.limits.level += 1;
-        Some(count)
+        Some((count, back))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -310,20 +316,20 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(count)
     }
 
+    /// Gives its count, and the reference's end.
     #[inline(never)]
-    fn open_shared_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
+    fn open_shared_array(&mut self) -> Option<(usize, NonZeroUsize)> {
         let Some((Container::Counted { first, count }, end)) = self.tables.shared_container(self.here(), ARRAY) else {
-            return self.open_new_array(back);
+            return self.open_new_array();
         };
-        *back = Some(self.here().moved_to(end));
         self.jump(first);
-        Some(count)
+        Some((count, NonZeroUsize::new(end)?))
     }
 
     #[inline(never)]
-    fn open_new_array(&mut self, back: &mut Option<Item>) -> Option<usize> {
+    fn open_new_array(&mut self) -> Option<(usize, NonZeroUsize)> {
         self.tables.classify_shared(self.here())?;
-        self.open_shared_array(back)
+        self.open_shared_array()
     }
 
     #[inline(never)]

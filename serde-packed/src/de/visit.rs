@@ -139,12 +139,12 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                     return visitor.visit_borrowed_str(text);
                 }
             }
-            let (mut walk, mut back) = (Walk::new(), None);
+            let mut walk = Walk::new();
             if (major == MAP || is_reference) && self.quick_map(&mut walk).is_some() {
                 return self.visit_map(&mut walk, &[], visitor);
             }
             if major == ARRAY || is_reference {
-                if let Some(count) = self.quick_array(&mut back) {
+                if let Some((count, back)) = self.quick_array() {
                     return self.visit_counted(count, back, visitor);
                 }
             }
@@ -275,11 +275,8 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        {
-            let mut back = None;
-            if let Some(count) = self.quick_array(&mut back) {
-                return self.visit_counted(count, back, visitor);
-            }
+        if let Some((count, back)) = self.quick_array() {
+            return self.visit_counted(count, back, visitor);
         }
         apart(self.any::<hint::Sequence, V>(visitor))
     }
