@@ -1,7 +1,7 @@
 //! Making a dictionary's index: finding what each entry can be used for.
 
 use crate::dialect;
-use crate::image::index::{self, Candidate, Key, Role};
+use crate::image::index::{self, Candidate, Key, Longest, Role};
 use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, MAP, TEXT, UNDEFINED};
 use alloc::vec::Vec;
@@ -21,7 +21,10 @@ pub fn index(image: &Image<'_>, user: User) -> Vec<u8> {
     for (entry, index) in entries(Table::Shared) {
         let is_container = (ARRAY..wire::SIMPLE).contains(&entry[0]);
         if user == User::Packer || !is_container {
-            found.longest = found.longest.max(entry.len());
+            found.longest.item = found.longest.item.max(entry.len());
+            if !(wire::BYTES..wire::SIMPLE).contains(&entry[0]) {
+                found.longest.number = found.longest.number.max(entry.len());
+            }
             found.add(Key::of_item(Role::Item, entry), index, 0);
         }
         found.texts.extend(wire::content(entry, TEXT).map(|text| (Role::Phrase, text, index)));
@@ -41,7 +44,7 @@ pub fn index(image: &Image<'_>, user: User) -> Vec<u8> {
 
 #[derive(Default)]
 struct Found<'d> {
-    longest: usize,
+    longest: Longest,
     candidates: Vec<(Key, Candidate)>,
     /// Affixes and phrases, which are yet to be sorted.
     texts: Vec<(Role, &'d [u8], u32)>,

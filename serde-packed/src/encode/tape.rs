@@ -18,7 +18,8 @@ impl Tape {
     /// One for a small message.
     #[inline(always)]
     pub fn small() -> Tape {
-        Tape { bytes: [0; 128].to_vec(), len: 0 }
+        // Not zeros, for which the allocator has a slower way.
+        Tape { bytes: [u8::MAX; 128].to_vec(), len: 0 }
     }
 
     /// One that goes on after `bytes`, and is likely to get this many more.

@@ -3,8 +3,8 @@
 //! A look-up gives the candidates in one bucket, and the caller compares each with what it wants.
 //! So the hash decides only how long that takes, and nothing in the table can lead to wrong output.
 //!
-//! The table is little-endian `u32`: the length of the longest shared item, the number of buckets,
-//! where each bucket's candidates begin and where the last one's end, and then the candidates.
+//! The table is little-endian `u32`: the lengths of the longest shared item and number, how many
+//! buckets there are, where each bucket's candidates begin and where the last one's end, and then the candidates.
 
 use crate::wire::Head;
 
@@ -115,10 +115,16 @@ pub struct Candidate {
     pub place: usize,
 }
 
+/// No shared item has more bytes than this, so a longer one need not be looked up.
+#[derive(Clone, Copy, Default)]
+pub struct Longest {
+    pub item: usize,
+    pub number: usize,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Index<'d> {
-    /// No shared item has more bytes than this.
-    pub longest: usize,
+    pub longest: Longest,
     buckets: u32,
     starts: &'d [u8],
     candidates: &'d [u8],
@@ -129,11 +135,14 @@ impl<'d> Index<'d> {
     #[inline]
     pub fn new(table: &'d [u8]) -> Index<'d> {
         let parse = || {
-            let (&longest, rest) = table.split_first_chunk()?;
+            let (&item, rest) = table.split_first_chunk()?;
+            let (&number, rest) = rest.split_first_chunk()?;
+            let longest =
+                Longest { item: u32::from_le_bytes(item) as usize, number: u32::from_le_bytes(number) as usize };
             let (&buckets, rest) = rest.split_first_chunk()?;
             let buckets = u32::from_le_bytes(buckets);
             let (starts, candidates) = rest.split_at_checked((buckets as usize).checked_add(1)?.checked_mul(WORD)?)?;
-            Some(Index { longest: u32::from_le_bytes(longest) as usize, buckets, starts, candidates })
+            Some(Index { longest, buckets, starts, candidates })
         };
         parse().unwrap_or_default()
     }
@@ -183,7 +192,7 @@ impl Iterator for Candidates<'_> {
 
 /// The table for these candidates. One whose index or place has too many bits is left out.
 #[cfg(feature = "alloc")]
-pub fn table(longest: usize, mut all: alloc::vec::Vec<(Key, Candidate)>) -> alloc::vec::Vec<u8> {
+pub fn table(longest: Longest, mut all: alloc::vec::Vec<(Key, Candidate)>) -> alloc::vec::Vec<u8> {
     all.retain(|(_, candidate)| candidate.index >> INDEX_BITS == 0 && candidate.place >> PLACE_BITS == 0);
     // By their hashes, they are in the order of their buckets too.
     all.sort_by_key(|&(Key(role, hash), _)| (hash, role));
@@ -194,6 +203,7 @@ pub fn table(longest: usize, mut all: alloc::vec::Vec<(Key, Candidate)>) -> allo
     let word = |&&(Key(role, _), Candidate { index, place }): &&(Key, Candidate)| {
         ((role as u32) << PLACE_BITS | place as u32) << INDEX_BITS | index
     };
-    let words = [longest as u32, buckets].into_iter().chain((0..=buckets as usize).map(start));
+    let words =
+        [longest.item as u32, longest.number as u32, buckets].into_iter().chain((0..=buckets as usize).map(start));
     words.chain(kept.iter().map(word)).flat_map(u32::to_le_bytes).collect()
 }

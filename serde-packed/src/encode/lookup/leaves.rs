@@ -49,7 +49,7 @@ impl<S: Store> Lookup<'_, S> {
     #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<Found> {
         let len = head.len() + content.len();
-        if len > self.index.longest {
+        if len > if head.is_string() { self.index.longest.item } else { self.index.longest.number } {
             return None;
         }
         for candidate in self.index.find(Key::new(Role::Item, head, content)) {

@@ -44,7 +44,7 @@ impl<'d> Matcher<'d> {
 
     /// Makes the node a reference if the dictionary has it. `buffer` is for its plain bytes.
     fn whole(&self, graph: &mut Graph, id: NodeId, buffer: &mut Vec<u8>) {
-        if !(2..=self.index.longest).contains(&(graph[id].len as usize)) {
+        if !(2..=self.index.longest.item).contains(&(graph[id].len as usize)) {
             return;
         }
         let Some((index, load)) = self.shared_item(plain(graph, id, buffer)) else {
