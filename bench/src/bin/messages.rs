@@ -83,7 +83,37 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
         assert!(read.expect(name) == *values, "{name} writes something else");
         race.add(name, write);
     }
+
+    let trainer = Packer::new().effort(Effort::Lookup);
+    let for_lookup = trainer.train_bytes(samples, 16 << 10).expect("the samples can be trained on");
+    let book = StaticDictionary::new(for_lookup.compile().leak());
+    let one_pass = trainer.owned_dictionary(for_lookup);
+    let written = each(values, |value| one_pass.to_vec(value)).expect("a message can be written");
+    assert!(each(&written, |bytes| book.from_slice::<T>(bytes, &mut [])).expect("it reads") == *values);
+    race.add("`Effort::Lookup`", move || each(values, |value| one_pass.to_vec(value)));
+    let mut buffer = vec![0; 64 << 10];
+    race.add("`StaticDictionary`", move || {
+        values.iter().map(|value| book.to_slice(value, &mut buffer)).sum::<Result<usize, _>>()
+    });
     races.run((2, "write-small"), "Write small messages", name, race);
+}
+
+/// A packer that has packed a large item, against a new one, on small items.
+fn after_a_large_item() {
+    let (small, large) = (documents::generate::orders(500), documents::generate::orders(90_000));
+    let (new, used) = (Packer::new(), Packer::new());
+    used.to_vec(&large).expect("the orders can be packed");
+    let mut race = Race::default();
+    for (name, packer) in [("new", &new), ("used", &used)] {
+        race.add(name, || {
+            small.iter().map(|order| packer.to_vec(order).map(|bytes| bytes.len())).sum::<Result<usize, _>>()
+        });
+    }
+    let times = race.run();
+    println!(
+        "A `Packer` that has packed 20 MB takes {:.2} of a new one's time on small items.",
+        times[1].1 / times[0].1
+    );
 }
 
 fn main() {
@@ -100,4 +130,7 @@ fn main() {
         messages::<plain::Order>(&mut races, "orders", &samples, &others);
     }
     races.print(&[]);
+    if races.wants("reuse") {
+        after_a_large_item();
+    }
 }

@@ -75,6 +75,13 @@ fn messages(name: &str, samples: &[Vec<u8>], others: &[Vec<u8>], table: &mut Tab
         let packer = Packer::new().effort(effort).dictionary(&dictionary);
         row(label, &mut |plain| pack(plain, &packer, &unpacker));
     }
+    let for_lookup = Packer::new().effort(Effort::Lookup).train_bytes(samples, DICTIONARY).expect("it can be trained");
+    for (label, effort) in
+        [("Dictionary for `Lookup`, that effort", Effort::Lookup), ("The same, default effort", Effort::Fast)]
+    {
+        let packer = Packer::new().effort(effort).dictionary(&for_lookup);
+        row(label, &mut |plain| pack(plain, &packer, &Unpacker::new().dictionary(&for_lookup)));
+    }
     row("zstd-3 with its dictionary", &mut |plain| compressor.compress(plain).expect("zstd compresses anything"));
     table.set("(our dictionary)", name, dictionary.to_vec().len() as f64);
 }
