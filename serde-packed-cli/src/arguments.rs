@@ -20,6 +20,9 @@ pub enum Command {
         /// Make the output as small as can be; strings may then not be borrowable
         #[arg(long)]
         best: bool,
+        /// Only look up in the dictionary, as a device does, and add no table
+        #[arg(long, conflicts_with = "best", requires = "dictionary")]
+        lookup: bool,
     },
     /// Turns Packed CBOR into plain CBOR, or JSON
     Unpack {
@@ -69,6 +72,9 @@ pub enum Command {
         /// Have messages name the dictionary by this URI (tag 213)
         #[arg(long, value_name = "URI")]
         source: Option<String>,
+        /// Choose only entries that a one-pass writer uses, such as a device's
+        #[arg(long)]
+        lookup: bool,
     },
     /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary
     Compile {

@@ -12,9 +12,14 @@ use std::time::Duration;
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Pack { files, packing, best } => {
+        Command::Pack { files, packing, best, lookup } => {
             let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
-            let packer = packer(&packing, dictionary.as_ref()).effort(if best { Effort::Best } else { Effort::Fast });
+            let effort = match (best, lookup) {
+                (true, _) => Effort::Best,
+                (_, true) => Effort::Lookup,
+                _ => Effort::Fast,
+            };
+            let packer = packer(&packing, dictionary.as_ref()).effort(effort);
             convert(&files, None, Content::Binary, |item| Ok(packer.pack_bytes(item)?))
         }
         Command::Unpack { files, reading, json, validate_tags, refuse_duplicate_keys } => {
@@ -46,14 +51,17 @@ pub fn run(command: Command) -> Result<()> {
             output.write(stats::report(&input, &packer(&packing, dictionary.as_ref()), &reader)?.as_bytes())?;
             output.finish()
         }
-        Command::Train { samples, output, from, size, extend, source } => {
+        Command::Train { samples, output, from, size, extend, source, lookup } => {
             let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            output.write(&train(&samples, from.format(), size, extend.as_deref(), source.as_deref())?.to_vec())?;
+            let old = extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
+            let old = source.as_deref().into_iter().fold(old, Dictionary::with_source);
+            let trainer = Packer::new().effort(if lookup { Effort::Lookup } else { Effort::Best }).dictionary(&old);
+            output.write(&train(&samples, from.format(), size, &trainer)?.to_vec())?;
             output.finish()
         }
         Command::Compile { dictionary, output } => {
             let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            if dictionary.is_none() && std::io::stdin().is_terminal() {
+            if dictionary.as_deref().is_none_or(|path| path == Path::new("-")) && std::io::stdin().is_terminal() {
                 return Err(Failure::Usage("give a dictionary file or a pipe".into()));
             }
             let (name, file) = input::read_bytes(dictionary.as_deref(), None)?;
@@ -103,15 +111,7 @@ fn unpacker<'d>(reading: &Reading, dictionaries: &'d [Dictionary]) -> Unpacker<'
     reading.max_size.into_iter().fold(unpacker, Unpacker::max_size)
 }
 
-fn train(
-    paths: &[PathBuf],
-    format: Option<Format>,
-    size: usize,
-    old: Option<&Path>,
-    source: Option<&str>,
-) -> Result<Dictionary> {
-    let old = old.map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
-    let old = source.into_iter().fold(old, Dictionary::with_source);
+fn train(paths: &[PathBuf], format: Option<Format>, size: usize, trainer: &Packer<'_>) -> Result<Dictionary> {
     let paths: Vec<Option<&Path>> =
         if paths.is_empty() { vec![None] } else { paths.iter().map(|path| Some(&**path)).collect() };
     let inputs: Vec<Input> = paths.into_iter().map(|path| Input::read(path, format)).collect::<Result<_>>()?;
@@ -135,7 +135,7 @@ fn train(
         }
         sample
     });
-    let trained = old.extend(samples, size);
+    let trained = trainer.train_bytes(samples, size);
     bar.finish_and_clear();
     Ok(trained?)
 }

@@ -189,6 +189,10 @@ fn train_builds_and_extends_a_dictionary() {
     assert!(packed.len() <= 20 * 5);
     assert_eq!(text("unpack --json --dictionary second.dictionary", &packed), lines("the first kind of message"));
     fails("unpack", &packed, "--dictionary");
+    run("train --lookup -o third.dictionary", lines("the first kind of message"));
+    let packed = run("pack --lookup --dictionary third.dictionary", lines("the first kind of message"));
+    assert!(packed.len() <= 20 * 5);
+    assert_eq!(text("unpack --json --dictionary third.dictionary", &packed), lines("the first kind of message"));
     fails("train", "{}", "two samples");
     fails("pack --dictionary missing", "{}", "cannot read missing");
 }
