@@ -5,7 +5,7 @@ use crate::common::{any::Any, item::Item, notation::cbor};
 use crate::documents::{self, marked, plain, SIX};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
-use serde_packed::{Dialect, Dictionary, Effort, Packer, Unpacker, Value};
+use serde_packed::{Dialect, Dictionary, Effort, Packer, StaticDictionary, Unpacker, Value};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -113,12 +113,41 @@ fn a_trained_dictionary_halves_deflate() {
     assert!(packed.iter().zip(&others).all(|(packed, plain)| unpacker.unpack(packed).unwrap() == *plain));
     assert!(packed.iter().map(Vec::len).sum::<usize>() <= 42_000);
 
-    // The oracle's command takes no dictionary, so it gets the same tables as a setup around them all.
+    oracle_accepts_with("things", &dictionary, &packed, &others);
+}
+
+/// The oracle's command takes no dictionary, so it gets the same tables as a setup around all the messages.
+fn oracle_accepts_with(label: &str, dictionary: &Dictionary, packed: &[Vec<u8>], plain: &[Vec<u8>]) {
     let file = Item::decode(&dictionary.to_vec());
-    let tables = ["shared", "arguments"].map(|table| file.get(table).unwrap().encode()).concat();
+    let tables = ["shared", "arguments"].map(|table| file.get(table).map_or(vec![0x80], Item::encode)).concat();
     let all = |items: &[Vec<u8>]| [&[0x9f][..], &items.concat(), &[0xff]].concat();
-    let wrapped = [&cbor("1113([0, 0, 0])")[..4], &tables, &all(&packed)].concat();
-    oracle_accepts("things", &wrapped, &all(&others), Dialect::Draft19);
+    let wrapped = [&cbor("1113([0, 0, 0])")[..4], &tables, &all(packed)].concat();
+    oracle_accepts(label, &wrapped, &all(plain), Dialect::Draft19);
+}
+
+/// Trains on every other message, and writes them all with both one-pass writers.
+fn one_pass<M: Serialize>(label: &str, messages: &[M]) {
+    let packer = Packer::new().effort(Effort::Lookup);
+    let dictionary = packer.train(messages.iter().step_by(2), 16 << 10).unwrap();
+    let (book, mut buffer) = (StaticDictionary::new(dictionary.compile().leak()), vec![0; 1 << 16]);
+    let packer = packer.dictionary(&dictionary);
+    let packed: Vec<Vec<u8>> = messages.iter().map(|message| packer.to_vec(message).unwrap()).collect();
+    for (message, packed) in messages.iter().zip(&packed) {
+        let len = book.to_slice(message, &mut buffer).unwrap();
+        assert!(buffer[..len] == *packed);
+    }
+    let plain: Vec<Vec<u8>> = messages.iter().map(|message| serde_cbor_2::to_vec(message).unwrap()).collect();
+    assert!(packed.concat().len() < plain.concat().len());
+    oracle_accepts_with(label, &dictionary, &packed, &plain);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_oracle_accepts_the_one_pass_writers() {
+    one_pass("statuses", &serde_packed::from_slice::<marked::Twitter>(&load("twitter")).unwrap().statuses);
+    one_pass("phones", &serde_packed::from_slice::<Vec<marked::Phone>>(&load("cellphones")).unwrap());
+    let orders = serde_packed::to_vec(&documents::generate::orders(300)).unwrap();
+    one_pass("orders", &serde_packed::from_slice::<Vec<marked::Order>>(&orders).unwrap());
 }
 
 #[test]

@@ -46,14 +46,29 @@ fn every_golden_image_reads_its_message() {
     for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
         let read = |name: &str| fs::read(folder.join(name));
         let orders: Vec<plain::Order> = serde_cbor_2::from_slice(&read("plain.draft-19.cbor").unwrap()).unwrap();
-        for kind in ["implicit", "named"] {
+        for kind in ["implicit", "named", "lookup"] {
             let Ok(image) = read(&format!("{kind}.image")) else { continue };
             let (reader, message) = (StaticDictionary::new(image.leak()), read(&format!("{kind}.device")).unwrap());
             assert_eq!(reader.from_slice::<Vec<plain::Order>>(&message, &mut [0; 64]).unwrap(), orders);
             count += 1;
         }
     }
-    assert!(count >= 2);
+    assert!(count >= 3);
+}
+
+/// An image in a device's flash must stay of use to the writer, which finds entries by its index.
+#[test]
+fn a_golden_image_still_serves_the_writer() {
+    let read = |name: &str| fs::read(golden().join("0.2").join(name)).unwrap();
+    let (plain, message) = (read("plain.draft-19.cbor"), read("lookup.device"));
+    let dictionary = Dictionary::from_slice(&read("lookup.dictionary")).unwrap();
+    let unpacker = Unpacker::new().dictionary(&dictionary);
+    assert_eq!(unpacker.unpack(&message).unwrap(), plain);
+
+    let orders: Vec<marked::Order> = serde_cbor_2::from_slice(&plain).unwrap();
+    let mut buffer = vec![0; message.len()];
+    let len = StaticDictionary::new(read("lookup.image").leak()).to_slice(&orders, &mut buffer).unwrap();
+    assert_eq!(unpacker.unpack(&buffer[..len]).unwrap(), plain);
 }
 
 #[test]
@@ -65,10 +80,15 @@ fn write_this_versions_files() {
     let all = generate::orders(140);
     let (orders, samples) = all.split_at(40);
     let plain = serde_packed::to_vec(orders).unwrap();
-    write(
-        "marks.draft-19.cbor",
-        serde_packed::to_vec(&serde_packed::from_slice::<Vec<marked::Order>>(&plain).unwrap()).unwrap(),
-    );
+    let with_marks = |orders: &[plain::Order]| {
+        serde_packed::from_slice::<Vec<marked::Order>>(&serde_packed::to_vec(orders).unwrap())
+    };
+    write("marks.draft-19.cbor", serde_packed::to_vec(&with_marks(orders).unwrap()).unwrap());
+    let one_pass = Packer::new().effort(Effort::Lookup).without_alloc(64);
+    let for_lookup = one_pass.train(with_marks(samples).unwrap(), 900).unwrap();
+    write("lookup.dictionary", for_lookup.to_vec());
+    write("lookup.image", for_lookup.compile());
+    write("lookup.device", one_pass.dictionary(&for_lookup).to_vec(&with_marks(orders).unwrap()).unwrap());
     write("plain.draft-19.cbor", plain);
     for (dialect, (how, effort)) in
         DIALECTS.into_iter().flat_map(|d| [(d, ("fast", Effort::Fast)), (d, ("best", Effort::Best))])
