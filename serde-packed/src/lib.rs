@@ -42,8 +42,8 @@
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
 //!
 //! With none of them, the crate writes plain CBOR into a slice, and reads shared items, records
-//! and concatenated strings with [`de::from_slice_with_scratch`], or with a [`StaticDictionary`]
-//! that lies in flash.
+//! and concatenated strings with [`de::from_slice_with_scratch`]. A [`StaticDictionary`] that lies
+//! in flash both reads and writes packed messages.
 
 #![no_std]
 #![forbid(unsafe_code)]

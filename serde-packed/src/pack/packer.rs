@@ -40,8 +40,8 @@ pub enum Effort {
 
 /// Packs with options: an effort, a dialect and a dictionary.
 ///
-/// Reuse one for many values: it keeps its buffers. With `std` it
-/// can be shared between threads. Equal input gives equal bytes.
+/// Reuse one for many values: it keeps its buffers. With `std` it can be shared between threads.
+/// Equal input gives equal bytes.
 ///
 /// ```
 /// use serde_packed::{Effort, Packer};

@@ -1,7 +1,7 @@
 //! A hash table of nodes, which only ever grows.
 //!
 //! Finding a node or else adding it is most of what packing does. This table does both in one walk
-//! over neighbouring slots, which `bench` shows to be quicker here than hashbrown's two.
+//! over neighbouring slots, where a general table takes two.
 
 use super::NodeId;
 use alloc::{vec, vec::Vec};
