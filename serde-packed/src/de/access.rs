@@ -84,7 +84,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// key. `fields` are those that a struct still expects.
     #[inline(never)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+    pub(super) fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
         #[cfg(feature = "alloc")]
         if let Some(name) = fields.as_ref().and_then(|_| self.listed_key(walk)) {
             return Ok(Some(Key::Name(name)));
@@ -165,7 +165,13 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
             Likely::Unknown => {
                 // A copy, so that the original can stay in registers.
                 let mut fields = self.fields;
-                let Some(key) = self.de.seek_key(self.walk, self.is_struct.then_some(&mut fields))? else {
+                let is_written = self.walk.left > 0 && self.is_struct;
+                let key = if let Some(name) = is_written.then(|| self.de.written_key(&mut fields)).flatten() {
+                    self.walk.left -= 1;
+                    Key::Name(name)
+                } else if let Some(key) = self.de.seek_key(self.walk, self.is_struct.then_some(&mut fields))? {
+                    key
+                } else {
                     return Ok(None);
                 };
                 (self.key, self.fields) = (key, fields);

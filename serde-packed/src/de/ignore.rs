@@ -13,15 +13,39 @@ use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 type Open = wire::Stack<usize, [Option<usize>; 8]>;
 
 impl<P: Profile> Decoder<'_, '_, P> {
+    /// Takes an item under a table that is a leaf, or a short reference.
+    #[cfg(feature = "alloc")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn quick_ignore(&mut self) -> bool {
+        if self.scope == ScopeId::ROOT {
+            return false;
+        }
+        let end = wire::short_end(self.buf, self.pos).or_else(|| Some(wire::short_string(self.buf, self.pos, TEXT)?.1));
+        end.map(|end| self.pos = end).is_some()
+    }
+
+    /// The end of the item at the cursor in `buf`, if it is plain and needs no further check.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn ordinary_end(&self, buf: &[u8]) -> Option<usize> {
+        wire::ordinary_end(buf, self.pos, self.options().max_depth.saturating_sub(self.tables.limits.level + 1))
+    }
+
     #[inline(never)]
     pub(super) fn ignore(&mut self) -> Result<()> {
         if !P::OPTIONS || self.scope != ScopeId::ROOT {
             self.pos = self.tables.skip(self.here())?;
             return Ok(());
         }
+        #[cfg(feature = "alloc")]
+        if let Some(end) = self.ordinary_end(self.buf) {
+            self.pos = end;
+            return Ok(());
+        }
         self.ignore_plain()
     }
 
+    #[cfg_attr(feature = "alloc", inline(never))]
     fn ignore_plain(&mut self) -> Result<()> {
         #[cfg(feature = "alloc")]
         let mut open = Open::new();

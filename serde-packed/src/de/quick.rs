@@ -68,10 +68,15 @@ fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'
 #[inline]
 fn later_field(buf: &[u8], pos: usize, fields: &mut Fields) -> Option<(&'static str, usize)> {
     let (bytes, end) = wire::short_string(buf, pos, TEXT)?;
-    let index = fields.iter().take(FIELDS_AHEAD).position(|name| wire::same(bytes, name.as_bytes()))?;
+    Some((field_ahead(bytes, fields)?, end))
+}
+
+#[inline(always)]
+fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
+    let index = fields.iter().take(FIELDS_AHEAD).position(|name| wire::same(key, name.as_bytes()))?;
     let name = fields[index];
     *fields = &fields[index + 1..];
-    Some((name, end))
+    Some(name)
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
@@ -241,6 +246,18 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         list.advance(0);
         list.advance(0);
         self.jump(value);
+        Some(name)
+    }
+
+    /// Takes a struct's next key if it is text that is written out: a later field, or an unknown one.
+    #[inline(never)]
+    pub(super) fn written_key(&mut self, fields: &mut Fields) -> Option<&'de str> {
+        let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
+        let name = match field_ahead(bytes, fields) {
+            Some(name) => name,
+            None => wire::as_text(bytes)?,
+        };
+        self.pos = end;
         Some(name)
     }
 

@@ -6,6 +6,8 @@ pub mod float;
 #[cfg(feature = "alloc")]
 mod framer;
 mod head;
+#[cfg(feature = "alloc")]
+mod ordinary;
 mod skip;
 mod stack;
 pub mod stand_in;
@@ -16,6 +18,8 @@ pub use deterministic::{deterministic, identity};
 #[cfg(feature = "alloc")]
 pub use framer::Framer;
 pub use head::*;
+#[cfg(feature = "alloc")]
+pub use ordinary::ordinary_end;
 pub use skip::*;
 pub use stack::{Room, Stack};
 

@@ -6,7 +6,7 @@ use super::{chunks, ends_early, take, Head, ARRAY, BREAK, BYTES, MAP, NINT, SIMP
 use crate::error::{Cause, Result};
 
 /// For each first byte that gives its item's whole length, that length. For the others, 0.
-const LENGTHS: [u8; 256] = {
+pub(super) const LENGTHS: [u8; 256] = {
     let (mut table, mut byte) = ([0; 256], 0);
     while byte < table.len() {
         let info = byte as u8 & 31;
@@ -15,6 +15,24 @@ const LENGTHS: [u8; 256] = {
             (UINT | NINT, 24..28) | (SIMPLE, 25..28) => 1 + (1 << (info - 24)),
             (BYTES | TEXT, ..24) => 1 + info,
             _ => 0,
+        };
+        byte += 1;
+    }
+    table
+};
+
+/// For each first byte that says all that a walk needs: how far to go, and how many more items that
+/// makes it owe. For the others, the distance is 0.
+const STRIDES: [(u8, u8); 256] = {
+    let (mut table, mut byte) = ([(0, 0); 256], 0);
+    while byte < table.len() {
+        let info = byte as u8 & 31;
+        table[byte] = match (byte as u8 & 0xe0, info) {
+            (ARRAY, ..24) => (1, info),
+            (MAP, ..24) => (1, 2 * info),
+            (TAG, ..24) => (1, 1),
+            (TAG, 24..28) => (1 + (1 << (info - 24)), 1),
+            _ => (LENGTHS[byte], 0),
         };
         byte += 1;
     }
@@ -43,9 +61,16 @@ pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(
         owed -= 1;
         let byte = *buf.get(pos).ok_or_else(|| ends_early(buf))?;
         see(buf, byte, pos);
-        if super::FAST && LENGTHS[usize::from(byte)] > 0 {
-            pos += usize::from(LENGTHS[usize::from(byte)]);
-            continue;
+        if super::FAST {
+            if let (len @ 1.., more) = STRIDES[usize::from(byte)] {
+                pos += usize::from(len);
+                owed = owed.saturating_add(more.into());
+                continue;
+            }
+            if let Some(&len) = buf.get(pos + 1).filter(|_| byte == TEXT + 24) {
+                pos += 2 + usize::from(len);
+                continue;
+            }
         }
         let (start, head) = (pos, Head::read(buf, pos)?);
         pos += head.len();
