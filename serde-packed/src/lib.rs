@@ -8,6 +8,8 @@
 //! implements `Deserialize`. An [`Unpacker`] has the options: limits, dialects, dictionaries and
 //! tag validation. [`unpack`] turns packed bytes into plain ones.
 //!
+//! [`from_slice_at`] reads one part by its path, and a [`View`] many. A [`RawValue`] passes a part on.
+//!
 //! # Writing
 //! [`to_vec`] writes the same bytes as `serde_cbor`, unless the value has marks. [`pack`] needs
 //! none, and a [`Packer`] has the options.
@@ -36,7 +38,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `std` | yes | `std::io` readers and writers |
-//! | `alloc` | with `std` | [`Value`], the packer, dictionaries and validation |
+//! | `alloc` | with `std` | [`Value`], [`RawValue`], [`View`], the packer, dictionaries and validation |
 //! | `derive` | yes | [`#[packed]`](macro@packed) |
 //! | `tags` | no | [`Value`] keeps the tags that it reads; [`tags::current_cbor_tag`] |
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
@@ -59,6 +61,7 @@ extern crate std;
 pub mod error;
 
 mod names;
+mod pointer;
 mod sealed;
 #[cfg(feature = "alloc")]
 mod sharing;
@@ -69,6 +72,9 @@ mod dialect;
 mod image;
 
 mod tables;
+
+#[cfg(feature = "alloc")]
+mod notation;
 
 pub mod de;
 
@@ -85,6 +91,9 @@ pub mod ser;
 pub mod tags;
 
 #[cfg(feature = "alloc")]
+mod raw;
+
+#[cfg(feature = "alloc")]
 pub mod value;
 
 #[cfg(feature = "alloc")]
@@ -93,24 +102,25 @@ mod validity;
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use crate::{de::from_reader, ser::to_writer};
-#[cfg(feature = "alloc")]
 #[doc(inline)]
 pub use crate::{
-    de::unpack,
-    dictionary::{Dictionary, OwnedUnpacker},
-    pack::{pack, Effort, Packer},
-    ser::to_vec,
-    validity::TagRules,
-    value::Value,
-};
-#[doc(inline)]
-pub use crate::{
-    de::{from_slice, take_from_slice, Deserializer, StreamDeserializer, Unpacker},
+    de::{from_slice, from_slice_at, take_from_slice, Deserializer, StreamDeserializer, Unpacker},
     dialect::Dialect,
     dictionary::StaticDictionary,
     error::{Error, ErrorKind, Result},
     ser::Serializer,
     wire::stand_in::StandIn,
+};
+#[cfg(feature = "alloc")]
+#[doc(inline)]
+pub use crate::{
+    de::{unpack, View},
+    dictionary::{Dictionary, OwnedUnpacker},
+    pack::{pack, Effort, Packer},
+    raw::{OwnedRawValue, RawValue},
+    ser::to_vec,
+    validity::TagRules,
+    value::{from_value, to_value, Value},
 };
 
 /// Makes [`to_vec`] and [`to_writer`] pack a struct or enum. It goes above serde's derive.

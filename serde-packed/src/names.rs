@@ -7,6 +7,9 @@
 pub const TAGGED: &str = "\0cbor:tagged";
 /// Carries a simple value.
 pub const SIMPLE: &str = "\0cbor:simple";
+/// Carries one item as its plain bytes.
+#[cfg(feature = "alloc")]
+pub const RAW: &str = "\0cbor:raw";
 
 /// Marks the value for its keys alone. It also ends the serialized name of a marked enum.
 pub const KEYS: &str = "\0packed";

@@ -9,15 +9,20 @@ mod enums;
 mod held;
 mod ignore;
 mod leaf;
+mod part;
 mod path;
 #[cfg(feature = "alloc")]
 mod quick;
+#[cfg(feature = "alloc")]
+mod raw;
 mod read;
 mod single;
 mod stream;
 mod tagged;
 mod token;
 mod unpacker;
+#[cfg(feature = "alloc")]
+mod view;
 mod visit;
 mod walk;
 
@@ -33,6 +38,8 @@ pub use read::SliceRead;
 pub use read::{MutSliceRead, Read, SliceReadFixed};
 pub(crate) use tagged::current as current_tag;
 pub use unpacker::Unpacker;
+#[cfg(feature = "alloc")]
+pub use view::{Kind, View};
 pub(crate) use {decoder::Decoder, unpacker::expect_end};
 
 use crate::error::Result;
@@ -55,6 +62,21 @@ const DEFAULT: &Unpacker<'static> = &Unpacker::new();
 #[inline]
 pub fn from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<T> {
     DEFAULT.from_slice(slice)
+}
+
+/// Reads the part of an item that an RFC 6901 pointer names, if there is one. Nothing off the path
+/// is unpacked, and the target may borrow from `slice`.
+///
+/// A number also matches an integer key, if no text key does. Tags on the way are seen through.
+///
+/// ```
+/// let packed = serde_packed::pack(&serde_packed::cbor!({"users": [{"name": "Ada"}]}))?;
+/// assert_eq!(serde_packed::from_slice_at(&packed, "/users/0/name")?, Some("Ada"));
+/// assert_eq!(serde_packed::from_slice_at::<&str>(&packed, "/users/1/name")?, None);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+pub fn from_slice_at<'a, T: Deserialize<'a>>(slice: &'a [u8], pointer: &str) -> Result<Option<T>> {
+    DEFAULT.from_slice_at(slice, pointer)
 }
 
 /// Reads the first item of `slice`, and returns it with the bytes after it.

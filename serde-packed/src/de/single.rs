@@ -16,6 +16,12 @@ pub trait Visit<'de>: Copy {
         self.visit(visitor)
     }
 
+    /// Its text, if it is a key.
+    #[cfg(feature = "alloc")]
+    fn key(self) -> Option<&'de str> {
+        None
+    }
+
     /// Whether it is `None` to an `Option`.
     fn is_null(self) -> Result<bool> {
         Ok(false)
@@ -39,6 +45,11 @@ impl<'de> Visit<'de> for &'de str {
     #[inline(always)]
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_borrowed_str(self)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn key(self) -> Option<&'de str> {
+        Some(self)
     }
 }
 
@@ -134,7 +145,14 @@ impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let (crate::names::RAW, Some(key)) = (name, self.value.key()) {
+            let mut plain = alloc::vec::Vec::new();
+            crate::wire::put_string(&mut plain, crate::wire::TEXT, key.as_bytes());
+            return visitor.visit_enum(Single::new(Leaf::Bytes(&plain), false));
+        }
         let newtypes = self.newtypes.checked_add(1).ok_or_else(|| Cause::TooDeep.error())?;
         visitor.visit_newtype_struct(Single { newtypes, ..self })
     }

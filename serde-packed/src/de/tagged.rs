@@ -60,8 +60,12 @@ pub mod current {
 pub(super) fn option_keeps_tags<T>() -> bool {
     fn is_ours(name: &str) -> bool {
         let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
-        let path = outer.next().and_then(|name| name.strip_prefix(env!("CARGO_CRATE_NAME")));
-        path.is_some_and(|path| path.starts_with("::tags::") || cfg!(feature = "tags") && path.starts_with("::value::"))
+        let path = outer.next().and_then(|name| name.strip_prefix(concat!(env!("CARGO_CRATE_NAME"), "::")));
+        match path.and_then(|path| path.split("::").next()) {
+            Some("tags" | "raw") => true,
+            Some("value") => cfg!(feature = "tags"),
+            _ => false,
+        }
     }
     is_ours(type_name::<T>())
 }

@@ -29,6 +29,8 @@ pub enum Want {
     Simple,
     /// A tag is shown rather than seen through.
     Tag,
+    /// Only what kind of item it is, and a way into it. Stand-ins are text.
+    Part,
 }
 
 pub(super) enum Token<'t, 'de> {
@@ -38,6 +40,8 @@ pub(super) enum Token<'t, 'de> {
     Map,
     /// The cursor is at the tag's content, and the walk is to be ended once that has been read.
     Tag(u64),
+    /// For `Want::Part`: a simple value that serde has no type for.
+    Simple,
     /// The stream's next item has to be held in memory first.
     Hold,
 }
@@ -201,6 +205,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::Unsigned(head.arg, 1),
             _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
             Some(leaf) => leaf,
+            None if P::OPTIONS && want == Want::Part => {
+                self.leave(walk);
+                return Ok(Token::Simple);
+            }
             None => {
                 let error = Cause::Unassigned.error().detail(format_args!(" simple({})", head.count()));
                 return Err(error.at_maybe(self.offset().map(|end| end + 1 - head.len() as u64)));
@@ -274,7 +282,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },
             Want::Any if is_bignum && dropped.is_some() => Shape::Bignum { is_negative: tag == NEGATIVE },
             Want::Sequence if !is_bignum || dropped.is_none() => Shape::Numbers(tag),
-            Want::Text if P::OPTIONS => self.options().stand_in(tag.into()).map_or(Shape::Bytes, Shape::Spelled),
+            Want::Text | Want::Part if P::OPTIONS => {
+                self.options().stand_in(tag.into()).map_or(Shape::Bytes, Shape::Spelled)
+            }
             _ => Shape::Bytes,
         }
     }

@@ -5,6 +5,7 @@ use super::read::Read;
 use super::Deserializer;
 use crate::dialect::Dialect;
 use crate::error::{Cause, Result};
+use crate::pointer::Pointer;
 #[cfg(feature = "alloc")]
 use crate::tables::{Checks, Resolver, TagCheck};
 use crate::tables::{Everything, InMemory, Options, Profile, Scratch};
@@ -132,6 +133,18 @@ impl<'d> Unpacker<'d> {
         Ok(value)
     }
 
+    /// Reads one part of the item that is all of `bytes`: see [`from_slice_at`](super::from_slice_at).
+    pub fn from_slice_at<'de, T: Deserialize<'de>>(&self, bytes: &'de [u8], pointer: &str) -> Result<Option<T>>
+    where
+        'd: 'de,
+    {
+        let (pointer, mut end, mut part) = (Pointer::parse(pointer)?, 0, None);
+        let is_there = self.read_slice(bytes, &mut end, None, |de| {
+            de.read_part(pointer, &mut |de| T::deserialize(de).map(|value| part = Some(value)))
+        })?;
+        expect_end(bytes, end).map(|()| part.filter(|_| is_there))
+    }
+
     /// Reads the first item of `bytes`, and returns it with the bytes after it.
     pub fn take_from_slice<'de, T: Deserialize<'de>>(&self, bytes: &'de [u8]) -> Result<(T, &'de [u8])>
     where
@@ -205,7 +218,7 @@ impl<'d> Unpacker<'d> {
     /// reach ignored fields, and cost others nothing.
     #[inline(always)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
+    pub(super) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
         #[cfg(feature = "alloc")]
         if let Some(checks) = self.checks() {
             return de.tables.check(de.here(), checks);
@@ -261,6 +274,14 @@ impl<'d> Unpacker<'d> {
         let item = tables.begin(0)?;
         let (annotations, end) = tables.annotate(item)?;
         expect_end(bytes, end).map(|()| annotations)
+    }
+
+    /// One item in diagnostic notation, as it is written, over several lines. Comments number its
+    /// entries and say what its references stand for.
+    pub fn diagnostic(&self, bytes: &[u8]) -> Result<alloc::string::String> {
+        let mut notation = alloc::string::String::new();
+        crate::notation::annotated(bytes, &self.annotate(bytes)?, &mut notation)?;
+        Ok(notation)
     }
 
     #[inline]

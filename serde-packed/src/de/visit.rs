@@ -32,7 +32,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Ok(Token::Seq) => self.visit_seq::<false, V>(&mut walk, visitor),
             Ok(Token::Map) => self.visit_map(&mut walk, fields, visitor),
             Ok(Token::Tag(tag)) if matches!(H::WANT, Want::Tag) => self.visit_tag(tag, &mut walk, visitor),
-            Ok(Token::Hold | Token::Tag(_)) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
+            Ok(Token::Hold | Token::Tag(_) | Token::Simple) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
             Err(error) => Err(error),
         };
         match result {
@@ -259,6 +259,10 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         if name == names::TAGGED {
             return self.read_tagged(visitor);
         }
+        #[cfg(feature = "alloc")]
+        if name == names::RAW {
+            return self.read_raw(visitor);
+        }
         if name == names::SIMPLE {
             return self.any::<hint::Simple, V>(visitor);
         }
@@ -309,6 +313,10 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     #[inline]
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if self.quick_ignore() {
+            return visitor.visit_unit();
+        }
         self.ignore()?;
         visitor.visit_unit()
     }

@@ -10,6 +10,7 @@ use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
 use crate::wire::{typed_array::Element, Head, BREAK};
 
 /// The state of one value that is being read.
+#[derive(Clone)]
 pub(super) struct Walk<'de> {
     /// How many elements or pairs follow at the cursor.
     pub left: usize,
@@ -23,6 +24,7 @@ pub(super) struct Walk<'de> {
 
 /// Members that take more than a count to find.
 #[cfg_attr(feature = "alloc", repr(u8))]
+#[derive(Clone)]
 pub(super) enum Others<'de> {
     None,
     /// They follow at the cursor, up to a break.
@@ -60,6 +62,7 @@ pub(super) enum Numbers<'de> {
 
 /// Where the cursor goes when the value ends.
 #[cfg_attr(feature = "alloc", repr(u8))]
+#[derive(Clone)]
 pub(super) enum Exit {
     /// It has gone there already.
     Never,

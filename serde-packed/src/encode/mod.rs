@@ -46,6 +46,9 @@ enum Announced {
     Nothing,
     /// The next `u8` is a simple value.
     Simple,
+    /// The next bytes are a whole item.
+    #[cfg(feature = "alloc")]
+    Raw,
     /// The next newtype's name is an affix.
     Affix(marks::Side),
 }

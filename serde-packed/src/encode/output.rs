@@ -45,6 +45,12 @@ pub trait Output {
         self.put(bytes)
     }
 
+    /// A whole item, as well-formed plain CBOR.
+    #[cfg(feature = "alloc")]
+    fn raw(&mut self, item: &[u8]) -> Result<()> {
+        self.put(item)
+    }
+
     /// The name of a variant.
     #[inline(always)]
     fn variant(&mut self, name: &'static str) -> Result<()> {

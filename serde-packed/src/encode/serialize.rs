@@ -89,6 +89,8 @@ impl<O: Output> Encoder<O> {
             names::SUFFIX => return Ok(Some(Mark::Affix(Side::Suffix, None))),
             names::GIVEN_PREFIX => self.announced = Announced::Affix(Side::Prefix),
             names::GIVEN_SUFFIX => self.announced = Announced::Affix(Side::Suffix),
+            #[cfg(feature = "alloc")]
+            names::RAW => self.announced = Announced::Raw,
             names::SIMPLE => self.announced = Announced::Simple,
             _ => {
                 if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
@@ -183,6 +185,11 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline]
     fn serialize_bytes(self, value: &[u8]) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if self.announced == Announced::Raw {
+            self.announced = Announced::Nothing;
+            return self.output.raw(value);
+        }
         self.output.string(BYTES, value)
     }
 

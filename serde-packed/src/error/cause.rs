@@ -128,6 +128,8 @@ causes! {
         "the table is too long to search without an allocator: give 4 bytes of scratch buffer for each entry";
     NeedsHolding: NeedsAlloc, "reading a packed item from a custom reader needs the `alloc` feature";
 
+    BadPointer: Pointer, "a pointer is empty or begins with `/`, and has `0` or `1` after each `~`";
+
     // Writing.
     WrongLength: Data, "a sequence or map has another length than it declared";
     Unpaired: Data, "a map's keys and values do not come in turn";

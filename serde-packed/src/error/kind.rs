@@ -51,6 +51,8 @@ pub enum ErrorKind {
     NeedsAlloc,
     /// The data to be packed holds something that a reader would take for packing.
     Unpackable,
+    /// The text that was given as a pointer is not one of RFC 6901.
+    Pointer,
 }
 
 /// The broad class of an [`Error`](super::Error).
@@ -71,7 +73,7 @@ impl ErrorKind {
         match self {
             Self::Io | Self::ScratchTooSmall => Category::Io,
             Self::Eof => Category::Eof,
-            Self::Data | Self::InvalidTag | Self::DuplicateKey | Self::Unpackable => Category::Data,
+            Self::Data | Self::InvalidTag | Self::DuplicateKey | Self::Unpackable | Self::Pointer => Category::Data,
             _ => Category::Syntax,
         }
     }

@@ -104,6 +104,13 @@ impl<W: Few<usize>> Limits<W> {
         core::mem::replace(self, small)
     }
 
+    /// Begins another reading of the same input, at an item on this level.
+    #[cfg(feature = "alloc")]
+    pub fn restart(&mut self, budget: usize, level: usize) {
+        self.restrict(budget, level);
+        self.spare = budget.saturating_mul(GLANCES);
+    }
+
     /// Adds to the default budget what `len` more bytes of a stream allow.
     pub fn allow_for(&mut self, len: usize) {
         let more = cost::allowance(len) - cost::allowance(0);

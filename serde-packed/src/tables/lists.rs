@@ -144,6 +144,16 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(self.measure(item)?.end)
     }
 
+    /// Passes over an item that has just opened tables, for its tags alone: see `measure`.
+    #[cfg(feature = "alloc")]
+    pub fn survey(&mut self, item: Item) -> Result<()> {
+        let inside = Item { scope: self.innermost(), ..item };
+        if self.heeds_hints(inside) {
+            self.measure(inside)?;
+        }
+        Ok(())
+    }
+
     /// The end of an item that is yet to be read. That is work which the item's length has not paid for.
     pub fn find_end(&mut self, item: Item) -> Result<usize> {
         let extent = self.measure(item)?;

@@ -99,6 +99,13 @@ pub struct Mark {
     members: usize,
 }
 
+#[cfg(feature = "alloc")]
+impl Mark {
+    pub fn has_more_scopes_than(self, earlier: Mark) -> bool {
+        self.scopes > earlier.scopes
+    }
+}
+
 impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub fn mark(&self) -> Mark {

@@ -190,6 +190,11 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.whole_string(TEXT, name.as_bytes())
     }
 
+    #[cfg(feature = "alloc")]
+    fn raw(&mut self, item: &[u8]) -> Result<()> {
+        self.replay(item, &super::Notes::default())
+    }
+
     fn display(&mut self, value: &dyn core::fmt::Display) -> Result<()> {
         self.formatted(value)
     }

@@ -1,0 +1,184 @@
+//! Diagnostic notation (RFC 8949, section 8), with what packing means in comments.
+//!
+//! It prints straight from the bytes of an item that is known to be well-formed and not too deep.
+
+use crate::tables::{Annotation, Role};
+use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TAG, TEXT, UINT};
+use alloc::string::String;
+use core::fmt::{self, Write};
+
+/// An item goes on one line if it has no references and at most this many bytes.
+const SHORT: usize = 40;
+/// How many characters of a reference's meaning are shown.
+const MEANING: usize = 60;
+/// Deeper levels are indented no further.
+const DEEPEST_INDENT: usize = 100;
+
+/// The item on one line, or for `{:#}` over several.
+pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let level = f.alternate().then_some(0);
+    Printer { bytes: item, pos: 0, annotations: &[], out: f }.item(level)
+}
+
+/// The item over several lines, with its entries numbered and its references explained.
+pub fn annotated(item: &[u8], annotations: &[Annotation], out: &mut String) -> fmt::Result {
+    Printer { bytes: item, pos: 0, annotations, out }.item(Some(0))
+}
+
+struct Printer<'a> {
+    bytes: &'a [u8],
+    pos: usize,
+    /// Those that have not been printed yet.
+    annotations: &'a [Annotation],
+    out: &'a mut dyn Write,
+}
+
+impl<'a> Printer<'a> {
+    /// `level` is the indentation, or `None` to stay on one line.
+    fn item(&mut self, level: Option<usize>) -> fmt::Result {
+        if let Some(entry) = self.take_annotation(true) {
+            write!(self.out, "/ {} / ", entry.index)?;
+        }
+        let reference = self.take_annotation(false);
+        let head = Head::try_read(self.bytes, self.pos).ok_or(fmt::Error)?;
+        let level = level.filter(|_| matches!(head.major(), ARRAY | MAP | TAG) && !self.fits_a_line());
+        self.pos += head.len();
+        match head.major() {
+            UINT => write!(self.out, "{}", { head.arg })?,
+            NINT => write!(self.out, "{}", !i128::from(head.arg))?,
+            BYTES | TEXT => self.string(head)?,
+            ARRAY | MAP => self.members(head, level)?,
+            TAG => {
+                write!(self.out, "{}(", { head.arg })?;
+                self.item(level)?;
+                self.out.write_char(')')?;
+            }
+            _ if head.is_float() => self.float(float::value(head))?,
+            _ => match head.count() {
+                n @ 20..=23 => self.out.write_str(["false", "true", "null", "undefined"][n - 20])?,
+                n => write!(self.out, "simple({n})")?,
+            },
+        }
+        reference.map_or(Ok(()), |reference| self.explain(reference))
+    }
+
+    /// The annotation of the item at the cursor: as an entry, or else as a reference.
+    fn take_annotation(&mut self, as_entry: bool) -> Option<&'a Annotation> {
+        let passed = self.annotations.iter().take_while(|next| next.offset < self.pos).count();
+        self.annotations = &self.annotations[passed..];
+        let (next, rest) = self.annotations.split_first()?;
+        if next.offset != self.pos || (next.role == Role::Entry) != as_entry {
+            return None;
+        }
+        self.annotations = rest;
+        Some(next)
+    }
+
+    fn fits_a_line(&self) -> bool {
+        let next_annotation = self.annotations.first().map_or(usize::MAX, |next| next.offset);
+        let end = self.bytes.len().min(self.pos + SHORT).min(next_annotation);
+        wire::skip(&self.bytes[..end], self.pos, SHORT).is_ok()
+    }
+
+    fn float(&mut self, value: f64) -> fmt::Result {
+        if value.is_infinite() {
+            return self.out.write_str(if value < 0.0 { "-Infinity" } else { "Infinity" });
+        }
+        write!(self.out, "{value:?}")
+    }
+
+    fn string(&mut self, head: Head) -> fmt::Result {
+        if head.is_indefinite() {
+            return self.chunks(head);
+        }
+        let content = wire::take(self.bytes, self.pos, head.count()).map_err(|_| fmt::Error)?;
+        self.pos += content.len();
+        if head.major() == TEXT {
+            return self.text(&String::from_utf8_lossy(content));
+        }
+        self.out.write_str("h'")?;
+        content.iter().try_for_each(|byte| write!(self.out, "{byte:02x}"))?;
+        self.out.write_char('\'')
+    }
+
+    fn chunks(&mut self, head: Head) -> fmt::Result {
+        let mut done = 0;
+        while wire::has_more(self.bytes, &mut self.pos, head, done) {
+            self.out.write_str(if done == 0 { "(_ " } else { ", " })?;
+            self.item(None)?;
+            done += 1;
+        }
+        self.out.write_str(match (done, head.major()) {
+            (0, TEXT) => "\"\"_",
+            (0, _) => "''_",
+            _ => ")",
+        })
+    }
+
+    /// Text in quotes, with whatever could move a terminal's cursor or reorder its output escaped.
+    fn text(&mut self, text: &str) -> fmt::Result {
+        self.out.write_char('"')?;
+        for c in text.chars() {
+            match c {
+                '"' | '\\' | '\n' | '\r' | '\t' => write!(self.out, "{}", c.escape_default())?,
+                '\0'..' '
+                | '\u{7f}'..='\u{9f}'
+                | '\u{61c}'
+                | '\u{200e}'
+                | '\u{200f}'
+                | '\u{2028}'..='\u{202e}'
+                | '\u{2066}'..='\u{2069}' => write!(self.out, "\\u{:04x}", u32::from(c))?,
+                _ => self.out.write_char(c)?,
+            }
+        }
+        self.out.write_char('"')
+    }
+
+    fn members(&mut self, head: Head, level: Option<usize>) -> fmt::Result {
+        let (is_map, inner) = (head.major() == MAP, level.map(|level| level + 1));
+        self.out.write_char(if is_map { '{' } else { '[' })?;
+        if head.is_indefinite() {
+            self.out.write_char('_')?;
+        }
+        let mut done = 0;
+        while wire::has_more(self.bytes, &mut self.pos, head, done) {
+            if done > 0 {
+                self.out.write_char(',')?;
+            }
+            match inner {
+                Some(inner) => self.new_line(inner)?,
+                None if done > 0 || head.is_indefinite() => self.out.write_char(' ')?,
+                None => {}
+            }
+            self.item(inner)?;
+            if is_map {
+                self.out.write_str(": ")?;
+                self.item(inner)?;
+            }
+            done += 1;
+        }
+        if let (Some(level), 1..) = (level, done) {
+            self.new_line(level)?;
+        }
+        self.out.write_char(if is_map { '}' } else { ']' })
+    }
+
+    fn new_line(&mut self, level: usize) -> fmt::Result {
+        write!(self.out, "\n{:1$}", "", 2 * level.min(DEEPEST_INDENT))
+    }
+
+    fn explain(&mut self, reference: &Annotation) -> fmt::Result {
+        let table = if reference.role == Role::Shared { "shared" } else { "argument" };
+        write!(self.out, " / {table} {}", reference.index)?;
+        if let Some(plain) = &reference.meaning {
+            let mut meaning = String::new();
+            Printer { bytes: plain, pos: 0, annotations: &[], out: &mut meaning }.item(None)?;
+            if let Some((end, _)) = meaning.char_indices().nth(MEANING) {
+                meaning.replace_range(end.., "…");
+            }
+            // A slash would end the comment, so the division slash takes its place.
+            write!(self.out, " = {}", meaning.replace('/', "\u{2215}"))?;
+        }
+        self.out.write_str(" /")
+    }
+}
