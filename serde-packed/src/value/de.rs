@@ -59,7 +59,7 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_u128<E: de::Error>(self, value: u128) -> Result<Value, E> {
-        super::to_value(value).map_err(E::custom)
+        Ok(value.into())
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<Value, E> {

@@ -1,14 +1,19 @@
 //! A tree for data whose shape is not known.
 
+mod access;
 mod de;
+mod from;
+mod literal;
 mod order;
 mod plain;
 mod ser;
 
+pub use crate::pointer::Index;
 pub use de::from_value;
 pub use ser::to_value;
 
 use alloc::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
+use core::fmt;
 
 /// Any CBOR data that serde can express.
 ///
@@ -16,11 +21,12 @@ use alloc::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
 /// out in the order of RFC 8949's deterministic encoding, and not in the order it was read in.
 ///
 /// `undefined` is read as `Null`. Other simple values are an error: see
-/// [`Simple`](crate::tags::Simple), or [`unpack`](crate::unpack), which loses nothing.
-#[derive(Clone, Debug)]
+/// [`Simple`](crate::tags::Simple), or [`RawValue`](crate::RawValue), which loses nothing.
+#[derive(Clone, Debug, Default)]
 #[allow(clippy::manual_non_exhaustive)] // Code written for serde_cbor may name the hidden variant.
 pub enum Value {
     /// `null` or `undefined`.
+    #[default]
     Null,
     /// `true` or `false`.
     Bool(bool),
@@ -43,22 +49,12 @@ pub enum Value {
     __Hidden,
 }
 
-macro_rules! conversions {
-    ($($variant:ident: $($type:ty),*;)*) => {$($(
-        impl From<$type> for Value {
-            fn from(value: $type) -> Value {
-                Value::$variant(value.into())
-            }
+impl fmt::Display for Value {
+    /// Diagnostic notation (RFC 8949, section 8): on one line, or for `{:#}` over several.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match crate::encode::plain(self) {
+            Ok(plain) => crate::notation::display(&plain, f),
+            Err(error) => write!(f, "/ {error} /"),
         }
-    )*)*};
-}
-
-conversions! {
-    Bool: bool;
-    Integer: i8, i16, i32, i64, u8, u16, u32, u64;
-    Float: f32, f64;
-    Bytes: Vec<u8>;
-    Text: String;
-    Array: Vec<Value>;
-    Map: BTreeMap<Value, Value>;
+    }
 }

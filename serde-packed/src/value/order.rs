@@ -1,8 +1,9 @@
-//! The order of values: that of their encodings, found without encoding them.
+//! The order and equality of values: those of their encodings, found without encoding them.
 
 use super::Value;
 use crate::wire::{self, float, Head};
 use core::cmp::Ordering;
+use core::hash::{Hash, Hasher};
 
 impl Value {
     /// What orders values of different kinds, and floats: the major type or first byte, and the bits.
@@ -66,3 +67,18 @@ impl PartialEq for Value {
 }
 
 impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.head().hash(state);
+        match self {
+            Value::Integer(n) => n.hash(state),
+            Value::Bytes(bytes) => bytes.hash(state),
+            Value::Text(text) => text.hash(state),
+            Value::Array(items) => items.hash(state),
+            Value::Map(pairs) => pairs.hash(state),
+            Value::Tag(tag, content) => (tag, content).hash(state),
+            _ => {}
+        }
+    }
+}
