@@ -47,6 +47,24 @@ pub enum Command {
         #[command(flatten)]
         reading: Reading,
     },
+    /// Prints one part of each item, unpacked, on a line of diagnostic notation
+    Get {
+        /// The way to the part, such as /users/0/name (RFC 6901); a number also matches an integer key
+        pointer: String,
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        reading: Reading,
+        /// Write JSON
+        #[arg(long)]
+        json: bool,
+        /// Write plain CBOR
+        #[arg(long, conflicts_with = "json")]
+        cbor: bool,
+        /// Leave out an item that has no such part, rather than failing
+        #[arg(long)]
+        skip_missing: bool,
+    },
     /// Shows what packing would gain, and from what
     Stats {
         #[command(flatten)]
@@ -99,7 +117,7 @@ pub struct Files {
 
 #[derive(Args, Clone, Copy)]
 pub struct Source {
-    /// The input's format [default: CBOR for unpack and diag, and otherwise detected]
+    /// The input's format [default: CBOR for unpack, diag and get, and otherwise detected]
     #[arg(long, value_name = "FORMAT")]
     from: Option<Format>,
     /// The same as --from hex

@@ -3,9 +3,9 @@
 use crate::arguments::{Command, Files, Format, Packing, Reading};
 use crate::input::{self, Input};
 use crate::output::{Content, Output};
-use crate::{diag, stats, to_json, Failure, Result};
+use crate::{stats, to_json, Failure, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -40,7 +40,23 @@ pub fn run(command: Command) -> Result<()> {
             let dictionaries = load_all(&reading)?;
             let unpacker = unpacker(&reading, &dictionaries);
             convert(&files, Some(Format::Cbor), Content::Text, |item| {
-                diag::show(item, &unpacker.annotate(item)?).map(String::into_bytes)
+                Ok((unpacker.diagnostic(item)? + "\n").into_bytes())
+            })
+        }
+        Command::Get { pointer, files, reading, json, cbor, skip_missing } => {
+            if let Err(error) = serde_packed::from_slice_at::<u8>(&[0], &pointer) {
+                return Err(Failure::Usage(error.to_string()));
+            }
+            let dictionaries = load_all(&reading)?;
+            let unpacker = unpacker(&reading, &dictionaries);
+            convert(&files, Some(Format::Cbor), if cbor { Content::Binary } else { Content::Text }, |item| {
+                match unpacker.from_slice_at::<RawValue<'_>>(item, &pointer)? {
+                    Some(part) if cbor => Ok(part.as_bytes().to_vec()),
+                    Some(part) if json => to_json::line(part.as_bytes()).map(String::into_bytes),
+                    Some(part) => Ok(format!("{part}\n").into_bytes()),
+                    None if skip_missing => Ok(Vec::new()),
+                    None => Err(Failure::Input(format!("there is nothing at {pointer} (--skip-missing goes on)"))),
+                }
             })
         }
         Command::Stats { files, packing } => {

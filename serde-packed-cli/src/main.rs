@@ -4,7 +4,6 @@
 
 mod arguments;
 mod commands;
-mod diag;
 mod from_json;
 mod input;
 mod output;

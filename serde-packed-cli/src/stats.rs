@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::tree::{self, Kind, Node};
-use crate::{diag, text, Result};
+use crate::{text, Result};
 use serde::{Serialize, Serializer};
 use serde_packed::de::Role;
 use serde_packed::{marks, Effort, Packer, Unpacker};
@@ -51,7 +51,7 @@ impl Totals {
         }
         for (offset, (uses, spent)) in entries {
             let entry = tree::parse(packed, offset)?;
-            let (total_uses, saved) = self.entries.entry(diag::line(&entry)).or_default();
+            let (total_uses, saved) = self.entries.entry(entry.notation()).or_default();
             *total_uses += uses;
             *saved += ((uses - 1) * entry.place.len()) as i64 - spent as i64;
         }

@@ -132,7 +132,7 @@ pub fn escaped(text: &str) -> String {
     out
 }
 
-/// Appends a string in quotes, as JSON and diagnostic notation both have it.
+/// Appends a string in quotes, as JSON has it.
 pub fn push_quoted(text: &str, out: &mut String) {
     out.push('"');
     for c in text.chars() {

@@ -1,7 +1,7 @@
 //! Plain CBOR to JSON, after RFC 8949 section 6.1.
 
 use crate::tree::{self, Kind, Node};
-use crate::{diag, text, Failure, Result};
+use crate::{text, Failure, Result};
 use base64::prelude::{Engine, BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
 use std::fmt::Write;
 
@@ -61,7 +61,7 @@ fn write(node: &Node<'_>, bytes_as: u64, out: &mut String) {
                 out.extend((i > 0).then_some(','));
                 match pair[0].kind {
                     Kind::String(true, _) => write(&pair[0], bytes_as, out),
-                    _ => text::push_quoted(&diag::line(&pair[0]), out),
+                    _ => text::push_quoted(&pair[0].notation(), out),
                 }
                 out.push(':');
                 write(&pair[1], bytes_as, out);

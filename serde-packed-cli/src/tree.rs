@@ -1,13 +1,22 @@
-//! CBOR as it is written, for showing it.
+//! CBOR as it is written, for turning it into JSON and for measuring its parts.
 
 use crate::{Failure, Result};
 use ciborium_ll::{Decoder, Header};
+use serde_packed::{RawValue, Unpacker};
 use std::ops::Range;
 
 pub struct Node<'a> {
     pub place: Range<usize>,
     pub kind: Kind<'a>,
-    pub indefinite: bool,
+    bytes: &'a [u8],
+}
+
+impl Node<'_> {
+    /// Diagnostic notation on one line, with any references as they are written.
+    pub fn notation(&self) -> String {
+        let as_written = Unpacker::new().unpacking(false).max_depth(usize::MAX);
+        as_written.from_slice::<RawValue<'_>>(self.bytes).map_or_else(|_| "?".into(), |item| item.to_string())
+    }
 }
 
 pub enum Kind<'a> {
@@ -109,5 +118,5 @@ pub fn parse(bytes: &[u8], pos: usize) -> Result<Node<'_>> {
         }
         Header::Break => return Err(unexpected(pos)),
     };
-    Ok(Node { place: pos..end, kind, indefinite: bytes[pos] & 31 == 31 })
+    Ok(Node { place: pos..end, kind, bytes: &bytes[pos..end] })
 }

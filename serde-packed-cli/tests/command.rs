@@ -166,6 +166,17 @@ fn diag_numbers_entries_explains_references_and_escapes() {
 }
 
 #[test]
+fn get_prints_a_part_of_each_item() {
+    let packed = [run("pack --best", ROWS), b"\xa1\x01\xa1\x63url\xc1\x41\xfb".to_vec()].concat();
+    assert_eq!(text("get /1/url", &packed), "\"https://example.com/two\"\n1(h'fb')\n");
+    assert_eq!(text("get /1/url --json", &packed), "\"https://example.com/two\"\n\"-w\"\n");
+    assert_eq!(run("get /1/url --cbor", &packed), b"\x77https://example.com/two\xc1\x41\xfb");
+    fails("get /2/n", &packed, "item 2: there is nothing at /2/n");
+    assert_eq!(text("get /2/n --skip-missing", &packed), "0.1\n");
+    assert_eq!(output("get url", &packed).status.code(), Some(2));
+}
+
+#[test]
 fn stats_shows_sizes_entries_and_fields() {
     let report = text("stats", ROWS);
     let line =
