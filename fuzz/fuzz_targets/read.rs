@@ -1,4 +1,4 @@
-//! Any bytes: nothing panics, and all ways of reading agree.
+//! Any bytes: nothing panics, and all ways of reading agree, paths and raw items too.
 #![no_main]
 
 use serde_packed_fuzz::checks;

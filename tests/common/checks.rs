@@ -5,7 +5,7 @@ use super::any::Any;
 use super::choices::Choices;
 use super::item::Item;
 use super::model::{Flattened, Loose, Model, Row, Variants};
-use super::{costs, eager, families, packings};
+use super::{costs, eager, families, packings, parts};
 use ciborium_ll::Header;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
@@ -44,7 +44,7 @@ fn shown<T: Debug, E>(result: Result<T, E>) -> Option<String> {
     result.ok().map(|value| format!("{value:?}"))
 }
 
-fn is_limit(kind: ErrorKind) -> bool {
+pub fn is_limit(kind: ErrorKind) -> bool {
     matches!(kind, ErrorKind::DepthLimit | ErrorKind::ChainLimit | ErrorKind::SizeLimit)
 }
 
@@ -169,6 +169,7 @@ pub fn reading(bytes: &[u8]) {
     );
     let _ = unpacker.annotate(bytes);
     costs::same_verdict(bytes);
+    parts::of_any_bytes(bytes);
     match unpacked {
         Ok(plain) => {
             for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);

@@ -119,27 +119,22 @@ fn read(decoder: &mut Decoder<&[u8]>) -> Option<Item> {
         Header::Simple(n) => Item::Simple(n),
         Header::Tag(number) => tag(number, read(decoder)?),
         Header::Break => return None,
-        Header::Bytes(len) => {
-            let (mut content, mut segments, buffer) = (Vec::new(), decoder.bytes(len), &mut [0; 256]);
-            while let Some(mut segment) = segments.pull().expect("a chunk") {
-                while let Some(part) = segment.pull(buffer).expect("its bytes") {
-                    content.extend_from_slice(part);
-                }
-            }
-            Item::Bytes(content)
-        }
-        Header::Text(len) => {
-            let (mut content, mut segments, buffer) = (String::new(), decoder.text(len), &mut [0; 256]);
-            while let Some(mut segment) = segments.pull().expect("a chunk") {
-                while let Some(part) = segment.pull(buffer).expect("its text") {
-                    content.push_str(part);
-                }
-            }
-            Item::Text(content)
-        }
+        Header::Bytes(len) => Item::Bytes(content(decoder, len)),
+        Header::Text(len) => Item::Text(String::from_utf8(content(decoder, len)).expect("text")),
         Header::Array(len) => Item::Array(items(decoder, len)),
         Header::Map(len) => Item::Map(
             items(decoder, len.map(|len| 2 * len)).chunks(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect(),
         ),
     })
+}
+
+/// The bytes of a string. Chunks are joined first, since we take a character that is split, as serde_cbor does.
+fn content(decoder: &mut Decoder<&[u8]>, len: Option<usize>) -> Vec<u8> {
+    let mut bytes = vec![0; len.unwrap_or(0)];
+    ciborium_io::Read::read_exact(decoder, &mut bytes).expect("its bytes");
+    while let Some(Header::Bytes(chunk) | Header::Text(chunk)) = len.is_none().then(|| decoder.pull().expect("a chunk"))
+    {
+        bytes.extend(content(decoder, chunk));
+    }
+    bytes
 }

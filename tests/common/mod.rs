@@ -12,4 +12,5 @@ pub mod item;
 pub mod model;
 pub mod notation;
 pub mod packings;
+pub mod parts;
 pub mod structs;

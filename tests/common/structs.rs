@@ -82,7 +82,7 @@ fn some_keys(choices: &mut Choices<'_>) -> Vec<Item> {
     keys
 }
 
-fn row(choices: &mut Choices<'_>, depth: usize) -> Item {
+pub fn row(choices: &mut Choices<'_>, depth: usize) -> Item {
     let keys = some_keys(choices);
     let mut value = || match choices.below(12) {
         0 if depth > 0 => row(choices, depth - 1),
@@ -99,7 +99,7 @@ fn rows(choices: &mut Choices<'_>) -> Item {
 }
 
 /// Records, keys, affixes and items that are nearly those of the data.
-fn ill_fitting(choices: &mut Choices<'_>) -> Dictionary {
+pub fn ill_fitting(choices: &mut Choices<'_>) -> Dictionary {
     let fillers = |choices: &mut Choices<'_>| vec![Item::Integer(0); choices.pick(&[0, 0, 7, 15, 70])];
     let mut shared = fillers(choices);
     shared.extend(choices.several(8, |choices| match choices.below(3) {

@@ -17,11 +17,13 @@ mod limits;
 mod lookup;
 mod marks;
 mod packing;
+mod parts;
 mod properties;
 mod reading;
 mod reports;
 mod streams;
 mod validity;
+mod values;
 mod vectors;
 mod wrong_data;
 

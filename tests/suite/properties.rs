@@ -1,6 +1,6 @@
 //! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
 
-use crate::common::{checks, choices::Choices, costs, structs};
+use crate::common::{checks, choices::Choices, costs, parts, structs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -46,6 +46,11 @@ fn any_packing_reads_and_validates_as_the_original() {
 #[test]
 fn all_ways_of_reading_agree_on_items_full_of_references() {
     holds(4000, checks::structured);
+}
+
+#[test]
+fn every_path_under_every_packing_gives_what_the_plain_item_has() {
+    holds(300, parts::of_every_packing);
 }
 
 #[test]

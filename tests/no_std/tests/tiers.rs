@@ -32,6 +32,13 @@ fn it_reads_records_and_shared_items_and_writes_to_a_slice() {
 }
 
 #[test]
+fn it_reads_a_part_by_its_path() {
+    let input = cbor("113([[114(['unit', 'value']), 'kelvin'], [128([simple(1), 1]), 128([simple(1), 2])]])");
+    assert_eq!(serde_cbor::from_slice_at(&input, "/1/unit").unwrap(), Some("kelvin"));
+    assert_eq!(serde_cbor::from_slice_at::<u8>(&input, "/2/value").unwrap(), None);
+}
+
+#[test]
 fn strings_are_put_together_in_the_scratch_buffer() {
     assert_eq!(read("113([['<', '>', 106('-')], 128(137(130(['a', 'b'])))])"), Ok(Item::Text("<a-b>".into())));
     assert_eq!(read("113([['ten bytes.'], 128(simple(0))])"), Err(ErrorKind::ScratchTooSmall));
