@@ -17,5 +17,6 @@ pages! {
     marks: "marks.md",
     migration: "migration.md",
     packing: "packing.md",
+    parts: "parts.md",
     tags: "tags.md",
 }

@@ -14,7 +14,7 @@ pub fn geometric_mean(values: &[f64]) -> f64 {
 }
 
 impl Table {
-    /// A table of ratios, with `decimals` above 0, also has their mean over the six documents.
+    /// A table of ratios, with `decimals` above 0, also has their mean over those of the six that it has.
     pub fn new(title: &'static str, decimals: usize) -> Table {
         Table { title, decimals, columns: Vec::new(), rows: Vec::new() }
     }
@@ -40,13 +40,16 @@ impl Table {
         if self.rows.is_empty() {
             return;
         }
-        let has_mean = self.decimals > 0 && SIX.iter().all(|name| self.columns.iter().any(|column| column == name));
+        let averaged: Vec<&str> = SIX.into_iter().filter(|name| self.columns.iter().any(|own| own == name)).collect();
+        let has_mean = self.decimals > 0 && averaged.len() > 1;
+        let mean_head = if averaged.len() == SIX.len() { "Mean of six" } else { "Mean" };
         let heads: Vec<&str> =
-            has_mean.then_some("Mean of six").into_iter().chain(self.columns.iter().map(String::as_str)).collect();
+            has_mean.then_some(mean_head).into_iter().chain(self.columns.iter().map(String::as_str)).collect();
         println!("\n| {} | {} |\n|---|{}", self.title, heads.join(" | "), "--:|".repeat(heads.len()));
         for (name, cells) in &self.rows {
             let cell = |column: &str| cells.iter().find(|(own, _)| own == column).map(|&(_, value)| value);
-            let mean = SIX.iter().map(|name| cell(name)).collect::<Option<Vec<f64>>>().map(|six| geometric_mean(&six));
+            let mean =
+                averaged.iter().map(|name| cell(name)).collect::<Option<Vec<f64>>>().map(|all| geometric_mean(&all));
             let values = has_mean.then_some(mean).into_iter().chain(self.columns.iter().map(|column| cell(column)));
             let texts: Vec<String> =
                 values.map(|value| value.map_or("".into(), |value| format!("{value:.*}", self.decimals))).collect();
