@@ -163,7 +163,8 @@ impl<'de, 'd: 'de, R: Read<'de>> de::Deserializer<'de> for &mut Deserializer<R, 
 
 /// An iterator over a CBOR sequence, whose items may each be plain or packed.
 ///
-/// It ends after the first error, since the next item's start is then unknown.
+/// It ends after the first error, since the next item's start is then unknown. To go on after one,
+/// use an `ItemReader`.
 #[derive(Debug)]
 pub struct StreamDeserializer<'de, R, T> {
     de: Deserializer<R, Unpacker<'de>>,

@@ -8,6 +8,8 @@ mod deserializer;
 mod enums;
 mod held;
 mod ignore;
+#[cfg(feature = "std")]
+mod items;
 mod leaf;
 mod part;
 mod path;
@@ -29,6 +31,8 @@ mod walk;
 #[cfg(feature = "alloc")]
 pub use crate::tables::{Annotation, Role};
 pub use deserializer::{Deserializer, StreamDeserializer};
+#[cfg(feature = "std")]
+pub use items::ItemReader;
 #[cfg(feature = "unsealed_read_write")]
 pub use read::EitherLifetime;
 #[cfg(feature = "std")]

@@ -98,8 +98,8 @@ impl Cause {
 }
 
 impl Error {
-    /// Whether a reader only had nothing to give yet.
-    pub(crate) fn is_timeout(&self) -> bool {
+    /// Whether a reader only had nothing to give yet: it timed out, or would have blocked.
+    pub fn is_timeout(&self) -> bool {
         #[cfg(feature = "std")]
         if let Some(cause) = self.io_cause() {
             return matches!(cause.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);

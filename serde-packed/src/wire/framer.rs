@@ -19,11 +19,13 @@ pub struct Framer {
     body: u64,
     /// A head that has only partly arrived, and how much of it has.
     partial: ([u8; 9], usize),
+    /// It has stopped at a byte that is not CBOR.
+    pub is_malformed: bool,
 }
 
 impl Framer {
     pub fn new() -> Framer {
-        Framer { owed: 1, outer: Vec::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0) }
+        Framer { owed: 1, outer: Vec::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0), is_malformed: false }
     }
 
     /// The least number of bytes that the item still needs: 0 once it is complete.
@@ -99,7 +101,7 @@ impl Framer {
                 self.outer_bytes = self.outer_bytes.saturating_add(self.owed).saturating_add(1);
                 self.owed = 0;
             }
-            None => *self = Framer { owed: 0, ..Framer::new() },
+            None => *self = Framer { owed: 0, is_malformed: true, ..Framer::new() },
         }
     }
 }

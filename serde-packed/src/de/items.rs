@@ -1,0 +1,119 @@
+//! Cutting a stream into whole items, before any of them is deserialized.
+
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::wire::Framer;
+use alloc::vec::Vec;
+use core::fmt;
+use std::io::{self, Read};
+
+const BLOCK: usize = 16 << 10;
+
+/// Takes the items of a CBOR sequence from a socket, a pipe or a file, each as its bytes.
+///
+/// Since it finds where an item ends by itself, an item of the wrong type does not end the
+/// sequence, and nothing is lost when the reader times out. It never waits once an item is in.
+///
+/// ```
+/// let mut items = serde_packed::de::ItemReader::new(&b"\x01\x63two\x03"[..]);
+/// let mut sum = 0;
+/// while let Some(item) = items.next_item()? {
+///     match serde_packed::from_slice::<u32>(item) {
+///         Ok(number) => sum += number,
+///         Err(error) => eprintln!("passed over: {error}"),
+///     }
+/// }
+/// assert_eq!(sum, 4);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+pub struct ItemReader<R> {
+    reader: R,
+    max_len: usize,
+    buffer: Vec<u8>,
+    /// Where the next item begins in the buffer, how far the framer has got, and how far it is filled.
+    start: usize,
+    framed: usize,
+    filled: usize,
+    /// The offset at which the buffer begins.
+    base: u64,
+    framer: Framer,
+}
+
+impl<R: Read> ItemReader<R> {
+    /// Starts at the reader's current position. It reads ahead, so the reader needs no buffer.
+    pub fn new(reader: R) -> Self {
+        let (buffer, framer) = (Vec::new(), Framer::new());
+        ItemReader { reader, max_len: 64 << 20, buffer, start: 0, framed: 0, filled: 0, base: 0, framer }
+    }
+
+    /// Sets how many bytes one item may have. The default is 64 MiB.
+    #[must_use]
+    pub fn max_len(mut self, bytes: usize) -> Self {
+        self.max_len = bytes;
+        self
+    }
+
+    /// The next item, or `None` if the input ends between two.
+    ///
+    /// After an I/O error, such as [a timeout](Error::is_timeout), or an end inside an item, call it
+    /// again to go on. Bytes that are not CBOR, or an item that is too long, give the same error
+    /// each time, since the next item cannot be found.
+    pub fn next_item(&mut self) -> Result<Option<&[u8]>> {
+        loop {
+            self.framed += self.framer.feed(&self.buffer[self.framed..self.filled]);
+            let len = self.framed - self.start;
+            if self.framer.is_malformed {
+                return Err(Cause::UnexpectedCode.error().at(self.base + self.framed as u64));
+            }
+            if self.framer.needs().saturating_add(len as u64) > self.max_len as u64 {
+                let text = "the item is too long (raise the limit with `ItemReader::max_len`)";
+                return Err(Error::new(ErrorKind::SizeLimit, text).at(self.offset()));
+            }
+            if self.framer.needs() == 0 {
+                self.framer = Framer::new();
+                self.start = self.framed;
+                return Ok(Some(&self.buffer[self.framed - len..self.framed]));
+            }
+            match self.read_more()? {
+                0 if len == 0 => return Ok(None),
+                0 => return Err(Cause::Ended.error().at(self.base + self.filled as u64)),
+                got => self.filled += got,
+            }
+        }
+    }
+
+    /// The offset at which the next item begins.
+    pub fn offset(&self) -> u64 {
+        self.base + self.start as u64
+    }
+
+    /// What has been read from there on. After an error, it is the item as far as it came.
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..self.filled]
+    }
+
+    fn read_more(&mut self) -> Result<usize> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.filled, 0);
+            self.base += self.start as u64;
+            self.filled -= self.start;
+            self.framed -= self.start;
+            self.start = 0;
+        }
+        // The buffer grows with the bytes that have come, not with what a head promises.
+        self.buffer.resize(self.buffer.len().max(self.filled + BLOCK), 0);
+        let room = &mut self.buffer[self.filled..];
+        loop {
+            match self.reader.read(room) {
+                Ok(got) => return Ok(got.min(room.len())),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::from(error).at(self.base + self.filled as u64)),
+            }
+        }
+    }
+}
+
+impl<R> fmt::Debug for ItemReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ItemReader").field("offset", &(self.base + self.start as u64)).finish_non_exhaustive()
+    }
+}
