@@ -46,14 +46,14 @@ fn every_golden_image_reads_its_message() {
     for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
         let read = |name: &str| fs::read(folder.join(name));
         let orders: Vec<plain::Order> = serde_cbor_2::from_slice(&read("plain.draft-19.cbor").unwrap()).unwrap();
-        for kind in ["implicit", "named", "lookup"] {
+        for kind in ["implicit", "named", "lookup", "fingerprint"] {
             let Ok(image) = read(&format!("{kind}.image")) else { continue };
             let (reader, message) = (StaticDictionary::new(image.leak()), read(&format!("{kind}.device")).unwrap());
             assert_eq!(reader.from_slice::<Vec<plain::Order>>(&message, &mut [0; 64]).unwrap(), orders);
             count += 1;
         }
     }
-    assert!(count >= 3);
+    assert!(count >= 4);
 }
 
 /// An image in a device's flash must stay of use to the writer, which finds entries by its index.
@@ -69,6 +69,16 @@ fn a_golden_image_still_serves_the_writer() {
     let mut buffer = vec![0; message.len()];
     let len = StaticDictionary::new(read("lookup.image").leak()).to_slice(&orders, &mut buffer).unwrap();
     assert_eq!(unpacker.unpack(&buffer[..len]).unwrap(), plain);
+}
+
+/// The message was written for the dictionary that this one extends. Fingerprints must never change.
+#[test]
+fn a_golden_fingerprint_is_still_that_of_its_dictionary() {
+    let read = |name: &str| fs::read(golden().join("0.2").join(name)).unwrap();
+    let dictionary = Dictionary::from_slice(&read("fingerprint.dictionary")).unwrap();
+    let message = read("fingerprint.device");
+    assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&message).unwrap(), read("plain.draft-19.cbor"));
+    assert_eq!(dictionary.fingerprint(), serde_packed::from_slice::<u64>(&read("fingerprint.number")).unwrap());
 }
 
 #[test]
@@ -96,6 +106,12 @@ fn write_this_versions_files() {
         write(&format!("{how}.{dialect}.cbor"), Packer::new().effort(effort).dialect(dialect).to_vec(orders).unwrap());
     }
     let implicit = Dictionary::train(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 600).unwrap();
+    let earlier = implicit.clone().with_fingerprint();
+    let extended = earlier.extend(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 900).unwrap();
+    write("fingerprint.dictionary", extended.to_vec());
+    write("fingerprint.image", extended.compile());
+    write("fingerprint.number", serde_packed::to_vec(&extended.fingerprint()).unwrap());
+    write("fingerprint.device", Packer::new().dictionary(&earlier).without_alloc(64).to_vec(orders).unwrap());
     for (how, dictionary) in
         [("named", &implicit.clone().with_source("tag:example.com,2026:orders")), ("implicit", &implicit)]
     {

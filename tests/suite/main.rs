@@ -14,6 +14,7 @@ mod drop_in;
 mod golden;
 mod leniencies;
 mod limits;
+mod links;
 mod lookup;
 mod marks;
 mod packing;

@@ -62,6 +62,11 @@ impl StaticDictionary {
         self.fault.is_none()
     }
 
+    /// The same as that of the `Dictionary` that it was compiled from. This reads the whole image.
+    pub fn fingerprint(&self) -> u64 {
+        self.options.dictionary.fingerprint()
+    }
+
     /// Reads one item that is all of `bytes`. The target may borrow from those, and from the image.
     ///
     /// A string that is not in one piece is put together in `scratch`, and cannot be borrowed.

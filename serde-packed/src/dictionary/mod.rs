@@ -4,6 +4,8 @@ mod in_flash;
 #[cfg(feature = "alloc")]
 mod indexing;
 #[cfg(feature = "alloc")]
+mod lineage;
+#[cfg(feature = "alloc")]
 mod owned;
 #[cfg(feature = "alloc")]
 mod prepared;

@@ -1,18 +1,19 @@
 //! A dictionary that is made at run time, and its file.
 
 use super::indexing::{index, User};
+use super::lineage::Lineage;
 use super::prepared::prepare;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::image::{Image, Prepared, Table};
+use crate::image::{fingerprint, Image, Prepared, Table};
 use crate::sharing::Shared;
 use crate::tables::{cost, Node, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
 use alloc::vec::Vec;
 use core::fmt;
 
-const KEYS: [&str; 3] = ["shared", "arguments", "source"];
+const KEYS: [&str; 4] = ["shared", "arguments", "source", "extends"];
 const EMPTY_ARRAY: &[u8] = &[ARRAY];
 
 /// Shared items and arguments that writer and reader both have, so that they need not be sent.
@@ -37,6 +38,8 @@ pub struct Dictionary {
     contents: Shared<Contents>,
     /// The source in deterministic encoding.
     source: Option<Shared<[u8]>>,
+    /// It has one if the source is its fingerprint.
+    lineage: Option<Shared<Lineage>>,
 }
 
 struct Contents {
@@ -59,6 +62,7 @@ impl Contents {
             entries: &self.entries,
             prepared: &self.prepared,
             source: &[],
+            earlier_sources: &[],
             index: &self.index,
             has_splices: self.has_splices,
             has_undefined: self.has_undefined,
@@ -82,7 +86,7 @@ impl Dictionary {
         if end != file.len() {
             return Err(Cause::Trailing.error().at(end as u64 + 1));
         }
-        let (mut fields, mut pos) = ([None; 3], head.len());
+        let (mut fields, mut pos) = ([None; KEYS.len()], head.len());
         while pos < end - usize::from(head.is_indefinite()) {
             let (key, value) = (Head::read(file, pos)?, wire::skip(file, pos, MAX_DEPTH)?);
             let name = &file[pos + key.len()..value];
@@ -94,14 +98,29 @@ impl Dictionary {
             fields[field] = Some(&file[value..pos]);
         }
         let dictionary = Dictionary::from_tables(fields[0].unwrap_or(EMPTY_ARRAY), fields[1].unwrap_or(EMPTY_ARRAY))?;
-        fields[2].map_or(Ok(dictionary.clone()), |source| dictionary.with_encoded_source(source))
+        let named = fields[2].map_or(Ok(dictionary.clone()), |source| dictionary.with_encoded_source(source))?;
+        let Some(extends) = fields[3] else {
+            return Ok(named);
+        };
+        let lengths =
+            crate::de::from_slice(extends).map_err(|error| error.unplaced().within(format_args!("extends")))?;
+        let own = named.clone().with_lineage(lengths)?;
+        if own.source != named.source {
+            return Err(Error::new(
+                ErrorKind::Setup,
+                "the dictionary's entries are not those that its fingerprint was made of",
+            ));
+        }
+        Ok(own)
     }
 
     /// The dictionary file, which [`from_slice`](Self::from_slice) loads.
     pub fn to_vec(&self) -> Vec<u8> {
         let [shared, arguments] = &self.contents.written;
-        let mut file = alloc::vec![MAP + 2 + u8::from(self.source.is_some())];
-        for (key, value) in KEYS.iter().zip([Some(&shared[..]), Some(arguments), self.source_key()]) {
+        let extends = self.lineage.as_ref().and_then(|lineage| crate::encode::plain(&lineage.lengths).ok());
+        let mut file = alloc::vec![MAP + 2 + u8::from(self.source.is_some()) + u8::from(extends.is_some())];
+        for (key, value) in KEYS.iter().zip([Some(&shared[..]), Some(arguments), self.source_key(), extends.as_deref()])
+        {
             if let Some(value) = value {
                 wire::put_string(&mut file, TEXT, key.as_bytes());
                 file.extend_from_slice(value);
@@ -112,19 +131,44 @@ impl Dictionary {
 
     /// The image that a [`StaticDictionary`](crate::StaticDictionary) reads in place, as from flash.
     ///
-    /// It has the entries unpacked, an index of them, and the source if there is one.
-    /// Keep the [file](Self::to_vec)
-    /// too: only that can be loaded again, or extended.
+    /// It has the entries unpacked, an index of them, and the source if there is one. Keep the
+    /// [file](Self::to_vec) too: only that can be loaded again, or extended.
     pub fn compile(&self) -> Vec<u8> {
         Image { index: &index(&self.image(), User::Device), ..self.image() }.to_file()
     }
 
     /// The same entries, to be used by reference under this URI. It is a name, and never fetched.
+    ///
+    /// A name checks nothing: another dictionary under the same one gives wrong data with no error.
+    /// Prefer [`with_fingerprint`](Self::with_fingerprint).
     #[must_use]
     pub fn with_source(self, uri: &str) -> Dictionary {
         let mut source = Vec::new();
         wire::put_string(&mut source, TEXT, uri.as_bytes());
-        Dictionary { source: Some(source.into()), ..self }
+        Dictionary { source: Some(source.into()), lineage: None, ..self }
+    }
+
+    /// The same entries, to be used by reference under a source that is made of their fingerprint.
+    ///
+    /// That adds at most 12 bytes to a message, and a reader with another dictionary gets an error.
+    /// One that [extends](Self::extend) this has a new source, and reads this one's messages too.
+    #[must_use]
+    pub fn with_fingerprint(self) -> Dictionary {
+        let lineage = self.lineage.clone().unwrap_or_default();
+        Dictionary { source: Some(fingerprint::source(self.fingerprint())[..].into()), lineage: Some(lineage), ..self }
+    }
+
+    /// A hash of the entries, whatever the source. It is the same in every release and on every machine.
+    ///
+    /// Two sides can compare it once, in place of naming the dictionary in each message. It guards
+    /// against mistakes, and not against someone who forges a dictionary.
+    pub fn fingerprint(&self) -> u64 {
+        self.image().fingerprint()
+    }
+
+    fn with_lineage(self, lengths: Vec<[usize; 2]>) -> Result<Dictionary> {
+        let lineage = Lineage::new(&self.image(), lengths)?;
+        Ok(Dictionary { lineage: Some(Shared::new(lineage)), ..self }.with_fingerprint())
     }
 
     /// The number of shared items.
@@ -144,12 +188,25 @@ impl Dictionary {
         if !matches!(key[0] & 0xe0, TEXT | ARRAY) {
             return Err(Error::new(ErrorKind::Setup, "a dictionary's source must be a URI (text) or a CRI (an array)"));
         }
-        Ok(Dictionary { source: Some(key.into()), ..self })
+        Ok(Dictionary { source: Some(key.into()), lineage: None, ..self })
     }
 
-    /// The same source, with these tables.
+    /// The dictionary that has these tables, which begin with this one's.
     pub(crate) fn extended(&self, shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
-        Ok(Dictionary { source: self.source.clone(), ..Dictionary::from_tables(shared, arguments)? })
+        let new = Dictionary { source: self.source.clone(), ..Dictionary::from_tables(shared, arguments)? };
+        let Some(lineage) = &self.lineage else {
+            return Ok(new);
+        };
+        let (mut lengths, own) = (lineage.lengths.clone(), [self.shared_len(), self.arguments_len()]);
+        if own != [0, 0] && own != [new.shared_len(), new.arguments_len()] {
+            lengths.push(own);
+        }
+        new.with_lineage(lengths)
+    }
+
+    /// The most that the file of an extension has besides its new entries.
+    pub(crate) fn len_when_extended(&self) -> usize {
+        self.to_vec().len() + if self.lineage.is_some() { Lineage::GROWTH } else { 0 }
     }
 
     /// Checks and unpacks two encoded arrays.
@@ -188,12 +245,13 @@ impl Dictionary {
         }
         contents.prepared = prepare(&contents.image());
         contents.index = index(&contents.image(), User::Packer);
-        Ok(Dictionary { contents: Shared::new(contents), source: None })
+        Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None })
     }
 
     #[inline]
     pub(crate) fn image(&self) -> Image<'_> {
-        Image { source: self.source_key().unwrap_or_default(), ..self.contents.image() }
+        let earlier_sources = self.lineage.as_ref().map_or(&[][..], |lineage| &lineage.sources);
+        Image { source: self.source_key().unwrap_or_default(), earlier_sources, ..self.contents.image() }
     }
 
     pub(crate) fn len(&self, table: Table) -> usize {

@@ -3,6 +3,7 @@
 //! A `Dictionary` owns these bytes, and a `StaticDictionary` finds them in a file that was compiled
 //! ahead of time. docs/devices.md has that file's layout.
 
+pub mod fingerprint;
 pub mod index;
 
 use crate::error::Cause;
@@ -12,8 +13,8 @@ use alloc::{boxed::Box, vec::Vec};
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
 /// The sections of a file: the slots of each table, the source, the entries, and an index for
-/// writers, which readers pass over.
-const SECTIONS: usize = 5;
+/// writers, which readers pass over. The last is the earlier sources, and is left out if empty.
+const SECTIONS: usize = 6;
 const HAS_SPLICES: u8 = 1;
 const HAS_UNDEFINED: u8 = 2;
 
@@ -38,6 +39,8 @@ pub struct Image<'d> {
     pub prepared: &'d Prepared,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
+    /// The sources of the dictionaries that it extends, if those are fingerprints.
+    pub earlier_sources: &'d [u8],
     /// For writers: see [`index`].
     pub index: &'d [u8],
     /// Some entry is a splice.
@@ -76,6 +79,7 @@ impl<'d> Image<'d> {
         #[cfg(feature = "alloc")]
         prepared: Prepared::NONE,
         source: &[],
+        earlier_sources: &[],
         index: &[],
         has_splices: false,
         has_undefined: false,
@@ -96,6 +100,19 @@ impl<'d> Image<'d> {
         }
     }
 
+    /// An entry as plain CBOR.
+    pub fn entry(&self, table: Table, index: usize) -> Option<&'d [u8]> {
+        let (pos, _) = self.slot(table, index)?;
+        self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
+    }
+
+    /// Whether `is_it` takes its source, or that of a dictionary which it extends.
+    #[inline]
+    pub fn is_named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> bool {
+        !self.source.is_empty() && is_it(self.source)
+            || self.earlier_sources.chunks_exact(fingerprint::SOURCE_LEN).any(is_it)
+    }
+
     /// Checks a file, and finds its sections. Nothing that is in them can make a reader panic.
     pub const fn parse(file: &'d [u8]) -> Result<Image<'d>, Cause> {
         let Some((body, &sum)) = file.split_last_chunk() else {
@@ -111,7 +128,7 @@ impl<'d> Image<'d> {
             return Err(Cause::NewerImage);
         }
         let (mut sections, mut found, mut rest): ([&[u8]; SECTIONS], _, _) = ([&[]; SECTIONS], 0, rest);
-        while found < SECTIONS {
+        while found < SECTIONS - 1 || found < SECTIONS && !rest.is_empty() {
             let Some((&len, after)) = rest.split_first_chunk() else {
                 return Err(Cause::DamagedImage);
             };
@@ -122,7 +139,7 @@ impl<'d> Image<'d> {
             rest = after;
             found += 1;
         }
-        let [shared, arguments, source, entries, index] = sections;
+        let [shared, arguments, source, entries, index, earlier_sources] = sections;
         let (has_splices, has_undefined) = (flags & HAS_SPLICES != 0, flags & HAS_UNDEFINED != 0);
         Ok(Image {
             slots: [shared, arguments],
@@ -130,6 +147,7 @@ impl<'d> Image<'d> {
             #[cfg(feature = "alloc")]
             prepared: Prepared::NONE,
             source,
+            earlier_sources,
             index,
             has_splices,
             has_undefined,
@@ -142,12 +160,6 @@ impl<'d> Image<'d> {
     /// The most bytes that a section can have.
     pub const LONGEST: usize = MISSING as usize - 1;
 
-    /// An entry as plain CBOR.
-    pub fn entry(&self, table: Table, index: usize) -> Option<&'d [u8]> {
-        let (pos, _) = self.slot(table, index)?;
-        self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
-    }
-
     /// The slot for an entry at this position and of this cost, or for a missing one.
     pub fn new_slot(entry: Option<(usize, usize)>) -> impl Iterator<Item = u8> {
         let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
@@ -159,7 +171,8 @@ impl<'d> Image<'d> {
     pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;
         let mut file = [MAGIC, [VERSION, flags, 0, 0]].concat();
-        for section in [self.slots[0], self.slots[1], self.source, self.entries, self.index] {
+        let sections = [self.slots[0], self.slots[1], self.source, self.entries, self.index, self.earlier_sources];
+        for &section in &sections[..SECTIONS - usize::from(self.earlier_sources.is_empty())] {
             file.extend((section.len() as u32).to_le_bytes());
             file.extend(section);
         }
@@ -171,10 +184,6 @@ impl<'d> Image<'d> {
 /// Each step is one-to-one, so damage within any one word always shows. It takes whole words since
 /// it runs in the compiler, which allows a constant only so many steps.
 const fn checksum(mut bytes: &[u8]) -> u64 {
-    const fn mix(sum: u64, word: u64) -> u64 {
-        let product = (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        product ^ product >> 32
-    }
     let mut sum = bytes.len() as u64;
     while let [a, b, c, d, e, f, g, h, rest @ ..] = bytes {
         sum = mix(sum, u64::from_le_bytes([*a, *b, *c, *d, *e, *f, *g, *h]));
@@ -185,4 +194,9 @@ const fn checksum(mut bytes: &[u8]) -> u64 {
         bytes = rest;
     }
     sum
+}
+
+const fn mix(sum: u64, word: u64) -> u64 {
+    let product = (sum ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    product ^ product >> 32
 }

@@ -128,7 +128,7 @@ struct Training {
 
 impl Training {
     fn run(&self, graph: &mut Graph, budget: usize) -> Result<Dictionary> {
-        let present = self.old.to_vec().len();
+        let present = self.old.len_when_extended();
         let Some(room) = budget.checked_sub(present) else {
             let error = Error::new(ErrorKind::SizeLimit, "the budget is less than the dictionary takes already");
             return Err(error.detail(format_args!(" ({present} bytes)")));

@@ -101,10 +101,10 @@ impl<'d> Options<'d> {
     /// The number of the last dictionary with a source that `is_it` takes.
     pub(super) fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<u32> {
         #[cfg(feature = "alloc")]
-        if let Some(index) = self.named.iter().rposition(|image| is_it(image.source)) {
+        if let Some(index) = self.named.iter().rposition(|image| image.is_named_by(&is_it)) {
             return Some(index as u32 + 1);
         }
-        (!self.dictionary.source.is_empty() && is_it(self.dictionary.source)).then_some(0)
+        self.dictionary.is_named_by(is_it).then_some(0)
     }
 
     #[inline(always)]

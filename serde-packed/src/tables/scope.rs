@@ -266,15 +266,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let error = at.fault(Cause::Unpopulated);
         match self.scope(id).map(|scope| (scope.owner, scope.table(which).start)) {
             #[cfg(feature = "alloc")]
-            Some((owner, source)) if P::HEAP => {
-                let name = self.describe(source);
-                match owner {
-                    Owner::Unknown => {
-                        error.detail(format_args!(": {what} {number} is in the unknown dictionary `{name}`"))
-                    }
-                    _ => error.detail(format_args!(": the dictionary `{name}` has no {what} {number}")),
-                }
+            Some((Owner::Unknown, source)) => {
+                self.unknown_source(error.detail(format_args!(": {what} {number}")), source)
             }
+            #[cfg(feature = "alloc")]
+            Some((_, source)) if P::HEAP => {
+                error.detail(format_args!(": the dictionary `{}` has no {what} {number}", self.describe(source)))
+            }
+            #[cfg(not(feature = "alloc"))]
             Some((Owner::Unknown, _)) => at.fault(Cause::UnknownSource),
             _ if id == ScopeId::ROOT => error.detail(format_args!(": the tables have no {what} {number}")),
             _ => error.detail(format_args!(": the application's dictionary has no {what} {number}")),

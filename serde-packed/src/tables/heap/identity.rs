@@ -3,7 +3,7 @@
 use super::super::strings::Store;
 use super::super::{Item, Node, Profile, Resolver};
 use crate::dialect;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::wire::{self, Head, ARRAY, TEXT, UINT};
 use alloc::borrow::Cow;
 use alloc::{format, string::String, vec::Vec};
@@ -15,6 +15,8 @@ const REWRITING: usize = 16;
 const FAILING: usize = 256;
 const NAMING_BUDGET: usize = 1024;
 const NAMING_DEPTH: usize = 8;
+/// How many of the reader's dictionaries an error names.
+const NAMED: usize = 8;
 
 /// The same for two items exactly if they unpack to the same key.
 #[derive(Eq, Ord, PartialEq, PartialOrd)]
@@ -87,6 +89,21 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
                 self.charge(FAILING).map(|()| None)
             }
             Err(error) => Err(error),
+        }
+    }
+
+    /// Adds to an error the source that tag 213 gives, and those that the reader has.
+    #[cold]
+    pub(in crate::tables) fn unknown_source(&mut self, error: Error, source: Item) -> Error {
+        let written = dialect::without_uri_tag(&self.buffer(source.scope)[source.pos..]);
+        let theirs = if P::HEAP { self.describe(source) } else { name(written) };
+        let sources = self.options.named.iter().chain([&self.options.dictionary]).map(|image| image.source);
+        let ours: Vec<String> = sources.filter(|source| !source.is_empty()).take(NAMED).map(name).collect();
+        let error = error.detail(format_args!(" is in the unknown dictionary `{theirs}`"));
+        match ours.is_empty() {
+            true if P::HEAP => error.detail(format_args!(" (give it with `Unpacker::dictionary`)")),
+            true => error,
+            false => error.detail(format_args!(", and the reader has `{}`", ours.join("`, `"))),
         }
     }
 

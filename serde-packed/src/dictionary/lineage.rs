@@ -1,0 +1,41 @@
+//! A dictionary that is its own source, and the sources of those that it extends.
+//!
+//! Only the lengths of the earlier dictionaries are kept. Their sources are worked out from the
+//! entries, so a file cannot claim one whose messages it would read wrongly.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::image::{fingerprint, Image, Table};
+use alloc::vec::Vec;
+
+/// A reader compares the source of each message with all of these.
+const MOST_EARLIER: usize = 4096;
+
+#[derive(Default)]
+pub struct Lineage {
+    /// How many shared items and arguments each earlier dictionary had.
+    pub lengths: Vec<[usize; 2]>,
+    /// Their sources, side by side.
+    pub sources: Vec<u8>,
+}
+
+impl Lineage {
+    /// The most that one more extension adds to the file.
+    pub const GROWTH: usize = 12;
+
+    pub fn new(image: &Image<'_>, lengths: Vec<[usize; 2]>) -> Result<Lineage> {
+        if lengths.len() > MOST_EARLIER {
+            let text = "a dictionary with a fingerprint for its source can be extended at most 4096 times";
+            return Err(Error::new(ErrorKind::SizeLimit, text));
+        }
+        let [shared, arguments]: [Vec<u64>; 2] =
+            [Table::Shared, Table::Arguments].map(|table| [0].into_iter().chain(image.running_sums(table)).collect());
+        let mut sources = Vec::new();
+        for &[shared_len, arguments_len] in &lengths {
+            let (Some(&shared), Some(&arguments)) = (shared.get(shared_len), arguments.get(arguments_len)) else {
+                return Err(Error::new(ErrorKind::Setup, "the dictionary is shorter than one that it `extends`"));
+            };
+            sources.extend(fingerprint::source(fingerprint::of_sums([shared, arguments])));
+        }
+        Ok(Lineage { lengths, sources })
+    }
+}
