@@ -1,6 +1,6 @@
 //! Diagnostic notation (RFC 8949, section 8), with what packing means in comments.
 //!
-//! It prints straight from the bytes of an item that is known to be well-formed and not too deep.
+//! It prints straight from an item's bytes, and stops with an error where those end or are not CBOR.
 
 use crate::tables::{Annotation, Role};
 use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TAG, TEXT, UINT};
@@ -17,12 +17,14 @@ const DEEPEST_INDENT: usize = 100;
 /// The item on one line, or for `{:#}` over several.
 pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let level = f.alternate().then_some(0);
-    Printer { bytes: item, pos: 0, annotations: &[], out: f }.item(level)
+    Printer::new(item, f).item(level)
 }
 
 /// The item over several lines, with its entries numbered and its references explained.
-pub fn annotated(item: &[u8], annotations: &[Annotation], out: &mut String) -> fmt::Result {
-    Printer { bytes: item, pos: 0, annotations, out }.item(Some(0))
+pub fn annotated(item: &[u8], annotations: &[Annotation], max_depth: usize, out: &mut String) -> fmt::Result {
+    let mut printer = Printer { annotations, depth_left: max_depth, ..Printer::new(item, out) };
+    let outcome = printer.item(Some(0));
+    printer.end_line().and(outcome)
 }
 
 struct Printer<'a> {
@@ -30,12 +32,21 @@ struct Printer<'a> {
     pos: usize,
     /// Those that have not been printed yet.
     annotations: &'a [Annotation],
+    /// The comments that go at the end of the current line.
+    remarks: String,
+    depth_left: usize,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Printer<'a> {
+    /// One with no limit on depth, for an item that has been read or written within one.
+    fn new(bytes: &'a [u8], out: &'a mut dyn Write) -> Self {
+        Printer { bytes, pos: 0, annotations: &[], remarks: String::new(), depth_left: usize::MAX, out }
+    }
+
     /// `level` is the indentation, or `None` to stay on one line.
     fn item(&mut self, level: Option<usize>) -> fmt::Result {
+        self.depth_left = self.depth_left.checked_sub(1).ok_or(fmt::Error)?;
         if let Some(entry) = self.take_annotation(true) {
             write!(self.out, "/ {} / ", entry.index)?;
         }
@@ -59,6 +70,7 @@ impl<'a> Printer<'a> {
                 n => write!(self.out, "simple({n})")?,
             },
         }
+        self.depth_left += 1;
         reference.map_or(Ok(()), |reference| self.explain(reference))
     }
 
@@ -91,14 +103,19 @@ impl<'a> Printer<'a> {
         if head.is_indefinite() {
             return self.chunks(head);
         }
-        let content = wire::take(self.bytes, self.pos, head.count()).map_err(|_| fmt::Error)?;
+        let rest = &self.bytes[self.pos..];
+        let content = rest.get(..head.count()).unwrap_or(rest);
         self.pos += content.len();
         if head.major() == TEXT {
-            return self.text(&String::from_utf8_lossy(content));
+            self.text(&String::from_utf8_lossy(content))?;
+        } else {
+            self.out.write_str("h'")?;
+            content.iter().try_for_each(|byte| write!(self.out, "{byte:02x}"))?;
         }
-        self.out.write_str("h'")?;
-        content.iter().try_for_each(|byte| write!(self.out, "{byte:02x}"))?;
-        self.out.write_char('\'')
+        if content.len() < head.count() {
+            return Err(fmt::Error);
+        }
+        self.out.write_char(if head.major() == TEXT { '"' } else { '\'' })
     }
 
     fn chunks(&mut self, head: Head) -> fmt::Result {
@@ -115,7 +132,7 @@ impl<'a> Printer<'a> {
         })
     }
 
-    /// Text in quotes, with whatever could move a terminal's cursor or reorder its output escaped.
+    /// A quote and the text, with whatever could move a terminal's cursor or reorder its output escaped.
     fn text(&mut self, text: &str) -> fmt::Result {
         self.out.write_char('"')?;
         for c in text.chars() {
@@ -131,7 +148,7 @@ impl<'a> Printer<'a> {
                 _ => self.out.write_char(c)?,
             }
         }
-        self.out.write_char('"')
+        Ok(())
     }
 
     fn members(&mut self, head: Head, level: Option<usize>) -> fmt::Result {
@@ -163,22 +180,30 @@ impl<'a> Printer<'a> {
         self.out.write_char(if is_map { '}' } else { ']' })
     }
 
+    fn end_line(&mut self) -> fmt::Result {
+        self.out.write_str(&core::mem::take(&mut self.remarks))
+    }
+
     fn new_line(&mut self, level: usize) -> fmt::Result {
+        self.end_line()?;
         write!(self.out, "\n{:1$}", "", 2 * level.min(DEEPEST_INDENT))
     }
 
     fn explain(&mut self, reference: &Annotation) -> fmt::Result {
         let table = if reference.role == Role::Shared { "shared" } else { "argument" };
-        write!(self.out, " / {table} {}", reference.index)?;
+        let mut comment = alloc::format!("{table} {}", reference.index);
         if let Some(plain) = &reference.meaning {
             let mut meaning = String::new();
-            Printer { bytes: plain, pos: 0, annotations: &[], out: &mut meaning }.item(None)?;
+            Printer::new(plain, &mut meaning).item(None)?;
             if let Some((end, _)) = meaning.char_indices().nth(MEANING) {
                 meaning.replace_range(end.., "…");
             }
-            // A slash would end the comment, so the division slash takes its place.
-            write!(self.out, " = {}", meaning.replace('/', "\u{2215}"))?;
+            write!(comment, " = {meaning}")?;
         }
-        self.out.write_str(" /")
+        // A slash would end a comment between slashes.
+        if comment.contains('/') {
+            return write!(self.remarks, " # {comment}");
+        }
+        write!(self.out, " / {comment} /")
     }
 }

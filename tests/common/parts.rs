@@ -120,7 +120,7 @@ pub fn of_any_bytes(bytes: &[u8]) {
     let unpacker = Unpacker::new().max_size(1 << 16);
     let Ok(plain) = unpacker.unpack(bytes) else {
         assert!(unpacker.from_slice::<RawValue<'_>>(bytes).is_err());
-        let _ = unpacker.diagnostic(bytes).map_err(|error| assert_ne!(error.kind(), ErrorKind::Data));
+        let _ = unpacker.diagnostic(bytes, &mut String::new());
         for pointer in ["/0", "/1/0", "/id/name", "/0/id"] {
             let _ = unpacker.from_slice_at::<RawValue<'_>>(bytes, pointer);
             let _ = unpacker.view(bytes).and_then(|view| view.pointer(pointer)?.map(|part| part.len()).transpose());

@@ -276,12 +276,15 @@ impl<'d> Unpacker<'d> {
         expect_end(bytes, end).map(|()| annotations)
     }
 
-    /// One item in diagnostic notation, as it is written, over several lines. Comments number its
-    /// entries and say what its references stand for.
-    pub fn diagnostic(&self, bytes: &[u8]) -> Result<alloc::string::String> {
-        let mut notation = alloc::string::String::new();
-        crate::notation::annotated(bytes, &self.annotate(bytes)?, &mut notation)?;
-        Ok(notation)
+    /// Appends one item to `out` in diagnostic notation, as it is written, over several lines.
+    /// Comments number its entries and say what its references stand for.
+    ///
+    /// If the item is cut short or malformed, `out` has it as far as it goes.
+    pub fn diagnostic(&self, bytes: &[u8], out: &mut alloc::string::String) -> Result<()> {
+        let annotations = self.annotate(bytes);
+        let depth = self.options.max_depth.saturating_mul(4).saturating_add(1);
+        let printed = crate::notation::annotated(bytes, annotations.as_deref().unwrap_or_default(), depth, out);
+        annotations.and_then(|_| printed.map_err(|_| Cause::TooDeep.error()))
     }
 
     #[inline]
