@@ -7,11 +7,18 @@ use std::path::PathBuf;
 /// The most that --max-depth and --max-chain may be, which the stack is sized for.
 const DEEPEST: i64 = 10_000;
 
+/// The size of a dictionary, unless the user gives one.
+pub const DICTIONARY_SIZE: usize = 16 << 10;
+
+const AFTER_HELP: &str = "Example:\n  serde-packed stats data.json\n\n\
+    Exit status: 0 for success, 1 for bad input, 2 for bad usage.";
+
 /// Packs, unpacks and inspects Packed CBOR.
 #[derive(Parser)]
-#[command(name = "serde-packed", version, after_help = "Exit status: 0 for success, 1 for bad input, 2 for bad usage.")]
+#[command(name = "serde-packed", version, after_help = AFTER_HELP)]
 pub enum Command {
     /// Packs CBOR or JSON; each item of a sequence by itself
+    #[command(after_help = "Example:\n  serde-packed pack log.jsonl --batch 1000 -o log.cbor")]
     Pack {
         #[command(flatten)]
         files: Files,
@@ -23,8 +30,12 @@ pub enum Command {
         /// Only look up in the dictionary, as a device does, and add no table
         #[arg(long, conflicts_with = "best", requires = "dictionary")]
         lookup: bool,
+        /// Pack this many items at a time as one array, on all cores; unpack --split gives them back
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        batch: Option<u32>,
     },
     /// Turns Packed CBOR into plain CBOR, or JSON
+    #[command(after_help = "Example:\n  serde-packed unpack log.cbor --split --json")]
     Unpack {
         #[command(flatten)]
         files: Files,
@@ -33,6 +44,9 @@ pub enum Command {
         /// Write JSON, one line for each item
         #[arg(long)]
         json: bool,
+        /// Write the elements of each item, as pack --batch had them
+        #[arg(long)]
+        split: bool,
         /// Check the content of well-known tags
         #[arg(long)]
         validate_tags: bool,
@@ -41,6 +55,7 @@ pub enum Command {
         refuse_duplicate_keys: bool,
     },
     /// Prints diagnostic notation, with entries numbered and references explained
+    #[command(after_help = "Example:\n  serde-packed diag message.cbor --dictionary log.dictionary")]
     Diag {
         #[command(flatten)]
         files: Files,
@@ -48,6 +63,7 @@ pub enum Command {
         reading: Reading,
     },
     /// Prints one part of each item, unpacked, on a line of diagnostic notation
+    #[command(after_help = "Example:\n  serde-packed get /user/name messages.cbor --json")]
     Get {
         /// The way to the part, such as /users/0/name (RFC 6901); a number also matches an integer key
         pointer: String,
@@ -66,6 +82,7 @@ pub enum Command {
         skip_missing: bool,
     },
     /// Shows what packing would gain, and from what
+    #[command(after_help = "Example:\n  serde-packed stats log.jsonl")]
     Stats {
         #[command(flatten)]
         files: Files,
@@ -73,28 +90,10 @@ pub enum Command {
         packing: Packing,
     },
     /// Builds or extends a dictionary from sample messages
-    Train {
-        /// Files of samples: each item of a sequence, or each line of JSON Lines, is one [default: standard input]
-        samples: Vec<PathBuf>,
-        /// Write to this file rather than standard output
-        #[arg(short, long, value_name = "FILE")]
-        output: Option<PathBuf>,
-        #[command(flatten)]
-        from: Source,
-        /// The most bytes that the dictionary file may take
-        #[arg(long, value_name = "BYTES", default_value_t = 16 << 10)]
-        size: usize,
-        /// Append to this dictionary, so that old messages keep their meaning
-        #[arg(long, visible_alias = "dictionary", value_name = "FILE")]
-        extend: Option<PathBuf>,
-        /// Have messages name the dictionary by this URI (tag 213)
-        #[arg(long, value_name = "URI")]
-        source: Option<String>,
-        /// Choose only entries that a one-pass writer uses, such as a device's
-        #[arg(long)]
-        lookup: bool,
-    },
+    #[command(after_help = "Example:\n  serde-packed train log.jsonl --fingerprint --size 16k -o log.dictionary")]
+    Train(Training),
     /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary
+    #[command(after_help = "Example:\n  serde-packed compile log.dictionary -o log.image")]
     Compile {
         /// The dictionary file, as train writes it [default: standard input]
         dictionary: Option<PathBuf>,
@@ -102,6 +101,32 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
     },
+}
+
+#[derive(Args)]
+pub struct Training {
+    /// Files of samples: each item of a sequence, or each line of JSON Lines, is one [default: standard input]
+    pub samples: Vec<PathBuf>,
+    /// Write to this file rather than standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub from: Source,
+    /// The most bytes that the dictionary file may take
+    #[arg(long, value_name = "BYTES", default_value_t = DICTIONARY_SIZE, value_parser = size)]
+    pub size: usize,
+    /// Append to this dictionary, so that old messages keep their meaning
+    #[arg(long, visible_alias = "dictionary", value_name = "FILE")]
+    pub extend: Option<PathBuf>,
+    /// Have messages name the dictionary by its fingerprint, so that another one is an error
+    #[arg(long, conflicts_with = "source")]
+    pub fingerprint: bool,
+    /// Have messages name the dictionary by this URI, which checks nothing
+    #[arg(long, value_name = "URI")]
+    pub source: Option<String>,
+    /// Choose only entries that a one-pass writer uses, such as a device's
+    #[arg(long)]
+    pub lookup: bool,
 }
 
 #[derive(Args)]
@@ -131,7 +156,7 @@ impl Source {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Format {
     /// One item, or a sequence
     Cbor,
@@ -151,7 +176,7 @@ pub struct Packing {
     #[arg(long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
     /// Pack for a reader with no allocator, whose scratch buffer has this many bytes
-    #[arg(long, value_name = "SCRATCH")]
+    #[arg(long, value_name = "SCRATCH", value_parser = size)]
     pub without_alloc: Option<usize>,
 }
 
@@ -179,10 +204,24 @@ pub struct Reading {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=DEEPEST))]
     pub max_chain: Option<u32>,
     /// The most that references may add to an item [default: 4 MiB and 256 times its length]
-    #[arg(long, value_name = "BYTES")]
-    pub max_size: Option<u64>,
+    #[arg(long, value_name = "BYTES", value_parser = size)]
+    pub max_size: Option<usize>,
 }
 
 fn stand_in(tag: &str) -> Result<StandIn, &'static str> {
     tag.parse().ok().and_then(StandIn::from_tag).ok_or("the stand-ins are 21, 22, 23 and 108")
+}
+
+/// A number of bytes, in which `k`, `M` and `G` are powers of 1024.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '+').unwrap_or(text.len()));
+    let shift = match unit.trim().to_lowercase().as_str() {
+        "" | "b" => Some(0),
+        "k" | "kb" | "kib" => Some(10),
+        "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        _ => None,
+    };
+    let size = number.parse::<usize>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
+    size.ok_or("give a whole number of bytes, such as 500, 16k or 4M")
 }

@@ -1,103 +1,187 @@
 //! What each subcommand does.
 
-use crate::arguments::{Command, Files, Format, Packing, Reading};
-use crate::input::{self, Input};
-use crate::output::{Content, Output};
-use crate::{stats, to_json, Failure, Result};
-use indicatif::{ProgressBar, ProgressStyle};
+use crate::arguments::{Command, Files, Format, Packing, Reading, Source, Training};
+use crate::input::{self, Expected, Input, Opened};
+use crate::output::{self, Content, Output};
+use crate::sample::Sample;
+use crate::{advice, batch, progress, stats, text, to_json, Failure, Result};
+use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
-use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::cell::RefCell;
+use std::path::Path;
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Pack { files, packing, best, lookup } => {
-            let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
+        Command::Pack { files, packing, best, lookup, batch } => {
             let effort = match (best, lookup) {
                 (true, _) => Effort::Best,
                 (_, true) => Effort::Lookup,
                 _ => Effort::Fast,
             };
-            let packer = packer(&packing, dictionary.as_ref()).effort(effort);
-            convert(&files, None, Content::Binary, |item| Ok(packer.pack_bytes(item)?))
+            pack(&files, &packer(&packing)?.effort(effort), batch)
         }
-        Command::Unpack { files, reading, json, validate_tags, refuse_duplicate_keys } => {
-            let dictionaries = load_all(&reading)?;
-            let unpacker = unpacker(&reading, &dictionaries)
-                .validate_tags(validate_tags)
-                .refuse_duplicate_keys(refuse_duplicate_keys);
-            convert(&files, Some(Format::Cbor), if json { Content::Text } else { Content::Binary }, |item| {
-                let plain = unpacker.unpack(item)?;
-                if json {
-                    to_json::line(&plain).map(String::into_bytes)
-                } else {
-                    Ok(plain)
-                }
-            })
+        Command::Unpack { files, reading, json, split, validate_tags, refuse_duplicate_keys } => {
+            let checks = Unpacker::new().validate_tags(validate_tags).refuse_duplicate_keys(refuse_duplicate_keys);
+            unpack(&files, &Reader::new(&reading, checks)?, json, split)
         }
-        Command::Diag { files, reading } => {
-            let dictionaries = load_all(&reading)?;
-            let unpacker = unpacker(&reading, &dictionaries);
-            convert(&files, Some(Format::Cbor), Content::Text, |item| {
-                Ok((unpacker.diagnostic(item)? + "\n").into_bytes())
-            })
-        }
+        Command::Diag { files, reading } => diag(&files, &Reader::new(&reading, Unpacker::new())?),
         Command::Get { pointer, files, reading, json, cbor, skip_missing } => {
-            if let Err(error) = serde_packed::from_slice_at::<u8>(&[0], &pointer) {
-                return Err(Failure::Usage(error.to_string()));
-            }
-            let dictionaries = load_all(&reading)?;
-            let unpacker = unpacker(&reading, &dictionaries);
-            convert(&files, Some(Format::Cbor), if cbor { Content::Binary } else { Content::Text }, |item| {
-                match unpacker.from_slice_at::<RawValue<'_>>(item, &pointer)? {
+            serde_packed::from_slice_at::<u8>(&[0], &pointer).map_err(|error| Failure::Usage(error.to_string()))?;
+            let reader = Reader::new(&reading, Unpacker::new())?;
+            let content = if cbor { Content::Binary } else { Content::Text };
+            convert(&files, Expected::Cbor, content, |item| {
+                let part = reader.read(item, |unpacker| {
+                    Ok(unpacker.from_slice_at::<RawValue<'_>>(item, &pointer)?.map(RawValue::into_owned))
+                })?;
+                match part {
                     Some(part) if cbor => Ok(part.as_bytes().to_vec()),
-                    Some(part) if json => to_json::line(part.as_bytes()).map(String::into_bytes),
+                    Some(part) if json => to_json::line(part.as_bytes()),
                     Some(part) => Ok(format!("{part}\n").into_bytes()),
                     None if skip_missing => Ok(Vec::new()),
                     None => Err(Failure::Input(format!("there is nothing at {pointer} (--skip-missing goes on)"))),
                 }
             })
         }
-        Command::Stats { files, packing } => {
-            let mut output = Output::open(files.output.as_deref(), Content::Text)?;
-            let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
-            let reader = dictionary.iter().fold(Unpacker::new().dialect(packing.dialect), Unpacker::dictionary);
-            let input = Input::read(files.file.as_deref(), files.from.format())?;
-            output.write(stats::report(&input, &packer(&packing, dictionary.as_ref()), &reader)?.as_bytes())?;
-            output.finish()
-        }
-        Command::Train { samples, output, from, size, extend, source, lookup } => {
-            let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            let old = extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
-            let old = source.as_deref().into_iter().fold(old, Dictionary::with_source);
-            let trainer = Packer::new().effort(if lookup { Effort::Lookup } else { Effort::Best }).dictionary(&old);
-            output.write(&train(&samples, from.format(), size, &trainer)?.to_vec())?;
-            output.finish()
-        }
+        Command::Stats { files, packing } => stats(&files, &packing),
+        Command::Train(training) => train(&training),
         Command::Compile { dictionary, output } => {
             let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            if dictionary.as_deref().is_none_or(|path| path == Path::new("-")) && std::io::stdin().is_terminal() {
-                return Err(Failure::Usage("give a dictionary file or a pipe".into()));
-            }
-            let (name, file) = input::read_bytes(dictionary.as_deref(), None)?;
-            output.write(&parse(&file, name)?.compile())?;
-            output.finish()
+            let input = Opened::new(dictionary.as_deref(), false)?;
+            let name = input.name.clone();
+            output.write(&parse(&input.whole()?, name)?.compile())?;
+            output.finish(Ok(()))
         }
     }
+}
+
+/// Opens an input, which is in the `default` format unless the user has said which.
+fn open(
+    path: Option<&Path>,
+    from: Source,
+    default: Expected,
+    is_quiet: bool,
+) -> Result<(Opened, Expected, ProgressBar)> {
+    let expected = from.format().map_or(default, Expected::Given);
+    let input = Opened::new(path, !matches!(expected, Expected::Cbor | Expected::Given(Format::Cbor)))?;
+    let progress = if is_quiet || input.is_typed { ProgressBar::hidden() } else { progress::reading(input.len) };
+    Ok((input, expected, progress))
+}
+
+/// Runs `work` on the input and the output. All that it has written goes out before more is read.
+fn stream(
+    files: &Files,
+    default: Expected,
+    content: Content,
+    work: impl FnOnce(&mut Input<'_>, &RefCell<Output>) -> Result<()>,
+) -> Result<()> {
+    let output = Output::open(files.output.as_deref(), content)?;
+    let (input, expected, progress) = open(files.file.as_deref(), files.from, default, output.is_terminal)?;
+    let output = RefCell::new(output);
+    let flush = || output.borrow_mut().flush().map_err(Failure::into_io);
+    let outcome = input.items(expected, progress, flush).and_then(|mut input| work(&mut input, &output));
+    output.into_inner().finish(outcome)
 }
 
 /// Writes what `change` makes of each item of the input.
 fn convert(
     files: &Files,
-    default: Option<Format>,
+    default: Expected,
     content: Content,
     change: impl Fn(&[u8]) -> Result<Vec<u8>>,
 ) -> Result<()> {
-    let mut output = Output::open(files.output.as_deref(), content)?;
-    let input = Input::read(files.file.as_deref(), files.from.format().or(default))?;
-    input.for_each(|item| output.write(&change(item)?))?;
-    output.finish()
+    stream(files, default, content, |input, output| input.for_each(|item| output.borrow_mut().write(&change(&item)?)))
+}
+
+fn pack(files: &Files, packer: &Packer<'static>, batch: Option<u32>) -> Result<()> {
+    let Some(size) = batch else {
+        return convert(files, Expected::Any, Content::Binary, |item| Ok(packer.pack_bytes(item)?));
+    };
+    let mut output = Output::open(files.output.as_deref(), Content::Binary)?;
+    let input = open(files.file.as_deref(), files.from, Expected::Any, false)?;
+    let progress = input.2.clone();
+    let outcome = batch::pack(input, size as usize, packer, &mut output);
+    progress.finish_and_clear();
+    output.finish(outcome)
+}
+
+fn unpack(files: &Files, reader: &Reader, json: bool, split: bool) -> Result<()> {
+    convert(files, Expected::Cbor, if json { Content::Text } else { Content::Binary }, |item| {
+        let plain = reader.read(item, |unpacker| unpacker.unpack(item))?;
+        let parts = if split { batch::split(&plain)? } else { vec![&plain[..]] };
+        if json {
+            return Ok(parts.into_iter().map(to_json::line).collect::<Result<Vec<_>>>()?.concat());
+        }
+        Ok(parts.concat())
+    })
+}
+
+fn diag(files: &Files, reader: &Reader) -> Result<()> {
+    stream(files, Expected::Cbor, Content::Text, |input, output| {
+        let mut is_shown = true;
+        let show = |item: &[u8]| {
+            let mut notation = String::new();
+            let outcome = reader.read(item, |unpacker| unpacker.diagnostic(item, &mut notation));
+            notation.extend((!notation.is_empty()).then_some('\n'));
+            output.borrow_mut().write(notation.as_bytes()).and(outcome)
+        };
+        let outcome = input.for_each(|item| show(&item).inspect_err(|_| is_shown = false));
+        if outcome.is_err() && is_shown {
+            // It fails in the same way again.
+            let _ = show(input.torn());
+        }
+        outcome
+    })
+}
+
+fn stats(files: &Files, packing: &Packing) -> Result<()> {
+    let mut output = Output::open(files.output.as_deref(), Content::Text)?;
+    let reader = Reader::with(Unpacker::new().dialect(packing.dialect), packing.dictionary.as_slice())?;
+    let (input, expected, progress) = open(files.file.as_deref(), files.from, Expected::Any, false)?;
+    let mut sample = Sample::in_runs_of(stats::RUN);
+    input.items(expected, progress, || Ok(()))?.for_each(|item| {
+        let plain = serde_packed::unpack(&item).or_else(|_| reader.read(&item, |unpacker| unpacker.unpack(&item)));
+        plain.map(|plain| sample.offer(plain))
+    })?;
+    let from = files.from.format().map(|format| format!(" --from {format:?}").to_lowercase());
+    let file = files.file.as_ref().map(|path| format!(" {}", text::for_a_shell(&path.to_string_lossy())));
+    let request = stats::Request { packing, input: from.into_iter().chain(file).collect() };
+    let spinner = progress::working("trying each way to pack");
+    let report = stats::report(sample, &request, &packer(packing)?, &reader.unpacker());
+    spinner.finish_and_clear();
+    output.write(report?.as_bytes())?;
+    output.finish(Ok(()))
+}
+
+fn train(training: &Training) -> Result<()> {
+    let mut output = Output::open(training.output.as_deref(), Content::Binary)?;
+    let old = training.extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
+    let old = training.source.as_deref().into_iter().fold(old, Dictionary::with_source);
+    let old = if training.fingerprint { old.with_fingerprint() } else { old };
+
+    let mut sample = Sample::in_runs_of(1);
+    let paths = training.samples.iter().map(|path| Some(&**path));
+    for path in paths.chain(training.samples.is_empty().then_some(None)) {
+        let (input, expected, progress) = open(path, training.from, Expected::Any, false)?;
+        input.items(expected, progress, || Ok(()))?.for_each(|item| {
+            // So that a bad item is found whether or not it is sampled.
+            Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(&item)?;
+            sample.offer(item);
+            Ok(())
+        })?;
+    }
+    let (count, samples) = (sample.count, sample.into_items());
+    if count < 2 {
+        let text = "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files";
+        return Err(Failure::Input(text.into()));
+    } else if (samples.len() as u64) < count {
+        output::warn(&format!("training on a sample of {} of the {count} items", samples.len()));
+    }
+    let spinner = progress::working("choosing entries");
+    let trainer = Packer::new().effort(if training.lookup { Effort::Lookup } else { Effort::Best });
+    let trained = trainer.dictionary(&old).train_bytes(samples, training.size);
+    spinner.finish_and_clear();
+    output.write(&trained?.to_vec())?;
+    output.finish(Ok(()))
 }
 
 fn load(path: &Path) -> Result<Dictionary> {
@@ -108,50 +192,39 @@ fn parse(file: &[u8], name: impl std::fmt::Display) -> Result<Dictionary> {
     Dictionary::from_slice(file).map_err(|error| Failure::from(error).about(format_args!("{name} is not a dictionary")))
 }
 
-fn load_all(reading: &Reading) -> Result<Vec<Dictionary>> {
-    reading.dictionary.iter().map(|path| load(path)).collect()
+fn packer(packing: &Packing) -> Result<Packer<'static>> {
+    let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
+    let packer = dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::owned_dictionary);
+    Ok(packing.without_alloc.into_iter().fold(packer, Packer::without_alloc))
 }
 
-fn packer<'d>(packing: &Packing, dictionary: Option<&'d Dictionary>) -> Packer<'d> {
-    let packer = dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::dictionary);
-    packing.without_alloc.into_iter().fold(packer, Packer::without_alloc)
+/// An unpacker's options and dictionaries.
+struct Reader {
+    options: Unpacker<'static>,
+    dictionaries: Vec<Dictionary>,
 }
 
-fn unpacker<'d>(reading: &Reading, dictionaries: &'d [Dictionary]) -> Unpacker<'d> {
-    let unpacker =
-        Unpacker::new().tolerant(reading.tolerant).stand_ins(&reading.stand_ins).splicing(!reading.no_splicing);
-    let unpacker = dictionaries.iter().fold(unpacker, Unpacker::dictionary);
-    let unpacker = reading.dialect.into_iter().fold(unpacker, Unpacker::dialect);
-    let unpacker = reading.max_depth.map(|n| n as usize).into_iter().fold(unpacker, Unpacker::max_depth);
-    let unpacker = reading.max_chain.map(|n| n as usize).into_iter().fold(unpacker, Unpacker::max_chain);
-    reading.max_size.into_iter().fold(unpacker, Unpacker::max_size)
-}
-
-fn train(paths: &[PathBuf], format: Option<Format>, size: usize, trainer: &Packer<'_>) -> Result<Dictionary> {
-    let paths: Vec<Option<&Path>> =
-        if paths.is_empty() { vec![None] } else { paths.iter().map(|path| Some(&**path)).collect() };
-    let inputs: Vec<Input> = paths.into_iter().map(|path| Input::read(path, format)).collect::<Result<_>>()?;
-    let samples: Vec<&[u8]> = inputs.iter().flat_map(Input::items).collect();
-    if samples.len() < 2 {
-        return Err(Failure::Input(
-            "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files".into(),
-        ));
+impl Reader {
+    fn new(reading: &Reading, options: Unpacker<'static>) -> Result<Reader> {
+        let options = options.tolerant(reading.tolerant).stand_ins(&reading.stand_ins).splicing(!reading.no_splicing);
+        let options = reading.dialect.into_iter().fold(options, Unpacker::dialect);
+        let options = reading.max_depth.map(|n| n as usize).into_iter().fold(options, Unpacker::max_depth);
+        let options = reading.max_chain.map(|n| n as usize).into_iter().fold(options, Unpacker::max_chain);
+        let options = reading.max_size.map(|n| n as u64).into_iter().fold(options, Unpacker::max_size);
+        Reader::with(options, &reading.dictionary)
     }
 
-    // It draws itself only on a terminal.
-    let style = ProgressStyle::with_template("{spinner} {msg} [{bar:30}] {pos}/{len} samples, {elapsed}");
-    let bar = ProgressBar::new(samples.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.set_message("reading");
-    bar.enable_steady_tick(Duration::from_millis(100));
-    let count = samples.len();
-    let samples = samples.into_iter().zip(1..).map(|(sample, number)| {
-        bar.inc(1);
-        if number == count {
-            bar.set_message("choosing entries");
-        }
-        sample
-    });
-    let trained = trainer.train_bytes(samples, size);
-    bar.finish_and_clear();
-    Ok(trained?)
+    fn with(options: Unpacker<'static>, dictionaries: &[std::path::PathBuf]) -> Result<Reader> {
+        Ok(Reader { options, dictionaries: dictionaries.iter().map(|path| load(path)).collect::<Result<_>>()? })
+    }
+
+    fn unpacker(&self) -> Unpacker<'_> {
+        self.dictionaries.iter().fold(self.options.clone(), Unpacker::dictionary)
+    }
+
+    /// Runs `read` on an item, and names the likely cause if it fails.
+    fn read<T>(&self, item: &[u8], read: impl FnOnce(&Unpacker<'_>) -> serde_packed::Result<T>) -> Result<T> {
+        let unpacker = self.unpacker();
+        read(&unpacker).map_err(|error| advice::on_unpacking(error, item, &unpacker, !self.dictionaries.is_empty()))
+    }
 }

@@ -2,17 +2,21 @@
 
 #![forbid(unsafe_code)]
 
+mod advice;
 mod arguments;
+mod batch;
 mod commands;
-mod from_json;
 mod input;
 mod output;
+mod progress;
+mod sample;
 mod stats;
 mod text;
 mod to_json;
 mod tree;
 
 use clap::Parser;
+use std::io;
 use std::process::ExitCode;
 
 /// Why a run ends early.
@@ -35,22 +39,23 @@ impl Failure {
             other => other,
         }
     }
+
+    /// The same as an I/O error, to pass through a reader.
+    fn into_io(self) -> io::Error {
+        match self {
+            Failure::Input(message) | Failure::Usage(message) => io::Error::other(message),
+            Failure::ClosedPipe => io::ErrorKind::BrokenPipe.into(),
+        }
+    }
 }
 
-impl From<serde_packed::Error> for Failure {
-    /// The library's messages name its options. Ours name the flags.
-    fn from(error: serde_packed::Error) -> Failure {
-        let flags = [
-            (", or use `Unpacker::unpacking(false)` if this is not Packed CBOR", ""),
-            (", or leave the data as it is and read it with `Unpacker::unpacking(false)`", ""),
-            ("`Packer::dialect`", "--dialect"),
-            ("`Unpacker::dictionary`", "--dictionary"),
-            ("`Unpacker::dialect`", "--dialect"),
-            ("`Unpacker::max_depth`", "--max-depth"),
-            ("`Unpacker::max_chain`", "--max-chain"),
-            ("`Unpacker::max_size`", "--max-size"),
-        ];
-        Failure::Input(flags.iter().fold(error.to_string(), |message, (option, flag)| message.replace(option, flag)))
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            io::ErrorKind::Other => Failure::Input(error.to_string()),
+            _ => Failure::Input(format!("cannot read it: {error}")),
+        }
     }
 }
 

@@ -15,6 +15,7 @@ pub enum Content {
 pub struct Output {
     writer: BufWriter<Box<dyn Write>>,
     name: String,
+    pub is_terminal: bool,
     /// The file that is being written, and the one that it is to become.
     pending: Option<(TempPath, PathBuf)>,
 }
@@ -48,16 +49,22 @@ impl Output {
                 "the output is binary, and is not written to a terminal: use -o FILE or a pipe".into(),
             ));
         }
-        Ok(Output { writer: BufWriter::new(writer), name, pending })
+        Ok(Output { writer: BufWriter::with_capacity(64 << 10, writer), name, is_terminal, pending })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.writer.write_all(bytes).map_err(|error| failure(&self.name, &error))
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Output { mut writer, name, pending } = self;
-        writer.flush().map_err(|error| failure(&name, &error))?;
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(|error| failure(&self.name, &error))
+    }
+
+    /// Ends a run. If that has failed, a file stays as it was, and anything else gets what was written.
+    pub fn finish(mut self, outcome: Result<()>) -> Result<()> {
+        let flushed = self.flush();
+        outcome.and(flushed)?;
+        let Output { writer, name, pending, .. } = self;
         drop(writer);
         pending.map_or(Ok(()), |(written, path)| written.persist(path).map_err(|error| failure(&name, &error.error)))
     }

@@ -6,12 +6,12 @@ use base64::prelude::{Engine, BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
 use std::fmt::Write;
 
 /// The item as one line.
-pub fn line(plain: &[u8]) -> Result<String> {
+pub fn line(plain: &[u8]) -> Result<Vec<u8>> {
     let mut out = String::new();
     let item = tree::parse(plain, 0)?;
     refuse_foreign_references(&item)?;
     write(&item, 21, &mut out);
-    Ok(out + "\n")
+    Ok((out + "\n").into_bytes())
 }
 
 /// JSON has no tags, and what is inside another scheme's reference is only an index.
@@ -61,7 +61,7 @@ fn write(node: &Node<'_>, bytes_as: u64, out: &mut String) {
                 out.extend((i > 0).then_some(','));
                 match pair[0].kind {
                     Kind::String(true, _) => write(&pair[0], bytes_as, out),
-                    _ => text::push_quoted(&pair[0].notation(), out),
+                    _ => text::push_quoted(&tree::notation(pair[0].bytes), out),
                 }
                 out.push(':');
                 write(&pair[1], bytes_as, out);

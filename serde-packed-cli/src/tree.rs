@@ -8,15 +8,13 @@ use std::ops::Range;
 pub struct Node<'a> {
     pub place: Range<usize>,
     pub kind: Kind<'a>,
-    bytes: &'a [u8],
+    pub bytes: &'a [u8],
 }
 
-impl Node<'_> {
-    /// Diagnostic notation on one line, with any references as they are written.
-    pub fn notation(&self) -> String {
-        let as_written = Unpacker::new().unpacking(false).max_depth(usize::MAX);
-        as_written.from_slice::<RawValue<'_>>(self.bytes).map_or_else(|_| "?".into(), |item| item.to_string())
-    }
+/// One item in diagnostic notation on one line, with any references as they are written.
+pub fn notation(item: &[u8]) -> String {
+    let as_written = Unpacker::new().unpacking(false).max_depth(usize::MAX);
+    as_written.from_slice::<RawValue<'_>>(item).map_or_else(|_| "?".into(), |item| item.to_string())
 }
 
 pub enum Kind<'a> {
@@ -45,39 +43,6 @@ fn head(bytes: &[u8], pos: usize) -> Result<(Header, usize)> {
 
 fn unexpected(pos: usize) -> Failure {
     Failure::Input(format!("unexpected byte at offset {pos}"))
-}
-
-/// Where each item of a sequence lies. It only counts; the library checks each item in full.
-pub fn split(bytes: &[u8]) -> Result<Vec<Range<usize>>> {
-    let (mut items, mut start, mut pos) = (Vec::new(), 0, 0);
-    // The items that each open container still needs. `None` until a break.
-    let mut open: Vec<Option<usize>> = Vec::new();
-    while pos != bytes.len() || !open.is_empty() {
-        let (header, after) = head(bytes, pos)?;
-        if let (Some(Some(left)), false) = (open.last_mut(), header == Header::Break) {
-            *left -= 1;
-        }
-        match header {
-            Header::Break if open.pop() != Some(None) => return Err(unexpected(pos)),
-            Header::Array(count) => open.push(count),
-            Header::Map(count) => open.push(count.map(|pairs| pairs.saturating_mul(2))),
-            Header::Tag(_) => open.push(Some(1)),
-            Header::Bytes(None) | Header::Text(None) => open.push(None),
-            _ => {}
-        }
-        pos = match header {
-            Header::Bytes(Some(len)) | Header::Text(Some(len)) => after.saturating_add(len),
-            _ => after,
-        };
-        while open.last() == Some(&Some(0)) {
-            open.pop();
-        }
-        if open.is_empty() {
-            items.push(start..pos);
-            start = pos;
-        }
-    }
-    Ok(items)
 }
 
 /// Parses the item at `pos`, which the library has found well-formed and not too deep.

@@ -1,84 +1,83 @@
 //! JSON to CBOR, with the order of keys and every integer kept.
 
+use super::values::Place;
 use crate::{output, text, Failure, Result};
 use ciborium_ll::{Encoder, Header};
-use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use std::fmt;
 
 /// The deepest nesting that a default reader takes.
 const DEEPEST: usize = 127;
 
-/// What may stand between values besides white space: byte-order marks where files were joined, the
-/// separators of RFC 7464, and the end-of-file mark of DOS.
-const BETWEEN: [char; 7] = [' ', '\t', '\r', '\n', '\u{feff}', '\x1e', '\x1a'];
+/// The numbers that had more digits than a float holds.
+#[derive(Default)]
+pub struct Rounding {
+    count: u64,
+    first: Option<String>,
+}
 
-/// Calls `take` for each value of the text.
-fn each_value<'a, T: serde::Deserialize<'a>>(text: &'a str, mut take: impl FnMut(T) -> Result<()>) -> Result<()> {
-    let mut rest = text.trim_matches(BETWEEN);
-    while !rest.is_empty() {
-        let mut values = serde_json::Deserializer::from_str(rest).into_iter();
-        take(
-            values
-                .next()
-                .ok_or_else(|| Failure::Input("not JSON".into()))?
-                .map_err(|error| not_json(text, rest, &error))?,
-        )?;
-        rest = rest[values.byte_offset()..].trim_start_matches(BETWEEN);
+impl Rounding {
+    pub fn add(&mut self, later: Rounding) {
+        self.count += later.count;
+        self.first = self.first.take().or(later.first);
     }
-    Ok(())
-}
 
-/// The line and column at which `part` of `text` begins.
-fn place(text: &str, part: &str) -> (usize, usize) {
-    let before = &text[..part.as_ptr() as usize - text.as_ptr() as usize];
-    (1 + before.matches('\n').count(), before.len() - before.rfind('\n').map_or(0, |at| at + 1))
-}
-
-/// The error from parsing `part`, with its place in the whole text.
-fn not_json(text: &str, part: &str, error: &serde_json::Error) -> Failure {
-    let ((line, column), message) = (place(text, part), error.to_string());
-    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-    let column = error.column() + if error.line() == 1 { column } else { 0 };
-    Failure::Input(format!("not JSON: {cause} at line {} column {column}", line + error.line().saturating_sub(1)))
-}
-
-pub fn is_well_formed(text: &str) -> bool {
-    each_value(text, |_: IgnoredAny| Ok(())).is_ok()
-}
-
-/// One item for each value of the text.
-pub fn sequence(text: &str) -> Result<Vec<u8>> {
-    let mut converter = Converter { text, out: Vec::new(), rounded: 0, first_rounded: None };
-    each_value(text, |value: &RawValue| converter.value(value.get(), DEEPEST))?;
-    if let Some((number, value)) = converter.first_rounded {
-        let (count, line, number) = (converter.rounded, place(text, number).0, text::shortened(number, 40));
-        output::warn(&format!("warning: {count} number(s) have more digits than a float holds; the first, {number} on line {line}, became {value:?}"));
+    pub fn warn(self) {
+        if let Some(first) = self.first {
+            output::warn(&format!("warning: {} number(s) have more digits than a float holds; {first}", self.count));
+        }
     }
+}
+
+/// The item for one value, which begins at `start`.
+pub fn convert(json: &[u8], start: Place, rounding: &mut Rounding) -> Result<Vec<u8>> {
+    let text = std::str::from_utf8(json).map_err(|error| {
+        let line = start.after(&json[..error.valid_up_to()]).line;
+        Failure::Input(format!("line {line} is not UTF-8: save the file as UTF-8 or UTF-16"))
+    })?;
+    let mut converter = Converter { text, start, out: Vec::with_capacity(text.len()), rounding };
+    let value: &RawValue = serde_json::from_str(text).map_err(|error| converter.not_json(text, &error))?;
+    converter.value(value.get(), DEEPEST)?;
     Ok(converter.out)
 }
 
 struct Converter<'a> {
     text: &'a str,
+    start: Place,
     out: Vec<u8>,
-    rounded: usize,
-    first_rounded: Option<(&'a str, f64)>,
+    rounding: &'a mut Rounding,
 }
 
 impl<'a> Converter<'a> {
+    /// Where a part of the text begins.
+    fn place(&self, part: &str) -> Place {
+        self.start.after(&self.text.as_bytes()[..part.as_ptr() as usize - self.text.as_ptr() as usize])
+    }
+
+    /// The error from parsing `part`, with its place in the input.
+    fn not_json(&self, part: &str, error: &serde_json::Error) -> Failure {
+        let (Place { line, column }, message) = (self.place(part), error.to_string());
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let column = error.column() + if error.line() == 1 { column } else { 0 };
+        let (at, start) = (line + error.line().saturating_sub(1), self.start.line);
+        let start = if at > start { format!(", in the value that begins on line {start}") } else { String::new() };
+        Failure::Input(format!("not JSON: {cause} at line {at} column {column}{start}"))
+    }
+
     fn head(&mut self, header: Header) {
         // Writing to a vector cannot fail.
         let _ = Encoder::from(&mut self.out).push(header);
     }
 
     fn failure(&self, part: &str, message: fmt::Arguments<'_>) -> Failure {
-        Failure::Input(format!("line {}: {message}", place(self.text, part).0))
+        Failure::Input(format!("line {}: {message}", self.place(part).line))
     }
 
     /// Converts one value. Each level is parsed by itself, which is how numbers keep their digits.
     fn value(&mut self, json: &'a str, depth: usize) -> Result<()> {
-        let (text, mut parser) = (self.text, serde_json::Deserializer::from_str(json));
-        let bad = |error: serde_json::Error| not_json(text, json, &error);
+        let mut parser = serde_json::Deserializer::from_str(json);
+        let bad = |error: serde_json::Error| self.not_json(json, &error);
         match json.as_bytes().first() {
             Some(b'[' | b'{') if depth == 0 => {
                 return Err(self.failure(json, format_args!("it nests more than {DEEPEST} deep")))
@@ -96,7 +95,11 @@ impl<'a> Converter<'a> {
                     self.value(value.get(), depth - 1)?;
                 }
             }
-            Some(b'"') => self.string(&serde_json::from_str::<String>(json).map_err(bad)?),
+            Some(b'"') if !json.contains('\\') => self.string(&json[1..json.len() - 1]),
+            Some(b'"') => {
+                let text: String = serde_json::from_str(json).map_err(bad)?;
+                self.string(&text);
+            }
             Some(b'f') => self.head(Header::Simple(20)),
             Some(b't') => self.head(Header::Simple(21)),
             Some(b'n') => self.head(Header::Simple(22)),
@@ -137,8 +140,11 @@ impl<'a> Converter<'a> {
             && significant(&format!("{value:.*e}", digits.len().clamp(1, 800) - 1)) != digits
             && significant(&format!("{value:e}")) != digits
         {
-            self.rounded += 1;
-            self.first_rounded.get_or_insert((number, value));
+            self.rounding.count += 1;
+            if self.rounding.first.is_none() {
+                let (shown, line) = (text::shortened(number, 40), self.place(number).line);
+                self.rounding.first = Some(format!("the first, {shown} on line {line}, became {value:?}"));
+            }
         }
         self.out.extend(serde_packed::to_vec(&value)?);
         Ok(())

@@ -1,98 +1,202 @@
-//! Reading the input, in whichever format, as items of CBOR.
+//! The input as a stream of items, in whichever format it is. It holds one item at a time.
+//!
+//! `detect` tells the format from the first bytes. `encoding` and `hex` are readers that give UTF-8
+//! and CBOR. `values` cuts JSON into its values, which `from_json` turns into CBOR. That is a step of
+//! its own, so that it can be taken on another thread.
+
+mod detect;
+mod encoding;
+mod from_json;
+mod hex;
+mod values;
+
+pub use detect::Expected;
+pub use from_json::Rounding;
 
 use crate::arguments::Format;
-use crate::{from_json, text, tree, Failure, Result};
-use std::io::{IsTerminal, Read};
-use std::ops::Range;
+use crate::{Failure, Result};
+use indicatif::ProgressBar;
+use serde_packed::de::ItemReader;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
+use values::{Place, Values};
 
-pub struct Input {
+type Bytes<'a> = Box<dyn Read + 'a>;
+
+/// A file or standard input that has been opened, and not yet read.
+pub struct Opened {
+    pub name: String,
+    /// Its length, if it is a file.
+    pub len: Option<u64>,
+    /// It is a terminal.
+    pub is_typed: bool,
+    reader: Box<dyn Read + Send>,
+}
+
+pub struct Input<'a> {
     name: String,
-    cbor: Vec<u8>,
-    items: Vec<Range<usize>>,
+    items: Items<'a>,
+    count: u64,
+    /// What to add to the error if the input is not CBOR.
+    hint: &'static str,
+}
+
+enum Items<'a> {
+    Cbor(ItemReader<Bytes<'a>>),
+    Json(Values<Bytes<'a>>),
+}
+
+/// One item, as it was read.
+pub struct Item {
+    pub origin: Origin,
+    bytes: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// It counts from 1.
+    pub number: u64,
+    start: Start,
+}
+
+#[derive(Clone, Copy)]
+enum Start {
+    Offset(u64),
+    Json(Place),
 }
 
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Failure::Input(format!("cannot read {}: {error}", path.display())))
 }
 
-/// The name and the bytes of a file, or of standard input.
-pub fn read_bytes(path: Option<&Path>, format: Option<Format>) -> Result<(String, Vec<u8>)> {
-    Ok(match path.filter(|path| *path != Path::new("-")) {
-        Some(path) => (path.display().to_string(), read_file(path)?),
-        None => ("standard input".into(), read_standard_input(format)?),
-    })
+impl Opened {
+    /// With no path or `-`, standard input. Unless `may_be_typed`, that must not be a terminal.
+    pub fn new(path: Option<&Path>, may_be_typed: bool) -> Result<Opened> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            let is_typed = io::stdin().is_terminal();
+            if is_typed && !may_be_typed {
+                return Err(Failure::Usage("give a file or a pipe to read from, or --hex to paste hex".into()));
+            }
+            return Ok(Opened { name: "standard input".into(), len: None, is_typed, reader: Box::new(io::stdin()) });
+        };
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Failure::Input(format!("cannot read {name}: {error}")))?;
+        let len = file.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| file.len());
+        Ok(Opened { name, len, is_typed: false, reader: Box::new(file) })
+    }
+
+    pub fn whole(mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader.read_to_end(&mut bytes).map_err(|error| Failure::from(error).about(&self.name))?;
+        Ok(bytes)
+    }
+
+    /// Begins to read. `before_waiting` is called whenever more input is needed.
+    pub fn items<'a>(
+        self,
+        expected: Expected,
+        progress: ProgressBar,
+        before_waiting: impl FnMut() -> io::Result<()> + 'a,
+    ) -> Result<Input<'a>> {
+        let mut reader = Watched { reader: progress.wrap_read(self.reader), before_waiting };
+        let (format, first) = detect::format(&mut reader, expected).map_err(|failure| failure.about(&self.name))?;
+        let hint = if format == Format::Cbor { detect::hint(&first) } else { "" };
+        let cbor = |bytes: Bytes<'a>| Items::Cbor(ItemReader::new(bytes).max_len(usize::MAX));
+        let items = match format {
+            Format::Cbor => cbor(Box::new(io::Cursor::new(first).chain(reader))),
+            Format::Hex => cbor(Box::new(hex::Digits::new(encoding::utf8(first, reader)))),
+            Format::Json => Items::Json(Values::new(encoding::utf8(first, reader))),
+        };
+        Ok(Input { name: self.name, items, count: 0, hint })
+    }
 }
 
-impl Input {
-    /// Reads a file, or standard input. With no `format`, it is detected.
-    pub fn read(path: Option<&Path>, format: Option<Format>) -> Result<Input> {
-        let (name, bytes) = read_bytes(path, format)?;
-        let (cbor, items) = decode(bytes, format).map_err(|failure| failure.about(&name))?;
-        Ok(Input { name, cbor, items })
+struct Watched<R, F> {
+    reader: R,
+    before_waiting: F,
+}
+
+impl<R: Read, F: FnMut() -> io::Result<()>> Read for Watched<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (self.before_waiting)()?;
+        self.reader.read(buffer)
+    }
+}
+
+impl Input<'_> {
+    /// The next item. A failure says which input it is about.
+    pub fn next(&mut self) -> Result<Option<Item>> {
+        self.count += 1;
+        self.take().map_err(|failure| failure.about(&self.name))
     }
 
-    pub fn items(&self) -> impl Iterator<Item = &[u8]> {
-        self.items.iter().map(|item| &self.cbor[item.clone()])
-    }
-
-    /// Calls `work` for each item, and says which item a failure is about.
-    pub fn for_each(&self, mut work: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.items().zip(1..).try_for_each(|(item, number)| {
-            let about_item = |failure: Failure| {
-                if self.items.len() > 1 {
-                    failure.about(format_args!("item {number}"))
-                } else {
-                    failure
+    fn take(&mut self) -> Result<Option<Item>> {
+        let origin = |start: Start| Origin { number: self.count, start };
+        let items = match &mut self.items {
+            Items::Cbor(items) => items,
+            Items::Json(values) => {
+                return Ok(values.next()?.map(|(place, bytes)| Item { origin: origin(Start::Json(place)), bytes }));
+            }
+        };
+        let origin = origin(Start::Offset(items.offset()));
+        items.next_item().map(|item| item.map(|bytes| Item { origin, bytes: bytes.to_vec() })).map_err(|error| {
+            match std::error::Error::source(&error).and_then(|cause| cause.downcast_ref::<io::Error>()) {
+                Some(cause) => io::Error::new(cause.kind(), cause.to_string()).into(),
+                None => {
+                    let what = if error.is_eof() { "the input ends inside it" } else { "not CBOR: unexpected byte" };
+                    origin.locate(Failure::Input(format!("{what}, at offset {}{}", error.offset(), self.hint)))
                 }
-            };
-            work(item).map_err(|failure| about_item(failure).about(&self.name))
+            }
         })
     }
-}
 
-fn read_standard_input(format: Option<Format>) -> Result<Vec<u8>> {
-    let (mut bytes, mut stdin) = (Vec::new(), std::io::stdin());
-    if stdin.is_terminal() && format == Some(Format::Cbor) {
-        return Err(Failure::Usage("give a file or a pipe to read CBOR from, or --hex to paste hex".into()));
-    }
-    stdin.read_to_end(&mut bytes).map_err(|error| Failure::Input(format!("cannot read standard input: {error}")))?;
-    Ok(bytes)
-}
-
-fn decode(bytes: Vec<u8>, format: Option<Format>) -> Result<(Vec<u8>, Vec<Range<usize>>)> {
-    if bytes.is_empty() {
-        return Err(Failure::Input("it is empty".into()));
-    }
-    let cbor = match format.map_or_else(|| detect(&bytes), Ok)? {
-        Format::Cbor => bytes,
-        Format::Hex => text::from_hex(&text::decode(&bytes)?)?,
-        Format::Json => from_json::sequence(&text::decode(&bytes)?)?,
-    };
-    match tree::split(&cbor) {
-        Ok(items) if items.is_empty() => Err(Failure::Input("it has nothing but white space".into())),
-        Ok(items) => Ok((cbor, items)),
-        Err(failure) if format != Some(Format::Hex) && text::looks_like_hex(&cbor) => {
-            Err(failure.about("not CBOR (for hex digits, use --hex)"))
+    /// After a failure: the CBOR that has been read of the item that it is about.
+    pub fn torn(&self) -> &[u8] {
+        match &self.items {
+            Items::Cbor(items) => items.buffered(),
+            Items::Json(_) => &[],
         }
-        Err(failure) => Err(failure.about("not CBOR")),
+    }
+
+    /// Calls `work` with each item as CBOR, and says which item a failure is about.
+    pub fn for_each(&mut self, mut work: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
+        let mut rounding = Rounding::default();
+        let mut all = || {
+            while let Some(item) = self.next()? {
+                let origin = item.origin;
+                let cbor = item.into_cbor(&mut rounding);
+                cbor.and_then(|cbor| work(cbor).map_err(|failure| origin.locate(failure)))
+                    .map_err(|failure| failure.about(&self.name))?;
+            }
+            Ok(())
+        };
+        let outcome = all();
+        rounding.warn();
+        outcome
     }
 }
 
-/// Much text happens to be a well-formed sequence of CBOR, so whatever looks like text is taken for
-/// JSON, and is an error if it is not. Only one whole item of CBOR can be both.
-fn detect(bytes: &[u8]) -> Result<Format> {
-    if !text::looks_like_text(bytes) {
-        return Ok(Format::Cbor);
-    }
-    let is_json = || text::decode(bytes).is_ok_and(|text| from_json::is_well_formed(&text));
-    let is_one_item = tree::split(bytes).is_ok_and(|items| items.len() == 1);
-    match (is_one_item, is_one_item && is_json()) {
-        (true, true) => Err(Failure::Input("it is valid both as JSON and as CBOR: choose with --from".into())),
-        (true, false) if !bytes.starts_with(b"\"") => Ok(Format::Cbor),
-        _ if text::looks_like_hex(bytes) && !is_json() => {
-            Err(Failure::Input("it is neither CBOR nor JSON (for hex digits, use --hex)".into()))
+impl Item {
+    pub fn into_cbor(self, rounding: &mut Rounding) -> Result<Vec<u8>> {
+        match self.origin.start {
+            Start::Offset(_) => Ok(self.bytes),
+            Start::Json(place) => from_json::convert(&self.bytes, place, rounding),
         }
-        _ => Ok(Format::Json),
+    }
+}
+
+impl Origin {
+    /// Says which item a failure is about. The library's offsets count from where that begins.
+    pub fn locate(self, failure: Failure) -> Failure {
+        let Failure::Input(message) = failure else {
+            return failure;
+        };
+        let start = match self.start {
+            Start::Offset(0) => String::new(),
+            Start::Offset(offset) => format!("; the item begins at offset {offset}"),
+            Start::Json(place) => format!("; the item begins on line {}", place.line),
+        };
+        Failure::Input(format!("item {}: {message}{start}", self.number))
     }
 }

@@ -1,68 +1,23 @@
-//! What packing would gain on the user's data, and from which entries and fields.
+//! The fields that are worth marking, found by packing each one's values under each mark.
 
-use crate::input::Input;
+use super::MOST;
 use crate::tree::{self, Kind, Node};
 use crate::{text, Result};
 use serde::{Serialize, Serializer};
-use serde_packed::de::Role;
-use serde_packed::{marks, Effort, Packer, Unpacker};
+use serde_packed::marks;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// How many entries and fields are listed.
-const MOST: usize = 10;
-
+/// For each field: the bytes that `share`, `prefix` and `suffix` would save.
 #[derive(Default)]
-struct Totals {
-    items: usize,
-    /// Plain, at the default effort, and at the best.
-    sizes: [usize; 3],
-    /// For each entry as it is shown: its uses, and the bytes that it saves.
-    entries: BTreeMap<String, (usize, i64)>,
-    /// For each field: the bytes that `share`, `prefix` and `suffix` would save.
-    fields: BTreeMap<String, [usize; 3]>,
-}
+pub struct Fields(BTreeMap<String, [usize; 3]>);
 
-pub fn report(input: &Input, packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Result<String> {
-    let mut totals = Totals::default();
-    let (fast, best) = (packer.clone().effort(Effort::Fast), packer.clone().effort(Effort::Best));
-    input.for_each(|item| {
-        let plain = Unpacker::new().unpack(item).or_else(|_| unpacker.unpack(item))?;
-        let packed = best.pack_bytes(&plain)?;
-        let sizes = [plain.len(), fast.pack_bytes(&plain)?.len(), packed.len()];
-        totals.items += 1;
-        totals.sizes = [0, 1, 2].map(|i| totals.sizes[i] + sizes[i]);
-        totals.add_entries(&packed, unpacker)?;
-        totals.add_fields(&plain)
-    })?;
-    Ok(totals.show())
-}
-
-impl Totals {
-    /// An entry saves its own length less the reference's, each time; and it is written once.
-    fn add_entries(&mut self, packed: &[u8], unpacker: &Unpacker<'_>) -> Result<()> {
-        let mut entries: BTreeMap<usize, (usize, usize)> = BTreeMap::new();
-        for reference in unpacker.annotate(packed)? {
-            if let Some(entry) = reference.entry {
-                let (uses, spent) = entries.entry(entry).or_default();
-                *uses += 1;
-                *spent += reference_size(&packed[reference.offset..], reference.role);
-            }
-        }
-        for (offset, (uses, spent)) in entries {
-            let entry = tree::parse(packed, offset)?;
-            let (total_uses, saved) = self.entries.entry(entry.notation()).or_default();
-            *total_uses += uses;
-            *saved += ((uses - 1) * entry.place.len()) as i64 - spent as i64;
-        }
-        Ok(())
-    }
-
-    fn add_fields(&mut self, plain: &[u8]) -> Result<()> {
+impl Fields {
+    pub fn add(&mut self, plain: &[u8]) -> Result<()> {
         let (root, mut fields) = (tree::parse(plain, 0)?, BTreeMap::new());
         collect(&root, "", &mut fields);
         for (path, values) in fields.into_iter().filter(|(_, values)| values.len() > 1) {
-            let saved = self.fields.entry(path).or_default();
+            let saved = self.0.entry(path).or_default();
             let size = |mark: usize| serde_packed::to_vec(&Column { values: &values, mark }).map(|bytes| bytes.len());
             let unmarked = size(saved.len())?;
             for (mark, saved) in saved.iter_mut().enumerate() {
@@ -72,43 +27,20 @@ impl Totals {
         Ok(())
     }
 
-    fn show(&self) -> String {
-        let mut out =
-            format!("{} item{}\n\n", self.items, if self.items == 1 { "" } else { "s, each packed by itself" });
-        for (label, size) in ["plain CBOR", "packed", "packed, --best"].iter().zip(self.sizes) {
-            let _ = writeln!(out, "{label:<16}{size:>12} bytes {:>6.1}%", 100.0 * size as f64 / self.sizes[0] as f64);
-        }
-
-        let mut entries: Vec<_> = self.entries.iter().filter(|(_, (_, saved))| *saved > 0).collect();
-        entries.sort_by_key(|(_, (_, saved))| -saved);
-        let _ = writeln!(out, "\nEntries that save most, with --best\n{:>10} {:>8}  entry", "bytes", "uses");
-        for (entry, (uses, saved)) in entries.into_iter().take(MOST) {
-            let _ = writeln!(out, "{saved:>10} {uses:>8}  {}", text::shortened(entry, 70));
-        }
-
+    pub fn show(&self, least: usize, how: &str, out: &mut String) {
         // Of marks that save the same, the first is the one that keeps strings whole.
         let best_mark =
             |saved: &[usize; 3]| (0..3).rev().max_by_key(|&mark| saved[mark]).map(|mark| (saved[mark], mark));
-        let mut fields: Vec<_> =
-            self.fields.iter().filter_map(|(path, saved)| Some((best_mark(saved)?, path))).collect();
-        fields.retain(|((saved, _), _)| *saved > 0);
+        let mut fields: Vec<_> = self.0.iter().filter_map(|(path, saved)| Some((best_mark(saved)?, path))).collect();
+        fields.retain(|((saved, _), _)| *saved >= least);
         fields.sort_by_key(|&((saved, _), _)| std::cmp::Reverse(saved));
-        let _ = writeln!(out, "\nFields worth marking\n{:>10}  {:<18} field", "bytes", "mark");
+        if !fields.is_empty() {
+            let _ = writeln!(out, "\nFields worth marking{how}\n{:>10}  {:<18} field", "bytes", "mark");
+        }
         for ((saved, mark), path) in fields.into_iter().take(MOST) {
             let mark = format!("#[packed({})]", ["share", "prefix", "suffix"][mark]);
             let _ = writeln!(out, "{saved:>10}  {mark:<18} {}", text::shortened(&text::escaped(path), 70));
         }
-        out
-    }
-}
-
-/// The size of a reference without its rump.
-fn reference_size(bytes: &[u8], role: Role) -> usize {
-    let head = |at: usize| bytes.get(at).map_or(0, |byte| if byte & 31 < 24 { 1 } else { 1 + (1 << (byte & 3)) });
-    match bytes {
-        [0xc6, ..] if role == Role::Shared => 1 + head(1),
-        [0xc6, 0x82, ..] => 2 + head(2),
-        _ => head(0),
     }
 }
 

@@ -1,5 +1,7 @@
 //! The command, run as a user would.
 
+mod logs;
+
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
 
@@ -11,7 +13,9 @@ fn spawn(arguments: &str, input: &[u8]) -> std::process::Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_serde-packed"));
     command.args(arguments.split_whitespace()).current_dir(env!("CARGO_TARGET_TMPDIR"));
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let _ = child.stdin.take().unwrap().write_all(input);
+    // The command writes as it reads, so neither pipe may wait for the other.
+    let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_vec());
+    std::thread::spawn(move || stdin.write_all(&input));
     child
 }
 
@@ -103,7 +107,6 @@ fn the_format_is_detected_or_asked_for() {
     assert_eq!((run("pack --from json", "1"), run("pack --from cbor", "1")), (vec![1], b"1".to_vec()));
     fails("pack", "{'a': 1}", "not JSON");
     fails("pack", "d8718280f6", "--hex");
-    fails("pack", "", "empty");
 }
 
 #[test]

@@ -1,0 +1,140 @@
+//! Packing items in batches, on all cores.
+//!
+//! One thread reads, and deals the batches to the workers in turn. The calling thread collects from
+//! them in the same turn, which keeps the order. Each channel holds one batch, which bounds the memory.
+
+use crate::input::{Expected, Item, Opened, Origin, Rounding};
+use crate::output::Output;
+use crate::tree::{self, Kind};
+use crate::{Failure, Result};
+use ciborium_ll::{Encoder, Header};
+use indicatif::ProgressBar;
+use serde_packed::Packer;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::thread;
+
+/// Enough for the deepest item that the packer goes into.
+const STACK: usize = 16 << 20;
+
+struct Job {
+    items: Vec<Item>,
+    /// How the run ends, if this is its last batch.
+    ending: Option<Result<()>>,
+}
+
+struct Done {
+    /// The batch of the items before any failure.
+    packed: Vec<u8>,
+    rounding: Rounding,
+    ending: Option<Result<()>>,
+}
+
+/// The items as one array.
+pub fn array(items: &[Vec<u8>]) -> Vec<u8> {
+    let mut array = Vec::new();
+    // Writing to a vector cannot fail.
+    let _ = Encoder::from(&mut array).push(Header::Array(Some(items.len())));
+    items.iter().for_each(|item| array.extend_from_slice(item));
+    array
+}
+
+/// The items of a batch that has been unpacked.
+pub fn split(plain: &[u8]) -> Result<Vec<&[u8]>> {
+    let Kind::Array(items) = tree::parse(plain, 0)?.kind else {
+        return Err(Failure::Input("it is not an array, as `pack --batch` writes: leave out --split".into()));
+    };
+    Ok(items.into_iter().map(|item| item.bytes).collect())
+}
+
+pub fn pack(
+    (input, expected, progress): (Opened, Expected, ProgressBar),
+    size: usize,
+    packer: &Packer<'static>,
+    output: &mut Output,
+) -> Result<()> {
+    let (mut to_workers, mut from_workers) = (Vec::new(), Vec::new());
+    for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+        let ((to_worker, jobs), (results, from_worker)) = (mpsc::sync_channel(1), mpsc::sync_channel(1));
+        let (packer, name) = (packer.clone(), input.name.clone());
+        spawn(move || drop(jobs.into_iter().try_for_each(|job| results.send(work(job, &packer, &name)))))?;
+        to_workers.push(to_worker);
+        from_workers.push(from_worker);
+    }
+    // It is not joined, since after a failure it may be waiting for input that never comes.
+    spawn(move || deal((input, expected, progress), size, &to_workers))?;
+    let mut rounding = Rounding::default();
+    let outcome = collect(&from_workers, &mut rounding, output);
+    rounding.warn();
+    outcome
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
+    let thread = thread::Builder::new().stack_size(STACK).spawn(work);
+    thread.map(drop).map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))
+}
+
+fn deal((input, expected, progress): (Opened, Expected, ProgressBar), size: usize, workers: &[SyncSender<Job>]) {
+    let mut input = match input.items(expected, progress, || Ok(())) {
+        Ok(input) => input,
+        Err(failure) => return drop(workers[0].send(Job { items: Vec::new(), ending: Some(Err(failure)) })),
+    };
+    for worker in workers.iter().cycle() {
+        let mut job = Job { items: Vec::new(), ending: None };
+        while job.items.len() < size && job.ending.is_none() {
+            match input.next() {
+                Ok(Some(item)) => job.items.push(item),
+                Ok(None) => job.ending = Some(Ok(())),
+                Err(failure) => job.ending = Some(Err(failure)),
+            }
+        }
+        let is_last = job.ending.is_some();
+        if worker.send(job).is_err() || is_last {
+            return;
+        }
+    }
+}
+
+fn work(Job { items, mut ending }: Job, packer: &Packer<'_>, name: &str) -> Done {
+    let origins: Vec<Origin> = items.iter().map(|item| item.origin).collect();
+    let (mut plain, mut rounding) = (Vec::new(), Rounding::default());
+    for item in items {
+        match item.into_cbor(&mut rounding) {
+            Ok(cbor) => plain.push(cbor),
+            Err(bad) => {
+                ending = Some(Err(bad.about(name)));
+                break;
+            }
+        }
+    }
+    while !plain.is_empty() {
+        let error = match packer.pack_bytes(&array(&plain)) {
+            Ok(packed) => return Done { packed, rounding, ending },
+            Err(error) => error,
+        };
+        // The batch ends before the first item that fails by itself.
+        let first_bad =
+            plain.iter().enumerate().find_map(|(index, item)| Some((index, packer.pack_bytes(item).err()?)));
+        let (index, error) = first_bad.unwrap_or((0, error));
+        ending = Some(Err(origins[index].locate(error.into()).about(name)));
+        plain.truncate(index);
+    }
+    Done { packed: Vec::new(), rounding, ending }
+}
+
+fn collect(workers: &[Receiver<Done>], rounding: &mut Rounding, output: &mut Output) -> Result<()> {
+    for worker in workers.iter().cycle() {
+        let done = match worker.try_recv() {
+            Ok(done) => done,
+            Err(_) => {
+                output.flush()?;
+                worker.recv().map_err(|_| Failure::Input("a thread has stopped".into()))?
+            }
+        };
+        output.write(&done.packed)?;
+        rounding.add(done.rounding);
+        if let Some(ending) = done.ending {
+            return ending;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,148 @@
+//! Telling the input's format from its first bytes, with no more waiting than that takes.
+//!
+//! Much text happens to be a well-formed sequence of CBOR. So whatever looks like text is taken for
+//! JSON, and is an error if it is not. Only one whole item of CBOR can be both.
+
+use super::{encoding, hex};
+use crate::arguments::Format;
+use crate::{Failure, Result};
+use serde::de::IgnoredAny;
+use serde_packed::de::ItemReader;
+use std::io::{self, Read};
+
+/// It decides by at most this many bytes.
+const MOST: usize = 64 << 10;
+/// Fewer hex digits than this may well be text strings of CBOR.
+const FEWEST_DIGITS: usize = 8;
+
+#[derive(Clone, Copy)]
+pub enum Expected {
+    Given(Format),
+    /// CBOR, unless it is plain to see that it is not.
+    Cbor,
+    Any,
+}
+
+/// The format, and the bytes that were read to tell it.
+pub fn format(reader: &mut impl Read, expected: Expected) -> Result<(Format, Vec<u8>)> {
+    let mut first = Vec::new();
+    loop {
+        let has_ended = read_more(reader, &mut first)? == 0;
+        let is_final = has_ended || first.len() >= MOST;
+        let format = match expected {
+            Expected::Given(Format::Cbor) => Some(Format::Cbor),
+            Expected::Given(format) => (is_final || encoding::is_settled(&first)).then_some(format),
+            Expected::Cbor => Some(refuse_text(&first).map(|()| Format::Cbor)?),
+            Expected::Any if is_final => Some(at_last(&first, has_ended)?),
+            Expected::Any => early(&first),
+        };
+        if let Some(format) = format {
+            return Ok((format, first));
+        }
+    }
+}
+
+fn read_more(reader: &mut impl Read, first: &mut Vec<u8>) -> io::Result<usize> {
+    let mut block = vec![0; MOST - first.len()];
+    loop {
+        match reader.read(&mut block) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            got => return got.inspect(|&got| first.extend(&block[..got])),
+        }
+    }
+}
+
+/// The format, if more bytes could hardly change it.
+fn early(first: &[u8]) -> Option<Format> {
+    if !encoding::is_settled(first) {
+        return None;
+    }
+    let Some(text) = as_text(first) else {
+        return Some(Format::Cbor);
+    };
+    let has_a_value = text.contains('\n') || begins_as_container(&text);
+    (has_a_value && is_json_so_far(first_line(&text)) && count_items(first) != Some(1)).then_some(Format::Json)
+}
+
+fn at_last(first: &[u8], has_ended: bool) -> Result<Format> {
+    let Some(text) = as_text(first) else {
+        return Ok(Format::Cbor);
+    };
+    let is_one_item = has_ended && count_items(first) == Some(1);
+    let is_json = json_fault(&text).is_none_or(|fault| fault.is_eof() && !has_ended);
+    match (is_one_item, is_json) {
+        (true, true) if !text.trim().is_empty() => {
+            Err(Failure::Input("it is valid both as JSON and as CBOR: choose with --from".into()))
+        }
+        (true, false) if !text.starts_with('"') => Ok(Format::Cbor),
+        (_, false) if hex::decode_start(&text).is_some_and(|bytes| !bytes.is_empty()) => {
+            Err(Failure::Input("it is neither CBOR nor JSON (for hex digits, use --hex)".into()))
+        }
+        _ => Ok(Format::Json),
+    }
+}
+
+/// Fails for JSON or hex that would otherwise be shown as meaningless CBOR, or be waited for.
+fn refuse_text(first: &[u8]) -> Result<()> {
+    let Some(text) = as_text(first).filter(|_| first.len() > 1 && count_items(first) != Some(1)) else {
+        return Ok(());
+    };
+    if begins_as_container(&text) && is_json_so_far(first_line(&text)) {
+        return Err(Failure::Input("it is JSON, not CBOR: give it to `pack`, or use --from json".into()));
+    }
+    let digits = hex::decode_start(&text).filter(|bytes| 2 * bytes.len() >= FEWEST_DIGITS);
+    if digits.is_some_and(|bytes| first.len() >= MOST || count_items(&bytes).is_some()) {
+        return Err(Failure::Input("it is hex digits, not CBOR: use --hex (or --from cbor, if it is)".into()));
+    }
+    Ok(())
+}
+
+/// What else input that begins so may be, in case it turns out not to be CBOR.
+pub fn hint(first: &[u8]) -> &'static str {
+    match as_text(first) {
+        Some(text) if hex::decode_start(&text).is_some() => " (for hex digits, use --hex)",
+        Some(text) if is_json_so_far(&text) || begins_as_container(&text) => " (for JSON, use --from json)",
+        _ => "",
+    }
+}
+
+/// How many items of CBOR the bytes are, if they are whole ones.
+fn count_items(bytes: &[u8]) -> Option<usize> {
+    let (mut items, mut count) = (ItemReader::new(bytes), 0);
+    while items.next_item().ok()?.is_some() {
+        count += 1;
+    }
+    Some(count)
+}
+
+/// The text, if it has a byte-order mark, or begins with ASCII and has no control characters.
+fn as_text(first: &[u8]) -> Option<String> {
+    let (text, is_valid) = encoding::decode_start(first);
+    let is_control = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\r' | '\x1a' | '\x1e');
+    let is_clean = is_valid && text.starts_with(|c: char| c.is_ascii()) && !text.contains(is_control);
+    let is_text = match encoding::of(first) {
+        (_, 1..) => true,
+        // Text in a legacy code page is text too, and gets the error that says so.
+        (encoding, _) if encoding.width == 1 => is_clean || begins_as_container(&text) && !first.contains(&0),
+        _ => is_clean && is_json_so_far(first_line(&text)),
+    };
+    is_text.then_some(text)
+}
+
+/// A later line may be torn, and the input still JSON.
+fn first_line(text: &str) -> &str {
+    text.trim_start_matches(super::values::BETWEEN).lines().next().unwrap_or_default()
+}
+
+fn begins_as_container(text: &str) -> bool {
+    text.trim_start_matches(super::values::BETWEEN).starts_with(['{', '['])
+}
+
+fn is_json_so_far(text: &str) -> bool {
+    json_fault(text).is_none_or(|fault| fault.is_eof())
+}
+
+fn json_fault(text: &str) -> Option<serde_json::Error> {
+    let spaced = text.replace(super::values::BETWEEN, " ");
+    serde_json::Deserializer::from_str(&spaced).into_iter::<IgnoredAny>().find_map(std::result::Result::err)
+}

@@ -1,0 +1,52 @@
+//! What packing would gain on the user's data, in which way, and from which entries and fields.
+
+mod entries;
+mod fields;
+mod ways;
+
+use crate::arguments::Packing;
+use crate::sample::Sample;
+use crate::Result;
+use serde_packed::{Effort, Packer, Unpacker};
+use std::fmt::Write;
+
+/// How many neighbours are sampled together, since those are what a batch has.
+pub const RUN: u64 = 250;
+/// How many entries and fields are listed.
+const MOST: usize = 10;
+
+/// What was asked for, to be repeated in the command that is recommended.
+pub struct Request<'a> {
+    pub packing: &'a Packing,
+    /// The input's name and format, as arguments.
+    pub input: String,
+}
+
+pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Result<String> {
+    let (count, plain, items) = (sample.count, sample.bytes, sample.into_items());
+    let mut out = format!("{count} item{}", if count == 1 { "" } else { "s" });
+    if (items.len() as u64) < count {
+        let _ = write!(out, "; the packed sizes are estimated from a sample of {}", items.len());
+    }
+    out.push('\n');
+    if items.is_empty() {
+        return Ok(out);
+    }
+    let ways = ways::measure(&items, packer, request.packing)?;
+    ways::show(&ways, plain, request, &mut out);
+
+    // An entry or a mark pays within one item, or within one batch if that is how they are best packed.
+    let (best, mut entries, mut fields) =
+        (packer.clone().effort(Effort::Best), entries::Entries::default(), fields::Fields::default());
+    let batches = ways::batch_size(&items).map(|size| items.chunks(size).map(crate::batch::array).collect::<Vec<_>>());
+    for item in batches.as_ref().unwrap_or(&items) {
+        entries.add(&best.pack_bytes(item)?, unpacker)?;
+        fields.add(item)?;
+    }
+    // A saving below this is not worth a line.
+    let least = (items.iter().map(Vec::len).sum::<usize>() / 1000).max(8);
+    let how = if batches.is_some() { ", in batches" } else { "" };
+    entries.show(least, how, &mut out);
+    fields.show(least, how, &mut out);
+    Ok(out)
+}

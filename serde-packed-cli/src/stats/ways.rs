@@ -1,0 +1,123 @@
+//! The ways to pack a sequence, the size of each, and the command for the smallest.
+
+use super::Request;
+use crate::arguments::{Packing, DICTIONARY_SIZE};
+use crate::{batch, Result};
+use serde_packed::{Dialect, Dictionary, Effort, Packer};
+use std::fmt::Write;
+
+/// Batches and a dictionary are tried for this many items or more, of at most this mean length.
+const MANY: usize = 8;
+const SMALL: usize = 32 << 10;
+
+#[derive(Clone, Copy, PartialEq)]
+enum How {
+    ByItself,
+    InBatches(usize),
+    WithDictionary,
+}
+
+pub struct Way {
+    how: How,
+    is_best: bool,
+    /// Its size as a part of the plain one.
+    ratio: f64,
+}
+
+/// A batch of up to 1,000 items and about 1 MiB, if the items are many and small.
+pub fn batch_size(items: &[Vec<u8>]) -> Option<usize> {
+    let mean = len(items) / items.len().max(1);
+    let size = [1000, 100, 10].into_iter().find(|size| size * mean <= 1 << 20);
+    size.filter(|_| items.len() >= MANY && mean <= SMALL)
+}
+
+fn len(items: &[Vec<u8>]) -> usize {
+    items.iter().map(Vec::len).sum()
+}
+
+fn can_name_a_dictionary(packing: &Packing) -> bool {
+    !matches!(packing.dialect, Dialect::Draft05 | Dialect::Bormann00)
+}
+
+pub fn measure(items: &[Vec<u8>], packer: &Packer<'_>, packing: &Packing) -> Result<Vec<Way>> {
+    let mut ways = Vec::new();
+    let mut add = |how: How, packer: &Packer<'_>, items: &[Vec<u8>], plain: usize| -> Result<()> {
+        for effort in [Effort::Fast, Effort::Best] {
+            let packer = packer.clone().effort(effort);
+            let packed = items.iter().map(|item| Ok(packer.pack_bytes(item)?.len())).sum::<Result<usize>>()?;
+            ways.push(Way { how, is_best: effort == Effort::Best, ratio: packed as f64 / plain as f64 });
+        }
+        Ok(())
+    };
+    add(How::ByItself, packer, items, len(items))?;
+    let Some(size) = batch_size(items) else {
+        return Ok(ways);
+    };
+    add(How::InBatches(size), packer, &items.chunks(size).map(batch::array).collect::<Vec<_>>(), len(items))?;
+
+    // Samples with data that is reserved for packing cannot be trained on.
+    let (samples, others) = items.split_at(items.len() / 2);
+    if let Some(trained) =
+        packing.dictionary.is_none().then(|| Dictionary::train(samples, DICTIONARY_SIZE).ok()).flatten()
+    {
+        let trained = if can_name_a_dictionary(packing) { trained.with_fingerprint() } else { trained };
+        add(How::WithDictionary, &packer.clone().owned_dictionary(trained), others, len(others))?;
+    }
+    Ok(ways)
+}
+
+pub fn show(ways: &[Way], plain: u64, request: &Request<'_>, out: &mut String) {
+    let row =
+        |label: &str, ratio: f64| format!("{label:<28}{:>12.0} bytes {:>6.1}%\n", plain as f64 * ratio, 100.0 * ratio);
+    *out += &format!("\n{}", row("plain CBOR", 1.0));
+    for way in ways {
+        let how = match way.how {
+            How::ByItself => "packed".into(),
+            How::InBatches(size) => format!("in batches of {size}"),
+            How::WithDictionary => "with a dictionary".into(),
+        };
+        *out += &row(&format!("{how}{}", if way.is_best { ", --best" } else { "" }), way.ratio);
+    }
+    if ways.iter().any(|way| way.how == How::WithDictionary) {
+        out.push_str("The dictionary was trained on half of the items, and measured on the other half.\n");
+    }
+
+    // Of ways within 1% of each other, the first is the simpler and the quicker.
+    let smallest = |ways: &mut dyn Iterator<Item = &Way>| {
+        let way = ways.reduce(|so_far, way| if way.ratio < 0.99 * so_far.ratio { way } else { so_far });
+        way.filter(|way| way.ratio < 0.99).map(|way| (way.how, commands(way, request)))
+    };
+    let Some((how, best)) = smallest(&mut ways.iter()) else {
+        return out.push_str("\nPacking gains next to nothing here. For size, try a compressor.\n");
+    };
+    let _ = write!(out, "\nFor the smallest output:\n{best}");
+    let single = smallest(&mut ways.iter().filter(|way| !matches!(way.how, How::InBatches(_))));
+    if let (How::InBatches(_), Some((_, single))) = (how, single) {
+        let _ = write!(out, "If each item must stand by itself:\n{single}");
+    }
+}
+
+fn commands(way: &Way, Request { packing, input }: &Request<'_>) -> String {
+    let mut options = String::from(if way.is_best { " --best" } else { "" });
+    if packing.dialect != Dialect::default() {
+        let _ = write!(options, " --dialect {}", packing.dialect);
+    }
+    if let Some(scratch) = packing.without_alloc {
+        let _ = write!(options, " --without-alloc {scratch}");
+    }
+    if let Some(path) = &packing.dictionary {
+        let _ = write!(options, " --dictionary {}", crate::text::for_a_shell(&path.to_string_lossy()));
+    }
+    let pack = |more: &str| format!("  serde-packed pack{options}{more}{input} -o packed.cbor\n");
+    match way.how {
+        How::ByItself => pack(""),
+        How::InBatches(size) => pack(&format!(" --batch {size}")),
+        How::WithDictionary => {
+            let source = if can_name_a_dictionary(packing) { " --fingerprint" } else { "" };
+            format!(
+                "  serde-packed train{source}{input} -o trained.dictionary\n{}",
+                pack(" --dictionary trained.dictionary")
+            )
+        }
+    }
+}
