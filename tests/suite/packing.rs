@@ -25,6 +25,8 @@ fn has_tag(bytes: &[u8], number: u64) -> bool {
     found.get()
 }
 
+type Rings = Vec<Vec<(f64, f64)>>;
+
 #[test]
 fn the_drafts_figures_are_as_small_as_their_targets() {
     for (json, fast, best) in
@@ -161,7 +163,7 @@ fn the_setup_is_the_cheaper_one_and_every_entry_is_used_again() {
 }
 
 /// Rings of points that never repeat, with other data among them.
-fn shapes(count: usize) -> Vec<(String, Vec<Vec<(f64, f64)>>)> {
+fn shapes(count: usize) -> Vec<(String, Rings)> {
     let point = |n: usize| (n as f64 * 0.1 + 0.01, n as f64 * 0.7 + 0.01);
     let ring = |n: usize| (0..n * n % 700).map(|i| point(1000 * n + i)).collect();
     (0..count).map(|n| (format!("shape number {}", n % 3), vec![ring(n), ring(n / 2)])).collect()

@@ -61,11 +61,8 @@ pub(super) fn option_keeps_tags<T>() -> bool {
     fn is_ours(name: &str) -> bool {
         let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
         let path = outer.next().and_then(|name| name.strip_prefix(concat!(env!("CARGO_CRATE_NAME"), "::")));
-        match path.and_then(|path| path.split("::").next()) {
-            Some("tags" | "raw") => true,
-            Some("value") => cfg!(feature = "tags"),
-            _ => false,
-        }
+        let module = path.and_then(|path| path.split("::").next());
+        matches!(module, Some("tags" | "raw")) || cfg!(feature = "tags") && module == Some("value")
     }
     is_ours(type_name::<T>())
 }

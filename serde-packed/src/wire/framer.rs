@@ -20,6 +20,7 @@ pub struct Framer {
     /// A head that has only partly arrived, and how much of it has.
     partial: ([u8; 9], usize),
     /// It has stopped at a byte that is not CBOR.
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
     pub is_malformed: bool,
 }
 
