@@ -80,6 +80,17 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Like `seek_key`, with a short way for the keys that a struct passes over.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    fn unlikely_key(&mut self, walk: &mut Walk<'de>, mut fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+        if let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) {
+            walk.left -= 1;
+            return Ok(Some(Key::Name(name)));
+        }
+        self.seek_key(walk, fields)
+    }
+
     /// Finds the next key. If it gives a name, that has been taken. Otherwise the cursor is at the
     /// key. `fields` are those that a struct still expects.
     #[inline(never)]
@@ -165,13 +176,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
             Likely::Unknown => {
                 // A copy, so that the original can stay in registers.
                 let mut fields = self.fields;
-                let is_written = self.walk.left > 0 && self.is_struct;
-                let key = if let Some(name) = is_written.then(|| self.de.written_key(&mut fields)).flatten() {
-                    self.walk.left -= 1;
-                    Key::Name(name)
-                } else if let Some(key) = self.de.seek_key(self.walk, self.is_struct.then_some(&mut fields))? {
-                    key
-                } else {
+                let Some(key) = self.de.unlikely_key(self.walk, self.is_struct.then_some(&mut fields))? else {
                     return Ok(None);
                 };
                 (self.key, self.fields) = (key, fields);

@@ -250,7 +250,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes a struct's next key if it is text that is written out: a later field, or an unknown one.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn written_key(&mut self, fields: &mut Fields) -> Option<&'de str> {
         let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
         let name = match field_ahead(bytes, fields) {
