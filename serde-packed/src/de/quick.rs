@@ -96,6 +96,19 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(n)
     }
 
+    /// The same among the input's last four bytes, where much of a small message lies.
+    #[inline(always)]
+    pub(super) fn last_unsigned(&mut self) -> Option<(u64, u8)> {
+        let (n, size) = match *self.buf.get(self.pos..)? {
+            [n @ ..24, ..] => (n.into(), 1),
+            [24, n, ..] => (n.into(), 2),
+            [25, high, low, ..] => (u16::from_be_bytes([high, low]).into(), 3),
+            _ => return None,
+        };
+        self.pos += usize::from(size);
+        Some((n, size))
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         if let Some(head) = kinds.head(self.buf, self.pos) {

@@ -46,6 +46,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     fn scalar_or_any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         {
+            if let Some((n, size)) = matches!(H::WANT, Want::Integer).then(|| self.last_unsigned()).flatten() {
+                return H::unsigned(n, size, visitor);
+            }
             let kinds = if matches!(H::WANT, Want::Integer) { Scalars::Integers } else { Scalars::All };
             match self.quick_scalar(kinds) {
                 Some(head) if head.byte < wire::NINT => return H::unsigned(head.arg, head.size, visitor),
