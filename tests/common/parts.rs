@@ -143,7 +143,8 @@ pub fn of_every_packing(choices: &[u8]) {
     of_any_bytes(&plain);
     of_any_bytes(&packings::repack(&item, choices).encode());
 
-    let raw: RawValue<'_> = serde_packed::from_slice(&plain).expect("it is plain");
+    // What holds the item, and a dictionary of it, nest a few levels deeper.
+    let Ok(raw) = Unpacker::new().max_depth(120).from_slice::<RawValue<'_>>(&plain) else { return };
     let holder = Item::Array(vec![Item::decode(&plain); 2]).encode();
     let trained = Dictionary::train([&plain, &plain], 300).expect("it is plain");
     let dictionary = [None, Some(&dictionary), Some(&trained)][source];

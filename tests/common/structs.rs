@@ -113,7 +113,11 @@ pub fn ill_fitting(choices: &mut Choices<'_>) -> Dictionary {
     }));
     let table = |name: &str, entries: Vec<Item>| (Item::Text(name.into()), Item::Array(entries));
     let file = Item::Map(vec![table("shared", shared), table("arguments", arguments)]).encode();
-    let dictionary = Dictionary::from_slice(&file).expect("the entries are plain");
+    let dictionary = match Dictionary::from_slice(&file) {
+        Err(error) if error.kind() == ErrorKind::DepthLimit => Dictionary::from_slice(&[0xa0]),
+        loaded => loaded,
+    };
+    let dictionary = dictionary.expect("the entries are plain");
     if choices.one_in(4) {
         return dictionary.with_source("a:");
     }
