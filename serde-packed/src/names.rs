@@ -5,6 +5,8 @@
 
 /// Asks the reader for the item's tag, if it has one.
 pub const TAGGED: &str = "\0cbor:tagged";
+/// The same for `Required`, which is shown the tag even by a strict reader.
+pub const REQUIRED: &str = "\0cbor:required";
 /// Carries a simple value.
 pub const SIMPLE: &str = "\0cbor:simple";
 /// Carries one item as its plain bytes.
@@ -20,6 +22,13 @@ pub const SUFFIX: &str = "\0packed:suffix";
 pub const GIVEN_PREFIX: &str = "\0packed:prefix=";
 /// The name of the newtype inside this one is a suffix.
 pub const GIVEN_SUFFIX: &str = "\0packed:suffix=";
+
+/// The enum by which ciborium's types ask for a tag, and its variants.
+pub mod ciborium {
+    pub const ENUM: &str = "@@TAG@@";
+    pub const TAGGED: &str = "@@TAGGED@@";
+    pub const UNTAGGED: &str = "@@UNTAGGED@@";
+}
 
 // A tag number travels as nested newtypes, one for each hex digit, which takes no thread-local
 // and passes through serializers that wrap ours. `+` says that more digits follow.

@@ -38,7 +38,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
 /// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
 pub(super) struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
-    de: &'w mut Decoder<'a, 'de, P>,
+    pub de: &'w mut Decoder<'a, 'de, P>,
     walk: &'w mut Walk<'de>,
     index: usize,
 }

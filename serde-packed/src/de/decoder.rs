@@ -7,6 +7,7 @@ use super::stream::Stream;
 use super::tagged::ShownTag;
 use crate::error::{Cause, Error, Result};
 use crate::tables::{Item, Options, Profile, Resolver, ScopeId, Scratch};
+use crate::wire::Head;
 
 pub struct Decoder<'a, 'de, P: Profile> {
     /// The buffer that the cursor is in.
@@ -91,6 +92,14 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         Item { pos: self.pos, scope: self.scope }
     }
 
+    /// The head at the cursor as it is written, without taking it.
+    pub(super) fn next_head(&mut self) -> Result<Head> {
+        match self.stream() {
+            Some(stream) => stream.peek(0),
+            None => Head::read(self.buf, self.pos),
+        }
+    }
+
     /// The cursor's offset in the input, unless it is in a dictionary.
     #[inline]
     pub(super) fn offset(&self) -> Option<u64> {
@@ -116,6 +125,19 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[inline]
     pub(super) fn descend(&mut self, site: Item) -> Result<()> {
         self.tables.descend(site).map_err(|error| self.locate(error))
+    }
+
+    /// Runs `read` inside a type that takes no input. There is room for eight of those at each level,
+    /// and a stop for `struct A(Option<Box<A>>)`.
+    #[inline(always)]
+    pub(super) fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.newtypes / 8 >= self.options().max_depth {
+            return Err(self.fail(Cause::TooDeep));
+        }
+        self.newtypes += 1;
+        let result = read(self);
+        self.newtypes -= 1;
+        result
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]

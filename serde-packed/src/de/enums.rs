@@ -19,9 +19,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 .visit_enum(Single::new(name, options.human_readable))
                 .map_err(|error| error.at_maybe(start));
         }
+        let may_have_content = !self.is_strict() || self.begins_variant_with_content()?;
         let result = match self.token(Want::Text, &mut walk) {
             Ok(Token::Leaf(leaf)) if is_any_allowed => visitor.visit_enum(Single::new(leaf, options.human_readable)),
-            Ok(Token::Map) if options.standard_enums => {
+            Ok(Token::Map) if options.standard_enums && may_have_content => {
                 let value = visitor.visit_enum(Variant::Pair(Map::new(self, &mut walk, &[])));
                 let had_variant = value.is_ok();
                 match self.close(&mut walk, value) {
@@ -31,7 +32,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                     result => result,
                 }
             }
-            Ok(Token::Seq) if options.legacy_enums => {
+            Ok(Token::Seq) if options.legacy_enums && may_have_content => {
                 let value = visitor.visit_enum(Variant::Legacy(Seq::new(self, &mut walk)));
                 self.close(&mut walk, value)
             }
@@ -67,7 +68,10 @@ impl<'de, P: Profile> de::VariantAccess<'de> for Variant<'_, '_, 'de, P> {
     fn unit_variant(self) -> Result<()> {
         match self {
             Variant::Pair(mut map) => map.next_value(),
-            Variant::Legacy(mut seq) => seq.next_element().map(|_: Option<()>| ()),
+            Variant::Legacy(mut seq) => match seq.next_element::<()>()? {
+                None if seq.de.is_strict() => Err(Cause::ShortEnum.error()),
+                _ => Ok(()),
+            },
         }
     }
 

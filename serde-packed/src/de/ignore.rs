@@ -33,6 +33,9 @@ impl<P: Profile> Decoder<'_, '_, P> {
 
     #[inline(never)]
     pub(super) fn ignore(&mut self) -> Result<()> {
+        if self.is_strict() {
+            return self.ignore_strictly();
+        }
         if !P::OPTIONS || self.scope != ScopeId::ROOT {
             self.pos = self.tables.skip(self.here())?;
             return Ok(());

@@ -1,6 +1,7 @@
 //! Reading plain and packed CBOR.
 
 mod access;
+mod ciborium;
 #[cfg(feature = "alloc")]
 mod counted;
 mod decoder;
@@ -20,6 +21,7 @@ mod raw;
 mod read;
 mod single;
 mod stream;
+mod strict;
 mod tagged;
 mod token;
 mod unpacker;

@@ -1,6 +1,7 @@
 //! Deserializers of one value that has been read already: a key, a unit variant, or an element of a
 //! typed array or a byte string.
 
+use super::ciborium::Shown;
 use super::leaf::{hint, Leaf};
 use crate::error::{Cause, Error, Result};
 use crate::wire::typed_array::Number;
@@ -119,6 +120,13 @@ impl<T> Single<T> {
     pub fn new(value: T, human_readable: bool) -> Self {
         Single { value, human_readable, newtypes: 0 }
     }
+
+    /// The same, inside one more newtype.
+    #[inline]
+    fn wrapped(self) -> Result<Self> {
+        let newtypes = self.newtypes.checked_add(1).ok_or_else(|| Cause::TooDeep.error())?;
+        Ok(Single { newtypes, ..self })
+    }
 }
 
 impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
@@ -153,16 +161,19 @@ impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
             crate::wire::put_string(&mut plain, crate::wire::TEXT, key.as_bytes());
             return visitor.visit_enum(Single::new(Leaf::Bytes(&plain), false));
         }
-        let newtypes = self.newtypes.checked_add(1).ok_or_else(|| Cause::TooDeep.error())?;
-        visitor.visit_newtype_struct(Single { newtypes, ..self })
+        visitor.visit_newtype_struct(self.wrapped()?)
     }
 
+    #[inline(always)]
     fn deserialize_enum<V: Visitor<'de>>(
         self,
-        _: &'static str,
+        name: &'static str,
         _: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
+        if name == crate::names::ciborium::ENUM {
+            return visitor.visit_enum(Shown { tag: None, content: Some(self.wrapped()?) });
+        }
         visitor.visit_enum(self)
     }
 

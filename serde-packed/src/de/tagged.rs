@@ -9,6 +9,9 @@ use crate::wire::{FALSE, TAG};
 use core::any::type_name;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
+/// Whether tags are shown to visitors as newtypes, as serde_cbor's `tags` feature does.
+pub(super) const SHOWS_TAGS: bool = cfg!(all(feature = "tags", feature = "std"));
+
 /// The tag that `current_cbor_tag` reports.
 #[cfg(all(feature = "tags", feature = "std"))]
 pub mod current {
@@ -53,21 +56,24 @@ pub mod current {
 }
 
 // Serde gives a deserializer one call to a visitor, and no way to ask what the visitor accepts.
-// In the three places where the choice of call decides whether a tag is kept, the type's name is the
+// In the few places where the choice of call decides whether a tag is kept, the type's name is the
 // only evidence there is. The tests pin each, so a compiler that spells names otherwise is noticed.
 
-/// Whether `T`, an `Option`, holds one of our types that keep tags. To those, `1(null)` is `Some`.
+/// Whether `T`, an `Option`, holds a type that keeps tags. To those, `1(null)` is `Some`.
 pub(super) fn option_keeps_tags<T>() -> bool {
-    fn is_ours(name: &str) -> bool {
+    fn keeps_tags(name: &str) -> bool {
         let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
-        let path = outer.next().and_then(|name| name.strip_prefix(concat!(env!("CARGO_CRATE_NAME"), "::")));
-        let module = path.and_then(|path| path.split("::").next());
-        matches!(module, Some("tags" | "raw")) || cfg!(feature = "tags") && module == Some("value")
+        let mut path = outer.next().unwrap_or_default().split("::");
+        match (path.next(), path.next()) {
+            (Some(env!("CARGO_CRATE_NAME")), Some("tags" | "raw")) | (Some("ciborium"), _) => true,
+            (Some(env!("CARGO_CRATE_NAME")), Some("value")) => cfg!(feature = "tags"),
+            _ => false,
+        }
     }
-    is_ours(type_name::<T>())
+    keeps_tags(type_name::<T>())
 }
 
-/// Whether a visitor of `deserialize_any` is to be shown tags, as serde_cbor's `tags` feature does.
+/// Whether a visitor of `deserialize_any` is to be shown tags, if any is.
 ///
 /// Serde's own buffer for untagged enums and `flatten` is not, nor is serde_json's `Value`: they
 /// would go on to fail for it.
@@ -108,7 +114,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    fn enter_tag(&mut self, walk: &mut Walk<'de>) -> Result<u64> {
+    pub(super) fn enter_tag(&mut self, walk: &mut Walk<'de>) -> Result<u64> {
         match self.token(Want::Tag, walk)? {
             Token::Tag(tag) => Ok(tag),
             _ => Err(Cause::Refused.error()),
@@ -125,7 +131,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.inside_tag(tag, walk, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
     }
 
-    fn inside_tag<T>(
+    pub(super) fn inside_tag<T>(
         &mut self,
         number: u64,
         walk: &mut Walk<'de>,

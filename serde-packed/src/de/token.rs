@@ -102,6 +102,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub(super) fn token(&mut self, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
         walk.exit = self.exit(None);
+        let want = if self.is_strict() { want.strictly() } else { want };
         loop {
             let (site, options) = (self.here(), self.options());
             let mut found = Resolved::at(site);

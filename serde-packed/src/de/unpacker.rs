@@ -66,10 +66,33 @@ impl<'d> Unpacker<'d> {
         self
     }
 
-    /// With `false`, nothing is a reference or a table: all tags are ordinary, as in serde_cbor.
+    /// With `false`, nothing is a reference or a table: all tags are ordinary.
     #[must_use]
     pub fn unpacking(mut self, on: bool) -> Self {
-        self.options.unpacking = on;
+        self.options.unpacking = on && !self.options.strict;
+        self
+    }
+
+    /// Accepts exactly what serde_cbor accepts, for data that is signed or hostile: nothing is
+    /// unpacked, and no target takes more kinds of item than it does there.
+    ///
+    /// ```
+    /// let strict = serde_packed::Unpacker::new().strict(true);
+    /// let in_a_table = b"\xd8\x71\x82\x80\x05"; // 113([[], 5])
+    /// assert_eq!(serde_packed::from_slice::<u8>(in_a_table)?, 5);
+    /// assert!(strict.from_slice::<u8>(in_a_table).is_err());
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    ///
+    /// It overrides the options that take more, such as dictionaries. Limits and checks still apply.
+    /// As in serde_cbor, [`Tagged`](crate::tags::Tagged) then sees its tag only with the feature
+    /// `tags`. [`Required`](crate::tags::Required) always does.
+    #[must_use]
+    pub fn strict(mut self, on: bool) -> Self {
+        if self.options.strict != on {
+            self.options.strict = on;
+            self.options.unpacking = !on;
+        }
         self
     }
 

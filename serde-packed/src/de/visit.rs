@@ -1,11 +1,12 @@
 //! Serde's `Deserializer` for the decoder: a quick test for each hint, and one way for the rest.
 
+use super::ciborium;
 use super::decoder::Decoder;
 use super::leaf::{hint, Hint};
-use super::tagged;
+use super::tagged::{self, SHOWS_TAGS};
 use super::token::{Ahead, Token, Want};
 use super::walk::Walk;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, Result};
 use crate::names;
 use crate::tables::Profile;
 use serde::de::{Deserializer, Visitor};
@@ -17,7 +18,7 @@ use {
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
-    fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+    pub(super) fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         self.any_with::<H, V>(&[], visitor)
     }
 
@@ -31,7 +32,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => self.visit_seq::<true, V>(&mut walk, visitor),
             Ok(Token::Seq) => self.visit_seq::<false, V>(&mut walk, visitor),
             Ok(Token::Map) => self.visit_map(&mut walk, fields, visitor),
-            Ok(Token::Tag(tag)) if matches!(H::WANT, Want::Tag) => self.visit_tag(tag, &mut walk, visitor),
+            Ok(Token::Tag(tag)) if SHOWS_TAGS => self.visit_tag(tag, &mut walk, visitor),
             Ok(Token::Hold | Token::Tag(_) | Token::Simple) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
             Err(error) => Err(error),
         };
@@ -68,6 +69,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes a null, and tells whether there was one. `None` if the item has to be held first.
     #[inline(never)]
     fn take_null(&mut self, keeps_tags: fn() -> bool) -> Result<Option<bool>> {
+        if self.is_strict() {
+            return self.take_only_null().map(Some);
+        }
         #[cfg(feature = "alloc")]
         match self.next_in_block() {
             Some(NULL | UNDEFINED) => return Ok(Some(self.quick_scalar(Scalars::All).is_some())),
@@ -105,6 +109,9 @@ macro_rules! integers {
     ($($method:ident: $hint:ident $unsigned:ident,)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            if self.is_strict_for::<V>() {
+                return self.any::<hint::Other, V>(visitor);
+            }
             #[cfg(feature = "alloc")]
             if let Some(n) = self.quick_unsigned() {
                 return visitor.$unsigned(n);
@@ -128,6 +135,9 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if ciborium::is_value::<V>() && !self.is_strict() {
+            return self.read_ciborium_value(visitor);
+        }
         #[cfg(feature = "alloc")]
         {
             let byte = self.buf.get(self.pos).copied().or_else(|| self.next_in_block()).unwrap_or(wire::BREAK);
@@ -155,7 +165,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return visitor.visit_str(text);
             }
         }
-        if cfg!(all(feature = "tags", feature = "std")) && tagged::any_keeps_tags::<V>() {
+        if SHOWS_TAGS && tagged::any_keeps_tags::<V>() {
             return self.any::<hint::Tags, V>(visitor);
         }
         self.any::<hint::Any, V>(visitor)
@@ -227,12 +237,12 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let is_null = match self.buf.get(self.pos) {
             #[cfg(feature = "alloc")]
-            Some(&(NULL | UNDEFINED)) => {
+            Some(&NULL) => {
                 self.pos += 1;
                 true
             }
             #[cfg(feature = "alloc")]
-            Some(&(..TAG | FALSE..)) => false,
+            Some(&byte @ (..TAG | FALSE..)) if byte != UNDEFINED => false,
             _ => match self.take_null(tagged::option_keeps_tags::<V::Value>)? {
                 Some(is_null) => is_null,
                 None => return self.held(|de| de.deserialize_option(visitor)),
@@ -259,7 +269,10 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     #[inline]
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
-        if name == names::TAGGED {
+        if name == names::TAGGED && self.is_strict() && !(SHOWS_TAGS && self.ahead(false)? == Ahead::Tag) {
+            return self.deserialize_any(visitor);
+        }
+        if name == names::TAGGED || name == names::REQUIRED {
             return self.read_tagged(visitor);
         }
         #[cfg(feature = "alloc")]
@@ -269,14 +282,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         if name == names::SIMPLE {
             return self.any::<hint::Simple, V>(visitor);
         }
-        // Room for eight at each level, and a stop for `struct A(Option<Box<A>>)`.
-        if self.newtypes / 8 >= self.options().max_depth {
-            return Err(self.fail(Cause::TooDeep));
-        }
-        self.newtypes += 1;
-        let result = visitor.visit_newtype_struct(&mut *self);
-        self.newtypes -= 1;
-        result
+        self.in_newtype(|de| visitor.visit_newtype_struct(de))
     }
 
     #[inline]
@@ -312,7 +318,18 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         apart(self.any_with::<hint::Other, V>(fields, visitor))
     }
 
-    same_as!(read_enum: deserialize_enum(&'static str, &'static [&'static str]));
+    #[inline(always)]
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        if name == names::ciborium::ENUM && !self.is_strict() {
+            return self.read_ciborium_tag(visitor);
+        }
+        self.read_enum(visitor)
+    }
 
     #[inline]
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -7,7 +7,7 @@ use super::single::Element as Number;
 use super::token::{Ahead, Shaping, Token};
 use crate::error::{Cause, Result};
 use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
-use crate::wire::{typed_array::Element, Head, BREAK};
+use crate::wire::{typed_array::Element, BREAK};
 
 /// The state of one value that is being read.
 #[derive(Clone)]
@@ -323,11 +323,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             return Err(self.fail(Cause::Trailing));
         }
         // The input may just have ended before the break.
-        let next = match self.stream() {
-            Some(stream) => stream.peek(0),
-            None => Head::read(self.buf, self.pos),
-        };
-        match next {
+        match self.next_head() {
             Err(error) if error.is_eof() || error.is_io() => Err(error),
             _ => Err(Cause::Trailing.error().at_maybe(self.offset().map(|offset| offset + 1))),
         }

@@ -40,12 +40,14 @@ pub struct Style {
     pub human_readable: bool,
 }
 
-/// What the reserved name of a newtype has said of that which comes inside it.
+/// What a reserved name has said of that which comes inside it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Announced {
     Nothing,
     /// The next `u8` is a simple value.
     Simple,
+    /// The next `u64` is the number of a tag of ciborium's.
+    Tag,
     /// The next bytes are a whole item.
     #[cfg(feature = "alloc")]
     Raw,

@@ -3,7 +3,7 @@
 use super::marks::{Mark, Side};
 use super::{Announced, Compound, Encoder, Output};
 use crate::error::{Error, Result};
-use crate::names;
+use crate::names::{self, ciborium};
 use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TEXT, UINT};
 use core::fmt::Display;
 use serde::ser::{self, Serialize, Serializer};
@@ -30,6 +30,12 @@ impl<O: Output> Encoder<O> {
             return Err(ser::Error::custom("simple values 24 to 31 do not exist"));
         }
         self.output.simple(value)
+    }
+
+    #[cold]
+    fn tag_number(&mut self, number: u64) -> Result<()> {
+        self.announced = Announced::Nothing;
+        self.output.tag(number)
     }
 
     #[inline(always)]
@@ -103,7 +109,7 @@ impl<O: Output> Encoder<O> {
 }
 
 macro_rules! widen {
-    ($target:ident: $($method:ident($type:ty))*) => {$(
+    ($($method:ident($type:ty) as $target:ident,)*) => {$(
         #[inline]
         fn $method(self, value: $type) -> Result<()> {
             self.$target(value.into())
@@ -127,8 +133,17 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         self.output.constant(wire::FALSE + u8::from(value))
     }
 
-    widen!(serialize_i64: serialize_i8(i8) serialize_i16(i16) serialize_i32(i32));
-    widen!(serialize_u64: serialize_u16(u16) serialize_u32(u32));
+    widen! {
+        serialize_i8(i8) as serialize_i64,
+        serialize_i16(i16) as serialize_i64,
+        serialize_i32(i32) as serialize_i64,
+        serialize_u16(u16) as serialize_u32,
+    }
+
+    #[inline]
+    fn serialize_u32(self, value: u32) -> Result<()> {
+        self.output.integer(UINT, value.into())
+    }
 
     #[inline]
     fn serialize_u8(self, value: u8) -> Result<()> {
@@ -140,6 +155,9 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline]
     fn serialize_u64(self, value: u64) -> Result<()> {
+        if self.announced == Announced::Tag {
+            return self.tag_number(value);
+        }
         self.output.integer(UINT, value)
     }
 
@@ -238,7 +256,9 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         value: &T,
     ) -> Result<()> {
         self.type_name(name);
-        self.open_variant(index, variant, 1, false)?;
+        if (name, variant) != (ciborium::ENUM, ciborium::UNTAGGED) {
+            self.open_variant(index, variant, 1, false)?;
+        }
         value.serialize(self)
     }
 
@@ -266,6 +286,10 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         len: usize,
     ) -> Result<Self::SerializeSeq> {
         self.type_name(name);
+        if (name, variant) == (ciborium::ENUM, ciborium::TAGGED) {
+            self.announced = Announced::Tag;
+            return Ok(Compound::new(self, Some(2), O::Fields::default()));
+        }
         self.open_variant(index, variant, len, false)?;
         if self.style.legacy_enums {
             return Ok(Compound::new(self, Some(len), O::Fields::default()));

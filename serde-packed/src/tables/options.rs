@@ -10,6 +10,8 @@ pub struct Options<'d> {
     /// `None` to detect it.
     pub dialect: Option<Dialect>,
     pub unpacking: bool,
+    /// Only what serde_cbor accepts: see `de::strict`.
+    pub strict: bool,
     pub splicing: bool,
     pub tolerant: bool,
     /// One bit for each `StandIn`.
@@ -41,6 +43,7 @@ impl<'d> Options<'d> {
         Options {
             dialect: None,
             unpacking: true,
+            strict: false,
             splicing: true,
             tolerant: false,
             stand_ins: 0,

@@ -33,7 +33,7 @@ impl<const TAG: u64, T: Serialize> Serialize for Required<TAG, T> {
 
 impl<'de, const TAG: u64, T: Deserialize<'de>> Deserialize<'de> for Required<TAG, T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_newtype_struct(names::TAGGED, RequiredVisitor(PhantomData))
+        deserializer.deserialize_newtype_struct(names::REQUIRED, RequiredVisitor(PhantomData))
     }
 }
 

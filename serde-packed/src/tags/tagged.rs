@@ -72,7 +72,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Tagged<T> {
 
 struct TaggedVisitor<T>(PhantomData<T>);
 
-/// For deserializers that know no newtypes, and hand over the value itself.
+/// For a strict reader, and deserializers that know no newtypes: they hand over the value itself.
 macro_rules! untagged {
     ($($method:ident($type:ty))*) => {$(
         fn $method<E: de::Error>(self, value: $type) -> Result<Tagged<T>, E> {
@@ -98,7 +98,8 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for TaggedVisitor<T> {
     }
 
     untagged!(visit_bool(bool) visit_i64(i64) visit_u64(u64) visit_i128(i128) visit_u128(u128));
-    untagged!(visit_f64(f64) visit_str(&str) visit_bytes(&[u8]));
+    untagged!(visit_u8(u8) visit_u16(u16) visit_u32(u32) visit_i8(i8) visit_i16(i16) visit_i32(i32));
+    untagged!(visit_f32(f32) visit_f64(f64) visit_str(&str) visit_bytes(&[u8]));
 
     fn visit_unit<E: de::Error>(self) -> Result<Tagged<T>, E> {
         self.visit_newtype_struct(().into_deserializer())
