@@ -3,7 +3,12 @@
 use crate::Failure;
 use serde_packed::{Dialect, Error, ErrorKind, Unpacker};
 
-const FLAGS: [(&str, &str); 8] = [
+const FLAGS: [(&str, &str); 10] = [
+    (
+        ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`",
+        ", or leave out --json to keep the tag",
+    ),
+    ("`Unpacker::foreign_references(true)`", "--foreign"),
     (", or use `Unpacker::unpacking(false)` if this is not Packed CBOR", ""),
     (", or leave the data as it is and read it with `Unpacker::unpacking(false)`", ""),
     ("`Packer::dialect`", "--dialect"),

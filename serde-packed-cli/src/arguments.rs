@@ -194,6 +194,9 @@ pub struct Reading {
     /// Let these tags stand in for text: any of 21, 22, 23 and 108
     #[arg(long, value_name = "TAGS", value_delimiter = ',', value_parser = stand_in)]
     pub stand_ins: Vec<StandIn>,
+    /// Also read string references, shared values and cbor-x's records, which other libraries write
+    #[arg(long)]
+    pub foreign: bool,
     /// Take tag 1115 for an ordinary tag
     #[arg(long)]
     pub no_splicing: bool,

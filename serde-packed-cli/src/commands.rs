@@ -207,6 +207,7 @@ struct Reader {
 impl Reader {
     fn new(reading: &Reading, options: Unpacker<'static>) -> Result<Reader> {
         let options = options.tolerant(reading.tolerant).stand_ins(&reading.stand_ins).splicing(!reading.no_splicing);
+        let options = options.foreign_references(reading.foreign);
         let options = reading.dialect.into_iter().fold(options, Unpacker::dialect);
         let options = reading.max_depth.map(|n| n as usize).into_iter().fold(options, Unpacker::max_depth);
         let options = reading.max_chain.map(|n| n as usize).into_iter().fold(options, Unpacker::max_chain);

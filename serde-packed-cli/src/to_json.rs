@@ -1,8 +1,9 @@
 //! Plain CBOR to JSON, after RFC 8949 section 6.1.
 
 use crate::tree::{self, Kind, Node};
-use crate::{text, Failure, Result};
+use crate::{text, Result};
 use base64::prelude::{Engine, BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
+use serde_packed::{tags::Tagged, ErrorKind};
 use std::fmt::Write;
 
 /// The item as one line.
@@ -22,16 +23,11 @@ fn refuse_foreign_references(node: &Node<'_>) -> Result<()> {
         Kind::Tag(tag, content) => (*tag, content),
         _ => return Ok(()),
     };
-    let (scheme, remedy) = match tag {
-        25 => ("a string reference (stringref)", "string referencing off"),
-        29 => ("a reference to a shared value (value sharing)", "value sharing off"),
-        57337 => ("one of cbor-x's bundled strings", "`bundleStrings: false`"),
-        57342..=57599 => ("one of cbor-x's records", "`useRecords: false`"),
-        _ => return refuse_foreign_references(content),
-    };
-    Err(Failure::Input(format!(
-        "tag {tag} is {scheme}, which is not Packed CBOR: write with {remedy}, or leave out --json to keep the tag"
-    )))
+    // The library knows which tags those are, and refuses to drop one.
+    match serde_packed::from_slice::<()>(&serde_packed::to_vec(&Tagged::new(Some(tag), ()))?) {
+        Err(error) if error.kind() == ErrorKind::Dialect => Err(error.into()),
+        _ => refuse_foreign_references(content),
+    }
 }
 
 /// `bytes_as` is the nearest of the tags 21 to 23 around the node.

@@ -52,6 +52,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             self.tables.limits.allow_for(arrived);
         }
         let (bytes, lent) = item.bytes();
+        #[cfg(feature = "alloc")]
+        if let Some(copy) = super::foreign::expand(bytes, 0, options).map_err(|error| error.shifted(base))? {
+            // With that option this is a whole top-level item, so there is no state to take over.
+            let mut inner = Decoder::new(&[], &[], 0, options, Scratch::new());
+            inner.change_to(&copy);
+            return inner.begin().and_then(|()| read(&mut inner)).map_err(|error| error.unplaced().at(base));
+        }
         let mut inner = Decoder::new(bytes, lent, 0, options, Scratch::new());
         inner.tables.limits.take_over(&self.tables.limits);
         inner.newtypes = self.newtypes;

@@ -7,6 +7,8 @@ mod counted;
 mod decoder;
 mod deserializer;
 mod enums;
+#[cfg(feature = "alloc")]
+mod foreign;
 mod held;
 mod ignore;
 #[cfg(feature = "std")]

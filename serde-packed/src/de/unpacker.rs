@@ -6,14 +6,17 @@ use super::Deserializer;
 use crate::dialect::Dialect;
 use crate::error::{Cause, Result};
 use crate::pointer::Pointer;
-#[cfg(feature = "alloc")]
-use crate::tables::{Checks, Resolver, TagCheck};
 use crate::tables::{Everything, InMemory, Options, Profile, Scratch};
 use crate::wire::stand_in::StandIn;
-#[cfg(feature = "alloc")]
-use alloc::vec::Vec;
 use core::fmt;
 use serde::Deserialize;
+#[cfg(feature = "alloc")]
+use {
+    super::foreign,
+    crate::error::Error,
+    crate::tables::{Checks, Resolver, TagCheck},
+    alloc::vec::Vec,
+};
 
 /// Reads with options: limits, a dialect, dictionaries and validation.
 ///
@@ -231,7 +234,8 @@ impl<'d> Unpacker<'d> {
     #[inline]
     fn looks_ahead(&self) -> bool {
         #[cfg(feature = "alloc")]
-        if self.options.implicit().is_some() || self.options.tolerant || self.checks().is_some() {
+        if self.options.implicit().is_some() || self.options.tolerant || self.options.foreign || self.checks().is_some()
+        {
             return true;
         }
         false
@@ -255,7 +259,7 @@ impl<'d> Unpacker<'d> {
     /// Sets how many bytes of a stream may be held in memory as one item. There is no default limit.
     ///
     /// A packed item is held while it is read. So is a plain one, under an implicit dictionary,
-    /// `tolerant` or a check. A slice is in memory already, and this has no bearing on it.
+    /// `tolerant`, `foreign_references` or a check. A slice is in memory already, and this has no bearing on it.
     #[must_use]
     pub fn max_held(mut self, bytes: u64) -> Self {
         self.options.max_held = bytes;
@@ -270,6 +274,24 @@ impl<'d> Unpacker<'d> {
         self
     }
 
+    /// Also reads what other libraries write to save space: string references (tags 256 and 25),
+    /// shared values (28 and 29), and cbor-x's records. A value that contains itself is an error.
+    ///
+    /// ```
+    /// let unpacker = serde_packed::Unpacker::new().foreign_references(true);
+    /// let bytes = b"\xd9\x01\x00\x82\x63abc\xd8\x19\x00"; // 256(["abc", 25(0)])
+    /// assert_eq!(unpacker.from_slice::<Vec<String>>(bytes)?, ["abc", "abc"]);
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    ///
+    /// An item with any of these is first copied without them, within the size limit. So the target
+    /// cannot borrow from it, and for a [`view`](Self::view) it has to be [unpacked](Self::unpack).
+    #[must_use]
+    pub fn foreign_references(mut self, on: bool) -> Self {
+        self.options.foreign = on;
+        self
+    }
+
     /// Refuses any map that has the same key twice, once unpacked, even in an ignored field.
     #[must_use]
     pub fn refuse_duplicate_keys(mut self, on: bool) -> Self {
@@ -279,8 +301,17 @@ impl<'d> Unpacker<'d> {
 
     /// Turns one packed item into plain CBOR. Whatever is no reference stays as it is written.
     pub fn unpack(&self, bytes: &[u8]) -> Result<Vec<u8>> {
+        let Some(copy) = foreign::expand(bytes, 0, &self.options)? else {
+            return self.unpack_within(bytes, usize::MAX);
+        };
+        expect_end(bytes, copy.end)?;
+        self.unpack_within(&copy.bytes, copy.budget).map_err(Error::unplaced)
+    }
+
+    fn unpack_within(&self, bytes: &[u8], budget: usize) -> Result<Vec<u8>> {
         let expand = |checks: Checks<'_>| {
             let mut tables = Resolver::over(bytes, &self.options);
+            tables.limits.budget = tables.limits.budget.min(budget);
             let (item, mut plain) = (tables.begin(0)?, Vec::with_capacity(bytes.len()));
             expect_end(bytes, tables.expand(item, checks, &mut plain)?).map(|()| plain)
         };

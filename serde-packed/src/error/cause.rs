@@ -20,10 +20,13 @@ macro_rules! causes {
 }
 
 macro_rules! foreign {
-    ($what:literal, $remedy:literal) => {
+    ($what:literal, $setting:literal, is_readable) => {
+        foreign!($what, concat!("read it with `Unpacker::foreign_references(true)`, write with ", $setting))
+    };
+    ($what:literal, $remedy:expr ) => {
         concat!(
             $what,
-            ", which is not Packed CBOR: write with ",
+            ", which is not Packed CBOR: ",
             $remedy,
             ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`"
         )
@@ -114,10 +117,13 @@ causes! {
     NotInFlash: Dialect,
         "a `StaticDictionary` takes no reference as a part of a setup, and tag 6 only around an integer or \
          [integer, rump]: the item may be in an older dialect";
-    StringReference: Dialect, foreign!("tag 25 is a string reference (stringref)", "string referencing off");
-    SharedValue: Dialect, foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off");
-    BundledStrings: Dialect, foreign!("tag 57337 holds cbor-x's bundled strings", "`bundleStrings: false`");
-    ForeignRecord: Dialect, foreign!("the tag is one of cbor-x's records", "`useRecords: false`");
+    StringReference: Dialect,
+        foreign!("tag 25 is a string reference (stringref)", "string referencing off", is_readable);
+    SharedValue: Dialect,
+        foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off", is_readable);
+    BundledStrings: Dialect, foreign!("tag 57337 holds cbor-x's bundled strings", "write with `bundleStrings: false`");
+    ForeignRecord: Dialect,
+        foreign!("the tag is one of cbor-x's records", "`useRecords: false`", is_readable);
 
     // What takes an allocator.
     NeedsMembers: NeedsAlloc,

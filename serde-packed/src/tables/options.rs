@@ -12,6 +12,9 @@ pub struct Options<'d> {
     pub unpacking: bool,
     /// Only what serde_cbor accepts: see `de::strict`.
     pub strict: bool,
+    /// Other schemes' references are expanded first: see `de::foreign`.
+    #[cfg(feature = "alloc")]
+    pub foreign: bool,
     pub splicing: bool,
     pub tolerant: bool,
     /// One bit for each `StandIn`.
@@ -44,6 +47,8 @@ impl<'d> Options<'d> {
             dialect: None,
             unpacking: true,
             strict: false,
+            #[cfg(feature = "alloc")]
+            foreign: false,
             splicing: true,
             tolerant: false,
             stand_ins: 0,

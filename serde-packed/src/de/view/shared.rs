@@ -8,8 +8,8 @@ use super::Kind;
 use crate::de::leaf::Leaf;
 use crate::de::token::{Token, Want};
 use crate::de::walk::Walk;
-use crate::de::{expect_end, Decoder, Unpacker};
-use crate::error::Result;
+use crate::de::{expect_end, foreign, Decoder, Unpacker};
+use crate::error::{Error, ErrorKind, Result};
 use crate::tables::{InMemory, Item, Mark, Scratch};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cell::RefCell;
@@ -83,6 +83,10 @@ impl Opened<'_, '_> {
 impl<'a> Shared<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
     pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, Place)> {
+        if foreign::is_needed(bytes, 0, &unpacker.options) {
+            let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
+            return Err(Error::new(ErrorKind::Dialect, text));
+        }
         let mut shared = Shared::fresh(unpacker, bytes)?;
         let item = shared.de.here();
         expect_end(bytes, shared.de.tables.skip(item)?)?;

@@ -1,0 +1,333 @@
+//! Replacing other schemes' references by what they stand for, in a pass before reading.
+//!
+//! These point to what came earlier in the item, counted in the order in which it is written. So one
+//! walk copies the item, notes where each thing that can be referred to has gone, and copies it again
+//! from there for each reference. What references add is charged to the size limit.
+//!
+//! | Scheme | Defined by | Referred to by |
+//! |---|---|---|
+//! | String references | Each long enough string inside tag 256 | `25(index)` |
+//! | Shared values | `28(value)` | `29(index)` |
+//! | cbor-x's records | `57343([id, keys, values…])`, `57342([first id, keys…, item])` | `id([values…])` |
+//!
+//! Packed CBOR around or beside these is unpacked first, since it moves strings and so would change
+//! their numbers. Inside tag 256 it is the other way round, and it is left for the reader.
+
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::tables::{cost, Checks, InMemory, Item, Options, Resolver};
+use crate::wire::{self, Head, ARRAY, BREAK, MAP, UINT};
+use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
+use core::ops::{Range, RangeInclusive};
+
+const STRING: u64 = 25;
+const SHAREABLE: u64 = 28;
+const SHARED: u64 = 29;
+const NAMESPACE: u64 = 256;
+const DEFINITIONS: u64 = 57342;
+const INLINE_RECORD: u64 = 57343;
+const RECORDS: RangeInclusive<u64> = 57344..=57599;
+
+/// An item with no foreign reference left in it.
+pub struct Expanded {
+    pub bytes: Vec<u8>,
+    /// Where the original ends.
+    pub end: usize,
+    /// What is left of the size limit.
+    pub budget: usize,
+}
+
+fn is_foreign(tag: u64) -> bool {
+    matches!(tag, STRING | SHAREABLE | SHARED | NAMESPACE | DEFINITIONS | INLINE_RECORD) || RECORDS.contains(&tag)
+}
+
+/// Whether the item at `pos` is to be expanded. A fault in it is left for whatever reads it.
+#[inline(always)]
+pub fn is_needed(input: &[u8], pos: usize, options: &Options<'_>) -> bool {
+    options.foreign && !options.strict && has_any(input, pos, options)
+}
+
+#[inline(never)]
+fn has_any(input: &[u8], pos: usize, options: &Options<'_>) -> bool {
+    let mut found = false;
+    let mut see = |buf: &[u8], byte: u8, pos: usize| {
+        found |= byte & 0xe0 == wire::TAG && Head::try_read(buf, pos).is_some_and(|head| is_foreign(head.arg));
+    };
+    let _ = wire::skip_with(input, pos, options.max_depth.saturating_mul(2), &mut see);
+    found
+}
+
+/// Expands the item at `pos`. `None` if it can be read as it is.
+#[inline(always)]
+pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Option<Box<Expanded>>> {
+    if !is_needed(input, pos, options) {
+        return Ok(None);
+    }
+    copy(input, pos, options).map(|copy| Some(Box::new(copy)))
+}
+
+#[inline(never)]
+fn copy(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expanded> {
+    let input = &input[pos..];
+    let mut tables = Resolver::over(input, options);
+    let mut pass = Pass {
+        root: tables.begin(0)?,
+        tables,
+        buffers: Default::default(),
+        to: Buffer::Data,
+        strings: None,
+        shared: Vec::new(),
+        keys: Vec::new(),
+        records: BTreeMap::new(),
+        // A record or a shared value takes a tag beside its container, and both may be around one.
+        levels: options.max_depth.saturating_mul(3),
+    };
+    let mut source = Source { bytes: input, pos: 0, is_unpacked: false };
+    let outcome = if options.implicit().is_some() { pass.packed(&mut source) } else { pass.item(&mut source) };
+    outcome.map_err(|error| error.shifted(pos as u64))?;
+    let [bytes, _] = pass.buffers;
+    Ok(Expanded { bytes, end: pos + source.pos, budget: pass.tables.limits.budget })
+}
+
+/// The input, or a packed part of it that has been unpacked.
+struct Source<'s> {
+    bytes: &'s [u8],
+    pos: usize,
+    is_unpacked: bool,
+}
+
+impl Source<'_> {
+    fn head(&mut self) -> Result<Head> {
+        Head::read(self.bytes, self.pos).inspect(|head| self.pos += head.len())
+    }
+
+    /// Takes a head of this major type, which the tag before it needs.
+    fn expect(&mut self, major: u8) -> Result<Head> {
+        Some(self.head()?).filter(|head| head.major() == major).ok_or_else(wrong_shape)
+    }
+
+    fn has_more(&mut self, container: Head, done: usize) -> bool {
+        wire::has_more(self.bytes, &mut self.pos, container, done)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Buffer {
+    Data,
+    /// The keys of records are no part of the output until a record is.
+    Keys,
+}
+
+/// An item that has been written.
+#[derive(Clone)]
+struct Written(Buffer, Range<usize>);
+
+struct Pass<'a> {
+    tables: Resolver<'a, 'a, InMemory>,
+    root: Item,
+    buffers: [Vec<u8>; 2],
+    to: Buffer,
+    /// Those of the innermost tag 256, if there is one.
+    strings: Option<Vec<Written>>,
+    /// `None` for a value that has not ended yet.
+    shared: Vec<Option<Written>>,
+    keys: Vec<Written>,
+    /// For each id, which of `keys` it has now.
+    records: BTreeMap<u64, Range<usize>>,
+    /// How many more items may be open.
+    levels: usize,
+}
+
+impl Pass<'_> {
+    fn out(&mut self) -> &mut Vec<u8> {
+        &mut self.buffers[self.to as usize]
+    }
+
+    fn item(&mut self, source: &mut Source<'_>) -> Result<()> {
+        let start = source.pos;
+        self.levels = self.levels.checked_sub(1).ok_or_else(|| Cause::TooDeep.at(start))?;
+        self.any(source).map_err(|error| error.at(start as u64))?;
+        self.levels += 1;
+        Ok(())
+    }
+
+    /// The same, and tells where the item has gone.
+    fn noted_item(&mut self, source: &mut Source<'_>) -> Result<Written> {
+        let start = self.out().len();
+        self.item(source)?;
+        Ok(Written(self.to, start..self.out().len()))
+    }
+
+    fn any(&mut self, source: &mut Source<'_>) -> Result<()> {
+        let (start, head) = (source.pos, source.head()?);
+        let next = source.bytes.get(source.pos).map_or(0, |&byte| byte);
+        match head.tag() {
+            Some(tag) if is_foreign(tag) => self.foreign(tag, source),
+            Some(_)
+                if !source.is_unpacked && self.strings.is_none() && self.tables.options.may_be_packing(head, next) =>
+            {
+                source.pos = start;
+                self.packed(source)
+            }
+            _ if head.is_string() => self.string(head, start, source),
+            _ => {
+                self.out().extend_from_slice(&source.bytes[start..source.pos]);
+                self.members(head, source)
+            }
+        }
+    }
+
+    fn members(&mut self, head: Head, source: &mut Source<'_>) -> Result<()> {
+        let items_each = match head.major() {
+            wire::TAG => return self.item(source),
+            ARRAY => 1,
+            MAP => 2,
+            _ => return Ok(()),
+        };
+        let mut done = 0;
+        while source.has_more(head, done) {
+            (0..items_each).try_for_each(|_| self.item(source))?;
+            done += 1;
+        }
+        if head.is_indefinite() {
+            self.out().push(BREAK);
+        }
+        Ok(())
+    }
+
+    fn packed(&mut self, source: &mut Source<'_>) -> Result<()> {
+        let (start, mut plain) = (source.pos, Vec::new());
+        source.pos = self.tables.expand(self.root.moved_to(start), Checks::default(), &mut plain)?;
+        let outcome = self.any(&mut Source { bytes: &plain, pos: 0, is_unpacked: true });
+        outcome.map_err(|error| error.unplaced().at(start as u64))
+    }
+
+    fn string(&mut self, head: Head, start: usize, source: &mut Source<'_>) -> Result<()> {
+        source.pos = wire::skip(source.bytes, start, 1)?;
+        let first = self.out().len();
+        self.out().extend_from_slice(&source.bytes[start..source.pos]);
+        let written = Written(self.to, first..self.out().len());
+        // A string gets a number unless it is shorter than the reference to it would be.
+        if let Some(strings) =
+            self.strings.as_mut().filter(|strings| head.count() >= 2 + wire::head_size(strings.len()))
+        {
+            strings.push(written);
+        }
+        Ok(())
+    }
+
+    fn foreign(&mut self, tag: u64, source: &mut Source<'_>) -> Result<()> {
+        match tag {
+            NAMESPACE => {
+                let outer = self.strings.replace(Vec::new());
+                self.item(source).map(|()| self.strings = outer)
+            }
+            STRING => {
+                let index = source.expect(UINT)?.count();
+                let string = self.strings.as_ref().and_then(|strings| strings.get(index).cloned());
+                self.repeat(string.ok_or_else(|| missing("tag 25 refers to no earlier string under a tag 256"))?)
+            }
+            SHAREABLE => {
+                let index = self.shared.len();
+                self.shared.push(None);
+                self.noted_item(source).map(|value| self.shared[index] = Some(value))
+            }
+            SHARED => match self.shared.get(source.expect(UINT)?.count()).cloned() {
+                Some(Some(value)) => self.repeat(value),
+                Some(None) => {
+                    Err(Error::new(ErrorKind::Loop, "reference loop: a shared value (tag 28) contains itself"))
+                }
+                None => Err(missing("tag 29 refers to no earlier value with tag 28")),
+            },
+            DEFINITIONS => self.definitions(source),
+            INLINE_RECORD => {
+                let array = source.expect(ARRAY)?;
+                let id = first_id(array, source)?;
+                let keys = self.define(id, source)?;
+                self.record(keys, array, 2, source)
+            }
+            id => {
+                let keys = self.records.get(&id).cloned();
+                let keys = keys.ok_or_else(|| missing("one of cbor-x's records has no definition in this item"))?;
+                self.record(keys, source.expect(ARRAY)?, 0, source)
+            }
+        }
+    }
+
+    /// Writes an earlier item again.
+    fn repeat(&mut self, Written(from, range): Written) -> Result<()> {
+        if !self.tables.limits.afford(cost::weigh(&self.buffers[from as usize], range.start, self.levels)?) {
+            return Err(Cause::TooLarge.error());
+        }
+        let [data, keys] = &mut self.buffers;
+        match (from, self.to) {
+            (Buffer::Keys, Buffer::Data) => data.extend_from_slice(&keys[range]),
+            (Buffer::Data, Buffer::Keys) => keys.extend_from_slice(&data[range]),
+            _ => self.out().extend_from_within(range),
+        }
+        Ok(())
+    }
+
+    /// Takes records with consecutive ids, and then the item that uses them.
+    fn definitions(&mut self, source: &mut Source<'_>) -> Result<()> {
+        let array = source.expect(ARRAY)?;
+        let first = first_id(array, source)?;
+        for id in (first..=u64::MAX).take(array.count() - 2) {
+            self.define(id, source)?;
+        }
+        self.item(source)
+    }
+
+    /// Takes a record's array of keys, and tells which of `keys` they now are.
+    fn define(&mut self, id: u64, source: &mut Source<'_>) -> Result<Range<usize>> {
+        if !RECORDS.contains(&id) || self.to == Buffer::Keys {
+            return Err(wrong_shape());
+        }
+        let (array, first) = (source.expect(ARRAY)?, self.keys.len());
+        self.to = Buffer::Keys;
+        while source.has_more(array, self.keys.len() - first) {
+            let key = self.noted_item(source)?;
+            self.keys.push(key);
+        }
+        self.to = Buffer::Data;
+        self.records.insert(id, first..self.keys.len());
+        Ok(first..self.keys.len())
+    }
+
+    /// Writes a map of the keys, and of the elements of `array` from the one numbered `done` on.
+    fn record(&mut self, mut keys: Range<usize>, array: Head, mut done: usize, source: &mut Source<'_>) -> Result<()> {
+        if !self.tables.limits.afford(cost::NEW_MAP) {
+            return Err(Cause::TooLarge.error());
+        }
+        if array.is_indefinite() {
+            self.out().push(MAP + wire::INDEFINITE);
+        } else {
+            wire::put_head(self.out(), MAP, array.arg - done as u64);
+        }
+        while source.has_more(array, done) {
+            let key = keys.next().ok_or_else(|| Cause::LongRecord.error())?;
+            self.repeat(self.keys[key].clone())?;
+            self.item(source)?;
+            done += 1;
+        }
+        if array.is_indefinite() {
+            self.out().push(BREAK);
+        }
+        Ok(())
+    }
+}
+
+/// Takes the id that a definition begins with. Its array must have a length, and more than the id.
+fn first_id(array: Head, source: &mut Source<'_>) -> Result<u64> {
+    if array.arg < 2 {
+        return Err(wrong_shape());
+    }
+    Ok(source.expect(UINT)?.arg)
+}
+
+fn wrong_shape() -> Error {
+    Error::new(ErrorKind::Operands, "a string reference, a shared value or one of cbor-x's records has the wrong shape")
+}
+
+fn missing(text: &'static str) -> Error {
+    Error::new(ErrorKind::Unpopulated, text)
+}
