@@ -47,7 +47,7 @@ fn split(attribute: &Attribute) -> Option<(TokenStream, Vec<Meta>)> {
         tokens.by_ref().take_while(|token| !matches!(token, TokenTree::Punct(p) if p.as_char() == ',')).collect();
     let rest: TokenStream = tokens.collect();
     let inner = Vec::from_iter(nested(&parse_quote!(#[cfg_attr(#rest)])).ok()?);
-    let matters = |meta: &Meta| ["serde", "packed", "cfg_attr"].iter().any(|name| meta.path().is_ident(name));
+    let matters = |meta: &Meta| ["serde", "packed", "keyed", "cfg_attr"].iter().any(|name| meta.path().is_ident(name));
     inner.iter().any(matters).then_some((condition, inner))
 }
 

@@ -1,36 +1,49 @@
-//! The `#[packed]` attribute. Use it through the `serde-packed` crate, which documents it.
-//!
-//! It turns each mark into a `serialize_with` that wraps the value in a newtype with a reserved
-//! name. It never adds `with` or `deserialize_with`: those make a missing `Option` an error and
-//! stop `Cow` from borrowing.
+//! The `#[packed]` and `#[keyed]` attributes. Use them through the `serde-packed` crate, which
+//! documents them.
 
 #![forbid(unsafe_code)]
 
 mod bounds;
 mod conditions;
-mod expand;
+mod keyed;
+mod packed;
 mod parse;
-mod validate;
 
-use proc_macro::TokenStream;
+use proc_macro2::TokenStream;
 use quote::quote;
 use syn::DeriveInput;
 
 /// Marks a struct or enum for packing.
 #[proc_macro_attribute]
-pub fn packed(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let Ok(mut input) = syn::parse::<DeriveInput>(item.clone()) else {
-        let item = proc_macro2::TokenStream::from(item);
-        return quote!(::core::compile_error!("`#[packed]` goes on a struct or an enum"); #item).into();
+pub fn packed(arguments: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let misplaced = "`#[packed]` goes on a struct or an enum";
+    rewrite("packed", misplaced, item.into(), |input| packed::expand(arguments.into(), input)).into()
+}
+
+/// Gives a struct's fields integer keys.
+#[proc_macro_attribute]
+pub fn keyed(arguments: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    rewrite("keyed", keyed::MISPLACED, item.into(), |input| keyed::expand(arguments.into(), input)).into()
+}
+
+/// Lets `expand` change the item, and give code that goes beside it. The item is emitted whatever
+/// happens, if need be without the attributes of this `name`, so that one mistake gives one error.
+fn rewrite(
+    name: &str,
+    misplaced: &str,
+    item: TokenStream,
+    expand: impl FnOnce(&mut DeriveInput) -> syn::Result<TokenStream>,
+) -> TokenStream {
+    let Ok(mut original) = syn::parse2::<DeriveInput>(item.clone()) else {
+        return quote!(::core::compile_error!(#misplaced); #item);
     };
-    // The item is emitted whatever happens, so that one mistake gives one error.
-    let original = input.clone();
-    match expand::expand(arguments.into(), &mut input) {
-        Ok(helpers) => quote!(#input #helpers),
+    let mut input = original.clone();
+    match expand(&mut input) {
+        Ok(beside) => quote!(#input #beside),
         Err(error) => {
-            let (error, item) = (error.into_compile_error(), expand::without_marks(original));
-            quote!(#error #item)
+            let error = error.into_compile_error();
+            parse::strip(&mut original, name);
+            quote!(#error #original)
         }
     }
-    .into()
 }

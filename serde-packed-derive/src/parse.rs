@@ -1,75 +1,42 @@
-//! Reading our attributes, and those of serde's that bear on them.
+//! Reading and editing the attributes of serde's that bear on ours.
 
-use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
-use syn::parse::Parser;
 use syn::punctuated::Punctuated;
-use syn::spanned::Spanned;
-use syn::{parse_quote, Attribute, Error, Expr, ExprLit, ExprPath, Lit, LitStr, Meta, Result, Token, WherePredicate};
+use syn::visit_mut::VisitMut;
+use syn::{
+    parse_quote, Attribute, DeriveInput, Expr, ExprLit, ExprPath, Lit, LitStr, Meta, Path, Result, Token,
+    WherePredicate,
+};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Share,
-    Prefix,
-    Suffix,
+/// Whether the path ends in this name.
+pub fn is_named(path: &Path, name: &str) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == name)
 }
 
-#[derive(Clone)]
-pub struct Mark {
-    pub kind: Kind,
-    pub affix: Option<LitStr>,
-    pub span: Span,
-}
-
-/// Adds the marks in the arguments of one `#[packed(…)]`.
-pub fn add_marks(arguments: TokenStream, marks: &mut Vec<Mark>) -> Result<()> {
-    let parser = syn::meta::parser(|meta| {
-        let kind = match meta.path.get_ident().map(ToString::to_string).as_deref() {
-            Some("share") => Kind::Share,
-            Some("prefix") => Kind::Prefix,
-            Some("suffix") => Kind::Suffix,
-            _ => return Err(meta.error("unknown mark: expected `share`, `prefix` or `suffix`")),
-        };
-        if marks.iter().any(|mark| mark.kind == kind) {
-            return Err(meta.error("this mark is given twice"));
-        }
-        let mut affix: Option<LitStr> = None;
-        if meta.input.peek(Token![=]) {
-            if kind == Kind::Share {
-                return Err(meta.error("`share` takes no value"));
-            }
-            let given = affix.insert(meta.value()?.parse()?);
-            if given.value().is_empty() {
-                return Err(Error::new(given.span(), "an empty affix has no effect: give one, or leave the value out"));
-            }
-        }
-        marks.push(Mark { kind, affix, span: meta.path.span() });
-        Ok(())
-    });
-    parser.parse2(arguments)
-}
-
-pub fn is_ours(attribute: &Attribute) -> bool {
-    attribute.path().segments.last().is_some_and(|last| last.ident == "packed")
-}
-
-/// Removes our attributes, and adds their marks. A bare `#[packed]` is only allowed if `bare`.
-pub fn take_marks(attributes: &mut Vec<Attribute>, bare: bool, marks: &mut Vec<Mark>) -> Result<()> {
-    let (ours, others) = attributes.drain(..).partition::<Vec<_>, _>(is_ours);
-    *attributes = others;
-    for attribute in ours {
-        match &attribute.meta {
-            Meta::List(list) if !list.tokens.is_empty() => add_marks(list.tokens.clone(), marks)?,
-            Meta::Path(_) if bare => {}
-            _ => {
-                return Err(Error::new_spanned(
-                    attribute,
-                    "expected a mark: `#[packed(share)]`, `#[packed(prefix)]` or `#[packed(suffix)]`",
-                ))
-            }
+/// Takes every attribute of this name off the item and its members.
+pub fn strip(input: &mut DeriveInput, name: &str) {
+    struct Strip<'a>(&'a str);
+    impl VisitMut for Strip<'_> {
+        fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
+            attributes.retain(|attribute| !is_named(attribute.path(), self.0));
         }
     }
-    Ok(())
+    Strip(name).visit_derive_input_mut(input);
+}
+
+/// Removes the derives with these names, and gives them as they were spelled.
+pub fn take_derives(attributes: &mut [Attribute], names: &[&str]) -> Vec<Path> {
+    let mut taken = Vec::new();
+    for attribute in attributes.iter_mut().filter(|a| a.path().is_ident("derive")) {
+        if let (Ok(derives), Meta::List(list)) = (nested(attribute), &mut attribute.meta) {
+            let paths = derives.iter().map(|derive| derive.path().clone());
+            let (named, kept): (Vec<Path>, Vec<Path>) =
+                paths.partition(|path| names.iter().any(|name| is_named(path, name)));
+            list.tokens = quote::quote!(#(#kept),*);
+            taken.extend(named);
+        }
+    }
+    taken
 }
 
 pub fn nested(attribute: &Attribute) -> Result<Punctuated<Meta, Token![,]>> {
@@ -119,10 +86,15 @@ impl Serde {
         self.text("serialize_with", "").map(|function| function.parse()).transpose()
     }
 
-    /// The bounds that were given for serializing.
-    pub fn bound(&self) -> Result<Option<Vec<WherePredicate>>> {
+    /// The path to serde.
+    pub fn crate_path(&self) -> Result<Path> {
+        self.text("crate", "").map_or(Ok(parse_quote!(::serde)), |path| path.parse())
+    }
+
+    /// The bounds that were given for this side, `serialize` or `deserialize`.
+    pub fn bound(&self, side: &str) -> Result<Option<Vec<WherePredicate>>> {
         let parse = |bound: LitStr| bound.parse_with(Punctuated::<WherePredicate, Token![,]>::parse_terminated);
-        Ok(self.text("bound", "serialize").map(parse).transpose()?.map(Vec::from_iter))
+        Ok(self.text("bound", side).map(parse).transpose()?.map(Vec::from_iter))
     }
 }
 

@@ -39,7 +39,7 @@
 //! |---|---|---|
 //! | `std` | yes | `std::io` readers and writers |
 //! | `alloc` | with `std` | [`Value`], [`RawValue`], [`View`], the packer, dictionaries and validation |
-//! | `derive` | yes | [`#[packed]`](macro@packed) |
+//! | `derive` | yes | [`#[packed]`](macro@packed), and [`#[keyed]`](macro@keyed) for integer keys |
 //! | `tags` | no | [`Value`] keeps the tags that it reads; [`tags::current_cbor_tag`] |
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
 //!
@@ -148,3 +148,25 @@ pub use crate::{
 /// not in one piece, so it must be read as `String` or `Cow`. Other formats ignore the marks.
 #[cfg(feature = "derive")]
 pub use serde_packed_derive::packed;
+
+/// Gives a struct's fields integer keys, as COSE, CWT and SenML have. It goes above serde's derive.
+///
+/// ```
+/// #[serde_packed::keyed]
+/// #[derive(serde::Serialize, serde::Deserialize)]
+/// struct Key {
+///     #[keyed(1)]
+///     kty: u8,
+///     #[keyed(-1)]
+///     crv: u8,
+/// }
+///
+/// assert_eq!(serde_packed::to_vec(&Key { kty: 2, crv: 1 })?, b"\xa2\x01\x02\x20\x01");
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
+/// A field with no key keeps its name, and so do all in other formats. An unknown key is ignored,
+/// or refused under `deny_unknown_fields`. It needs no allocator, and does not turn packing on: for
+/// that, add [`#[packed]`](macro@packed).
+#[cfg(feature = "derive")]
+pub use serde_packed_derive::keyed;

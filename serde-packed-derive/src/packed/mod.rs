@@ -1,17 +1,22 @@
-//! Rewriting the item, and generating the functions that its fields then name.
+//! The `#[packed]` attribute: rewriting the item, and generating the functions that its fields then name.
+//!
+//! It turns each mark into a `serialize_with` that wraps the value in a newtype with a reserved
+//! name. It never adds `with` or `deserialize_with`: those make a missing `Option` an error and
+//! stop `Cow` from borrowing.
+
+mod marks;
+mod validate;
 
 use crate::bounds::{inferred, ReplaceSelf};
 use crate::conditions::{conditions, outcomes};
-use crate::parse::{self, Kind, Mark, Serde};
-use crate::validate;
+use crate::parse::{self, Serde};
+use marks::{add_marks, take_marks, Kind, Mark};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned, ToTokens};
 use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
-use syn::{
-    parse_quote, Attribute, Data, DeriveInput, Error, Field, Fields, Generics, Path, Result, Token, WherePredicate,
-};
+use syn::{parse_quote, Data, DeriveInput, Error, Field, Fields, Generics, Path, Result, Token, WherePredicate};
 
 /// The library's reserved names begin with this: see its module `names`.
 const KEYS: &str = "\0packed";
@@ -19,17 +24,17 @@ const KEYS: &str = "\0packed";
 /// Rewrites `input` for serde's derive. Returns the code that goes beside it.
 pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenStream> {
     let mut marks = Vec::new();
-    parse::add_marks(arguments, &mut marks)?;
-    parse::take_marks(&mut input.attrs, true, &mut marks)?;
+    add_marks(arguments, &mut marks)?;
+    take_marks(&mut input.attrs, true, &mut marks)?;
     let serde = Serde::of(&input.attrs);
     validate::container(&input.attrs, &serde)?;
     let (name, arguments) = (&input.ident, input.generics.split_for_impl().1);
     let arguments = arguments.as_turbofish();
     let mut expander = Expander {
-        serde: serde.text("crate", "").map_or(Ok(parse_quote!(::serde)), |path| path.parse())?,
+        serde: serde.crate_path()?,
         own_type: parse_quote!(#name #arguments),
         generics: input.generics.clone(),
-        container_bound: serde.bound()?,
+        container_bound: serde.bound("serialize")?,
         bounds: Vec::new(),
         helpers: Vec::new(),
         errors: TokenStream::new(),
@@ -68,18 +73,6 @@ fn mark_name(input: &mut DeriveInput, serde: &Serde) {
     let for_reading = serde.text("rename", "deserialize").into_iter();
     parse::remove_serde_keys(&mut input.attrs, &["rename"]);
     input.attrs.push(parse_quote!(#[serde(rename(serialize = #name #(, deserialize = #for_reading)*))]));
-}
-
-/// The item with our attributes taken off, to emit beside an error.
-pub fn without_marks(mut input: DeriveInput) -> DeriveInput {
-    struct Strip;
-    impl VisitMut for Strip {
-        fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-            attributes.retain(|attribute| !parse::is_ours(attribute));
-        }
-    }
-    Strip.visit_derive_input_mut(&mut input);
-    input
 }
 
 struct Expander {
@@ -127,18 +120,18 @@ impl Expander {
             None
         };
         let mut marks = Vec::new();
-        parse::take_marks(&mut variant.attrs, false, &mut marks)?;
+        take_marks(&mut variant.attrs, false, &mut marks)?;
         if let (Some(mark), Some(why)) = (marks.first(), unmarkable) {
             self.error(&conditions, mark.span, why);
         }
-        if let Some(bound) = serde.bound()?.filter(|_| conditions.is_empty()) {
+        if let Some(bound) = serde.bound("serialize")?.filter(|_| conditions.is_empty()) {
             self.bounds.extend(bound);
         }
         inherit(&mut marks, outer.iter());
         // The enum's name is not passed on for an untagged variant, nor with flattened fields.
         let needs_carrier = untagged || variant.fields.iter().any(|field| Serde::of(&field.attrs).has(&["flatten"]));
         let container_bound = self.container_bound.clone();
-        self.container_bound = serde.bound()?.or(container_bound.clone());
+        self.container_bound = serde.bound("serialize")?.or(container_bound.clone());
         let outcome = self.fields(&mut variant.fields, &marks, &conditions, unmarkable, needs_carrier);
         self.container_bound = container_bound;
         outcome.map(drop)
@@ -167,7 +160,7 @@ impl Expander {
                 let conditions = quote!(#around #own);
                 let unmarkable = unmarkable.or(validate::unmarkable(&serde));
                 let mut marks = Vec::new();
-                parse::take_marks(&mut field.attrs, false, &mut marks)?;
+                take_marks(&mut field.attrs, false, &mut marks)?;
                 for mark in &marks {
                     if let Some(why) = unmarkable.or(validate::useless(mark, &field, &serde)) {
                         self.error(&conditions, mark.span, why);
@@ -191,10 +184,11 @@ impl Expander {
     /// The bounds that serde's impl has on account of this field.
     fn field_bounds(&self, field: &Field, serde: &Serde) -> Result<Vec<WherePredicate>> {
         let mut bounds = self.container_bound.clone().unwrap_or_default();
-        match serde.bound()? {
+        match serde.bound("serialize")? {
             Some(given) => bounds.extend(given),
             None if self.container_bound.is_none() && serde.serializer()?.is_none() => {
-                bounds = inferred(&field.ty, &self.generics, &self.serde)
+                let serde = &self.serde;
+                bounds = inferred(&field.ty, &self.generics, &parse_quote!(#serde::Serialize));
             }
             None => {}
         }
@@ -218,7 +212,7 @@ impl Expander {
             let reader = syn::LitStr::new(&format!("{}::deserialize", module.value()), module.span());
             field.attrs.push(parse_quote!(#[serde(deserialize_with = #reader)]));
         }
-        if self.container_bound.is_none() && serde.bound()?.is_none() && !bounds.is_empty() {
+        if self.container_bound.is_none() && serde.bound("serialize")?.is_none() && !bounds.is_empty() {
             let bounds = quote!(#(#bounds),*).to_string();
             field.attrs.push(parse_quote!(#[serde(bound(serialize = #bounds))]));
         }

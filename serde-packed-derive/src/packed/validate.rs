@@ -1,6 +1,7 @@
 //! The mistakes that would otherwise be silent.
 
-use crate::parse::{nested, Kind, Mark, Serde};
+use super::marks::{Kind, Mark};
+use crate::parse::{nested, Serde};
 use proc_macro2::Span;
 use syn::{Attribute, Error, Field, GenericArgument, PathArguments, Result, Type};
 

@@ -1,0 +1,147 @@
+// Pasted into each keyed struct's `deserialize`: a deserializer that translates its keys.
+//
+// Serde's derive takes an integer key for a field's position. So each one is replaced by the position
+// of the field that has that key, and an unknown one by a position that no field has. `Reader` wraps
+// in turn the deserializer, the struct's visitor, the map, and the seed of each key.
+
+use ::core::fmt;
+use ::core::option::Option::{self, None, Some};
+use ::core::result::Result::{self, Err};
+use _serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+#[derive(Clone, Copy)]
+struct Rules {
+    /// The key of each field that is read, or `None` for one that keeps its name.
+    keys: &'static [Option<i64>],
+    denies_unknown: bool,
+    /// Whether the input is serde-packed's. Other formats have the struct as they always do.
+    is_cbor: bool,
+}
+
+struct Reader<Inner>(Inner, Rules);
+
+impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<Inner> {
+    type Error = Inner::Error;
+
+    #[inline]
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Inner::Error> {
+        // If the struct is flattened into another, only a map is given keys other than the names.
+        if self.1.is_cbor {
+            return self.deserialize_any(visitor);
+        }
+        self.0.deserialize_struct(name, fields, Reader(visitor, self.1))
+    }
+
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Inner::Error> {
+        self.0.deserialize_map(Reader(visitor, self.1))
+    }
+
+    _serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
+        newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
+
+impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<Inner> {
+    type Value = Inner::Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.expecting(f)
+    }
+
+    #[inline]
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Inner::Value, A::Error> {
+        self.0.visit_map(Reader(map, self.1))
+    }
+
+    #[inline]
+    fn visit_seq<A: SeqAccess<'de>>(self, seq: A) -> Result<Inner::Value, A::Error> {
+        if self.1.is_cbor {
+            return Err(de::Error::invalid_type(de::Unexpected::Seq, &self));
+        }
+        self.0.visit_seq(seq)
+    }
+}
+
+impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<Inner> {
+    type Error = Inner::Error;
+
+    #[inline]
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Inner::Error> {
+        self.0.next_key_seed(Label(seed, self.1))
+    }
+
+    #[inline]
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Inner::Error> {
+        self.0.next_value_seed(seed)
+    }
+}
+
+struct Label<Seed>(Seed, Rules);
+
+impl<'de, Seed: DeserializeSeed<'de>> Label<Seed> {
+    /// `key` is `None` if `written` is beyond what a field can have.
+    #[inline]
+    fn number<E: de::Error>(self, key: Option<i64>, written: &dyn fmt::Display) -> Result<Seed::Value, E> {
+        let position = match self.1.keys.iter().position(|known| known.is_some() && *known == key) {
+            Some(position) => position as u64,
+            None if self.1.denies_unknown => return Err(E::custom(::core::format_args!("unknown key {}", written))),
+            None => u64::MAX,
+        };
+        self.0.deserialize(de::value::U64Deserializer::new(position))
+    }
+}
+
+impl<'de, Seed: DeserializeSeed<'de>> DeserializeSeed<'de> for Label<Seed> {
+    type Value = Seed::Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, key: D) -> Result<Seed::Value, D::Error> {
+        // Serde's buffer for untagged enums and `flatten` gives no negative number as an identifier.
+        if self.1.is_cbor {
+            return key.deserialize_any(self);
+        }
+        key.deserialize_identifier(self)
+    }
+}
+
+impl<'de, Seed: DeserializeSeed<'de>> Visitor<'de> for Label<Seed> {
+    type Value = Seed::Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an integer or a name as a key")
+    }
+
+    #[inline]
+    fn visit_i64<E: de::Error>(self, key: i64) -> Result<Seed::Value, E> {
+        self.number(Some(key), &key)
+    }
+
+    #[inline]
+    fn visit_u64<E: de::Error>(self, key: u64) -> Result<Seed::Value, E> {
+        self.number(::core::convert::TryFrom::try_from(key).ok(), &key)
+    }
+
+    fn visit_i128<E: de::Error>(self, key: i128) -> Result<Seed::Value, E> {
+        self.number(::core::convert::TryFrom::try_from(key).ok(), &"beyond 64 bits")
+    }
+
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<Seed::Value, E> {
+        self.0.deserialize(de::value::StrDeserializer::new(name))
+    }
+
+    fn visit_bytes<E: de::Error>(self, name: &[u8]) -> Result<Seed::Value, E> {
+        self.0.deserialize(de::value::BytesDeserializer::new(name))
+    }
+
+    /// A tagged key, with the feature `tags`. Without that, the tag is seen through too.
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, key: D) -> Result<Seed::Value, D::Error> {
+        key.deserialize_any(self)
+    }
+}
