@@ -12,6 +12,10 @@ pub struct Step<'p> {
 }
 
 impl<'p> Step<'p> {
+    pub fn literal(key: &'p str) -> Step<'p> {
+        Step { text: Some(key), is_escaped: false, integer: None }
+    }
+
     fn of_token(token: &'p str) -> Step<'p> {
         // Each number has one spelling: no `+`, no leading zero and no `-0`.
         let is_number = token == "0" || matches!(token.as_bytes(), [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
@@ -88,7 +92,7 @@ mod index {
 
     impl Index for str {
         fn __step(&self) -> Step<'_> {
-            Step { text: Some(self), is_escaped: false, integer: None }
+            Step::literal(self)
         }
     }
 

@@ -16,7 +16,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{parse_quote, Attribute, DeriveInput, Error, Field, Generics, Path, Result};
+use syn::{parse_quote, Attribute, DeriveInput, Error, Field, Generics, Path, Result, WherePredicate};
 
 pub const MISPLACED: &str = "`#[keyed]` goes on a struct with named fields";
 
@@ -38,7 +38,7 @@ pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenSt
         return Err(Error::new(Span::call_site(), text));
     }
     let expansion = Expansion { input, serde_path: serde.crate_path()?, serde, fields };
-    let (copy, mut impls) = (expansion.copy(&derives), TokenStream::new());
+    let (copy, mut impls) = (expansion.copy(&derives)?, TokenStream::new());
     for derive in &derives {
         impls.extend(if is_named(derive, "Serialize") { expansion.serialize()? } else { expansion.deserialize()? });
     }
@@ -81,7 +81,7 @@ impl Expansion<'_> {
     }
 
     /// The struct again, with only the attributes that bear on serde's derive.
-    fn copy(&self, derives: &[Path]) -> TokenStream {
+    fn copy(&self, derives: &[Path]) -> Result<TokenStream> {
         let (mut generics, own_type) = (self.input.generics.clone(), self.own_type());
         let mut spell_self = ReplaceSelf(&own_type);
         spell_self.visit_generics_mut(&mut generics);
@@ -96,17 +96,28 @@ impl Expansion<'_> {
         let fields: Vec<Field> = fields.collect();
 
         let mut attributes: Vec<Attribute> = self.input.attrs.iter().filter(|a| matters(a)).cloned().collect();
-        parse::remove_serde_keys(&mut attributes, &["rename"]);
+        parse::remove_serde_keys(&mut attributes, &["rename", "bound"]);
         let own_name = self.input.ident.unraw().to_string();
         let [written, read] = ["serialize", "deserialize"]
             .map(|side| self.serde.text("rename", side).map_or_else(|| own_name.clone(), |name| name.value()));
         let (remote, bounds) = (self.input.ident.to_string(), &generics.where_clause);
-        quote! {
+        let (writing, reading) = (self.bounds_as_text(Direction::Writing)?, self.bounds_as_text(Direction::Reading)?);
+        Ok(quote! {
             #[derive(#(#derives),*)]
             #[serde(remote = #remote, rename(serialize = #written, deserialize = #read))]
+            #[serde(bound(serialize = #writing, deserialize = #reading))]
             #(#attributes)*
             struct __Fields #generics #bounds { #(#fields),* }
-        }
+        })
+    }
+
+    /// The bounds for the copy. Left to itself, serde would want the copy to have a `Default`.
+    fn bounds_as_text(&self, direction: Direction) -> Result<String> {
+        let mut generics = self.generics(direction)?;
+        ReplaceSelf(&self.own_type()).visit_generics_mut(&mut generics);
+        let of_types =
+            generics.make_where_clause().predicates.iter().filter(|bound| matches!(bound, WherePredicate::Type(_)));
+        Ok(quote!(#(#of_types),*).to_string())
     }
 
     /// The key of each field that serde does not skip, as a constant.

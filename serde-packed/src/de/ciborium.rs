@@ -11,7 +11,7 @@ use super::token::{Ahead, Token, Want};
 use super::walk::Walk;
 use crate::error::{Cause, Error, Result};
 use crate::names::ciborium::{TAGGED, UNTAGGED};
-use crate::pointer::Index;
+use crate::pointer::Step;
 use crate::tables::Profile;
 use crate::wire::{ARRAY, FALSE, MAP, TAG};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
@@ -68,7 +68,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 Token::Seq => de.advance(walk)?,
                 _ => false,
             };
-            Ok(has_first && de.ahead(false)? == Ahead::Text && de.take_key(variant.__step())? == Fit::AsText)
+            Ok(has_first && de.ahead(false)? == Ahead::Text && de.take_key(Step::literal(variant))? == Fit::AsText)
         })
     }
 
