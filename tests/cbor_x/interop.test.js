@@ -42,11 +42,20 @@ for (const file of files) {
     const theirs = new Encoder({ pack: true, useRecords: false }).encode(data);
     assert.deepEqual(decode(run(["unpack"], theirs)), data);
   });
+
+  for (const options of [{}, { pack: true }, { structuredClone: true }]) {
+    test(`we read ${file} with cbor-x's records: ${JSON.stringify(options)}`, () => {
+      // Twice the same object, so that a structured clone shares it.
+      const theirs = new Encoder(options).encode([data, data]);
+      const json = JSON.parse(run(["unpack", "--json"], plain));
+      assert.deepEqual(JSON.parse(run(["unpack", "--foreign", "--json"], theirs)), [json, json]);
+    });
+  }
 }
 
 const rows = Array.from({ length: 9 }, (_, id) => ({ id, text: "a repeated string" }));
 for (const [options, remedy] of [
-  [{}, /useRecords: false/],
+  [{}, /--foreign/],
   [{ pack: true }, /useRecords: false/],
   [{ useRecords: false, bundleStrings: true }, /bundleStrings: false/],
 ]) {

@@ -170,6 +170,7 @@ pub fn reading(bytes: &[u8]) {
     let _ = unpacker.annotate(bytes);
     costs::same_verdict(bytes);
     parts::of_any_bytes(bytes);
+    with_foreign_references(&unpacker, bytes);
     match unpacked {
         Ok(plain) => {
             for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);
@@ -274,6 +275,21 @@ fn has_bignum(mut bytes: &[u8]) -> bool {
         };
         is_in_bignum = matches!(header, Header::Tag(2 | 3)) || is_in_bignum && header == Header::Tag(55799);
         bytes = bytes.get(decoder.offset().saturating_add(content)..).unwrap_or_default();
+    }
+}
+
+/// A read gives what `unpack` does.
+fn with_foreign_references(unpacker: &Unpacker<'_>, bytes: &[u8]) {
+    let foreign = unpacker.clone().foreign_references(true);
+    let in_a_namespace = [b"\xd9\x01\x00\xd8\x1c", bytes].concat();
+    for bytes in [bytes, &in_a_namespace] {
+        match (foreign.unpack(bytes), foreign.from_slice::<Any>(bytes)) {
+            (Ok(plain), Ok(read)) => {
+                assert_eq!(Unpacker::new().unpacking(false).from_slice::<Any>(&plain).expect("it is plain"), read)
+            }
+            (Err(error), read) => assert!(read.is_err() || is_limit(error.kind()), "{error}"),
+            (Ok(_), Err(_)) => {}
+        }
     }
 }
 

@@ -13,4 +13,6 @@ pub mod model;
 pub mod notation;
 pub mod packings;
 pub mod parts;
+pub mod rfc8392;
+pub mod strict;
 pub mod structs;

@@ -5,13 +5,16 @@ mod common;
 #[path = "../common/documents/mod.rs"]
 mod documents;
 
+mod ciborium_tags;
 mod corpus;
 mod cost;
 mod devices;
 mod dialects;
 mod dictionaries;
 mod drop_in;
+mod foreign;
 mod golden;
+mod keyed;
 mod leniencies;
 mod limits;
 mod links;
@@ -23,6 +26,7 @@ mod properties;
 mod reading;
 mod reports;
 mod streams;
+mod strict;
 mod validity;
 mod values;
 mod vectors;

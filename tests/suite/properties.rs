@@ -1,6 +1,6 @@
 //! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
 
-use crate::common::{checks, choices::Choices, costs, parts, structs};
+use crate::common::{checks, choices::Choices, costs, parts, strict, structs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -75,4 +75,9 @@ fn we_read_whatever_serde_cbor_reads() {
         checks::same_values(&bytes);
         checks::reading(&bytes);
     });
+}
+
+#[test]
+fn a_strict_reader_gives_the_verdict_and_the_value_of_serde_cbor() {
+    holds(3000, strict::generated);
 }

@@ -142,6 +142,10 @@ fn the_references_of_other_schemes_are_kept_or_refused() {
         fails("unpack --json", item, scheme);
         assert_eq!(run("unpack", run("pack --from cbor", item)), item);
     }
+    let strings = b"\xd9\x01\x00\x82\x63abc\xd8\x19\x00";
+    fails("unpack --json", strings, "--foreign");
+    assert_eq!(run("unpack --foreign --json", strings), b"[\"abc\",\"abc\"]\n");
+    assert_eq!(run("get /1 --foreign", strings), b"\"abc\"\n");
     fails("unpack", b"\xd8\x8d\x01", "--dialect");
     assert_eq!(run("unpack --dialect draft-12", run("pack --dialect draft-12", b"\xd8\x8d\x01")), b"\xd8\x8d\x01");
 }

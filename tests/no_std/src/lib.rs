@@ -23,6 +23,22 @@ pub fn relay(input: &[u8], output: &mut [u8]) -> serde_cbor::Result<usize> {
     Ok(serializer.into_inner().bytes_written())
 }
 
+#[serde_cbor::keyed]
+#[derive(Serialize, Deserialize)]
+struct Key {
+    #[keyed(1)]
+    kty: u8,
+    #[keyed(-1)]
+    crv: u8,
+}
+
+/// Reads a key strictly, and writes the fields that it knows. Returns how many bytes that took.
+pub fn relay_key(input: &[u8], output: &mut [u8]) -> serde_cbor::Result<usize> {
+    let mut serializer = serde_cbor::Serializer::new(SliceWrite::new(output));
+    serde_cbor::Unpacker::new().strict(true).from_slice::<Key>(input)?.serialize(&mut serializer)?;
+    Ok(serializer.into_inner().bytes_written())
+}
+
 /// Goes through each part of the library that needs an allocator.
 #[cfg(feature = "alloc")]
 pub fn repack(plain: &[u8]) -> serde_cbor::Result<serde_cbor::Value> {
@@ -45,7 +61,7 @@ mod firmware {
     extern "C" fn handle(input: &[u8; 64], output: &mut [u8; 64]) -> bool {
         #[cfg(feature = "alloc")]
         let _ = core::hint::black_box(super::repack(input));
-        super::relay(input, output).is_ok()
+        super::relay(input, output).is_ok() || super::relay_key(input, output).is_ok()
     }
 
     /// The image is only built, never run, so its heap may be empty.

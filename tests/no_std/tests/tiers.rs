@@ -32,6 +32,14 @@ fn it_reads_records_and_shared_items_and_writes_to_a_slice() {
 }
 
 #[test]
+fn it_has_integer_keys_and_a_strict_reader() {
+    let mut output = [0; 8];
+    let len = serde_packed_no_std::relay_key(&cbor("{0: [9], -1: 1, 1: 2}"), &mut output).unwrap();
+    assert_eq!(output[..len], cbor("{1: 2, -1: 1}"));
+    assert!(serde_packed_no_std::relay_key(&cbor("113([[], {1: 2, -1: 1}])"), &mut output).is_err());
+}
+
+#[test]
 fn it_reads_a_part_by_its_path() {
     let input = cbor("113([[114(['unit', 'value']), 'kelvin'], [128([simple(1), 1]), 128([simple(1), 2])]])");
     assert_eq!(serde_cbor::from_slice_at(&input, "/1/unit").unwrap(), Some("kelvin"));

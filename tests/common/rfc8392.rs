@@ -1,0 +1,18 @@
+//! The examples of RFC 8392 (CBOR Web Token), appendix A, as hex.
+
+/// A.1: a set of claims.
+pub const CLAIMS: &str = "a70175636f61703a2f2f61732e6578616d706c652e636f6d02656572696b77037818636f61703a2f2f6c69676874\
+                          2e6578616d706c652e636f6d041a5612aeb0051a5610d9f0061a5610d9f007420b71";
+
+/// A.2.3: a P-256 key.
+pub const KEY: &str =
+    "a72358206c1382765aec5358f117733d281c1c7bdc39884d04a45a1e6c67c858bc206c1922582060f7f1a780d8a783bf\
+                       b7a2dd6b2796e8128dbbcef9d3d168db9529971a36e7b9215820143329cce7868e416927599cf65a34f3ce2ffda55a7e\
+                       ca69ed8919a394d42f0f2001010202524173796d6d657472696345434453413235360326";
+
+/// A.3: those claims, signed with that key.
+pub fn signed() -> String {
+    let signature = "5427c1ff28d23fbad1f29c4c7c6a555e601d6fa29f9179bc3d7438bacaca5acd\
+                     08c8d4d4f96131680c429a01f85951ecee743a52b9b63632c57209120e1c9e30";
+    format!("d28443a10126a104524173796d6d657472696345434453413235365850{CLAIMS}5840{signature}")
+}

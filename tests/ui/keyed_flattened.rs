@@ -1,0 +1,10 @@
+#[serde_packed::keyed]
+#[derive(serde::Serialize)]
+struct Key {
+    #[keyed(1)]
+    kty: u8,
+    #[serde(flatten)]
+    rest: (),
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[serde_packed::keyed]
+#[derive(serde::Serialize)]
+struct Key {
+    kty: u8,
+}
+
+fn main() {}
