@@ -87,6 +87,13 @@ pub fn is_join(buf: &[u8], pos: usize) -> bool {
     matches!(buf.get(pos..), Some(&[0xd8, tag, ..]) if u64::from(tag) == JOIN)
 }
 
+/// Where the two ends of the template at `pos` begin, if it is an `ijoin` of two in its shortest form.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn template_ends(buf: &[u8], pos: usize) -> Option<usize> {
+    buf.get(pos..)?.starts_with(&[TAG + 24, IJOIN as u8, ARRAY + 2]).then_some(pos + 3)
+}
+
 /// How many keys the record function at `pos` has, and where they begin.
 #[cfg(feature = "alloc")]
 #[inline(always)]

@@ -148,8 +148,10 @@ pub fn any_packing(choices: &[u8]) {
 /// The same as `reading`, on an item that is made to be full of references.
 pub fn structured(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
-    if choices.one_in(2) {
-        return reading(&packings::compositions(choices).encode());
+    match choices.below(5) {
+        0 => return reading(&packings::changes(choices).encode()),
+        1 | 2 => return reading(&packings::compositions(choices).encode()),
+        _ => {}
     }
     let table = Item::Array(choices.several(10, |choices| packings::arbitrary(choices, 3)));
     let rump = packings::arbitrary(choices, 3);

@@ -36,7 +36,7 @@ fn outcomes<T: DeserializeOwned>(unpacker: &Unpacker, bytes: &[u8]) -> [Result<(
         .map(|read| read.map(drop).map_err(|error| error.kind()))
 }
 
-/// An item has one cost: all readers take it at that limit, and none takes it below.
+/// An item has one cost: all readers take it at that limit, and none takes it below. They agree on chains too.
 pub fn same_verdict(bytes: &[u8]) {
     let limited = |size: u64| Unpacker::new().max_size(size);
     let (mut refused, mut cost) = (None, 1 << 14);
@@ -53,6 +53,11 @@ pub fn same_verdict(bytes: &[u8]) {
     assert_eq!(outcomes::<Any>(&limited(cost), bytes), [Ok(()); 3], "at a cost of {cost}");
     if let Some(size) = refused {
         assert_eq!(outcomes::<Any>(&limited(size), bytes), [Err(ErrorKind::SizeLimit); 3], "at a cost of {cost}");
+    }
+    for chain in 1..5 {
+        let unpacker = limited(cost).max_chain(chain);
+        let verdict = unpacker.unpack(bytes).is_ok();
+        assert_eq!(unpacker.from_slice::<Any>(bytes).is_ok(), verdict, "with chains of {chain}: {bytes:02x?}");
     }
 }
 

@@ -147,7 +147,8 @@ pub fn arbitrary(choices: &mut Choices<'_>, depth: usize) -> Item {
 pub fn compositions(choices: &mut Choices<'_>) -> Item {
     let mut table = Vec::new();
     for known in 0..1 + choices.below(5) {
-        let entry = match choices.below(8) {
+        let entry = match choices.below(9) {
+            8 => tag(105, Item::Array(vec![composition(choices, known, 1), composition(choices, known, 1)])),
             0 => tag(106, composition(choices, known, 1)),
             1 => tag(105, Item::Array(choices.several(3, |choices| composition(choices, known, 1)))),
             _ => composition(choices, known, 2),
@@ -179,10 +180,39 @@ fn composition(choices: &mut Choices<'_>, known: usize, depth: usize) -> Item {
     match choices.below(ways) {
         0 | 1 if choices.one_in(8) => Item::Bytes(choices.pick(&[&b""[..], b"b", b"\xc3", b"\xa9"]).into()),
         0 | 1 if choices.one_in(8) => Item::Indefinite(Item::Text(choices.pick(&["", "c"]).into()).into()),
-        0 | 1 => Item::Text(choices.pick(&["", "", "a", "é"]).into()),
+        0 | 1 => Item::Text(choices.pick(&["", "a", "é"]).into()),
         2 | 3 => shared(index),
         4 | 5 => argument(index, choices.one_in(3), inner(choices)),
         6 => argument(index, choices.one_in(4), Item::Array(Vec::new())),
         _ => argument(index, choices.one_in(4), Item::Array(choices.several(3, inner))),
     }
+}
+
+/// Several merges onto one entry, most of which only change its values, and in its order.
+pub fn changes(choices: &mut Choices<'_>) -> Item {
+    const KEYS: [&str; 4] = ["id", "name", "next", "kind"];
+    fn pairs(choices: &mut Choices<'_>, is_base: bool, depth: usize) -> Item {
+        let mut pairs = Vec::new();
+        for column in 0..KEYS.len() {
+            if choices.one_in(if is_base { 8 } else { 2 }) {
+                continue;
+            }
+            let column = if choices.one_in(12) { choices.below(KEYS.len()) } else { column };
+            let key = if choices.one_in(2) { shared(2 + column) } else { Item::Text(KEYS[column].into()) };
+            let value = match choices.below(4) {
+                1 if depth > 0 => merge(choices, depth - 1),
+                2 => shared(2 + choices.below(KEYS.len())),
+                _ => choices.item(0),
+            };
+            pairs.push((key, value));
+        }
+        Item::Map(pairs)
+    }
+    fn merge(choices: &mut Choices<'_>, depth: usize) -> Item {
+        argument(0, false, pairs(choices, false, depth))
+    }
+    let mut table = vec![pairs(choices, true, 0), merge(choices, 1)];
+    table.extend(KEYS.map(|key| Item::Text(key.into())));
+    let rump = (0..3).map(|_| if choices.one_in(4) { shared(1) } else { merge(choices, 1) }).collect();
+    tag(113, Item::Array(vec![Item::Array(table), Item::Array(rump)]))
 }

@@ -188,9 +188,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(text)
     }
 
-    /// Takes text that cannot be lent, because it is in a stream's block or in a copy of an item.
+    /// Takes text that cannot be lent, because it is in pieces, in a stream's block or in a copy of an item.
     #[inline(never)]
     pub(super) fn transient_text(&mut self) -> Option<&str> {
+        if self.buf.get(self.pos).is_some_and(|&byte| byte >= TAG) {
+            let text;
+            (text, self.pos) = self.tables.composed_text(self.here())?;
+            return Some(text);
+        }
         let Some(stream) = self.stream.as_mut() else {
             let (bytes, end) = wire::short_string(self.buf, self.pos, TEXT).filter(|_| self.lent.is_empty())?;
             let text = wire::as_text(bytes)?;
@@ -239,6 +244,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 keys.left -= 1;
                 values.left -= 1;
                 return Likely::Name(name);
+            }
+            Others::Changed(map) => {
+                if let Some((name, value)) = self.tables.next_change(map) {
+                    self.pos = value;
+                    return Likely::Name(name);
+                }
             }
             Others::Named(..) | Others::Record { .. } => {}
             _ => return Likely::Unknown,
@@ -383,8 +394,20 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     #[inline(never)]
     fn open_record(&mut self, walk: &mut Walk<'de>) -> Option<()> {
-        let container = self.tables.known_record(self.here())?;
+        let Some(container) = self.tables.known_record(self.here()) else {
+            return self.open_changed(walk);
+        };
         self.enter(container, walk);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn open_changed(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        let exit = self.exit(None);
+        let (map, end) = self.tables.changed_map(self.here())?;
+        walk.exit = exit;
+        walk.ends_at(Some(end));
+        walk.others = Others::Changed(map);
         Some(())
     }
 

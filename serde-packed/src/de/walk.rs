@@ -36,6 +36,9 @@ pub(super) enum Others<'de> {
     /// Values follow at the cursor, and their keys are as in `Container::Named`.
     #[cfg(feature = "alloc")]
     Named(core::ops::Range<usize>, &'de [crate::image::Text]),
+    /// A merge whose keys are known.
+    #[cfg(feature = "alloc")]
+    Changed(crate::tables::Changed),
     /// Values follow at the cursor, and their keys lie elsewhere.
     Record {
         keys: List,
@@ -160,6 +163,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 }
                 names.start < names.end
             }
+            #[cfg(feature = "alloc")]
+            Others::Changed(map) => map.len() > 0,
             Others::Record { keys, values, .. } => {
                 values.next = self.here();
                 let found = self.tables.next_pair(keys, values, 0)?;
@@ -337,6 +342,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Others::None => self.plausible(walk.left, items_each),
             Others::Checked(left) => self.plausible(left, items_each),
             Others::Listed(list) => Some(list.left / items_each),
+            #[cfg(feature = "alloc")]
+            Others::Changed(ref map) => Some(map.len()),
             Others::Numbers { element, next, len, .. } => {
                 Some(len.saturating_sub(next) / element.map_or(1, Element::width))
             }

@@ -238,7 +238,7 @@ impl Packer<'_> {
             dialect: self.dialect,
             shares_all: self.effort != Effort::Marks,
             heeds_marks: self.effort == Effort::Marks,
-            skips_floats: self.effort != Effort::Best,
+            skips_floats: true,
         };
         match self.spare.swap(None) {
             Some(mut interner) => {

@@ -46,6 +46,22 @@ pub(super) struct Extent {
 }
 
 impl Extent {
+    /// That of text or of a shared reference, which take no walk and say nothing of the dialect.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn of_short(buf: &[u8], pos: usize) -> Option<Extent> {
+        let mut parts = cost::Weight::default();
+        parts.add(buf, *buf.get(pos)?, pos);
+        let end = if buf[pos] < TAG {
+            wire::short_string(buf, pos, wire::TEXT)?.1
+        } else {
+            let (_, end) = crate::dialect::short_shared(buf, pos).filter(|&(_, end)| end > pos + 1)?;
+            parts.add(buf, wire::UINT, pos + 1);
+            end
+        };
+        Some(Extent { end, len: end - pos, parts })
+    }
+
     #[inline]
     pub fn weight(&self) -> usize {
         self.parts.total(self.len)
@@ -177,6 +193,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     fn measure_parts(&mut self, item: Item) -> Result<Extent> {
         let buf = self.buffer(item.scope);
+        #[cfg(feature = "alloc")]
+        if let Some(extent) = Extent::of_short(buf, item.pos) {
+            return Ok(extent);
+        }
         let mut seen = (cost::Weight::default(), self.heeds_hints(item).then(Evidence::default));
         let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
             let (weight, hints) = &mut seen;

@@ -24,7 +24,7 @@ mod setup;
 mod strings;
 
 #[cfg(feature = "alloc")]
-pub use heap::{shown, Annotation, Checks, Container, Role, TagCheck};
+pub use heap::{shown, Annotation, Changed, Checks, Container, Role, TagCheck};
 pub use limits::{chain_limit, MAX_CHAIN};
 pub use lists::List;
 pub use options::Options;

@@ -10,11 +10,12 @@ use super::identity::Identity;
 use super::slots::Form;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use alloc::{rc::Rc, vec, vec::Vec};
+use core::ops::Range;
 
 pub(super) struct Pair<'a> {
     identity: Identity<'a>,
     key: Item,
-    value: Item,
+    pub value: Item,
     /// Which of the operands it is from.
     operand: usize,
     removes: bool,
@@ -22,11 +23,15 @@ pub(super) struct Pair<'a> {
 
 /// The first operand, with what it cost to collect and the links that that added to the chain.
 pub(super) struct Base<'a> {
-    pairs: Vec<Pair<'a>>,
+    pub pairs: Vec<Pair<'a>>,
     /// It is known to have no key twice.
     is_distinct: bool,
-    cost: usize,
-    chain: u32,
+    /// Its keys among the resolver's names, if they are distinct text: see `defaults`.
+    pub names: Option<Range<usize>>,
+    /// What it costs to read all of those.
+    pub keys_cost: usize,
+    pub cost: usize,
+    pub chain: u32,
 }
 
 impl<'a, P: Profile> Resolver<'a, '_, P> {
@@ -96,11 +101,15 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             pairs.iter().all(|pair| lasts(pair.key) && lasts(pair.value))
         };
         let Some(slot) = slot.filter(lasts).filter(|_| !self.limits.is_glancing) else {
-            return Ok(Rc::new(Base { pairs, is_distinct: false, cost, chain }));
+            return Ok(Rc::new(Base { pairs, is_distinct: false, names: None, keys_cost: 0, cost, chain }));
         };
         let mut keys: Vec<&Identity<'_>> = pairs.iter().map(|pair| &pair.identity).collect();
         keys.sort_unstable();
-        let base = Rc::new(Base { is_distinct: keys.windows(2).all(|two| two[0] != two[1]), pairs, cost, chain });
+        let is_distinct = keys.windows(2).all(|two| two[0] != two[1]);
+        let names = if is_distinct { self.name_keys(pairs.iter().map(|pair| pair.key)) } else { None };
+        let costs = self.heap.names[names.clone().unwrap_or_default()].iter().map(|name| name.cost);
+        let keys_cost = costs.fold(0, usize::saturating_add);
+        let base = Rc::new(Base { is_distinct, names, keys_cost, pairs, cost, chain });
         let bases = &mut self.heap.rest().bases;
         bases.push(base.clone());
         self.heap.slots[slot.0].form = Form::Base(bases.len() - 1);

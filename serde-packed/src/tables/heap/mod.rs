@@ -1,10 +1,12 @@
 //! The part of the resolver that needs an allocator.
 //!
 //! `slots` remembers what each entry is, `focus` finds the entries of the innermost table with no
-//! search, and `known` answers from those two. `members` and `merge` collect the arrays and maps
+//! search, and `known`, `compose` and `defaults` answer from those two. `members` and `merge` collect the arrays and maps
 //! that lie in no one place. `expand`, `entries` and `annotate` walk whole items.
 
 mod annotate;
+mod compose;
+mod defaults;
 mod entries;
 mod expand;
 mod focus;
@@ -15,6 +17,7 @@ mod merge;
 mod slots;
 
 pub use annotate::{Annotation, Role};
+pub use defaults::Changed;
 pub use expand::{Checks, TagCheck};
 pub use identity::shown;
 pub use known::Container;

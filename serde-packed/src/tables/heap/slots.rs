@@ -13,6 +13,7 @@ use crate::dialect::{self, Argument};
 use crate::error::Result;
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, FALSE, MAP, TEXT};
+use core::ops::Range;
 
 pub(super) struct Slot<'de> {
     pub pos: usize,
@@ -83,6 +84,23 @@ impl Heap<'_, '_> {
     pub fn entry(&self, id: SlotId) -> Option<Entry> {
         let slot = self.slots.get(id.0)?;
         Some(Entry { item: Item { pos: slot.pos, scope: slot.scope }, cost: slot.cost as usize, slot: Some(id) })
+    }
+
+    /// Keeps a string that an entry makes, and tells where. A chain keeps each of its links, which
+    /// could multiply the memory, so the input's length sets a limit.
+    pub(super) fn keep(&mut self, bytes: &[u8], input_len: usize) -> Option<usize> {
+        let kept = &mut self.rest().kept;
+        if kept.len() + bytes.len() > input_len.saturating_mul(8).saturating_add(64 << 10) {
+            return None;
+        }
+        kept.extend_from_slice(bytes);
+        Some(kept.len() - bytes.len())
+    }
+
+    pub(super) fn note_composed(&mut self, id: SlotId, kept: Range<usize>, text: bool, cost: usize, chain: u32) {
+        if let (Ok(start), Ok(len), Ok(cost)) = (kept.start.try_into(), kept.len().try_into(), cost.try_into()) {
+            self.slots[id.0].form = Form::Composed { start, len, text, chain, cost };
+        }
     }
 }
 
@@ -179,10 +197,18 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             return Ok(());
         }
         let (cost, chain) = self.metered(links, |this| this.apply(at, argument, rump, links, found))?;
-        if let Node::String(span) = found.node {
-            if let Some(form) = self.keep(span, cost, chain) {
-                self.heap.slots[id.0].form = form;
+        let Node::String(span) = found.node else {
+            return Ok(());
+        };
+        let start = match span.store {
+            Store::Kept => Some(span.start),
+            Store::Scratch if !self.limits.is_glancing => {
+                self.heap.keep(&self.scratch.bytes()[span.start..][..span.len], self.input.len())
             }
+            _ => None,
+        };
+        if let Some(start) = start {
+            self.heap.note_composed(id, start..start + span.len, span.text, cost, chain);
         }
         Ok(())
     }
@@ -195,21 +221,5 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let chain = self.limits.longest_chain - links;
         self.limits.longest_chain = self.limits.longest_chain.max(outer_chain);
         result.map(|()| (budget - self.limits.budget, chain))
-    }
-
-    fn keep(&mut self, span: Span, cost: usize, chain: u32) -> Option<Form<'de>> {
-        // A chain keeps each of its links, which could otherwise multiply the memory.
-        let most = self.input.len().saturating_mul(8).saturating_add(64 << 10);
-        let kept = &mut self.heap.rest.get_or_insert_with(Default::default).kept;
-        let start = match span.store {
-            Store::Kept => span.start,
-            Store::Scratch if kept.len() + span.len <= most && !self.limits.is_glancing => {
-                kept.extend_from_slice(&self.scratch.bytes()[span.start..][..span.len]);
-                kept.len() - span.len
-            }
-            _ => return None,
-        };
-        let (start, len, cost) = (start.try_into().ok()?, span.len.try_into().ok()?, cost.try_into().ok()?);
-        Some(Form::Composed { start, len, text: span.text, chain, cost })
     }
 }

@@ -1,0 +1,140 @@
+//! A merge that only changes some values of an entry, in that entry's order.
+//!
+//! Its keys are then the entry's, which are known from its first use, and only the values have to
+//! be collected. Like those of `known`, this is a test that pays last, exactly what `resolve` and
+//! reading the keys would.
+
+use super::super::{cost, Item, Profile, Resolver};
+use super::focus::Near;
+use super::merge::Base;
+use super::slots::{literal_text, Form, Name};
+use crate::dialect::{may_be_undefined, short_argument, short_shared};
+use crate::image::Table;
+use crate::wire::{self, MAP, TEXT};
+use core::ops::Range;
+
+/// The pairs of such a map that have not been read.
+#[derive(Clone)]
+pub struct Changed {
+    /// Its keys, among the resolver's names.
+    names: Range<usize>,
+    /// Its next value, among the members.
+    value: usize,
+}
+
+impl Changed {
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+}
+
+impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
+    /// Notes the keys of a base as names, if they are all text that can be lent.
+    pub(super) fn name_keys(&mut self, keys: impl Iterator<Item = Item>) -> Option<Range<usize>> {
+        let first = self.heap.names.len();
+        for key in keys {
+            let (name, _) = self.key_at(key)?;
+            self.heap.names.push(name);
+        }
+        Some(first..self.heap.names.len())
+    }
+
+    /// A key, with what it costs to follow, and its end.
+    #[inline(always)]
+    fn key_at(&mut self, key: Item) -> Option<(Name<'de>, usize)> {
+        if key.scope != self.heap.focus.scope {
+            return None;
+        }
+        let Some((index, end)) = short_shared(self.input, key.pos) else {
+            return literal_text(self.lent, key.pos).map(|(text, end)| (Name { text, cost: 0 }, end));
+        };
+        let near = self.heap.focus.find(key.scope, Table::Shared, index)?;
+        let (text, cost) = match (self.text_of(near), near) {
+            (None, Near::Own(slot)) if self.input[self.heap.slots[slot.0].pos] & 0xe0 == TEXT => {
+                self.classify(slot).and_then(|()| self.text_of(near))?
+            }
+            (known, _) => known?,
+        };
+        Some((Name { text, cost }, end))
+    }
+
+    /// The map that the reference `at` makes, and the reference's end. Its values stay among the
+    /// members until the next `release`.
+    pub fn changed_map(&mut self, at: Item) -> Option<(Changed, usize)> {
+        let value = self.heap.members.len();
+        let found = self.collect_changes(at).filter(|&(_, cost, _)| self.limits.afford(cost));
+        if found.is_none() {
+            self.heap.members.truncate(value);
+        }
+        found.map(|(names, _, end)| (Changed { names, value }, end))
+    }
+
+    /// Gives the map's keys, its cost and the reference's end.
+    #[inline(always)]
+    fn collect_changes(&mut self, mut at: Item) -> Option<(Range<usize>, usize, usize)> {
+        let (mut cost, mut links, mut outer_end) = (cost::APPLYING + cost::NEW_MAP, 1, None);
+        if let Some((index, end)) = short_shared(self.input, at.pos) {
+            let entry = self.nearby(at.scope, Table::Shared, index).filter(|entry| entry.slot.is_some())?;
+            at = entry.item;
+            cost = cost.saturating_add(entry.cost);
+            links += 1;
+            outer_end = Some(end);
+        }
+        let (index, false, rump) = short_argument(self.input, at.pos)? else {
+            return None;
+        };
+        let (count, first) = wire::counted(self.input, rump, MAP)?;
+        let entry = self.nearby(at.scope, Table::Arguments, index)?;
+        let Form::Base(number) = self.heap.slots.get(entry.slot?.0)?.form else {
+            return None;
+        };
+        let base = self.heap.rest.as_ref()?.bases.get(number)?.clone();
+        let is_written_out = self.first_byte(entry.item) & 0xe0 == MAP;
+        let is_in_reach = links + base.chain.max(1) <= self.options.max_chain;
+        if !is_written_out || !is_in_reach || self.has_splices || self.has_undefined || !self.takes_draft_19(index) {
+            return None;
+        }
+        let (more, end) = self.collect_values(&base, count, at.moved_to(first))?;
+        let cost = cost.saturating_add(entry.cost).saturating_add(base.cost).saturating_add(more);
+        Some((base.names.clone()?, cost, outer_end.unwrap_or(end)))
+    }
+
+    /// Collects the base's values, with the `count` changes at `next`. Gives their cost and their end.
+    #[inline(always)]
+    fn collect_values(&mut self, base: &Base<'a>, count: usize, mut next: Item) -> Option<(usize, usize)> {
+        let (names, first) = (base.names.clone()?, self.heap.members.len());
+        self.heap.members.extend(base.pairs.iter().map(|pair| pair.value));
+        let mut cost = base.keys_cost;
+        let mut column = 0;
+        for _ in 0..count {
+            let (key, start) = self.key_at(next)?;
+            let later = self.heap.names.get(names.start + column..names.end)?;
+            let mut passed = 0;
+            while !wire::same(later.get(passed)?.text.as_bytes(), key.text.as_bytes()) {
+                passed += 1;
+            }
+            cost -= later[passed].cost;
+            column += passed;
+            if may_be_undefined(self.input, start) {
+                return None;
+            }
+            let value = next.moved_to(start);
+            let extents = [self.measure(next).ok()?, self.measure(value).ok()?];
+            // The key is followed to be compared, and again to be read.
+            let finding = cost::finding(extents[0].parts).saturating_add(cost::finding(extents[1].parts));
+            cost = cost.checked_add(finding)?.checked_add(key.cost)?.checked_add(key.cost)?;
+            self.heap.members[first + column] = value;
+            column += 1;
+            next.pos = extents[1].end;
+        }
+        Some((cost, next.pos))
+    }
+
+    /// Takes the next pair. Its value is in the same scope as the reference.
+    #[inline(always)]
+    pub fn next_change(&self, map: &mut Changed) -> Option<(&'de str, usize)> {
+        let pair = (self.heap.names.get(map.names.next()?)?.text, self.heap.members.get(map.value)?.pos);
+        map.value += 1;
+        Some(pair)
+    }
+}
