@@ -86,7 +86,8 @@ fn sizes_are_within_their_targets() {
     let targets = [
         [115_272, 101_987, 76_338, 62_898],
         [138_836, 24_846, 20_864, 19_400],
-        [1_056_227, 1_019_026, 1_019_026, 744_726],
+        // Its floats are left alone, as sharing them saves 4% and makes reading three times slower.
+        [1_056_227, 1_019_026, 1_055_234, 744_726],
         [70_378, 68_913, 32_200, 21_680],
         [13_918, 5_675, 5_542, 4_149],
         [260_269, 254_630, 123_327, 85_062],
@@ -98,7 +99,7 @@ fn sizes_are_within_their_targets() {
         assert!(fast <= cbor_x && 100 * fast <= 105 * whole && best <= affixes, "{name}: {fast} and {best}");
         product *= best as f64 / lz4 as f64;
     }
-    assert!(product.powf(1.0 / 6.0) <= 1.15);
+    assert!(product.powf(1.0 / 6.0) <= 1.11);
 }
 
 #[test]

@@ -13,8 +13,9 @@ const SHARED_REFERENCE: u64 = (CONTAINER + SCALAR) as u64;
 const ARGUMENT_REFERENCE: u64 = (3 * CONTAINER + SCALAR + APPLYING) as u64;
 /// An array or a tag, whose head may have nine bytes.
 const HEAD: u64 = 9;
-/// A merge finds its members before it reads them, and follows their keys twice.
-const MERGING: u64 = 4;
+/// To compare a key takes at most this many times its load, and the pair this much beside.
+const MERGING: u64 = 5;
+const MERGED_PAIR: u64 = 24;
 
 /// For each node, at least what it costs to refer to it as an entry.
 pub type Loads = IdVec<NodeId, u32>;
@@ -40,8 +41,7 @@ pub fn loads(graph: &Graph) -> Loads {
             _ => HEAD,
         };
         let load = own + members.iter().map(each).sum::<u64>();
-        let is_merge = graph.applied(id).is_some() && !graph[id].item.is_leaf();
-        loads[id] = u32::try_from(if is_merge { MERGING * load } else { load }).unwrap_or(u32::MAX);
+        loads[id] = u32::try_from(load).unwrap_or(u32::MAX);
     }
     loads
 }
@@ -74,7 +74,23 @@ pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Lo
         // A template's rump is a joiner, which costs its length once more.
         (true, Some(_)) if graph.is_template(argument) => reference + u64::from(graph[id].len),
         (true, _) => reference,
-        (false, Some(_)) => MERGING * (reference + NEW_MAP as u64),
+        (false, Some(changes)) => {
+            let base = match graph.arguments[argument].own() {
+                Some(base) => merging(graph, base, loads),
+                None => MERGING * u64::from(entry),
+            };
+            reference + NEW_MAP as u64 + base + merging(graph, changes.rump, loads)
+        }
         (false, None) => reference + NEW_MAP as u64,
     }
+}
+
+/// What it adds to a map's load that it is merged: its members are found before they are read, and
+/// its keys are compared.
+fn merging(graph: &Graph, map: NodeId, loads: &Loads) -> u64 {
+    let Item::Map { shape, .. } = graph[map].item else {
+        return MERGING * u64::from(loads[map]);
+    };
+    let pair = |&key: &NodeId| MERGING * (u64::from(loads[key]) + SHARED_REFERENCE) + MERGED_PAIR;
+    u64::from(loads[map]) / 4 + graph.keys(shape).iter().map(pair).sum::<u64>()
 }

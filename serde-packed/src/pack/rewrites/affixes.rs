@@ -13,6 +13,8 @@ use core::ops::Range;
 const REACH: usize = 6;
 /// The prices of the references depend on the choice. A thorough search brings them into line this often.
 const ROUNDS: usize = 2;
+/// What it then adds to each price for the reader's time, so that no string is cut to save one byte.
+const READING: u32 = 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Search {
@@ -271,7 +273,7 @@ impl Tree {
     }
 
     fn reprice(&mut self, ranking: &Ranking) {
-        self.choices.iter_mut().for_each(|choice| choice.price = ranking.size(choice.uses));
+        self.choices.iter_mut().for_each(|choice| choice.price = ranking.size(choice.uses) + READING);
     }
 
     fn keep_at_most(&mut self, most: usize) {

@@ -55,7 +55,7 @@ pub fn marked(graph: &mut Graph, selection: &Selection) -> u32 {
     2 * affixes + 2
 }
 
-/// The rewrites of the best effort. The selection must be current.
+/// The rewrites of the best effort. The selection must be current, and afterwards needs another round.
 pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
     let prices = selection.prices;
     selection.measure(graph);
@@ -69,14 +69,13 @@ pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
             defaults::rewrite(graph, selection);
         }
         records::rewrite(graph, selection, records::Reach::Similar);
-        selection.update(graph);
         if plan.phrases {
             phrases::rewrite(graph, selection);
             selection.update(graph);
-            if prune::drop_losses(graph, true, |_, _, entry| entry) {
-                selection.update(graph);
-            }
+            // A string whose phrases do not pay is then open to affixes.
+            prune::drop_losses(graph, true, |_, _, entry| entry);
         }
+        selection.update(graph);
     }
     for &side in sides(selection) {
         affixes::rewrite(graph, selection, side, affixes::Search::Thorough);
@@ -84,6 +83,6 @@ pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
     }
     if prices.has_functions() {
         templates::rewrite(graph, selection);
-        selection.update(graph);
+        graph.sort();
     }
 }
