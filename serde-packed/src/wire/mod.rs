@@ -34,8 +34,13 @@ pub const MAX_DEPTH: usize = 128;
 /// The bytes as text, if they are UTF-8.
 #[inline(always)]
 pub fn as_text(bytes: &[u8]) -> Option<&str> {
+    // Most strings are short, and simdutf8 leaves those to `core`.
+    #[cfg(feature = "fast-utf8")]
+    if bytes.len() < 128 {
+        return smoothutf8::from_utf8(bytes);
+    }
     #[cfg(feature = "alloc")]
-    return if bytes.len() < 128 { smoothutf8::from_utf8(bytes) } else { simdutf8::basic::from_utf8(bytes).ok() };
+    return simdutf8::basic::from_utf8(bytes).ok();
     #[cfg(not(feature = "alloc"))]
     return core::str::from_utf8(bytes).ok();
 }
