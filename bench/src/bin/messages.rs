@@ -36,11 +36,14 @@ fn one_struct(races: &mut Races) {
     let plain = serde_cbor_2::to_vec(value).expect("a reading can be written");
     let packed = Packer::new().dictionary(&dictionary).to_vec(value).expect("a reading can be packed");
 
+    let in_postcard = postcard::to_allocvec(value).expect("a reading can be written");
+
     let mut race = Race::default();
     reader!(race, BASELINE, value, repeatedly(&plain, serde_cbor_2::from_slice));
     reader!(race, "plain", value, repeatedly(&plain, serde_packed::from_slice));
     reader!(race, "dictionary", value, repeatedly(&packed, |bytes| unpacker.from_slice(bytes)));
     reader!(race, "`StaticDictionary`", value, repeatedly(&packed, |bytes| in_flash.from_slice(bytes, &mut [])));
+    reader!(race, "postcard", value, repeatedly(&in_postcard, postcard::from_bytes));
     races.run((0, "read"), "Read one borrowing struct", "reading", race);
 }
 
@@ -61,6 +64,9 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     let values = &theirs().expect("the messages fit their type");
     let packed = [&alone, &fast, &best]
         .map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
+    let write_postcard = || values.iter().map(postcard::to_allocvec).collect::<Result<Vec<_>, _>>();
+    let in_postcard = write_postcard().expect("postcard writes any value");
+    let read_postcard = || in_postcard.iter().map(|bytes| postcard::from_bytes(bytes)).collect::<Result<Vec<T>, _>>();
 
     let mut race = Race::default();
     reader!(race, BASELINE, values, theirs());
@@ -68,6 +74,11 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     reader!(race, "pack", values, each(&packed[0], |bytes| serde_packed::from_slice::<T>(bytes)));
     reader!(race, "dictionary", values, each(&packed[1], |bytes| unpacker.from_slice::<T>(bytes)));
     reader!(race, "dictionary, best", values, each(&packed[2], |bytes| unpacker.from_slice::<T>(bytes)));
+    // It reads only types of a fixed shape.
+    let fits_postcard = read_postcard().is_ok();
+    if fits_postcard {
+        reader!(race, "postcard", values, read_postcard());
+    }
     races.run((1, "read-small"), "Read small messages", name, race);
 
     let mut race = Race::default();
@@ -95,6 +106,9 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     race.add("`StaticDictionary`", move || {
         values.iter().map(|value| book.to_slice(value, &mut buffer)).sum::<Result<usize, _>>()
     });
+    if fits_postcard {
+        race.add("postcard", write_postcard);
+    }
     races.run((2, "write-small"), "Write small messages", name, race);
 }
 

@@ -1,7 +1,7 @@
 //! Prints the sizes: plain, packed at each effort, and compressed.
 
 use serde_packed::{Dictionary, Effort, Packer, Unpacker};
-use serde_packed_bench::documents::{self, SIX};
+use serde_packed_bench::documents::{self, plain, SIX};
 use serde_packed_bench::{corpus, figures, generated, lz4, orders, table::Table, zstd};
 use std::io::Write;
 
@@ -17,6 +17,11 @@ fn pack(plain: &[u8], packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Vec<u8> {
     let packed = packer.pack_bytes(plain).expect("the document can be packed");
     assert!(unpacker.unpack(&packed).expect("the result can be unpacked") == plain);
     packed
+}
+
+fn in_postcard(order: &[u8]) -> Vec<u8> {
+    let order: plain::Order = serde_packed::from_slice(order).expect("it is an order");
+    postcard::to_allocvec(&order).expect("an order can be written")
 }
 
 fn main() {
@@ -55,6 +60,7 @@ fn main() {
     }
     let [samples, others] = orders();
     messages("orders", &samples, &others, &mut small);
+    small.set("postcard", "orders", others.iter().map(|order| in_postcard(order).len() as f64).sum());
     small.print();
 }
 

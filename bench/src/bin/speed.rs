@@ -67,8 +67,8 @@ impl Report {
         }
         let from_lz4 = || lz4::block::decompress(&in_lz4, Some(size as i32)).expect("LZ4 reads its own");
         let from_zstd = || zstd::bulk::decompress(&in_zstd, size).expect("zstd reads its own");
-        reader!(race, "LZ4, then serde_cbor_2", value, serde_cbor_2::from_slice::<T>(&from_lz4()));
-        reader!(race, "zstd-3, then serde_cbor_2", value, serde_cbor_2::from_slice::<T>(&from_zstd()));
+        reader!(race, "LZ4, then plain", value, serde_packed::from_slice::<T>(&from_lz4()));
+        reader!(race, "zstd-3, then plain", value, serde_packed::from_slice::<T>(&from_zstd()));
         race.add("`Clone` (the limit)", || value.clone());
         self.races.run((0, "read"), "Read owned structs", name, race);
 
@@ -91,8 +91,8 @@ impl Report {
             writer!(race, "cbor4ii", value, cbor4ii::serde::to_vec(Vec::new(), value));
             writer!(race, "minicbor-serde", value, minicbor_serde::to_vec(value));
         }
-        race.add("serde_cbor_2, then LZ4", || serde_cbor_2::to_vec(value).map(|bytes| lz4(&bytes)));
-        race.add("serde_cbor_2, then zstd-3", || serde_cbor_2::to_vec(value).map(|bytes| zstd(&bytes)));
+        race.add("plain, then LZ4", || serde_packed::to_vec(value).map(|bytes| lz4(&bytes)));
+        race.add("plain, then zstd-3", || serde_packed::to_vec(value).map(|bytes| zstd(&bytes)));
         self.races.run((1, "write"), "Write", name, race);
 
         let mut race = Race::default();
