@@ -3,6 +3,8 @@
 //! Packed CBOR replaces repeated items, prefixes and map keys with references into tables. It is
 //! read in place: there is no decompression step, and strings can be borrowed from the input.
 //!
+//! This is the reference. **[The manual](manual) says what to use for what**, with limits and benchmarks.
+//!
 //! # Reading
 //! [`from_slice`] and [`from_reader`] take plain and packed input alike, into any type that
 //! implements `Deserialize`. An [`Unpacker`] has the options: limits, dialects, dictionaries and
@@ -40,6 +42,7 @@
 //! | `std` | yes | `std::io` readers and writers |
 //! | `alloc` | with `std` | [`Value`], [`RawValue`], [`View`], the packer, dictionaries and validation |
 //! | `derive` | yes | [`#[packed]`](macro@packed), and [`#[keyed]`](macro@keyed) for integer keys |
+//! | `fast-utf8` | yes | Quicker reading of short text, with a dependency that is licensed under Apache-2.0 alone |
 //! | `tags` | no | [`Value`] keeps the tags that it reads; [`tags::current_cbor_tag`] |
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
 //!
@@ -50,6 +53,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -99,6 +103,9 @@ pub mod value;
 #[cfg(feature = "alloc")]
 mod validity;
 
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
+
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use crate::{de::from_reader, ser::to_writer};
@@ -146,6 +153,8 @@ pub use crate::{
 ///
 /// A mark on the container or on a variant applies to all its fields. A string with an affix is
 /// not in one piece, so it must be read as `String` or `Cow`. Other formats ignore the marks.
+///
+/// *Needs the feature `derive`.*
 #[cfg(feature = "derive")]
 pub use serde_packed_derive::packed;
 
@@ -168,5 +177,7 @@ pub use serde_packed_derive::packed;
 /// A field with no key keeps its name, and so do all in other formats. An unknown key is ignored,
 /// or refused under `deny_unknown_fields`. It needs no allocator, and does not turn packing on: for
 /// that, add [`#[packed]`](macro@packed).
+///
+/// *Needs the feature `derive`.*
 #[cfg(feature = "derive")]
 pub use serde_packed_derive::keyed;

@@ -37,10 +37,14 @@ use serde::{ser, Deserialize, Deserializer, Serialize, Serializer};
 ///
 /// It is an error in another format, and where serde reads into a buffer of its own: in a flattened
 /// field, or in an untagged or internally tagged enum.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Eq, Hash, PartialEq)]
 pub struct RawValue<'a>(Cow<'a, [u8]>);
 
 /// A [`RawValue`] that never borrows, for types that [`from_reader`](crate::from_reader) fills.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub struct OwnedRawValue(pub RawValue<'static>);
 

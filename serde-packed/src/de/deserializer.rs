@@ -34,6 +34,8 @@ pub struct Deserializer<R, U = Unpacker<'static>> {
 #[cfg(feature = "std")]
 impl<R: std::io::Read> Deserializer<IoRead<R>> {
     /// Reads from an `io::Read`, never past the end of the current item.
+    ///
+    /// *Needs the feature `std`.*
     pub fn from_reader(reader: R) -> Self {
         Deserializer::new(IoRead::new(reader))
     }
@@ -42,6 +44,8 @@ impl<R: std::io::Read> Deserializer<IoRead<R>> {
 #[cfg(feature = "alloc")]
 impl<'a> Deserializer<SliceRead<'a>> {
     /// Reads from a slice, which the target may borrow from.
+    ///
+    /// *Needs the feature `alloc`.*
     pub fn from_slice(bytes: &'a [u8]) -> Self {
         Deserializer::new(SliceRead::new(bytes))
     }

@@ -25,6 +25,8 @@ const BLOCK: usize = 16 << 10;
 /// assert_eq!(sum, 4);
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
+///
+/// *Needs the feature `std`.*
 pub struct ItemReader<R> {
     reader: R,
     max_len: usize,

@@ -112,12 +112,16 @@ pub fn from_slice_with_scratch<'a, 'b, T: Deserialize<'a>>(slice: &'a [u8], scra
 /// It reads in blocks, so the reader needs no buffer. Plain data streams through in bounded
 /// memory; a packed item is held while it is read. To leave what follows the item unread, use
 /// [`Deserializer::from_reader`].
+///
+/// *Needs the feature `std`.*
 #[cfg(feature = "std")]
 pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(reader: R) -> Result<T> {
     DEFAULT.from_reader(reader)
 }
 
 /// Turns one packed item into plain CBOR, losing nothing. Plain input comes back unchanged.
+///
+/// *Needs the feature `alloc`.*
 #[cfg(feature = "alloc")]
 pub fn unpack(bytes: &[u8]) -> Result<alloc::vec::Vec<u8>> {
     DEFAULT.unpack(bytes)

@@ -182,6 +182,8 @@ impl<'d> Unpacker<'d> {
     }
 
     /// Reads one item that is all that `reader` has.
+    ///
+    /// *Needs the feature `std`.*
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(&self, reader: R) -> Result<T> {
         let mut de = self.deserializer(super::read::IoRead::to_the_end(reader));
@@ -254,6 +256,7 @@ impl<'d> Unpacker<'d> {
     }
 }
 
+/// *These need the feature `alloc`.*
 #[cfg(feature = "alloc")]
 impl<'d> Unpacker<'d> {
     /// Sets how many bytes of a stream may be held in memory as one item. There is no default limit.

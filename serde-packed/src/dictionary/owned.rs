@@ -33,6 +33,8 @@ const EMPTY_ARRAY: &[u8] = &[ARRAY];
 /// assert_eq!(words, ["temperature", "celsius"]);
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone)]
 pub struct Dictionary {
     contents: Shared<Contents>,
@@ -269,6 +271,7 @@ impl Dictionary {
     }
 }
 
+/// *These need the feature `alloc`.*
 impl<'d> Unpacker<'d> {
     /// Adds a dictionary. One with a source is used where tag 213 names it, and there can be many.
     /// One without is in force for every item, and replaces any earlier one without.

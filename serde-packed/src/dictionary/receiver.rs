@@ -25,12 +25,15 @@ use serde::Deserialize;
 /// assert_eq!(link.unpacker.from_slice::<&str>(&bytes)?, "temperature");
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Debug)]
 pub struct OwnedUnpacker {
     options: Unpacker<'static>,
     dictionaries: Vec<Dictionary>,
 }
 
+/// *These need the feature `alloc`.*
 impl Unpacker<'static> {
     /// Like [`dictionary`](Self::dictionary), but without a borrow. Set any other options first.
     #[must_use]

@@ -38,6 +38,8 @@ impl Write for alloc::vec::Vec<u8> {
 }
 
 /// Writes to an [`io::Write`](std::io::Write).
+///
+/// *Needs the feature `std`.*
 #[cfg(feature = "std")]
 #[derive(Debug)]
 pub struct IoWrite<W>(W);

@@ -30,6 +30,8 @@ impl Cause {
 
 impl Error {
     /// The path to the value that could not be read, such as `users[3].name`.
+    ///
+    /// *Needs the feature `alloc`.*
     pub fn path(&self) -> Option<&str> {
         let path = &self.0.path;
         (!path.is_empty()).then(|| path.strip_prefix('.').unwrap_or(path))

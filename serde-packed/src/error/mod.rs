@@ -65,7 +65,7 @@ impl Error {
     }
 }
 
-/// Constructors for custom readers and writers.
+/// Constructors for custom readers and writers. *They need the feature `unsealed_read_write`.*
 #[cfg(feature = "unsealed_read_write")]
 impl Error {
     /// A failure of the underlying device. With `std`, convert an `io::Error` to give its cause.

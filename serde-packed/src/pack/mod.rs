@@ -30,6 +30,8 @@ use serde::Serialize;
 /// options and smaller output, see [`Packer`].
 ///
 /// It fails for data that a reader would take for packing even outside a table, such as tag 113.
+///
+/// *Needs the feature `alloc`.*
 pub fn pack<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     Packer::new().to_vec(value)
 }

@@ -17,6 +17,8 @@ use core::{fmt, mem};
 use serde::Serialize;
 
 /// How hard a [`Packer`] tries.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
 #[non_exhaustive]
 pub enum Effort {
@@ -52,6 +54,8 @@ pub enum Effort {
 /// assert_eq!(serde_packed::from_slice::<Vec<String>>(&bytes)?, urls);
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
+///
+/// *Needs the feature `alloc`.*
 #[derive(Default)]
 pub struct Packer<'d> {
     pub(super) effort: Effort,

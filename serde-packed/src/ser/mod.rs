@@ -32,6 +32,8 @@ use direct::Direct as Sink;
 /// Writes a value. With no [marks](crate::marks) in it, these are serde_cbor's bytes.
 ///
 /// If its first mark comes within its first 512 KiB, the whole item is packed with one table.
+///
+/// *Needs the feature `alloc`.*
 #[cfg(feature = "alloc")]
 #[inline]
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
@@ -41,6 +43,8 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 /// Writes a value with numbers for its field names, as [`Serializer::packed_format`] does.
 ///
 /// The name is serde_cbor's. **This is not Packed CBOR**: for that, see [`pack`](crate::pack).
+///
+/// *Needs the feature `alloc`.*
 #[cfg(feature = "alloc")]
 pub fn to_vec_packed<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     collect(value, Style { integer_keys: true, ..Style::default() })
@@ -60,6 +64,8 @@ fn collect<T: Serialize + ?Sized>(value: &T, style: Style) -> Result<Vec<u8>> {
 /// Writes the same bytes as [`to_vec`], in blocks, so the writer needs no buffer.
 ///
 /// Plain data streams through in bounded memory. An item with marks is held until it ends.
+///
+/// *Needs the feature `std`.*
 #[cfg(feature = "std")]
 pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(writer: W, value: &T) -> Result<()> {
     value.serialize(&mut Serializer::new(IoWrite::new(writer)))

@@ -53,6 +53,8 @@ impl<W: Write> Serializer<W> {
 
     /// Writes the deterministic encoding of RFC 8949, section 4.2.1: definite lengths, and maps
     /// sorted by their keys' bytes. Each item is held until it ends. Duplicate keys are an error.
+    ///
+    /// *Needs the feature `alloc`.*
     #[cfg(feature = "alloc")]
     #[must_use]
     pub fn deterministic(mut self) -> Self {
@@ -61,6 +63,8 @@ impl<W: Write> Serializer<W> {
     }
 
     /// Holds nothing back, so marks have no effect. For an item that a peer reads as it grows.
+    ///
+    /// *Needs the feature `alloc`.*
     #[cfg(feature = "alloc")]
     #[must_use]
     pub fn unbuffered(mut self) -> Self {

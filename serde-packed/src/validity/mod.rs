@@ -36,6 +36,8 @@ type Equivalence = dyn Fn(Value) -> Option<Value> + Send + Sync;
 /// // 70000([1])
 /// assert!(unpacker.unpack(b"\xda\x00\x01\x11\x70\x81\x01").is_err());
 /// ```
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Default)]
 pub struct TagRules {
     rules: BTreeMap<u64, (String, Shared<Rule>)>,
@@ -80,6 +82,7 @@ impl TagRules {
     }
 }
 
+/// *These need the feature `alloc`.*
 impl Unpacker<'_> {
     /// Checks each tag's content by what it unpacks to, at any depth and in ignored fields too.
     ///

@@ -11,6 +11,8 @@ use serde::de::{
 
 /// Turns a value into any type, as if it had been written and read back. Its tags are only data:
 /// none is taken for a reference.
+///
+/// *Needs the feature `alloc`.*
 #[allow(clippy::needless_pass_by_value)]
 pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T, Error> {
     crate::Unpacker::new().unpacking(false).from_slice(&crate::to_vec(&value)?)

@@ -15,6 +15,8 @@
 ///
 /// # Panics
 /// If an expression's `Serialize` impl fails.
+///
+/// *Needs the feature `alloc`.*
 #[macro_export]
 macro_rules! cbor {
     ($($value:tt)+) => {

@@ -1,4 +1,4 @@
-//! A tree for data whose shape is not known.
+//! A tree for data whose shape is not known. *Needs the feature `alloc`.*
 
 mod access;
 mod de;
@@ -22,6 +22,8 @@ use core::fmt;
 ///
 /// `undefined` is read as `Null`. Other simple values are an error: see
 /// [`Simple`](crate::tags::Simple), or [`RawValue`](crate::RawValue), which loses nothing.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Debug, Default)]
 #[allow(clippy::manual_non_exhaustive)] // Code written for serde_cbor may name the hidden variant.
 pub enum Value {

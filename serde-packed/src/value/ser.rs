@@ -23,6 +23,8 @@ impl Serialize for Value {
 }
 
 /// Turns any type into a value, as if it had been written and read back with its tags.
+///
+/// *Needs the feature `alloc`.*
 #[allow(clippy::needless_pass_by_value)]
 pub fn to_value<T: Serialize>(value: T) -> Result<Value> {
     Value::from_plain(&crate::encode::plain(&value)?, true)

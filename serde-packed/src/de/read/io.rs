@@ -15,6 +15,8 @@ const LARGEST_BLOCK: usize = 32 << 10;
 /// It asks for as many bytes at a time as the current item is sure to have, and never for one
 /// beyond it. So it does not wait on a pipe or socket once the item is in, and what follows the
 /// item is still there for others to read. For a file of many small items, add a `BufReader`.
+///
+/// *Needs the feature `std`.*
 #[derive(Debug)]
 pub struct IoRead<R: io::Read> {
     reader: R,

@@ -101,6 +101,8 @@ fn head_by_parts<'de, R: Read<'de> + ?Sized>(read: &mut R) -> Result<Head> {
 }
 
 /// Bytes that live as long as the input, or only until the next read.
+///
+/// *Needs the feature `unsealed_read_write`.*
 #[derive(Debug)]
 pub enum EitherLifetime<'short, 'long> {
     /// They are in the reader's buffer.

@@ -42,6 +42,8 @@ fn take<'a>(slice: &'a [u8], pos: &mut usize, n: usize) -> Result<&'a [u8]> {
 }
 
 /// Reads a slice, and allocates for strings that are not in one piece.
+///
+/// *Needs the feature `alloc`.*
 #[cfg(feature = "alloc")]
 #[derive(Debug)]
 pub struct SliceRead<'a> {

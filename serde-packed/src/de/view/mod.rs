@@ -33,6 +33,8 @@ use shared::{Opened, Place, Shared};
 /// All but [`tag`](Self::tag) and [`read`](Self::read) see through tags. Each call has the
 /// unpacker's limits to itself, except that nested iterations share one size limit. Views are cheap
 /// to clone, and stay on their thread.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone)]
 pub struct View<'a> {
     shared: Rc<RefCell<Shared<'a>>>,
@@ -42,6 +44,8 @@ pub struct View<'a> {
 }
 
 /// What a [`View`] is at, once references are followed and tags are seen through.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 #[non_exhaustive]
 pub enum Kind {
@@ -65,6 +69,7 @@ pub enum Kind {
     Map,
 }
 
+/// *These need the feature `alloc`.*
 impl Unpacker<'_> {
     /// A [`View`] of the one item that is all of `bytes`, with these options.
     pub fn view<'a>(&'a self, bytes: &'a [u8]) -> Result<View<'a>> {

@@ -12,6 +12,8 @@ use alloc::vec::Vec;
 const MEANING: usize = 2048;
 
 /// A table entry or a reference in a packed item: see [`Unpacker::annotate`](crate::Unpacker::annotate).
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub struct Annotation {
@@ -28,6 +30,8 @@ pub struct Annotation {
 }
 
 /// What an [`Annotation`] is about.
+///
+/// *Needs the feature `alloc`.*
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 #[non_exhaustive]
 pub enum Role {
