@@ -49,12 +49,15 @@ fn main() -> serde_packed::Result<()> {
     let packed = serde_packed::pack(&readings)?;
     let best = Packer::new().effort(Effort::Best).to_vec(&readings)?;
 
-    println!("{} readings", readings.len());
-    for (label, bytes) in
-        [("plain CBOR", &plain), ("to_vec, with marks", &marked), ("pack", &packed), ("Effort::Best", &best)]
-    {
+    println!("{} readings of five fields", readings.len());
+    for (label, bytes, why) in [
+        ("plain CBOR", &plain, "each has its keys and its strings in full"),
+        ("pack", &packed, "keys, units and whatever else repeats are written once"),
+        ("to_vec, with marks", &marked, "keys and units are, and so are the beginnings of the sensors' names"),
+        ("Effort::Best", &best, "it finds all of that by itself, and more, but takes longer"),
+    ] {
         assert_eq!(serde_packed::from_slice::<Vec<Reading>>(bytes)?, readings);
-        println!("{label:<20}{:>7} bytes {:>4}%", bytes.len(), 100 * bytes.len() / plain.len());
+        println!("{label:<20}{:>7} bytes {:>4}%  {why}", bytes.len(), 100 * bytes.len() / plain.len());
     }
     let units: Vec<Unit<'_>> = serde_packed::from_slice(&marked)?;
     println!("All read back equal. Borrowed from the table: {:?}", units[0].unit);
