@@ -3,8 +3,6 @@
 //! It is one type for every kind of input, so a target type is compiled once. A stream is the
 //! case in which the cursor's buffer is empty, which sends every read past the inlined tests.
 
-#[cfg(feature = "alloc")]
-use super::foreign;
 use super::stream::Stream;
 use super::tagged::ShownTag;
 use crate::error::{Cause, Error, Result};
@@ -55,36 +53,16 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         pos: &mut usize,
         options: &'a Options<'de>,
         scratch: Scratch<'a>,
-        read: impl FnOnce(&mut Decoder<'_, 'de, P>) -> Result<T>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let start = *pos;
-        #[cfg(feature = "alloc")]
-        let copy = if P::OPTIONS { foreign::expand(input, start, options)? } else { None };
         let mut decoder = Decoder::new(input, input, start, options, scratch);
-        #[cfg(feature = "alloc")]
-        if let Some(copy) = &copy {
-            decoder.change_to(copy);
-        }
         decoder.begin()?;
-        let result = read(&mut decoder);
-        #[cfg(feature = "alloc")]
-        if let Some(copy) = &copy {
-            *pos = copy.end;
-            return result.map_err(|error| error.unplaced().at(start as u64));
-        }
+        let result = read(&mut decoder).map_err(|error| error.at(start as u64));
         if decoder.here().offset().is_some() {
             *pos = decoder.pos;
         }
-        result.map_err(|error| error.at(start as u64))
-    }
-
-    /// Reads this in place of its input. Offsets in the copy mean nothing to the application.
-    #[cfg(feature = "alloc")]
-    #[cold]
-    #[inline(never)]
-    pub(super) fn change_to(&mut self, copy: &'a foreign::Expanded) {
-        *self = Decoder::new(&copy.bytes, &[], 0, self.options(), Scratch::new());
-        self.tables.limits.budget = copy.budget;
+        result
     }
 
     /// Puts the application's tables in force.

@@ -16,7 +16,7 @@
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::tables::{cost, Checks, InMemory, Item, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, UINT};
-use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
+use alloc::{collections::BTreeMap, vec::Vec};
 use core::ops::{Range, RangeInclusive};
 
 const STRING: u64 = 25;
@@ -56,17 +56,8 @@ fn has_any(input: &[u8], pos: usize, options: &Options<'_>) -> bool {
     found
 }
 
-/// Expands the item at `pos`. `None` if it can be read as it is.
-#[inline(always)]
-pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Option<Box<Expanded>>> {
-    if !is_needed(input, pos, options) {
-        return Ok(None);
-    }
-    copy(input, pos, options).map(|copy| Some(Box::new(copy)))
-}
-
-#[inline(never)]
-fn copy(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expanded> {
+/// Expands the item at `pos`.
+pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expanded> {
     let input = &input[pos..];
     let mut tables = Resolver::over(input, options);
     let mut pass = Pass {

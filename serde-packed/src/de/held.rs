@@ -4,6 +4,8 @@
 //! decoder of its own then reads it like any slice, on what is left of the same budget.
 
 use super::decoder::Decoder;
+#[cfg(feature = "alloc")]
+use super::foreign;
 use super::read::Read;
 use super::stream::{Stream, StreamState};
 use crate::error::{Cause, Result};
@@ -41,6 +43,24 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         value.ok_or_else(|| Cause::Ended.error())
     }
 
+    /// Reads the item at `pos` from a copy that has no foreign references, and moves `pos` past it.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    #[inline(never)]
+    pub(super) fn read_copy<T>(
+        input: &[u8],
+        pos: &mut usize,
+        options: &Options<'de>,
+        read: impl FnOnce(&mut Decoder<'_, 'de, P>) -> Result<T>,
+    ) -> Result<T> {
+        let copy = foreign::expand(input, *pos, options)?;
+        let start = core::mem::replace(pos, copy.end);
+        let mut decoder = Decoder::new(&copy.bytes, &[], 0, options, Scratch::new());
+        decoder.tables.limits.budget = copy.budget;
+        // An offset in the copy would mean nothing to the application.
+        decoder.begin().and_then(|()| read(&mut decoder)).map_err(|error| error.unplaced().at(start as u64))
+    }
+
     #[inline(never)]
     fn hold_for(&mut self, read: &mut dyn FnMut(&mut Decoder<'_, 'de, P>) -> Result<()>) -> Result<()> {
         let options = self.options();
@@ -53,11 +73,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         let (bytes, lent) = item.bytes();
         #[cfg(feature = "alloc")]
-        if let Some(copy) = super::foreign::expand(bytes, 0, options).map_err(|error| error.shifted(base))? {
+        if foreign::is_needed(bytes, 0, options) {
             // With that option this is a whole top-level item, so there is no state to take over.
-            let mut inner = Decoder::new(&[], &[], 0, options, Scratch::new());
-            inner.change_to(&copy);
-            return inner.begin().and_then(|()| read(&mut inner)).map_err(|error| error.unplaced().at(base));
+            return Decoder::read_copy(bytes, &mut 0, options, read).map_err(|error| error.shifted(base));
         }
         let mut inner = Decoder::new(bytes, lent, 0, options, Scratch::new());
         inner.tables.limits.take_over(&self.tables.limits);

@@ -210,6 +210,10 @@ impl<'d> Unpacker<'d> {
     where
         'd: 'de,
     {
+        #[cfg(feature = "alloc")]
+        if foreign::is_needed(input, *pos, &self.options) {
+            return Decoder::read_copy(input, pos, &self.options, |de| self.check(de).and_then(|()| read(de)));
+        }
         Decoder::read_slice(input, pos, &self.options, scratch.map_or_else(Scratch::new, Scratch::fixed), |de| {
             self.check(de)?;
             read(de)
@@ -304,9 +308,10 @@ impl<'d> Unpacker<'d> {
 
     /// Turns one packed item into plain CBOR. Whatever is no reference stays as it is written.
     pub fn unpack(&self, bytes: &[u8]) -> Result<Vec<u8>> {
-        let Some(copy) = foreign::expand(bytes, 0, &self.options)? else {
+        if !foreign::is_needed(bytes, 0, &self.options) {
             return self.unpack_within(bytes, usize::MAX);
-        };
+        }
+        let copy = foreign::expand(bytes, 0, &self.options)?;
         expect_end(bytes, copy.end)?;
         self.unpack_within(&copy.bytes, copy.budget).map_err(Error::unplaced)
     }
