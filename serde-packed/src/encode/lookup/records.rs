@@ -119,7 +119,7 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     /// The commonest case of `unexpected_key`: a short record that begins with this key, and has as
     /// many as the struct. False if there is none.
-    #[inline(never)]
+    #[inline(always)]
     fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: Key, key: &[u8]) -> Result<bool> {
         let count = fields.len;
         if !(2..24).contains(&count) {
