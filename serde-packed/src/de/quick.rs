@@ -73,10 +73,16 @@ fn later_field(buf: &[u8], pos: usize, fields: &mut Fields) -> Option<(&'static 
 
 #[inline(always)]
 fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
-    let index = fields.iter().take(FIELDS_AHEAD).position(|name| wire::same(key, name.as_bytes()))?;
-    let name = fields[index];
-    *fields = &fields[index + 1..];
-    Some(name)
+    let mut later = *fields;
+    for _ in 0..FIELDS_AHEAD {
+        let name;
+        (name, later) = later.split_first()?;
+        if wire::same(key, name.as_bytes()) {
+            *fields = later;
+            return Some(name);
+        }
+    }
+    None
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
