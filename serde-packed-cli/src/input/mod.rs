@@ -76,7 +76,9 @@ impl Opened {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             let is_typed = io::stdin().is_terminal();
             if is_typed && !may_be_typed {
-                return Err(Failure::Usage("give a file or a pipe to read from, or --hex to paste hex".into()));
+                return Err(Failure::Usage(
+                    "give a file or a pipe to read from; unpack, diag and get also take pasted hex, with --hex".into(),
+                ));
             }
             return Ok(Opened { name: "standard input".into(), len: None, is_typed, reader: Box::new(io::stdin()) });
         };
