@@ -2,47 +2,75 @@
 """Draws docs/chart.svg from the tables in docs/benchmarks.md."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 DOCS: Path = Path(__file__).resolve().parent.parent / "docs"
 OURS: str = "#1f6fb2"
 OTHERS: str = "#8a8f98"
-BAR: int = 200
-# Each bar's label and colour, and its rows in the tables of sizes and of speeds. The baseline has no speed row.
-ROWS: list[tuple[str, str, str, str | None]] = [
-    ("serde_cbor_2", OTHERS, "Plain", None),
-    ("serde_cbor_2 with LZ4", OTHERS, "LZ4", "LZ4, then serde_cbor_2"),
-    ("serde_cbor_2 with zstd-3", OTHERS, "zstd-3", "zstd-3, then serde_cbor_2"),
-    ("serde-packed, plain", OURS, "Plain", "plain"),
-    ("serde-packed, pack", OURS, "`pack`", "pack"),
-    ("serde-packed, Effort::Best", OURS, "`Effort::Best`", "best"),
-]
+BAR: int = 170
+ROW: int = 24
+COLUMN: int = 420
 
 
-def means(page: str, title: str) -> dict[str, float]:
-    """The first column of the table with this title, by row."""
+class Bar(NamedTuple):
+    label: str
+    colour: str
+    value: float
+
+
+def cell(page: str, title: str, row: str, column: str) -> float:
+    """One figure of the table with this title."""
     table: str = page[page.index(f"| {title} |") :].split("\n\n")[0]
-    rows: list[list[str]] = [line.split("|") for line in table.splitlines()[2:]]
-    return {row[1].strip(): float(row[2]) for row in rows if row[2].strip()[:1].isdigit()}
+    rows: list[list[str]] = [[text.strip() for text in line.split("|")[1:]] for line in table.splitlines()]
+    return float(next(cells for cells in rows if cells[0] == row)[rows[0].index(column)])
 
 
-def panel(left: int, title: str, values: list[float]) -> list[str]:
-    shapes: list[str] = [f'<text x="{left}" y="26" font-weight="bold">{title}</text>']
-    for i, (value, row) in enumerate(zip(values, ROWS)):
-        width, top = round(BAR * value / max(values)), 40 + 28 * i
-        shapes.append(f'<rect x="{left}" y="{top}" width="{width}" height="20" fill="{row[1]}"/>')
-        shapes.append(f'<text x="{left + width + 6}" y="{top + 15}">{value:.2f}</text>')
+def panel(left: int, top: int, title: str, bars: list[Bar], digits: int) -> list[str]:
+    shapes: list[str] = [f'<text x="{left + 10}" y="{top}" font-weight="bold">{title}</text>']
+    for i, bar in enumerate(bars):
+        width: int = round(BAR * bar.value / max(other.value for other in bars))
+        x, y = left + 190, top + 12 + ROW * i
+        shapes.append(f'<text x="{x - 8}" y="{y + 14}" text-anchor="end">{bar.label}</text>')
+        shapes.append(f'<rect x="{x}" y="{y}" width="{width}" height="18" fill="{bar.colour}"/>')
+        shapes.append(f'<text x="{x + width + 6}" y="{y + 14}">{bar.value:.{digits}f}</text>')
     return shapes
 
 
 def main() -> None:
     page: str = (DOCS / "benchmarks.md").read_text(encoding="utf-8")
-    sizes, speeds = means(page, "Size, LZ4 = 1"), means(page, "Read owned structs")
+
+    def bars(title: str, column: str, rows: list[tuple[str, str, str]], unit: float = 1) -> list[Bar]:
+        return [Bar(label, colour, cell(page, title, row, column) / unit) for label, colour, row in rows]
+
+    messages: list[Bar] = bars("Bytes, each message by itself", "orders", [
+        ("Plain CBOR", OTHERS, "Plain"),
+        ("postcard", OTHERS, "postcard"),
+        ("zstd with a dictionary", OTHERS, "zstd-3 with its dictionary"),
+        ("With a dictionary", OURS, "Dictionary, default effort"),
+        ("The same, Effort::Best", OURS, "Dictionary, `Effort::Best`"),
+    ], unit=500)
+    parts: list[Bar] = bars("Read a field or two of each record", "Mean", [
+        ("Plain CBOR behind LZ4", OTHERS, "LZ4, then plain"),
+        ("Plain CBOR", OURS, "plain"),
+        ("pack", OURS, "pack"),
+        ("Effort::Best", OURS, "best"),
+    ])
+    ways: list[tuple[str, str, str, str]] = [
+        ("Plain CBOR behind zstd", OTHERS, "zstd-3", "zstd-3, then plain"),
+        ("Plain CBOR behind LZ4", OTHERS, "LZ4", "LZ4, then plain"),
+        ("Plain CBOR", OURS, "Plain", "plain"),
+        ("pack", OURS, "`pack`", "pack"),
+        ("Effort::Best", OURS, "`Effort::Best`", "best"),
+    ]
+    sizes: list[Bar] = bars("Size, LZ4 = 1", "Mean of six", [(label, colour, row) for label, colour, row, _ in ways])
+    speeds: list[Bar] = bars("Read owned structs", "Mean of six", [(label, colour, row) for label, colour, _, row in ways])
     lines: list[str] = [
-        '<svg xmlns="http://www.w3.org/2000/svg" width="800" height="216" font-family="sans-serif" font-size="13">',
-        '<rect width="800" height="216" fill="white"/>',
-        *(f'<text x="200" y="{55 + 28 * i}" text-anchor="end">{row[0]}</text>' for i, row in enumerate(ROWS)),
-        *panel(212, "Size, LZ4 = 1 (less is better)", [sizes[row[2]] for row in ROWS]),
-        *panel(500, "Read speed (more is better)", [speeds[row[3]] if row[3] else 1.0 for row in ROWS]),
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * COLUMN}" height="340" font-family="sans-serif" font-size="12">',
+        f'<rect width="{2 * COLUMN}" height="340" fill="white"/>',
+        *panel(0, 24, "Small messages: bytes each (less is better)", messages, 0),
+        *panel(COLUMN, 24, "A field or two: read speed, serde_cbor_2 = 1", parts, 2),
+        *panel(0, 194, "Large documents: size, LZ4 = 1 (less is better)", sizes, 2),
+        *panel(COLUMN, 194, "Large documents: read speed, serde_cbor_2 = 1", speeds, 2),
         "</svg>\n",
     ]
     (DOCS / "chart.svg").write_text("\n".join(lines), encoding="utf-8")
