@@ -64,11 +64,9 @@ pub(super) fn option_keeps_tags<T>() -> bool {
     fn keeps_tags(name: &str) -> bool {
         let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
         let mut path = outer.next().unwrap_or_default().split("::");
-        match (path.next(), path.next()) {
-            (Some(env!("CARGO_CRATE_NAME")), Some("tags" | "raw")) | (Some("ciborium"), _) => true,
-            (Some(env!("CARGO_CRATE_NAME")), Some("value")) => cfg!(feature = "tags"),
-            _ => false,
-        }
+        let (library, module) = (path.next(), path.next());
+        let is_ours = matches!(module, Some("tags" | "raw")) || cfg!(feature = "tags") && module == Some("value");
+        library == Some("ciborium") || library == Some(env!("CARGO_CRATE_NAME")) && is_ours
     }
     keeps_tags(type_name::<T>())
 }

@@ -70,9 +70,7 @@ impl<'a, P: Profile> Composer<'_, 'a, '_, P> {
             return self.argument(pos, 0);
         };
         let entry = self.find(Table::Shared, index, 0)?;
-        if short_argument(entry.buf, entry.pos).is_none() {
-            return None;
-        }
+        short_argument(entry.buf, entry.pos)?;
         self.made_entry(entry.slot?, 1).map(|()| end)
     }
 
