@@ -43,7 +43,7 @@ def main() -> None:
         return [Bar(label, colour, cell(page, title, row, column) / unit) for label, colour, row in rows]
 
     messages: list[Bar] = bars("Bytes, each message by itself", "orders", [
-        ("Plain CBOR", OTHERS, "Plain"),
+        ("Plain CBOR", OURS, "Plain"),
         ("postcard", OTHERS, "postcard"),
         ("zstd with a dictionary", OTHERS, "zstd-3 with its dictionary"),
         ("With a dictionary", OURS, "Dictionary, default effort"),
