@@ -23,6 +23,13 @@ pub const GIVEN_PREFIX: &str = "\0packed:prefix=";
 /// The name of the newtype inside this one is a suffix.
 pub const GIVEN_SUFFIX: &str = "\0packed:suffix=";
 
+/// Whether a name is this reserved one. Both are constants, but a build for size would still call
+/// `==` and keep each name in flash. It works out the lengths, which tell most names apart.
+#[inline(always)]
+pub fn is(name: &str, reserved: &str) -> bool {
+    name.len() == reserved.len() && name == reserved
+}
+
 /// The enum by which ciborium's types ask for a tag, and its variants.
 pub mod ciborium {
     pub const ENUM: &str = "@@TAG@@";

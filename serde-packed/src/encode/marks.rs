@@ -19,10 +19,15 @@ impl Side {
     /// What is left of `text` without the affix, if it has that.
     #[inline]
     pub fn strip<'t>(self, text: &'t [u8], affix: &[u8]) -> Option<&'t [u8]> {
-        match self {
-            Side::Prefix => text.strip_prefix(affix),
-            Side::Suffix => text.strip_suffix(affix),
+        let rest = text.len().checked_sub(affix.len())?;
+        let (affix_start, rest_start) = match self {
+            Side::Prefix => (0, affix.len()),
+            Side::Suffix => (rest, 0),
+        };
+        if text.get(affix_start..)?.get(..affix.len())? != affix {
+            return None;
         }
+        text.get(rest_start..)?.get(..rest)
     }
 }
 

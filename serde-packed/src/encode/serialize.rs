@@ -87,17 +87,19 @@ impl<O: Output> Encoder<O> {
             self.announced = Announced::Nothing;
             return Ok(Some(Mark::Affix(side, Some(name))));
         }
+        if !matches!(name.as_bytes(), [0, ..]) {
+            return Ok(None);
+        }
         match name {
-            _ if !name.starts_with('\0') => {}
-            names::KEYS => return Ok(Some(Mark::Keys)),
-            names::SHARE => return Ok(Some(Mark::Share)),
-            names::PREFIX => return Ok(Some(Mark::Affix(Side::Prefix, None))),
-            names::SUFFIX => return Ok(Some(Mark::Affix(Side::Suffix, None))),
-            names::GIVEN_PREFIX => self.announced = Announced::Affix(Side::Prefix),
-            names::GIVEN_SUFFIX => self.announced = Announced::Affix(Side::Suffix),
+            _ if names::is(name, names::KEYS) => return Ok(Some(Mark::Keys)),
+            _ if names::is(name, names::SHARE) => return Ok(Some(Mark::Share)),
+            _ if names::is(name, names::PREFIX) => return Ok(Some(Mark::Affix(Side::Prefix, None))),
+            _ if names::is(name, names::SUFFIX) => return Ok(Some(Mark::Affix(Side::Suffix, None))),
+            _ if names::is(name, names::GIVEN_PREFIX) => self.announced = Announced::Affix(Side::Prefix),
+            _ if names::is(name, names::GIVEN_SUFFIX) => self.announced = Announced::Affix(Side::Suffix),
             #[cfg(feature = "alloc")]
-            names::RAW => self.announced = Announced::Raw,
-            names::SIMPLE => self.announced = Announced::Simple,
+            _ if names::is(name, names::RAW) => self.announced = Announced::Raw,
+            _ if names::is(name, names::SIMPLE) => self.announced = Announced::Simple,
             _ => {
                 if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
                     self.output.tag(tag)?;

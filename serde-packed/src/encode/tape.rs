@@ -56,10 +56,11 @@ impl Tape {
         self.len = self.len.min(len);
     }
 
+    /// Gives what has been written, and is then empty.
     #[inline(always)]
-    pub fn into_vec(mut self) -> Vec<u8> {
-        self.bytes.truncate(self.len);
-        self.bytes
+    pub fn take(&mut self) -> Vec<u8> {
+        self.bytes.truncate(core::mem::take(&mut self.len));
+        core::mem::take(&mut self.bytes)
     }
 
     /// Writes some bytes, of which the first `len` count.

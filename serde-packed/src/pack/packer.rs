@@ -170,7 +170,7 @@ impl<'d> Packer<'d> {
         {
             let mut encoder = Encoder::new(self.lookup::<false>(&image, Prices(Dialect::Draft19)), self.style);
             encoder.value(value)?;
-            return Ok(encoder.output.finish()?.bytes.into_vec());
+            return Ok(encoder.output.finish()?.bytes.take());
         }
         let mut encoder = Encoder::new(self.buffer()?, self.style);
         encoder.value(value)?;
@@ -278,7 +278,7 @@ impl Packer<'_> {
         if let Some(image) = self.image_for_lookup() {
             let mut writer = self.lookup::<true>(&image, Prices(self.dialect));
             writer.replay(bytes, notes)?;
-            return Ok(writer.finish()?.bytes.into_vec());
+            return Ok(writer.finish()?.bytes.take());
         }
         if self.effort != Effort::Lookup {
             let mut interner = self.interner();

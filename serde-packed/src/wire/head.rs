@@ -223,6 +223,7 @@ pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)>
 }
 
 /// The content of the string that `bytes` begin with, if it is definite and of this major type.
+#[cfg(feature = "alloc")]
 #[inline]
 pub fn content(bytes: &[u8], major: u8) -> Option<&[u8]> {
     let (len, start) = counted(bytes, 0, major)?;
@@ -230,6 +231,7 @@ pub fn content(bytes: &[u8], major: u8) -> Option<&[u8]> {
 }
 
 /// The count and the end of the head at `pos`, if it is definite and of this major type.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn counted(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
     match buf.get(pos)?.wrapping_sub(major) {

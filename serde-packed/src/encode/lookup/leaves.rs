@@ -103,20 +103,26 @@ impl<S: Store> Lookup<'_, S> {
     /// Writes text that a mark lets it cut.
     #[inline(never)]
     pub(super) fn cut_text(&mut self, mut text: &[u8]) -> Result<()> {
-        let is_short_enough = text.len() <= self.limits.longest_cut;
-        for side in Side::BOTH {
-            if !is_short_enough || !self.affixes.0[side as usize] {
-                continue;
-            }
-            if self.shared(Head::new(TEXT, text.len() as u64), text).is_some() {
-                break;
-            }
-            if let Some((found, rest)) = self.affix(text, side).filter(|(found, _)| self.afford(found)) {
-                self.out.put_snippet(found.reference)?;
-                text = rest;
-            }
+        if text.len() <= self.limits.longest_cut {
+            self.cut(&mut text, Side::Prefix)?;
+            self.cut(&mut text, Side::Suffix)?;
         }
         self.whole_string(TEXT, text)
+    }
+
+    /// Refers to the longest affix that shortens `text`, and takes it off. A shared item stays whole.
+    #[inline(never)]
+    fn cut(&mut self, text: &mut &[u8], side: Side) -> Result<()> {
+        if !self.affixes.0[side as usize] || self.shared(Head::new(TEXT, text.len() as u64), text).is_some() {
+            return Ok(());
+        }
+        match self.affix(text, side) {
+            Some((found, rest)) if self.afford(&found) => {
+                *text = rest;
+                self.out.put_snippet(found.reference)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The longest affix that shortens `text`, and what is left of that.
@@ -124,7 +130,8 @@ impl<S: Store> Lookup<'_, S> {
         let role = if side == Side::Prefix { Role::Prefix } else { Role::Suffix };
         self.index.find(Key::of_stem(role, text)?).find_map(|candidate| {
             let (entry, weight) = self.entry(Table::Arguments, candidate.index)?;
-            let rest = side.strip(text, wire::content(entry, TEXT)?)?;
+            let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
+            let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;
             let found = Found { index: candidate.index, reference, cost: weight.saturating_add(cost::APPLYING) };
             (reference.len() + rest.len() < text.len()).then_some((found, rest))

@@ -76,13 +76,13 @@ impl<'d, S: Store> Lookup<'d, S> {
         }
     }
 
-    /// Puts tag 213 around the item, if it needs that.
+    /// Puts tag 213 around the item, if it needs that. It borrows, since a move would link `memcpy`.
     #[inline(always)]
-    pub fn finish(mut self) -> Result<S> {
+    pub fn finish(&mut self) -> Result<&mut S> {
         if self.used > 0 && !self.image.source.is_empty() {
             self.name_the_source()?;
         }
-        Ok(self.out)
+        Ok(&mut self.out)
     }
 
     #[inline(never)]

@@ -49,8 +49,8 @@ impl<'a> Emitter<'a> {
         Emitter { graph, layout, prices, audience, shared, arguments, headers, out, caution: None }
     }
 
-    pub fn finish(self) -> Vec<u8> {
-        self.out.into_vec()
+    pub fn finish(mut self) -> Vec<u8> {
+        self.out.take()
     }
 
     /// Writes the whole item. With `loads`, it keeps that bound on its cost within the reader's limit.
