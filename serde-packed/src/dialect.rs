@@ -30,26 +30,32 @@ pub const SHORT_ARGUMENTS: u64 = 8;
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
-    let (&byte, rest) = buf.get(pos..)?.split_first()?;
+    let byte = *buf.get(pos)?;
     if byte & 0xf0 == SIMPLE {
         return Some(((byte & 15).into(), pos + 1));
     }
-    let (n, negative, len) = short_integer(rest).filter(|_| byte == TAG + REFERENCE as u8)?;
-    Some((16 + 2 * n + usize::from(negative), pos + 1 + len))
+    if byte != TAG + REFERENCE as u8 {
+        return None;
+    }
+    let (n, negative, end) = short_integer(buf, pos + 1)?;
+    Some((16 + 2 * n + usize::from(negative), end))
 }
 
-/// The argument, the sign and the length of an integer of up to three bytes.
+/// The argument, the sign and the end of an integer of up to three bytes.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-fn short_integer(bytes: &[u8]) -> Option<(usize, bool, usize)> {
-    let (&first, rest) = bytes.split_first()?;
-    let (n, len) = match first & !NINT {
-        n @ ..24 => (n.into(), 1),
-        24 => ((*rest.first()?).into(), 2),
-        25 => (u16::from_be_bytes(*rest.first_chunk()?).into(), 3),
-        _ => return None,
-    };
-    Some((n, first & NINT != 0, len))
+fn short_integer(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
+    let first = *buf.get(pos)?;
+    let (info, negative) = (first & !NINT, first & NINT != 0);
+    if info < 24 {
+        return Some((info.into(), negative, pos + 1));
+    }
+    let high = usize::from(*buf.get(pos + 1)?);
+    match info {
+        24 => Some((high, negative, pos + 2)),
+        25 => Some((high << 8 | usize::from(*buf.get(pos + 2)?), negative, pos + 3)),
+        _ => None,
+    }
 }
 
 /// The draft-19 argument reference at `pos`: its index, whether it is inverted, and its rump.
@@ -58,7 +64,7 @@ fn short_integer(bytes: &[u8]) -> Option<(usize, bool, usize)> {
 pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
     match *buf.get(pos..)? {
         [0xd8, tag @ 128..=143, ..] => Some((usize::from(tag & 7), tag >= 136, pos + 2)),
-        [0xc6, 0x82, ref rest @ ..] => short_integer(rest).map(|(n, inverted, len)| (8 + n, inverted, pos + 2 + len)),
+        [0xc6, 0x82, ..] => short_integer(buf, pos + 2).map(|(n, inverted, rump)| (8 + n, inverted, rump)),
         _ => None,
     }
 }
@@ -360,6 +366,15 @@ impl Evidence {
     /// Takes in the tag at `pos`.
     #[inline]
     pub fn see_at(&mut self, buf: &[u8], pos: usize) {
+        match buf.get(pos..) {
+            Some(&[0xc6, next, ..]) if crate::wire::FAST => self.see(REFERENCE, next),
+            Some(&[0xd8, 128..=143, ..]) if crate::wire::FAST => self.new = true,
+            _ => self.see_any_at(buf, pos),
+        }
+    }
+
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn see_any_at(&mut self, buf: &[u8], pos: usize) {
         if let Ok(head) = Head::read(buf, pos) {
             self.see(head.arg, buf.get(pos + head.len()).copied().unwrap_or(0));
         }

@@ -54,6 +54,34 @@ pub fn string(len: usize) -> usize {
     len.max(CONTAINER)
 }
 
+#[inline(always)]
+const fn of_map(pairs: usize) -> usize {
+    pairs.saturating_mul(PAIR).saturating_add(MAP_WITH_PAIRS)
+}
+
+/// The weight of any part but a map with pairs, by its first byte.
+#[inline(always)]
+const fn of_other(byte: u8) -> usize {
+    if byte >= BYTES && byte < SIMPLE && byte != MAP {
+        return CONTAINER;
+    }
+    SCALAR
+}
+
+/// The weight for each first byte that gives it. For a long map, 0.
+const WEIGHTS: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < table.len() {
+        table[byte] = match (byte as u8).wrapping_sub(MAP) {
+            pairs @ 1..24 => of_map(pairs as usize) as u8,
+            24..32 => 0,
+            _ => of_other(byte as u8) as u8,
+        };
+        byte += 1;
+    }
+    table
+};
+
 /// Adds up an item's weight, as `wire::skip_with` shows it the item's parts.
 #[derive(Clone, Copy, Default)]
 pub struct Weight {
@@ -63,13 +91,10 @@ pub struct Weight {
 impl Weight {
     #[inline(always)]
     pub fn add(&mut self, buf: &[u8], byte: u8, pos: usize) {
-        let weight = if byte > MAP && byte < TAG {
-            let pairs = Head::read(buf, pos).map_or(0, Head::count);
-            pairs.saturating_mul(PAIR).saturating_add(MAP_WITH_PAIRS)
-        } else if (BYTES..SIMPLE).contains(&byte) && byte != MAP {
-            CONTAINER
-        } else {
-            SCALAR
+        let weight = match byte {
+            _ if wire::FAST && WEIGHTS[usize::from(byte)] > 0 => WEIGHTS[usize::from(byte)].into(),
+            _ if byte > MAP && byte < TAG => of_map(Head::read(buf, pos).map_or(0, Head::count)),
+            _ => of_other(byte),
         };
         self.parts = self.parts.saturating_add(weight);
     }
