@@ -199,7 +199,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub(super) fn transient_text(&mut self) -> Option<&str> {
         if self.buf.get(self.pos).is_some_and(|&byte| byte >= TAG) {
             let text;
-            (text, self.pos) = self.tables.composed_text(self.here())?;
+            (text, self.pos) = self.tables.composed_text(self.here(), 0)?;
             return Some(text);
         }
         let Some(stream) = self.stream.as_mut() else {

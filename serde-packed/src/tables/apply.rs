@@ -1,7 +1,6 @@
 //! Argument references: choosing the function and giving it its operands.
 
-use super::resolve::Reach;
-use super::scope::{Entry, SlotId, Which};
+use super::scope::{Entry, Which};
 use super::{cost, Item, List, Node, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
@@ -58,7 +57,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(never)]
     fn call(&mut self, entry: &Entry, inverted: bool, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
         use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
-        let (left_slot, right_slot) = if inverted { (None, entry.slot) } else { (entry.slot, None) };
+        #[cfg(feature = "alloc")]
+        let left_slot = entry.slot.filter(|_| !inverted);
         // Where the entry ends is of no interest, so nothing is spent on finding that.
         let at = entry.item;
         let entry = Resolved { node: Node::Plain(at), end: Some(at.pos) };
@@ -66,14 +66,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
         let start = self.scratch.len();
         if !wire::FAST || inverted || !dialect::is_join(self.buffer(at.scope), at.pos) {
-            self.operand(&mut left, left_slot, links)?;
+            self.operand(&mut left, links)?;
         }
         let function = self.take_function(&mut left, links)?;
         if let (Concatenate, Node::String(span)) = (function, &mut left.node) {
             // The right operand may be put together too, and is then already where it belongs.
             self.put_at(start, span)?;
         }
-        self.operand(&mut right, right_slot, links)?;
+        self.operand(&mut right, links)?;
         self.spell_stand_in(&mut right, links)?;
 
         // An operand whose members are all taken is left as a list that has come to its end.
@@ -126,23 +126,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Resolves an operand. A string or an array is then that kind of node, and not `Plain`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
-        #[cfg(feature = "alloc")]
-        if let Node::Plain(at) = found.node {
-            if let Some((span, end)) = self.known_string(at, slot, links) {
-                found.node = Node::String(span);
-                found.end.get_or_insert(end);
-                return Ok(());
-            }
-        }
-        self.any_operand(found, slot, links)
-    }
-
     #[inline(never)]
-    pub(super) fn any_operand(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32) -> Result<()> {
+    pub(super) fn operand(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
         if !wire::FAST || found.node.plain().is_some_and(|at| self.first_byte(at) >= TAG) {
-            self.reach(found, slot, links, Reach::Whole)?;
+            self.resolve(found, links)?;
         }
         match found.node {
             Node::Plain(item) => {
@@ -192,7 +179,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Some(_) => return Ok(Function::Unknown),
         };
         left.node = Node::Plain(content);
-        self.operand(left, None, links)?;
+        self.operand(left, links)?;
         self.spell_stand_in(left, links)?;
         Ok(function)
     }
@@ -206,7 +193,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let tag = self.as_tag(&operand.node)?;
         if let Some((stand_in, content)) = tag.and_then(|(tag, content)| Some((self.options.stand_in(tag)?, content))) {
             let mut inner = Resolved::at(content);
-            self.any_operand(&mut inner, None, links)?;
+            self.operand(&mut inner, links)?;
             if let Node::String(bytes @ super::Span { text: false, .. }) = inner.node {
                 self.charge(bytes.len)?;
                 operand.node = Node::String(self.spell(stand_in, bytes)?);

@@ -64,6 +64,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state != State::Undecided
     }
 
+    /// Whether nothing that comes can change that the numbering is draft-19's.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn is_surely_draft_19(&self) -> bool {
+        self.detection.state == State::Sure && matches!(self.detection.dialect, Dialect::Draft19)
+    }
+
     /// Whether the dialect is to be detected, under a setup that draft-12 and draft-19 both have.
     #[inline]
     fn is_ambiguous(&self) -> bool {

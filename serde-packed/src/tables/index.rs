@@ -57,7 +57,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 return Err(Cause::NeedsIndex.error());
             }
             if number == entry {
-                return Ok(Entry { item, cost: extent.weight(), slot: None });
+                return Ok(Entry::new(item, extent.weight()));
             }
             number += 1;
             item.pos = extent.end;

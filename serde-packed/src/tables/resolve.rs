@@ -4,7 +4,7 @@
 //! argument reference recurses, into its operands. Results are written in place, which takes much
 //! less flash and stack than returning them.
 
-use super::scope::{Entry, SlotId, Which};
+use super::scope::{Entry, Which};
 use super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
 use crate::dialect::{self, Argument, Dialect, Setup};
 use crate::error::{Cause, Error, Result};
@@ -37,7 +37,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// What it leaves on the resolver's stacks stays valid until the next `release`.
     #[inline(always)]
     pub fn resolve(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
-        self.reach(found, None, links, Reach::Whole)
+        self.reach(found, links, Reach::Whole)
     }
 
     /// The node that an item stands for.
@@ -50,7 +50,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub fn peek(&mut self, at: Item, links: u32) -> Result<Option<Item>> {
         // Whether an argument reference is unresolved only shows when it is applied.
         let (mut found, is_tolerant) = (Resolved::at(at), P::OPTIONS && self.options.tolerant);
-        self.reach(&mut found, None, links, if is_tolerant { Reach::Whole } else { Reach::Peek })?;
+        self.reach(&mut found, links, if is_tolerant { Reach::Whole } else { Reach::Peek })?;
         Ok(found.node.plain())
     }
 
@@ -79,7 +79,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         };
         let (mark, mut found) = (self.mark(), Resolved::at(at));
         if is_shared {
-            self.reach(&mut found, None, links, Reach::Peek)?;
+            self.reach(&mut found, links, Reach::Peek)?;
             self.release(mark);
         }
         Ok(matches!(found.node, Node::Splice(_)))
@@ -91,10 +91,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         at.fault(if P::HEAP { Cause::StraySplice } else { Cause::NeedsMembers })
     }
 
-    /// Resolves an item, which is the entry in `slot` if there is one.
+    /// Resolves an item as far as `reach` says.
     #[inline(never)]
-    pub(super) fn reach(&mut self, found: &mut Resolved, slot: Option<SlotId>, links: u32, reach: Reach) -> Result<()> {
-        self.follow(found, slot, links, reach).map_err(|error| match found.node {
+    pub(super) fn reach(&mut self, found: &mut Resolved, links: u32, reach: Reach) -> Result<()> {
+        self.follow(found, links, reach).map_err(|error| match found.node {
             Node::Plain(at) => at.locate(error),
             _ => error,
         })
@@ -102,12 +102,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Each turn of the loop moves `found` on, so it is at the item at fault if there is an error.
     #[inline(always)]
-    fn follow(&mut self, found: &mut Resolved, mut slot: Option<SlotId>, mut links: u32, reach: Reach) -> Result<()> {
+    fn follow(&mut self, found: &mut Resolved, mut links: u32, reach: Reach) -> Result<()> {
         let mut may_splice = true;
         while let Node::Plain(at) = found.node {
             let step = match self.step(at, links, &mut found.end)? {
                 Step::Setup(setup, content) if self.setup(setup, content, links, found)? => {
-                    slot = None;
                     may_splice = false;
                     continue;
                 }
@@ -123,16 +122,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
                         break;
                     };
                     found.node = self.enter(&entry, reach, may_splice)?;
-                    slot = entry.slot;
                 }
                 Step::Argument(..) if reach == Reach::Peek => found.node = Node::Unapplied,
-                Step::Argument(argument, rump) => {
-                    return match slot {
-                        #[cfg(feature = "alloc")]
-                        Some(slot) if P::HEAP => self.apply_once(slot, at, argument, rump, links, found),
-                        _ => self.apply(at, argument, rump, links, found),
-                    };
-                }
+                Step::Argument(argument, rump) => return self.apply(at, argument, rump, links, found),
                 Step::Unresolved => {
                     found.end = found.end.or(Some(self.skip(at)?));
                     found.node = Node::UNRESOLVED;

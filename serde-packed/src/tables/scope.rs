@@ -80,6 +80,7 @@ pub(super) struct Entry {
     /// What a reference to it costs.
     pub cost: usize,
     /// Where what is known of it is remembered, if it is.
+    #[cfg(feature = "alloc")]
     pub slot: Option<SlotId>,
 }
 
@@ -88,8 +89,18 @@ pub(super) struct Entry {
 #[derive(Clone, Copy)]
 pub(super) struct SlotId(pub usize);
 
-#[cfg(not(feature = "alloc"))]
-pub(super) type SlotId = core::convert::Infallible;
+impl Entry {
+    /// One of which nothing is remembered.
+    #[inline(always)]
+    pub fn new(item: Item, cost: usize) -> Entry {
+        Entry {
+            item,
+            cost,
+            #[cfg(feature = "alloc")]
+            slot: None,
+        }
+    }
+}
 
 /// The heights of the resolver's stacks, to go back to once a value has been read.
 #[derive(Clone, Copy)]
@@ -253,7 +264,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub(super) fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<Entry> {
         let (pos, cost) = self.options.image(dictionary).slot(table, number)?;
-        Some(Entry { item: Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost, slot: None })
+        Some(Entry::new(Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost))
     }
 
     /// The error for the reference `at`, whose search ended at this entry of the scope `id`.

@@ -12,9 +12,6 @@ pub(super) enum Store {
     /// The input or a dictionary, where the string lies whole.
     Buffer(ScopeId),
     Scratch,
-    /// The composed entries that are kept for their next use.
-    #[cfg(feature = "alloc")]
-    Kept,
 }
 
 /// The content of a string. Text has not been checked as UTF-8 yet.
@@ -74,8 +71,6 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
             Store::Scratch => self.scratch.bytes(),
-            #[cfg(feature = "alloc")]
-            Store::Kept => self.heap.kept(),
         };
         let bytes = span.within(buf);
         debug_assert!(bytes.is_some(), "a span has outlived its bytes");
@@ -102,8 +97,6 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     pub(super) fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
-            #[cfg(feature = "alloc")]
-            Store::Kept => self.heap.kept(),
             Store::Scratch => {
                 let part = span.start..span.start + span.len;
                 span.start = span.start.min(at);
@@ -190,12 +183,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// One of the strings of a join, and its end. `None` if it is unresolved.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn piece(&mut self, item: Item, links: u32) -> Result<Option<(Span, usize)>> {
-        #[cfg(feature = "alloc")]
-        if let Some(known) = self.known_string(item, None, links) {
-            return Ok(Some(known));
-        }
         let mut found = Resolved::at(item);
-        self.any_operand(&mut found, None, links)?;
+        self.operand(&mut found, links)?;
         match (found.node, found.end) {
             (Node::String(piece), Some(end)) => Ok(Some((piece, end))),
             (node, _) if P::OPTIONS && node.is_unresolved() => Ok(None),

@@ -5,13 +5,21 @@
 //! reading the keys would.
 
 use super::super::{cost, Item, Profile, Resolver};
-use super::focus::Near;
 use super::merge::Base;
-use super::slots::{literal_text, Form, Name};
+use super::slots::Form;
 use crate::dialect::{may_be_undefined, short_argument, short_shared};
 use crate::image::Table;
-use crate::wire::{self, MAP, TEXT};
+use crate::wire::{self, MAP};
 use core::ops::Range;
+
+/// The keys of a base.
+#[derive(Clone)]
+pub(super) struct Keys {
+    /// Where they are among the resolver's names.
+    names: Range<usize>,
+    /// What it costs to read them all.
+    cost: usize,
+}
 
 /// The pairs of such a map that have not been read.
 #[derive(Clone)]
@@ -30,32 +38,14 @@ impl Changed {
 
 impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
     /// Notes the keys of a base as names, if they are all text that can be lent.
-    pub(super) fn name_keys(&mut self, keys: impl Iterator<Item = Item>) -> Option<Range<usize>> {
-        let first = self.heap.names.len();
+    pub(super) fn name_keys(&mut self, keys: impl Iterator<Item = Item>) -> Option<Keys> {
+        let (first, mut cost) = (self.heap.names.len(), 0usize);
         for key in keys {
             let (name, _) = self.key_at(key)?;
+            cost = cost.saturating_add(name.cost);
             self.heap.names.push(name);
         }
-        Some(first..self.heap.names.len())
-    }
-
-    /// A key, with what it costs to follow, and its end.
-    #[inline(always)]
-    fn key_at(&mut self, key: Item) -> Option<(Name<'de>, usize)> {
-        if key.scope != self.heap.focus.scope {
-            return None;
-        }
-        let Some((index, end)) = short_shared(self.input, key.pos) else {
-            return literal_text(self.lent, key.pos).map(|(text, end)| (Name { text, cost: 0 }, end));
-        };
-        let near = self.heap.focus.find(key.scope, Table::Shared, index)?;
-        let (text, cost) = match (self.text_of(near), near) {
-            (None, Near::Own(slot)) if self.input[self.heap.slots[slot.0].pos] & 0xe0 == TEXT => {
-                self.classify(slot).and_then(|()| self.text_of(near))?
-            }
-            (known, _) => known?,
-        };
-        Some((Name { text, cost }, end))
+        Some(Keys { names: first..self.heap.names.len(), cost })
     }
 
     /// The map that the reference `at` makes, and the reference's end. Its values stay among the
@@ -96,15 +86,14 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         }
         let (more, end) = self.collect_values(&base, count, at.moved_to(first))?;
         let cost = cost.saturating_add(entry.cost).saturating_add(base.cost).saturating_add(more);
-        Some((base.names.clone()?, cost, outer_end.unwrap_or(end)))
+        Some((base.keys.clone()?.names, cost, outer_end.unwrap_or(end)))
     }
 
     /// Collects the base's values, with the `count` changes at `next`. Gives their cost and their end.
     #[inline(always)]
     fn collect_values(&mut self, base: &Base<'a>, count: usize, mut next: Item) -> Option<(usize, usize)> {
-        let (names, first) = (base.names.clone()?, self.heap.members.len());
+        let (Keys { names, mut cost }, first) = (base.keys.clone()?, self.heap.members.len());
         self.heap.members.extend(base.pairs.iter().map(|pair| pair.value));
-        let mut cost = base.keys_cost;
         let mut column = 0;
         for _ in 0..count {
             let (key, start) = self.key_at(next)?;

@@ -23,7 +23,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let mut expand = || {
             let mut item = self.lookup(rump, which, index)?.map_or(rump, |entry| entry.item);
             let mut found = Resolved::at(item);
-            self.reach(&mut found, None, 0, Reach::Peek)?;
+            self.reach(&mut found, 0, Reach::Peek)?;
             if let Node::Splice(content) = found.node {
                 wire::put_head(out, TAG, dialect::SPLICE);
                 item = content;

@@ -66,6 +66,12 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
     #[inline]
     fn item(&mut self, item: Item) -> Result<usize> {
         let head = self.tables.head(item)?;
+        if (TAG..wire::FALSE).contains(&head.byte) {
+            if let Some((text, end)) = self.tables.composed_text(item, self.links) {
+                wire::put_string(self.out, TEXT, text.as_bytes());
+                return Ok(end);
+            }
+        }
         if (ARRAY..wire::FALSE).contains(&head.byte) || head.is_indefinite() {
             return self.resolved(item);
         }

@@ -80,7 +80,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Near::Own(slot) => self.heap.entry(slot),
             Near::Dictionary(number) => {
                 let (pos, cost) = self.heap.focus.image.slot(table, number)?;
-                Some(Entry { item: Item { pos, scope: self.heap.focus.image_scope }, cost, slot: None })
+                Some(Entry::new(Item { pos, scope: self.heap.focus.image_scope }, cost))
             }
         }
     }
@@ -116,6 +116,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     pub(in crate::tables) fn forget_closed_scopes(&mut self) {
         self.heap.slots.truncate(self.entries);
+        if let Some(rest) = &mut self.heap.rest {
+            rest.texts.truncate(self.entries);
+        }
         match self.innermost() {
             ScopeId::APPLICATION => self.heap.focus = Focus::new(self.options),
             id => self.focus(id),

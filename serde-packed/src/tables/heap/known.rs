@@ -3,14 +3,12 @@
 //! Each of these is a test that does no work and pays last, exactly what `resolve` would. If it
 //! gives `None`, nothing has changed, and `resolve` has the answer or the error.
 
-use super::super::scope::SlotId;
-use super::super::strings::{Span, Store};
 use super::super::{cost, Item, List, Profile, Resolver};
 use super::focus::Near;
 use super::slots::{literal_text, Form, Slot};
 use crate::dialect::{record_keys, short_argument, short_shared};
 use crate::image::{Table, Text};
-use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
+use crate::wire::{self, Head, ARRAY, MAP, TAG};
 use core::ops::Range;
 
 /// What a record costs, less its keys.
@@ -45,7 +43,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// The text that an entry is known to be, and its cost.
     #[inline(always)]
-    pub(super) fn text_of(&self, near: Near) -> Option<(&'de str, usize)> {
+    fn text_of(&self, near: Near) -> Option<(&'de str, usize)> {
         match near {
             Near::Own(id) => match *self.heap.slots.get(id.0)? {
                 Slot { form: Form::Text(text), cost, .. } => Some((text, cost as usize)),
@@ -54,6 +52,26 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             Near::Dictionary(number) => {
                 let known = self.heap.focus.image.prepared.shared.get(number)?.as_ref()?;
                 Some((&known.text, known.cost))
+            }
+        }
+    }
+
+    /// The same for an entry that may not have been checked yet.
+    #[inline(always)]
+    pub(super) fn find_text(&mut self, near: Near) -> Option<(&'de str, usize)> {
+        if let Some(known) = self.text_of(near) {
+            return Some(known);
+        }
+        match near {
+            Near::Own(id) => {
+                let slot = self.heap.slots.get_mut(id.0)?;
+                let (text, _) = literal_text(self.lent, slot.pos)?;
+                slot.form = Form::Text(text);
+                Some((text, slot.cost as usize))
+            }
+            Near::Dictionary(number) => {
+                let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
+                Some((literal_text(self.heap.focus.image.entries, pos)?.0, cost))
             }
         }
     }
@@ -69,12 +87,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// The same for text that is not known yet: a first use, or an entry of an image in flash.
     #[inline]
     pub fn new_text(&mut self, at: Item) -> Option<(&'de str, usize)> {
-        let (Near::Dictionary(number), end) = self.near_shared(at)? else {
-            self.classify_shared(at)?;
-            return self.shared_text(at);
-        };
-        let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
-        let (text, _) = literal_text(self.heap.focus.image.entries, pos)?;
+        let (near, end) = self.near_shared(at)?;
+        let (text, cost) = self.find_text(near)?;
         self.limits.afford(cost).then_some((text, end))
     }
 
@@ -204,34 +218,5 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
         let is_in_focus = at.scope == self.heap.focus.scope && !self.has_splices && !self.options.tolerant;
         is_in_focus && short_argument(self.input, at.pos).is_some_and(|(index, ..)| self.takes_draft_19(index))
-    }
-
-    /// An operand that is text as it is written, or an entry that is such or is known to compose a
-    /// string; and its end. `slot` is the operand's own, if it is an entry.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(in crate::tables) fn known_string(
-        &mut self,
-        at: Item,
-        slot: Option<SlotId>,
-        links: u32,
-    ) -> Option<(Span, usize)> {
-        if let Some(found) = self.literal_span(at) {
-            return Some(found);
-        }
-        if let Some(span) = slot.and_then(|id| self.composed(id, links, 0)) {
-            return Some((span, at.pos));
-        }
-        let (index, end) = short_shared(self.input, at.pos)?;
-        let entry = self.nearby(at.scope, Table::Shared, index)?;
-        match self.literal_span(entry.item) {
-            Some((span, _)) => (self.allows_chain(links + 1) && self.limits.afford(entry.cost)).then_some((span, end)),
-            None => Some((self.composed(entry.slot?, links + 1, entry.cost)?, end)),
-        }
-    }
-
-    #[inline(always)]
-    fn literal_span(&self, at: Item) -> Option<(Span, usize)> {
-        let (bytes, end) = wire::short_string(self.buffer(at.scope), at.pos, TEXT)?;
-        Some((Span { start: end - bytes.len(), len: bytes.len(), store: Store::Buffer(at.scope), text: true }, end))
     }
 }

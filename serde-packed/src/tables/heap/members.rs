@@ -74,7 +74,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     pub(super) fn operand_at(&mut self, item: Item, links: u32) -> Result<Node> {
         let mut found = Resolved::at(item);
-        self.operand(&mut found, None, links).map(|()| found.node)
+        self.operand(&mut found, links).map(|()| found.node)
     }
 
     /// `slot` is that of the left operand, if it is an entry.

@@ -6,11 +6,11 @@
 
 use super::super::scope::SlotId;
 use super::super::{cost, Item, List, Node, Profile, Resolver};
+use super::defaults::Keys;
 use super::identity::Identity;
 use super::slots::Form;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use alloc::{rc::Rc, vec, vec::Vec};
-use core::ops::Range;
 
 pub(super) struct Pair<'a> {
     identity: Identity<'a>,
@@ -26,10 +26,8 @@ pub(super) struct Base<'a> {
     pub pairs: Vec<Pair<'a>>,
     /// It is known to have no key twice.
     is_distinct: bool,
-    /// Its keys among the resolver's names, if they are distinct text: see `defaults`.
-    pub names: Option<Range<usize>>,
-    /// What it costs to read all of those.
-    pub keys_cost: usize,
+    /// Its keys, if they are distinct text: see `defaults`.
+    pub keys: Option<Keys>,
     pub cost: usize,
     pub chain: u32,
 }
@@ -101,19 +99,26 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             pairs.iter().all(|pair| lasts(pair.key) && lasts(pair.value))
         };
         let Some(slot) = slot.filter(lasts).filter(|_| !self.limits.is_glancing) else {
-            return Ok(Rc::new(Base { pairs, is_distinct: false, names: None, keys_cost: 0, cost, chain }));
+            return Ok(Rc::new(Base { pairs, is_distinct: false, keys: None, cost, chain }));
         };
-        let mut keys: Vec<&Identity<'_>> = pairs.iter().map(|pair| &pair.identity).collect();
-        keys.sort_unstable();
-        let is_distinct = keys.windows(2).all(|two| two[0] != two[1]);
-        let names = if is_distinct { self.name_keys(pairs.iter().map(|pair| pair.key)) } else { None };
-        let costs = self.heap.names[names.clone().unwrap_or_default()].iter().map(|name| name.cost);
-        let keys_cost = costs.fold(0, usize::saturating_add);
-        let base = Rc::new(Base { is_distinct, names, keys_cost, pairs, cost, chain });
+        let mut sorted: Vec<&Identity<'_>> = pairs.iter().map(|pair| &pair.identity).collect();
+        sorted.sort_unstable();
+        let is_distinct = sorted.windows(2).all(|two| two[0] != two[1]);
+        let keys = if is_distinct { self.name_keys(pairs.iter().map(|pair| pair.key)) } else { None };
+        let base = Rc::new(Base { is_distinct, keys, pairs, cost, chain });
         let bases = &mut self.heap.rest().bases;
         bases.push(base.clone());
         self.heap.slots[slot.0].form = Form::Base(bases.len() - 1);
         Ok(base)
+    }
+
+    /// Runs `work`, and gives what it cost and how many links it added to the chain at most.
+    fn metered(&mut self, links: u32, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<(usize, u32)> {
+        let (budget, outer_chain) = (self.limits.budget, core::mem::replace(&mut self.limits.longest_chain, links));
+        let result = work(self);
+        let chain = self.limits.longest_chain - links;
+        self.limits.longest_chain = self.limits.longest_chain.max(outer_chain);
+        result.map(|()| (budget - self.limits.budget, chain))
     }
 
     /// Appends the pairs of a node that is a map. One that is written out is left as a list that

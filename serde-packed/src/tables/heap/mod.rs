@@ -39,8 +39,7 @@ pub(super) struct Heap<'a, 'de> {
 /// What most items do without, and so need not set up.
 #[derive(Default)]
 struct Rest<'a> {
-    /// The strings that entries have been found to compose.
-    kept: Vec<u8>,
+    texts: compose::Texts,
     /// The maps that entries have been found to be, for merging onto.
     bases: Vec<alloc::rc::Rc<merge::Base<'a>>>,
     /// Memory for the next merge's pairs.
@@ -61,22 +60,15 @@ impl<'a, 'de> Heap<'a, 'de> {
         }
     }
 
-    #[inline]
-    pub fn kept(&self) -> &[u8] {
-        self.rest.as_ref().map_or(&[], |rest| &rest.kept)
-    }
-
     fn rest(&mut self) -> &mut Rest<'a> {
         self.rest.get_or_insert_with(Box::default)
     }
 
-    /// Drops what is remembered of closed tables, as the next outermost one opens. That is no sooner
-    /// because a string may be handed on after its tables have closed.
+    /// Drops what is remembered of closed tables, as the next outermost one opens.
     #[inline]
     pub fn forget_earlier_items(&mut self) {
         self.names.clear();
         if let Some(rest) = &mut self.rest {
-            rest.kept.clear();
             rest.bases.clear();
         }
     }

@@ -4,16 +4,12 @@
 //! notes what following the entry would cost, and each use is charged that.
 
 use super::super::scope::{Entry, SlotId};
-use super::super::strings::{Span, Store};
-use super::super::{cost, Item, Node, Profile, Resolved, Resolver, ScopeId};
-use super::focus::Near;
+use super::super::{Item, Profile, Resolver, ScopeId};
 use super::known::Container;
 use super::Heap;
-use crate::dialect::{self, Argument};
-use crate::error::Result;
+use crate::dialect;
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, FALSE, MAP, TEXT};
-use core::ops::Range;
 
 pub(super) struct Slot<'de> {
     pub pos: usize,
@@ -47,15 +43,6 @@ pub(super) enum Form<'de> {
         count: u32,
         values: usize,
     },
-    /// An argument reference that makes a string, by a chain of this length, and at this cost on
-    /// top of the entry's own.
-    Composed {
-        start: u32,
-        len: u32,
-        text: bool,
-        chain: u32,
-        cost: u32,
-    },
     /// A map that has been merged onto: one of the bases.
     Base(usize),
     /// Anything else, which is resolved each time.
@@ -84,23 +71,6 @@ impl Heap<'_, '_> {
     pub fn entry(&self, id: SlotId) -> Option<Entry> {
         let slot = self.slots.get(id.0)?;
         Some(Entry { item: Item { pos: slot.pos, scope: slot.scope }, cost: slot.cost as usize, slot: Some(id) })
-    }
-
-    /// Keeps a string that an entry makes, and tells where. A chain keeps each of its links, which
-    /// could multiply the memory, so the input's length sets a limit.
-    pub(super) fn keep(&mut self, bytes: &[u8], input_len: usize) -> Option<usize> {
-        let kept = &mut self.rest().kept;
-        if kept.len() + bytes.len() > input_len.saturating_mul(8).saturating_add(64 << 10) {
-            return None;
-        }
-        kept.extend_from_slice(bytes);
-        Some(kept.len() - bytes.len())
-    }
-
-    pub(super) fn note_composed(&mut self, id: SlotId, kept: Range<usize>, text: bool, cost: usize, chain: u32) {
-        if let (Ok(start), Ok(len), Ok(cost)) = (kept.start.try_into(), kept.len().try_into(), cost.try_into()) {
-            self.slots[id.0].form = Form::Composed { start, len, text, chain, cost };
-        }
     }
 }
 
@@ -138,26 +108,26 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let first = self.heap.names.len();
         self.heap.names.reserve(count.max(if first == 0 { 64 } else { 0 }));
         for _ in 0..count {
-            let name;
-            (name, pos) = self.name_at(entry.moved_to(pos))?;
-            self.heap.names.push(name);
+            let key = entry.moved_to(pos);
+            let (name, end) = self.key_at(key)?;
+            let cost = name.cost.saturating_add(self.measure(key).ok()?.weight());
+            self.heap.names.push(Name { cost, ..name });
+            pos = end;
         }
         Some(Form::Keys { first: first.try_into().ok()?, count: count.try_into().ok()? })
     }
 
-    fn name_at(&mut self, key: Item) -> Option<(Name<'de>, usize)> {
+    /// A key that is text or a reference to text, with what it costs to follow, and its end.
+    #[inline(always)]
+    pub(super) fn key_at(&mut self, key: Item) -> Option<(Name<'de>, usize)> {
+        if key.scope != self.heap.focus.scope {
+            return None;
+        }
         let Some((index, end)) = dialect::short_shared(self.input, key.pos) else {
-            return literal_text(self.lent, key.pos)
-                .map(|(text, end)| (Name { text, cost: cost::string(end - key.pos) }, end));
+            return literal_text(self.lent, key.pos).map(|(text, end)| (Name { text, cost: 0 }, end));
         };
-        let near = self.heap.focus.find(key.scope, Table::Shared, index)?;
-        // To classify anything but text could lead on to other records, without end.
-        match near {
-            Near::Own(slot) if self.input[self.heap.slots[slot.0].pos] & 0xe0 == TEXT => self.classify(slot),
-            _ => None,
-        };
-        let (text, entry) = self.text_of(near)?;
-        Some((Name { text, cost: cost::weigh(self.input, key.pos, 0).ok()? + entry }, end))
+        let (text, cost) = self.find_text(self.heap.focus.find(key.scope, Table::Shared, index)?)?;
+        Some((Name { text, cost }, end))
     }
 
     fn record_form(&mut self, entry: Item) -> Option<Form<'de>> {
@@ -166,60 +136,5 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         };
         let (first_name, count) = (names.start.try_into().ok()?, names.len().try_into().ok()?);
         Some(Form::Record { first_name, count, values })
-    }
-
-    /// The string that an entry is known to compose, `links` into a chain. It pays that and `more`.
-    #[inline(always)]
-    pub(super) fn composed(&mut self, id: SlotId, links: u32, more: usize) -> Option<Span> {
-        let Form::Composed { start, len, text, chain, cost } = self.heap.slots.get(id.0)?.form else {
-            return None;
-        };
-        if !self.allows_chain(links.saturating_add(chain)) || !self.limits.afford(more.saturating_add(cost as usize)) {
-            return None;
-        }
-        Some(Span { start: start as usize, len: len as usize, store: Store::Kept, text })
-    }
-
-    /// Applies the argument reference that is the entry `id`. If that makes a string, it is kept.
-    #[inline(never)]
-    pub(in crate::tables) fn apply_once(
-        &mut self,
-        id: SlotId,
-        at: Item,
-        argument: Argument,
-        rump: Item,
-        links: u32,
-        found: &mut Resolved,
-    ) -> Result<()> {
-        if let Some(span) = self.composed(id, links, 0) {
-            found.node = Node::String(span);
-            found.end.get_or_insert(at.pos);
-            return Ok(());
-        }
-        let (cost, chain) = self.metered(links, |this| this.apply(at, argument, rump, links, found))?;
-        let Node::String(span) = found.node else {
-            return Ok(());
-        };
-        let start = match span.store {
-            Store::Kept => Some(span.start),
-            Store::Scratch if !self.limits.is_glancing => {
-                self.heap.keep(&self.scratch.bytes()[span.start..][..span.len], self.input.len())
-            }
-            _ => None,
-        };
-        if let Some(start) = start {
-            self.heap.note_composed(id, start..start + span.len, span.text, cost, chain);
-        }
-        Ok(())
-    }
-
-    /// Runs `work`, and gives what it cost and how many links it added to the chain at most.
-    #[inline]
-    pub(super) fn metered(&mut self, links: u32, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<(usize, u32)> {
-        let (budget, outer_chain) = (self.limits.budget, core::mem::replace(&mut self.limits.longest_chain, links));
-        let result = work(self);
-        let chain = self.limits.longest_chain - links;
-        self.limits.longest_chain = self.limits.longest_chain.max(outer_chain);
-        result.map(|()| (budget - self.limits.budget, chain))
     }
 }
