@@ -6,7 +6,7 @@
 
 use super::decoder::Decoder;
 use super::tagged::SHOWS_TAGS;
-use super::token::{Token, Want};
+use super::token::Want;
 use super::walk::Walk;
 use crate::error::Result;
 use crate::tables::Profile;
@@ -44,7 +44,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
         if self.next_head()?.byte != NULL {
             return Ok(false);
         }
-        self.token(Want::Any, &mut Walk::new()).map(|token| matches!(token, Token::Leaf(_)))
+        self.token(Want::Any, &mut Walk::new()).map(|_| true)
     }
 
     /// Whether an array is next, or a map of one pair in its shortest form, with no tag around it.

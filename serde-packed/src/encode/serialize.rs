@@ -90,21 +90,26 @@ impl<O: Output> Encoder<O> {
         if !matches!(name.as_bytes(), [0, ..]) {
             return Ok(None);
         }
-        match name {
-            _ if names::is(name, names::KEYS) => return Ok(Some(Mark::Keys)),
-            _ if names::is(name, names::SHARE) => return Ok(Some(Mark::Share)),
-            _ if names::is(name, names::PREFIX) => return Ok(Some(Mark::Affix(Side::Prefix, None))),
-            _ if names::is(name, names::SUFFIX) => return Ok(Some(Mark::Affix(Side::Suffix, None))),
-            _ if names::is(name, names::GIVEN_PREFIX) => self.announced = Announced::Affix(Side::Prefix),
-            _ if names::is(name, names::GIVEN_SUFFIX) => self.announced = Announced::Affix(Side::Suffix),
-            #[cfg(feature = "alloc")]
-            _ if names::is(name, names::RAW) => self.announced = Announced::Raw,
-            _ if names::is(name, names::SIMPLE) => self.announced = Announced::Simple,
-            _ => {
-                if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
-                    self.output.tag(tag)?;
-                }
-            }
+        #[cfg(feature = "alloc")]
+        if names::is(name, names::RAW) {
+            self.announced = Announced::Raw;
+        }
+        if names::is(name, names::KEYS) {
+            return Ok(Some(Mark::Keys));
+        } else if names::is(name, names::SHARE) {
+            return Ok(Some(Mark::Share));
+        } else if names::is(name, names::PREFIX) {
+            return Ok(Some(Mark::Affix(Side::Prefix, None)));
+        } else if names::is(name, names::SUFFIX) {
+            return Ok(Some(Mark::Affix(Side::Suffix, None)));
+        } else if names::is(name, names::GIVEN_PREFIX) {
+            self.announced = Announced::Affix(Side::Prefix);
+        } else if names::is(name, names::GIVEN_SUFFIX) {
+            self.announced = Announced::Affix(Side::Suffix);
+        } else if names::is(name, names::SIMPLE) {
+            self.announced = Announced::Simple;
+        } else if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
+            self.output.tag(tag)?;
         }
         Ok(None)
     }

@@ -1,8 +1,8 @@
 //! The part of the resolver that needs an allocator.
 //!
 //! `slots` remembers what each entry is, `focus` finds the entries of the innermost table with no
-//! search, and `known`, `compose` and `defaults` answer from those two. `members` and `merge` collect the arrays and maps
-//! that lie in no one place. `expand`, `entries` and `annotate` walk whole items.
+//! search, and `known`, `compose` and `defaults` answer from those two. `members` and `merge` collect
+//! the arrays and maps that lie in no one place. `expand`, `entries` and `annotate` walk whole items.
 
 mod annotate;
 mod compose;
