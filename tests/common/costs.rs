@@ -5,7 +5,7 @@ use super::checks::{DIALECTS, EFFORTS};
 use super::choices::Choices;
 use super::families;
 use super::item::Item;
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_packed::de::IoRead;
 use serde_packed::{Dialect, Dictionary, Error, ErrorKind, Packer, StaticDictionary, Unpacker, Value};
 use std::any::type_name;
@@ -27,6 +27,46 @@ pub fn is_beyond_a_device(error: &Error) -> bool {
 /// Whether a target reads every part of an item.
 pub fn reads_all<T>() -> bool {
     [type_name::<Any>(), type_name::<Value>()].contains(&type_name::<T>())
+}
+
+/// Reads all of an item by a hint that the reader has no quick test for, so the general way is compared too.
+struct Unhurried;
+
+impl<'de> Deserialize<'de> for Unhurried {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Unhurried, D::Error> {
+        deserializer.deserialize_identifier(Unhurried)
+    }
+}
+
+macro_rules! any_leaf {
+    ($($method:ident($($type:ty)?))*) => {$(
+        fn $method<E>(self $(, _: $type)?) -> Result<Unhurried, E> {
+            Ok(self)
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for Unhurried {
+    type Value = Unhurried;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("anything")
+    }
+
+    any_leaf! {
+        visit_unit() visit_bool(bool) visit_u64(u64) visit_i64(i64) visit_i128(i128) visit_f64(f64)
+        visit_str(&str) visit_bytes(&[u8])
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Unhurried, A::Error> {
+        while seq.next_element::<Unhurried>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Unhurried, A::Error> {
+        while map.next_entry::<Unhurried, Unhurried>()?.is_some() {}
+        Ok(self)
+    }
 }
 
 /// The outcome of each way of reading all of an item as `T`.
@@ -54,10 +94,16 @@ pub fn same_verdict(bytes: &[u8]) {
     if let Some(size) = refused {
         assert_eq!(outcomes::<Any>(&limited(size), bytes), [Err(ErrorKind::SizeLimit); 3], "at a cost of {cost}");
     }
+    // It drops tags, which is an error for those of other schemes.
+    let is_general = limited(1 << 14).from_slice::<Unhurried>(bytes).is_ok();
+    let in_general = |unpacker: &Unpacker| is_general.then(|| unpacker.from_slice::<Unhurried>(bytes).is_ok());
+    assert_ne!(in_general(&limited(cost)), Some(false), "at a cost of {cost}");
+    assert_ne!(refused.and_then(|size| in_general(&limited(size))), Some(true), "at a cost of {cost}");
     for chain in 1..5 {
         let unpacker = limited(cost).max_chain(chain);
         let verdict = unpacker.unpack(bytes).is_ok();
         assert_eq!(unpacker.from_slice::<Any>(bytes).is_ok(), verdict, "with chains of {chain}: {bytes:02x?}");
+        assert_ne!(in_general(&unpacker), Some(!verdict), "with chains of {chain}: {bytes:02x?}");
     }
 }
 

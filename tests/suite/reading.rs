@@ -229,3 +229,28 @@ fn annotations_say_what_each_reference_stands_for() {
     ];
     assert_eq!(found, expected);
 }
+
+#[test]
+fn a_composed_entry_is_forgotten_when_its_table_closes() {
+    let table = |word: &str| format!("113([['{word}', 128('-x')], [128('.'), simple(1), 129('y'), simple(1)]])");
+    let expected = |word: &str| [".", "-x", "-xy", "-x"].map(|rest| format!("{word}{rest}"));
+    let side_by_side = format!("[{}, {}]", table("a"), table("b"));
+    assert_eq!(read::<[[String; 4]; 2]>(&side_by_side), [expected("a"), expected("b")]);
+
+    let nested = format!("113([['o', 128('-x')], [128('.'), simple(1), {side_by_side}, simple(1)]])");
+    let (_, before, inner, after): (String, String, [[String; 4]; 2], String) = read(&nested);
+    assert_eq!((&*before, inner, &*after), ("o-x", [expected("a"), expected("b")], "o-x"));
+}
+
+#[test]
+fn composed_text_of_any_length_is_whole() {
+    for len in [1, 23, 24, 47, 48, 49, 460, 512, 5000, 70_000] {
+        let piece: String = (0..len).map(|n| char::from(b'a' + (n % 26) as u8)).collect();
+        let item = format!(
+            "113([['', '{piece}', 129('é')], [129('.'), 128([simple(2), '{piece}', simple(2)]), simple(2), 138('<')]])"
+        );
+        let expected = [".", &format!("é{piece}{piece}é"), "é"].map(|rest| format!("{piece}{rest}"));
+        let [first, second, third, last] = read::<[String; 4]>(&item);
+        assert!([first, second, third] == expected && last == format!("<{piece}é"), "with {len} bytes");
+    }
+}
