@@ -71,6 +71,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state == State::Sure && matches!(self.detection.dialect, Dialect::Draft19)
     }
 
+    /// The same, once the reference `at` has been taken in.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub(super) fn settles_on_draft_19(&mut self, at: Item) -> bool {
+        let reference = dialect::short_argument(self.input, at.pos);
+        reference.is_some_and(|(index, ..)| self.takes_draft_19(index)) && self.is_surely_draft_19()
+    }
+
     /// Whether the dialect is to be detected, under a setup that draft-12 and draft-19 both have.
     #[inline]
     fn is_ambiguous(&self) -> bool {

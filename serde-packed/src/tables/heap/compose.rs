@@ -61,7 +61,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The text that the reference `at` makes of two pieces or more, and the reference's end.
     #[inline]
     pub fn composed_text(&mut self, at: Item, links: u32) -> Option<(&str, usize)> {
-        if !P::HEAP || at.scope != self.heap.focus.scope || self.has_splices || !self.is_surely_draft_19() {
+        if !P::HEAP || at.scope != self.heap.focus.scope || self.has_splices {
+            return None;
+        }
+        if !self.is_surely_draft_19() && !self.settles_on_draft_19(at) {
             return None;
         }
         let texts = &mut self.heap.rest.get_or_insert_with(Default::default).texts;
