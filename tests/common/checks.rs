@@ -148,7 +148,8 @@ pub fn any_packing(choices: &[u8]) {
 /// The same as `reading`, on an item that is made to be full of references.
 pub fn structured(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
-    match choices.below(5) {
+    match choices.below(6) {
+        5 => return reading(&packings::texts(choices).encode()),
         0 => return reading(&packings::changes(choices).encode()),
         1 | 2 => return reading(&packings::compositions(choices).encode()),
         _ => {}

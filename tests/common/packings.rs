@@ -188,6 +188,35 @@ fn composition(choices: &mut Choices<'_>, known: usize, depth: usize) -> Item {
     }
 }
 
+/// The same with nothing amiss and no piece empty, as a packer would write it.
+pub fn texts(choices: &mut Choices<'_>) -> Item {
+    let mut table = vec![Item::Text(String::new()), Item::Text("word".into())];
+    let (mut strings, mut templates) = (vec![1], Vec::new());
+    for index in 2..2 + choices.below(12) {
+        if choices.one_in(4) {
+            table.push(tag(105, Item::Array([1, 1].map(|depth| text(choices, &strings, &templates, depth)).into())));
+            templates.push(index);
+        } else {
+            table.push(text(choices, &strings, &templates, 1));
+            strings.push(index);
+        }
+    }
+    let rump = choices.several(5, |choices| text(choices, &strings, &templates, 2));
+    tag(113, Item::Array(vec![Item::Array(table), Item::Array(rump)]))
+}
+
+/// Text that may use the entries with these indices. The first entry is the empty joiner.
+fn text(choices: &mut Choices<'_>, strings: &[usize], templates: &[usize], depth: usize) -> Item {
+    let inner = |choices: &mut Choices<'_>| text(choices, strings, templates, depth - 1);
+    match choices.below(if depth == 0 { 2 } else { 5 }) {
+        0 => Item::Text(choices.pick(&["a", "é", "b"]).repeat(choices.pick(&[1, 1, 3, 30]))),
+        1 => shared(choices.pick(strings)),
+        2 if !templates.is_empty() => argument(choices.pick(templates), false, inner(choices)),
+        3 => argument(0, false, Item::Array((0..2 + choices.below(2)).map(|_| inner(choices)).collect())),
+        _ => argument(choices.pick(strings), choices.one_in(3), inner(choices)),
+    }
+}
+
 /// Several merges onto one entry, most of which only change its values, and in its order.
 pub fn changes(choices: &mut Choices<'_>) -> Item {
     const KEYS: [&str; 4] = ["id", "name", "next", "kind"];

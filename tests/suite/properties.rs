@@ -45,7 +45,7 @@ fn any_packing_reads_and_validates_as_the_original() {
 
 #[test]
 fn all_ways_of_reading_agree_on_items_full_of_references() {
-    holds(4000, checks::structured);
+    holds(4800, checks::structured);
 }
 
 #[test]
