@@ -16,8 +16,6 @@ mod train;
 pub use buffer::Buffer;
 pub use packer::{Effort, Packer};
 
-use crate::dialect::Dialect;
-use crate::encode::Prices;
 use crate::error::Result;
 use alloc::vec::Vec;
 use buffer::Collected;
@@ -39,11 +37,8 @@ pub fn pack<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 /// Packs an item by its marks. What cannot be packed comes back plain.
 #[inline(never)]
 pub fn pack_marked(buffer: &mut Buffer) -> Vec<u8> {
-    let (effort, prices) = (Effort::Marks, Prices(Dialect::Draft19));
     match buffer.finish_marked() {
         Collected::Plain(plain) => plain,
-        Collected::Graph(mut interner) => {
-            pipeline::Job { effort, prices, audience: Default::default(), dictionary: None }.run(&mut interner.graph)
-        }
+        Collected::Graph(mut interner) => pipeline::Job::run_by_marks(&mut interner.graph),
     }
 }

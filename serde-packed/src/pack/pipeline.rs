@@ -4,7 +4,7 @@ use super::graph::{Entry, Graph, Rewrite};
 use super::output::{is_surely_within, loads, prune, Audience, Emitter, Layout, Selection};
 use super::rewrites::{self, records, Matcher, Plan};
 use super::Effort;
-use crate::dialect::Setup;
+use crate::dialect::{Dialect, Setup};
 use crate::dictionary::Dictionary;
 use crate::encode::Prices;
 use crate::tables::MAX_CHAIN;
@@ -33,6 +33,11 @@ impl Shortest {
             self.0 = Some(packed);
         }
     }
+
+    /// That, or the plain item if it is no longer.
+    fn or_plain(self, graph: &Graph) -> Vec<u8> {
+        self.0.filter(|packed| packed.len() < graph[graph.root].len as usize).unwrap_or_else(|| graph.to_plain())
+    }
 }
 
 /// The counts of tag 213, and how many entries of each table they skip.
@@ -45,14 +50,21 @@ struct Counts {
 impl Job<'_> {
     /// Packs a graph that has just been built. It is written plain if that is no longer.
     pub fn run(&self, graph: &mut Graph) -> Vec<u8> {
-        let (mut shortest, len) = (Shortest::default(), graph[graph.root].len as usize);
+        let mut shortest = Shortest::default();
         self.attempts(graph, &mut shortest);
         if self.source().is_some() {
             // Naming the dictionary takes bytes too.
             graph.reset();
             Job { dictionary: None, ..*self }.attempts(graph, &mut shortest);
         }
-        shortest.0.filter(|packed| packed.len() < len).unwrap_or_else(|| graph.to_plain())
+        shortest.or_plain(graph)
+    }
+
+    /// The same for `to_vec`. It is apart so that a program with only that links no other effort.
+    pub fn run_by_marks(graph: &mut Graph) -> Vec<u8> {
+        let (effort, prices, mut shortest) = (Effort::Marks, Prices(Dialect::Draft19), Shortest::default());
+        Job { effort, prices, audience: Audience::default(), dictionary: None }.attempt_by_marks(graph, &mut shortest);
+        shortest.or_plain(graph)
     }
 
     fn source(&self) -> Option<&[u8]> {
@@ -78,10 +90,10 @@ impl Job<'_> {
     }
 
     fn attempt(&self, graph: &mut Graph, plan: Plan, shortest: &mut Shortest) {
+        if self.effort == Effort::Marks && self.dictionary.is_none() && !self.prices.is_flat() {
+            return self.attempt_by_marks(graph, shortest);
+        }
         let selection = &mut Selection::new(self.prices, self.audience);
-        // Marked strings are cut without knowing their uses, where that saves a count.
-        let is_cut_first = self.effort == Effort::Marks && self.dictionary.is_none() && !self.prices.is_flat();
-        let mut links = if is_cut_first { rewrites::marked(graph, selection) } else { 0 };
         graph.sort();
         selection.begin(graph);
         if let Some(dictionary) = self.dictionary {
@@ -102,21 +114,24 @@ impl Job<'_> {
         if self.effort == Effort::Best {
             rewrites::best(graph, selection, plan);
             settle(graph, selection);
-        } else {
-            if !is_cut_first {
-                links = rewrites::marked(graph, selection);
-                selection.update(graph);
-            }
-            self.finish_quickly(graph, selection, links);
+            return self.write(graph, selection, Layout::best(graph, selection), shortest);
         }
-        // With no table, it has been written already or is plain.
-        if !selection.shared.is_empty() || !selection.arguments.is_empty() || self.effort == Effort::Best {
-            self.write(graph, selection, Layout::best(graph, selection), shortest);
-        }
+        let links = rewrites::marked(graph, selection);
+        selection.update(graph);
+        self.finish_quickly(graph, selection, links, shortest);
+    }
+
+    /// Marked strings are cut without knowing their uses, which saves a count.
+    fn attempt_by_marks(&self, graph: &mut Graph, shortest: &mut Shortest) {
+        let selection = &mut Selection::new(self.prices, self.audience);
+        let links = rewrites::marked(graph, selection);
+        graph.sort();
+        selection.begin(graph);
+        self.finish_quickly(graph, selection, links, shortest);
     }
 
     /// `links` bounds the chain of references in a string that marks have cut.
-    fn finish_quickly(&self, graph: &mut Graph, selection: &mut Selection, links: u32) {
+    fn finish_quickly(&self, graph: &mut Graph, selection: &mut Selection, links: u32, shortest: &mut Shortest) {
         if self.prices.has_functions() {
             records::rewrite_same(graph, selection);
         }
@@ -125,6 +140,10 @@ impl Job<'_> {
         let may_be_refused = links > self.audience.max_chain.min(MAX_CHAIN) || !self.audience.has_alloc();
         if links > 0 && (may_be_refused || self.dictionary.is_some()) && prune::limit_strings(graph, self.audience) {
             selection.update(graph);
+        }
+        // With no table, it has been written already or is plain.
+        if !selection.shared.is_empty() || !selection.arguments.is_empty() {
+            self.write(graph, selection, Layout::best(graph, selection), shortest);
         }
     }
 
