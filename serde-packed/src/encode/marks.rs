@@ -16,7 +16,8 @@ impl Side {
         self == Side::Suffix
     }
 
-    /// What is left of `text` without the affix, if it has that.
+    /// What is left of `text` without the affix, if it has that. One comparison serves both sides,
+    /// which takes less flash than `strip_prefix` and `strip_suffix`.
     #[inline]
     pub fn strip<'t>(self, text: &'t [u8], affix: &[u8]) -> Option<&'t [u8]> {
         let rest = text.len().checked_sub(affix.len())?;

@@ -70,6 +70,7 @@ const fn of_other(byte: u8) -> usize {
 
 /// The weight for each first byte that gives it. For a long map, 0.
 const WEIGHTS: [u8; 256] = {
+    assert!(of_map(23) <= u8::MAX as usize, "the heaviest short map must fit in a byte");
     let (mut table, mut byte) = ([0; 256], 0);
     while byte < table.len() {
         table[byte] = match (byte as u8).wrapping_sub(MAP) {

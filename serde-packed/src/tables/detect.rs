@@ -64,6 +64,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state != State::Undecided
     }
 
+    /// The same for the item `at` of the input, which need not be an argument reference.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn takes_draft_19_at(&mut self, at: Item) -> bool {
+        dialect::short_argument(self.input, at.pos).is_some_and(|(index, ..)| self.takes_draft_19(index))
+    }
+
     /// Whether nothing that comes can change that the numbering is draft-19's.
     #[cfg(feature = "alloc")]
     #[inline(always)]
@@ -75,8 +82,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[cfg(feature = "alloc")]
     #[cold]
     pub(super) fn settles_on_draft_19(&mut self, at: Item) -> bool {
-        let reference = dialect::short_argument(self.input, at.pos);
-        reference.is_some_and(|(index, ..)| self.takes_draft_19(index)) && self.is_surely_draft_19()
+        self.takes_draft_19_at(at) && self.is_surely_draft_19()
     }
 
     /// Whether the dialect is to be detected, under a setup that draft-12 and draft-19 both have.

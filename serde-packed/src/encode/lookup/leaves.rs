@@ -130,6 +130,7 @@ impl<S: Store> Lookup<'_, S> {
         let role = if side == Side::Prefix { Role::Prefix } else { Role::Suffix };
         self.index.find(Key::of_stem(role, text)?).find_map(|candidate| {
             let (entry, weight) = self.entry(Table::Arguments, candidate.index)?;
+            // `wire::content` would link a second reader of heads into a device's flash.
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;

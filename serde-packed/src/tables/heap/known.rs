@@ -217,6 +217,6 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             return true;
         }
         let is_in_focus = at.scope == self.heap.focus.scope && !self.has_splices && !self.options.tolerant;
-        is_in_focus && short_argument(self.input, at.pos).is_some_and(|(index, ..)| self.takes_draft_19(index))
+        is_in_focus && self.takes_draft_19_at(at)
     }
 }
