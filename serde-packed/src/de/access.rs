@@ -124,6 +124,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         Ok(Some(self.key_at_cursor()))
     }
+
+    /// Reads the key at the cursor, and goes on to its value. As a method of `Map`, it would keep
+    /// that out of the registers.
+    #[inline]
+    fn read_key<S: DeserializeSeed<'de>>(&mut self, walk: &mut Walk<'de>, seed: S) -> Result<S::Value> {
+        let key = seed.deserialize(&mut *self)?;
+        if !crate::wire::FAST || !matches!(walk.others, Others::None) {
+            self.leave_key(walk);
+        }
+        Ok(key)
+    }
 }
 
 pub(super) struct Map<'w, 'a, 'de, P: Profile> {
@@ -134,8 +145,6 @@ pub(super) struct Map<'w, 'a, 'de, P: Profile> {
     fields: Fields,
     #[cfg(feature = "alloc")]
     is_struct: bool,
-    /// The last key, for an error's path.
-    key: Key<'de>,
 }
 
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
@@ -149,17 +158,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
             fields,
             #[cfg(feature = "alloc")]
             is_struct: !fields.is_empty(),
-            key: Key::None,
         }
-    }
-
-    #[inline]
-    fn read_key<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let key = seed.deserialize(&mut *self.de)?;
-        if !crate::wire::FAST || !matches!(self.walk.others, Others::None) {
-            self.de.leave_key(self.walk);
-        }
-        Ok(Some(key))
     }
 }
 
@@ -179,14 +178,15 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
                 let Some(key) = self.de.unlikely_key(self.walk, self.is_struct.then_some(&mut fields))? else {
                     return Ok(None);
                 };
-                (self.key, self.fields) = (key, fields);
+                self.walk.key = key;
+                self.fields = fields;
                 match key {
                     Key::Name(name) => name,
-                    _ => return self.read_key(seed),
+                    _ => return self.de.read_key(self.walk, seed).map(Some),
                 }
             }
         };
-        self.key = Key::Name(name);
+        self.walk.key = Key::Name(name);
         seed.deserialize(Single::new(name, self.de.options().human_readable)).map(Some)
     }
 
@@ -195,7 +195,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         if self.de.seek_key(self.walk, None)?.is_none() {
             return Ok(None);
         }
-        self.read_key(seed)
+        self.de.read_key(self.walk, seed).map(Some)
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]
@@ -203,10 +203,18 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         self.next_key_seed(PhantomData)
     }
 
-    #[inline]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
         let start = self.de.pos;
-        seed.deserialize(&mut *self.de).map_err(|error| self.de.in_value(error, start, self.key))
+        match seed.deserialize(&mut *self.de) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.de.in_value(error, start, self.walk.key)),
+        }
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn next_value<T: Deserialize<'de>>(&mut self) -> Result<T> {
+        self.next_value_seed(PhantomData)
     }
 
     #[inline]

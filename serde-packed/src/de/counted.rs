@@ -82,3 +82,20 @@ impl<'de, P: Profile> SeqAccess<'de> for &mut Counted<'_, '_, 'de, P> {
         self.de.plausible(self.left, 1)
     }
 }
+
+/// An empty array. As a type of its own, it lets the compiler reduce a visitor to its result.
+pub(super) struct NoElements;
+
+impl<'de> SeqAccess<'de> for NoElements {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, _: S) -> Result<Option<S::Value>> {
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn size_hint(&self) -> Option<usize> {
+        Some(0)
+    }
+}

@@ -308,6 +308,15 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(name)
     }
 
+    #[inline(always)]
+    pub(super) fn take_empty_array(&mut self) -> bool {
+        let is_empty = self.buf.get(self.pos) == Some(&ARRAY) && self.tables.limits.is_unchecked();
+        if is_empty {
+            self.pos += 1;
+        }
+        is_empty
+    }
+
     /// Opens an array whose elements lie side by side, and gives their count.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn quick_array(&mut self) -> Option<(usize, Back)> {

@@ -12,7 +12,7 @@ use crate::tables::Profile;
 use serde::de::{Deserializer, Visitor};
 #[cfg(feature = "alloc")]
 use {
-    super::{leaf::Leaf, quick::Scalars},
+    super::{counted::NoElements, leaf::Leaf, quick::Scalars},
     crate::wire::{self, ARRAY, BYTES, FALSE, MAP, NULL, TAG, TRUE, UNDEFINED},
 };
 
@@ -64,6 +64,15 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
         }
         self.any::<H, V>(visitor)
+    }
+
+    #[inline(always)]
+    fn sequence<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let Some((count, back)) = self.quick_array() {
+            return self.visit_counted(count, back, visitor);
+        }
+        apart(self.any::<hint::Sequence, V>(visitor))
     }
 
     /// Takes a null, and tells whether there was one. `None` if the item has to be held first.
@@ -288,13 +297,13 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some((count, back)) = self.quick_array() {
-            return self.visit_counted(count, back, visitor);
+        if self.take_empty_array() {
+            return visitor.visit_seq(NoElements);
         }
-        apart(self.any::<hint::Sequence, V>(visitor))
+        self.sequence(visitor)
     }
 
-    same_as!(deserialize_seq: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
+    same_as!(sequence: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

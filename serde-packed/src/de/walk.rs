@@ -3,6 +3,7 @@
 //! Most lie side by side at the cursor, and a count is all that it takes to find them.
 
 use super::decoder::Decoder;
+use super::path::Key;
 use super::single::Element as Number;
 use super::token::{Ahead, Shaping, Token};
 use crate::error::{Cause, Result};
@@ -20,6 +21,8 @@ pub(super) struct Walk<'de> {
     pub skips_unresolved: bool,
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<Shaping>,
+    /// A map's last key, for an error's path.
+    pub key: Key<'de>,
 }
 
 /// Members that take more than a count to find.
@@ -36,9 +39,10 @@ pub(super) enum Others<'de> {
     /// Values follow at the cursor, and their keys are as in `Container::Named`.
     #[cfg(feature = "alloc")]
     Named(core::ops::Range<usize>, &'de [crate::image::Text]),
-    /// A merge whose keys are known.
+    /// A merge whose keys are known. The gap in the numbers keeps `likely_key` from using a jump
+    /// table, which is slower than two tests.
     #[cfg(feature = "alloc")]
-    Changed(crate::tables::Changed),
+    Changed(crate::tables::Changed) = 128,
     /// Values follow at the cursor, and their keys lie elsewhere.
     Record {
         keys: List,
@@ -94,7 +98,14 @@ impl<'de> Walk<'de> {
     /// This is no constant, since all of that would be copied, and not just the few bytes that count.
     #[inline(always)]
     pub fn new() -> Self {
-        Walk { left: 0, others: Others::None, exit: Exit::Stay, skips_unresolved: false, dropped_tag: None }
+        Walk {
+            left: 0,
+            others: Others::None,
+            exit: Exit::Stay,
+            skips_unresolved: false,
+            dropped_tag: None,
+            key: Key::None,
+        }
     }
 
     /// Notes where the value ends as it is written, unless an earlier reference has said so.
