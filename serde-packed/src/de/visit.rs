@@ -42,14 +42,21 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
+    /// Reads an integer that the inlined test has left.
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn integer<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let Some((n, size)) = self.other_unsigned() {
+            return H::unsigned(n, size, visitor);
+        }
+        self.scalar_or_any::<H, V>(visitor)
+    }
+
     /// Reads a value that is likely to be all head.
     #[cfg_attr(feature = "alloc", inline(never))]
     fn scalar_or_any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         {
-            if let Some((n, size)) = matches!(H::WANT, Want::Integer).then(|| self.last_unsigned()).flatten() {
-                return H::unsigned(n, size, visitor);
-            }
             let kinds = if matches!(H::WANT, Want::Integer) { Scalars::Integers } else { Scalars::All };
             match self.quick_scalar(kinds) {
                 Some(head) if head.byte < wire::NINT => return H::unsigned(head.arg, head.size, visitor),
@@ -125,7 +132,7 @@ macro_rules! integers {
             if let Some(n) = self.quick_unsigned() {
                 return visitor.$unsigned(n);
             }
-            apart(self.scalar_or_any::<hint::$hint, V>(visitor))
+            apart(self.integer::<hint::$hint, V>(visitor))
         }
     )*};
 }

@@ -24,7 +24,7 @@ mod setup;
 mod strings;
 
 #[cfg(feature = "alloc")]
-pub use heap::{shown, Annotation, Changed, Checks, Container, Role, TagCheck};
+pub use heap::{shown, Annotation, Changed, Checks, Container, Near, Role, TagCheck};
 pub use limits::{chain_limit, MAX_CHAIN};
 pub use lists::List;
 pub use options::Options;
@@ -32,6 +32,8 @@ pub use options::Options;
 pub use profile::WithoutHeap;
 pub use profile::{Everything, InFlash, InMemory, Profile};
 pub use scope::Mark;
+#[cfg(feature = "alloc")]
+pub use scope::SlotId;
 pub use scratch::Scratch;
 pub use strings::Span;
 

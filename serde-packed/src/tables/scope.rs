@@ -87,7 +87,7 @@ pub(super) struct Entry {
 /// The number of an entry that is written in the item.
 #[cfg(feature = "alloc")]
 #[derive(Clone, Copy)]
-pub(super) struct SlotId(pub usize);
+pub struct SlotId(pub(super) usize);
 
 impl Entry {
     /// One of which nothing is remembered.

@@ -208,6 +208,18 @@ fn too_long(buf: &[u8], start: usize, len: usize) -> Error {
     }
 }
 
+/// The count and the end of the head at `pos`, if it is of this major type and counts to under 64 Ki.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn short_head(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
+    match buf.get(pos)?.wrapping_sub(major) {
+        count @ ..24 => Some((count.into(), pos + 1)),
+        24 => Some((usize::from(*buf.get(pos + 1)?), pos + 2)),
+        25 => Some((u16::from_be_bytes([*buf.get(pos + 1)?, *buf.get(pos + 2)?]).into(), pos + 3)),
+        _ => None,
+    }
+}
+
 /// The content and the end of the string at `pos`, if it is definite and under 64 KiB.
 #[cfg(feature = "alloc")]
 #[inline(always)]

@@ -28,7 +28,7 @@ pub(super) struct Focus<'a, 'de> {
 
 /// An entry that is in focus.
 #[derive(Clone, Copy)]
-pub(super) enum Near {
+pub enum Near {
     Own(SlotId),
     Dictionary(usize),
 }

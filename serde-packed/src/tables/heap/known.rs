@@ -3,6 +3,7 @@
 //! Each of these is a test that does no work and pays last, exactly what `resolve` would. If it
 //! gives `None`, nothing has changed, and `resolve` has the answer or the error.
 
+use super::super::scope::SlotId;
 use super::super::{cost, Item, List, Profile, Resolver};
 use super::focus::Near;
 use super::slots::{literal_text, Form, Slot};
@@ -16,19 +17,25 @@ const RECORD: usize = cost::APPLYING + cost::NEW_MAP;
 
 /// An array or a map that is ready to be read.
 pub enum Container<'de> {
-    /// Its members lie side by side, from `first` on.
-    Counted { first: Item, count: usize },
+    /// Its members lie side by side in the input, from `first` on.
+    Counted { first: usize, count: usize },
     /// A record whose values begin at a position in the input. It has one for each of the `names`:
     /// those of the `prepared` keys, or else of the resolver's.
     Named { prepared: &'de [Text], names: Range<usize>, values: usize },
-    /// A record whose keys are in a dictionary, and not prepared.
-    Keyed { keys: List, key_bytes: &'de [u8], count: usize, values: usize },
+}
+
+/// An argument reference around an array, which is a record if its entry is the function for one.
+#[derive(Clone, Copy)]
+pub struct Record {
+    pub keys: Near,
+    pub count: usize,
+    pub values: usize,
 }
 
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// The entry of the shared reference `at`, and the reference's end.
     #[inline(always)]
-    fn near_shared(&self, at: Item) -> Option<(Near, usize)> {
+    pub fn near_shared(&self, at: Item) -> Option<(Near, usize)> {
         let (index, end) = short_shared(self.input, at.pos)?;
         Some((self.heap.focus.find(at.scope, Table::Shared, index)?, end))
     }
@@ -109,31 +116,42 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         (accepts(head.byte) && self.limits.afford(cost)).then_some((head, end))
     }
 
-    /// The same for an array or a map, whichever `major` says.
+    /// The unsigned integer that the shared reference `at` is known to stand for, with its size, and
+    /// the reference's end.
     #[inline(always)]
-    pub fn shared_container(&mut self, at: Item, major: u8) -> Option<(Container<'de>, usize)> {
-        let (near, end) = self.near_shared(at)?;
-        let (container, cost) = match near {
-            Near::Own(id) => {
-                let &Slot { form, cost: own, .. } = self.heap.slots.get(id.0)?;
-                match form {
-                    Form::Counted { major: found, count, first } if found == major => {
-                        (Container::Counted { first: at.moved_to(first), count: count as usize }, own as usize)
-                    }
-                    Form::Record { first_name, count, values } if major == MAP && self.has_simple_records() => {
-                        let names = first_name as usize..first_name as usize + count as usize;
-                        (Container::Named { prepared: &[], names, values }, (own as usize).saturating_add(RECORD))
-                    }
-                    _ => return None,
-                }
-            }
-            Near::Dictionary(number) => {
-                let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
-                let (count, pos) = wire::counted(self.heap.focus.image.entries, pos, major)?;
-                (Container::Counted { first: Item { pos, scope: self.heap.focus.image_scope }, count }, cost)
-            }
+    pub fn own_unsigned(&mut self, at: Item) -> Option<(Head, usize)> {
+        let (Near::Own(id), end) = self.near_shared(at)? else {
+            return None;
         };
-        self.limits.afford(cost).then_some((container, end))
+        let &Slot { form: Form::Scalar(head), cost, .. } = self.heap.slots.get(id.0)? else {
+            return None;
+        };
+        (head.byte < wire::NINT && self.limits.afford(cost as usize)).then_some((head, end))
+    }
+
+    /// The array or the map, whichever `major` says, that one of the item's own entries is known to be.
+    #[inline(always)]
+    pub fn own_container(&mut self, id: SlotId, major: u8) -> Option<Container<'de>> {
+        let slot = self.heap.slots.get(id.0)?;
+        let (container, cost) = match slot.form {
+            Form::Counted { major: found, count, first } if found == major => {
+                (Container::Counted { first, count: count as usize }, slot.cost as usize)
+            }
+            Form::Record { first_name, count, values } if major == MAP && self.has_simple_records() => {
+                let names = first_name as usize..first_name as usize + count as usize;
+                (Container::Named { prepared: &[], names, values }, (slot.cost as usize).saturating_add(RECORD))
+            }
+            _ => return None,
+        };
+        self.limits.afford(cost).then_some(container)
+    }
+
+    /// The same for a dictionary's entry. Gives its first member, and its count.
+    #[inline(always)]
+    pub fn dictionary_container(&mut self, number: usize, major: u8) -> Option<(Item, usize)> {
+        let (pos, cost) = self.heap.focus.image.slot(Table::Shared, number)?;
+        let (count, pos) = wire::short_head(self.heap.focus.image.entries, pos, major)?;
+        self.limits.afford(cost).then_some((Item { pos, scope: self.heap.focus.image_scope }, count))
     }
 
     /// Whether each of a record's values is one item, and is only absent if it is written as such.
@@ -142,50 +160,49 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         !self.has_splices & !self.has_undefined
     }
 
-    /// The record that the argument reference `at` makes, which is not paid for yet.
+    /// The argument reference `at`, if it may be a record.
     #[inline(always)]
-    pub(super) fn record_at(&mut self, at: Item) -> Option<Container<'de>> {
+    pub fn record_at(&mut self, at: Item) -> Option<Record> {
         let (index, false, rump) = short_argument(self.input, at.pos)? else {
             return None;
         };
-        let near = self.heap.focus.find(at.scope, Table::Arguments, index)?;
-        let (count, values) = wire::counted(self.input, rump, ARRAY)?;
-        if !self.has_simple_records() || !self.takes_draft_19(index) {
-            return None;
-        }
-        let (container, keys) = match near {
-            Near::Own(id) => {
-                let slot = self.heap.slots.get(id.0)?;
-                if matches!(slot.form, Form::Unseen) && record_keys(self.input, slot.pos).is_some() {
-                    self.classify(id);
-                }
-                let &Slot { form: Form::Keys { first, count: keys }, .. } = self.heap.slots.get(id.0)? else {
-                    return None;
-                };
-                let names = first as usize..(first as usize).saturating_add(count);
-                (Container::Named { prepared: &[], names, values }, keys as usize)
-            }
-            Near::Dictionary(number) => match self.heap.focus.image.prepared.keys.get(number) {
-                Some(prepared) if !prepared.is_empty() => {
-                    (Container::Named { prepared, names: 0..count, values }, prepared.len())
-                }
-                _ => {
-                    let image = self.heap.focus.image;
-                    let (left, pos) = record_keys(image.entries, image.slot(Table::Arguments, number)?.0)?;
-                    let next = Item { pos, scope: self.heap.focus.image_scope };
-                    let keys = List { next, left, indefinite: false };
-                    (Container::Keyed { keys, key_bytes: image.entries, count, values }, left)
-                }
-            },
-        };
-        (count <= keys).then_some(container)
+        let keys = self.heap.focus.find(at.scope, Table::Arguments, index)?;
+        let (count, values) = wire::short_head(self.input, rump, ARRAY)?;
+        (self.has_simple_records() && self.takes_draft_19(index)).then_some(Record { keys, count, values })
     }
 
-    /// The record that the argument reference `at` makes. It ends where its values do.
+    /// Where a record's keys are known as text: the prepared ones if it has those, and its own among
+    /// them or among the resolver's.
     #[inline(always)]
-    pub fn known_record(&mut self, at: Item) -> Option<Container<'de>> {
-        let container = self.record_at(at)?;
-        self.limits.afford(RECORD).then_some(container)
+    pub(super) fn names_of(&self, record: Record) -> Option<(&'de [Text], Range<usize>)> {
+        let (prepared, first, keys): (&[Text], _, _) = match record.keys {
+            Near::Own(id) => match self.heap.slots.get(id.0)?.form {
+                Form::Keys { first, count } => (&[], first as usize, count as usize),
+                _ => return None,
+            },
+            Near::Dictionary(number) => {
+                let prepared = self.heap.focus.image.prepared.keys.get(number).filter(|keys| !keys.is_empty())?;
+                (prepared, 0, prepared.len())
+            }
+        };
+        (record.count <= keys).then(|| (prepared, first..first + record.count))
+    }
+
+    /// A record whose keys are known as text. It ends where its values do.
+    #[inline(always)]
+    pub fn named_record(&mut self, record: Record) -> Option<Container<'de>> {
+        let (prepared, names) = self.names_of(record)?;
+        self.limits.afford(RECORD).then_some(Container::Named { prepared, names, values: record.values })
+    }
+
+    /// The keys of a record as they are written in a dictionary, and their buffer.
+    pub fn keyed_record(&mut self, record: Record) -> Option<(List, &'de [u8])> {
+        let (Near::Dictionary(number), image) = (record.keys, self.heap.focus.image) else {
+            return None;
+        };
+        let (left, pos) = record_keys(image.entries, image.slot(Table::Arguments, number)?.0)?;
+        let keys = List { next: Item { pos, scope: self.heap.focus.image_scope }, left, indefinite: false };
+        (record.count <= left && self.limits.afford(RECORD)).then_some((keys, image.entries))
     }
 
     /// One of the keys of a `Container::Named`. `None` if the budget does not cover it.

@@ -19,6 +19,7 @@ mod slots;
 pub use annotate::{Annotation, Role};
 pub use defaults::Changed;
 pub use expand::{Checks, TagCheck};
+pub use focus::Near;
 pub use identity::shown;
 pub use known::Container;
 

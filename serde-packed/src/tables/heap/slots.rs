@@ -5,7 +5,7 @@
 
 use super::super::scope::{Entry, SlotId};
 use super::super::{Item, Profile, Resolver, ScopeId};
-use super::known::Container;
+use super::focus::Near;
 use super::Heap;
 use crate::dialect;
 use crate::image::Table;
@@ -84,7 +84,7 @@ pub(super) fn literal_text(buf: &[u8], pos: usize) -> Option<(&str, usize)> {
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// Finds the form of an entry that is in focus. `None` if it had one, or has none even now.
     #[inline(never)]
-    pub(super) fn classify(&mut self, id: SlotId) -> Option<()> {
+    pub fn classify(&mut self, id: SlotId) -> Option<()> {
         let &Slot { pos, scope, form: Form::Unseen, .. } = self.heap.slots.get(id.0)? else {
             return None;
         };
@@ -101,6 +101,15 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         };
         self.heap.slots[id.0].form = form.unwrap_or(Form::General);
         Some(())
+    }
+
+    /// The same for an argument, if it is the function of a record.
+    pub fn classify_keys(&mut self, keys: Near) -> Option<()> {
+        let Near::Own(id) = keys else {
+            return None;
+        };
+        dialect::record_keys(self.input, self.heap.slots.get(id.0)?.pos)?;
+        self.classify(id)
     }
 
     fn keys_form(&mut self, entry: Item) -> Option<Form<'de>> {
@@ -131,10 +140,12 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     fn record_form(&mut self, entry: Item) -> Option<Form<'de>> {
-        let Container::Named { prepared: [], names, values } = self.record_at(entry)? else {
+        let record = self.record_at(entry)?;
+        self.classify_keys(record.keys);
+        let ([], names) = self.names_of(record)? else {
             return None;
         };
         let (first_name, count) = (names.start.try_into().ok()?, names.len().try_into().ok()?);
-        Some(Form::Record { first_name, count, values })
+        Some(Form::Record { first_name, count, values: record.values })
     }
 }

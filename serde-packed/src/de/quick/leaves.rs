@@ -1,0 +1,170 @@
+//! Numbers, simple values and strings.
+
+use crate::de::decoder::Decoder;
+use crate::de::leaf::Leaf;
+use crate::tables::Profile;
+use crate::wire::{self, Head, BYTES, TAG, TEXT};
+
+/// Kinds of items that are all head.
+#[derive(Clone, Copy)]
+pub(in crate::de) enum Scalars {
+    /// Those that fit an `i64` or a `u64`, going by the first byte.
+    Integers,
+    All,
+}
+
+impl Scalars {
+    #[inline(always)]
+    fn has(self, byte: u8) -> bool {
+        match self {
+            Scalars::Integers => byte < wire::NINT + 27,
+            Scalars::All => !(BYTES..wire::FALSE).contains(&byte) && byte != wire::SIMPLE + 24,
+        }
+    }
+
+    #[inline(always)]
+    fn head(self, buf: &[u8], pos: usize) -> Option<Head> {
+        if !self.has(*buf.get(pos)?) {
+            return None;
+        }
+        Head::try_read(buf, pos)
+    }
+}
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Takes an unsigned integer of up to 32 bits that fits `T`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::de) fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
+        let (n, len) = match *self.buf.get(self.pos..self.pos.wrapping_add(5))? {
+            [n @ ..24, ..] => (n.into(), 1),
+            [first @ 24..=26, a, b, c, d] => {
+                let width = 1 << (first & 3);
+                (u32::from_be_bytes([a, b, c, d]) >> (32 - 8 * width), 1 + width)
+            }
+            _ => return None,
+        };
+        let n = n.try_into().ok()?;
+        self.pos += len;
+        Some(n)
+    }
+
+    /// The same for one that is shared, or among the input's last four bytes, where much of a small
+    /// message lies. Gives the size of its head too.
+    #[inline(always)]
+    pub(in crate::de) fn other_unsigned(&mut self) -> Option<(u64, u8)> {
+        let (n, size) = match *self.buf.get(self.pos..)? {
+            [TAG..=u8::MAX, ..] => {
+                let head;
+                (head, self.pos) = self.tables.own_unsigned(self.here())?;
+                return Some((head.arg, head.size));
+            }
+            [n @ ..24, ..] => (n.into(), 1),
+            [24, n, ..] => (n.into(), 2),
+            [25, high, low, ..] => (u16::from_be_bytes([high, low]).into(), 3),
+            _ => return None,
+        };
+        self.pos += usize::from(size);
+        Some((n, size))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::de) fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+        if let Some(head) = kinds.head(self.buf, self.pos) {
+            self.pos += head.len();
+            return Some(head);
+        }
+        self.shared_scalar(kinds).or_else(|| self.other_scalar(kinds))
+    }
+
+    #[inline(always)]
+    fn shared_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+        let (head, end) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
+        self.pos = end;
+        Some(head)
+    }
+
+    /// A scalar in a stream's block, or the first use of an entry.
+    #[inline(never)]
+    fn other_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+        let Some(stream) = self.stream() else {
+            self.tables.classify_shared(self.here())?;
+            return self.shared_scalar(kinds);
+        };
+        let mut block = stream.block()?;
+        let head = kinds.head(block.bytes, *block.pos)?;
+        block.take_to(*block.pos + head.len());
+        block.state.keys.see(|| Leaf::from_head(head));
+        Some(head)
+    }
+
+    /// The first byte of a stream's next item, if that has arrived.
+    #[inline]
+    pub(in crate::de) fn next_in_block(&mut self) -> Option<u8> {
+        let block = self.stream()?.block()?;
+        block.bytes.get(*block.pos).copied()
+    }
+
+    #[inline(always)]
+    pub(in crate::de) fn quick_bytes(&mut self) -> Option<&'de [u8]> {
+        let bytes;
+        (bytes, self.pos) = wire::short_string(self.lent, self.pos, BYTES)?;
+        Some(bytes)
+    }
+
+    /// Takes text that can be lent.
+    #[inline(always)]
+    pub(in crate::de) fn quick_text(&mut self) -> Option<&'de str> {
+        match *self.lent.get(self.pos)? {
+            ..TAG => self.written_text(),
+            0xd8 => None,
+            _ => self.shared_text(),
+        }
+    }
+
+    #[inline(never)]
+    fn written_text(&mut self) -> Option<&'de str> {
+        let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
+        let text = wire::as_text(bytes)?;
+        self.pos = end;
+        Some(text)
+    }
+
+    #[inline(never)]
+    fn shared_text(&mut self) -> Option<&'de str> {
+        let Some((text, end)) = self.tables.shared_text(self.here()) else {
+            return self.new_text();
+        };
+        self.pos = end;
+        Some(text)
+    }
+
+    /// Text that has yet to be checked. It is apart so that the test above need save no registers.
+    #[inline(never)]
+    fn new_text(&mut self) -> Option<&'de str> {
+        let (text, end) = self.tables.new_text(self.here())?;
+        self.pos = end;
+        Some(text)
+    }
+
+    /// Takes text that cannot be lent, because it is in pieces, in a stream's block or in a copy of an item.
+    #[inline(never)]
+    pub(in crate::de) fn transient_text(&mut self) -> Option<&str> {
+        if self.buf.get(self.pos).is_some_and(|&byte| byte >= TAG) {
+            let text;
+            (text, self.pos) = self.tables.composed_text(self.here(), 0)?;
+            return Some(text);
+        }
+        let Some(stream) = self.stream.as_mut() else {
+            let (bytes, end) = wire::short_string(self.buf, self.pos, TEXT).filter(|_| self.lent.is_empty())?;
+            let text = wire::as_text(bytes)?;
+            self.pos = end;
+            return Some(text);
+        };
+        let mut block = stream.block()?;
+        let (bytes, end) = wire::short_string(block.bytes, *block.pos, TEXT)?;
+        let text = wire::as_text(bytes)?;
+        block.take_to(end);
+        block.state.keys.see(|| Some(Leaf::Str(text)));
+        Some(text)
+    }
+}
