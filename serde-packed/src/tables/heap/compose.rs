@@ -9,53 +9,11 @@
 use super::super::{cost, Item, Profile, Resolver, MAX_CHAIN};
 use super::focus::{Focus, Near};
 use super::slots::Slot;
+use super::texts::{Form, Known, SHORT};
 use crate::dialect::{short_argument, short_shared, template_ends};
 use crate::image::Table;
 use crate::wire::{self, ARRAY, TEXT};
-use alloc::vec::Vec;
 use core::ops::Range;
-
-/// A piece up to this long is copied together with what follows it, which takes no call.
-const SHORT: usize = 48;
-/// The buffer's first size.
-const ROOM: usize = 512;
-
-/// What is remembered from one text to the next.
-#[derive(Default)]
-pub(super) struct Texts {
-    /// For each slot, where its text has been made.
-    known: Vec<Known>,
-    /// All of its length is room, which has been filled in advance.
-    buffer: Vec<u8>,
-    /// How much of that holds the text of entries.
-    kept: usize,
-}
-
-/// An entry's text in the buffer. It is empty until that has been made.
-#[derive(Clone, Copy, Default)]
-struct Known {
-    start: u32,
-    len: u32,
-    /// What a reference to it costs in all, and the longest chain that this begins.
-    cost: u32,
-    chain: u32,
-}
-
-impl Texts {
-    /// Forgets all but the first `slots`.
-    #[inline]
-    pub fn truncate(&mut self, slots: usize) {
-        self.known.truncate(slots);
-        if slots == 0 {
-            self.kept = 0;
-        }
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        self.buffer.resize(ROOM.max(2 * self.buffer.len()), 0);
-    }
-}
 
 impl<P: Profile> Resolver<'_, '_, P> {
     /// The text that the reference `at` makes of two pieces or more, and the reference's end.
@@ -69,7 +27,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         let texts = &mut self.heap.rest.get_or_insert_with(Default::default).texts;
         if texts.known.len() < self.heap.slots.len() {
-            texts.known.resize(self.heap.slots.len(), Known::default());
+            texts.known.resize(self.heap.slots.len(), Known::UNSEEN);
         }
         let (text, end, budget, longest) = loop {
             let mut composer = Composer {
@@ -81,14 +39,15 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 kept: texts.kept,
                 len: texts.kept,
                 is_full: false,
-                budget: self.limits.budget,
+                cost: 0,
                 longest: links,
             };
             let made = composer.whole(at.pos, links);
             texts.kept = composer.kept;
+            let budget = self.limits.budget.checked_sub(composer.cost.try_into().ok()?)?;
             match made {
-                Some((text, end)) => break (text, end, composer.budget, composer.longest),
-                None if composer.is_full => texts.grow(),
+                Some((text, end)) => break (text, end, budget, composer.longest),
+                None if composer.is_full => texts.grow()?,
                 None => return None,
             }
         };
@@ -99,26 +58,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 }
 
-type Chunk = [u8; SHORT];
-
-#[inline(always)]
-fn chunk(buf: &[u8], start: usize) -> Option<Chunk> {
-    buf.get(start..start.wrapping_add(SHORT))?.try_into().ok()
-}
-
 struct Composer<'r, 'a, 'de> {
     input: &'a [u8],
     slots: &'r [Slot<'de>],
     focus: &'r Focus<'a, 'de>,
     known: &'r mut [Known],
     buffer: &'r mut [u8],
-    kept: usize,
+    kept: u32,
     /// Where the text so far ends in the buffer.
-    len: usize,
+    len: u32,
     /// It has given up for lack of room.
     is_full: bool,
-    /// What would be left of the budget.
-    budget: usize,
+    /// What the text so far costs. No piece is empty, so the buffer bounds the work until that is checked.
+    cost: u64,
     /// The longest chain so far.
     longest: u32,
 }
@@ -128,7 +80,7 @@ struct Composer<'r, 'a, 'de> {
 struct Found<'a> {
     buf: &'a [u8],
     pos: usize,
-    cost: usize,
+    cost: u32,
     near: Near,
 }
 
@@ -138,20 +90,20 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// that can be lent.
     #[inline(always)]
     fn whole(&mut self, pos: usize, links: u32) -> Option<(Range<usize>, usize)> {
-        let start = self.len;
+        let start = self.len as usize;
         let Some((index, end)) = short_shared(self.input, pos) else {
             let end = self.argument(pos, links)?;
-            return Some((start..self.len, end));
+            return Some((start..self.len as usize, end));
         };
         let near = self.near(Table::Shared, index)?;
         let entry = self.find(Table::Shared, near)?;
         short_argument(entry.buf, entry.pos)?;
-        if let Some(known) = self.known(near) {
-            self.pay(known.cost as usize, links + known.chain)?;
+        if let Some(known @ Known { form: Form::Text, .. }) = self.known(near) {
+            self.pay(&known, links);
             return Some((known.start as usize..known.start as usize + known.len as usize, end));
         }
         self.new_entry(Table::Shared, near, links)?;
-        Some((start..self.len, end))
+        Some((start..self.len as usize, end))
     }
 
     #[inline(always)]
@@ -162,7 +114,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     #[inline(always)]
     fn known(&self, near: Near) -> Option<Known> {
         match near {
-            Near::Own(id) => self.known.get(id.0).copied().filter(|known| known.len > 0),
+            Near::Own(id) => self.known.get(id.0).copied(),
             Near::Dictionary(_) => None,
         }
     }
@@ -172,74 +124,91 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         match near {
             Near::Own(id) => {
                 let slot = self.slots.get(id.0)?;
-                Some(Found { buf: self.input, pos: slot.pos, cost: slot.cost as usize, near })
+                Some(Found { buf: self.input, pos: slot.pos, cost: slot.cost, near })
             }
             Near::Dictionary(number) => {
                 let (pos, cost) = self.focus.image.slot(table, number)?;
-                Some(Found { buf: self.focus.image.entries, pos, cost, near })
+                Some(Found { buf: self.focus.image.entries, pos, cost: cost.try_into().ok()?, near })
             }
         }
     }
 
-    /// Pays for something at the end of a chain.
+    /// Pays for a reference to an entry that is known.
     #[inline(always)]
-    fn pay(&mut self, cost: usize, chain: u32) -> Option<()> {
-        self.longest = self.longest.max(chain);
-        self.budget = self.budget.checked_sub(cost)?;
-        Some(())
+    fn pay(&mut self, known: &Known, links: u32) {
+        self.longest = self.longest.max(links + u32::from(known.chain));
+        self.cost += u64::from(known.cost);
     }
 
-    /// Appends the first `len` bytes of a chunk, if it has so many and there is room for all of it.
-    #[inline(always)]
-    fn put_short(&mut self, chunk: Option<Chunk>, len: usize) -> Option<()> {
-        let chunk = chunk.filter(|_| len <= SHORT)?;
-        self.buffer.get_mut(self.len..self.len.wrapping_add(SHORT))?.copy_from_slice(&chunk);
-        self.len += len;
-        Some(())
-    }
-
-    /// Makes sure of room for a piece of any length, and for a short one after it.
-    fn make_room(&mut self, len: usize) -> Option<()> {
-        self.is_full = self.buffer.len() - self.len < len + SHORT;
-        (!self.is_full).then_some(())
+    /// Makes sure of room for a piece of any length, and for a short one after it. Gives its place.
+    fn make_room(&mut self, len: usize) -> Option<usize> {
+        let start = self.len as usize;
+        self.is_full = self.buffer.len() - start < len + SHORT;
+        if self.is_full {
+            return None;
+        }
+        self.len += len as u32;
+        Some(start)
     }
 
     /// Appends text that is written out. A result with an empty piece may be one to lend, and a
     /// piece that begins inside a code point needs a check of its own.
     #[inline(always)]
     fn written(&mut self, buf: &[u8], pos: usize) -> Option<usize> {
+        if let Some(&[head @ 0x61..0x78, ref text @ ..]) = buf.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
+            let len = usize::from(head - TEXT);
+            let place = self.len as usize;
+            if let Some(room) =
+                self.buffer.get_mut(place..place + text.len()).filter(|_| !matches!(text[0], 0x80..0xc0))
+            {
+                room.copy_from_slice(text);
+                self.len += len as u32;
+                return Some(pos + 1 + len);
+            }
+        }
+        self.copy_written(buf, pos)
+    }
+
+    #[inline(never)]
+    fn copy_written(&mut self, buf: &[u8], pos: usize) -> Option<usize> {
         let (text, end) = wire::short_string(buf, pos, TEXT)?;
         if matches!(*text.first()?, 0x80..0xc0) {
             return None;
         }
-        self.put_short(chunk(buf, end - text.len()), text.len()).or_else(|| self.copy_written(text))?;
+        let start = self.make_room(text.len())?;
+        self.buffer[start..][..text.len()].copy_from_slice(text);
         Some(end)
-    }
-
-    #[inline(never)]
-    fn copy_written(&mut self, text: &[u8]) -> Option<()> {
-        self.make_room(text.len())?;
-        self.buffer[self.len..][..text.len()].copy_from_slice(text);
-        self.len += text.len();
-        Some(())
     }
 
     /// Appends the text of an entry, and pays for the reference to it.
     #[inline(always)]
     fn entry(&mut self, table: Table, near: Near, links: u32) -> Option<()> {
-        let Some(known) = self.known(near) else {
+        let Some(known @ Known { form: Form::Text, .. }) = self.known(near) else {
             return self.new_entry(table, near, links);
         };
-        self.pay(known.cost as usize, links + known.chain)?;
-        let (start, len) = (known.start as usize, known.len as usize);
-        self.put_short(chunk(self.buffer, start), len).or_else(|| self.copy_known(start, len))
+        self.pay(&known, links);
+        self.again(known.start, known.len)
+    }
+
+    /// Appends text that has been made before.
+    #[inline(always)]
+    fn again(&mut self, start: u32, len: u32) -> Option<()> {
+        let (start, len) = (start as usize, len as usize);
+        let place = self.len as usize;
+        if len > SHORT || start > place || place + SHORT > self.buffer.len() {
+            return self.copy_again(start, len);
+        }
+        // `copy_within` would be a call.
+        let chunk: [u8; SHORT] = self.buffer[start..start + SHORT].try_into().ok()?;
+        self.buffer[place..place + SHORT].copy_from_slice(&chunk);
+        self.len += len as u32;
+        Some(())
     }
 
     #[inline(never)]
-    fn copy_known(&mut self, start: usize, len: usize) -> Option<()> {
-        self.make_room(len)?;
-        self.buffer.copy_within(start..start + len, self.len);
-        self.len += len;
+    fn copy_again(&mut self, start: usize, len: usize) -> Option<()> {
+        let place = self.make_room(len)?;
+        self.buffer.copy_within(start..start + len, place);
         Some(())
     }
 
@@ -247,10 +216,10 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     #[inline(never)]
     fn new_entry(&mut self, table: Table, near: Near, links: u32) -> Option<()> {
         let entry = self.find(table, near).filter(|_| links < MAX_CHAIN)?;
-        let (start, budget, outer_chain) = (self.len, self.budget, core::mem::take(&mut self.longest));
-        self.pay(entry.cost, links + 1)?;
+        let (start, cost, outer_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, links + 1));
+        self.cost += u64::from(entry.cost);
         self.inside(entry, entry.pos, links + 1)?;
-        self.note(near, start, budget - self.budget, self.longest - links);
+        self.note(near, Form::Text, start, self.cost - cost, self.longest - links);
         self.longest = self.longest.max(outer_chain);
         Some(())
     }
@@ -258,15 +227,15 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// Notes that an entry's text is what has been made from `start` on. A chain keeps each of its
     /// links, which could multiply the memory, so the input's length sets a limit.
     #[inline(always)]
-    fn note(&mut self, near: Near, start: usize, cost: usize, chain: u32) -> Option<()> {
+    fn note(&mut self, near: Near, form: Form, start: u32, cost: u64, chain: u32) -> Option<()> {
         let Near::Own(id) = near else {
             return None;
         };
-        if self.len / 8 > self.input.len() + (8 << 10) {
+        if self.len as usize / 8 > self.input.len() + (8 << 10) {
             return None;
         }
-        let (start, end) = (start as u32, u32::try_from(self.len).ok()?);
-        *self.known.get_mut(id.0)? = Known { start, len: end - start, cost: cost.try_into().ok()?, chain };
+        let (cost, chain) = (cost.try_into().ok()?, chain.try_into().ok()?);
+        *self.known.get_mut(id.0)? = Known { form, start, len: self.len - start, cost, chain };
         self.kept = self.len;
         Some(())
     }
@@ -276,7 +245,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     fn inside(&mut self, entry: Found<'a>, pos: usize, links: u32) -> Option<usize> {
         match entry.near {
             Near::Own(_) => self.piece(pos, links),
-            Near::Dictionary(_) => self.written(entry.buf, pos),
+            Near::Dictionary(_) => self.copy_written(entry.buf, pos),
         }
     }
 
@@ -297,45 +266,89 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     fn argument(&mut self, pos: usize, links: u32) -> Option<usize> {
         let (index, is_inverted, rump) = short_argument(self.input, pos).filter(|_| links < MAX_CHAIN)?;
         let near = self.near(Table::Arguments, index)?;
-        self.pay(cost::APPLYING, 0)?;
+        self.cost += cost::APPLYING as u64;
         if is_inverted {
             let end = self.piece(rump, links + 1)?;
             self.entry(Table::Arguments, near, links)?;
             return Some(end);
         }
-        if self.known(near).is_none() {
-            let entry = self.find(Table::Arguments, near)?;
-            if entry.buf.get(entry.pos) == Some(&TEXT) {
-                self.pay(entry.cost, links + 1)?;
-                return self.pieces(rump, links + 1);
+        let Some(known) = self.known(near) else {
+            return self.new_argument(near, rump, links);
+        };
+        match known.form {
+            Form::Unseen => self.new_argument(near, rump, links),
+            Form::Text => {
+                self.pay(&known, links);
+                self.again(known.start, known.len)?;
+                self.piece(rump, links + 1)
             }
-            if let Some(ends) = template_ends(entry.buf, entry.pos) {
-                self.pay(entry.cost, links + 1)?;
-                return self.template(entry, ends, rump, links + 1);
+            Form::Joiner => {
+                self.pay(&known, links);
+                self.pieces(rump, links + 1)
+            }
+            Form::Template { first, last } => {
+                self.pay(&known, links);
+                self.again(known.start, first.into())?;
+                let end = self.middle(rump, links + 1)?;
+                self.again(known.start + known.len - u32::from(last), last.into())?;
+                Some(end)
             }
         }
-        self.entry(Table::Arguments, near, links)?;
+    }
+
+    /// The same for an argument of the dictionary, or the first use of one of the item's own.
+    #[inline(never)]
+    fn new_argument(&mut self, near: Near, rump: usize, links: u32) -> Option<usize> {
+        let entry = self.find(Table::Arguments, near)?;
+        if entry.buf.get(entry.pos) == Some(&TEXT) {
+            let joiner = Known { form: Form::Joiner, cost: entry.cost, chain: 1, ..Known::UNSEEN };
+            if let Near::Own(id) = near {
+                *self.known.get_mut(id.0)? = joiner;
+            }
+            self.pay(&joiner, links);
+            return self.pieces(rump, links + 1);
+        }
+        if let Some(ends) = template_ends(entry.buf, entry.pos) {
+            return self.new_template(entry, ends, rump, links);
+        }
+        self.new_entry(Table::Arguments, near, links)?;
         self.piece(rump, links + 1)
+    }
+
+    /// The entry's cost and chain are those of its two ends, without the rump's between them.
+    fn new_template(&mut self, entry: Found<'a>, ends: usize, rump: usize, links: u32) -> Option<usize> {
+        let (start, cost, outer_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, links + 1));
+        self.cost += u64::from(entry.cost);
+        let second = self.inside(entry, ends, links + 1)?;
+        let (first, first_cost, first_chain) = (self.len - start, self.cost - cost, self.longest);
+        let end = self.middle(rump, links + 1)?;
+        let (resumed, cost, middle_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, first_chain));
+        self.inside(entry, second, links + 1)?;
+        if let (Ok(first), Ok(last)) = (first.try_into(), (self.len - resumed).try_into()) {
+            let form = Form::Template { first, last };
+            self.note(entry.near, form, start, first_cost + self.cost - cost, self.longest - links);
+        }
+        self.longest = self.longest.max(outer_chain).max(middle_chain);
+        Some(end)
+    }
+
+    /// A template's rump is the joiner of its two ends, and so costs its length.
+    #[inline(always)]
+    fn middle(&mut self, rump: usize, links: u32) -> Option<usize> {
+        let start = self.len;
+        let end = self.piece(rump, links)?;
+        self.cost += u64::from(self.len - start);
+        Some(end)
     }
 
     #[inline(always)]
     fn pieces(&mut self, array: usize, links: u32) -> Option<usize> {
-        let (count @ 2.., mut pos) = wire::counted(self.input, array, ARRAY)? else {
+        let (count @ 2.., mut pos) = wire::short_head(self.input, array, ARRAY)? else {
             return None;
         };
         for _ in 0..count {
             pos = self.piece(pos, links)?;
         }
         Some(pos)
-    }
-
-    /// The rump is the joiner of the two ends, and so costs its length.
-    #[inline(always)]
-    fn template(&mut self, entry: Found<'a>, ends: usize, rump: usize, links: u32) -> Option<usize> {
-        let second = self.inside(entry, ends, links)?;
-        let start = self.len;
-        let end = self.piece(rump, links)?;
-        self.pay(self.len - start, 0)?;
-        self.inside(entry, second, links).map(|_| end)
     }
 }

@@ -15,6 +15,7 @@ mod known;
 mod members;
 mod merge;
 mod slots;
+mod texts;
 
 pub use annotate::{Annotation, Role};
 pub use defaults::Changed;
@@ -40,7 +41,7 @@ pub(super) struct Heap<'a, 'de> {
 /// What most items do without, and so need not set up.
 #[derive(Default)]
 struct Rest<'a> {
-    texts: compose::Texts,
+    texts: texts::Texts,
     /// The maps that entries have been found to be, for merging onto.
     bases: Vec<alloc::rc::Rc<merge::Base<'a>>>,
     /// Memory for the next merge's pairs.
