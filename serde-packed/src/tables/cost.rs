@@ -100,6 +100,19 @@ impl Weight {
         self.parts = self.parts.saturating_add(weight);
     }
 
+    /// The same for a part that is no long map.
+    #[inline(always)]
+    pub fn add_short(&mut self, byte: u8) {
+        self.parts = self.parts.saturating_add(WEIGHTS[usize::from(byte)].into());
+    }
+
+    /// The same for a string, an array or a map whose count follows its first byte.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn add_counted(&mut self, byte: u8, count: usize) {
+        self.parts = self.parts.saturating_add(if byte > MAP { of_map(count) } else { of_other(byte) });
+    }
+
     /// The weight of the item, which has `len` bytes: its parts together, or its length if that is more.
     #[inline(always)]
     pub fn total(&self, len: usize) -> usize {

@@ -1,9 +1,8 @@
-//! Runs of items, and passing over items without resolving them.
+//! Runs of items.
 
-use super::{cost, Item, Node, Profile, Resolver, ScopeId};
-use crate::dialect::Evidence;
+use super::{Item, Node, Profile, Resolver, ScopeId};
 use crate::error::Result;
-use crate::wire::{self, Head, ARRAY, BREAK, TAG};
+use crate::wire::{Head, ARRAY, BREAK};
 
 /// The items of an array that have not been taken yet: side by side in a buffer, or collected on
 /// the stack of members.
@@ -36,35 +35,6 @@ impl List {
     pub fn advance(&mut self, end: usize) {
         self.next.pos = if self.is_in_place() { end } else { self.next.pos + 1 };
         self.left -= 1;
-    }
-}
-
-pub(super) struct Extent {
-    pub end: usize,
-    len: usize,
-    pub parts: cost::Weight,
-}
-
-impl Extent {
-    /// That of text or of a shared reference, which take no walk and say nothing of the dialect.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    fn of_short(buf: &[u8], pos: usize) -> Option<Extent> {
-        let mut parts = cost::Weight::default();
-        parts.add(buf, *buf.get(pos)?, pos);
-        let end = if buf[pos] < TAG {
-            wire::short_string(buf, pos, wire::TEXT)?.1
-        } else {
-            let (_, end) = crate::dialect::short_shared(buf, pos).filter(|&(_, end)| end > pos + 1)?;
-            parts.add(buf, wire::UINT, pos + 1);
-            end
-        };
-        Some(Extent { end, len: end - pos, parts })
-    }
-
-    #[inline]
-    pub fn weight(&self) -> usize {
-        self.parts.total(self.len)
     }
 }
 
@@ -149,71 +119,5 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
         }
         Ok(list)
-    }
-
-    /// The end of an item that is passed over.
-    #[inline]
-    pub fn skip(&mut self, item: Item) -> Result<usize> {
-        if wire::FAST && !self.heeds_hints(item) {
-            return wire::skip(self.buffer(item.scope), item.pos, self.skip_depth());
-        }
-        Ok(self.measure(item)?.end)
-    }
-
-    /// Passes over an item that has just opened tables, for its tags alone: see `measure`.
-    #[cfg(feature = "alloc")]
-    pub fn survey(&mut self, item: Item) -> Result<()> {
-        let inside = Item { scope: self.innermost(), ..item };
-        if self.heeds_hints(inside) {
-            self.measure(inside)?;
-        }
-        Ok(())
-    }
-
-    /// The end of an item that is yet to be read. That is work which the item's length has not paid for.
-    pub fn find_end(&mut self, item: Item) -> Result<usize> {
-        let extent = self.measure(item)?;
-        self.charge(cost::finding(extent.parts))?;
-        Ok(extent.end)
-    }
-
-    /// Passes over an item. Its tags still count against a guess at the dialect, since a wrong guess
-    /// would otherwise go unnoticed just because a field is ignored.
-    #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn measure(&mut self, item: Item) -> Result<Extent> {
-        let (buf, mut parts) = (self.buffer(item.scope), cost::Weight::default());
-        match wire::short_end(buf, item.pos) {
-            Some(end) if wire::FAST => {
-                parts.add(buf, buf[item.pos], item.pos);
-                Ok(Extent { end, len: end - item.pos, parts })
-            }
-            _ => self.measure_parts(item),
-        }
-    }
-
-    fn measure_parts(&mut self, item: Item) -> Result<Extent> {
-        let buf = self.buffer(item.scope);
-        #[cfg(feature = "alloc")]
-        if let Some(extent) = Extent::of_short(buf, item.pos) {
-            return Ok(extent);
-        }
-        let mut seen = (cost::Weight::default(), self.heeds_hints(item).then(Evidence::default));
-        let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
-            let (weight, hints) = &mut seen;
-            weight.add(buf, byte, pos);
-            if let Some(hints) = hints.as_mut().filter(|_| P::OPTIONS && byte & 0xe0 == TAG) {
-                hints.see_at(buf, pos);
-            }
-        })?;
-        if let Some(hints) = seen.1.filter(|_| P::OPTIONS) {
-            self.note_hints(hints)?;
-        }
-        Ok(Extent { end, len: end - item.pos, parts: seen.0 })
-    }
-
-    /// Packing may wrap each level in another, so skipping allows twice the nesting limit.
-    #[inline]
-    pub(super) fn skip_depth(&self) -> usize {
-        self.options.max_depth.saturating_mul(2)
     }
 }

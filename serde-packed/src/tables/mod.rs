@@ -10,6 +10,7 @@
 mod apply;
 pub mod cost;
 mod detect;
+mod extent;
 #[cfg(feature = "alloc")]
 mod heap;
 mod index;

@@ -5,6 +5,8 @@ use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId};
 use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
 use crate::wire::{ARRAY, BYTES, FALSE, TAG, UINT, UNDEFINED};
+#[cfg(feature = "alloc")]
+use {super::extent::Extent, crate::dialect::Evidence};
 
 impl<P: Profile> Resolver<'_, '_, P> {
     /// Opens the tables of the tag that `found` is at, and moves that on to the rump. False if the
@@ -126,6 +128,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if P::HEAP && !list.indefinite {
             // Each entry takes a byte at the least, so this is in proportion to the input.
             self.heap.reserve(list.left.min(self.input.len().saturating_sub(start.pos)));
+            self.note_definite_entries(list, start.scope)?;
         }
         while let Some(item) = self.upcoming(list) {
             let item = Item { scope: inner.unwrap_or(item.scope), ..item };
@@ -142,6 +145,34 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.entries += 1;
         }
         Ok(Table { width: self.entries - first, first, start })
+    }
+
+    /// Does the same for as many as lie in the input and have short, definite heads.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    fn note_definite_entries(&mut self, list: &mut List, scope: ScopeId) -> Result<()> {
+        if !list.next.scope.is_input() || matches!(self.dialect(scope), Dialect::Bormann00) {
+            return Ok(());
+        }
+        let (input, mut pos, mut left, mut hints) = (self.input, list.next.pos, list.left, Evidence::default());
+        while left > 0 {
+            let Some(extent) = Extent::of_definite(input, pos, Some(&mut hints)) else {
+                break;
+            };
+            if dialect::may_be_undefined(input, pos) {
+                self.note_possibilities(Item { pos, scope })?;
+            }
+            self.heap.add_entry(Item { pos, scope }, extent.weight());
+            pos = extent.end;
+            left -= 1;
+        }
+        self.entries += list.left - left;
+        list.left = left;
+        list.next.pos = pos;
+        if self.heeds_hints(Item { pos, scope }) {
+            self.note_hints(hints)?;
+        }
+        Ok(())
     }
 
     /// Notes whether a reference to this entry could stand for a splice or for `undefined`.

@@ -39,6 +39,14 @@ const STRIDES: [(u8, u8); 256] = {
     table
 };
 
+/// The distance and the items owed for a first byte, as in [`STRIDES`].
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn stride(byte: u8) -> (usize, u64) {
+    let (len, more) = STRIDES[usize::from(byte)];
+    (len.into(), more.into())
+}
+
 /// The end of the item at `pos`, if its first byte gives that.
 #[inline(always)]
 pub fn short_end(buf: &[u8], pos: usize) -> Option<usize> {

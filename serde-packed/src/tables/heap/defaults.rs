@@ -4,6 +4,7 @@
 //! be collected. Like those of `known`, this is a test that pays last, exactly what `resolve` and
 //! reading the keys would.
 
+use super::super::extent::Extent;
 use super::super::{cost, Item, Profile, Resolver};
 use super::merge::Base;
 use super::slots::Form;
@@ -73,7 +74,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         let (index, false, rump) = short_argument(self.input, at.pos)? else {
             return None;
         };
-        let (count, first) = wire::counted(self.input, rump, MAP)?;
+        let (count, first) = wire::short_head(self.input, rump, MAP)?;
         let entry = self.nearby(at.scope, Table::Arguments, index)?;
         let Form::Base(number) = self.heap.slots.get(entry.slot?.0)?.form else {
             return None;
@@ -81,7 +82,11 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         let base = self.heap.rest.as_ref()?.bases.get(number)?.clone();
         let is_written_out = self.first_byte(entry.item) & 0xe0 == MAP;
         let is_in_reach = links + base.chain.max(1) <= self.options.max_chain;
-        if !is_written_out || !is_in_reach || self.has_splices || self.has_undefined || !self.takes_draft_19(index) {
+        if !is_written_out || !is_in_reach || self.has_splices || self.has_undefined {
+            return None;
+        }
+        // While the dialect is a guess, the tags among the changes have to be checked against it.
+        if !self.takes_draft_19(index) || !self.is_surely_draft_19() {
             return None;
         }
         let (more, end) = self.collect_values(&base, count, at.moved_to(first))?;
@@ -94,7 +99,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
     fn collect_values(&mut self, base: &Base<'a>, count: usize, mut next: Item) -> Option<(usize, usize)> {
         let (Keys { names, mut cost }, first) = (base.keys.clone()?, self.heap.members.len());
         self.heap.members.extend(base.pairs.iter().map(|pair| pair.value));
-        let mut column = 0;
+        let (input, mut column) = (self.input, 0);
         for _ in 0..count {
             let (key, start) = self.key_at(next)?;
             let later = self.heap.names.get(names.start + column..names.end)?;
@@ -104,17 +109,17 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             }
             cost -= later[passed].cost;
             column += passed;
-            if may_be_undefined(self.input, start) {
+            if may_be_undefined(input, start) {
                 return None;
             }
-            let value = next.moved_to(start);
-            let extents = [self.measure(next).ok()?, self.measure(value).ok()?];
+            let value = Extent::of_definite(input, start, None)?;
             // The key is followed to be compared, and again to be read.
-            let finding = cost::finding(extents[0].parts).saturating_add(cost::finding(extents[1].parts));
+            let finding = cost::finding(Extent::of_definite(input, next.pos, None)?.parts)
+                .saturating_add(cost::finding(value.parts));
             cost = cost.checked_add(finding)?.checked_add(key.cost)?.checked_add(key.cost)?;
-            self.heap.members[first + column] = value;
+            self.heap.members[first + column] = next.moved_to(start);
             column += 1;
-            next.pos = extents[1].end;
+            next.pos = value.end;
         }
         Some((cost, next.pos))
     }
