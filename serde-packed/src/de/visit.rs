@@ -82,6 +82,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         apart(self.any::<hint::Sequence, V>(visitor))
     }
 
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn other_tuple<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        self.sequence(visitor)
+    }
+
     /// Takes a null, and tells whether there was one. `None` if the item has to be held first.
     #[inline(never)]
     fn take_null(&mut self, keeps_tags: fn() -> bool) -> Result<Option<bool>> {
@@ -310,7 +315,21 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         self.sequence(visitor)
     }
 
-    same_as!(sequence: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
+    /// Where the array has just this length, the compiler can count its elements itself.
+    #[inline]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let Some(back) = self.exact_array(len) {
+            return self.visit_counted(len, back, visitor);
+        }
+        apart(self.other_tuple(visitor))
+    }
+
+    #[inline]
+    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, len: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_tuple(len, visitor)
+    }
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

@@ -20,6 +20,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         is_empty
     }
 
+    /// Opens a short array that is written out, if it has `count` elements.
+    #[inline(always)]
+    pub(in crate::de) fn exact_array(&mut self, count: usize) -> Option<Back> {
+        if count >= 24 || self.buf.get(self.pos) != Some(&(ARRAY + count as u8)) || !self.tables.limits.is_unchecked() {
+            return None;
+        }
+        self.pos += 1;
+        self.tables.limits.level += 1;
+        Some(Back { end: None, scope: self.scope })
+    }
+
     /// Opens an array whose elements lie side by side, and gives their count.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::de) fn quick_array(&mut self) -> Option<(usize, Back)> {
