@@ -81,7 +81,8 @@ pub fn is_record(buf: &[u8], pos: usize) -> bool {
 #[inline(always)]
 pub fn may_be_undefined(buf: &[u8], pos: usize) -> bool {
     match buf.get(pos) {
-        Some(&byte) if byte & 0xf8 != 0xd8 => byte == crate::wire::UNDEFINED,
+        Some(..0xd8) => false,
+        Some(&byte @ SIMPLE..) => byte == crate::wire::UNDEFINED,
         Some(0xd8) => !matches!(buf.get(pos + 1), Some(128..=143)),
         _ => true,
     }

@@ -125,8 +125,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let Some(container) = self.tables.own_container(id, MAP) else {
             return self.open_new_map(walk, id);
         };
-        walk.exit = Exit::Back(self.here().moved_to(end));
         self.enter(container, walk);
+        walk.exit = Exit::Back(self.here().moved_to(end));
         Some(())
     }
 

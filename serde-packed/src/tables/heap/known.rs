@@ -133,17 +133,19 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     #[inline(always)]
     pub fn own_container(&mut self, id: SlotId, major: u8) -> Option<Container<'de>> {
         let slot = self.heap.slots.get(id.0)?;
-        let (container, cost) = match slot.form {
-            Form::Counted { major: found, count, first } if found == major => {
-                (Container::Counted { first, count: count as usize }, slot.cost as usize)
-            }
+        match slot.form {
             Form::Record { first_name, count, values } if major == MAP && self.has_simple_records() => {
+                if !self.limits.afford((slot.cost as usize).saturating_add(RECORD)) {
+                    return None;
+                }
                 let names = first_name as usize..first_name as usize + count as usize;
-                (Container::Named { prepared: &[], names, values }, (slot.cost as usize).saturating_add(RECORD))
+                Some(Container::Named { prepared: &[], names, values })
             }
-            _ => return None,
-        };
-        self.limits.afford(cost).then_some(container)
+            Form::Counted { major: found, count, first } if found == major => {
+                self.limits.afford(slot.cost as usize).then_some(Container::Counted { first, count: count as usize })
+            }
+            _ => None,
+        }
     }
 
     /// The same for a dictionary's entry. Gives its first member, and its count.
