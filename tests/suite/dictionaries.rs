@@ -174,3 +174,18 @@ fn one_dictionary_packer_and_unpacker_serve_many_threads() {
         }
     });
 }
+
+#[test]
+fn text_inside_an_entry_is_lent_as_it_is_and_must_be_utf8() {
+    let long = "é".repeat(100);
+    let file = cbor(&format!("{{'shared': [['', 'Zürich', '{long}'], ['x', 'ab'], [h'6178', 'y']]}}"));
+    let dictionary = Dictionary::from_slice(&file).unwrap();
+    let unpacker = Unpacker::new().dictionary(&dictionary);
+    assert_eq!(unpacker.from_slice::<[&str; 3]>(&[0xe0]).unwrap(), ["", "Zürich", &long]);
+    assert_eq!(unpacker.from_slice::<[&str; 2]>(&[0xe1]).unwrap(), ["x", "ab"]);
+    assert_eq!(unpacker.from_slice::<(&[u8], &str)>(&[0xe2]).unwrap(), (&b"ax"[..], "y"));
+
+    let mut damaged = file.clone();
+    damaged[file.windows(2).position(|two| two == b"ab").unwrap()] = 0xff;
+    assert_eq!(Dictionary::from_slice(&damaged).unwrap_err().kind(), ErrorKind::Utf8);
+}

@@ -8,7 +8,7 @@ pub mod index;
 
 use crate::error::Cause;
 #[cfg(feature = "alloc")]
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
@@ -58,11 +58,13 @@ pub struct Prepared {
     pub shared: Vec<Option<Text>>,
     /// For each argument, its keys if it is a record's function and they are all text. Otherwise none.
     pub keys: Vec<Box<[Text]>>,
+    /// The entries with all but their text blanked out, so that text inside one is a slice of this.
+    pub text: String,
 }
 
 #[cfg(feature = "alloc")]
 impl Prepared {
-    const NONE: &Prepared = &Prepared { shared: Vec::new(), keys: Vec::new() };
+    const NONE: &Prepared = &Prepared { shared: Vec::new(), keys: Vec::new(), text: String::new() };
 }
 
 /// Text, and what a use of it costs.
@@ -93,7 +95,7 @@ impl<'d> Image<'d> {
     /// An entry's position in `entries`, and its cost.
     #[inline(always)]
     pub fn slot(&self, table: Table, index: usize) -> Option<(usize, usize)> {
-        let [a, b, c, d, e, f, g, h] = *self.slots[table as usize].get(index.checked_mul(SLOT)?..)?.first_chunk()?;
+        let [a, b, c, d, e, f, g, h] = *self.slots[table as usize].chunks_exact(SLOT).nth(index)?.first_chunk()?;
         match u32::from_le_bytes([a, b, c, d]) {
             MISSING => None,
             pos => Some((pos as usize, u32::from_le_bytes([e, f, g, h]) as usize)),

@@ -124,7 +124,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     fn written_text(&mut self) -> Option<&'de str> {
         let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
-        let text = wire::as_text(bytes)?;
+        let text = match self.tables.prepared_text(self.scope, end - bytes.len()..end) {
+            Some(text) => text,
+            None => wire::as_text(bytes)?,
+        };
         self.pos = end;
         Some(text)
     }

@@ -4,7 +4,7 @@
 //! gives `None`, nothing has changed, and `resolve` has the answer or the error.
 
 use super::super::scope::SlotId;
-use super::super::{cost, Item, List, Profile, Resolver};
+use super::super::{cost, Item, List, Profile, Resolver, ScopeId};
 use super::focus::Near;
 use super::slots::{literal_text, Form, Slot};
 use crate::dialect::{record_keys, short_argument, short_shared};
@@ -46,6 +46,15 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             Near::Own(id) => self.classify(id),
             Near::Dictionary(_) => None,
         }
+    }
+
+    /// The content of text that is written in `scope`, if that is a dictionary's and has been checked.
+    #[inline(always)]
+    pub fn prepared_text(&self, scope: ScopeId, content: Range<usize>) -> Option<&'de str> {
+        if scope != self.heap.focus.image_scope {
+            return None;
+        }
+        self.heap.focus.image.prepared.text.get(content)
     }
 
     /// The text that an entry is known to be, and its cost.
