@@ -254,3 +254,24 @@ fn composed_text_of_any_length_is_whole() {
         assert!([first, second, third] == expected && last == format!("<{piece}é"), "with {len} bytes");
     }
 }
+
+#[test]
+fn a_template_gives_the_same_ends_at_each_use() {
+    for (first, last) in [("<".to_string(), ">".to_string()), ("(".repeat(60), ")".repeat(300))] {
+        let uses = "[128('a'), 128(128('bb')), 128(simple(0)), 129(['c', 128('d')]), 128('eee')]";
+        let texts: Vec<String> = read(&format!("1113([['{first}'], [105([simple(0), '{last}']), ''], {uses}])"));
+        let around = |middle: &str| format!("{first}{middle}{last}");
+        let joined = format!("c{}", around("d"));
+        assert_eq!(texts, [around("a"), around(&around("bb")), around(&first), joined, around("eee")]);
+    }
+}
+
+#[test]
+fn empty_arrays_and_tuples_keep_to_their_lengths_and_the_nesting_limit() {
+    let shallow = |depth| Unpacker::new().max_depth(depth);
+    assert_eq!(shallow(3).from_slice::<(Vec<u8>, (u8,))>(&cbor("[[], [1]]")).unwrap(), (vec![], (1,)));
+    assert_eq!(shallow(2).from_slice::<(Vec<u8>,)>(&cbor("[[]]")).unwrap_err().kind(), ErrorKind::DepthLimit);
+    assert_eq!(shallow(2).from_slice::<((u8,),)>(&cbor("[[1]]")).unwrap_err().kind(), ErrorKind::DepthLimit);
+    assert!(from_slice::<(u8, u8)>(&cbor("[1]")).is_err() && from_slice::<(u8, u8)>(&cbor("[1, 2, 3]")).is_err());
+    assert_eq!(read::<[(u8, u8); 2]>("113([[[1, 2]], [simple(0), [_ 3, 4]]])"), [(1, 2), (3, 4)]);
+}
