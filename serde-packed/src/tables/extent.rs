@@ -127,3 +127,26 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.options.max_depth.saturating_mul(2)
     }
 }
+
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_walk_agrees_with_the_general_one_on_every_first_byte() {
+        let mut taken = 0;
+        for first in 0..=u8::MAX {
+            for (second, len) in [(0, 1), (0, 9), (1, 2), (1, 1100), (24, 20), (200, 1100)] {
+                let mut item = alloc::vec![1; len.max(2)];
+                item[..2].copy_from_slice(&[first, second]);
+                let item = &item[..len];
+                if let Some(extent) = Extent::of_definite(item, 0, None) {
+                    assert_eq!(extent.end, wire::skip(item, 0, 1).unwrap(), "{first:x} {second:x}");
+                    assert_eq!(extent.weight(), cost::weigh(item, 0, 1).unwrap(), "{first:x} {second:x}");
+                    taken += 1;
+                }
+            }
+        }
+        assert!(taken > 900, "{taken}");
+    }
+}
