@@ -96,10 +96,6 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub(super) fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
-        #[cfg(feature = "alloc")]
-        if let Some(name) = fields.as_ref().and_then(|_| self.listed_key(walk)) {
-            return Ok(Some(Key::Name(name)));
-        }
         loop {
             if crate::wire::FAST && walk.left > 0 {
                 walk.left -= 1;

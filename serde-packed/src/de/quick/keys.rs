@@ -101,21 +101,6 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Likely::End
     }
 
-    /// Takes the next key of a map whose pairs have been collected, if that is text.
-    #[inline]
-    pub(in crate::de) fn listed_key(&mut self, walk: &mut Walk<'de>) -> Option<&'de str> {
-        let Others::Listed(list) = &mut walk.others else {
-            return None;
-        };
-        let [key, value] = self.tables.next_two(list).filter(|_| self.tables.limits.is_unchecked())?;
-        self.jump(key);
-        let name = self.quick_text()?;
-        list.advance(0);
-        list.advance(0);
-        self.jump(value);
-        Some(name)
-    }
-
     /// Takes a struct's next key if it is text that is written out: a later field, or an unknown one.
     #[inline(always)]
     pub(in crate::de) fn written_key(&mut self, fields: &mut Fields) -> Option<&'de str> {

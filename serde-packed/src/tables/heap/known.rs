@@ -226,12 +226,6 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.limits.afford(cost).then_some(text)
     }
 
-    /// The next two of a list of collected members, without moving past them.
-    #[inline(always)]
-    pub fn next_two(&self, list: &List) -> Option<[Item; 2]> {
-        self.heap.members.get(list.next.pos..)?.get(..list.left)?.first_chunk().copied()
-    }
-
     /// Whether the reference `at` is known to stand for something that is neither null nor a tag.
     #[inline]
     pub fn is_surely_some(&mut self, mut at: Item) -> bool {
