@@ -121,8 +121,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(Some(self.key_at_cursor()))
     }
 
-    /// Reads the key at the cursor, and goes on to its value. As a method of `Map`, it would keep
-    /// that out of the registers.
+    /// Reads the key at the cursor, and goes on to its value.
     #[inline]
     fn read_key<S: DeserializeSeed<'de>>(&mut self, walk: &mut Walk<'de>, seed: S) -> Result<S::Value> {
         let key = seed.deserialize(&mut *self)?;
@@ -199,16 +198,16 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         self.next_key_seed(PhantomData)
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
         let start = self.de.pos;
         match seed.deserialize(&mut *self.de) {
             Ok(value) => Ok(value),
-            Err(error) => Err(self.de.in_value(error, start, self.walk.key)),
+            Err(error) => Err(self.de.in_value(error, start, self.walk.last_key())),
         }
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     fn next_value<T: Deserialize<'de>>(&mut self) -> Result<T> {
         self.next_value_seed(PhantomData)
     }

@@ -73,7 +73,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.any::<H, V>(visitor)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sequence<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
         if let Some((count, back)) = self.quick_array() {

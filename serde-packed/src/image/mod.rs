@@ -95,7 +95,7 @@ impl<'d> Image<'d> {
     /// An entry's position in `entries`, and its cost.
     #[inline(always)]
     pub fn slot(&self, table: Table, index: usize) -> Option<(usize, usize)> {
-        let [a, b, c, d, e, f, g, h] = *self.slots[table as usize].chunks_exact(SLOT).nth(index)?.first_chunk()?;
+        let [a, b, c, d, e, f, g, h] = *self.slots[table as usize].get(index.checked_mul(SLOT)?..)?.first_chunk()?;
         match u32::from_le_bytes([a, b, c, d]) {
             MISSING => None,
             pos => Some((pos as usize, u32::from_le_bytes([e, f, g, h]) as usize)),

@@ -1,7 +1,8 @@
 //! Putting text together in one go, where every piece of it is text that is in focus.
 //!
 //! Texts are made one after another in one buffer. Where an entry is used for the first time, its
-//! place there is noted, and the next text begins after it. Each later use is then one short copy.
+//! place there is noted, and the next text begins after it. Each later use is then one short copy,
+//! or one for each end of a template. `texts` has the buffer and the notes.
 //!
 //! Like those of `known`, this is a test that pays last, exactly what `resolve` would. Whatever work
 //! it has done by the time it gives up, `resolve` then does again and pays for.

@@ -112,10 +112,10 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             if may_be_undefined(input, start) {
                 return None;
             }
-            let value = Extent::of_definite(input, start, None)?;
+            let [written_key, value] =
+                [Extent::of_definite(input, next.pos, None)?, Extent::of_definite(input, start, None)?];
             // The key is followed to be compared, and again to be read.
-            let finding = cost::finding(Extent::of_definite(input, next.pos, None)?.parts)
-                .saturating_add(cost::finding(value.parts));
+            let finding = cost::finding(written_key.parts).saturating_add(cost::finding(value.parts));
             cost = cost.checked_add(finding)?.checked_add(key.cost)?.checked_add(key.cost)?;
             self.heap.members[first + column] = next.moved_to(start);
             column += 1;

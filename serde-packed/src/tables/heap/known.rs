@@ -125,8 +125,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         (accepts(head.byte) && self.limits.afford(cost)).then_some((head, end))
     }
 
-    /// The unsigned integer that the shared reference `at` is known to stand for, with its size, and
-    /// the reference's end.
+    /// The unsigned integer that the shared reference `at` is known to stand for, and the reference's end.
     #[inline(always)]
     pub fn own_unsigned(&mut self, at: Item) -> Option<(Head, usize)> {
         let (Near::Own(id), end) = self.near_shared(at)? else {
@@ -182,8 +181,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         (self.has_simple_records() && self.takes_draft_19(index)).then_some(Record { keys, count, values })
     }
 
-    /// Where a record's keys are known as text: the prepared ones if it has those, and its own among
-    /// them or among the resolver's.
+    /// A record's keys, as in `Container::Named`, if they are known as text.
     #[inline(always)]
     pub(super) fn names_of(&self, record: Record) -> Option<(&'de [Text], Range<usize>)> {
         let (prepared, first, keys): (&[Text], _, _) = match record.keys {
