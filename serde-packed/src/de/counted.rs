@@ -17,6 +17,11 @@ pub(super) struct Back {
     pub scope: ScopeId,
 }
 
+impl Back {
+    /// The array is written out, so the cursor stays at its end.
+    pub const NOWHERE: Back = Back { end: None, scope: ScopeId::ROOT };
+}
+
 struct Counted<'w, 'a, 'de, P: Profile> {
     de: &'w mut Decoder<'a, 'de, P>,
     count: usize,

@@ -46,8 +46,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(feature = "alloc", inline(never))]
     fn integer<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some((n, size)) = self.other_unsigned() {
-            return H::unsigned(n, size, visitor);
+        if let Some(head) = self.shared_unsigned() {
+            return H::unsigned(head.arg, head.size, visitor);
         }
         self.scalar_or_any::<H, V>(visitor)
     }
@@ -212,9 +212,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some(&[wire::F64, ref bits @ ..]) =
-            self.buf.get(self.pos..self.pos.wrapping_add(9)).and_then(<[u8]>::first_chunk::<9>)
-        {
+        if let Some(&[wire::F64, ref bits @ ..]) = self.buf.get(self.pos..).and_then(<[u8]>::first_chunk::<9>) {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }

@@ -28,7 +28,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         self.pos += 1;
         self.tables.limits.level += 1;
-        Some(Back { end: None, scope: self.scope })
+        Some(Back::NOWHERE)
     }
 
     /// Opens an array whose elements lie side by side, and gives their count.

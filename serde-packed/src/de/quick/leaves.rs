@@ -35,12 +35,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes an unsigned integer of up to 32 bits that fits `T`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::de) fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
-        let (n, len) = match *self.buf.get(self.pos..self.pos.wrapping_add(5))? {
+        let (n, len) = match *self.buf.get(self.pos..)? {
             [n @ ..24, ..] => (n.into(), 1),
-            [first @ 24..=26, a, b, c, d] => {
-                let width = 1 << (first & 3);
-                (u32::from_be_bytes([a, b, c, d]) >> (32 - 8 * width), 1 + width)
-            }
+            [24, n, ..] => (n.into(), 2),
+            [25, a, b, ..] => (u16::from_be_bytes([a, b]).into(), 3),
+            [26, a, b, c, d, ..] => (u32::from_be_bytes([a, b, c, d]), 5),
             _ => return None,
         };
         let n = n.try_into().ok()?;
@@ -48,23 +47,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(n)
     }
 
-    /// The same for one that is shared, or among the input's last four bytes, where much of a small
-    /// message lies. Gives the size of its head too.
+    /// Takes an unsigned integer that an entry is known to be.
     #[inline(always)]
-    pub(in crate::de) fn other_unsigned(&mut self) -> Option<(u64, u8)> {
-        let (n, size) = match *self.buf.get(self.pos..)? {
-            [TAG..=u8::MAX, ..] => {
-                let head;
-                (head, self.pos) = self.tables.own_unsigned(self.here())?;
-                return Some((head.arg, head.size));
-            }
-            [n @ ..24, ..] => (n.into(), 1),
-            [24, n, ..] => (n.into(), 2),
-            [25, high, low, ..] => (u16::from_be_bytes([high, low]).into(), 3),
-            _ => return None,
-        };
-        self.pos += usize::from(size);
-        Some((n, size))
+    pub(in crate::de) fn shared_unsigned(&mut self) -> Option<Head> {
+        let head;
+        (head, self.pos) = self.tables.own_unsigned(self.here())?;
+        Some(head)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
