@@ -59,6 +59,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 }
 
+#[inline(always)]
+fn is_inside_code_point(byte: u8) -> bool {
+    matches!(byte, 0x80..0xc0)
+}
+
 struct Composer<'r, 'a, 'de> {
     input: &'a [u8],
     slots: &'r [Slot<'de>],
@@ -156,15 +161,16 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// piece that begins inside a code point needs a check of its own.
     #[inline(always)]
     fn written(&mut self, buf: &[u8], pos: usize) -> Option<usize> {
-        if let Some(&[head @ 0x61..0x78, ref text @ ..]) = buf.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
-            let len = usize::from(head - TEXT);
-            let place = self.len as usize;
-            if let Some(room) =
-                self.buffer.get_mut(place..place + text.len()).filter(|_| !matches!(text[0], 0x80..0xc0))
-            {
+        // Text whose length is in its first byte is copied as 32 bytes, whatever follows it.
+        if let Some([head, text @ ..]) = buf.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
+            let (len, place) = (head.wrapping_sub(TEXT), self.len as usize);
+            if let (1..24, Some(room)) = (len, self.buffer.get_mut(place..place + text.len())) {
+                if is_inside_code_point(text[0]) {
+                    return None;
+                }
                 room.copy_from_slice(text);
-                self.len += len as u32;
-                return Some(pos + 1 + len);
+                self.len += u32::from(len);
+                return Some(pos + 1 + usize::from(len));
             }
         }
         self.copy_written(buf, pos)
@@ -173,7 +179,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     #[inline(never)]
     fn copy_written(&mut self, buf: &[u8], pos: usize) -> Option<usize> {
         let (text, end) = wire::short_string(buf, pos, TEXT)?;
-        if matches!(*text.first()?, 0x80..0xc0) {
+        if is_inside_code_point(*text.first()?) {
             return None;
         }
         let start = self.make_room(text.len())?;
