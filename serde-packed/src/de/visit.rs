@@ -307,7 +307,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if self.take_empty_array() {
+        if self.take_array_head(0) {
             return visitor.visit_seq(NoElements);
         }
         self.sequence(visitor)

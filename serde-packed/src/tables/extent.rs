@@ -100,14 +100,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     fn measure_parts(&mut self, item: Item) -> Result<Extent> {
-        let buf = self.buffer(item.scope);
+        let (buf, heeds_hints) = (self.buffer(item.scope), self.heeds_hints(item));
         #[cfg(feature = "alloc")]
-        if !self.heeds_hints(item) {
+        if !heeds_hints {
             if let Some(extent) = Extent::of_definite(buf, item.pos, None) {
                 return Ok(extent);
             }
         }
-        let mut seen = (cost::Weight::default(), self.heeds_hints(item).then(Evidence::default));
+        let mut seen = (cost::Weight::default(), heeds_hints.then(Evidence::default));
         let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
             let (weight, hints) = &mut seen;
             weight.add(buf, byte, pos);

@@ -159,6 +159,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             let Some(extent) = Extent::of_definite(input, pos, Some(&mut hints)) else {
                 break;
             };
+            // The tag of a splice is among the first bytes that this takes.
             if dialect::may_be_undefined(input, pos) {
                 self.note_possibilities(Item { pos, scope })?;
             }

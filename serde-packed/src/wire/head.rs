@@ -224,14 +224,8 @@ pub fn short_head(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)> {
-    let (&byte, rest) = buf.get(pos..)?.split_first()?;
-    let (len, rest, head) = match byte.wrapping_sub(major) {
-        len @ 0..24 => (len.into(), rest, 1),
-        24 => rest.split_first().map(|(&len, rest)| (len.into(), rest, 2))?,
-        25 => rest.split_first_chunk().map(|(&len, rest)| (u16::from_be_bytes(len).into(), rest, 3))?,
-        _ => return None,
-    };
-    Some((rest.get(..len)?, pos + head + len))
+    let (len, start) = short_head(buf, pos, major)?;
+    Some((buf.get(start..)?.get(..len)?, start + len))
 }
 
 /// The content of the string that `bytes` begin with, if it is definite and of this major type.

@@ -11,22 +11,23 @@ use crate::wire::{self, ARRAY, MAP, TAG};
 use core::num::NonZeroUsize;
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Takes the head of a short array that is written out, if that has `count` elements. It enters no
+    /// level, as an empty array needs none.
     #[inline(always)]
-    pub(in crate::de) fn take_empty_array(&mut self) -> bool {
-        let is_empty = self.buf.get(self.pos) == Some(&ARRAY) && self.tables.limits.is_unchecked();
-        if is_empty {
-            self.pos += 1;
-        }
-        is_empty
-    }
-
-    /// Opens a short array that is written out, if it has `count` elements.
-    #[inline(always)]
-    pub(in crate::de) fn exact_array(&mut self, count: usize) -> Option<Back> {
+    pub(in crate::de) fn take_array_head(&mut self, count: usize) -> bool {
         if count >= 24 || self.buf.get(self.pos) != Some(&(ARRAY + count as u8)) || !self.tables.limits.is_unchecked() {
-            return None;
+            return false;
         }
         self.pos += 1;
+        true
+    }
+
+    /// Opens such an array.
+    #[inline(always)]
+    pub(in crate::de) fn exact_array(&mut self, count: usize) -> Option<Back> {
+        if !self.take_array_head(count) {
+            return None;
+        }
         self.tables.limits.level += 1;
         Some(Back::NOWHERE)
     }

@@ -101,7 +101,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Likely::End
     }
 
-    /// Takes a struct's next key if it is text that is written out: a later field, or an unknown one.
+    /// Takes a struct's next key if it is text that can be lent: a later field, an unknown one, or a shared one.
     #[inline(always)]
     pub(in crate::de) fn written_key(&mut self, fields: &mut Fields) -> Option<&'de str> {
         let Some((bytes, end)) = wire::short_string(self.lent, self.pos, TEXT) else {

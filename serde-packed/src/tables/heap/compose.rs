@@ -146,7 +146,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         self.cost += u64::from(known.cost);
     }
 
-    /// Makes sure of room for a piece of any length, and for a short one after it. Gives its place.
+    /// Takes room for a piece of any length, if a short one fits after it. Gives its place.
     fn make_room(&mut self, len: usize) -> Option<usize> {
         let start = self.len as usize;
         self.is_full = self.buffer.len() - start < len + SHORT;
@@ -157,12 +157,12 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         Some(start)
     }
 
-    /// Appends text that is written out. A result with an empty piece may be one to lend, and a
+    /// Appends text that is written in the input. A result with an empty piece may be one to lend, and a
     /// piece that begins inside a code point needs a check of its own.
     #[inline(always)]
-    fn written(&mut self, buf: &[u8], pos: usize) -> Option<usize> {
+    fn written(&mut self, pos: usize) -> Option<usize> {
         // Text whose length is in its first byte is copied as 32 bytes, whatever follows it.
-        if let Some([head, text @ ..]) = buf.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
+        if let Some([head, text @ ..]) = self.input.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
             let (len, place) = (head.wrapping_sub(TEXT), self.len as usize);
             if let (1..24, Some(room)) = (len, self.buffer.get_mut(place..place + text.len())) {
                 if is_inside_code_point(text[0]) {
@@ -173,7 +173,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
                 return Some(pos + 1 + usize::from(len));
             }
         }
-        self.copy_written(buf, pos)
+        self.copy_written(self.input, pos)
     }
 
     #[inline(never)]
@@ -259,7 +259,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     #[inline(always)]
     fn piece(&mut self, pos: usize, links: u32) -> Option<usize> {
         if *self.input.get(pos)? < wire::TAG {
-            return self.written(self.input, pos);
+            return self.written(pos);
         }
         let Some((index, end)) = short_shared(self.input, pos) else {
             return self.argument(pos, links);
