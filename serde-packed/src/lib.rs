@@ -64,6 +64,7 @@ extern crate std;
 
 pub mod error;
 
+mod guess;
 mod names;
 mod pointer;
 mod sealed;

@@ -10,8 +10,12 @@ pub const REQUIRED: &str = "\0cbor:required";
 /// Carries a simple value.
 pub const SIMPLE: &str = "\0cbor:simple";
 /// Carries one item as its plain bytes.
-#[cfg(feature = "alloc")]
 pub const RAW: &str = "\0cbor:raw";
+/// Inside it, our writer gives the opposite answer to `is_human_readable`. That is how a `#[keyed]`
+/// struct tells us from other formats behind erased-serde.
+pub const OPPOSITE: &str = "\0cbor:opposite";
+/// What the visitor of our `Value` expects, when our reader asks.
+pub const VALUE: &str = "\0cbor:value";
 
 /// Marks the value for its keys alone. It also ends the serialized name of a marked enum.
 pub const KEYS: &str = "\0packed";

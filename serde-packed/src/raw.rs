@@ -3,10 +3,9 @@
 //! It travels through serde as a newtype with a reserved name, which only this crate's reader and
 //! writer know. Everywhere else it is an error, since its bytes would be taken for a byte string.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::{names, notation, Unpacker};
 use alloc::borrow::Cow;
-use core::any::type_name;
 use core::fmt;
 use core::ops::Deref;
 use serde::de::{self, DeserializeSeed, EnumAccess, Visitor};
@@ -93,10 +92,9 @@ impl Serialize for Bytes<'_> {
 
 impl Serialize for RawValue<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
-        // A serializer that wraps ours has our error type too.
-        if type_name::<S::Error>() != type_name::<Error>() {
+        if !crate::guess::is_our_error::<S::Error>() {
             return Err(ser::Error::custom(
-                "a `RawValue` can only be written by serde-packed: for another format, `read` it as a `Value`",
+                "a `RawValue` can only be written by serde-packed, and not through erased-serde: elsewhere, `read` it as a `Value`",
             ));
         }
         serializer.serialize_newtype_struct(names::RAW, &Bytes(&self.0))

@@ -30,6 +30,7 @@ mod strict;
 mod validity;
 mod values;
 mod vectors;
+mod wrappers;
 mod wrong_data;
 
 use common::notation::cbor;

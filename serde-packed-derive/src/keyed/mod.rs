@@ -2,7 +2,7 @@
 //!
 //! Serde's derive moves to a private copy of the struct, as a remote definition of it, so all of
 //! serde's attributes keep their meaning. The struct's own impls run that through the adapters in
-//! `writer.rs` and `reader.rs`. Those work in front of serde's buffer for untagged enums too, where
+//! `writer.rs`, `erased.rs` and `reader.rs`. Those work in front of serde's buffer for untagged enums too, where
 //! the library is never asked. They are pasted in, so the output needs no path to the library, which
 //! may have been renamed.
 
@@ -20,8 +20,9 @@ use syn::{parse_quote, Attribute, DeriveInput, Error, Field, Generics, Path, Res
 
 pub const MISPLACED: &str = "`#[keyed]` goes on a struct with named fields";
 
-/// The name of the library's error type, which tells its writers and readers from those of other formats.
-const OUR_ERROR: &str = "serde_packed::error::Error";
+const FORMAT: &str = include_str!("format.rs");
+const WRITER: &str = concat!(include_str!("writer.rs"), include_str!("erased.rs"));
+const READER: &str = include_str!("reader.rs");
 
 /// Takes serde's derives off `input`. Returns the code that goes beside it.
 pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenStream> {
@@ -141,17 +142,27 @@ impl Expansion<'_> {
     fn serialize(&self) -> Result<TokenStream> {
         let (generics, keys) = (self.generics(Direction::Writing)?, self.keys(Direction::Writing));
         let (parameters, _, bounds) = generics.split_for_impl();
-        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), include_str!("writer.rs").parse()?);
+        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), [FORMAT, WRITER].concat().parse()?);
         Ok(quote! {
+            trait __Write {
+                fn __write<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>;
+            }
+            impl #parameters __Write for #own_type #bounds {
+                #[inline]
+                fn __write<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
+                    __Fields::serialize(self, serializer)
+                }
+            }
             #[automatically_derived]
             impl #parameters _serde::Serialize for #own_type #bounds {
                 fn serialize<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
                     #adapter
                     #keys
-                    if ::core::any::type_name::<__S::Error>() != #OUR_ERROR {
-                        return __Fields::serialize(self, serializer);
+                    match Format::of::<__S::Error>() {
+                        Format::Ours => self.__write(Writer { inner: serializer, keys: __KEYS.iter() }),
+                        Format::Erased => Either(WithKeys(self, __KEYS), WithNames(self)).serialize(serializer),
+                        Format::Other => self.__write(serializer),
                     }
-                    __Fields::serialize(self, Writer { inner: serializer, keys: __KEYS.iter() })
                 }
             }
         })
@@ -160,7 +171,7 @@ impl Expansion<'_> {
     fn deserialize(&self) -> Result<TokenStream> {
         let (generics, keys) = (self.generics(Direction::Reading)?, self.keys(Direction::Reading));
         let (parameters, _, bounds) = generics.split_for_impl();
-        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), include_str!("reader.rs").parse()?);
+        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), [FORMAT, READER].concat().parse()?);
         let denies_unknown = self.serde.has(&["deny_unknown_fields"]);
         Ok(quote! {
             #[automatically_derived]
@@ -168,9 +179,8 @@ impl Expansion<'_> {
                 fn deserialize<__D: _serde::Deserializer<'de>>(deserializer: __D) -> ::core::result::Result<Self, __D::Error> {
                     #adapter
                     #keys
-                    let is_cbor = ::core::any::type_name::<__D::Error>() == #OUR_ERROR;
-                    let rules = Rules { keys: __KEYS, denies_unknown: #denies_unknown, is_cbor };
-                    __Fields::deserialize(Reader(deserializer, rules))
+                    let rules = Rules::new(&deserializer, __KEYS, #denies_unknown);
+                    __Fields::deserialize(Reader(deserializer, &rules))
                 }
             }
         })
@@ -183,11 +193,16 @@ impl Expansion<'_> {
 mod adapters {
     mod reader {
         use serde as _serde;
+        include!("format.rs");
         include!("reader.rs");
     }
 
     mod writer {
         use serde as _serde;
+        trait __Write {
+            fn __write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
+        }
         include!("writer.rs");
+        include!("erased.rs");
     }
 }

@@ -3,24 +3,65 @@
 // Serde's derive takes an integer key for a field's position. So each one is replaced by the position
 // of the field that has that key, and an unknown one by a position that no field has. `Reader` wraps
 // in turn the deserializer, the struct's visitor, the map, and the seed of each key.
+//
+// That is for our input alone: serde_cbor's packed format does write positions. Where a wrapper hides
+// the format, our reader makes itself known before it shows an integer key or an array: it formats
+// what the visitor expects with the flag `#`.
 
+use ::core::cell::Cell;
 use ::core::fmt;
 use ::core::option::Option::{self, None, Some};
 use ::core::result::Result::{self, Err};
 use _serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
+enum Input {
+    Ours,
+    /// Human-readable behind erased-serde. It is text, or ours in a buffer that is erased too. Either
+    /// describes itself, and has no positions for keys.
+    OursOrText,
+    /// It has the struct as it would without `#[keyed]`, unless it turns out to be ours.
+    Other,
+}
+
 struct Rules {
     /// The key of each field that is read, or `None` for one that keeps its name.
     keys: &'static [Option<i64>],
     denies_unknown: bool,
-    /// Whether the input is serde-packed's. Other formats have the struct as they always do.
-    is_cbor: bool,
+    input: Cell<Input>,
 }
 
-struct Reader<Inner>(Inner, Rules);
+impl Rules {
+    #[inline]
+    fn new<'de, D: Deserializer<'de>>(from: &D, keys: &'static [Option<i64>], denies_unknown: bool) -> Rules {
+        let input = match Format::of::<D::Error>() {
+            Format::Ours => Input::Ours,
+            Format::Erased if Format::is_buffer::<D>() => Input::Ours,
+            Format::Erased if from.is_human_readable() => Input::OursOrText,
+            _ => Input::Other,
+        };
+        Rules { keys, denies_unknown, input: Cell::new(input) }
+    }
 
-impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<Inner> {
+    fn note_greeting(&self, f: &fmt::Formatter<'_>) {
+        if f.alternate() {
+            self.input.set(Input::Ours);
+        }
+    }
+
+    /// A format whose errors are ours is known while compiling.
+    #[inline(always)]
+    fn input<Error>(&self) -> Input {
+        if Format::of::<Error>() == Format::Ours {
+            return Input::Ours;
+        }
+        self.input.get()
+    }
+}
+
+struct Reader<'r, Inner>(Inner, &'r Rules);
+
+impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<'_, Inner> {
     type Error = Inner::Error;
 
     #[inline]
@@ -31,10 +72,11 @@ impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<Inner> {
         visitor: V,
     ) -> Result<V::Value, Inner::Error> {
         // If the struct is flattened into another, only a map is given keys other than the names.
-        if self.1.is_cbor {
-            return self.deserialize_any(visitor);
+        match self.1.input::<Inner::Error>() {
+            Input::Ours => self.0.deserialize_map(Reader(visitor, self.1)),
+            Input::OursOrText => self.0.deserialize_any(Reader(visitor, self.1)),
+            Input::Other => self.0.deserialize_struct(name, fields, Reader(visitor, self.1)),
         }
-        self.0.deserialize_struct(name, fields, Reader(visitor, self.1))
     }
 
     #[inline]
@@ -48,10 +90,11 @@ impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<Inner> {
     }
 }
 
-impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<Inner> {
+impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<'_, Inner> {
     type Value = Inner::Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.1.note_greeting(f);
         self.0.expecting(f)
     }
 
@@ -62,14 +105,14 @@ impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<Inner> {
 
     #[inline]
     fn visit_seq<A: SeqAccess<'de>>(self, seq: A) -> Result<Inner::Value, A::Error> {
-        if self.1.is_cbor {
+        if self.1.input::<A::Error>() == Input::Ours {
             return Err(de::Error::invalid_type(de::Unexpected::Seq, &self));
         }
         self.0.visit_seq(seq)
     }
 }
 
-impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<Inner> {
+impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<'_, Inner> {
     type Error = Inner::Error;
 
     #[inline]
@@ -83,9 +126,9 @@ impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<Inner> {
     }
 }
 
-struct Label<Seed>(Seed, Rules);
+struct Label<'r, Seed>(Seed, &'r Rules);
 
-impl<'de, Seed: DeserializeSeed<'de>> Label<Seed> {
+impl<'de, Seed: DeserializeSeed<'de>> Label<'_, Seed> {
     /// `key` is `None` if `written` is beyond what a field can have.
     #[inline]
     fn number<E: de::Error>(self, key: Option<i64>, written: &dyn fmt::Display) -> Result<Seed::Value, E> {
@@ -98,37 +141,48 @@ impl<'de, Seed: DeserializeSeed<'de>> Label<Seed> {
     }
 }
 
-impl<'de, Seed: DeserializeSeed<'de>> DeserializeSeed<'de> for Label<Seed> {
+impl<'de, Seed: DeserializeSeed<'de>> DeserializeSeed<'de> for Label<'_, Seed> {
     type Value = Seed::Value;
 
     #[inline]
     fn deserialize<D: Deserializer<'de>>(self, key: D) -> Result<Seed::Value, D::Error> {
         // Serde's buffer for untagged enums and `flatten` gives no negative number as an identifier.
-        if self.1.is_cbor {
+        if self.1.input::<D::Error>() != Input::Other {
             return key.deserialize_any(self);
         }
         key.deserialize_identifier(self)
     }
 }
 
-impl<'de, Seed: DeserializeSeed<'de>> Visitor<'de> for Label<Seed> {
+impl<'de, Seed: DeserializeSeed<'de>> Visitor<'de> for Label<'_, Seed> {
     type Value = Seed::Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.1.note_greeting(f);
         f.write_str("an integer or a name as a key")
     }
 
     #[inline]
     fn visit_i64<E: de::Error>(self, key: i64) -> Result<Seed::Value, E> {
+        if self.1.input::<E>() == Input::Other {
+            return self.0.deserialize(de::value::I64Deserializer::new(key));
+        }
         self.number(Some(key), &key)
     }
 
     #[inline]
     fn visit_u64<E: de::Error>(self, key: u64) -> Result<Seed::Value, E> {
+        if self.1.input::<E>() == Input::Other {
+            return self.0.deserialize(de::value::U64Deserializer::new(key));
+        }
         self.number(::core::convert::TryFrom::try_from(key).ok(), &key)
     }
 
     fn visit_i128<E: de::Error>(self, key: i128) -> Result<Seed::Value, E> {
+        self.number(::core::convert::TryFrom::try_from(key).ok(), &"beyond 64 bits")
+    }
+
+    fn visit_u128<E: de::Error>(self, key: u128) -> Result<Seed::Value, E> {
         self.number(::core::convert::TryFrom::try_from(key).ok(), &"beyond 64 bits")
     }
 

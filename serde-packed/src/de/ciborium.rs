@@ -16,12 +16,6 @@ use crate::tables::Profile;
 use crate::wire::{ARRAY, FALSE, MAP, TAG};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
-/// Whether the visitor is that of ciborium's `Value`. Nothing but its name tells.
-#[inline(always)]
-pub(super) fn is_value<V>() -> bool {
-    core::any::type_name::<V>().starts_with("ciborium::value::")
-}
-
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Reads for `Captured`, `Required` and `Accepted`.
     pub(super) fn read_ciborium_tag<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
@@ -52,7 +46,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.inside_tag(tag, &mut walk, |de| visitor.visit_enum(Shown { tag: Some(tag), content: Some(de) }))
     }
 
-    fn may_be_spelled_out(&mut self) -> Result<bool> {
+    /// Whether the item may be a tag, or a map or an array that spells one out.
+    pub(super) fn may_be_spelled_out(&mut self) -> Result<bool> {
         let byte = self.next_head()?.byte;
         Ok([MAP + 1, ARRAY + 2, ARRAY + 3].contains(&byte) || (TAG..FALSE).contains(&byte))
     }

@@ -162,7 +162,7 @@ fn visit_big<'de, V: Visitor<'de>>(bytes: &[u8], is_negative: bool, want: Want, 
     match magnitude(bytes) {
         Some(n) if !is_negative => visitor.visit_u128(n),
         Some(n) if n >> 127 == 0 => visitor.visit_i128(!(n as i128)),
-        _ if cfg!(feature = "alloc") && super::tagged::is_value::<V>() => {
+        _ if crate::guess::is_our_value(&visitor) => {
             let tagged = MapDeserializer::new([(2 + u64::from(is_negative), bytes)].into_iter());
             visitor.visit_enum(MapAccessDeserializer::new(tagged))
         }

@@ -14,6 +14,7 @@ mod ignore;
 #[cfg(feature = "std")]
 mod items;
 mod leaf;
+mod option;
 mod part;
 mod path;
 #[cfg(feature = "alloc")]

@@ -35,8 +35,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
     /// visitors take every width alike, and for them the compiler drops this test.
     #[inline(always)]
     pub(super) fn is_strict_for<V>(&self) -> bool {
-        let name = core::any::type_name::<V>();
-        !name.starts_with("serde_core::") && !name.starts_with("serde::") && self.is_strict()
+        !crate::guess::is_of_serde::<V>() && self.is_strict()
     }
 
     /// Takes `null`, but neither `undefined` nor a tagged `null`. Tells whether there was one.

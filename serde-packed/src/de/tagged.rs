@@ -6,7 +6,6 @@ use super::walk::Walk;
 use crate::error::{Cause, Error, Result};
 use crate::tables::Profile;
 use crate::wire::{FALSE, TAG};
-use core::any::type_name;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
 /// Whether tags are shown to visitors as newtypes, as serde_cbor's `tags` feature does.
@@ -53,40 +52,6 @@ pub mod current {
     pub fn with<T>(_: Option<u64>, inside: impl FnOnce() -> T) -> T {
         inside()
     }
-}
-
-// Serde gives a deserializer one call to a visitor, and no way to ask what the visitor accepts.
-// In the few places where the choice of call decides whether a tag is kept, the type's name is the
-// only evidence there is. The tests pin each, so a compiler that spells names otherwise is noticed.
-
-/// Whether `T`, an `Option`, holds a type that keeps tags. To those, `1(null)` is `Some`.
-pub(super) fn option_keeps_tags<T>() -> bool {
-    fn keeps_tags(name: &str) -> bool {
-        let mut outer = name.split('<').skip(1).skip_while(|name| name.ends_with("::Box"));
-        let mut path = outer.next().unwrap_or_default().split("::");
-        let (library, module) = (path.next(), path.next());
-        let is_ours = matches!(module, Some("tags" | "raw")) || cfg!(feature = "tags") && module == Some("value");
-        library == Some("ciborium") || library == Some(env!("CARGO_CRATE_NAME")) && is_ours
-    }
-    keeps_tags(type_name::<T>())
-}
-
-/// Whether a visitor of `deserialize_any` is to be shown tags, if any is.
-///
-/// Serde's own buffer for untagged enums and `flatten` is not, nor is serde_json's `Value`: they
-/// would go on to fail for it.
-pub(super) fn any_keeps_tags<'de, V: Visitor<'de>>() -> bool {
-    fn is_foreign(visitor: &str, value: &str) -> bool {
-        matches!(visitor.split("::").next(), Some("serde" | "serde_core" | "serde_json"))
-            || value.contains("::content::Content")
-            || value.starts_with("serde_json::")
-    }
-    !is_foreign(type_name::<V>(), type_name::<V::Value>())
-}
-
-/// Whether the visitor is that of our `Value`, which can hold a bignum of any size as its tag and bytes.
-pub(super) fn is_value<V>() -> bool {
-    type_name::<V>().strip_prefix(env!("CARGO_CRATE_NAME")).is_some_and(|path| path.starts_with("::value::"))
 }
 
 /// A tag that has been shown to the target.

@@ -1,12 +1,13 @@
 //! Serde's `Deserializer` for the decoder: a quick test for each hint, and one way for the rest.
 
-use super::ciborium;
 use super::decoder::Decoder;
 use super::leaf::{hint, Hint};
-use super::tagged::{self, SHOWS_TAGS};
+use super::option::Optional;
+use super::tagged::SHOWS_TAGS;
 use super::token::{Ahead, Token, Want};
 use super::walk::Walk;
 use crate::error::{Error, Result};
+use crate::guess::{self, TaggedNull};
 use crate::names;
 use crate::tables::Profile;
 use serde::de::{Deserializer, Visitor};
@@ -30,7 +31,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let result = match self.token(H::WANT, &mut walk) {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(P::OPTIONS || H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => self.visit_seq::<true, V>(&mut walk, visitor),
-            Ok(Token::Seq) => self.visit_seq::<false, V>(&mut walk, visitor),
+            Ok(Token::Seq) => {
+                if !fields.is_empty() {
+                    guess::greet(&visitor);
+                }
+                self.visit_seq::<false, V>(&mut walk, visitor)
+            }
             Ok(Token::Map) => self.visit_map(&mut walk, fields, visitor),
             Ok(Token::Tag(tag)) if SHOWS_TAGS => self.visit_tag(tag, &mut walk, visitor),
             Ok(Token::Hold | Token::Tag(_) | Token::Simple) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
@@ -86,33 +92,6 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     fn other_tuple<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         self.sequence(visitor)
     }
-
-    /// Takes a null, and tells whether there was one. `None` if the item has to be held first.
-    #[inline(never)]
-    fn take_null(&mut self, keeps_tags: fn() -> bool) -> Result<Option<bool>> {
-        if self.is_strict() {
-            return self.take_only_null().map(Some);
-        }
-        #[cfg(feature = "alloc")]
-        match self.next_in_block() {
-            Some(NULL | UNDEFINED) => return Ok(Some(self.quick_scalar(Scalars::All).is_some())),
-            Some(..TAG | FALSE..) => return Ok(Some(false)),
-            _ if self.tables.is_surely_some(self.here()) => return Ok(Some(false)),
-            _ => {}
-        }
-        let mut ahead = self.ahead(false)?;
-        if ahead == Ahead::Tag {
-            ahead = self.ahead(true)?;
-            if ahead == Ahead::Null && keeps_tags() {
-                return Ok(Some(false));
-            }
-        }
-        match ahead {
-            Ahead::Hold => Ok(None),
-            Ahead::Null => self.token(Want::Any, &mut Walk::new()).map(|_| Some(true)),
-            _ => Ok(Some(false)),
-        }
-    }
 }
 
 /// Passes on the result of a call that is not inlined. If the call wrote straight to where the
@@ -156,7 +135,8 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if ciborium::is_value::<V>() && !self.is_strict() {
+        let may_be_ciborium = guess::may_be_ciborium_value::<V>() && !self.is_strict();
+        if may_be_ciborium && self.may_be_spelled_out()? && guess::is_ciborium_value(&visitor) {
             return self.read_ciborium_value(visitor);
         }
         #[cfg(feature = "alloc")]
@@ -186,7 +166,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 return visitor.visit_str(text);
             }
         }
-        if SHOWS_TAGS && tagged::any_keeps_tags::<V>() {
+        if SHOWS_TAGS && !guess::fails_for_tags(&visitor) {
             return self.any::<hint::Tags, V>(visitor);
         }
         self.any::<hint::Any, V>(visitor)
@@ -238,6 +218,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     /// A struct's keys have had their quick tests by the time they get here.
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        guess::greet(&visitor);
         self.any::<hint::Text, V>(visitor)
     }
 
@@ -262,9 +243,15 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             }
             #[cfg(feature = "alloc")]
             Some(&byte @ (..TAG | FALSE..)) if byte != UNDEFINED => false,
-            _ => match self.take_null(tagged::option_keeps_tags::<V::Value>)? {
-                Some(is_null) => is_null,
-                None => return self.held(|de| de.deserialize_option(visitor)),
+            _ => match self.optional()? {
+                Optional::None => true,
+                Optional::Some => false,
+                Optional::TaggedNull => match guess::tagged_null::<V>() {
+                    TaggedNull::Some => false,
+                    TaggedNull::None => self.take_null().map(|()| true)?,
+                    way => return self.offer_tagged_null(way, visitor),
+                },
+                Optional::Hold => return self.held(|de| de.deserialize_option(visitor)),
             },
         };
         if is_null {

@@ -74,7 +74,7 @@ impl<O: Output> Encoder<O> {
 
     /// Acts on the name of an enum or struct, which is where the macro marks enums.
     #[inline(always)]
-    fn type_name(&mut self, name: &'static str) {
+    fn note_name(&mut self, name: &'static str) {
         if name.ends_with(names::KEYS) {
             self.output.mark(Mark::Keys);
         }
@@ -240,14 +240,17 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline]
     fn serialize_unit_variant(self, name: &'static str, index: u32, variant: &'static str) -> Result<()> {
-        self.type_name(name);
+        self.note_name(name);
         self.variant(index, variant, self.style.integer_keys)
     }
 
     #[inline]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<()> {
         let outer = self.newtype(name)?.map(|mark| self.output.mark(mark));
+        let is_opposite = names::is(name, names::OPPOSITE);
+        self.style.human_readable ^= is_opposite;
         let outcome = value.serialize(&mut *self);
+        self.style.human_readable ^= is_opposite;
         if let Some(outer) = outer {
             self.output.restore(outer);
         }
@@ -262,7 +265,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         variant: &'static str,
         value: &T,
     ) -> Result<()> {
-        self.type_name(name);
+        self.note_name(name);
         if (name, variant) != (ciborium::ENUM, ciborium::UNTAGGED) {
             self.open_variant(index, variant, 1, false)?;
         }
@@ -292,7 +295,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         variant: &'static str,
         len: usize,
     ) -> Result<Self::SerializeSeq> {
-        self.type_name(name);
+        self.note_name(name);
         if (name, variant) == (ciborium::ENUM, ciborium::TAGGED) {
             self.announced = Announced::Tag;
             return Ok(Compound::new(self, Some(2), O::Fields::default()));
@@ -311,7 +314,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Self::SerializeSeq> {
-        self.type_name(name);
+        self.note_name(name);
         self.open_struct(len)
     }
 
@@ -323,7 +326,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         variant: &'static str,
         len: usize,
     ) -> Result<Self::SerializeSeq> {
-        self.type_name(name);
+        self.note_name(name);
         self.open_variant(index, variant, 1, true)?;
         self.open_struct(len)
     }

@@ -65,6 +65,7 @@ causes! {
     NotUtf8: Utf8, "invalid UTF-8";
 
     // What the target asks for.
+    TaggedNull: Data, "a wrapper hides whether this `Option` keeps the tag of a tagged null";
     Refused: Data, "the data does not fit the type";
     RefusedString: Data,
         "a string does not fit the type (one that is not in one piece in the input cannot be borrowed: \

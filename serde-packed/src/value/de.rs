@@ -45,7 +45,7 @@ impl<'de> Visitor<'de> for ValueVisitor {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("any valid CBOR value")
+        f.write_str(if f.alternate() { names::VALUE } else { "any valid CBOR value" })
     }
 
     leaves! {

@@ -1,0 +1,152 @@
+//! What we guess about types of other crates. Every use of `type_name` in the library is here.
+//!
+//! Serde gives a deserializer one call to a visitor, and no way to ask what the visitor accepts. In a
+//! few places the choice of call decides whether a tag is kept, and there are two clues:
+//!
+//! - `Visitor::expecting` passes through every wrapper, so it comes first.
+//! - `type_name` is all there is where that text says nothing: every `Option` expects "option", and a
+//!   serializer has no such text. It also spares the call where a visitor cannot be meant.
+//!
+//! The standard library promises nothing about a type's name, and erased-serde hides it. So a name
+//! that is not known leads to the slower way or to an error. The tests pin each guess, bare and wrapped.
+
+use crate::names;
+use core::any::type_name;
+use core::fmt::{self, Write};
+use serde::de::{Expected, Visitor};
+
+/// Whether the text that was written begins with the one that is `missing` at first.
+struct Begins<'a> {
+    missing: &'a [u8],
+}
+
+impl Write for Begins<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let (wanted, rest) = self.missing.split_at(text.len().min(self.missing.len()));
+        if !text.as_bytes().starts_with(wanted) {
+            return Err(fmt::Error);
+        }
+        self.missing = rest;
+        Ok(())
+    }
+}
+
+/// Whether what the visitor expects begins with `text`. Our own visitors tell by the flag `#` that
+/// it is we who ask.
+#[inline(never)]
+fn expects(visitor: &dyn Expected, text: &str) -> bool {
+    let mut begins = Begins { missing: text.as_bytes() };
+    write!(begins, "{visitor:#}").is_ok() && begins.missing.is_empty()
+}
+
+/// Lets the visitor of a `#[keyed]` struct know that the input is ours, if a wrapper has hidden that.
+/// A visitor of no size, as serde derives, could not take note of it.
+#[inline(always)]
+pub fn greet<'de, V: Visitor<'de>>(visitor: &V) {
+    if size_of::<V>() != 0 {
+        expects(visitor, "");
+    }
+}
+
+/// Whether the visitor is that of our `Value`.
+pub fn is_our_value(visitor: &dyn Expected) -> bool {
+    cfg!(feature = "alloc") && expects(visitor, names::VALUE)
+}
+
+/// Whether the visitor is that of ciborium's `Value`.
+pub fn is_ciborium_value(visitor: &dyn Expected) -> bool {
+    expects(visitor, "a valid CBOR item")
+}
+
+/// Whether `is_ciborium_value` is worth asking. The compiler works this out. A wrapper is generic
+/// over the visitor inside it, or has a pointer to it.
+#[inline(always)]
+pub fn may_be_ciborium_value<V>() -> bool {
+    let name = type_name::<V>();
+    !is_of_serde::<V>() && (size_of::<V>() != 0 || name.ends_with(">") || name.starts_with("ciborium::"))
+}
+
+/// Whether the visitor is one of serde's own, with no wrapper. The compiler works this out.
+#[inline(always)]
+pub fn is_of_serde<V>() -> bool {
+    let name = type_name::<V>();
+    name.starts_with("serde_core::") || name.starts_with("serde::")
+}
+
+/// Whether the visitor fills serde_json's `Value`, or a buffer like serde's for untagged enums and
+/// `flatten`. Those would take a tag for a newtype, and go on to fail for it.
+pub fn fails_for_tags<'de, V: Visitor<'de>>(visitor: &V) -> bool {
+    const TEXTS: [&str; 6] =
+        ["any value", "any valid JSON value", "anything at all", "a type tag `", "internally tagged ", "unit variant "];
+    // erased-serde's path ends like serde's.
+    const CRATES: [&str; 4] = ["serde::", "serde_core::", "serde_json::", "serde_with::"];
+    let is_from_those = || CRATES.iter().any(|path| type_name::<V>().contains(path));
+    is_of_serde::<V>()
+        || type_name::<V::Value>().starts_with("serde_json::")
+        || is_from_those() && TEXTS.iter().any(|text| expects(visitor, text))
+}
+
+/// Whether a serializer is ours, or wraps ours and has its errors.
+#[cfg(feature = "alloc")]
+pub fn is_our_error<E>() -> bool {
+    type_name::<E>() == type_name::<crate::Error>()
+}
+
+/// What an `Option` makes of a tagged `null`, such as `1(null)`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum TaggedNull {
+    /// Its content keeps tags.
+    Some,
+    /// Its content sees through tags.
+    None,
+    /// Only reading the content tells. The visitor is serde's, which can still give `None` then.
+    Try,
+    /// Only reading the content tells. The visitor is in a wrapper, and cannot give `None` then.
+    SomeOrError,
+}
+
+pub fn tagged_null<'de, V: Visitor<'de>>() -> TaggedNull {
+    let unknown = match size_of::<V>() {
+        _ if is_of_serde::<V>() => TaggedNull::Try,
+        0 => TaggedNull::None,
+        _ => TaggedNull::SomeOrError,
+    };
+    tagged_null_by_name(type_name::<V::Value>()).unwrap_or(unknown)
+}
+
+/// Goes by the first type in `name` that does more than hold another.
+fn tagged_null_by_name(name: &str) -> Option<TaggedNull> {
+    const HOLDERS: [&[u8]; 12] = [
+        b"Option",
+        b"Box",
+        b"Rc",
+        b"Arc",
+        b"Weak",
+        b"Cow",
+        b"Cell",
+        b"RefCell",
+        b"Mutex",
+        b"RwLock",
+        b"Reverse",
+        b"Wrapping",
+    ];
+    for path in name.as_bytes().split(|&byte| byte == b'<') {
+        let path = path.strip_prefix(b"'_, ").unwrap_or(path);
+        let mut parts = path.split(|&byte| byte == b':').filter(|part| !part.is_empty());
+        let (library, module) = (parts.next()?, parts.next());
+        let is_ours = library == env!("CARGO_CRATE_NAME").as_bytes();
+        return match (library, module) {
+            (b"core" | b"alloc" | b"std", _) if parts.next_back().is_some_and(|last| HOLDERS.contains(&last)) => {
+                continue
+            }
+            (b"ciborium", _) => Some(TaggedNull::Some),
+            (_, Some(b"tags" | b"raw")) if is_ours => Some(TaggedNull::Some),
+            (_, Some(b"value")) if is_ours && cfg!(feature = "tags") => Some(TaggedNull::Some),
+            // A primitive has no path.
+            (b"core" | b"alloc" | b"std" | [b'(' | b'[' | b'&', ..], _) | (_, None) => Some(TaggedNull::None),
+            _ if is_ours => Some(TaggedNull::None),
+            _ => None,
+        };
+    }
+    None
+}
