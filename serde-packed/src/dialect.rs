@@ -306,6 +306,9 @@ pub fn may_be_setup_or_shared(tag: u64, next: u8) -> bool {
     }
 }
 
+/// The tags that are argument references to writers who count as draft-12 prints it, and not to us.
+pub const MISCOUNTED: core::ops::RangeInclusive<u64> = 27647..=27655;
+
 /// Why a tag may not be dropped, if it is a reference of another scheme than Packed CBOR.
 ///
 /// What is inside such a tag is only an index, which would pass for the data.

@@ -58,6 +58,12 @@ pub fn is_ciborium_value(visitor: &dyn Expected) -> bool {
     expects(visitor, "a valid CBOR item")
 }
 
+/// Whether the visitor is that of a struct or a struct variant, as serde derives them.
+#[cfg(feature = "alloc")]
+pub fn is_struct(visitor: &dyn Expected) -> bool {
+    expects(visitor, "struct ")
+}
+
 /// Whether `is_ciborium_value` is worth asking. The compiler works this out. A wrapper is generic
 /// over the visitor inside it, or has a pointer to it.
 #[inline(always)]

@@ -20,9 +20,10 @@ pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     Printer::new(item, f).item(level)
 }
 
-/// The item over several lines, with its entries numbered and its references explained.
+/// The item over several lines, with its entries numbered and its references explained. A head that is
+/// longer than it needs to be has an encoding indicator (section 8.1), so the text tells the bytes.
 pub fn annotated(item: &[u8], annotations: &[Annotation], max_depth: usize, out: &mut String) -> fmt::Result {
-    let mut printer = Printer { annotations, depth_left: max_depth, ..Printer::new(item, out) };
+    let mut printer = Printer { annotations, shows_encoding: true, depth_left: max_depth, ..Printer::new(item, out) };
     let outcome = printer.item(Some(0));
     printer.end_line().and(outcome)
 }
@@ -35,13 +36,22 @@ struct Printer<'a> {
     /// The comments that go at the end of the current line.
     remarks: String,
     depth_left: usize,
+    shows_encoding: bool,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Printer<'a> {
     /// One with no limit on depth, for an item that has been read or written within one.
     fn new(bytes: &'a [u8], out: &'a mut dyn Write) -> Self {
-        Printer { bytes, pos: 0, annotations: &[], remarks: String::new(), depth_left: usize::MAX, out }
+        Printer {
+            bytes,
+            pos: 0,
+            annotations: &[],
+            remarks: String::new(),
+            depth_left: usize::MAX,
+            shows_encoding: false,
+            out,
+        }
     }
 
     /// `level` is the indentation, or `None` to stay on one line.
@@ -55,16 +65,16 @@ impl<'a> Printer<'a> {
         let level = level.filter(|_| matches!(head.major(), ARRAY | MAP | TAG) && !self.fits_a_line());
         self.pos += head.len();
         match head.major() {
-            UINT => write!(self.out, "{}", { head.arg })?,
-            NINT => write!(self.out, "{}", !i128::from(head.arg))?,
+            UINT => write!(self.out, "{}{}", { head.arg }, self.indicator(head))?,
+            NINT => write!(self.out, "{}{}", !i128::from(head.arg), self.indicator(head))?,
             BYTES | TEXT => self.string(head)?,
             ARRAY | MAP => self.members(head, level)?,
             TAG => {
-                write!(self.out, "{}(", { head.arg })?;
+                write!(self.out, "{}{}(", { head.arg }, self.indicator(head))?;
                 self.item(level)?;
                 self.out.write_char(')')?;
             }
-            _ if head.is_float() => self.float(float::value(head))?,
+            _ if head.is_float() => self.float(head)?,
             _ => match head.count() {
                 n @ 20..=23 => self.out.write_str(["false", "true", "null", "undefined"][n - 20])?,
                 n => write!(self.out, "simple({n})")?,
@@ -92,11 +102,30 @@ impl<'a> Printer<'a> {
         wire::skip(&self.bytes[..end], self.pos, SHORT).is_ok()
     }
 
-    fn float(&mut self, value: f64) -> fmt::Result {
-        if value.is_infinite() {
-            return self.out.write_str(if value < 0.0 { "-Infinity" } else { "Infinity" });
+    /// What follows a value or an opening bracket to tell the length of its head.
+    fn indicator(&self, head: Head) -> &'static str {
+        let shortest = if head.is_float() { float::shortest(head) } else { Head::new(head.major(), head.arg) };
+        match head.len() {
+            _ if head.is_indefinite() => "_",
+            len if len == shortest.len() || !self.shows_encoding => "",
+            2 => "_0",
+            3 => "_1",
+            5 => "_2",
+            _ => "_3",
         }
-        write!(self.out, "{value:?}")
+    }
+
+    fn float(&mut self, head: Head) -> fmt::Result {
+        const USUAL_NAN: u64 = 0x7e00;
+        let (value, indicator) = (float::value(head), self.indicator(head));
+        if value.is_infinite() {
+            return write!(self.out, "{}Infinity{indicator}", if value < 0.0 { "-" } else { "" });
+        }
+        if value.is_nan() && self.shows_encoding && { float::shortest(head).arg } != USUAL_NAN {
+            // Only the extended notation (draft-ietf-cbor-edn-literals) can show a sign or a payload.
+            return write!(self.out, "float'{:01$x}'", { head.arg }, 2 * (head.len() - 1));
+        }
+        write!(self.out, "{value:?}{indicator}")
     }
 
     fn string(&mut self, head: Head) -> fmt::Result {
@@ -106,16 +135,35 @@ impl<'a> Printer<'a> {
         let rest = &self.bytes[self.pos..];
         let content = rest.get(..head.count()).unwrap_or(rest);
         self.pos += content.len();
-        if head.major() == TEXT {
-            self.text(&String::from_utf8_lossy(content))?;
-        } else {
-            self.out.write_str("h'")?;
-            content.iter().try_for_each(|byte| write!(self.out, "{byte:02x}"))?;
-        }
+        let quote = if head.major() == TEXT { self.text_or_bytes(content)? } else { self.hex(content)? };
         if content.len() < head.count() {
             return Err(fmt::Error);
         }
-        self.out.write_char(if head.major() == TEXT { '"' } else { '\'' })
+        write!(self.out, "{quote}{}", self.indicator(head))
+    }
+
+    /// Begins a byte string. Gives the quote that is to end it.
+    fn hex(&mut self, bytes: &[u8]) -> Result<char, fmt::Error> {
+        self.out.write_str("h'")?;
+        bytes.iter().try_for_each(|byte| write!(self.out, "{byte:02x}")).map(|()| '\'')
+    }
+
+    /// The same for text. Bytes that are no UTF-8 are joined to it, as in `"a" + h'ff' + "b"`.
+    fn text_or_bytes(&mut self, content: &[u8]) -> Result<char, fmt::Error> {
+        let mut quote = '"';
+        self.out.write_char(quote)?;
+        for chunk in content.utf8_chunks() {
+            if quote != '"' && !chunk.valid().is_empty() {
+                self.out.write_str("' + \"")?;
+                quote = '"';
+            }
+            self.text(chunk.valid())?;
+            if !chunk.invalid().is_empty() {
+                write!(self.out, "{quote} + ")?;
+                quote = self.hex(chunk.invalid())?;
+            }
+        }
+        Ok(quote)
     }
 
     fn chunks(&mut self, head: Head) -> fmt::Result {
@@ -132,9 +180,8 @@ impl<'a> Printer<'a> {
         })
     }
 
-    /// A quote and the text, with whatever could move a terminal's cursor or reorder its output escaped.
+    /// The text, with whatever could move a terminal's cursor or reorder its output escaped.
     fn text(&mut self, text: &str) -> fmt::Result {
-        self.out.write_char('"')?;
         for c in text.chars() {
             match c {
                 '"' | '\\' | '\n' | '\r' | '\t' => write!(self.out, "{}", c.escape_default())?,
@@ -154,9 +201,8 @@ impl<'a> Printer<'a> {
     fn members(&mut self, head: Head, level: Option<usize>) -> fmt::Result {
         let (is_map, inner) = (head.major() == MAP, level.map(|level| level + 1));
         self.out.write_char(if is_map { '{' } else { '[' })?;
-        if head.is_indefinite() {
-            self.out.write_char('_')?;
-        }
+        let indicator = self.indicator(head);
+        self.out.write_str(indicator)?;
         let mut done = 0;
         while wire::has_more(self.bytes, &mut self.pos, head, done) {
             if done > 0 {
@@ -164,7 +210,7 @@ impl<'a> Printer<'a> {
             }
             match inner {
                 Some(inner) => self.new_line(inner)?,
-                None if done > 0 || head.is_indefinite() => self.out.write_char(' ')?,
+                None if done > 0 || !indicator.is_empty() => self.out.write_char(' ')?,
                 None => {}
             }
             self.item(inner)?;

@@ -40,59 +40,108 @@ impl<'de> Deserialize<'de> for Unhurried {
 
 macro_rules! any_leaf {
     ($($method:ident($($type:ty)?))*) => {$(
-        fn $method<E>(self $(, _: $type)?) -> Result<Unhurried, E> {
+        fn $method<E>(self $(, _: $type)?) -> Result<Self, E> {
             Ok(self)
         }
     )*};
 }
 
-impl<'de> Visitor<'de> for Unhurried {
-    type Value = Unhurried;
+/// Makes a target its own visitor, which reads all members as that target again.
+macro_rules! visits_all {
+    ($($target:ident)*) => {$(
+        impl<'de> Visitor<'de> for $target {
+            type Value = Self;
 
-    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("anything")
-    }
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("anything")
+            }
 
-    any_leaf! {
-        visit_unit() visit_bool(bool) visit_u64(u64) visit_i64(i64) visit_i128(i128) visit_f64(f64)
-        visit_str(&str) visit_bytes(&[u8])
-    }
+            any_leaf! {
+                visit_unit() visit_bool(bool) visit_u64(u64) visit_i64(i64) visit_i128(i128) visit_f64(f64)
+                visit_str(&str) visit_bytes(&[u8])
+            }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Unhurried, A::Error> {
-        while seq.next_element::<Unhurried>()?.is_some() {}
-        Ok(self)
-    }
+            fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Self, A::Error> {
+                while seq.next_element::<Self>()?.is_some() {}
+                Ok(self)
+            }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Unhurried, A::Error> {
-        while map.next_entry::<Unhurried, Unhurried>()?.is_some() {}
-        Ok(self)
-    }
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self, A::Error> {
+                while map.next_entry::<Self, Self>()?.is_some() {}
+                Ok(self)
+            }
+        }
+    )*};
 }
 
+visits_all!(Unhurried AsStructs);
+
 /// The outcome of each way of reading all of an item as `T`.
-fn outcomes<T: DeserializeOwned>(unpacker: &Unpacker, bytes: &[u8]) -> [Result<(), ErrorKind>; 3] {
+pub fn outcomes<T: DeserializeOwned>(unpacker: &Unpacker, bytes: &[u8]) -> [Result<(), ErrorKind>; 3] {
     let streamed = unpacker.deserializer(IoRead::new(bytes)).into_iter::<T>().next().expect("there is an item");
     [unpacker.from_slice::<T>(bytes), unpacker.from_reader(bytes), streamed]
         .map(|read| read.map(drop).map_err(|error| error.kind()))
 }
 
-/// An item has one cost: all readers take it at that limit, and none takes it below. They agree on chains too.
-pub fn same_verdict(bytes: &[u8]) {
-    let limited = |size: u64| Unpacker::new().max_size(size);
-    let (mut refused, mut cost) = (None, 1 << 14);
-    if limited(cost).unpack(bytes).is_err() || limited(cost).from_slice::<Any>(bytes).is_err() {
-        return;
-    }
-    while refused.map_or(0, |refused| refused + 1) < cost {
-        let size = (refused.map_or(0, |refused| refused + 1) + cost) / 2;
-        match limited(size).unpack(bytes) {
+/// The least size limit at which an item unpacks, if that is at most `most`.
+pub fn exact_cost(unpacker: &Unpacker, bytes: &[u8], most: u64) -> Result<u64, Error> {
+    unpacker.clone().max_size(most).unpack(bytes)?;
+    let (mut low, mut cost) = (0, most);
+    while low < cost {
+        let size = (low + cost) / 2;
+        match unpacker.clone().max_size(size).unpack(bytes) {
             Ok(_) => cost = size,
-            Err(_) => refused = Some(size),
+            Err(_) => low = size + 1,
         }
     }
+    Ok(cost)
+}
+
+/// Reads all of an item, with each map as a struct that expects some of the usual keys.
+pub struct AsStructs;
+
+impl<'de> Deserialize<'de> for AsStructs {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<AsStructs, D::Error> {
+        deserializer.deserialize_struct("", &["a", "b", "x", "y", "z", "name"], AsStructs)
+    }
+}
+
+/// An item has one cost: all readers take it at that limit, and none takes it below. They agree on
+/// chains too, and on the error for an item that does not unpack. So it is under a dictionary.
+pub fn same_verdict(bytes: &[u8]) {
+    static DICTIONARY: OnceLock<Dictionary> = OnceLock::new();
+    let dictionary = DICTIONARY.get_or_init(|| {
+        let record =
+            Value::Tag(114, Box::new(Value::Array(["a", "b", "name"].map(|key| key.to_string().into()).into())));
+        Dictionary::new(["a", "b", "name", "shared"], [Value::Text("prefix".into()), record]).expect("it is valid")
+    });
+    same_verdict_under(&Unpacker::new(), bytes);
+    same_verdict_under(&Unpacker::new().dictionary(dictionary), bytes);
+}
+
+fn same_verdict_under(unpacker: &Unpacker, bytes: &[u8]) {
+    let limited = |size: u64| unpacker.clone().max_size(size);
+    let cost = match exact_cost(unpacker, bytes, 1 << 14) {
+        Ok(cost) => cost,
+        Err(error) if error.kind() == ErrorKind::TrailingData || bytes.is_empty() => return,
+        Err(error) => return same_error(&limited(1 << 14), bytes, &error),
+    };
+    let refused = cost.checked_sub(1);
+    if let Err(error) = limited(1 << 14).from_slice::<Any>(bytes) {
+        // What unpacks can only be refused for what it stands for.
+        let plain = unpacker.unpack(bytes).expect("it has a cost");
+        assert!(Unpacker::new().from_slice::<Any>(&plain).is_err(), "{error}: {bytes:02x?}");
+        return;
+    }
     assert_eq!(outcomes::<Any>(&limited(cost), bytes), [Ok(()); 3], "at a cost of {cost}");
+    let has_structs = limited(1 << 14).from_slice::<AsStructs>(bytes).is_ok();
+    if has_structs {
+        assert_eq!(outcomes::<AsStructs>(&limited(cost), bytes), [Ok(()); 3], "at a cost of {cost}");
+    }
     if let Some(size) = refused {
-        assert_eq!(outcomes::<Any>(&limited(size), bytes), [Err(ErrorKind::SizeLimit); 3], "at a cost of {cost}");
+        let too_large = [Err(ErrorKind::SizeLimit); 3];
+        assert_eq!(outcomes::<Any>(&limited(size), bytes), too_large, "at a cost of {cost}");
+        assert!(!has_structs || outcomes::<AsStructs>(&limited(size), bytes) == too_large, "at a cost of {cost}");
     }
     // It drops tags, which is an error for those of other schemes.
     let is_general = limited(1 << 14).from_slice::<Unhurried>(bytes).is_ok();
@@ -105,6 +154,16 @@ pub fn same_verdict(bytes: &[u8]) {
         assert_eq!(unpacker.from_slice::<Any>(bytes).is_ok(), verdict, "with chains of {chain}: {bytes:02x?}");
         assert_ne!(in_general(&unpacker), Some(!verdict), "with chains of {chain}: {bytes:02x?}");
     }
+}
+
+/// Every reader refuses what does not unpack. A stream takes in a packed item before it reads it, so
+/// it may meet another fault first.
+fn same_error(unpacker: &Unpacker, bytes: &[u8], error: &Error) {
+    let outcomes = outcomes::<Any>(unpacker, bytes);
+    let other = unpacker.from_slice::<Any>(bytes).err().expect("it does not unpack");
+    // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks.
+    assert!(other.kind() == error.kind() || other.offset() < error.offset(), "{error}, but {other}: {bytes:02x?}");
+    assert!(outcomes.iter().all(Result::is_err), "{error}: {bytes:02x?}");
 }
 
 /// What is packed for small limits, or for a device, is taken by every reader that has those.

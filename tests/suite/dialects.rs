@@ -93,3 +93,18 @@ fn names_parse_and_display() {
         ErrorKind::Dialect
     );
 }
+
+#[test]
+fn the_tags_that_draft_12_is_counted_from_in_two_ways_are_not_dropped() {
+    let table = "['.0', '.1', '.2', '.3', '.4', '.5', '.6', '.7', '.8']";
+    for rump in ["[216('a'), 27647('b')]", "[27655('b'), 216('a')]"] {
+        let text = crate::error::<Vec<String>>(&format!("113([{table}, {rump}])")).to_string();
+        assert!(text.contains("27647") && text.contains("27656"), "{text}");
+    }
+    assert_eq!(crate::read::<Vec<String>>(&format!("113([{table}, [216('a'), 27656('b')]])")), ["a.0", "b.8"]);
+    assert_eq!(crate::read::<Vec<String>>(&format!("113([{table}, [27647('b'), 136('a')]])")), ["b", "a.0"]);
+    assert_eq!(crate::read::<String>("27647('b')"), "b");
+    let (_, tagged): (String, serde_packed::tags::Tagged<String>) =
+        serde_packed::from_slice(&cbor(&format!("113([{table}, [216('a'), 27647('b')]])"))).unwrap();
+    assert_eq!(tagged.tag, Some(27647));
+}

@@ -189,3 +189,28 @@ fn text_inside_an_entry_is_lent_as_it_is_and_must_be_utf8() {
     damaged[file.windows(2).position(|two| two == b"ab").unwrap()] = 0xff;
     assert_eq!(Dictionary::from_slice(&damaged).unwrap_err().kind(), ErrorKind::Utf8);
 }
+
+#[test]
+fn of_two_dictionaries_that_no_message_tells_apart_one_must_extend_the_other() {
+    let of = |shared: &[&str]| Dictionary::new(shared, [""; 0]).unwrap();
+    let (old, new, other) = (of(&["open"]), of(&["open", "close"]), of(&["close", "open"]));
+    let message = cbor("[simple(0), simple(1)]");
+    for (first, second) in [(&old, &new), (&new, &old), (&new, &new)] {
+        let words: Vec<String> = Unpacker::new().dictionary(first).dictionary(second).from_slice(&message).unwrap();
+        assert_eq!(words, ["open", "close"]);
+        let owned = Unpacker::new().owned_dictionary(first.clone()).owned_dictionary(second.clone());
+        assert_eq!(owned.from_slice::<Vec<String>>(&message).unwrap(), words);
+    }
+    let named = [&new, &other].map(|dictionary| dictionary.clone().with_source("v1"));
+    for [first, second] in [[&new, &other], [&named[0], &named[1]]] {
+        let owned = Unpacker::new().owned_dictionary(first.clone()).owned_dictionary(second.clone());
+        for unpacker in [Unpacker::new().dictionary(first).dictionary(second), owned.unpacker()] {
+            let errors = [
+                unpacker.from_slice::<Vec<String>>(&message).unwrap_err(),
+                unpacker.from_reader::<Vec<String>, _>(&message[..]).unwrap_err(),
+                unpacker.unpack(&message).unwrap_err(),
+            ];
+            assert!(errors.iter().all(|error| error.to_string().contains("neither extends")), "{errors:?}");
+        }
+    }
+}

@@ -124,3 +124,67 @@ fn every_way_of_reading_has_them_or_says_so() {
         assert!(error::<u8>(item).to_string().contains("Unpacker::foreign_references(true)"));
     }
 }
+
+fn resolved(notation: &str) -> serde_packed::Result<Vec<u8>> {
+    Unpacker::new().foreign_references(true).unpack(&cbor(notation))
+}
+
+#[test]
+fn tag_296_counts_shared_values_afresh() {
+    let scopes = "[28('o'), 296([28('a'), 29(0)]), 296([28('b'), 29(0)]), 29(0)]";
+    assert_eq!(resolved(scopes).unwrap(), cbor("['o', ['a', 'a'], ['b', 'b'], 'o']"));
+    assert!(resolved("[28('o'), 296(29(0))]").is_err());
+    assert!(resolved("[296(28('a')), 29(0)]").is_err());
+}
+
+#[test]
+fn the_definitions_of_tag_57342_end_with_it() {
+    let nested = "[57343([57344, ['a'], 1]), 57342([57344, ['b'], 57344([2])]), 57344([3])]";
+    assert_eq!(resolved(nested).unwrap(), cbor("[{'a': 1}, {'b': 2}, {'a': 3}]"));
+    assert!(resolved("[57342([57344, ['b'], 57344([2])]), 57344([3])]").is_err());
+}
+
+#[test]
+fn the_keys_of_a_record_may_be_shared() {
+    let shared = "[57343([57344, 28(['a']), 1]), 57343([57344, 29(0), 2]), 29(0)]";
+    assert_eq!(resolved(shared).unwrap(), cbor("[{'a': 1}, {'a': 2}, ['a']]"));
+    assert!(resolved("57343([57344, 28('a'), 1])").is_err());
+}
+
+#[test]
+fn sorting_never_renumbers_references() {
+    let sorted = |notation| serde_packed::Packer::new().deterministic(true).pack_bytes(&cbor(notation));
+    for renumbered in [
+        "256({'z': 'zzz', 'a': 'aaa', 'zz': 25(0)})",
+        "256([2(h'000001'), 'bbb', 25(1)])",
+        "[{'z': 28('z'), 'a': 28('a')}, 29(0)]",
+        "{'z': 28('z'), 'a': 29(0)}",
+        "{'z': 57343([57344, ['k'], 1]), 'a': 57344([2])}",
+    ] {
+        assert!(sorted(renumbered).unwrap_err().to_string().contains("foreign_references"), "{renumbered}");
+    }
+    for (given, expected) in [
+        ("256({'z': 'zzz', 'a': 'aaa'})", "256({'a': 'aaa', 'z': 'zzz'})"),
+        ("[{'z': 28('z'), 'a': 1}, 29(0)]", "[{'a': 1, 'z': 28('z')}, 29(0)]"),
+    ] {
+        assert_eq!(sorted(given).unwrap(), cbor(expected));
+    }
+}
+
+#[test]
+fn a_part_is_not_cut_from_what_its_references_count() {
+    use serde_packed::OwnedRawValue as Raw;
+    let second =
+        |notation| serde_packed::from_slice::<(serde::de::IgnoredAny, Raw)>(&cbor(notation)).map(|pair| pair.1);
+    for open in ["[28('a'), [28('b'), 29(0)]]", "256(['aaa', [25(0)]])", "[57343([57344, ['k'], 1]), 57344([2])]"] {
+        assert!(second(open).is_err(), "{open}");
+        assert!(Unpacker::new().from_slice_at::<Raw>(&cbor(open), "/1").is_err(), "{open}");
+        assert!(serde_packed::View::new(&cbor(open)).and_then(|view| view.get(1)?.unwrap().read::<Raw>()).is_err());
+        assert_eq!(serde_packed::from_slice::<Raw>(&cbor(open)).unwrap().as_bytes(), cbor(open));
+    }
+    for closed in
+        ["[0, 296([28('b'), 29(0)])]", "[0, 256(['aaa', 25(0)])]", "[0, [57343([57344, ['k'], 1]), 57344([2])]]"]
+    {
+        assert_eq!(second(closed).unwrap().as_bytes(), &cbor(closed)[2..]);
+    }
+}

@@ -211,3 +211,18 @@ fn a_raw_item_is_an_error_in_serdes_buffer_and_in_other_formats() {
     }
     assert_eq!(serde_packed::to_value(&raw).unwrap(), b"\x01".into());
 }
+
+#[test]
+fn a_view_finds_elements_of_a_long_array_in_any_order() {
+    let numbers: Vec<u32> = (0..1000).map(|n| n * n).collect();
+    let definite = serde_packed::to_vec(&numbers).unwrap();
+    let indefinite = [&[0x9f], &definite[3..], &[0xff]].concat();
+    let packed = [&[0xd8, 113, 0x82, 0x80], &definite[..]].concat();
+    for bytes in [definite, indefinite, packed] {
+        let view = serde_packed::View::new(&bytes).unwrap();
+        for index in (0..1100).map(|n| n * 389 % 1100) {
+            let element = view.get(index).unwrap().map(|element| element.read::<u32>().unwrap());
+            assert_eq!(element.as_ref(), numbers.get(index));
+        }
+    }
+}

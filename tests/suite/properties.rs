@@ -4,7 +4,7 @@ use crate::common::{checks, choices::Choices, costs, parts, strict, structs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-fn holds(cases: u32, check: impl Fn(&[u8])) {
+pub fn holds(cases: u32, check: impl Fn(&[u8])) {
     let config = Config { cases, rng_seed: RngSeed::Fixed(8949), failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 0..600), |choices| {
         check(&choices);

@@ -67,3 +67,28 @@ fn display_is_diagnostic_notation() {
         serde_packed::from_slice(b"\x9f\x7f\x61a\x60\xff\x5f\xff\xbf\xff\xc1\xf7\xf0\xff").unwrap();
     assert_eq!(raw.to_string(), r#"[_ (_ "a", ""), ''_, {_}, 1(undefined), simple(16)]"#);
 }
+
+#[test]
+fn diagnostic_notation_tells_the_bytes() {
+    for (bytes, expected) in [
+        ("1801", "1_0"),
+        ("390000", "-1_1"),
+        ("d8011a00000002", "1_0(2_2)"),
+        ("980101", "[_0 1]"),
+        ("b90000", "{_1}"),
+        ("7b000000000000000161", "\"a\"_3"),
+        ("5f580161ff", "(_ h'61'_0)"),
+        ("fb3ff8000000000000", "1.5_3"),
+        ("fa7f800000", "Infinity_2"),
+        ("f97e00", "NaN"),
+        ("fa7fc00000", "NaN_2"),
+        ("f97e01", "float'7e01'"),
+        ("fbfff8000000000000", "float'fff8000000000000'"),
+        ("6361ff62", "\"a\" + h'ff' + \"b\""),
+        ("62fffe", "\"\" + h'ff' + h'fe'"),
+    ] {
+        let mut text = String::new();
+        let outcome = serde_packed::Unpacker::new().diagnostic(&crate::common::notation::hex(bytes), &mut text);
+        assert_eq!(text, expected, "{outcome:?}");
+    }
+}

@@ -39,7 +39,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 /// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
 pub(super) struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
     pub de: &'w mut Decoder<'a, 'de, P>,
-    walk: &'w mut Walk<'de>,
+    pub walk: &'w mut Walk<'de>,
     index: usize,
 }
 
@@ -47,6 +47,13 @@ impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> 
     #[inline(always)]
     pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>) -> Self {
         Seq { de, walk, index: 0 }
+    }
+
+    /// Reads the first element, which the cursor has been advanced to.
+    pub fn at_cursor<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        let start = self.de.pos;
+        self.index = 1;
+        seed.deserialize(&mut *self.de).map_err(|error| self.de.in_element(error, start, 0))
     }
 }
 
@@ -96,6 +103,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub(super) fn seek_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+        #[cfg(feature = "alloc")]
+        if let Others::Swapped { fields: left @ [_, ..], values } = &mut walk.others {
+            self.jump(values[2 - left.len()]);
+            let name = left[0];
+            *left = &left[1..];
+            return Ok(Some(Key::Name(name)));
+        }
         loop {
             if crate::wire::FAST && walk.left > 0 {
                 walk.left -= 1;
@@ -124,7 +138,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Reads the key at the cursor, and goes on to its value.
     #[inline]
     fn read_key<S: DeserializeSeed<'de>>(&mut self, walk: &mut Walk<'de>, seed: S) -> Result<S::Value> {
+        #[cfg(feature = "alloc")]
+        let before = self.leniencies;
         let key = seed.deserialize(&mut *self)?;
+        #[cfg(feature = "alloc")]
+        if let Some(error) = (self.leniencies != before).then(|| self.lookalike_keys.take()).flatten() {
+            return Err(error);
+        }
         if !crate::wire::FAST || !matches!(walk.others, Others::None) {
             self.leave_key(walk);
         }
@@ -133,8 +153,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 }
 
 pub(super) struct Map<'w, 'a, 'de, P: Profile> {
-    de: &'w mut Decoder<'a, 'de, P>,
-    walk: &'w mut Walk<'de>,
+    pub de: &'w mut Decoder<'a, 'de, P>,
+    pub walk: &'w mut Walk<'de>,
     /// The fields that have not come yet, if this is a struct.
     #[cfg(feature = "alloc")]
     fields: Fields,
@@ -187,9 +207,10 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
 
     #[cfg(not(feature = "alloc"))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        if self.de.seek_key(self.walk, None)?.is_none() {
+        let Some(key) = self.de.seek_key(self.walk, None)? else {
             return Ok(None);
-        }
+        };
+        self.walk.key = key;
         self.de.read_key(self.walk, seed).map(Some)
     }
 
@@ -203,7 +224,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         let start = self.de.pos;
         match seed.deserialize(&mut *self.de) {
             Ok(value) => Ok(value),
-            Err(error) => Err(self.de.in_value(error, start, self.walk.last_key())),
+            Err(error) => Err(self.de.in_value(error, start, self.walk.key)),
         }
     }
 

@@ -23,7 +23,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Ahead::Tag => self.show_to_ciborium(visitor),
             Ahead::Hold => self.held(|de| de.read_ciborium_tag(visitor)),
             _ if self.is_streaming() && self.may_be_spelled_out()? => self.held(|de| de.read_ciborium_tag(visitor)),
-            _ if self.is_spelled_out(TAGGED)? || self.is_spelled_out(UNTAGGED)? => self.read_enum(visitor),
+            _ if self.is_spelled_out(TAGGED)? || self.is_spelled_out(UNTAGGED)? => self.read_enum(&[], visitor),
             _ => self.in_newtype(|de| visitor.visit_enum(Shown { tag: None, content: Some(de) })),
         }
     }
@@ -35,7 +35,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         match self.ahead(false)? {
             Ahead::Tag if !self.is_short_bignum()? => self.show_to_ciborium(visitor),
-            Ahead::Other if self.is_spelled_out(TAGGED)? => self.read_enum(visitor),
+            Ahead::Other if self.is_spelled_out(TAGGED)? => self.read_enum(&[], visitor),
             _ => self.any::<super::leaf::hint::Any, V>(visitor),
         }
     }
@@ -79,16 +79,6 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 _ => false,
             })
         })
-    }
-
-    /// Lets `look` begin to read the item, and then goes back. Reading it will cost the same again.
-    fn try_out(&mut self, look: impl FnOnce(&mut Self, &mut Walk<'de>) -> Result<bool>) -> Result<bool> {
-        let (site, budget, mut walk) = (self.here(), self.tables.limits.budget, Walk::new());
-        let seen = look(self, &mut walk).map_err(|error| site.locate(error))?;
-        self.leave(&walk);
-        self.jump(site);
-        self.tables.limits.budget = budget;
-        Ok(seen)
     }
 }
 

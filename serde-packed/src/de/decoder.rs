@@ -20,6 +20,12 @@ pub struct Decoder<'a, 'de, P: Profile> {
     pub(super) newtypes: usize,
     /// The innermost tag that the target has taken. It still says how its content reads.
     pub(super) shown_tag: Option<ShownTag>,
+    /// How often a tag has been dropped, or a byte string taken for text.
+    #[cfg(feature = "alloc")]
+    pub(super) leniencies: u32,
+    /// Under `refuse_duplicate_keys`, the error for two keys that such a leniency would make the same.
+    #[cfg(feature = "alloc")]
+    pub(super) lookalike_keys: Option<crate::Error>,
     pub(super) tables: Resolver<'a, 'de, P>,
     pub(super) stream: Option<Stream<'a, 'de>>,
 }
@@ -41,6 +47,10 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
             scope: ScopeId::ROOT,
             newtypes: 0,
             shown_tag: None,
+            #[cfg(feature = "alloc")]
+            leniencies: 0,
+            #[cfg(feature = "alloc")]
+            lookalike_keys: None,
             tables: Resolver::new(buf, lent, buf.len().saturating_sub(pos), options, scratch),
             stream: None,
         }

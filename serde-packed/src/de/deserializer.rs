@@ -13,12 +13,23 @@ use serde::de::{self, Deserialize, Visitor};
 /// Reads the next item with a closure. A macro, since the two kinds of input may have decoders of
 /// different types.
 macro_rules! one_item {
-    ($this:ident, $read:expr) => {
-        match $this.read.__origin() {
+    ($this:ident, $read:expr) => {{
+        let start = $this.begin_item()?;
+        let result = match $this.read.__origin() {
             Origin::Memory(input, pos, scratch) => $this.unpacker.read_slice(input, pos, scratch, $read),
             Origin::Stream(source) => $this.unpacker.read_stream(source, $read),
-        }
-    };
+        };
+        $this.end_item(start, result.as_ref().err()).and(result)
+    }};
+}
+
+/// An item of which only the beginning has been read. What follows it would pass for other items.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Torn {
+    /// The reader failed, as by a timeout, in the item that begins here.
+    ByReader(u64),
+    /// The input ended in the item that begins here.
+    ByEnd(u64),
 }
 
 /// Reads plain or packed CBOR into any type that implements `Deserialize`.
@@ -29,6 +40,7 @@ macro_rules! one_item {
 pub struct Deserializer<R, U = Unpacker<'static>> {
     pub(super) read: R,
     pub(super) unpacker: U,
+    pub(super) torn: Option<Torn>,
 }
 
 #[cfg(feature = "std")]
@@ -68,7 +80,7 @@ impl<'a, 'b> Deserializer<SliceReadFixed<'a, 'b>> {
 impl<'de, R: Read<'de>> Deserializer<R> {
     /// Reads from `read` with the default options.
     pub fn new(read: R) -> Self {
-        Deserializer { read, unpacker: Unpacker::new() }
+        Deserializer { read, unpacker: Unpacker::new(), torn: None }
     }
 }
 
@@ -106,6 +118,7 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
 
     /// Checks that the input has nothing more.
     pub fn end(&mut self) -> Result<()> {
+        self.begin_item()?;
         match self.read.next()? {
             Some(_) => Err(Cause::Trailing.error().at(self.read.offset())),
             None => Ok(()),
@@ -115,8 +128,35 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
     /// Reads the rest of the input as a sequence of items.
     #[allow(clippy::should_implement_trait)]
     pub fn into_iter<T: Deserialize<'de>>(self) -> StreamDeserializer<'de, R, T> {
-        let de = Deserializer { read: self.read, unpacker: self.unpacker };
-        StreamDeserializer { de, failed: false, output: PhantomData }
+        let de = Deserializer { read: self.read, unpacker: self.unpacker, torn: self.torn };
+        StreamDeserializer { de, failed: false, has_timed_out: false, output: PhantomData }
+    }
+
+    /// Gives the offset of the next item, if that is known.
+    #[inline]
+    fn begin_item(&mut self) -> Result<u64> {
+        match self.torn {
+            None => {
+                self.read.__take_failure();
+                Ok(self.read.offset())
+            }
+            Some(Torn::ByReader(start)) => Err(Cause::Torn.error().at(start)),
+            Some(Torn::ByEnd(start)) => Err(Cause::Cut.error().at(start)),
+        }
+    }
+
+    /// Notes whether the item is torn. It is an error if the target has made up a value for it.
+    #[inline]
+    fn end_item(&mut self, start: u64, error: Option<&Error>) -> Result<()> {
+        let has_failed = self.read.__take_failure() || error.is_some_and(Error::is_io);
+        let has_ended = error.is_some_and(Error::is_eof) && !self.unpacker.options.strict;
+        if (has_failed || has_ended) && (self.read.offset() > start || error.is_none()) {
+            self.torn = Some(if has_failed { Torn::ByReader(start) } else { Torn::ByEnd(start) });
+        }
+        if has_failed && error.is_none() {
+            return Err(Cause::Torn.error().at(start));
+        }
+        Ok(())
     }
 
     /// Reads an item that is all of the input.
@@ -127,9 +167,12 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
 }
 
 impl<R: Offset, U> Deserializer<R, U> {
-    /// How many bytes have been read.
+    /// How many bytes have been read. If the input failed or ended inside an item, where that begins.
     pub fn byte_offset(&self) -> usize {
-        self.read.byte_offset()
+        match self.torn {
+            Some(Torn::ByReader(start) | Torn::ByEnd(start)) => start as usize,
+            None => self.read.byte_offset(),
+        }
     }
 }
 
@@ -168,11 +211,13 @@ impl<'de, 'd: 'de, R: Read<'de>> de::Deserializer<'de> for &mut Deserializer<R, 
 /// An iterator over a CBOR sequence, whose items may each be plain or packed.
 ///
 /// It ends after the first error, since the next item's start is then unknown. To go on after one,
-/// use an `ItemReader`.
+/// use an `ItemReader`. A timeout is different: between items it loses nothing, and inside one it
+/// makes every later call an error, so that it cannot pass for the end of the input.
 #[derive(Debug)]
 pub struct StreamDeserializer<'de, R, T> {
     de: Deserializer<R, Unpacker<'de>>,
     failed: bool,
+    has_timed_out: bool,
     output: PhantomData<T>,
 }
 
@@ -184,7 +229,8 @@ impl<'de, R: Read<'de>, T: Deserialize<'de>> StreamDeserializer<'de, R, T> {
 }
 
 impl<'de, R: Offset, T: Deserialize<'de>> StreamDeserializer<'de, R, T> {
-    /// How many bytes have been read. After an item, this is where the next one begins.
+    /// How many bytes have been read. After an item, this is where the next one begins. If the
+    /// input failed or ended inside an item, it is where that one begins.
     pub fn byte_offset(&self) -> usize {
         self.de.byte_offset()
     }
@@ -197,14 +243,16 @@ impl<'de, R: Read<'de>, T: Deserialize<'de>> Iterator for StreamDeserializer<'de
         if self.failed {
             return None;
         }
-        match self.de.read.peek() {
-            Ok(None) => None,
-            Ok(Some(_)) => Some(T::deserialize(&mut self.de).inspect_err(|_| self.failed = true)),
-            Err(error) => {
-                // A timeout between items has lost nothing, so the caller may try again.
-                self.failed = !error.is_timeout();
-                Some(Err(error))
-            }
+        let item = match self.de.begin_item().and_then(|_| self.de.read.peek()) {
+            Ok(None) => return None,
+            Ok(Some(_)) => T::deserialize(&mut self.de),
+            Err(error) => Err(error),
+        };
+        if let Err(error) = &item {
+            self.has_timed_out |= error.is_timeout();
+            self.failed =
+                !(error.is_timeout() || self.has_timed_out && matches!(self.de.torn, Some(Torn::ByReader(_))));
         }
+        Some(item)
     }
 }

@@ -7,7 +7,7 @@
 //! | Scheme | Defined by | Referred to by |
 //! |---|---|---|
 //! | String references | Each long enough string inside tag 256 | `25(index)` |
-//! | Shared values | `28(value)` | `29(index)` |
+//! | Shared values | `28(value)`, counted afresh inside tag 296 | `29(index)` |
 //! | cbor-x's records | `57343([id, keys, values…])`, `57342([first id, keys…, item])` | `id([values…])` |
 //!
 //! Packed CBOR around or beside these is unpacked first, since it moves strings and so would change
@@ -15,17 +15,12 @@
 
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::tables::{cost, Checks, InMemory, Item, Options, Resolver};
+use crate::wire::foreign::{
+    self, DEFINITIONS, INLINE_RECORD, RECORDS, SHAREABLE, SHARED, SHARED_SCOPE, STRING, STRING_SCOPE,
+};
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, UINT};
 use alloc::{collections::BTreeMap, vec::Vec};
-use core::ops::{Range, RangeInclusive};
-
-const STRING: u64 = 25;
-const SHAREABLE: u64 = 28;
-const SHARED: u64 = 29;
-const NAMESPACE: u64 = 256;
-const DEFINITIONS: u64 = 57342;
-const INLINE_RECORD: u64 = 57343;
-const RECORDS: RangeInclusive<u64> = 57344..=57599;
+use core::ops::Range;
 
 /// An item with no foreign reference left in it.
 pub struct Expanded {
@@ -37,7 +32,7 @@ pub struct Expanded {
 }
 
 fn is_foreign(tag: u64) -> bool {
-    matches!(tag, STRING | SHAREABLE | SHARED | NAMESPACE | DEFINITIONS | INLINE_RECORD) || RECORDS.contains(&tag)
+    foreign::is_ordered(tag) || matches!(tag, STRING_SCOPE | SHARED_SCOPE)
 }
 
 /// Whether the item at `pos` is to be expanded. A fault in it is left for whatever reads it.
@@ -208,7 +203,11 @@ impl Pass<'_> {
 
     fn foreign(&mut self, tag: u64, source: &mut Source<'_>) -> Result<()> {
         match tag {
-            NAMESPACE => {
+            SHARED_SCOPE => {
+                let outer = core::mem::take(&mut self.shared);
+                self.item(source).map(|()| self.shared = outer)
+            }
+            STRING_SCOPE => {
                 let outer = self.strings.replace(Vec::new());
                 self.item(source).map(|()| self.strings = outer)
             }
@@ -258,14 +257,23 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Takes records with consecutive ids, and then the item that uses them.
+    /// Takes records with consecutive ids, and then the item that uses them. They end with that item.
     fn definitions(&mut self, source: &mut Source<'_>) -> Result<()> {
         let array = source.expect(ARRAY)?;
         let first = first_id(array, source)?;
+        let mut outer = Vec::new();
         for id in (first..=u64::MAX).take(array.count() - 2) {
+            outer.push((id, self.records.get(&id).cloned()));
             self.define(id, source)?;
         }
-        self.item(source)
+        self.item(source)?;
+        for (id, keys) in outer {
+            match keys {
+                Some(keys) => self.records.insert(id, keys),
+                None => self.records.remove(&id),
+            };
+        }
+        Ok(())
     }
 
     /// Takes a record's array of keys, and tells which of `keys` they now are.
@@ -273,13 +281,17 @@ impl Pass<'_> {
         if !RECORDS.contains(&id) || self.to == Buffer::Keys {
             return Err(wrong_shape());
         }
-        let (array, first) = (source.expect(ARRAY)?, self.keys.len());
         self.to = Buffer::Keys;
-        while source.has_more(array, self.keys.len() - first) {
-            let key = self.noted_item(source)?;
-            self.keys.push(key);
-        }
+        let Written(_, array) = self.noted_item(source)?;
         self.to = Buffer::Data;
+        let (first, bytes) = (self.keys.len(), &self.buffers[Buffer::Keys as usize]);
+        let mut written = Source { bytes, pos: array.start, is_unpacked: true };
+        let array = written.expect(ARRAY)?;
+        while written.has_more(array, self.keys.len() - first) {
+            let key = written.pos..wire::skip(bytes, written.pos, self.levels)?;
+            written.pos = key.end;
+            self.keys.push(Written(Buffer::Keys, key));
+        }
         self.records.insert(id, first..self.keys.len());
         Ok(first..self.keys.len())
     }

@@ -1,6 +1,8 @@
 //! Reading plain and packed CBOR.
 
 mod access;
+#[cfg(feature = "alloc")]
+mod adjacent;
 mod ciborium;
 #[cfg(feature = "alloc")]
 mod counted;

@@ -90,6 +90,15 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Key::At(self.here())
     }
 
+    /// The last key of a stream at this level, if it was short text or an integer, which is spelled out.
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub(super) fn streamed_key(&self, level: usize) -> Option<&str> {
+        #[cfg(feature = "alloc")]
+        return core::str::from_utf8(self.stream.as_ref()?.state.keys.at(level)).ok().filter(|&key| key != "?");
+        #[cfg(not(feature = "alloc"))]
+        return None;
+    }
+
     /// Passes an error out through the array element that began at `start`.
     #[cold]
     #[cfg_attr(feature = "alloc", inline(never))]

@@ -17,7 +17,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             return self.held(|de| de.read_raw(visitor));
         }
         let mut unpacked = Vec::new();
-        visitor.visit_enum(Single::new(self.take_raw(&mut unpacked)?, false))
+        let (site, raw) = (self.here(), self.take_raw(&mut unpacked)?);
+        if let (Leaf::Bytes(plain) | Leaf::LentBytes(plain), 1..) = (raw, self.tables.limits.level) {
+            if self.options().unpacking {
+                crate::wire::foreign::expect_self_contained(plain).map_err(|error| site.locate(error))?;
+            }
+        }
+        visitor.visit_enum(Single::new(raw, false))
     }
 
     /// Takes the item. Its bytes are lent if they are plain, and otherwise put in `unpacked`.

@@ -121,10 +121,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                     self.pos += head.len();
                     head
                 }
-                (Node::String(span), None) => return self.string(span, want, walk),
+                (Node::String(span), None) => {
+                    self.note_leniency(!span.text && want == Want::Text);
+                    return self.string(span, want, walk);
+                }
                 (node, None) => return self.open_composed(node, site, want, walk),
             };
             if head.is_string() {
+                self.note_leniency(head.major() == wire::BYTES && want == Want::Text);
                 return self.written_string(&head, want, walk);
             } else if !matches!(head.major(), ARRAY | MAP | TAG) {
                 return self.scalar(&head, want, walk);
@@ -140,13 +144,26 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[inline(never)]
-    fn drop_tag(&self, tag: u64, walk: &mut Walk<'de>) -> Result<()> {
+    fn drop_tag(&mut self, tag: u64, walk: &mut Walk<'de>) -> Result<()> {
+        self.note_leniency(true);
+        if P::OPTIONS && dialect::MISCOUNTED.contains(&tag) && self.tables.is_in_older_table(self.here())? {
+            return Err(Cause::Miscounted.error());
+        }
         match dialect::foreign_reference(tag) {
             Some(cause) if self.options().unpacking => return Err(cause.error()),
             _ if tag == wire::SELF_DESCRIBED => {}
             _ => walk.dropped_tag = Some(Shaping::new(tag)),
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn note_leniency(&mut self, is_one: bool) {
+        #[cfg(feature = "alloc")]
+        if is_one {
+            self.leniencies = self.leniencies.wrapping_add(1);
+        }
     }
 
     /// Opens an array or a map that is written out, with the cursor past its head.

@@ -144,7 +144,7 @@ impl<'d> Unpacker<'d> {
 
     /// A [`Deserializer`] with these options, for sequences, seeds and the other readers.
     pub fn deserializer<'de, R: Read<'de>>(&self, read: R) -> Deserializer<R, Unpacker<'d>> {
-        Deserializer { read, unpacker: self.clone() }
+        Deserializer { read, unpacker: self.clone(), torn: None }
     }
 
     /// Reads one item that is all of `bytes`.
@@ -254,7 +254,7 @@ impl<'d> Unpacker<'d> {
     pub(super) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
         #[cfg(feature = "alloc")]
         if let Some(checks) = self.checks() {
-            return de.tables.check(de.here(), checks);
+            de.lookalike_keys = de.tables.check(de.here(), checks)?;
         }
         Ok(())
     }

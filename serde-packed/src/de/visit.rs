@@ -27,8 +27,16 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     fn any_with<H: Hint, V: Visitor<'de>>(&mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
         let (site, streamed) = (self.here(), self.stream().map(|stream| stream.offset()));
+        #[cfg(feature = "alloc")]
+        let is_adjacent = self.may_be_adjacent(fields, &visitor);
         let mut walk = Walk::new();
-        let result = match self.token(H::WANT, &mut walk) {
+        let token = match streamed {
+            // A stream cannot go back. Under a limit on what is held, its pairs come as they are.
+            #[cfg(feature = "alloc")]
+            Some(_) if is_adjacent && self.options().max_held == u64::MAX => Ok(Token::Hold),
+            _ => self.token(H::WANT, &mut walk),
+        };
+        let result = match token {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(P::OPTIONS || H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => self.visit_seq::<true, V>(&mut walk, visitor),
             Ok(Token::Seq) => {
@@ -37,7 +45,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 }
                 self.visit_seq::<false, V>(&mut walk, visitor)
             }
-            Ok(Token::Map) => self.visit_map(&mut walk, fields, visitor),
+            Ok(Token::Map) => {
+                #[cfg(feature = "alloc")]
+                if is_adjacent && streamed.is_none() {
+                    self.put_in_order(&mut walk, fields).map_err(|error| site.locate(error))?;
+                }
+                self.visit_map(&mut walk, fields, visitor)
+            }
             Ok(Token::Tag(tag)) if SHOWS_TAGS => self.visit_tag(tag, &mut walk, visitor),
             Ok(Token::Hold | Token::Tag(_) | Token::Simple) => self.held(|de| de.any_with::<H, V>(fields, visitor)),
             Err(error) => Err(error),
@@ -329,10 +343,14 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         visitor: V,
     ) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        {
-            let mut walk = Walk::new();
+        if !(self.is_streaming() && self.may_be_adjacent(fields, &visitor)) {
+            let (site, budget, mut walk) = (self.here(), self.tables.limits.budget, Walk::new());
             if self.quick_map(&mut walk).is_some() {
-                return self.visit_map(&mut walk, fields, visitor);
+                let is_in_order = fields.len() != 2 || self.is_streaming() || self.begins_with(&walk, fields[0]);
+                if is_in_order || !self.may_be_adjacent(fields, &visitor) {
+                    return self.visit_map(&mut walk, fields, visitor);
+                }
+                self.go_back(&walk, site, budget);
             }
         }
         apart(self.any_with::<hint::Other, V>(fields, visitor))
@@ -342,13 +360,13 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         name: &'static str,
-        _: &'static [&'static str],
+        variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
         if name == names::ciborium::ENUM && !self.is_strict() {
             return self.read_ciborium_tag(visitor);
         }
-        self.read_enum(visitor)
+        self.read_enum(variants, visitor)
     }
 
     #[inline]

@@ -22,7 +22,6 @@ pub(super) struct Walk<'de> {
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<Shaping>,
     /// A map's last key, for an error's path. Kept here, it leaves the map's access in registers.
-    #[cfg(feature = "alloc")]
     pub key: Key<'de>,
 }
 
@@ -51,6 +50,12 @@ pub(super) enum Others<'de> {
         /// The keys' buffer, if a key can be taken as it is written there. Otherwise empty.
         #[cfg(feature = "alloc")]
         key_bytes: &'de [u8],
+    },
+    /// The pairs of an adjacently tagged enum: the keys that are yet to be given, and both values.
+    #[cfg(feature = "alloc")]
+    Swapped {
+        fields: super::access::Fields,
+        values: [Item; 2],
     },
     /// The elements of a typed array or a byte string, from the byte `next` up to `len`.
     Numbers {
@@ -105,18 +110,8 @@ impl<'de> Walk<'de> {
             exit: Exit::Stay,
             skips_unresolved: false,
             dropped_tag: None,
-            #[cfg(feature = "alloc")]
             key: Key::None,
         }
-    }
-
-    /// With no allocator, errors have no path, so no key is kept.
-    #[inline(always)]
-    pub fn last_key(&self) -> Key<'de> {
-        #[cfg(feature = "alloc")]
-        return self.key;
-        #[cfg(not(feature = "alloc"))]
-        return Key::None;
     }
 
     /// Notes where the value ends as it is written, unless an earlier reference has said so.
@@ -187,6 +182,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
             #[cfg(feature = "alloc")]
             Others::Changed(map) => map.len() > 0,
+            #[cfg(feature = "alloc")]
+            Others::Swapped { fields, .. } => !fields.is_empty(),
             Others::Record { keys, values, .. } => {
                 values.next = self.here();
                 let found = self.tables.next_pair(keys, values, 0)?;
@@ -339,6 +336,21 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 self.tables.release(mark);
             }
         }
+    }
+
+    /// Lets `look` begin to read the item, and then goes back. Reading it will cost the same again.
+    pub(super) fn try_out(&mut self, look: impl FnOnce(&mut Self, &mut Walk<'de>) -> Result<bool>) -> Result<bool> {
+        let (site, budget, mut walk) = (self.here(), self.tables.limits.budget, Walk::new());
+        let seen = look(self, &mut walk).map_err(|error| site.locate(error))?;
+        self.go_back(&walk, site, budget);
+        Ok(seen)
+    }
+
+    /// Undoes the opening of a value, given the cursor and the budget from before.
+    pub(super) fn go_back(&mut self, walk: &Walk<'de>, site: Item, budget: usize) {
+        self.leave(walk);
+        self.jump(site);
+        self.tables.limits.budget = budget;
     }
 
     #[inline]

@@ -274,7 +274,10 @@ impl Dictionary {
 /// *These need the feature `alloc`.*
 impl<'d> Unpacker<'d> {
     /// Adds a dictionary. One with a source is used where tag 213 names it, and there can be many.
-    /// One without is in force for every item, and replaces any earlier one without.
+    /// One without is in force for every item.
+    ///
+    /// Of two with the same source or none, one must extend the other. Otherwise no message could tell
+    /// which it needs, and reading is an error.
     #[must_use]
     pub fn dictionary(mut self, dictionary: &'d Dictionary) -> Self {
         self.options.add(dictionary.image());

@@ -3,6 +3,7 @@
 use super::Dictionary;
 use crate::de::Unpacker;
 use crate::error::Result;
+use crate::tables::Options;
 use alloc::vec::Vec;
 use serde::Deserialize;
 
@@ -43,17 +44,25 @@ impl Unpacker<'static> {
 }
 
 impl OwnedUnpacker {
-    /// Adds another dictionary.
+    /// Adds another dictionary, by the rules of [`Unpacker::dictionary`].
     #[must_use]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> OwnedUnpacker {
-        self.dictionaries.push(dictionary);
+        match self.dictionaries.iter_mut().find(|earlier| earlier.source_key() == dictionary.source_key()) {
+            None => self.dictionaries.push(dictionary),
+            Some(earlier) if dictionary.image().extends(&earlier.image()) => *earlier = dictionary,
+            Some(earlier) => self.options.options.has_rivals |= !earlier.image().extends(&dictionary.image()),
+        }
         self
     }
 
     /// The unpacker that borrows these dictionaries, which has all the ways to read.
     #[inline]
     pub fn unpacker(&self) -> Unpacker<'_> {
-        self.dictionaries.iter().fold(self.options.clone(), Unpacker::dictionary)
+        let mut unpacker = self.options.clone();
+        // Ours have been compared with each other. Any that it borrows for ever have not.
+        let add = if unpacker.options.has_dictionary() { Options::add } else { Options::add_new };
+        self.dictionaries.iter().for_each(|dictionary| add(&mut unpacker.options, dictionary.image()));
+        unpacker
     }
 
     /// Reads one item that is all of `bytes`. The target may borrow from those, and from the dictionaries.

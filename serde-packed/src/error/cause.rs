@@ -118,6 +118,19 @@ causes! {
     NotInFlash: Dialect,
         "a `StaticDictionary` takes no reference as a part of a setup, and tag 6 only around an integer or \
          [integer, rump]: the item may be in an older dialect";
+    Miscounted: Dialect,
+        "tags 27647 to 27655 are ambiguous in this table: cbor4dns and cbor-x count inverted references from \
+         27647, as draft-12 prints it, and its author and this crate from 27656 (take the tag as data with `Tagged`)";
+    CutReference: Dialect,
+        "this part has a reference of another scheme (tag 25, tag 29 or one of cbor-x's records), which would \
+         stand for something else outside its own item: resolve it with `Unpacker::foreign_references(true)`";
+    TwoDictionaries: Setup,
+        "two dictionaries have the same source or none, and neither extends the other, so a message does not \
+         tell which it needs: give each a source of its own, or an `Unpacker` of its own";
+    Torn: Io,
+        "the reader failed inside an earlier item, so the next one cannot be found: to go on after a timeout, \
+         use an `ItemReader`";
+    Cut: Eof, "the input ended inside an earlier item: to go on when more arrives, use an `ItemReader`";
     StringReference: Dialect,
         foreign!("tag 25 is a string reference (stringref)", "string referencing off", is_readable);
     SharedValue: Dialect,

@@ -108,6 +108,13 @@ impl<'d> Image<'d> {
         self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
     }
 
+    /// Whether it has each entry of the other, at the same index.
+    #[cfg(feature = "alloc")]
+    pub fn extends(&self, other: &Image<'_>) -> bool {
+        let has = |table, index| other.entry(table, index).is_none_or(|entry| self.entry(table, index) == Some(entry));
+        [Table::Shared, Table::Arguments].into_iter().all(|table| (0..other.len(table)).all(|index| has(table, index)))
+    }
+
     /// Whether `is_it` takes its source, or that of a dictionary which it extends.
     #[inline]
     pub fn is_named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> bool {

@@ -9,6 +9,7 @@ use crate::dialect::Dialect;
 use crate::encode::{Affixes, Mark, Notes, Output};
 use crate::error::Result;
 use crate::wire::{self, Head, SIMPLE, TAG, TEXT};
+use alloc::collections::BTreeSet;
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, mem};
 
@@ -40,6 +41,8 @@ pub struct Buffer {
     pub is_marked: bool,
     /// The item is to be sorted once it is whole, so marks go among its bytes as notes.
     pub is_to_be_sorted: bool,
+    /// For training: the names of all variants that come while `is_marked`.
+    pub variant_names: Option<BTreeSet<&'static [u8]>>,
     mode: Mode,
     variants: Variants,
     notes: Notes,
@@ -267,6 +270,9 @@ impl Buffer {
 
     #[inline(never)]
     fn other_variant(&mut self, name: &'static str) {
+        if let Some(names) = &mut self.variant_names {
+            names.insert(name.as_bytes());
+        }
         if !self.is_to_be_sorted {
             self.catch_up(false);
         }

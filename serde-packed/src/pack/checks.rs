@@ -49,6 +49,21 @@ pub fn check_left_plain(plain: &[u8], dialect: Dialect, is_in_table: bool) -> Re
     })
 }
 
+/// Fails if the item has a part that would be a reference inside a table.
+pub fn check_unreserved(plain: &[u8], dialect: Dialect) -> Result<()> {
+    walk(plain, |part| {
+        if !dialect::is_reserved(part.head, dialect) {
+            return Ok(());
+        }
+        let what = if part.head.tag().is_some() { "tag" } else { "simple value" };
+        let remedy = "if it is packed already, unpack it first; if it is data, put that part in a byte string";
+        let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: ");
+        Err(error
+            .detail(format_args!("{what} {} is reserved for packing ({remedy})", { part.head.arg }))
+            .at(part.pos as u64))
+    })
+}
+
 /// Whether a part that is outside any table is a setup, or a reference of this dialect.
 fn is_packing(part: &Part, dialect: Dialect) -> bool {
     let Some(tag) = part.head.tag() else {

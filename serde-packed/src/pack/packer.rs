@@ -1,7 +1,7 @@
 //! The options for packing, and the ways to pack with them.
 
 use super::buffer::{Buffer, Collected};
-use super::checks::{check_left_plain, check_plain, Depth};
+use super::checks::{check_left_plain, check_plain, check_unreserved, Depth};
 use super::graph::{Context, Interner, Settings};
 use super::output::Audience;
 use super::pipeline::Job;
@@ -62,7 +62,7 @@ pub struct Packer<'d> {
     dialect: Dialect,
     audience: Audience,
     pub(super) style: Style,
-    is_deterministic: bool,
+    pub(super) is_deterministic: bool,
     pub(super) dictionary: Option<Dictionary>,
     spare: Spare,
     borrowed: PhantomData<&'d Dictionary>,
@@ -170,11 +170,11 @@ impl<'d> Packer<'d> {
         {
             let mut encoder = Encoder::new(self.lookup::<false>(&image, Prices(Dialect::Draft19)), self.style);
             encoder.value(value)?;
-            return Ok(encoder.output.finish()?.bytes.take());
+            return Ok(trimmed(encoder.output.finish()?.bytes.take()));
         }
         let mut encoder = Encoder::new(self.buffer()?, self.style);
         encoder.value(value)?;
-        self.finish(encoder.output)
+        self.finish(encoder.output).map(trimmed)
     }
 
     /// Packs a value and writes it.
@@ -189,14 +189,32 @@ impl<'d> Packer<'d> {
         if self.is_deterministic {
             let mut buffer = self.buffer()?;
             buffer.put(plain)?;
-            return self.finish(buffer);
+            return self.finish(buffer).map(trimmed);
         }
         self.prices()?;
         if depth == Depth::TooDeep {
             return self.leave_plain(plain.to_vec());
         }
-        self.pack_checked(plain, &Notes::default())
+        self.pack_checked(plain, &Notes::default()).map(trimmed)
     }
+
+    /// Checks that nothing in an item of plain CBOR keeps it from being packed.
+    ///
+    /// Data that has a tag or a simple value that packing uses, such as `6(null)`, is left plain. The
+    /// error names the first of them and its offset.
+    pub fn check_bytes(&self, plain: &[u8]) -> Result<()> {
+        check_plain(plain, false)?;
+        check_unreserved(plain, self.dialect)
+    }
+}
+
+/// Gives back memory, so that a cache of messages keeps at most twice their length.
+#[inline]
+fn trimmed(mut bytes: Vec<u8>) -> Vec<u8> {
+    if bytes.capacity() - bytes.len() > bytes.len() {
+        bytes.shrink_to_fit();
+    }
+    bytes
 }
 
 /// The way through the dictionary alone.

@@ -5,7 +5,7 @@
 //! tables fit.
 
 use super::buffer::{Buffer, Collected};
-use super::checks::check_plain;
+use super::checks::{check_plain, check_unreserved};
 use super::graph::{Graph, Interner, Settings};
 use super::output::{prune, Emitter, Layout, Selection, Worth};
 use super::rewrites::{self, records, Matcher, Plan};
@@ -16,7 +16,7 @@ use crate::encode::{self, Encoder, Output, Prices};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY};
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 use serde::Serialize;
 
 fn encode_all<I: IntoIterator<Item: Serialize>>(entries: I) -> Result<Vec<u8>> {
@@ -45,6 +45,7 @@ impl Dictionary {
     /// Builds a dictionary from sample messages, each one item of plain CBOR.
     ///
     /// Its [file](Self::to_vec) takes at most `budget` bytes, and the most used entries come first.
+    /// It holds parts of the samples: keys, variant names, and values that at least three have.
     /// It is for [`Effort::Best`], which is what finds its phrases. For another effort, or to train
     /// on values, see [`Packer::train`].
     pub fn train<I: IntoIterator<Item: AsRef<[u8]>>>(samples: I, budget: usize) -> Result<Dictionary> {
@@ -81,15 +82,16 @@ impl Packer<'_> {
     /// # Ok::<(), serde_packed::Error>(())
     /// ```
     pub fn train<I: IntoIterator<Item: Serialize>>(&self, samples: I, budget: usize) -> Result<Dictionary> {
-        let reach =
-            if self.effort == Effort::Lookup { records::Reach::SimilarStructs } else { records::Reach::Similar };
+        // Once its pairs are sorted, a struct is a map like any other.
+        let knows_structs = self.effort == Effort::Lookup && !self.is_deterministic;
+        let reach = if knows_structs { records::Reach::SimilarStructs } else { records::Reach::Similar };
         self.train_with(samples, budget, reach, |encoder, sample| encoder.value(&sample))
     }
 
     /// The same for samples that are each one item of plain CBOR. Any map is taken for a struct.
     pub fn train_bytes<I: IntoIterator<Item: AsRef<[u8]>>>(&self, samples: I, budget: usize) -> Result<Dictionary> {
         self.train_with(samples, budget, records::Reach::Similar, |encoder, sample| {
-            check_plain(sample.as_ref(), false)?;
+            check_plain(sample.as_ref(), self.is_deterministic)?;
             encoder.output.put(sample.as_ref())
         })
     }
@@ -103,20 +105,55 @@ impl Packer<'_> {
     ) -> Result<Dictionary> {
         let heeds_marks = matches!(self.effort, Effort::Marks | Effort::Lookup);
         let settings = Settings { dialect: Dialect::Draft19, shares_all: true, heeds_marks, skips_floats: false };
-        let mut encoder = Encoder::new(Buffer::interning(Interner::new(settings)), self.style);
+        let mut buffer = if self.is_deterministic {
+            Buffer::noting(heeds_marks)
+        } else {
+            Buffer::interning(Interner::new(settings))
+        };
+        (buffer.is_marked, buffer.variant_names) = (true, Some(BTreeSet::new()));
+        let mut encoder = Encoder::new(buffer, self.style);
         encoder.output.open(ARRAY, None)?;
         for (number, sample) in samples.into_iter().enumerate() {
             add(&mut encoder, sample).map_err(|error| error.within(format_args!("[{number}]")))?;
         }
         encoder.output.close()?;
-        let Collected::Graph(mut interner) = encoder.output.finish() else {
-            let text =
-                "the samples are too long or too deep, or hold tags or simple values that are reserved for packing";
-            return Err(Error::new(ErrorKind::Unpackable, text));
+        let collected = if self.is_deterministic {
+            encoder.output.sort()?;
+            encoder.output.finish_sorted(Interner::new(settings))
+        } else {
+            encoder.output.finish()
         };
+        let mut graph = match collected {
+            Collected::Graph(interner) => interner.graph.clone(),
+            Collected::Plain(samples) => return Err(why_unusable(&samples)),
+        };
+        let variants = encoder.output.variant_names.take().unwrap_or_default();
         let old = self.dictionary.clone().map_or_else(|| Dictionary::from_tables(&[ARRAY], &[ARRAY]), Ok)?;
-        Training { old, effort: self.effort, reach }.run(&mut interner.graph, budget)
+        let mut training = Training { old, effort: self.effort, reach, variants };
+        match training.run(&mut graph.clone(), budget) {
+            // Entries that refer to each other can stand for more than a dictionary may. Leaves cannot.
+            Err(error) if error.kind() == ErrorKind::SizeLimit => {
+                training.effort = Effort::Lookup;
+                training.run(&mut graph, budget)
+            }
+            result => result,
+        }
     }
+}
+
+/// The error for an array of samples that cannot be made a graph.
+fn why_unusable(samples: &[u8]) -> Error {
+    let find_reserved = || {
+        let array = Head::read(samples, 0)?;
+        let (mut pos, mut number) = (array.len(), 0);
+        while wire::has_more(samples, &mut pos, array, number) {
+            let sample = &samples[pos..wire::skip(samples, pos, wire::MAX_DEPTH)?];
+            check_unreserved(sample, Dialect::Draft19).map_err(|error| error.within(format_args!("[{number}]")))?;
+            (pos, number) = (pos + sample.len(), number + 1);
+        }
+        Ok(())
+    };
+    find_reserved().err().unwrap_or_else(|| Error::new(ErrorKind::Unpackable, "the samples are too long or too deep"))
 }
 
 struct Training {
@@ -124,6 +161,7 @@ struct Training {
     old: Dictionary,
     effort: Effort,
     reach: records::Reach,
+    variants: BTreeSet<&'static [u8]>,
 }
 
 impl Training {
@@ -135,10 +173,11 @@ impl Training {
         };
         let mut selection = Selection::new(Prices(Dialect::Draft19), Default::default());
         selection.taken = [self.old.len(Table::Shared), self.old.len(Table::Arguments)];
+        let in_samples = Worth::new(graph, &self.variants);
         self.rewrite(graph, &mut selection);
 
         // The least price at which the tables fit.
-        let (mut worth, rewritten) = (Worth::new(graph), graph.clone());
+        let (mut worth, rewritten) = (in_samples.rewritten(graph), graph.clone());
         let most = room + self.old.written(Table::Shared).len() + self.old.written(Table::Arguments).len();
         let mut tables_at = |price: u64| {
             graph.clone_from(&rewritten);

@@ -26,6 +26,8 @@ pub const PAIR: usize = 4;
 pub const APPLYING: usize = 8;
 /// A record or a merge makes a map that is not written out as one.
 pub const NEW_MAP: usize = MAP_WITH_PAIRS;
+/// A record, less its keys.
+pub const RECORD: usize = APPLYING + NEW_MAP;
 /// How many tables a reference may look past for nothing. Each further one costs 1.
 pub const FREE_TABLES: usize = 2;
 
@@ -45,6 +47,15 @@ pub fn finding(weight: Weight) -> usize {
 #[inline]
 pub fn passing(weight: Weight) -> usize {
     weight.parts / 8
+}
+
+/// The most that a record costs whose entry has this weight, whichever of its keys have values.
+///
+/// Each key weighs its parts or its length, whichever is more. The entry weighs at least as much as
+/// all their parts, and at least as much as all their lengths.
+#[inline(always)]
+pub fn record_at_most(entry: usize) -> usize {
+    entry.saturating_mul(2).saturating_add(RECORD)
 }
 
 /// The weight of a definite string that takes up `len` bytes.

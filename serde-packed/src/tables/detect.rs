@@ -24,13 +24,21 @@ pub(super) struct Detection {
     hints: Evidence,
     /// Where the packed item begins.
     pub start: usize,
+    /// Whether all of it has been looked at for hints.
+    is_surveyed: bool,
 }
 
 impl Detection {
     #[inline(always)]
     pub fn new(options: &Options<'_>) -> Detection {
         let state = if options.dialect.is_some() { State::Sure } else { State::Undecided };
-        Detection { dialect: options.dialect.unwrap_or_default(), state, hints: Evidence::default(), start: 0 }
+        Detection {
+            dialect: options.dialect.unwrap_or_default(),
+            state,
+            hints: Evidence::default(),
+            start: 0,
+            is_surveyed: false,
+        }
     }
 }
 
@@ -43,6 +51,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
             ScopeId::ROOT => self.options.dialect.unwrap_or_default(),
             _ => self.detection.dialect,
         }
+    }
+
+    /// Whether an item is under a table of draft-12 or draft-05. That may only show later in the input.
+    #[cold]
+    pub fn is_in_older_table(&mut self, item: Item) -> Result<bool> {
+        if item.scope == ScopeId::ROOT {
+            return Ok(false);
+        }
+        if item.offset().is_some() && !core::mem::replace(&mut self.detection.is_surveyed, true) {
+            self.measure(item.moved_to(self.detection.start))?;
+        }
+        let Evidence { new, old, .. } = self.detection.hints;
+        Ok(self.dialect(item.scope).pairs().is_none() || self.detection.state == State::Undecided && old && !new)
     }
 
     /// Takes in an argument reference in one of draft-19's forms. False if that may not be what it is.

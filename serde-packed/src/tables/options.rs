@@ -35,6 +35,9 @@ pub struct Options<'d> {
     pub dictionary: Image<'d>,
     /// That one is in force with no setup on the wire.
     pub has_implicit: bool,
+    /// Two dictionaries were given that no message can tell apart.
+    #[cfg(feature = "alloc")]
+    pub has_rivals: bool,
     /// The dictionaries from 1 on, which all have a source.
     #[cfg(feature = "alloc")]
     pub named: alloc::vec::Vec<Image<'d>>,
@@ -63,6 +66,8 @@ impl<'d> Options<'d> {
             legacy_enums: true,
             dictionary: Image::EMPTY,
             has_implicit: false,
+            #[cfg(feature = "alloc")]
+            has_rivals: false,
             #[cfg(feature = "alloc")]
             named: alloc::vec::Vec::new(),
         }
@@ -95,9 +100,28 @@ impl<'d> Options<'d> {
         (self.has_implicit && self.unpacking).then_some(&self.dictionary)
     }
 
-    /// Adds a dictionary. One with no source replaces any earlier one without.
+    /// Adds a dictionary. Of two with the same source or none, the one that extends the other is kept.
     #[cfg(feature = "alloc")]
     pub fn add(&mut self, image: Image<'d>) {
+        let earlier = match image.source {
+            [] => self.has_implicit.then_some(&mut self.dictionary),
+            source => self.named.iter_mut().find(|named| named.source == source),
+        };
+        match earlier {
+            None => self.add_new(image),
+            Some(earlier) if image.extends(earlier) => *earlier = image,
+            Some(earlier) => self.has_rivals |= !earlier.extends(&image),
+        }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub fn has_dictionary(&self) -> bool {
+        self.has_implicit || !self.named.is_empty()
+    }
+
+    /// Adds a dictionary whose source no other has.
+    #[cfg(feature = "alloc")]
+    pub fn add_new(&mut self, image: Image<'d>) {
         if image.source.is_empty() {
             self.dictionary = image;
             self.has_implicit = true;

@@ -153,6 +153,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if let Some(dialect) = self.options.dialect.filter(|_| P::OPTIONS) {
             dialect.check()?;
         }
+        #[cfg(feature = "alloc")]
+        if P::OPTIONS && self.options.has_rivals {
+            return Err(Cause::TwoDictionaries.error());
+        }
         if self.options.implicit().is_none() {
             return Ok(Item { pos, scope: ScopeId::ROOT });
         }

@@ -4,6 +4,8 @@
 mod deterministic;
 pub mod float;
 #[cfg(feature = "alloc")]
+pub mod foreign;
+#[cfg(feature = "alloc")]
 mod framer;
 mod head;
 #[cfg(feature = "alloc")]
@@ -14,7 +16,7 @@ pub mod stand_in;
 pub mod typed_array;
 
 #[cfg(feature = "alloc")]
-pub use deterministic::{deterministic, identity};
+pub use deterministic::{deterministic, identity, likeness};
 #[cfg(feature = "alloc")]
 pub use framer::Framer;
 pub use head::*;

@@ -29,6 +29,7 @@ pub struct IoRead<R: io::Read> {
     buffer: Vec<u8>,
     /// `None` if the whole input is ours to read.
     framer: Option<Framer>,
+    has_failed: bool,
 }
 
 impl<R: io::Read> IoRead<R> {
@@ -39,7 +40,16 @@ impl<R: io::Read> IoRead<R> {
 
     /// One that may read ahead as far as it likes.
     pub(crate) fn to_the_end(reader: R) -> IoRead<R> {
-        IoRead { reader, block: Vec::new(), pos: 0, end: 0, base: 0, buffer: Vec::new(), framer: None }
+        IoRead {
+            reader,
+            block: Vec::new(),
+            pos: 0,
+            end: 0,
+            base: 0,
+            buffer: Vec::new(),
+            framer: None,
+            has_failed: false,
+        }
     }
 
     /// Whether the first block shows that the input is a packed item.
@@ -74,7 +84,10 @@ impl<R: io::Read> IoRead<R> {
             match self.reader.read(&mut self.block[..want]) {
                 Ok(got) => break got.min(want),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::from(error).at(self.offset())),
+                Err(error) => {
+                    self.has_failed = true;
+                    return Err(Error::from(error).at(self.offset()));
+                }
             }
         };
         self.base += self.end as u64;
@@ -151,6 +164,10 @@ impl<'de, R: io::Read> Read<'de> for IoRead<R> {
 
     fn offset(&self) -> u64 {
         self.base + self.pos as u64
+    }
+
+    fn __take_failure(&mut self) -> bool {
+        core::mem::take(&mut self.has_failed)
     }
 
     fn __head(&mut self) -> Result<Head> {

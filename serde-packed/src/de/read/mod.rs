@@ -78,6 +78,12 @@ pub trait Read<'de>: Sealed {
         None
     }
 
+    /// Whether reading has failed since this was last asked. A target may have swallowed the error.
+    #[doc(hidden)]
+    fn __take_failure(&mut self) -> bool {
+        false
+    }
+
     /// Whether the next item can be lent, and has no strings that the reader would join.
     #[doc(hidden)]
     fn __lends_item(&self) -> bool {

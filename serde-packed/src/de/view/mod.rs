@@ -219,7 +219,7 @@ impl Opened<'_, '_> {
     }
 
     fn element(&mut self, index: usize) -> Result<Option<Item>> {
-        for _ in 0..index {
+        for _ in self.leap(index)?..index {
             if self.next()?.is_none() {
                 return Ok(None);
             }

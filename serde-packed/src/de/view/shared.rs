@@ -7,7 +7,7 @@
 use super::Kind;
 use crate::de::leaf::Leaf;
 use crate::de::token::{Token, Want};
-use crate::de::walk::Walk;
+use crate::de::walk::{Others, Walk};
 use crate::de::{expect_end, foreign, Decoder, Unpacker};
 use crate::error::{Error, ErrorKind, Result};
 use crate::tables::{InMemory, Item, Mark, Scratch};
@@ -43,6 +43,7 @@ pub struct Shared<'a> {
     bottom: Mark,
     stops: Vec<Stop<'a>>,
     ends: Ends,
+    waypoints: Waypoints,
 }
 
 /// An item whose head has been taken.
@@ -53,6 +54,7 @@ pub struct Opened<'s, 'a> {
     /// The place of any of its members, but for the item.
     pub inside: Place,
     ends: &'s mut Ends,
+    waypoints: &'s mut Waypoints,
 }
 
 /// Where the long items in the input end that have been passed over, by where they begin.
@@ -60,7 +62,35 @@ type Ends = BTreeMap<usize, usize>;
 /// A shorter item is passed over about as quickly as it is looked up.
 const LONG: usize = 256;
 
+/// For each long array, by where its first element is: where every `STRIDE`th element begins, as
+/// far as it has been walked.
+type Waypoints = BTreeMap<usize, Vec<usize>>;
+const STRIDE: usize = 16;
+
 impl Opened<'_, '_> {
+    /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
+    pub fn leap(&mut self, count: usize) -> Result<usize> {
+        let first = self.de.here();
+        let is_written_out = matches!(self.walk.others, Others::None | Others::Indefinite);
+        if count < STRIDE || !is_written_out || first.offset().is_none() {
+            return Ok(0);
+        }
+        let mut known = self.waypoints.remove(&first.pos).unwrap_or_else(|| alloc::vec![first.pos]);
+        let last = (count / STRIDE).min(known.len() - 1);
+        let mut passed = last * STRIDE;
+        self.de.pos = known[last];
+        self.walk.left = self.walk.left.saturating_sub(passed);
+        while passed < count && self.de.advance(&mut self.walk)? {
+            self.pass()?;
+            passed += 1;
+            if passed == known.len() * STRIDE {
+                known.push(self.de.pos);
+            }
+        }
+        self.waypoints.insert(first.pos, known);
+        Ok(passed)
+    }
+
     /// Passes over the item at the cursor.
     pub fn pass(&mut self) -> Result<()> {
         if self.de.quick_ignore() {
@@ -105,6 +135,7 @@ impl<'a> Shared<'a> {
             de,
             stops: Vec::new(),
             ends: Ends::new(),
+            waypoints: Waypoints::new(),
         })
     }
 
@@ -137,7 +168,7 @@ impl<'a> Shared<'a> {
         };
         let (kind, walk, inside) = (stop.kind, stop.walk.clone(), stop.inside.clone());
         self.start(depth + 1, (inside.item, inside.level), budget);
-        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends })
+        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }
 
     /// Opens those stops of a route that are not open.
@@ -170,7 +201,7 @@ impl<'a> Shared<'a> {
             inside.route = route.iter().copied().chain([site]).collect();
             self.stops.push(Stop { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
         }
-        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends })
+        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }
 }
 

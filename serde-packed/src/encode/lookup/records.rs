@@ -17,6 +17,10 @@ use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
 
+/// Up to this many keys are put between their values in place.
+#[cfg(feature = "alloc")]
+const FEW_KEYS: usize = 32;
+
 /// An open struct.
 #[derive(Default)]
 pub struct Fields<'d> {
@@ -139,7 +143,7 @@ impl<'d, S: Store> Lookup<'d, S> {
             else {
                 break;
             };
-            if !self.afford(&Found { index, reference, cost: weight.saturating_add(RECORD) }) {
+            if !self.afford(&Found { index, reference, cost: cost::record_at_most(weight) }) {
                 break;
             }
             self.out.put_snippet(reference)?;
@@ -235,7 +239,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         }
         let pos = (placed..place).try_fold(so_far.len(), |pos, _| end_of(keys, pos))?;
         let later = after(keys.get(pos..)?, key.0, key.1)?;
-        let (reference, cost) = (self.argument_reference(index, false)?, weight.saturating_add(RECORD));
+        let (reference, cost) = (self.argument_reference(index, false)?, cost::record_at_most(weight));
         Some(Fit { found: Found { index, reference, cost }, keys, count, place, later })
     }
 
@@ -308,6 +312,10 @@ impl<'d, S: Store> Lookup<'d, S> {
             }
         }
 
+        #[cfg(feature = "alloc")]
+        if S::MAY_ALLOCATE && placed > FEW_KEYS {
+            return self.interleave(fields, record.keys(placed).flatten());
+        }
         let end = self.out.len();
         self.out.put_head(Head::new(MAP, fields.len as u64))?;
         pos = self.insert_from(end, fields.start);
@@ -320,12 +328,24 @@ impl<'d, S: Store> Lookup<'d, S> {
         Ok(())
     }
 
+    /// Writes the map anew from a copy of its values, which spares moving them once for each key.
+    #[cfg(feature = "alloc")]
+    fn interleave(&mut self, fields: &Fields<'d>, keys: impl Iterator<Item = &'d [u8]>) -> Result<()> {
+        let values = self.out.bytes()[fields.start..].to_vec();
+        self.out.truncate(fields.start);
+        self.out.put_head(Head::new(MAP, fields.len as u64))?;
+        let mut pos = 0;
+        for (head, content) in keys.filter_map(parts) {
+            self.any_leaf(head, content)?;
+            let end = end_of(&values, pos).unwrap_or(pos);
+            self.out.put(&values[core::mem::replace(&mut pos, end)..end])?;
+        }
+        Ok(())
+    }
+
     /// Moves what was written after `end` to `pos`. Gives where it then ends.
     fn insert_from(&mut self, end: usize, pos: usize) -> usize {
         self.out.move_back(end, pos);
         pos + self.out.len() - end
     }
 }
-
-/// What a record costs, less its keys.
-const RECORD: usize = cost::APPLYING + cost::NEW_MAP;

@@ -2,7 +2,7 @@
 
 use super::{Lookup, Store};
 use crate::encode::{Notes, Output};
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG};
 
 impl<S: Store> Lookup<'_, S> {
@@ -79,8 +79,9 @@ impl<'a, S: Store> Replay<'a, '_, S> {
     fn fields(&mut self, len: usize) -> Result<()> {
         let mut fields = self.writer.begin_struct(len)?;
         for done in 0..len {
-            match Head::try_read(self.plain, self.pos).ok_or_else(|| Cause::Ended.at(self.pos))? {
-                head if head.byte < ARRAY && !head.is_indefinite() => {
+            // A key that begins with a note has no head here.
+            match Head::try_read(self.plain, self.pos) {
+                Some(head) if head.byte < ARRAY && !head.is_indefinite() => {
                     self.pos += head.len();
                     let content = self.content(head)?;
                     self.writer.key(&mut fields, head, content, done)?;

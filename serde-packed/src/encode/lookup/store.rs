@@ -7,6 +7,10 @@ use crate::wire::{self, Head};
 use core::ops::Range;
 
 pub trait Store {
+    /// Whether writing to it may use the heap.
+    #[cfg(feature = "alloc")]
+    const MAY_ALLOCATE: bool = true;
+
     /// All that has been written.
     fn bytes(&mut self) -> &mut [u8];
 
@@ -71,6 +75,9 @@ pub struct Fixed<'a> {
 }
 
 impl Store for Fixed<'_> {
+    #[cfg(feature = "alloc")]
+    const MAY_ALLOCATE: bool = false;
+
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
         self.buffer.get_mut(..self.len).unwrap_or_default()

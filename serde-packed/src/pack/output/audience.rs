@@ -5,7 +5,7 @@
 
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::tables::{cost, Checks, Everything, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
+use crate::tables::{cost, Checks, Everything, InFlash, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
 use alloc::{vec, vec::Vec};
 
 /// A reader with no allocator is quick with this many entries in a table, and with one more for
@@ -60,7 +60,10 @@ impl Audience {
         };
         // That is room for any of its strings twice, and for the position of each entry.
         let enough = 2 * plain_len + 4 * packed.len();
-        reads::<WithoutHeap>(packed, &options, Scratch::fixed(&mut vec![0; scratch.min(enough)]))
+        let buffer = &mut vec![0; scratch.min(enough)];
+        // A `StaticDictionary` reads draft-19 alone, and lacks a little that the reader with options has.
+        reads::<WithoutHeap>(packed, &options, Scratch::fixed(buffer))
+            && (dialect != Dialect::Draft19 || reads::<InFlash>(packed, &options, Scratch::fixed(buffer)))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Writing out what an item stands for, as plain CBOR, and checking it on the way.
 
-use super::super::{Item, List, Node, Options, Profile, Resolved, Resolver, Span};
+use super::super::{cost, Item, List, Node, Options, Profile, Resolved, Resolver, ScopeId, Span};
 use super::identity::name;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::wire::{self, Head, ARRAY, BREAK, BYTES, INDEFINITE, MAP, TAG, TEXT};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -29,7 +29,15 @@ struct Expander<'r, 'a, 'de, P: Profile> {
     /// The chain so far, if this serves the resolving of a reference. Nested containers then do
     /// not start a new chain, which bounds the stack.
     links: u32,
+    /// What checking tags may still take. It is no part of what the item costs.
+    work_left: usize,
+    /// The error for the first two keys that differ only in tags, or as text and bytes.
+    lookalike_keys: Option<Error>,
 }
+
+/// Checking tags may take this many times the work that reading may. Tags can nest, and rules of the
+/// application's are given a `Value`.
+const WORK_FOR_CHECKS: usize = 4;
 
 /// The part of a map that has been written.
 struct OpenMap {
@@ -44,20 +52,32 @@ impl<P: Profile> Resolver<'_, '_, P> {
     ///
     /// Whatever is no reference is copied as it is written, so plain input comes out unchanged.
     pub fn expand(&mut self, item: Item, checks: Checks<'_>, out: &mut Vec<u8>) -> Result<usize> {
-        Expander { tables: self, out, checks, links: 0 }.item(item)
+        Expander::new(self, out, checks, 0).item(item)
     }
 
     /// Makes the checks alone. The budget is then as it was, for reading the item.
+    ///
+    /// Gives the error for keys that are the same only to a target that does not see what tells them apart.
     #[inline(never)]
-    pub fn check(&mut self, item: Item, checks: Checks<'_>) -> Result<()> {
-        let before = self.limits.clone();
-        self.expand(item, checks, &mut Vec::new())?;
+    pub fn check(&mut self, item: Item, checks: Checks<'_>) -> Result<Option<Error>> {
+        let (before, mut out) = (self.limits.clone(), Vec::new());
+        let mut expander = Expander::new(self, &mut out, checks, 0);
+        expander.item(item)?;
+        let lookalike_keys = expander.lookalike_keys;
         self.limits = before;
-        Ok(())
+        Ok(lookalike_keys)
     }
 
     pub(super) fn expand_in_chain(&mut self, item: Item, links: u32, out: &mut Vec<u8>) -> Result<()> {
-        Expander { tables: self, out, checks: Checks::default(), links }.item(item).map(drop)
+        Expander::new(self, out, Checks::default(), links).item(item).map(drop)
+    }
+}
+
+impl<'r, 'a, 'de, P: Profile> Expander<'r, 'a, 'de, P> {
+    fn new(tables: &'r mut Resolver<'a, 'de, P>, out: &'r mut Vec<u8>, checks: Checks<'r>, links: u32) -> Self {
+        let reading = tables.limits.budget.max(cost::allowance(tables.buffer(ScopeId::ROOT).len()));
+        let work_left = reading.saturating_mul(WORK_FOR_CHECKS);
+        Expander { tables, out, checks, links, work_left, lookalike_keys: None }
     }
 }
 
@@ -162,8 +182,11 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
     fn tag_content(&mut self, content: Item, start: usize) -> Result<usize> {
         let end = self.item(content)?;
         if let Some(tags) = self.checks.tags {
-            let work = tags.check(self.out, start, self.tables.options, self.tables.limits.budget)?;
-            self.tables.charge(work)?;
+            let work = tags.check(self.out, start, self.tables.options, self.work_left / WORK_FOR_CHECKS)?;
+            if work > self.work_left / WORK_FOR_CHECKS {
+                return Err(Cause::TooLarge.error());
+            }
+            self.work_left -= work;
         }
         Ok(end)
     }
@@ -244,22 +267,30 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
         if map.keys.len() < 2 {
             return Ok(());
         }
+        if let Some(error) = self.find_duplicate(map, wire::identity)? {
+            return Err(error);
+        }
+        let is_simple = |(key, _): &(Range<usize>, Item)| matches!(self.out[key.start], ..BYTES | TEXT..ARRAY);
+        if self.lookalike_keys.is_none() && !map.keys.iter().all(is_simple) {
+            self.lookalike_keys = self.find_duplicate(map, wire::likeness)?;
+        }
+        Ok(())
+    }
+
+    /// The error for two keys that `rewrite` makes the same bytes of.
+    fn find_duplicate(&self, map: &OpenMap, rewrite: fn(&[u8], &mut Vec<u8>) -> Result<()>) -> Result<Option<Error>> {
         let mut identities = Vec::new();
         let mut sorted = Vec::with_capacity(map.keys.len());
         for (range, item) in &map.keys {
             let start = identities.len();
-            self.tables.charge(range.len())?;
-            wire::identity(&self.out[range.clone()], &mut identities)?;
+            rewrite(&self.out[range.clone()], &mut identities)?;
             sorted.push((start..identities.len(), *item));
         }
         let identity = |key: &(Range<usize>, Item)| &identities[key.0.clone()];
         sorted.sort_by(|a, b| identity(a).cmp(identity(b)));
-        match sorted.windows(2).find(|pair| identity(&pair[0]) == identity(&pair[1])) {
-            Some(pair) => {
-                let error = Error::new(ErrorKind::DuplicateKey, "duplicate map key");
-                Err(pair[1].1.locate(error.detail(format_args!(" `{}`", name(identity(&pair[1]))))))
-            }
-            None => Ok(()),
-        }
+        Ok(sorted.windows(2).find(|pair| identity(&pair[0]) == identity(&pair[1])).map(|pair| {
+            let error = Error::new(ErrorKind::DuplicateKey, "duplicate map key");
+            pair[1].1.locate(error.detail(format_args!(" `{}`", name(identity(&pair[1])))))
+        }))
     }
 }

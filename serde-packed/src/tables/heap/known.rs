@@ -12,9 +12,6 @@ use crate::image::{Table, Text};
 use crate::wire::{self, Head, ARRAY, MAP, TAG};
 use core::ops::Range;
 
-/// What a record costs, less its keys.
-const RECORD: usize = cost::APPLYING + cost::NEW_MAP;
-
 /// An array or a map that is ready to be read.
 pub enum Container<'de> {
     /// Its members lie side by side in the input, from `first` on.
@@ -143,7 +140,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let slot = self.heap.slots.get(id.0)?;
         match slot.form {
             Form::Record { first_name, count, values } if major == MAP && self.has_simple_records() => {
-                if !self.limits.afford((slot.cost as usize).saturating_add(RECORD)) {
+                if !self.limits.afford((slot.cost as usize).saturating_add(cost::RECORD)) {
                     return None;
                 }
                 let names = first_name as usize..first_name as usize + count as usize;
@@ -201,7 +198,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     #[inline(always)]
     pub fn named_record(&mut self, record: Record) -> Option<Container<'de>> {
         let (prepared, names) = self.names_of(record)?;
-        self.limits.afford(RECORD).then_some(Container::Named { prepared, names, values: record.values })
+        self.limits.afford(cost::RECORD).then_some(Container::Named { prepared, names, values: record.values })
     }
 
     /// The keys of a record as they are written in a dictionary, and their buffer.
@@ -211,7 +208,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         };
         let (left, pos) = record_keys(image.entries, image.slot(Table::Arguments, number)?.0)?;
         let keys = List { next: Item { pos, scope: self.heap.focus.image_scope }, left, indefinite: false };
-        (record.count <= left && self.limits.afford(RECORD)).then_some((keys, image.entries))
+        (record.count <= left && self.limits.afford(cost::RECORD)).then_some((keys, image.entries))
     }
 
     /// One of the keys of a `Container::Named`. `None` if the budget does not cover it.
