@@ -3,7 +3,9 @@
 use crate::Failure;
 use serde_packed::{Dialect, Error, ErrorKind, Unpacker};
 
-const FLAGS: [(&str, &str); 10] = [
+const FLAGS: [(&str, &str); 12] = [
+    (" (take the tag as data with `Tagged`)", ""),
+    (", or an `Unpacker` of its own", ""),
     (
         ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`",
         ", or leave out --json to keep the tag",

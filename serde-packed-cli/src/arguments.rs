@@ -4,7 +4,7 @@ use clap::{Args, Parser, ValueEnum};
 use serde_packed::{Dialect, StandIn};
 use std::path::PathBuf;
 
-/// The most that --max-depth and --max-chain may be, which the stack is sized for.
+/// The most that --max-depth and --max-chain may be. The stack grows with them.
 const DEEPEST: i64 = 10_000;
 
 /// The size of a dictionary, unless the user gives one.

@@ -6,7 +6,7 @@
 use crate::input::{Expected, Item, Opened, Origin, Rounding};
 use crate::output::Output;
 use crate::tree::{self, Kind};
-use crate::{Failure, Result};
+use crate::{obstacles, Failure, Result};
 use ciborium_ll::{Encoder, Header};
 use indicatif::ProgressBar;
 use serde_packed::Packer;
@@ -14,7 +14,10 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
 /// Enough for the deepest item that the packer goes into.
-const STACK: usize = 16 << 20;
+const STACK: usize = 2 << 20;
+/// Under a cap on memory, there is one worker for this many bytes of it.
+#[cfg(unix)]
+const MEMORY_FOR_A_WORKER: u64 = 32 << 20;
 
 struct Job {
     items: Vec<Item>,
@@ -30,11 +33,11 @@ struct Done {
 }
 
 /// The items as one array.
-pub fn array(items: &[Vec<u8>]) -> Vec<u8> {
+pub fn array(items: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let mut array = Vec::new();
     // Writing to a vector cannot fail.
     let _ = Encoder::from(&mut array).push(Header::Array(Some(items.len())));
-    items.iter().for_each(|item| array.extend_from_slice(item));
+    items.iter().for_each(|item| array.extend_from_slice(item.as_ref()));
     array
 }
 
@@ -43,7 +46,7 @@ pub fn split(plain: &[u8]) -> Result<Vec<&[u8]>> {
     let Kind::Array(items) = tree::parse(plain, 0)?.kind else {
         return Err(Failure::Input("it is not an array, as `pack --batch` writes: leave out --split".into()));
     };
-    Ok(items.into_iter().map(|item| item.bytes).collect())
+    items.into_iter().map(|item| obstacles::expect_self_contained(item.bytes).map(|()| item.bytes)).collect()
 }
 
 pub fn pack(
@@ -53,7 +56,7 @@ pub fn pack(
     output: &mut Output,
 ) -> Result<()> {
     let (mut to_workers, mut from_workers) = (Vec::new(), Vec::new());
-    for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+    for _ in 0..workers() {
         let ((to_worker, jobs), (results, from_worker)) = (mpsc::sync_channel(1), mpsc::sync_channel(1));
         let (packer, name) = (packer.clone(), input.name.clone());
         spawn(move || drop(jobs.into_iter().try_for_each(|job| results.send(work(job, &packer, &name)))))?;
@@ -66,6 +69,16 @@ pub fn pack(
     let outcome = collect(&from_workers, &mut rounding, output);
     rounding.warn();
     outcome
+}
+
+/// One for each core, or as many as a cap on memory has room for.
+fn workers() -> usize {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    #[cfg(unix)]
+    if let Some(cap) = rustix::process::getrlimit(rustix::process::Resource::Data).current {
+        return (cap / MEMORY_FOR_A_WORKER).clamp(1, cores as u64) as usize;
+    }
+    cores
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
@@ -97,8 +110,9 @@ fn deal((input, expected, progress): (Opened, Expected, ProgressBar), size: usiz
 fn work(Job { items, mut ending }: Job, packer: &Packer<'_>, name: &str) -> Done {
     let origins: Vec<Origin> = items.iter().map(|item| item.origin).collect();
     let (mut plain, mut rounding) = (Vec::new(), Rounding::default());
-    for item in items {
-        match item.into_cbor(&mut rounding) {
+    for (item, origin) in items.into_iter().zip(&origins) {
+        let joinable = |cbor: Vec<u8>| obstacles::expect_self_contained(&cbor).map(|()| cbor);
+        match item.into_cbor(&mut rounding).and_then(|cbor| joinable(cbor).map_err(|bad| origin.locate(bad))) {
             Ok(cbor) => plain.push(cbor),
             Err(bad) => {
                 ending = Some(Err(bad.about(name)));
@@ -107,8 +121,14 @@ fn work(Job { items, mut ending }: Job, packer: &Packer<'_>, name: &str) -> Done
         }
     }
     while !plain.is_empty() {
-        let error = match packer.pack_bytes(&array(&plain)) {
-            Ok(packed) => return Done { packed, rounding, ending },
+        let batch = array(&plain);
+        let error = match packer.pack_bytes(&batch) {
+            Ok(packed) => {
+                for (item, origin) in plain.iter().zip(&origins).filter(|_| packed == batch) {
+                    obstacles::warn_if_reserved(packer, item, |failure| origin.locate(failure).about(name));
+                }
+                return Done { packed, rounding, ending };
+            }
             Err(error) => error,
         };
         // The batch ends before the first item that fails by itself.

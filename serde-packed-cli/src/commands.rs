@@ -4,10 +4,10 @@ use crate::arguments::{Command, Files, Format, Packing, Reading, Source, Trainin
 use crate::input::{self, Expected, Input, Opened};
 use crate::output::{self, Content, Output};
 use crate::sample::Sample;
-use crate::{advice, batch, progress, stats, text, to_json, Failure, Result};
+use crate::{advice, batch, obstacles, progress, stats, text, to_json, Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 
 pub fn run(command: Command) -> Result<()> {
@@ -94,7 +94,17 @@ fn convert(
 
 fn pack(files: &Files, packer: &Packer<'static>, batch: Option<u32>) -> Result<()> {
     let Some(size) = batch else {
-        return convert(files, Expected::Any, Content::Binary, |item| Ok(packer.pack_bytes(item)?));
+        let count = Cell::new(0u64);
+        return convert(files, Expected::Any, Content::Binary, |item| {
+            count.set(count.get() + 1);
+            let packed = packer.pack_bytes(item)?;
+            if packed == item {
+                obstacles::warn_if_reserved(packer, item, |failure| {
+                    failure.about(format_args!("item {}", count.get()))
+                });
+            }
+            Ok(packed)
+        });
     };
     let mut output = Output::open(files.output.as_deref(), Content::Binary)?;
     let input = open(files.file.as_deref(), files.from, Expected::Any, false)?;
@@ -137,16 +147,26 @@ fn stats(files: &Files, packing: &Packing) -> Result<()> {
     let mut output = Output::open(files.output.as_deref(), Content::Text)?;
     let reader = Reader::with(Unpacker::new().dialect(packing.dialect), packing.dictionary.as_slice())?;
     let (input, expected, progress) = open(files.file.as_deref(), files.from, Expected::Any, false)?;
-    let mut sample = Sample::in_runs_of(stats::RUN);
+    let (packer, mut sample, mut found) = (packer(packing)?, Sample::in_runs_of(stats::RUN), stats::Found::default());
     input.items(expected, progress, || Ok(()))?.for_each(|item| {
-        let plain = serde_packed::unpack(&item).or_else(|_| reader.read(&item, |unpacker| unpacker.unpack(&item)));
-        plain.map(|plain| sample.offer(plain))
+        let plain = serde_packed::unpack(&item).or_else(|_| {
+            found.needs_options = true;
+            reader.read(&item, |unpacker| unpacker.unpack(&item))
+        })?;
+        found.is_packed |= plain != item;
+        found.has_references |= obstacles::expect_self_contained(&plain).is_err();
+        if found.reserved.is_none() {
+            found.reserved =
+                packer.check_bytes(&plain).err().map(|error| format!("item {}: {error}", sample.count + 1));
+        }
+        sample.offer(plain);
+        Ok(())
     })?;
     let from = files.from.format().map(|format| format!(" --from {format:?}").to_lowercase());
     let file = files.file.as_ref().map(|path| format!(" {}", text::for_a_shell(&path.to_string_lossy())));
-    let request = stats::Request { packing, input: from.into_iter().chain(file).collect() };
+    let request = stats::Request { packing, input: from.into_iter().chain(file).collect(), found };
     let spinner = progress::working("trying each way to pack");
-    let report = stats::report(sample, &request, &packer(packing)?, &reader.unpacker());
+    let report = stats::report(sample, &request, &packer, &reader.unpacker());
     spinner.finish_and_clear();
     output.write(report?.as_bytes())?;
     output.finish(Ok(()))
@@ -164,7 +184,7 @@ fn train(training: &Training) -> Result<()> {
         let (input, expected, progress) = open(path, training.from, Expected::Any, false)?;
         input.items(expected, progress, || Ok(()))?.for_each(|item| {
             // So that a bad item is found whether or not it is sampled.
-            Unpacker::new().unpacking(false).from_slice::<serde::de::IgnoredAny>(&item)?;
+            Packer::new().check_bytes(&item)?;
             sample.offer(item);
             Ok(())
         })?;
@@ -180,7 +200,13 @@ fn train(training: &Training) -> Result<()> {
     let trainer = Packer::new().effort(if training.lookup { Effort::Lookup } else { Effort::Best });
     let trained = trainer.dictionary(&old).train_bytes(samples, training.size);
     spinner.finish_and_clear();
-    output.write(&trained?.to_vec())?;
+    let trained = trained?;
+    let file = trained.to_vec();
+    if (trained.shared_len(), trained.arguments_len()) == (old.shared_len(), old.arguments_len()) {
+        let (len, size) = (file.len(), training.size);
+        output::warn(&format!("no entry was added: the dictionary takes {len} of the {size} bytes that --size allows"));
+    }
+    output.write(&file)?;
     output.finish(Ok(()))
 }
 

@@ -7,6 +7,7 @@ mod arguments;
 mod batch;
 mod commands;
 mod input;
+mod obstacles;
 mod output;
 mod progress;
 mod sample;
@@ -15,6 +16,7 @@ mod text;
 mod to_json;
 mod tree;
 
+use arguments::Command;
 use clap::Parser;
 use std::io;
 use std::process::ExitCode;
@@ -59,12 +61,20 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Room for the deepest nesting and longest chains that the flags allow. Pages are only taken as used.
-const STACK: usize = 512 << 20;
+/// Room for the nesting and the chains that the flags allow. It counts against a cap on memory.
+fn stack_size(command: &Command) -> usize {
+    const LEAST: usize = 8 << 20;
+    const FOR_EACH_LEVEL: usize = 50 << 10;
+    let (Command::Unpack { reading, .. } | Command::Diag { reading, .. } | Command::Get { reading, .. }) = command
+    else {
+        return LEAST;
+    };
+    LEAST + FOR_EACH_LEVEL * (reading.max_depth.unwrap_or(0) + reading.max_chain.unwrap_or(0)) as usize
+}
 
 fn main() -> ExitCode {
-    let command = arguments::Command::parse();
-    let worker = std::thread::Builder::new().stack_size(STACK).spawn(move || commands::run(command));
+    let command = Command::parse();
+    let worker = std::thread::Builder::new().stack_size(stack_size(&command)).spawn(move || commands::run(command));
     let outcome = match worker {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => Err(Failure::Input(format!("cannot start: {error}"))),

@@ -6,6 +6,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
 
+/// Opening one of these anew would lose what a shell's `>>` has asked for.
+const STANDARD_OUTPUT: [&str; 4] = ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
+/// More links than this in a row are a loop.
+const MOST_LINKS: usize = 40;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Binary,
@@ -34,7 +39,7 @@ fn failure(name: &str, error: &io::Error) -> Failure {
 
 impl Output {
     pub fn open(path: Option<&Path>, content: Content) -> Result<Output> {
-        let path = path.filter(|path| *path != Path::new("-"));
+        let path = path.filter(|path| !STANDARD_OUTPUT.iter().any(|name| *path == Path::new(name)));
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
         let (writer, is_terminal, pending): (Box<dyn Write>, _, _) = match path {
             None => (Box::new(io::stdout()), io::stdout().is_terminal(), None),
@@ -72,12 +77,11 @@ impl Output {
 
 fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let existing = fs::metadata(path).ok();
-    // A device or a pipe is written to, not replaced.
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Ok((File::create(path)?, None));
-    }
-    // A link stays, and the file behind it is replaced.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    // A device, a pipe or an open file is written to, not replaced.
+    let is_special = existing.as_ref().is_some_and(|existing| !existing.is_file());
+    let Some(path) = behind_links(path)?.filter(|_| !is_special) else {
+        return Ok((File::options().append(true).open(path)?, None));
+    };
     let folder = path.parent().unwrap_or(&path);
     let file: NamedTempFile =
         tempfile::Builder::new().prefix(".serde-packed").make_in(folder, |path| File::create_new(path))?;
@@ -85,5 +89,37 @@ fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         file.as_file().set_permissions(existing.permissions())?;
     }
     let (file, written) = file.into_parts();
+    #[cfg(unix)]
+    remove_if_interrupted(written.to_path_buf())?;
     Ok((file, Some((written, path))))
+}
+
+/// The file that a path leads to, whether or not it exists. `None` for the name of an open file.
+fn behind_links(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        if path.starts_with("/dev/fd") || path.starts_with("/proc") {
+            return Ok(None);
+        }
+        let Ok(target) = fs::read_link(&path) else {
+            return Ok(Some(path));
+        };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("it is a loop of links"))
+}
+
+/// Has Ctrl-C, or a request to end, remove the file before it ends the run.
+#[cfg(unix)]
+fn remove_if_interrupted(path: PathBuf) -> io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let watch = move || {
+        for signal in &mut signals {
+            let _ = fs::remove_file(&path);
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    };
+    std::thread::Builder::new().stack_size(64 << 10).spawn(watch).map(drop)
 }

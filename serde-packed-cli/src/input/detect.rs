@@ -1,7 +1,7 @@
 //! Telling the input's format from its first bytes, with no more waiting than that takes.
 //!
 //! Much text happens to be a well-formed sequence of CBOR. So whatever looks like text is taken for
-//! JSON, and is an error if it is not. Only one whole item of CBOR can be both.
+//! JSON, and is an error if it is not. What is whole and valid both ways is not guessed at.
 
 use super::{encoding, hex};
 use crate::arguments::Format;
@@ -61,7 +61,7 @@ fn early(first: &[u8]) -> Option<Format> {
         return Some(Format::Cbor);
     };
     let has_a_value = text.contains('\n') || begins_as_container(&text);
-    (has_a_value && is_json_so_far(first_line(&text)) && count_items(first) != Some(1)).then_some(Format::Json)
+    (has_a_value && is_json_so_far(first_line(&text)) && count_items(first).is_none()).then_some(Format::Json)
 }
 
 fn at_last(first: &[u8], has_ended: bool) -> Result<Format> {
@@ -70,10 +70,10 @@ fn at_last(first: &[u8], has_ended: bool) -> Result<Format> {
     };
     let is_one_item = has_ended && count_items(first) == Some(1);
     let is_json = json_fault(&text).is_none_or(|fault| fault.is_eof() && !has_ended);
+    if is_json && count_items(first).is_some_and(|count| count > 0) {
+        return Err(Failure::Input("it is valid both as JSON and as CBOR: choose with --from".into()));
+    }
     match (is_one_item, is_json) {
-        (true, true) if !text.trim().is_empty() => {
-            Err(Failure::Input("it is valid both as JSON and as CBOR: choose with --from".into()))
-        }
         (true, false) if !text.starts_with('"') => Ok(Format::Cbor),
         (_, false) if hex::decode_start(&text).is_some_and(|bytes| !bytes.is_empty()) => {
             Err(Failure::Input("it is neither CBOR nor JSON (for hex digits, use --hex)".into()))
@@ -117,6 +117,11 @@ fn count_items(bytes: &[u8]) -> Option<usize> {
 
 /// The text, if it has a byte-order mark, or begins with ASCII and has no control characters.
 fn as_text(first: &[u8]) -> Option<String> {
+    // A crash can leave NUL bytes in a log. In CBOR, `{` or `[` begins a length of eight bytes, the first of them 0.
+    let after_nuls = &first[first.iter().take_while(|&&byte| byte == 0).count()..];
+    if let (true, [b'{' | b'[', 1..=u8::MAX, ..]) = (first.contains(&0), after_nuls.trim_ascii_start()) {
+        return Some(String::from_utf8_lossy(after_nuls).into_owned());
+    }
     let (text, is_valid) = encoding::decode_start(first);
     let is_control = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\r' | '\x1a' | '\x1e');
     let is_clean = is_valid && text.starts_with(|c: char| c.is_ascii()) && !text.contains(is_control);

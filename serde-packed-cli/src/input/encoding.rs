@@ -18,6 +18,8 @@ pub fn of(first: &[u8]) -> (Encoding, usize) {
         [0, 0, 0xfe, 0xff, ..] => (4, false, 4),
         [0xff, 0xfe, ..] => (2, true, 2),
         [0xfe, 0xff, ..] => (2, false, 2),
+        // In wide text, a bracket has ASCII after it. These are NUL bytes before UTF-8.
+        [0, b'{' | b'[', 1..=255, ..] | [0, 0, 0, b'{' | b'[', 1..=255, ..] => (1, false, 0),
         [9..0x7f, 0, 0, 0, ..] => (4, true, 0),
         [0, 0, 0, 9..0x7f, ..] => (4, false, 0),
         [9..0x7f, 0, ..] => (2, true, 0),

@@ -183,7 +183,11 @@ impl Item {
     pub fn into_cbor(self, rounding: &mut Rounding) -> Result<Vec<u8>> {
         match self.origin.start {
             Start::Offset(_) => Ok(self.bytes),
-            Start::Json(place) => from_json::convert(&self.bytes, place, rounding),
+            Start::Json(place) => from_json::convert(&self.bytes, place, rounding).map_err(|failure| {
+                let Some(nul) = self.bytes.iter().position(|&byte| byte == 0) else { return failure };
+                let line = place.after(&self.bytes[..nul]).line;
+                Failure::Input(format!("line {line}: a NUL byte, as a crash can leave (`tr -d '\\0'` removes them)"))
+            }),
         }
     }
 }

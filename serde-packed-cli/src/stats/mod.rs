@@ -20,6 +20,19 @@ pub struct Request<'a> {
     pub packing: &'a Packing,
     /// The input's name and format, as arguments.
     pub input: String,
+    pub found: Found,
+}
+
+/// What any item of the input has shown, sampled or not. It decides which commands will work.
+#[derive(Default)]
+pub struct Found {
+    pub is_packed: bool,
+    /// Unpacking takes the dialect or the dictionary.
+    pub needs_options: bool,
+    /// References of another scheme keep the items from being joined.
+    pub has_references: bool,
+    /// What is said of the first tag that is reserved for packing.
+    pub reserved: Option<String>,
 }
 
 pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Result<String> {
@@ -32,7 +45,10 @@ pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpack
     if items.is_empty() {
         return Ok(out);
     }
-    let ways = ways::measure(&items, packer, request.packing)?;
+    if let Some(reserved) = &request.found.reserved {
+        let _ = writeln!(out, "{reserved}\nSuch an item is left plain, and so is a batch that has it.");
+    }
+    let ways = ways::measure(&items, packer, request)?;
     ways::show(&ways, plain, request, &mut out);
 
     // An entry or a mark pays within one item, or within one batch if that is how they are best packed.

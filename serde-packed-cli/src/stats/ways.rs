@@ -39,7 +39,11 @@ fn can_name_a_dictionary(packing: &Packing) -> bool {
     !matches!(packing.dialect, Dialect::Draft05 | Dialect::Bormann00)
 }
 
-pub fn measure(items: &[Vec<u8>], packer: &Packer<'_>, packing: &Packing) -> Result<Vec<Way>> {
+pub fn measure(
+    items: &[Vec<u8>],
+    packer: &Packer<'_>,
+    Request { packing, found, .. }: &Request<'_>,
+) -> Result<Vec<Way>> {
     let mut ways = Vec::new();
     let mut add = |how: How, packer: &Packer<'_>, items: &[Vec<u8>], plain: usize| -> Result<()> {
         for effort in [Effort::Fast, Effort::Best] {
@@ -53,13 +57,13 @@ pub fn measure(items: &[Vec<u8>], packer: &Packer<'_>, packing: &Packing) -> Res
     let Some(size) = batch_size(items) else {
         return Ok(ways);
     };
-    add(How::InBatches(size), packer, &items.chunks(size).map(batch::array).collect::<Vec<_>>(), len(items))?;
+    if !found.has_references {
+        add(How::InBatches(size), packer, &items.chunks(size).map(batch::array).collect::<Vec<_>>(), len(items))?;
+    }
 
-    // Samples with data that is reserved for packing cannot be trained on.
     let (samples, others) = items.split_at(items.len() / 2);
-    if let Some(trained) =
-        packing.dictionary.is_none().then(|| Dictionary::train(samples, DICTIONARY_SIZE).ok()).flatten()
-    {
+    let can_train = packing.dictionary.is_none() && found.reserved.is_none();
+    if let Some(trained) = can_train.then(|| Dictionary::train(samples, DICTIONARY_SIZE).ok()).flatten() {
         let trained = if can_name_a_dictionary(packing) { trained.with_fingerprint() } else { trained };
         add(How::WithDictionary, &packer.clone().owned_dictionary(trained), others, len(others))?;
     }
@@ -97,27 +101,36 @@ pub fn show(ways: &[Way], plain: u64, request: &Request<'_>, out: &mut String) {
     }
 }
 
-fn commands(way: &Way, Request { packing, input }: &Request<'_>) -> String {
-    let mut options = String::from(if way.is_best { " --best" } else { "" });
+fn commands(way: &Way, Request { packing, input, found }: &Request<'_>) -> String {
+    let mut shared = String::new();
     if packing.dialect != Dialect::default() {
-        let _ = write!(options, " --dialect {}", packing.dialect);
+        let _ = write!(shared, " --dialect {}", packing.dialect);
     }
+    if let Some(path) = &packing.dictionary {
+        let _ = write!(shared, " --dictionary {}", crate::text::for_a_shell(&path.to_string_lossy()));
+    }
+    let mut options = String::from(if way.is_best { " --best" } else { "" });
     if let Some(scratch) = packing.without_alloc {
         let _ = write!(options, " --without-alloc {scratch}");
     }
-    if let Some(path) = &packing.dictionary {
-        let _ = write!(options, " --dictionary {}", crate::text::for_a_shell(&path.to_string_lossy()));
+    // `pack` and `train` take only plain input.
+    let (mut first, mut input) = (String::new(), input.as_str());
+    if found.is_packed {
+        first =
+            format!("  serde-packed unpack{}{input} -o plain.cbor\n", if found.needs_options { &shared } else { "" });
+        input = " --from cbor plain.cbor";
     }
-    let pack = |more: &str| format!("  serde-packed pack{options}{more}{input} -o packed.cbor\n");
-    match way.how {
-        How::ByItself => pack(""),
-        How::InBatches(size) => pack(&format!(" --batch {size}")),
-        How::WithDictionary => {
-            let source = if can_name_a_dictionary(packing) { " --fingerprint" } else { "" };
-            format!(
-                "  serde-packed train{source}{input} -o trained.dictionary\n{}",
-                pack(" --dictionary trained.dictionary")
-            )
+    let pack = |more: &str| format!("  serde-packed pack{options}{shared}{more}{input} -o packed.cbor\n");
+    first
+        + &match way.how {
+            How::ByItself => pack(""),
+            How::InBatches(size) => pack(&format!(" --batch {size}")),
+            How::WithDictionary => {
+                let source = if can_name_a_dictionary(packing) { " --fingerprint" } else { "" };
+                format!(
+                    "  serde-packed train{source}{input} -o trained.dictionary\n{}",
+                    pack(" --dictionary trained.dictionary")
+                )
+            }
         }
-    }
 }

@@ -101,7 +101,7 @@ fn empty_input_is_an_empty_sequence() {
     for arguments in ["pack", "pack --batch 5", "unpack", "unpack --json --split", "diag", "diag --hex", "get /a"] {
         assert_eq!(run(arguments, ""), b"");
     }
-    assert_eq!((run("pack", "\r\n\n"), text("stats", "")), (vec![], "0 items\n".into()));
+    assert_eq!((run("pack --from json", "\r\n\n"), text("stats", "")), (vec![], "0 items\n".into()));
 }
 
 #[test]

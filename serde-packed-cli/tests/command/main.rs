@@ -1,6 +1,9 @@
 //! The command, run as a user would.
 
 mod logs;
+mod obstacles;
+#[cfg(unix)]
+mod system;
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
@@ -102,7 +105,7 @@ fn json_as_people_save_it_gives_the_same_bytes() {
 #[test]
 fn the_format_is_detected_or_asked_for() {
     assert_eq!(run("pack", b"\x63abc"), b"\x63abc");
-    assert_eq!(run("pack", "12"), [12]);
+    assert_eq!(run("pack", "[12]"), [0x81, 12]);
     fails("pack", "1", "--from");
     assert_eq!((run("pack --from json", "1"), run("pack --from cbor", "1")), (vec![1], b"1".to_vec()));
     fails("pack", "{'a': 1}", "not JSON");
@@ -147,7 +150,10 @@ fn the_references_of_other_schemes_are_kept_or_refused() {
     assert_eq!(run("unpack --foreign --json", strings), b"[\"abc\",\"abc\"]\n");
     assert_eq!(run("get /1 --foreign", strings), b"\"abc\"\n");
     fails("unpack", b"\xd8\x8d\x01", "--dialect");
-    assert_eq!(run("unpack --dialect draft-12", run("pack --dialect draft-12", b"\xd8\x8d\x01")), b"\xd8\x8d\x01");
+    assert_eq!(
+        run("unpack --dialect draft-12", output("pack --dialect draft-12", b"\xd8\x8d\x01").stdout),
+        b"\xd8\x8d\x01"
+    );
 }
 
 #[test]
@@ -195,7 +201,8 @@ fn stats_shows_sizes_entries_and_fields() {
             && line("(share)").ends_with("[].zebra")
             && line("(prefix)").ends_with("[].url")
     );
-    assert_eq!(text("stats", run("pack", ROWS)), report);
+    let advice = "  serde-packed unpack -o plain.cbor\n  serde-packed pack --best --from cbor plain.cbor";
+    assert_eq!(text("stats", run("pack", ROWS)), report.replace("  serde-packed pack --best", advice));
 }
 
 #[test]
