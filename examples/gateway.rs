@@ -5,11 +5,9 @@
 
 #[path = "firmware/src/link.rs"]
 mod link;
-#[path = "firmware/training.rs"]
-mod training;
 
 use link::{Command, Reply, Report};
-use serde_packed::{Effort, Packer, Unpacker};
+use serde_packed::{Dictionary, Effort, Packer, Unpacker};
 use std::io::{Read, Write};
 use std::process::{self, Stdio};
 
@@ -21,7 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (mut to_sensor, mut from_sensor) =
         sensor.stdin.take().zip(sensor.stdout.take()).ok_or("the pipes are missing")?;
 
-    let dictionary = training::dictionary()?;
+    let dictionary = Dictionary::from_slice(include_bytes!("firmware/link.dictionary"))?;
     let (packer, unpacker) =
         (Packer::new().effort(Effort::Lookup).dictionary(&dictionary), Unpacker::new().dictionary(&dictionary));
     let calibrate = Command::Calibrate { offset: -2, is_permanent: true };

@@ -1,9 +1,5 @@
 //! The server's side, run at build time: it compiles the dictionary and packs the messages.
 
-#[path = "src/link.rs"]
-mod link;
-mod training;
-
 use serde::Serialize;
 use serde_packed::tags::{Simple, Tagged};
 use serde_packed::{to_vec, Dictionary, Effort, Packer, Value};
@@ -36,7 +32,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let write = |name: &str, bytes: &[u8]| fs::write(out.join(name), bytes);
 
-    write("link.image", &training::dictionary()?.compile())?;
+    // A build never trains: that could renumber the entries that devices in the field know.
+    write("link.image", &Dictionary::from_slice(include_bytes!("link.dictionary"))?.compile())?;
 
     let keys = Tagged::new(Some(114), ["unit", "value", "ok"]);
     let dictionary = Dictionary::new(["hPa"], [&keys])?;

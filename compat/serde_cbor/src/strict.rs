@@ -204,7 +204,7 @@ macro_rules! offsets {
     )*};
 }
 
-offsets!([] MutSliceRead<'_>);
+offsets!([] MutSliceRead<'_>, [] SliceReadFixed<'_, '_>);
 #[cfg(feature = "alloc")]
 offsets!([] SliceRead<'_>);
 #[cfg(feature = "std")]
