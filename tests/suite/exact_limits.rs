@@ -189,3 +189,10 @@ fn a_message_keeps_at_most_twice_its_length_in_memory() {
         }
     }
 }
+
+#[test]
+fn plain_data_costs_nothing_under_a_dictionary_with_a_splice() {
+    let dictionary = Dictionary::new([Tagged::new(Some(1115), [1, 2])], [""; 0]).unwrap();
+    let plain = cbor("[[1, [2, {'a': [3]}]], 'b']");
+    is_read_by_all(&Unpacker::new().dictionary(&dictionary).max_size(0), &plain, &plain);
+}

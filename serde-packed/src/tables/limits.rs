@@ -16,14 +16,15 @@ pub fn chain_limit(references: usize) -> u32 {
 /// gets there, and other items seldom do.
 const WATCHED_LEVEL: usize = 32;
 const WATCHED_LINK: u32 = 4;
-/// How many times the budget a target may spend on looking ahead.
+/// Looking ahead may take this many times the budget, or the default budget if that is more.
 const GLANCES: usize = 8;
 
 #[derive(Clone)]
 pub struct Limits<W> {
     /// What the references that are yet to be followed may cost.
     pub budget: usize,
-    /// The same for looking ahead, which depends on the target and so is no part of an item's cost.
+    /// What is left for looking ahead, and for searching arrays for splices. That depends on the target
+    /// and on the tables, so it is no part of an item's cost.
     spare: usize,
     /// The two have changed places for the time being.
     pub(super) is_glancing: bool,
@@ -70,7 +71,7 @@ impl<W: Few<usize>> Limits<W> {
         };
         Limits {
             budget,
-            spare: budget.saturating_mul(GLANCES),
+            spare: budget.max(cost::allowance(len)).saturating_mul(GLANCES),
             is_glancing: false,
             level: 0,
             #[cfg(feature = "alloc")]
@@ -108,7 +109,7 @@ impl<W: Few<usize>> Limits<W> {
     #[cfg(feature = "alloc")]
     pub fn restart(&mut self, budget: usize, level: usize) {
         self.restrict(budget, level);
-        self.spare = budget.saturating_mul(GLANCES);
+        self.spare = budget.max(cost::allowance(0)).saturating_mul(GLANCES);
     }
 
     /// Adds to the default budget what `len` more bytes of a stream allow.
@@ -154,19 +155,26 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
+    /// Runs `work` on the budget for looking ahead.
+    #[inline(always)]
+    pub(super) fn free_of_cost<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let is_outermost = !self.limits.is_glancing;
+        if is_outermost {
+            self.swap_budgets();
+        }
+        let outcome = work(self);
+        if is_outermost {
+            self.swap_budgets();
+        }
+        outcome
+    }
+
     /// Runs `look` on the budget for looking ahead, and then undoes what it has left behind.
     pub fn glance<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (mark, scratch) = (self.mark(), self.scratch.len());
         // A setup that has been looked into must not change what the items before it cost.
         let possibilities = (self.has_splices, self.has_undefined);
-        let is_outermost = !self.limits.is_glancing;
-        if is_outermost {
-            self.swap_budgets();
-        }
-        let seen = look(self);
-        if is_outermost {
-            self.swap_budgets();
-        }
+        let seen = self.free_of_cost(look);
         self.release(mark);
         self.scratch.truncate(scratch);
         (self.has_splices, self.has_undefined) = possibilities;

@@ -212,7 +212,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(Step::Shared(self.dialect(at.scope).shared_index(head)));
         }
         let is_outside = at.scope == ScopeId::ROOT;
-        if head.major() == ARRAY && (is_outside || !self.has_splices) {
+        if head.major() == ARRAY && (is_outside || !self.has_splices || self.is_plain_pair(head, first)) {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
                 if is_outside {
@@ -228,6 +228,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
             false if P::OPTIONS => self.packed_tag_6(at, content, links, end),
             false => Err(Cause::NotInFlash.error()),
         }
+    }
+
+    /// Whether an array of two elements, of which the first is an integer, surely has no splice.
+    fn is_plain_pair(&self, array: Head, first: Item) -> bool {
+        let second = self.first_byte(first.moved_to(first.pos + Head::size_of(self.first_byte(first))));
+        P::OPTIONS && array.byte == ARRAY + 2 && (second < crate::wire::TAG || second == crate::wire::TAG + 24)
     }
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.

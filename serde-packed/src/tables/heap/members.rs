@@ -44,8 +44,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     pub(in crate::tables) fn collect_spliced(&mut self, mut list: List, links: u32) -> Result<List> {
         let start = self.heap.members.len();
-        while let Some(item) = self.collect_next(&mut list)? {
-            if !self.is_splice(item, links)? {
+        while let Some(item) = self.free_of_cost(|tables| tables.collect_next(&mut list))? {
+            if !self.free_of_cost(|tables| tables.is_splice(item, links))? {
                 self.heap.members.push(item);
                 continue;
             }
@@ -57,7 +57,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 spliced = self.list(node, deeper)?;
             }
             let no_array = || item.locate(Error::new(ErrorKind::Splice, "a splice (tag 1115) must hold an array"));
-            self.put_members_at(here, spliced.ok_or_else(no_array)?)?;
+            let spliced = spliced.ok_or_else(no_array)?;
+            self.free_of_cost(|tables| tables.put_members_at(here, spliced))?;
         }
         Ok(self.members_from(start, list.indefinite))
     }
