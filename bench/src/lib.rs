@@ -4,6 +4,7 @@ pub mod allocations;
 #[path = "../../tests/common/documents/mod.rs"]
 pub mod documents;
 pub mod races;
+pub mod rivals;
 pub mod table;
 pub mod timing;
 

@@ -1,6 +1,6 @@
 //! Markdown tables with a column for each document.
 
-use crate::documents::SIX;
+use crate::documents::{sets::FOUR, SIX};
 
 pub struct Table {
     title: &'static str,
@@ -14,7 +14,7 @@ pub fn geometric_mean(values: &[f64]) -> f64 {
 }
 
 impl Table {
-    /// A table of ratios, with `decimals` above 0, also has their mean over those of the six that it has.
+    /// A table of ratios, with `decimals` above 0, also has their mean over those of the six documents or the four sets that it has.
     pub fn new(title: &'static str, decimals: usize) -> Table {
         Table { title, decimals, columns: Vec::new(), rows: Vec::new() }
     }
@@ -40,9 +40,16 @@ impl Table {
         if self.rows.is_empty() {
             return;
         }
-        let averaged: Vec<&str> = SIX.into_iter().filter(|name| self.columns.iter().any(|own| own == name)).collect();
+        let averaged: Vec<&str> =
+            SIX.into_iter().chain(FOUR).filter(|name| self.columns.iter().any(|own| own == name)).collect();
         let has_mean = self.decimals > 0 && averaged.len() > 1;
-        let mean_head = if averaged.len() == SIX.len() { "Mean of six" } else { "Mean" };
+        let mean_head = if averaged == SIX {
+            "Mean of six"
+        } else if averaged == FOUR {
+            "Mean of four"
+        } else {
+            "Mean"
+        };
         let heads: Vec<&str> =
             has_mean.then_some(mean_head).into_iter().chain(self.columns.iter().map(String::as_str)).collect();
         println!("\n| {} | {} |\n|---|{}", self.title, heads.join(" | "), "--:|".repeat(heads.len()));

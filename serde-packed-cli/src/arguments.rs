@@ -89,7 +89,7 @@ pub enum Command {
         #[command(flatten)]
         packing: Packing,
     },
-    /// Builds or extends a dictionary from sample messages
+    /// Builds or extends a dictionary from sample messages, and shows what it gains
     #[command(after_help = "Example:\n  serde-packed train log.jsonl --fingerprint --size 16k -o log.dictionary")]
     Train(Training),
     /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary

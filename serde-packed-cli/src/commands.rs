@@ -1,10 +1,10 @@
 //! What each subcommand does.
 
-use crate::arguments::{Command, Files, Format, Packing, Reading, Source, Training};
+use crate::arguments::{Command, Files, Format, Packing, Reading, Source};
 use crate::input::{self, Expected, Input, Opened};
-use crate::output::{self, Content, Output};
+use crate::output::{Content, Output};
 use crate::sample::Sample;
-use crate::{advice, batch, obstacles, progress, stats, text, to_json, Failure, Result};
+use crate::{advice, batch, obstacles, progress, stats, text, to_json, train, Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
 use std::cell::{Cell, RefCell};
@@ -43,7 +43,7 @@ pub fn run(command: Command) -> Result<()> {
             })
         }
         Command::Stats { files, packing } => stats(&files, &packing),
-        Command::Train(training) => train(&training),
+        Command::Train(training) => train::run(&training),
         Command::Compile { dictionary, output } => {
             let mut output = Output::open(output.as_deref(), Content::Binary)?;
             let input = Opened::new(dictionary.as_deref(), false)?;
@@ -55,7 +55,7 @@ pub fn run(command: Command) -> Result<()> {
 }
 
 /// Opens an input, which is in the `default` format unless the user has said which.
-fn open(
+pub fn open(
     path: Option<&Path>,
     from: Source,
     default: Expected,
@@ -172,45 +172,7 @@ fn stats(files: &Files, packing: &Packing) -> Result<()> {
     output.finish(Ok(()))
 }
 
-fn train(training: &Training) -> Result<()> {
-    let mut output = Output::open(training.output.as_deref(), Content::Binary)?;
-    let old = training.extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
-    let old = training.source.as_deref().into_iter().fold(old, Dictionary::with_source);
-    let old = if training.fingerprint { old.with_fingerprint() } else { old };
-
-    let mut sample = Sample::in_runs_of(1);
-    let paths = training.samples.iter().map(|path| Some(&**path));
-    for path in paths.chain(training.samples.is_empty().then_some(None)) {
-        let (input, expected, progress) = open(path, training.from, Expected::Any, false)?;
-        input.items(expected, progress, || Ok(()))?.for_each(|item| {
-            // So that a bad item is found whether or not it is sampled.
-            Packer::new().check_bytes(&item)?;
-            sample.offer(item);
-            Ok(())
-        })?;
-    }
-    let (count, samples) = (sample.count, sample.into_items());
-    if count < 2 {
-        let text = "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files";
-        return Err(Failure::Input(text.into()));
-    } else if (samples.len() as u64) < count {
-        output::warn(&format!("training on a sample of {} of the {count} items", samples.len()));
-    }
-    let spinner = progress::working("choosing entries");
-    let trainer = Packer::new().effort(if training.lookup { Effort::Lookup } else { Effort::Best });
-    let trained = trainer.dictionary(&old).train_bytes(samples, training.size);
-    spinner.finish_and_clear();
-    let trained = trained?;
-    let file = trained.to_vec();
-    if (trained.shared_len(), trained.arguments_len()) == (old.shared_len(), old.arguments_len()) {
-        let (len, size) = (file.len(), training.size);
-        output::warn(&format!("no entry was added: the dictionary takes {len} of the {size} bytes that --size allows"));
-    }
-    output.write(&file)?;
-    output.finish(Ok(()))
-}
-
-fn load(path: &Path) -> Result<Dictionary> {
+pub fn load(path: &Path) -> Result<Dictionary> {
     parse(&input::read_file(path)?, path.display())
 }
 

@@ -14,6 +14,7 @@ mod sample;
 mod stats;
 mod text;
 mod to_json;
+mod train;
 mod tree;
 
 use arguments::Command;

@@ -91,6 +91,11 @@ mod dictionary;
 #[cfg(feature = "alloc")]
 mod pack;
 
+#[cfg(feature = "alloc")]
+mod codec;
+#[cfg(feature = "alloc")]
+mod train;
+
 pub mod ser;
 
 pub mod tags;
@@ -107,6 +112,19 @@ mod validity;
 #[cfg(all(doc, not(doctest)))]
 pub mod manual;
 
+#[cfg(feature = "alloc")]
+#[doc(inline)]
+pub use crate::{
+    codec::Codec,
+    de::{unpack, View},
+    dictionary::{Dictionary, OwnedUnpacker},
+    pack::{pack, Effort, Packer},
+    raw::{OwnedRawValue, RawValue},
+    ser::to_vec,
+    train::Trainer,
+    validity::TagRules,
+    value::{from_value, to_value, Value},
+};
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use crate::{de::from_reader, ser::to_writer};
@@ -118,17 +136,6 @@ pub use crate::{
     error::{Error, ErrorKind, Result},
     ser::Serializer,
     wire::stand_in::StandIn,
-};
-#[cfg(feature = "alloc")]
-#[doc(inline)]
-pub use crate::{
-    de::{unpack, View},
-    dictionary::{Dictionary, OwnedUnpacker},
-    pack::{pack, Effort, Packer},
-    raw::{OwnedRawValue, RawValue},
-    ser::to_vec,
-    validity::TagRules,
-    value::{from_value, to_value, Value},
 };
 
 /// Makes [`to_vec`] and [`to_writer`] pack a struct or enum. It goes above serde's derive.

@@ -112,7 +112,10 @@ fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: u
     if Unpacker::new().unpacking(false).unpack(&plain).is_err_and(|error| error.kind() == ErrorKind::DepthLimit) {
         unpacker = unpacker.max_depth(1000);
     }
-    assert_eq!(unpacker.clone().dialect(dialect).unpack(&packed).expect("it unpacks"), plain);
+    assert_eq!(
+        unpacker.clone().dialect(dialect).unpack(&packed).unwrap_or_else(|e| panic!("{e} in {dialect}: {packed:02x?}")),
+        plain
+    );
     // Draft 18's numbers are not on the wire, and neither is the dialect of a bare dictionary's items.
     if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00)
         && dictionary.is_none()

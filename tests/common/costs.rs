@@ -160,7 +160,7 @@ fn same_verdict_under(unpacker: &Unpacker, bytes: &[u8]) {
 /// it may meet another fault first.
 fn same_error(unpacker: &Unpacker, bytes: &[u8], error: &Error) {
     let outcomes = outcomes::<Any>(unpacker, bytes);
-    let other = unpacker.from_slice::<Any>(bytes).err().expect("it does not unpack");
+    let other = unpacker.from_slice::<Any>(bytes).expect_err("it does not unpack");
     // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks.
     assert!(other.kind() == error.kind() || other.offset() < error.offset(), "{error}, but {other}: {bytes:02x?}");
     assert!(outcomes.iter().all(Result::is_err), "{error}: {bytes:02x?}");

@@ -50,6 +50,14 @@ fn elements(item: &Item) -> &[Item] {
     }
 }
 
+/// The elements that a member of an array stands for. The packer writes tag 1115 only as a splice.
+fn spliced(member: Item) -> Vec<Item> {
+    match member {
+        Item::Tag(1115, array) => elements(&array).to_vec(),
+        other => vec![other],
+    }
+}
+
 impl Eager {
     fn open(&mut self, tables: [&[Item]; 3]) {
         self.scopes.push(tables.map(|table| table.iter().cloned().map(Entry::Waiting).collect()));
@@ -86,7 +94,7 @@ impl Eager {
     fn item(&mut self, item: &Item) -> Item {
         match item {
             Item::Simple(n) if usize::from(*n) < self.simples() => self.entry(SHARED, usize::from(*n)),
-            Item::Array(items) => Item::Array(items.iter().map(|item| self.item(item)).collect()),
+            Item::Array(items) => Item::Array(items.iter().flat_map(|item| spliced(self.item(item))).collect()),
             Item::Map(pairs) => {
                 Item::Map(pairs.iter().map(|(key, value)| (self.item(key), self.item(value))).collect())
             }

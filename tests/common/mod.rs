@@ -5,6 +5,7 @@ pub mod any;
 pub mod bombs;
 pub mod checks;
 pub mod choices;
+pub mod codecs;
 pub mod costs;
 pub mod eager;
 pub mod families;

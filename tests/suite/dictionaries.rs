@@ -55,12 +55,12 @@ fn an_item_gets_its_own_table_too_where_that_pays() {
 }
 
 #[test]
-fn arguments_serve_as_records_affixes_templates_and_defaults() {
-    let file = "{'arguments': [114(['name', 'age', 'url']), 'https://', '.example', 105(['<<<', '>>>']), {'alpha': 'first', 'beta': 2}]}";
+fn arguments_serve_as_records_affixes_and_templates() {
+    let file = "{'arguments': [114(['name', 'age', 'url']), 'https://', '.example', 105(['<<<<', '>>>'])]}";
     let dictionary = Dictionary::from_slice(&cbor(file)).unwrap();
-    let plain = cbor("[{'name': '<<<x>>>', 'url': 'https://x.example'}, {'alpha': 'first', 'beta': 3}]");
+    let plain = cbor("{'name': '<<<<x>>>', 'url': 'https://x.example'}");
     let packed = Packer::new().effort(Effort::Best).dictionary(&dictionary).pack_bytes(&plain).unwrap();
-    assert_eq!(packed, cbor("[128([131('x'), undefined, 129(138('x'))]), 132({'beta': 3})]"));
+    assert_eq!(packed, cbor("128([131('x'), undefined, 129(138('x'))])"));
     assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&packed).unwrap(), plain);
 }
 

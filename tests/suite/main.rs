@@ -6,6 +6,7 @@ mod common;
 mod documents;
 
 mod ciborium_tags;
+mod codec;
 mod corpus;
 mod cost;
 mod devices;
@@ -30,6 +31,7 @@ mod reports;
 mod streams;
 mod strict;
 mod torn;
+mod trainer;
 mod training;
 mod validity;
 mod values;

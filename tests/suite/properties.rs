@@ -1,6 +1,6 @@
 //! The properties of `common::checks`, on seeded input. The fuzz targets run the same checks.
 
-use crate::common::{checks, choices::Choices, costs, parts, strict, structs};
+use crate::common::{checks, choices::Choices, codecs, costs, parts, strict, structs};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -26,6 +26,11 @@ fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
 #[test]
 fn one_pass_writers_agree_and_are_right_with_a_dictionary_that_fits_badly() {
     holds(2000, structs::one_pass);
+}
+
+#[test]
+fn a_codec_writes_the_data_for_the_reader_that_was_trained_for() {
+    holds(120, codecs::trained);
 }
 
 #[test]

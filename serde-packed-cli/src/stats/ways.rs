@@ -3,7 +3,7 @@
 use super::Request;
 use crate::arguments::{Packing, DICTIONARY_SIZE};
 use crate::{batch, Result};
-use serde_packed::{Dialect, Dictionary, Effort, Packer};
+use serde_packed::{Dialect, Effort, Packer, Trainer};
 use std::fmt::Write;
 
 /// Batches and a dictionary are tried for this many items or more, of at most this mean length.
@@ -63,7 +63,9 @@ pub fn measure(
 
     let (samples, others) = items.split_at(items.len() / 2);
     let can_train = packing.dictionary.is_none() && found.reserved.is_none();
-    if let Some(trained) = can_train.then(|| Dictionary::train(samples, DICTIONARY_SIZE).ok()).flatten() {
+    if let Some(trained) =
+        can_train.then(|| Trainer::new().budget(DICTIONARY_SIZE).implicit(true).train_bytes(samples).ok()).flatten()
+    {
         let trained = if can_name_a_dictionary(packing) { trained.with_fingerprint() } else { trained };
         add(How::WithDictionary, &packer.clone().owned_dictionary(trained), others, len(others))?;
     }
@@ -113,7 +115,7 @@ fn commands(way: &Way, Request { packing, input, found }: &Request<'_>) -> Strin
     if let Some(scratch) = packing.without_alloc {
         let _ = write!(options, " --without-alloc {scratch}");
     }
-    // `pack` and `train` take only plain input.
+    // `pack` takes only plain input.
     let (mut first, mut input) = (String::new(), input.as_str());
     if found.is_packed {
         first =

@@ -4,6 +4,7 @@ mod logs;
 mod obstacles;
 #[cfg(unix)]
 mod system;
+mod training;
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
@@ -29,7 +30,8 @@ fn output(arguments: &str, input: impl AsRef<[u8]>) -> Output {
 #[track_caller]
 fn run(arguments: &str, input: impl AsRef<[u8]>) -> Vec<u8> {
     let Output { status, stdout, stderr } = output(arguments, input);
-    assert!(status.success() && stderr.is_empty(), "{}", String::from_utf8_lossy(&stderr));
+    let is_quiet = stderr.is_empty() || arguments.starts_with("train") && stderr.starts_with(b"The mean size");
+    assert!(status.success() && is_quiet, "{}", String::from_utf8_lossy(&stderr));
     stdout
 }
 

@@ -3,31 +3,22 @@
 use crate::dialect;
 use crate::image::index::{self, Candidate, Key, Longest, Role};
 use crate::image::{Image, Table};
-use crate::wire::{self, Head, ARRAY, MAP, TEXT, UNDEFINED};
+use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-/// Who is to use an index.
-#[derive(Clone, Copy, PartialEq)]
-pub enum User {
-    /// Only the one-pass writer, which takes a part of the entries, and has less room.
-    Device,
-    Packer,
-}
-
-pub fn index(image: &Image<'_>, user: User) -> Vec<u8> {
+pub fn index(image: &Image<'_>) -> Vec<u8> {
     let entries = |table| (0..image.len(table)).filter_map(move |i| Some((image.entry(table, i)?, i as u32)));
     let mut found = Found::default();
     for (entry, index) in entries(Table::Shared) {
         let is_container = (ARRAY..wire::SIMPLE).contains(&entry[0]);
-        if user == User::Packer || !is_container {
+        if !is_container {
             found.longest.item = found.longest.item.max(entry.len());
             if !(wire::BYTES..wire::SIMPLE).contains(&entry[0]) {
                 found.longest.number = found.longest.number.max(entry.len());
             }
             found.add(Key::of_item(Role::Item, entry), index, 0);
         }
-        found.texts.extend(wire::content(entry, TEXT).map(|text| (Role::Phrase, text, index)));
     }
     for (entry, index) in entries(Table::Arguments) {
         found.argument(entry, index);
@@ -38,7 +29,6 @@ pub fn index(image: &Image<'_>, user: User) -> Vec<u8> {
             found.add(key, index, 0);
         }
     }
-    found.candidates.retain(|(key, _)| user == User::Packer || key.role() <= Role::Suffix);
     index::table(found.longest, found.candidates)
 }
 
@@ -46,7 +36,7 @@ pub fn index(image: &Image<'_>, user: User) -> Vec<u8> {
 struct Found<'d> {
     longest: Longest,
     candidates: Vec<(Key, Candidate)>,
-    /// Affixes and phrases, which are yet to be sorted.
+    /// Affixes, which are yet to be sorted.
     texts: Vec<(Role, &'d [u8], u32)>,
 }
 
@@ -58,16 +48,13 @@ impl<'d> Found<'d> {
     fn argument(&mut self, entry: &'d [u8], index: u32) -> Option<()> {
         let head = Head::try_read(entry, 0)?;
         match (head.tag(), wire::content(entry, TEXT)) {
-            (_, Some([])) => self.add(Key::only(Role::Joiner), index, 0),
             (_, Some(text)) => self.texts.extend([(Role::Prefix, text, index), (Role::Suffix, text, index)]),
             (Some(dialect::RECORD), _) => {
                 for (place, key) in wire::members(&entry[head.len()..], ARRAY)?.enumerate() {
                     self.add(Key::of_item(Role::Record, key), index, place);
                 }
             }
-            (Some(dialect::IJOIN), _) => self.add(Key::only(Role::Template), index, 0),
-            _ if wire::members(entry, MAP)?.any(|member| member == [UNDEFINED]) => {}
-            _ => self.add(Key::of_item(Role::Base, wire::members(entry, MAP)?.next()?), index, 0),
+            _ => {}
         }
         Some(())
     }

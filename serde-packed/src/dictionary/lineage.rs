@@ -19,9 +19,6 @@ pub struct Lineage {
 }
 
 impl Lineage {
-    /// The most that one more extension adds to the file.
-    pub const GROWTH: usize = 12;
-
     pub fn new(image: &Image<'_>, lengths: Vec<[usize; 2]>) -> Result<Lineage> {
         if lengths.len() > MOST_EARLIER {
             let text = "a dictionary with a fingerprint for its source can be extended at most 4096 times";

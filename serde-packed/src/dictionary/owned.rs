@@ -1,10 +1,11 @@
 //! A dictionary that is made at run time, and its file.
 
-use super::indexing::{index, User};
+use super::indexing::index;
 use super::lineage::Lineage;
 use super::prepared::prepare;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
+use crate::encode::lookup::Known;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{fingerprint, Image, Prepared, Table};
 use crate::sharing::Shared;
@@ -12,8 +13,9 @@ use crate::tables::{cost, Node, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
 use alloc::vec::Vec;
 use core::fmt;
+use serde::Serialize;
 
-const KEYS: [&str; 4] = ["shared", "arguments", "source", "extends"];
+const KEYS: [&str; 5] = ["shared", "arguments", "source", "extends", "scratch"];
 const EMPTY_ARRAY: &[u8] = &[ARRAY];
 
 /// Shared items and arguments that writer and reader both have, so that they need not be sent.
@@ -42,6 +44,7 @@ pub struct Dictionary {
     source: Option<Shared<[u8]>>,
     /// It has one if the source is its fingerprint.
     lineage: Option<Shared<Lineage>>,
+    scratch: Option<usize>,
 }
 
 struct Contents {
@@ -52,6 +55,7 @@ struct Contents {
     entries: Vec<u8>,
     prepared: Prepared,
     index: Vec<u8>,
+    known: Known,
     has_splices: bool,
     has_undefined: bool,
 }
@@ -72,7 +76,23 @@ impl Contents {
     }
 }
 
+fn encode_all<I: IntoIterator<Item: Serialize>>(entries: I) -> Result<Vec<u8>> {
+    crate::encode::plain(&entries.into_iter().collect::<Vec<_>>())
+}
+
 impl Dictionary {
+    /// A dictionary with these shared items and arguments. Put the most used first.
+    ///
+    /// An argument may be a prefix or suffix, a map of defaults, or a function: for a record,
+    /// `Tagged::new(Some(114), keys)`. Entries may refer to each other.
+    pub fn new<S, A>(shared: S, arguments: A) -> Result<Dictionary>
+    where
+        S: IntoIterator<Item: Serialize>,
+        A: IntoIterator<Item: Serialize>,
+    {
+        Dictionary::from_tables(&encode_all(shared)?, &encode_all(arguments)?)
+    }
+
     /// Loads a dictionary file: a CBOR map with the arrays `shared` and `arguments` and, for use
     /// by reference, a `source`. Each may be left out.
     pub fn from_slice(file: &[u8]) -> Result<Dictionary> {
@@ -94,12 +114,17 @@ impl Dictionary {
             let name = &file[pos + key.len()..value];
             let field = KEYS.iter().position(|known| key.major() == TEXT && known.as_bytes() == name);
             let field = field
-                .filter(|&i| fields[i].is_none() && (i == 2 || file[value] & 0xe0 == ARRAY))
+                .filter(|&i| {
+                    fields[i].is_none() && (["source", "scratch"].contains(&KEYS[i]) || file[value] & 0xe0 == ARRAY)
+                })
                 .ok_or_else(|| bad(pos))?;
             pos = wire::skip(file, value, MAX_DEPTH)?;
             fields[field] = Some(&file[value..pos]);
         }
         let dictionary = Dictionary::from_tables(fields[0].unwrap_or(EMPTY_ARRAY), fields[1].unwrap_or(EMPTY_ARRAY))?;
+        let scratch = fields[4].map(crate::de::from_slice).transpose();
+        let dictionary =
+            dictionary.with_scratch(scratch.map_err(|error| error.unplaced().within(format_args!("scratch")))?);
         let named = fields[2].map_or(Ok(dictionary.clone()), |source| dictionary.with_encoded_source(source))?;
         let Some(extends) = fields[3] else {
             return Ok(named);
@@ -120,9 +145,10 @@ impl Dictionary {
     pub fn to_vec(&self) -> Vec<u8> {
         let [shared, arguments] = &self.contents.written;
         let extends = self.lineage.as_ref().and_then(|lineage| crate::encode::plain(&lineage.lengths).ok());
-        let mut file = alloc::vec![MAP + 2 + u8::from(self.source.is_some()) + u8::from(extends.is_some())];
-        for (key, value) in KEYS.iter().zip([Some(&shared[..]), Some(arguments), self.source_key(), extends.as_deref()])
-        {
+        let scratch = self.scratch.and_then(|scratch| crate::encode::plain(&scratch).ok());
+        let values = [Some(&shared[..]), Some(arguments), self.source_key(), extends.as_deref(), scratch.as_deref()];
+        let mut file = alloc::vec![MAP + values.iter().flatten().count() as u8];
+        for (key, value) in KEYS.iter().zip(values) {
             if let Some(value) = value {
                 wire::put_string(&mut file, TEXT, key.as_bytes());
                 file.extend_from_slice(value);
@@ -136,7 +162,7 @@ impl Dictionary {
     /// It has the entries unpacked, an index of them, and the source if there is one. Keep the
     /// [file](Self::to_vec) too: only that can be loaded again, or extended.
     pub fn compile(&self) -> Vec<u8> {
-        Image { index: &index(&self.image(), User::Device), ..self.image() }.to_file()
+        self.image().to_file()
     }
 
     /// The same entries, to be used by reference under this URI. It is a name, and never fetched.
@@ -148,6 +174,12 @@ impl Dictionary {
         let mut source = Vec::new();
         wire::put_string(&mut source, TEXT, uri.as_bytes());
         Dictionary { source: Some(source.into()), lineage: None, ..self }
+    }
+
+    /// The same entries, to be used by reference under this CRI, which must serialize as an array.
+    /// Sources are compared as data, so to accept a URI as well, give the reader both.
+    pub fn with_cri<T: Serialize + ?Sized>(self, cri: &T) -> Result<Dictionary> {
+        self.with_encoded_source(&crate::encode::plain(cri)?)
     }
 
     /// The same entries, to be used by reference under a source that is made of their fingerprint.
@@ -183,7 +215,7 @@ impl Dictionary {
         self.len(Table::Arguments)
     }
 
-    pub(crate) fn with_encoded_source(self, source: &[u8]) -> Result<Dictionary> {
+    fn with_encoded_source(self, source: &[u8]) -> Result<Dictionary> {
         let mut key = Vec::new();
         wire::identity(&crate::unpack(source)?, &mut key)?;
         let key = dialect::without_uri_tag(&key);
@@ -195,7 +227,11 @@ impl Dictionary {
 
     /// The dictionary that has these tables, which begin with this one's.
     pub(crate) fn extended(&self, shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
-        let new = Dictionary { source: self.source.clone(), ..Dictionary::from_tables(shared, arguments)? };
+        let new = Dictionary {
+            source: self.source.clone(),
+            scratch: self.scratch,
+            ..Dictionary::from_tables(shared, arguments)?
+        };
         let Some(lineage) = &self.lineage else {
             return Ok(new);
         };
@@ -204,11 +240,6 @@ impl Dictionary {
             lengths.push(own);
         }
         new.with_lineage(lengths)
-    }
-
-    /// The most that the file of an extension has besides its new entries.
-    pub(crate) fn len_when_extended(&self) -> usize {
-        self.to_vec().len() + if self.lineage.is_some() { Lineage::GROWTH } else { 0 }
     }
 
     /// Checks and unpacks two encoded arrays.
@@ -228,6 +259,7 @@ impl Dictionary {
             entries: Vec::new(),
             prepared: Prepared::default(),
             index: Vec::new(),
+            known: Known::default(),
             has_splices: tables.has_splices,
             has_undefined: tables.has_undefined,
         };
@@ -246,14 +278,30 @@ impl Dictionary {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
         contents.prepared = prepare(&contents.image());
-        contents.index = index(&contents.image(), User::Packer);
-        Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None })
+        contents.index = index(&contents.image());
+        contents.known = Known::new(&contents.image());
+        Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })
     }
 
     #[inline]
     pub(crate) fn image(&self) -> Image<'_> {
         let earlier_sources = self.lineage.as_ref().map_or(&[][..], |lineage| &lineage.sources);
         Image { source: self.source_key().unwrap_or_default(), earlier_sources, ..self.contents.image() }
+    }
+
+    #[inline]
+    pub(crate) fn known(&self) -> &Known {
+        &self.contents.known
+    }
+
+    /// The scratch buffer of the device that it was trained for, if it was.
+    #[inline]
+    pub(crate) fn scratch(&self) -> Option<usize> {
+        self.scratch
+    }
+
+    pub(crate) fn with_scratch(self, scratch: Option<usize>) -> Dictionary {
+        Dictionary { scratch, ..self }
     }
 
     pub(crate) fn len(&self, table: Table) -> usize {

@@ -47,9 +47,8 @@ impl<'a, O: Output> Compound<'a, O> {
     pub fn close(&mut self) -> Result<()> {
         match self.declared {
             _ if self.in_pair => Err(unpaired()),
-            Some(declared) if declared == self.written => Ok(()),
-            Some(declared) => Err(wrong_length(declared, self.written)),
-            None => self.encoder.output.close(),
+            Some(declared) if declared != self.written => Err(wrong_length(declared, self.written)),
+            declared => self.encoder.output.close_members(&mut self.fields, declared),
         }
     }
 }
@@ -132,6 +131,13 @@ impl<O: Output> ser::SerializeMap for Compound<'_, O> {
         if core::mem::replace(&mut self.in_pair, true) {
             return Err(unpaired());
         }
+        #[cfg(feature = "alloc")]
+        if O::TAKES_PLAIN_KEYS {
+            let Some(buffer) = self.encoder.output.key_buffer() else { return Ok(()) };
+            let start = buffer.len();
+            Encoder::new(buffer, self.encoder.style).value(key)?;
+            return self.encoder.output.take_key(&mut self.fields, start, self.written);
+        }
         let outer = self.encoder.output.mark(Mark::Whole);
         let outcome = key.serialize(&mut *self.encoder);
         self.encoder.output.restore(outer);
@@ -143,7 +149,12 @@ impl<O: Output> ser::SerializeMap for Compound<'_, O> {
         if !core::mem::take(&mut self.in_pair) {
             return Err(unpaired());
         }
-        self.member(value)
+        self.member(value)?;
+        #[cfg(feature = "alloc")]
+        if O::TAKES_PLAIN_KEYS {
+            return self.encoder.output.after_field(&mut self.fields);
+        }
+        Ok(())
     }
 
     #[inline]

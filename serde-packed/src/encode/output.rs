@@ -6,8 +6,12 @@ use crate::wire::{self, Head, MAP, SIMPLE, TAG, TEXT};
 use core::fmt::Display;
 
 pub trait Output {
-    /// What it keeps for each open struct.
+    /// What it keeps for each open array, map or struct.
     type Fields: Default;
+
+    /// Whether it wants each key of a map as plain CBOR: see `key_buffer`.
+    #[cfg(feature = "alloc")]
+    const TAKES_PLAIN_KEYS: bool = false;
 
     /// Appends bytes. Only the methods below call this.
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
@@ -93,6 +97,38 @@ pub trait Output {
     #[inline(always)]
     fn close(&mut self) -> Result<()> {
         self.put(&[wire::BREAK])
+    }
+
+    /// Opens an array or a map that `close_members` will close.
+    #[inline(always)]
+    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<Self::Fields> {
+        self.open(major, len).map(|()| Self::Fields::default())
+    }
+
+    #[inline(always)]
+    fn close_members(&mut self, _: &mut Self::Fields, len: Option<usize>) -> Result<()> {
+        len.map_or_else(|| self.close(), |_| Ok(()))
+    }
+
+    /// Opens a map of one pair whose key is a variant's name. It ends with its value.
+    #[inline(always)]
+    fn open_variant(&mut self, name: &'static str) -> Result<()> {
+        self.open(MAP, Some(1))?;
+        self.variant(name)
+    }
+
+    /// Where a map's key is to be appended, for `take_key` to take it from there.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn key_buffer(&mut self) -> Option<&mut super::Tape> {
+        None
+    }
+
+    /// Takes the key that begins at `start` in the key buffer, and has `done` others before it.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn take_key(&mut self, _: &mut Self::Fields, _start: usize, _done: usize) -> Result<()> {
+        Ok(())
     }
 
     #[inline(always)]

@@ -28,6 +28,12 @@ impl Snippet {
         Snippet(self.0 + (head << (8 * self.len())) + (len << 56))
     }
 
+    /// The same with one byte after it.
+    #[inline(always)]
+    pub fn with(self, byte: u8) -> Snippet {
+        Snippet(self.0 + (u64::from(byte) << (8 * self.len())) + (1 << 56))
+    }
+
     #[inline(always)]
     pub fn len(self) -> usize {
         (self.0 >> 56) as usize % 8

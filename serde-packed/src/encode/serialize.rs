@@ -52,7 +52,9 @@ impl<O: Output> Encoder<O> {
     #[inline(always)]
     fn open_variant(&mut self, index: u32, name: &'static str, len: usize, is_struct: bool) -> Result<()> {
         let legacy = self.style.legacy_enums;
-        if legacy {
+        if !legacy && !(self.style.integer_keys && is_struct) {
+            return self.output.open_variant(name);
+        } else if legacy {
             self.output.open(ARRAY, Some(len + 1))?;
         } else {
             self.output.open(MAP, Some(1))?;
@@ -62,8 +64,8 @@ impl<O: Output> Encoder<O> {
 
     #[inline(always)]
     fn open(&mut self, major: u8, len: Option<usize>) -> Result<Compound<'_, O>> {
-        self.output.open(major, len)?;
-        Ok(Compound::new(self, len, O::Fields::default()))
+        let fields = self.output.open_members(major, len)?;
+        Ok(Compound::new(self, len, fields))
     }
 
     #[inline(always)]

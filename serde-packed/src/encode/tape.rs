@@ -2,19 +2,31 @@
 //!
 //! So a short piece can be written as a whole word, of which only a part then counts.
 
-use super::Snippet;
+use super::{Output, Snippet};
+use crate::error::Result;
 use crate::wire::Head;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 /// How much room is filled at a time: little enough to be in the cache still when it is written.
 const WINDOW: usize = 8 << 10;
 
+#[derive(Default)]
 pub struct Tape {
     bytes: Vec<u8>,
     len: usize,
 }
 
 impl Tape {
+    #[cfg(feature = "std")]
+    pub const EMPTY: Tape = Tape { bytes: Vec::new(), len: 0 };
+
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.bytes.capacity()
+    }
+
     /// One for a small message.
     #[inline(always)]
     pub fn small() -> Tape {
@@ -67,11 +79,27 @@ impl Tape {
     #[inline(always)]
     pub fn put_padded(&mut self, padded: &[u8], len: usize) {
         let start = self.len;
-        match self.bytes.get_mut(start..start.wrapping_add(padded.len())) {
-            Some(room) => room.copy_from_slice(padded),
-            None => self.grow_for(padded),
+        if !self.try_put_padded(padded, len) {
+            self.grow_for(padded);
+            self.len = start + len;
         }
+    }
+
+    /// Like `put_padded`, but does nothing and gives false if it would have to grow.
+    #[inline(always)]
+    pub fn try_put_padded(&mut self, padded: &[u8], len: usize) -> bool {
+        let start = self.len;
+        let Some(room) = self.bytes.get_mut(start..start.wrapping_add(padded.len())) else { return false };
+        room.copy_from_slice(padded);
         self.len = start + len;
+        true
+    }
+
+    /// Writes a snippet in place of all from `start` on.
+    #[inline(always)]
+    pub fn put_snippet_at(&mut self, start: usize, snippet: Snippet) {
+        self.len = start;
+        self.put_snippet(snippet);
     }
 
     #[cold]
@@ -93,11 +121,74 @@ impl Tape {
     }
 
     #[inline(always)]
+    pub fn put_string(&mut self, major: u8, content: &[u8]) {
+        let (start, len) = (self.len, content.len());
+        // Two words that overlap spare the call of `memcpy`.
+        let (Some(room), 4..=16) = (self.bytes.get_mut(start..).and_then(<[u8]>::first_chunk_mut::<17>), len) else {
+            self.put_head(major, len as u64);
+            return self.put(content);
+        };
+        room[0] = major | len as u8;
+        if len >= 8 {
+            room[1..9].copy_from_slice(&content[..8]);
+            room[len - 7..=len].copy_from_slice(&content[len - 8..]);
+        } else {
+            room[1..5].copy_from_slice(&content[..4]);
+            room[len - 3..=len].copy_from_slice(&content[len - 4..]);
+        }
+        self.len = start + 1 + len;
+    }
+
+    /// Appends bytes that it has already.
+    #[inline]
+    pub fn copy(&mut self, range: Range<usize>) {
+        let (start, len) = (self.len, range.len());
+        if self.bytes.len() < start + len + 16 {
+            self.bytes.resize(start + len + 16.max(start / 2).min(WINDOW), 0);
+        }
+        match self.bytes.get(range.start..).and_then(<[u8]>::first_chunk::<16>) {
+            Some(&short) if len <= 16 => self.bytes[start..start + 16].copy_from_slice(&short),
+            _ => self.bytes.copy_within(range, start),
+        }
+        self.len = start + len;
+    }
+
+    /// Lowers the count in the head at `pos`, which may make that head shorter.
+    #[inline(always)]
+    pub fn shorten_head(&mut self, pos: usize, major: u8, old: usize, new: usize) {
+        if old < 24 {
+            self.bytes[pos] = major | new as u8;
+            return;
+        }
+        let (head, old_len) = (Head::new(major, new as u64), crate::wire::head_size(old));
+        self.bytes[pos..pos + head.len()].copy_from_slice(&head.bytes()[..head.len()]);
+        self.bytes.copy_within(pos + old_len..self.len, pos + head.len());
+        self.len -= old_len - head.len();
+    }
+
+    #[inline(always)]
     pub fn put_head(&mut self, major: u8, arg: u64) {
         if arg < 24 {
             return self.put(&[major | arg as u8]);
         }
         let head = Head::new(major, arg);
         self.put_padded(&head.bytes(), head.len());
+    }
+}
+
+/// Plain CBOR.
+impl Output for &mut Tape {
+    type Fields = ();
+
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        Tape::put(self, bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
+        self.put_string(major, bytes);
+        Ok(())
     }
 }

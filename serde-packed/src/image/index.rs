@@ -8,7 +8,7 @@
 
 use crate::wire::Head;
 
-/// Affixes and phrases are found by this many of their first or last bytes.
+/// Affixes are found by this many of their first or last bytes.
 pub const STEM: usize = 3;
 /// The most candidates that are kept for one key, which bounds the time of a look-up.
 #[cfg(feature = "alloc")]
@@ -30,15 +30,6 @@ pub enum Role {
     /// An argument that is text, by its stem, the longest first.
     Prefix,
     Suffix,
-    // Only the packer uses the others, so an image has none of them.
-    /// A shared item that is text, by its stem, the longest first.
-    Phrase,
-    /// A map among the arguments, by its first key.
-    Base,
-    /// An `ijoin` of two strings. All are under one key.
-    Template,
-    /// The empty string among the arguments.
-    Joiner,
 }
 
 /// A role, and the hash of what is looked for.
@@ -75,7 +66,7 @@ impl Key {
         Key(role, (mix(hash) >> 32) as u32)
     }
 
-    /// The key for the affixes or phrases that `text` may have. `None` if it is shorter than a stem.
+    /// The key for the affixes that `text` may have. `None` if it is shorter than a stem.
     #[inline]
     pub fn of_stem(role: Role, text: &[u8]) -> Option<Key> {
         let [a, b, c]: [u8; STEM] = *if role == Role::Suffix { text.last_chunk() } else { text.first_chunk() }?;
@@ -88,17 +79,6 @@ impl Key {
     pub fn of_item(role: Role, item: &[u8]) -> Key {
         let head = Head::try_read(item, 0).unwrap_or_default();
         Key::new(role, head, &item[head.len()..])
-    }
-
-    /// The one key of a role that has no others.
-    #[cfg(feature = "alloc")]
-    pub fn only(role: Role) -> Key {
-        Key(role, 0)
-    }
-
-    #[cfg(feature = "alloc")]
-    pub fn role(self) -> Role {
-        self.0
     }
 
     #[inline(always)]
@@ -162,14 +142,6 @@ impl<'d> Index<'d> {
 pub struct Candidates<'d> {
     role: Role,
     words: &'d [u8],
-}
-
-impl Candidates<'_> {
-    /// There are no more than this.
-    #[cfg(feature = "alloc")]
-    pub fn most(&self) -> usize {
-        self.words.len() / WORD
-    }
 }
 
 impl Iterator for Candidates<'_> {

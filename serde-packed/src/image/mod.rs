@@ -176,6 +176,11 @@ impl<'d> Image<'d> {
         pos.to_le_bytes().into_iter().chain(cost.to_le_bytes())
     }
 
+    /// Makes an entry a missing one, in the slots of its table.
+    pub fn hide(slots: &mut [u8], index: usize) {
+        slots[index * SLOT..][..4].copy_from_slice(&MISSING.to_le_bytes());
+    }
+
     /// The file that [`parse`](Self::parse) reads.
     pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;

@@ -9,7 +9,6 @@ use crate::dialect::Dialect;
 use crate::encode::{Affixes, Mark, Notes, Output};
 use crate::error::Result;
 use crate::wire::{self, Head, SIMPLE, TAG, TEXT};
-use alloc::collections::BTreeSet;
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, mem};
 
@@ -19,8 +18,7 @@ const HEAD: usize = 9;
 const BLOCK: usize = 16 << 10;
 
 /// How `to_vec` packs an item that has marks.
-const BY_MARKS: Settings =
-    Settings { dialect: Dialect::Draft19, shares_all: false, heeds_marks: true, skips_floats: true };
+const BY_MARKS: Settings = Settings { dialect: Dialect::Draft19, shares_all: false, heeds_marks: true };
 
 #[derive(Default)]
 enum Mode {
@@ -41,8 +39,6 @@ pub struct Buffer {
     pub is_marked: bool,
     /// The item is to be sorted once it is whole, so marks go among its bytes as notes.
     pub is_to_be_sorted: bool,
-    /// For training: the names of all variants that come while `is_marked`.
-    pub variant_names: Option<BTreeSet<&'static [u8]>>,
     mode: Mode,
     variants: Variants,
     notes: Notes,
@@ -270,9 +266,6 @@ impl Buffer {
 
     #[inline(never)]
     fn other_variant(&mut self, name: &'static str) {
-        if let Some(names) = &mut self.variant_names {
-            names.insert(name.as_bytes());
-        }
         if !self.is_to_be_sorted {
             self.catch_up(false);
         }

@@ -1,8 +1,9 @@
-//! The one packer. Marks, efforts and dictionaries only change which candidates it has.
+//! The packer, which gives an item tables of its own. Marks and efforts only change which candidates it has.
 //!
 //! A `buffer` turns the encoder's events into a `graph` in which equal items are one node. The
 //! `rewrites` then turn nodes into argument references, and `output` chooses what to share and writes
-//! it all. `pipeline` runs these in order.
+//! it all. `pipeline` runs these in order. An item that refers to a dictionary needs no graph: see
+//! `with_dictionary`.
 
 mod buffer;
 mod checks;
@@ -11,9 +12,12 @@ mod output;
 mod packer;
 mod pipeline;
 mod rewrites;
-mod train;
+mod skips;
+mod with_dictionary;
 
 pub use buffer::Buffer;
+pub use checks::{check_plain, check_unreserved};
+pub use output::Audience;
 pub use packer::{Effort, Packer};
 
 use crate::error::Result;

@@ -7,10 +7,8 @@ use super::output::Audience;
 use super::pipeline::Job;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::lookup::{Growing, Limits, Lookup};
-use crate::encode::{Encoder, Notes, Output, Prices, Style, Tape};
+use crate::encode::{Encoder, Notes, Output, Prices, Style};
 use crate::error::{Error, ErrorKind, Result};
-use crate::image::Image;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 use core::{fmt, mem};
@@ -58,12 +56,12 @@ pub enum Effort {
 /// *Needs the feature `alloc`.*
 #[derive(Default)]
 pub struct Packer<'d> {
-    pub(super) effort: Effort,
-    dialect: Dialect,
-    audience: Audience,
-    pub(super) style: Style,
-    pub(super) is_deterministic: bool,
-    pub(super) dictionary: Option<Dictionary>,
+    pub(crate) effort: Effort,
+    pub(crate) dialect: Dialect,
+    pub(crate) audience: Audience,
+    pub(crate) style: Style,
+    pub(crate) is_deterministic: bool,
+    pub(crate) dictionary: Option<Dictionary>,
     spare: Spare,
     borrowed: PhantomData<&'d Dictionary>,
 }
@@ -109,6 +107,7 @@ impl<'d> Packer<'d> {
 
     /// Refers to this dictionary, in place of any earlier one: by tag 213 if it has a source, and
     /// otherwise as the application's tables. The item gets a table of its own too where that pays.
+    /// For small messages, a [`Codec`](crate::Codec) is simpler.
     #[must_use]
     pub fn dictionary(self, dictionary: &'d Dictionary) -> Self {
         self.owned_dictionary(dictionary.clone())
@@ -117,6 +116,7 @@ impl<'d> Packer<'d> {
     /// The same without a borrow, so that a long-lived sender can hold a `Packer<'static>`.
     #[must_use]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
+        self.audience.scratch = self.audience.scratch.or(dictionary.scratch());
         self.dictionary = Some(dictionary);
         self
     }
@@ -165,12 +165,10 @@ impl<'d> Packer<'d> {
 
     /// Packs a value. Its `Serialize` impl is called once.
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
-        if let Some(image) =
-            self.image_for_lookup().filter(|_| !self.is_deterministic && self.dialect == Dialect::Draft19)
-        {
-            let mut encoder = Encoder::new(self.lookup::<false>(&image, Prices(Dialect::Draft19)), self.style);
-            encoder.value(value)?;
-            return Ok(trimmed(encoder.output.finish()?.bytes.take()));
+        if let Some(dictionary) = self.usable_dictionary() {
+            if self.effort == Effort::Lookup && !self.is_deterministic && self.dialect == Dialect::Draft19 {
+                return self.look_up(dictionary, value).map(trimmed);
+            }
         }
         let mut encoder = Encoder::new(self.buffer()?, self.style);
         encoder.value(value)?;
@@ -217,30 +215,6 @@ fn trimmed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-/// The way through the dictionary alone.
-impl Packer<'_> {
-    #[inline]
-    fn image_for_lookup(&self) -> Option<Image<'_>> {
-        let is_usable = self.effort == Effort::Lookup && self.audience.max_chain > 0;
-        self.dictionary.as_ref().filter(|_| is_usable).map(Dictionary::image)
-    }
-
-    #[inline(always)]
-    fn lookup<'i, const HAS_DIALECT: bool>(
-        &self,
-        image: &'i Image<'i>,
-        prices: Prices,
-    ) -> Lookup<'i, Growing<HAS_DIALECT>> {
-        let Audience { max_size, max_chain, scratch } = self.audience;
-        let limits = Limits {
-            max_size: max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
-            longest_cut: if max_chain < 4 { 0 } else { scratch.unwrap_or(usize::MAX) },
-        };
-        Lookup::new(Growing { prices, bytes: Tape::small() }, image, limits)
-    }
-}
-
-/// The way through a graph.
 impl Packer<'_> {
     /// The dialect, if it can be used with the dictionary.
     #[inline]
@@ -260,7 +234,6 @@ impl Packer<'_> {
             dialect: self.dialect,
             shares_all: self.effort != Effort::Marks,
             heeds_marks: self.effort == Effort::Marks,
-            skips_floats: true,
         };
         match self.spare.swap(None) {
             Some(mut interner) => {
@@ -275,7 +248,9 @@ impl Packer<'_> {
         self.prices()?;
         Ok(match self.effort {
             Effort::Lookup => Buffer::noting(true),
-            effort if self.is_deterministic => Buffer::noting(effort == Effort::Marks),
+            effort if self.is_deterministic || self.usable_dictionary().is_some() => {
+                Buffer::noting(effort == Effort::Marks)
+            }
             _ => Buffer::interning(self.interner()),
         })
     }
@@ -285,7 +260,9 @@ impl Packer<'_> {
             buffer.sort()?;
         }
         match self.effort {
-            Effort::Lookup => self.pack_checked(&buffer.bytes, buffer.notes()),
+            effort if effort == Effort::Lookup || self.usable_dictionary().is_some() => {
+                self.pack_checked(&buffer.bytes, buffer.notes())
+            }
             _ if self.is_deterministic => self.pack_collected(buffer.finish_sorted(self.interner())),
             _ => self.pack_collected(buffer.finish()),
         }
@@ -293,11 +270,14 @@ impl Packer<'_> {
 
     /// Packs an item that is well-formed, and may have notes.
     fn pack_checked(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
-        if let Some(image) = self.image_for_lookup() {
-            let mut writer = self.lookup::<true>(&image, Prices(self.dialect));
-            writer.replay(bytes, notes)?;
-            return Ok(writer.finish()?.bytes.take());
+        match self.usable_dictionary() {
+            Some(dictionary) => self.with_dictionary(dictionary, bytes, notes),
+            None => self.with_own_tables(bytes, notes),
         }
+    }
+
+    /// Packs an item that is well-formed, and may have notes, without referring to the dictionary.
+    pub(super) fn with_own_tables(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         if self.effort != Effort::Lookup {
             let mut interner = self.interner();
             let context = Context { notes, variants: Default::default(), goes_on: false };
@@ -316,7 +296,7 @@ impl Packer<'_> {
             Collected::Plain(plain) => return self.leave_plain(plain),
         };
         let Packer { effort, audience, .. } = *self;
-        let job = Job { effort, prices: Prices(self.dialect), audience, dictionary: self.dictionary.as_ref() };
+        let job = Job { effort, prices: Prices(self.dialect), audience, dictionary: self.implicit_dictionary() };
         let packed = job.run(&mut interner.graph);
         if interner.is_worth_keeping() {
             self.spare.swap(Some(interner));
@@ -325,8 +305,17 @@ impl Packer<'_> {
     }
 
     fn leave_plain(&self, plain: Vec<u8>) -> Result<Vec<u8>> {
-        let is_in_table = self.dictionary.as_ref().is_some_and(|dictionary| dictionary.source_key().is_none());
-        check_left_plain(&plain, self.dialect, is_in_table).map(|()| plain)
+        check_left_plain(&plain, self.dialect, self.implicit_dictionary().is_some()).map(|()| plain)
+    }
+
+    fn implicit_dictionary(&self) -> Option<&Dictionary> {
+        self.dictionary.as_ref().filter(|dictionary| dictionary.source_key().is_none())
+    }
+
+    /// The dictionary, if the reader follows any reference at all.
+    #[inline]
+    fn usable_dictionary(&self) -> Option<&Dictionary> {
+        self.dictionary.as_ref().filter(|dictionary| self.audience.can_use(dictionary))
     }
 }
 

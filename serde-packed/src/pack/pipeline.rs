@@ -1,16 +1,14 @@
 //! The steps of packing a graph, in order, for each effort.
 
-use super::graph::{Entry, Graph, Rewrite};
+use super::graph::Graph;
 use super::output::{is_surely_within, loads, prune, Audience, Emitter, Layout, Selection};
-use super::rewrites::{self, records, Matcher, Plan};
+use super::rewrites::{self, records, Plan};
 use super::Effort;
-use crate::dialect::{Dialect, Setup};
+use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::Prices;
 use crate::tables::MAX_CHAIN;
-use crate::wire::{self, ARRAY, TAG, UINT};
-use alloc::{vec, vec::Vec};
-use core::ops::Range;
+use alloc::vec::Vec;
 
 /// Up to this size, the best effort tries each of its plans. Estimates are least exact there.
 const SMALL: usize = 4 << 10;
@@ -20,6 +18,8 @@ pub struct Job<'a> {
     pub effort: Effort,
     pub prices: Prices,
     pub audience: Audience,
+    /// A dictionary that the reader has in force. The item does not refer to it, but it changes what
+    /// the item costs to read if it has splices.
     pub dictionary: Option<&'a Dictionary>,
 }
 
@@ -40,23 +40,11 @@ impl Shortest {
     }
 }
 
-/// The counts of tag 213, and how many entries of each table they skip.
-#[derive(Default)]
-struct Counts {
-    numbers: Vec<u32>,
-    skips: [u32; 2],
-}
-
 impl Job<'_> {
     /// Packs a graph that has just been built. It is written plain if that is no longer.
     pub fn run(&self, graph: &mut Graph) -> Vec<u8> {
         let mut shortest = Shortest::default();
         self.attempts(graph, &mut shortest);
-        if self.source().is_some() {
-            // Naming the dictionary takes bytes too.
-            graph.reset();
-            Job { dictionary: None, ..*self }.attempts(graph, &mut shortest);
-        }
         shortest.or_plain(graph)
     }
 
@@ -65,10 +53,6 @@ impl Job<'_> {
         let (effort, prices, mut shortest) = (Effort::Marks, Prices(Dialect::Draft19), Shortest::default());
         Job { effort, prices, audience: Audience::default(), dictionary: None }.attempt_by_marks(graph, &mut shortest);
         shortest.or_plain(graph)
-    }
-
-    fn source(&self) -> Option<&[u8]> {
-        self.dictionary?.source_key()
     }
 
     fn attempts(&self, graph: &mut Graph, shortest: &mut Shortest) {
@@ -90,31 +74,16 @@ impl Job<'_> {
     }
 
     fn attempt(&self, graph: &mut Graph, plan: Plan, shortest: &mut Shortest) {
-        if self.effort == Effort::Marks && self.dictionary.is_none() && !self.prices.is_flat() {
+        if self.effort == Effort::Marks && !self.prices.is_flat() {
             return self.attempt_by_marks(graph, shortest);
         }
         let selection = &mut Selection::new(self.prices, self.audience);
         graph.sort();
         selection.begin(graph);
-        if let Some(dictionary) = self.dictionary {
-            let mut matcher = Matcher::new(dictionary.image(), self.prices);
-            matcher.thorough = self.effort == Effort::Best;
-            matcher.merges = matcher.thorough && self.audience.has_alloc();
-            matcher.rewrite(graph);
-            selection.update(graph);
-            if prune::limit_strings(graph, self.audience) {
-                selection.update(graph);
-            }
-            self.write(graph, selection, Layout::empty(graph), shortest);
-            // The older setups do not add to tables that are in force.
-            if !self.prices.has_functions() {
-                return;
-            }
-        }
         if self.effort == Effort::Best {
             rewrites::best(graph, selection, plan);
             settle(graph, selection);
-            return self.write(graph, selection, Layout::best(graph, selection), shortest);
+            return self.write(graph, selection, shortest);
         }
         let links = rewrites::marked(graph, selection);
         selection.update(graph);
@@ -138,81 +107,43 @@ impl Job<'_> {
         selection.measure_shared(graph);
         selection.drop_losses(graph);
         let may_be_refused = links > self.audience.max_chain.min(MAX_CHAIN) || !self.audience.has_alloc();
-        if links > 0 && (may_be_refused || self.dictionary.is_some()) && prune::limit_strings(graph, self.audience) {
+        if links > 0 && may_be_refused && prune::limit_strings(graph, self.audience) {
             selection.update(graph);
         }
-        // With no table, it has been written already or is plain.
+        // With no table, it is plain.
         if !selection.shared.is_empty() || !selection.arguments.is_empty() {
-            self.write(graph, selection, Layout::best(graph, selection), shortest);
+            self.write(graph, selection, shortest);
         }
     }
 
-    fn write(&self, graph: &Graph, selection: &Selection, mut layout: Layout, shortest: &mut Shortest) {
-        let shift = layout.shift;
-        for counts in self.source().map_or_else(|| vec![Counts::default()], |_| ways_to_count(graph)) {
-            let mut out = Vec::new();
-            if let Some(source) = self.source().filter(|_| !counts.numbers.is_empty()) {
-                wire::put_head(&mut out, TAG, Setup::ByReference as u64);
-                wire::put_head(&mut out, ARRAY, counts.numbers.len() as u64 + 2);
-                counts.numbers.iter().for_each(|&number| wire::put_head(&mut out, UINT, number.into()));
-                out.extend_from_slice(source);
-            }
-            layout.shift = [0, 1].map(|table| shift[table] - i64::from(counts.skips[table]));
-            if let Some(packed) = self.emit(graph, &layout, selection, out) {
-                shortest.offer(packed);
-            }
+    fn write(&self, graph: &Graph, selection: &Selection, shortest: &mut Shortest) {
+        if let Some(packed) = self.emit(graph, &Layout::best(graph, selection), selection) {
+            shortest.offer(packed);
         }
     }
 
-    /// Appends the item to `out`, in a form that its reader takes. The bound on an item's cost can be
+    /// Writes the item in a form that its reader takes. The bound on an item's cost can be
     /// far too high, so the item is only packed less once it has been tried in full.
-    fn emit(&self, graph: &Graph, layout: &Layout, selection: &Selection, out: Vec<u8>) -> Option<Vec<u8>> {
-        let start = out.len();
-        let mut emitter = Emitter::new(graph, layout, selection, out);
+    fn emit(&self, graph: &Graph, layout: &Layout, selection: &Selection) -> Option<Vec<u8>> {
+        let mut emitter = Emitter::new(graph, layout, selection);
         emitter.item(None);
-        let mut out = emitter.finish();
+        let out = emitter.finish();
         let budget = self.audience.budget(out.len());
         let loads = (!is_surely_within(graph, budget)).then(|| loads(graph));
         let is_bounded =
             loads.as_ref().is_none_or(|loads| u64::from(loads[graph.root]) <= budget.min(u64::from(u32::MAX - 1)));
-        let needs_trial = graph.has_splices || self.audience.needs_trial();
+        let needs_trial =
+            self.dictionary.is_some_and(|dictionary| dictionary.image().has_splices) || self.audience.needs_trial();
         let is_readable =
             |out: &[u8]| self.audience.reads(out, graph[graph.root].len as usize, self.prices.0, self.dictionary);
         if is_bounded && !needs_trial || is_readable(&out) {
             return Some(out);
         }
         let loads = loads?;
-        out.truncate(start);
-        let mut emitter = Emitter::new(graph, layout, selection, out);
+        let mut emitter = Emitter::new(graph, layout, selection);
         emitter.item(Some(&loads));
         Some(emitter.finish()).filter(|out| is_readable(out))
     }
-}
-
-/// The forms of tag 213's counts that cover what the item uses.
-fn ways_to_count(graph: &Graph) -> Vec<Counts> {
-    let span = |used: &mut dyn Iterator<Item = u32>| -> Range<u32> {
-        let (first, end) = used.fold((u32::MAX, 0), |(first, end), index| (first.min(index), end.max(index + 1)));
-        first.min(end)..end
-    };
-    let shared = span(&mut graph.foreign.iter().filter_map(|&id| match graph.rewrite_of(id)? {
-        Rewrite::Foreign { index, .. } if graph[id].uses > 0 => Some(index),
-        _ => None,
-    }));
-    let arguments = span(&mut graph.arguments.iter().filter_map(|argument| match argument.entry {
-        Entry::Foreign { index, .. } if argument.total() > 0 => Some(index),
-        _ => None,
-    }));
-    if shared.is_empty() && arguments.is_empty() {
-        return vec![Counts::default()];
-    }
-    // With nothing inherited to shift, one count for both tables is never longer than two.
-    let mut ways = vec![Counts { numbers: vec![shared.end.max(arguments.end)], skips: [0; 2] }];
-    if shared.start > 0 || arguments.start > 0 {
-        let numbers = vec![shared.start, shared.len() as u32, arguments.start, arguments.len() as u32];
-        ways.push(Counts { numbers, skips: [shared.start, arguments.start] });
-    }
-    ways
 }
 
 /// Drops entries until each that is left pays, or the changes have died down.
@@ -221,9 +152,7 @@ fn settle(graph: &mut Graph, selection: &mut Selection) {
         selection.round(graph);
         let mut too_many = selection.arguments.get(selection.audience.most_entries()..).unwrap_or_default().to_vec();
         too_many.sort_unstable();
-        let dropped = prune::drop_losses(graph, selection.prices.has_functions(), |_, argument, entry| {
-            too_many.binary_search(&argument).map_or(entry, |_| i64::MAX)
-        });
+        let dropped = prune::drop_losses(graph, selection.prices.has_functions(), &too_many);
         graph.sort();
         if !prune::limit_strings(graph, selection.audience) && !dropped {
             return selection.drop_losses(graph);

@@ -120,6 +120,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
             // The reader of a record's values comes to their end by itself.
             _ if !inverted && matches!(found.node, Node::Record { .. }) => None,
             (_, Node::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
+            // Without splices, its end would have been known.
+            _ if !inverted && self.has_splices && self.first_byte(rump) & 0xe0 == ARRAY => {
+                Some(self.free_of_cost(|tables| tables.find_end(rump))?)
+            }
             _ => Some(self.find_end(rump)?),
         };
         Ok(())

@@ -212,7 +212,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(Step::Shared(self.dialect(at.scope).shared_index(head)));
         }
         let is_outside = at.scope == ScopeId::ROOT;
-        if head.major() == ARRAY && (is_outside || !self.has_splices || self.is_plain_pair(head, first)) {
+        // The reader in flash refuses a splice where it meets one, so it need not look for any here.
+        if head.major() == ARRAY && (is_outside || !P::OPTIONS || !self.has_splices || self.is_plain_pair(head, first))
+        {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
                 if is_outside {
@@ -232,8 +234,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Whether an array of two elements, of which the first is an integer, surely has no splice.
     fn is_plain_pair(&self, array: Head, first: Item) -> bool {
-        let second = self.first_byte(first.moved_to(first.pos + Head::size_of(self.first_byte(first))));
-        P::OPTIONS && array.byte == ARRAY + 2 && (second < crate::wire::TAG || second == crate::wire::TAG + 24)
+        let pos = first.pos + Head::size_of(self.first_byte(first));
+        let [second, next] = [pos, pos + 1].map(|pos| self.first_byte(first.moved_to(pos)));
+        let is_argument_reference =
+            second == crate::wire::TAG + 24 || [second, next] == [crate::wire::TAG + 6, ARRAY + 2];
+        array.byte == ARRAY + 2 && (second < crate::wire::TAG || is_argument_reference)
     }
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.

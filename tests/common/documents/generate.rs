@@ -1,6 +1,7 @@
 //! Made-up documents, the same on every run. The packer was not tuned on them.
 
 use super::plain::{Line, Order, Request};
+use super::sets::LogLine;
 
 /// SplitMix64.
 pub struct Random(pub u64);
@@ -71,4 +72,62 @@ pub fn orders(count: usize) -> Vec<Order> {
         note: (random.below(6) == 0).then(|| format!("Please leave it with {} next door", random.name())),
     };
     (0..count).map(order).collect()
+}
+
+/// The log of that shop's servers, with ids, addresses and times inside the text.
+pub fn log_lines(count: usize) -> Vec<LogLine> {
+    let random = &mut Random(3);
+    let (mut millis, mut request) = (40_000_000, String::new());
+    let line = |_| {
+        millis += random.below(700);
+        if random.below(3) == 0 {
+            request = format!("req-{:08x}-{:04x}", random.below(1 << 32), random.below(1 << 16));
+        }
+        let clock =
+            |at: u64| format!("{:02}:{:02}:{:02}.{:03}", at / 3_600_000, at / 60_000 % 60, at / 1000 % 60, at % 1000);
+        let (host, order, took) =
+            (format!("10.4.{}.{}", random.below(3), random.below(200)), 7_000_000 + millis / 900, random.below(900));
+        let path = random.pick(&["/api/v2/cart", "/api/v2/orders", "/healthz", "/api/v2/products/search"]);
+        let (level, target, message) = match random.below(12) {
+            0..5 => (
+                "INFO",
+                "http::access",
+                format!("{host} \"GET {path} HTTP/1.1\" status: 200 len: {} time: 0.{took:03}s", random.below(9000)),
+            ),
+            5..7 => (
+                "INFO",
+                "orders::checkout",
+                format!("Order {order} was confirmed for customer {} after {took} ms", random.name()),
+            ),
+            7..9 => (
+                "DEBUG",
+                "storage::pool",
+                format!("Acquired connection {} to {host}:5432, idle since {}", random.below(32), clock(millis - took)),
+            ),
+            9 => (
+                "WARN",
+                "payments::gateway",
+                format!("Retrying the payment for order {order} (attempt {} of 5): timed out", 1 + random.below(4)),
+            ),
+            10 => (
+                "INFO",
+                "cache::evict",
+                format!("Evicted key session:{:012x} from the cache; {took} entries remain", random.below(1 << 48)),
+            ),
+            _ => (
+                "ERROR",
+                "http::upstream",
+                format!("Upstream {host}:8080 closed the connection while {request} was reading {path}"),
+            ),
+        };
+        let request = (target != "cache::evict").then(|| request.clone());
+        LogLine {
+            time: format!("2026-03-14T{}Z", clock(millis)),
+            level: level.into(),
+            target: format!("shop::{target}"),
+            request,
+            message,
+        }
+    };
+    (0..count).map(line).collect()
 }

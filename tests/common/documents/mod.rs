@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod generate;
+pub mod sets;
 
 pub mod plain {
     macro_rules! structs {

@@ -11,7 +11,7 @@ use crate::wire::{self, Head, TEXT};
 use core::fmt::Display;
 
 /// Formatted text of up to this length is looked up. It is collected on the stack.
-const FORMATTED: usize = 96;
+pub(super) const FORMATTED: usize = 96;
 
 /// The head that some bytes of our own begin with, and what follows it.
 #[cfg_attr(feature = "alloc", inline(always))]
@@ -134,14 +134,19 @@ impl<S: Store> Lookup<'_, S> {
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;
-            let found = Found { index: candidate.index, reference, cost: weight.saturating_add(cost::APPLYING) };
+            let found = Found {
+                index: candidate.index,
+                reference,
+                cost: weight.saturating_add(cost::APPLYING + cost::SPLICE_CHECK),
+            };
             (reference.len() + rest.len() < text.len()).then_some((found, rest))
         })
     }
 
-    /// Formats a value once. Long text goes straight to the output, and then gets its head.
-    pub(super) fn formatted(&mut self, value: &dyn Display) -> Result<()> {
-        let (mut short, mut len, start) = ([0; FORMATTED], 0, self.out.len());
+    /// Formats a value once, and gives its text if that fits `short`. Longer text goes straight to the
+    /// output, and then gets its head.
+    pub(super) fn format<'t>(&mut self, value: &dyn Display, short: &'t mut [u8]) -> Result<Option<&'t [u8]>> {
+        let (mut len, start) = (0, self.out.len());
         in_pieces(value, &mut |piece| {
             let held = core::mem::replace(&mut len, 0);
             len = held + piece.len();
@@ -153,10 +158,10 @@ impl<S: Store> Lookup<'_, S> {
             self.out.put(piece)
         })?;
         if let Some(text) = short.get(..len) {
-            return self.string(TEXT, text);
+            return Ok(Some(text));
         }
         self.head(TEXT, len as u64)?;
         self.out.move_back(start + len, start);
-        Ok(())
+        Ok(None)
     }
 }

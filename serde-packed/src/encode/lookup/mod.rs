@@ -1,17 +1,27 @@
-//! Writing against a dictionary in one pass, with no allocator and no table of the item's own.
+//! Writing against a dictionary in one pass.
 //!
-//! Each string and number is looked up in the dictionary's index as it comes (`leaves`), and each
-//! struct is taken for one of its records until a field shows otherwise (`records`).
+//! `Lookup` needs no allocator, and finds entries by the index that an image has. It looks up each
+//! string and number as it comes (`leaves`), and takes each struct for one of the records until a field
+//! shows otherwise (`records`). `Writer` builds on it, and uses the other kinds of entry too.
 
 mod leaves;
 mod records;
 #[cfg(feature = "alloc")]
 mod replay;
 mod store;
-
 #[cfg(feature = "alloc")]
-pub use store::Growing;
+mod writer;
+#[cfg(feature = "alloc")]
+mod written;
+
 pub use store::{Fixed, Store};
+#[cfg(feature = "alloc")]
+pub use {
+    replay::replay,
+    store::Growing,
+    writer::{template, Known, Techniques, Writer, STEM},
+    written::Written,
+};
 
 use super::marks::{Affixes, Mark};
 use super::output::Output;
@@ -33,6 +43,8 @@ pub struct Limits {
 
 impl Limits {
     pub const DEFAULT: Limits = Limits { max_size: None, longest_cut: usize::MAX };
+    #[cfg(feature = "alloc")]
+    pub const NONE: Limits = Limits { max_size: Some(usize::MAX), ..Limits::DEFAULT };
 }
 
 pub struct Lookup<'d, S> {
@@ -47,6 +59,12 @@ pub struct Lookup<'d, S> {
     /// What further references may cost the reader, going by the first `paid_for` bytes.
     budget: usize,
     paid_for: usize,
+    /// Where the item begins in the output.
+    #[cfg(feature = "alloc")]
+    start: usize,
+    /// Whether the output may have references to splices.
+    #[cfg(feature = "alloc")]
+    may_have_splices: bool,
     /// One more than the highest index that has been referred to.
     used: u32,
 }
@@ -72,6 +90,10 @@ impl<'d, S: Store> Lookup<'d, S> {
             marked_text: |this, text| this.whole_string(TEXT, text),
             budget,
             paid_for: 0,
+            #[cfg(feature = "alloc")]
+            start: 0,
+            #[cfg(feature = "alloc")]
+            may_have_splices: false,
             used: 0,
         }
     }
@@ -91,6 +113,9 @@ impl<'d, S: Store> Lookup<'d, S> {
         self.out.put(&[TAG + 24, Setup::ByReference as u8, ARRAY + 3])?;
         self.out.put_snippet(Snippet::EMPTY.then(UINT, self.used))?;
         self.out.put(self.image.source)?;
+        #[cfg(feature = "alloc")]
+        self.out.move_back(end, self.start);
+        #[cfg(not(feature = "alloc"))]
         self.out.move_back(end, 0);
         Ok(())
     }
@@ -107,9 +132,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     fn argument_reference(&self, index: u32, inverted: bool) -> Option<Snippet> {
         let prices = self.out.prices();
-        // Where there are splices, a reader with no allocator takes no tag 6 around an array.
-        let is_safe = !self.image.has_splices || u64::from(index) < dialect::SHORT_ARGUMENTS;
-        if !is_safe || !prices.can_refer_to(index as usize, inverted) {
+        if !prices.can_refer_to(index as usize, inverted) {
             return None;
         }
         Some(prices.argument_reference(index, inverted))
@@ -139,11 +162,16 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     /// Writes a tag or a simple value, unless a reader would take it for packing.
     fn unreserved(&mut self, head: Head) -> Result<()> {
+        self.expect_unreserved(head).and_then(|()| self.out.put_head(head))
+    }
+
+    #[inline(always)]
+    fn expect_unreserved(&self, head: Head) -> Result<()> {
         if dialect::is_reserved(head, self.out.prices().0) {
             let what = if head.major() == TAG { "tag" } else { "simple value" };
             return Err(Cause::ReservedData.at(self.out.len()).detail(format_args!(" ({what} {})", { head.arg })));
         }
-        self.out.put_head(head)
+        Ok(())
     }
 }
 
@@ -192,11 +220,12 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
 
     #[cfg(feature = "alloc")]
     fn raw(&mut self, item: &[u8]) -> Result<()> {
-        self.replay(item, &super::Notes::default())
+        replay(self, item, &super::Notes::default())
     }
 
     fn display(&mut self, value: &dyn core::fmt::Display) -> Result<()> {
-        self.formatted(value)
+        let mut buffer = [0; leaves::FORMATTED];
+        self.format(value, &mut buffer)?.map_or(Ok(()), |text| self.string(TEXT, text))
     }
 
     fn tag(&mut self, number: u64) -> Result<()> {

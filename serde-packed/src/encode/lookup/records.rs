@@ -11,15 +11,13 @@ use super::leaves::{after, parts};
 use super::{Found, Lookup, Store};
 use crate::dialect;
 use crate::encode::prices::Snippet;
+#[cfg(feature = "alloc")]
+use crate::encode::Output;
 use crate::error::Result;
 use crate::image::index::{Candidate, Key, Role};
 use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
-
-/// Up to this many keys are put between their values in place.
-#[cfg(feature = "alloc")]
-const FEW_KEYS: usize = 32;
 
 /// An open struct.
 #[derive(Default)]
@@ -34,10 +32,65 @@ pub struct Fields<'d> {
     len: usize,
     /// `None` once it is a map. Before its first key, it is a record of no keys and no bytes.
     record: Option<Record<'d>>,
+    /// It is a map whose length is not known. `len` then counts the keys so far.
+    #[cfg(feature = "alloc")]
+    has_no_length: bool,
+}
+
+impl Fields<'_> {
+    /// Takes a key if it is the next one of the record.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    pub(super) fn take_expected(&mut self, head: Head, content: &[u8]) -> bool {
+        let Some(later) = after(self.expected, head, content).filter(|_| self.unplaced > 0) else {
+            return false;
+        };
+        self.expected = later;
+        self.unplaced -= 1;
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_value(&mut self, pos: usize) {
+        self.value = pos;
+    }
+
+    #[inline(always)]
+    fn has_no_length(&self) -> bool {
+        #[cfg(feature = "alloc")]
+        return self.has_no_length;
+        #[cfg(not(feature = "alloc"))]
+        return false;
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Fields<'_> {
+    /// Takes a key that is given as plain CBOR, if it is the next one of the record.
+    #[inline(always)]
+    pub(super) fn take_expected_item(&mut self, key: &[u8]) -> bool {
+        match self.expected.split_at_checked(key.len()) {
+            Some((next, later)) if self.unplaced > 0 && wire::same(next, key) => self.expected = later,
+            _ => return false,
+        }
+        self.unplaced -= 1;
+        true
+    }
+
+    /// A bit for each of the record's keys that has been passed over. `None` if this is a map.
+    pub(super) fn gaps(&self) -> Option<u64> {
+        self.record.map(|record| record.absent)
+    }
+
+    /// Where the head of a record's array is in the output, and its count, once all fields have come.
+    #[inline(always)]
+    pub(super) fn array(&self) -> Option<(usize, usize)> {
+        let count = self.record?.count - self.unplaced;
+        Some((self.start + self.record?.header - wire::head_size(count), count))
+    }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Record<'d> {
+pub(super) struct Record<'d> {
     /// The dictionary's bytes from its first key on.
     keys: &'d [u8],
     count: usize,
@@ -111,14 +164,17 @@ impl<'d, S: Store> Lookup<'d, S> {
     #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn text_key(&mut self, fields: &mut Fields<'d>, key: &[u8], done: usize) -> Result<()> {
         let head = Head::new(TEXT, key.len() as u64);
-        if !wire::FAST {
-            return self.key(fields, head, key, done);
-        }
-        // A field's name is a constant, and so then is its hash.
-        if done == 0 && key.len() < 24 && self.begin_exact_record(fields, Key::new(Role::Record, head, key), key)? {
+        if wire::FAST && done == 0 && self.begin_exact(fields, head, key)? {
             return Ok(());
         }
         self.key(fields, head, key, done)
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_exact(&mut self, fields: &mut Fields<'d>, head: Head, key: &[u8]) -> Result<bool> {
+        // A field's name is a constant, and so then is its hash.
+        Ok((TEXT..TEXT + 24).contains(&head.byte)
+            && self.begin_exact_record(fields, Key::new(Role::Record, head, key), key)?)
     }
 
     /// The commonest case of `unexpected_key`: a short record that begins with this key, and has as
@@ -126,12 +182,12 @@ impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: Key, key: &[u8]) -> Result<bool> {
         let count = fields.len;
-        if !(2..24).contains(&count) {
+        if !(2..24).contains(&count) || !self.out.prices().has_functions() {
             return Ok(false);
         }
         let start = [TAG + 24, dialect::RECORD as u8, ARRAY + count as u8, TEXT + key.len() as u8];
         for Candidate { index, place } in self.index.find(hash) {
-            let Some((entry, weight)) = self.entry(Table::Arguments, index) else { break };
+            let Some((entry, weight)) = self.entry(Table::Arguments, index) else { continue };
             let Some((known, later)) = entry.strip_prefix(&start).and_then(|rest| rest.split_at_checked(key.len()))
             else {
                 continue;
@@ -159,14 +215,10 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn key(&mut self, fields: &mut Fields<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
-        match after(fields.expected, head, content) {
-            Some(later) if fields.unplaced > 0 => {
-                fields.expected = later;
-                fields.unplaced -= 1;
-            }
-            _ => self.unexpected_key(fields, head, content, done)?,
+        if !fields.take_expected(head, content) {
+            self.unexpected_key(fields, head, content, done)?;
         }
-        fields.value = self.out.len();
+        fields.begin_value(self.out.len());
         Ok(())
     }
 
@@ -180,7 +232,16 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 
     #[inline(never)]
-    fn unexpected_key(&mut self, fields: &mut Fields<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
+    pub(super) fn unexpected_key(
+        &mut self,
+        fields: &mut Fields<'d>,
+        head: Head,
+        content: &[u8],
+        done: usize,
+    ) -> Result<()> {
+        if fields.has_no_length() {
+            fields.len = done + 1;
+        }
         if let Some(record) = fields.record {
             let to_come = fields.len.saturating_sub(done);
             if let Some(fit) = self.best_fit(fields, &record, (head, content), to_come) {
@@ -254,16 +315,19 @@ impl<'d, S: Store> Lookup<'d, S> {
         to_come: usize,
     ) -> Result<bool> {
         let placed = old.count - fields.unplaced;
-        let array = Snippet::EMPTY.then(ARRAY, (fit.place + to_come) as u32);
+        let array = match fields.has_no_length() {
+            true => Snippet::EMPTY.with(ARRAY + wire::INDEFINITE),
+            false => Snippet::EMPTY.then(ARRAY, (fit.place + to_come) as u32),
+        };
         let header = fit.found.reference.len() + array.len();
         let absent = (placed..fit.place).fold(old.absent, |bits, place| bits | 1 << place);
         let gaps = fit.place + to_come - fields.len;
         // A map has a byte at the least for its head and for each key.
         let excess = (header + gaps).saturating_sub(1 + fields.len);
-        if excess > 0 && excess > self.longer_keys(&old, placed, key) {
+        if excess > 0 && !fields.has_no_length() && excess > self.longer_keys(&old, placed, key) {
             return Ok(false);
         }
-        if header + to_come < old.header || !self.afford(&fit.found) {
+        if header + to_come < old.header && !fields.has_no_length() || !self.afford(&fit.found) {
             return Ok(false);
         }
         if placed > 0 {
@@ -303,6 +367,10 @@ impl<'d, S: Store> Lookup<'d, S> {
             return Ok(());
         };
         let placed = record.count - core::mem::take(&mut fields.unplaced);
+        #[cfg(feature = "alloc")]
+        if S::GROWS {
+            return self.write_as_map(fields, &record, placed);
+        }
         self.out.remove(fields.start..fields.start + record.header);
         let mut pos = fields.start;
         for key in record.keys(placed) {
@@ -312,10 +380,6 @@ impl<'d, S: Store> Lookup<'d, S> {
             }
         }
 
-        #[cfg(feature = "alloc")]
-        if S::MAY_ALLOCATE && placed > FEW_KEYS {
-            return self.interleave(fields, record.keys(placed).flatten());
-        }
         let end = self.out.len();
         self.out.put_head(Head::new(MAP, fields.len as u64))?;
         pos = self.insert_from(end, fields.start);
@@ -328,24 +392,69 @@ impl<'d, S: Store> Lookup<'d, S> {
         Ok(())
     }
 
-    /// Writes the map anew from a copy of its values, which spares moving them once for each key.
-    #[cfg(feature = "alloc")]
-    fn interleave(&mut self, fields: &Fields<'d>, keys: impl Iterator<Item = &'d [u8]>) -> Result<()> {
-        let values = self.out.bytes()[fields.start..].to_vec();
-        self.out.truncate(fields.start);
-        self.out.put_head(Head::new(MAP, fields.len as u64))?;
-        let mut pos = 0;
-        for (head, content) in keys.filter_map(parts) {
-            self.any_leaf(head, content)?;
-            let end = end_of(&values, pos).unwrap_or(pos);
-            self.out.put(&values[core::mem::replace(&mut pos, end)..end])?;
-        }
-        Ok(())
-    }
-
     /// Moves what was written after `end` to `pos`. Gives where it then ends.
     fn insert_from(&mut self, end: usize, pos: usize) -> usize {
         self.out.move_back(end, pos);
         pos + self.out.len() - end
+    }
+}
+
+/// What only an output that grows has room for.
+#[cfg(feature = "alloc")]
+impl<'d, S: Store> Lookup<'d, S> {
+    #[inline(always)]
+    pub(super) fn begin_map(&mut self, len: Option<usize>) -> Result<Fields<'d>> {
+        match len {
+            Some(len) => self.begin_struct(len),
+            None => Ok(Fields { len: 0, has_no_length: true, ..self.begin_struct(1)? }),
+        }
+    }
+
+    /// Gives a map with no length its head, if it has had no key.
+    pub(super) fn end_without_length(&mut self, fields: &mut Fields<'d>) -> Result<()> {
+        if fields.record.is_some_and(|record| record.count == 0) {
+            return self.mend(fields);
+        }
+        Ok(())
+    }
+
+    /// Writes the map after its record and then moves it into place, which takes linear time.
+    fn write_as_map(&mut self, fields: &Fields<'d>, record: &Record<'d>, placed: usize) -> Result<()> {
+        let (end, mut pos) = (self.out.len(), fields.start + record.header);
+        self.open(MAP, (!fields.has_no_length).then_some(fields.len))?;
+        // The values of a splice that have yet to get their keys.
+        let mut spliced: &[u8] = &[];
+        for key in record.keys(placed) {
+            let value = pos..end_of(self.out.bytes(), pos).unwrap_or(end);
+            if spliced.is_empty() {
+                spliced = self.splice_at(pos).unwrap_or_default();
+                pos = value.end;
+            }
+            let Some((head, content)) = key.and_then(parts) else { continue };
+            self.any_leaf(head, content)?;
+            let Some((item, later)) = end_of(spliced, 0).and_then(|len| spliced.split_at_checked(len)) else {
+                self.out.copy(value);
+                continue;
+            };
+            spliced = later;
+            match parts(item).filter(|(head, _)| !(ARRAY..wire::SIMPLE).contains(&head.byte)) {
+                Some((head, content)) => self.any_leaf(head, content)?,
+                None => self.out.put(item)?,
+            }
+        }
+        let len = self.out.len() - end;
+        self.out.bytes().copy_within(end.., fields.start);
+        self.out.truncate(fields.start + len);
+        Ok(())
+    }
+
+    /// The values of the splice that the output refers to at `pos`, if it does.
+    fn splice_at(&mut self, mut pos: usize) -> Option<&'d [u8]> {
+        if !self.may_have_splices {
+            return None;
+        }
+        let super::Written::Shared(index) = super::Written::take(self.out.bytes(), &mut pos) else { return None };
+        let (tag, array) = parts(self.image.entry(Table::Shared, index)?)?;
+        Some(parts(array).filter(|_| tag.tag() == Some(dialect::SPLICE))?.1)
     }
 }

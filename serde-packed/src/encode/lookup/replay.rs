@@ -1,50 +1,79 @@
-//! Writing plain CBOR as if it were a value. Each map of a definite length is taken for a struct.
+//! Writing plain CBOR as if it were a value.
 
 use super::{Lookup, Store};
-use crate::encode::{Notes, Output};
+use crate::encode::{Mark, Notes, Output};
 use crate::error::Result;
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG};
 
-impl<S: Store> Lookup<'_, S> {
-    /// Writes a well-formed item that may have notes. Its depth must have been checked.
-    pub fn replay(&mut self, plain: &[u8], notes: &Notes) -> Result<()> {
-        Replay { writer: self, plain, notes, pos: 0 }.item()
+/// An output that can choose a record by keys that are no names of fields.
+pub trait Replayed: Output {
+    fn open_map(&mut self, len: Option<usize>) -> Result<Self::Fields>;
+
+    /// Takes a key that is an integer or a string, and has `done` others before it.
+    fn leaf_key(&mut self, map: &mut Self::Fields, head: Head, content: &[u8], done: usize) -> Result<()>;
+
+    /// Takes any other key, which `write` writes. The map is then no record.
+    fn other_kind_of_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()>;
+}
+
+/// To the writer for devices, each map of a definite length is a struct.
+impl<S: Store> Replayed for Lookup<'_, S> {
+    fn open_map(&mut self, len: Option<usize>) -> Result<Self::Fields> {
+        match len {
+            Some(len) => self.open_struct(len),
+            None => self.open_members(MAP, None),
+        }
+    }
+
+    fn leaf_key(&mut self, map: &mut Self::Fields, head: Head, content: &[u8], done: usize) -> Result<()> {
+        self.key(map, head, content, done)
+    }
+
+    fn other_kind_of_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.mend(map)?;
+        write(self)?;
+        map.begin_value(self.out.len());
+        Ok(())
     }
 }
 
-struct Replay<'a, 'd, S> {
-    writer: &'a mut Lookup<'d, S>,
+/// Writes a well-formed item that may have notes. Its depth must have been checked.
+pub fn replay<W: Replayed>(writer: &mut W, plain: &[u8], notes: &Notes) -> Result<()> {
+    Replay { plain, notes, pos: 0 }.item(writer)
+}
+
+struct Replay<'a> {
     plain: &'a [u8],
     notes: &'a Notes,
     pos: usize,
 }
 
-impl<'a, S: Store> Replay<'a, '_, S> {
-    fn item(&mut self) -> Result<()> {
+impl<'a> Replay<'a> {
+    fn item<W: Replayed>(&mut self, writer: &mut W) -> Result<()> {
         if let Some(&[NOTE, code]) = self.plain.get(self.pos..self.pos + 2) {
             self.pos += 2;
-            let outer = self.writer.mark(self.notes.mark(code));
-            self.item()?;
-            self.writer.restore(outer);
-            return Ok(());
+            return self.marked(writer, self.notes.mark(code));
         }
         let (start, head) = (self.pos, Head::read(self.plain, self.pos)?);
         self.pos += head.len();
         match head.major() {
-            _ if head.is_string() && head.is_indefinite() => {
+            _ if head.is_string() && (head.is_indefinite() || head.len() != wire::head_size(head.count())) => {
                 self.pos = wire::skip(self.plain, start, MAX_DEPTH)?;
-                self.writer.put(&self.plain[start..self.pos])
+                writer.put(&self.plain[start..self.pos])
             }
-            major if head.is_string() => {
-                let content = self.content(head)?;
-                self.writer.string(major, content)
-            }
-            MAP if !head.is_indefinite() => self.fields(head.count()),
-            ARRAY | MAP => self.members(head),
-            TAG => self.writer.tag(head.arg).and_then(|()| self.item()),
-            _ if head.is_integer() || head.is_float() => self.writer.float(head),
-            _ => self.writer.simple(head.arg as u8),
+            major if head.is_string() => writer.string(major, self.content(head)?),
+            ARRAY | MAP => self.members(writer, head),
+            TAG => writer.tag(head.arg).and_then(|()| self.item(writer)),
+            _ if head.is_integer() || head.is_float() => writer.float(head),
+            _ => writer.simple(head.arg as u8),
         }
+    }
+
+    fn marked<W: Replayed>(&mut self, writer: &mut W, mark: Mark) -> Result<()> {
+        let outer = writer.mark(mark);
+        self.item(writer)?;
+        writer.restore(outer);
+        Ok(())
     }
 
     fn content(&mut self, head: Head) -> Result<&'a [u8]> {
@@ -53,47 +82,33 @@ impl<'a, S: Store> Replay<'a, '_, S> {
         Ok(content)
     }
 
-    fn members(&mut self, head: Head) -> Result<()> {
-        self.writer.open(head.major(), (!head.is_indefinite()).then_some(head.count()))?;
+    fn members<W: Replayed>(&mut self, writer: &mut W, head: Head) -> Result<()> {
+        let (len, is_map) = ((!head.is_indefinite()).then_some(head.count()), head.major() == MAP);
+        let mut container = if is_map { writer.open_map(len)? } else { writer.open_members(ARRAY, len)? };
         let mut done = 0;
         while wire::has_more(self.plain, &mut self.pos, head, done) {
-            if head.major() == MAP {
-                self.key()?;
+            if is_map {
+                self.key(writer, &mut container, done)?;
             }
-            self.item()?;
+            self.item(writer)?;
+            if is_map {
+                writer.after_field(&mut container)?;
+            }
             done += 1;
         }
-        if head.is_indefinite() {
-            self.writer.close()?;
-        }
-        Ok(())
+        writer.close_members(&mut container, len)
     }
 
-    fn key(&mut self) -> Result<()> {
-        let outer = self.writer.mark(crate::encode::Mark::Whole);
-        self.item()?;
-        self.writer.restore(outer);
-        Ok(())
-    }
-
-    fn fields(&mut self, len: usize) -> Result<()> {
-        let mut fields = self.writer.begin_struct(len)?;
-        for done in 0..len {
-            // A key that begins with a note has no head here.
-            match Head::try_read(self.plain, self.pos) {
-                Some(head) if head.byte < ARRAY && !head.is_indefinite() => {
-                    self.pos += head.len();
-                    let content = self.content(head)?;
-                    self.writer.key(&mut fields, head, content, done)?;
-                }
-                _ => {
-                    self.writer.mend(&mut fields)?;
-                    self.key()?;
-                }
-            }
-            self.item()?;
-            self.writer.check_value(&mut fields)?;
+    fn key<W: Replayed>(&mut self, writer: &mut W, map: &mut W::Fields, done: usize) -> Result<()> {
+        // A mark on a key has no effect.
+        while self.plain.get(self.pos) == Some(&NOTE) {
+            self.pos += 2;
         }
-        Ok(())
+        let head = Head::read(self.plain, self.pos)?;
+        if head.byte >= ARRAY || head.is_indefinite() {
+            return writer.other_kind_of_key(map, |writer| self.marked(writer, Mark::Whole));
+        }
+        self.pos += head.len();
+        writer.leaf_key(map, head, self.content(head)?, done)
     }
 }

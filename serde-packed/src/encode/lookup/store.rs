@@ -7,9 +7,13 @@ use crate::wire::{self, Head};
 use core::ops::Range;
 
 pub trait Store {
-    /// Whether writing to it may use the heap.
+    /// Whether it has room for more than the item, for a while.
     #[cfg(feature = "alloc")]
-    const MAY_ALLOCATE: bool = true;
+    const GROWS: bool = false;
+
+    /// Appends bytes that it has already, if it grows.
+    #[cfg(feature = "alloc")]
+    fn copy(&mut self, _: Range<usize>) {}
 
     /// All that has been written.
     fn bytes(&mut self) -> &mut [u8];
@@ -75,9 +79,6 @@ pub struct Fixed<'a> {
 }
 
 impl Store for Fixed<'_> {
-    #[cfg(feature = "alloc")]
-    const MAY_ALLOCATE: bool = false;
-
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
         self.buffer.get_mut(..self.len).unwrap_or_default()
@@ -117,6 +118,12 @@ pub struct Growing<const HAS_DIALECT: bool> {
 
 #[cfg(feature = "alloc")]
 impl<const HAS_DIALECT: bool> Store for Growing<HAS_DIALECT> {
+    const GROWS: bool = true;
+
+    fn copy(&mut self, range: Range<usize>) {
+        self.bytes.copy(range);
+    }
+
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
         self.bytes.written()

@@ -40,13 +40,9 @@ pub struct Graph {
     pub order: order::Order,
     /// The node for `undefined`, if there is one.
     undefined: Option<NodeId>,
-    /// The nodes that are written as shared items of the dictionary.
-    pub foreign: Vec<NodeId>,
     /// Each node's uses are those that it has if each container is written once, as the interner counts.
     pub is_fresh: bool,
     pub has_merges: bool,
-    /// The dictionary has splices, which makes a reader collect the members of every array.
-    pub has_splices: bool,
     /// How much there was before any rewrite.
     built: Built,
     // The tables are only looked up in, so their random order never shows in the output.
@@ -105,10 +101,8 @@ impl Graph {
             root: NodeId::FIRST,
             order: order::Order::default(),
             undefined: None,
-            foreign: Vec::new(),
             is_fresh: true,
             has_merges: false,
-            has_splices: false,
             built: Built::default(),
             leaves: table::Table::default(),
             entries: HashTable::new(),
@@ -150,10 +144,8 @@ impl Graph {
         self.rewrites.clear();
         self.arguments.clear();
         self.entries.clear();
-        self.foreign.clear();
         self.is_fresh = built.nodes == 0;
         self.has_merges = false;
-        self.has_splices = false;
         for node in self.nodes.iter_mut() {
             *node = Node { mode: node.mode, ..Node::new(node.item, node.len, node.is_shareable) };
         }
@@ -242,7 +234,7 @@ impl Graph {
     /// The argument that it refers to, if it does.
     #[inline]
     pub fn argument_of(&self, id: NodeId) -> Option<ArgumentId> {
-        Some(self.rewrite_of(id)?.argument()?.0)
+        Some(self.rewrite_of(id)?.argument().0)
     }
 
     #[inline]
@@ -264,22 +256,15 @@ impl Graph {
 
     /// Whether the argument of a string may be a template, and not an affix.
     pub fn is_template(&self, argument: ArgumentId) -> bool {
-        match self.arguments[argument].entry {
-            Entry::Own(entry) => matches!(self[entry].item, Item::Tag { .. }),
-            Entry::Foreign { is_function, .. } => is_function,
-        }
+        matches!(self[self.arguments[argument].entry].item, Item::Tag { .. })
     }
 
     /// The nodes that must be written for this one to be: its kids, and its keys or its argument.
     #[inline(always)]
     pub fn parts(&self, id: NodeId) -> [&[NodeId]; 2] {
-        let entry = |argument: ArgumentId| match &self.arguments[argument].entry {
-            Entry::Own(entry) => core::slice::from_ref(entry),
-            Entry::Foreign { .. } => &[],
-        };
+        let entry = |argument: ArgumentId| core::slice::from_ref(&self.arguments[argument].entry);
         match self[id].rewrite.map(|rewrite| &self.rewrites[rewrite]) {
             None => self.plain_parts(id),
-            Some(Rewrite::Foreign { .. }) => [&[], &[]],
             Some(Rewrite::Apply(applied)) => [core::slice::from_ref(&applied.rump), entry(applied.argument)],
             Some(&Rewrite::List(argument, members)) => [&self.kids[members.range()], entry(argument)],
             Some(&Rewrite::Record(argument)) => [self.members(id), entry(argument)],
@@ -305,9 +290,9 @@ impl Graph {
         Kids { first, count: kids.len() as u32 }
     }
 
-    pub fn add_shape(&mut self, keys: &[NodeId], is_struct: bool) -> ShapeId {
+    pub fn add_shape(&mut self, keys: &[NodeId]) -> ShapeId {
         let (len, keys) = (self.total_len(keys), self.add_kids(keys));
-        self.shapes.push(Shape { keys, len, is_struct })
+        self.shapes.push(Shape { keys, len })
     }
 
     /// The size of these nodes as plain CBOR, or the most that can be counted.
@@ -338,18 +323,13 @@ impl Graph {
     }
 
     /// The argument whose entry is this node.
-    pub fn argument(&mut self, node: NodeId) -> ArgumentId {
-        self.argument_for(Entry::Own(node), [2; 2])
-    }
-
-    /// The argument with this entry. If it is new, its references are of these sizes.
-    pub fn argument_for(&mut self, entry: Entry, reference: [u8; 2]) -> ArgumentId {
+    pub fn argument(&mut self, entry: NodeId) -> ArgumentId {
         let Graph { arguments, entries, hasher, .. } = self;
         let hash = hasher.hash_one(entry);
         if let Some(&id) = entries.find(hash, |&id| arguments[id].entry == entry) {
             return id;
         }
-        let id = arguments.push(Argument { entry, uses: [0; 2], reference });
+        let id = arguments.push(Argument { entry, uses: [0; 2], reference: [2; 2] });
         entries.insert_unique(hash, id, |&id| hasher.hash_one(arguments[id].entry));
         id
     }

@@ -81,11 +81,6 @@ pub struct Applied {
 
 #[derive(Clone, Copy)]
 pub enum Rewrite {
-    /// A reference to the dictionary's shared item with this index, and what that costs a reader.
-    Foreign {
-        index: u32,
-        load: u32,
-    },
     Apply(Applied),
     /// A reference to an argument, whose rump is an array of these.
     List(ArgumentId, Kids),
@@ -96,11 +91,10 @@ pub enum Rewrite {
 impl Rewrite {
     /// The argument that it refers to, and whether it does so inverted.
     #[inline(always)]
-    pub fn argument(self) -> Option<(ArgumentId, bool)> {
+    pub fn argument(self) -> (ArgumentId, bool) {
         match self {
-            Rewrite::Foreign { .. } => None,
-            Rewrite::Apply(applied) => Some((applied.argument, applied.is_inverted)),
-            Rewrite::List(argument, _) | Rewrite::Record(argument) => Some((argument, false)),
+            Rewrite::Apply(applied) => (applied.argument, applied.is_inverted),
+            Rewrite::List(argument, _) | Rewrite::Record(argument) => (argument, false),
         }
     }
 }
@@ -186,24 +180,11 @@ pub struct Shape {
     pub keys: Kids,
     /// Their size as plain CBOR.
     pub len: u32,
-    /// They came as the fields of a struct.
-    pub is_struct: bool,
-}
-
-#[derive(Clone, Copy, Eq, Hash, PartialEq)]
-pub enum Entry {
-    Own(NodeId),
-    /// The dictionary's argument with this index, and what that costs a reader.
-    Foreign {
-        index: u32,
-        load: u32,
-        is_function: bool,
-    },
 }
 
 #[derive(Clone, Copy)]
 pub struct Argument {
-    pub entry: Entry,
+    pub entry: NodeId,
     /// How often it is referred to: straight, and inverted.
     pub uses: [u32; 2],
     /// The size of those references.
@@ -214,15 +195,6 @@ impl Argument {
     #[inline]
     pub fn total(&self) -> u32 {
         self.uses[0] + self.uses[1]
-    }
-
-    /// Its entry, unless that is the dictionary's.
-    #[inline]
-    pub fn own(&self) -> Option<NodeId> {
-        match self.entry {
-            Entry::Own(node) => Some(node),
-            Entry::Foreign { .. } => None,
-        }
     }
 }
 

@@ -58,7 +58,6 @@ impl Graph {
                 continue;
             }
             match self.rewrite_of(id) {
-                Some(Rewrite::Foreign { .. }) => {}
                 // A record's values are the map's, and only its entry is new.
                 Some(Rewrite::List(..) | Rewrite::Record(_)) => starts.extend_from_slice(self.parts(id)[1]),
                 _ => is_high_sorted = false,
@@ -85,23 +84,14 @@ impl Graph {
         }
     }
 
-    /// Whether nothing else has to be written for this node to be.
-    #[inline]
-    pub fn is_terminal(&self, id: NodeId) -> bool {
-        match self.rewrite_of(id) {
-            None => self[id].item.is_leaf(),
-            Some(rewrite) => matches!(rewrite, Rewrite::Foreign { .. }),
-        }
-    }
-
     /// What can be reached from `starts` and has parts.
     fn post_order(&self, starts: Vec<NodeId>) -> Vec<NodeId> {
         let (mut order, mut seen, mut stack) = (Vec::with_capacity(starts.len()), self.nodes.beside(false), Vec::new());
         for start in starts.into_iter().rev() {
             // Most are strings with a whole rump, whose affix has been seen.
             let is_ready = |applied: Applied| {
-                self[applied.rump].is_whole()
-                    && self.arguments[applied.argument].own().is_none_or(|entry| seen[entry] || self[entry].is_whole())
+                let entry = self.arguments[applied.argument].entry;
+                self[applied.rump].is_whole() && (seen[entry] || self[entry].is_whole())
             };
             if !seen[start] && self.applied(start).is_some_and(is_ready) {
                 seen[start] = true;
@@ -112,13 +102,13 @@ impl Graph {
             while let Some(visit) = next {
                 match visit {
                     Visit::Leave(id) => order.push(id),
-                    Visit::Enter(id) if seen[id] || self.is_terminal(id) => {}
+                    Visit::Enter(id) if seen[id] || self[id].is_whole() => {}
                     Visit::Enter(id) => {
                         seen[id] = true;
                         stack.push(Visit::Leave(id));
                         for parts in self.parts(id) {
                             for &part in parts {
-                                if !seen[part] && !self.is_terminal(part) {
+                                if !seen[part] && !self[part].is_whole() {
                                     stack.push(Visit::Enter(part));
                                 }
                             }

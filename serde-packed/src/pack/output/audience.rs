@@ -5,6 +5,7 @@
 
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
+use crate::encode::lookup::{Limits, Techniques};
 use crate::tables::{cost, Checks, Everything, InFlash, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
 use alloc::{vec, vec::Vec};
 
@@ -12,8 +13,10 @@ use alloc::{vec, vec::Vec};
 /// each so many bytes of its scratch buffer.
 const FREE_ENTRIES: usize = 64;
 const SCRATCH_FOR_AN_ENTRY: usize = 8;
+/// The longest chain of references in a text that has no template: a prefix, a suffix, a join and a piece.
+const CUT_CHAIN: u32 = 4;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Audience {
     /// `None` for the allowance that goes with the item's length.
     pub max_size: Option<u64>,
@@ -37,6 +40,28 @@ impl Audience {
 
     pub fn has_alloc(&self) -> bool {
         self.scratch.is_none()
+    }
+
+    /// Whether it can use a dictionary at all. Looking for splices in a record makes a chain one longer.
+    #[inline]
+    pub fn can_use(&self, dictionary: &Dictionary) -> bool {
+        self.max_chain > 1 || self.max_chain == 1 && !dictionary.image().has_splices
+    }
+
+    /// Its limits, as the one-pass writers take them.
+    #[inline]
+    pub fn limits(&self) -> Limits {
+        Limits {
+            max_size: self.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
+            longest_cut: if self.max_chain < CUT_CHAIN { 0 } else { self.scratch.unwrap_or(usize::MAX) },
+        }
+    }
+
+    /// All that the one-pass writer may use for it.
+    #[inline]
+    pub fn techniques(&self) -> Techniques {
+        let takes_all = !self.needs_trial();
+        Techniques { runs: takes_all, cuts: true, templates: takes_all, marks: false, repeats: takes_all }
     }
 
     pub fn most_entries(&self) -> usize {

@@ -33,19 +33,19 @@ struct Caution<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(graph: &'a Graph, layout: &'a Layout, selection: &Selection, out: Vec<u8>) -> Self {
+    pub fn new(graph: &'a Graph, layout: &'a Layout, selection: &Selection) -> Self {
         let Selection { prices, audience, .. } = *selection;
         let mut shared = graph.nodes.beside(Snippet::EMPTY);
         for &(id, index) in &layout.shared {
             shared[id] = prices.shared_reference(index);
         }
-        let reference = |id: ArgumentId, inverted: bool| match layout.argument_index(graph, id, inverted) {
+        let reference = |id: ArgumentId, inverted: bool| match layout.arguments[id][usize::from(inverted)] {
             Some(index) if prices.can_refer_to(index as usize, inverted) => prices.argument_reference(index, inverted),
             _ => Snippet::EMPTY,
         };
         let arguments = graph.arguments.ids().map(|id| [reference(id, false), reference(id, true)]).collect();
         let likely = (graph.bytes.len() + 2 * graph.kids.len()).min(graph[graph.root].len as usize);
-        let (headers, out) = (graph.shapes.beside(None), Tape::after(out, likely + SHORT));
+        let (headers, out) = (graph.shapes.beside(None), Tape::after(Vec::new(), likely + SHORT));
         Emitter { graph, layout, prices, audience, shared, arguments, headers, out, caution: None }
     }
 
@@ -81,7 +81,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes a table's entries. An argument that is also a shared item refers to that.
-    pub fn entries(&mut self, table: &[Option<NodeId>], is_shared: bool) {
+    fn entries(&mut self, table: &[Option<NodeId>], is_shared: bool) {
         for &entry in table {
             match entry {
                 None => self.out.put(&[wire::NULL]),
@@ -186,9 +186,6 @@ impl<'a> Emitter<'a> {
             (None, Item::Tag { head, .. }) => {
                 self.out.put_head(TAG, graph.tag_head(head).arg);
                 self.values(graph.members(id));
-            }
-            (Some(Rewrite::Foreign { index, load }), _) if self.afford(|_| load.into()) => {
-                self.out.put_snippet(self.prices.shared_reference(self.layout.shifted(0, index)));
             }
             (Some(Rewrite::Apply(applied)), _) if self.refer(id, applied.argument, applied.is_inverted).is_some() => {
                 match graph[applied.rump].is_whole() && self.shared[applied.rump] == Snippet::EMPTY {

@@ -3,7 +3,7 @@
 use super::Selection;
 use crate::dialect::{Dialect, Setup, SHORT_ARGUMENTS};
 use crate::encode::Prices;
-use crate::pack::graph::{ArgumentId, Entry, Graph, IdVec, NodeId, Rewrite};
+use crate::pack::graph::{ArgumentId, Graph, IdVec, NodeId};
 use crate::wire;
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cmp::Reverse;
@@ -16,8 +16,6 @@ pub struct Layout {
     pub shared: Vec<(NodeId, u32)>,
     /// The index of each of the item's own arguments, straight and inverted.
     pub arguments: IdVec<ArgumentId, [Option<u32>; 2]>,
-    /// What to add to the dictionary's indices: of shared items, and of arguments.
-    pub shift: [i64; 2],
 }
 
 /// What an entry of the one table for both is there as.
@@ -29,13 +27,12 @@ enum Purpose {
 
 impl Layout {
     /// No tables of the item's own.
-    pub fn empty(graph: &Graph) -> Layout {
+    fn empty(graph: &Graph) -> Layout {
         Layout {
             setup: None,
             tables: [Vec::new(), Vec::new(), Vec::new()],
             shared: Vec::new(),
             arguments: graph.arguments.beside([None; 2]),
-            shift: [0; 2],
         }
     }
 
@@ -47,7 +44,7 @@ impl Layout {
         let split = Layout::split(graph, selection);
         // One table saves a few bytes and a second entry for what is in both, but crowds the indices.
         // Many shared items lose more by that than there is to save, unless some are in both.
-        let is_in_both = |&id: &ArgumentId| graph.arguments[id].own().is_some_and(|entry| graph[entry].reference > 0);
+        let is_in_both = |&id: &ArgumentId| graph[graph.arguments[id].entry].reference > 0;
         let crowded = match &selection.arguments[..] {
             [] => false,
             arguments => arguments.len() > 1024 || selection.shared.len() > 64 && !arguments.iter().any(is_in_both),
@@ -64,7 +61,7 @@ impl Layout {
     }
 
     /// A table for the shared items, and one or two for the arguments.
-    pub fn split(graph: &Graph, selection: &Selection) -> Layout {
+    fn split(graph: &Graph, selection: &Selection) -> Layout {
         let (prices, mut layout) = (selection.prices, Layout::empty(graph));
         layout.setup = Some(match prices.0 {
             Dialect::Draft05 => Setup::Affixes,
@@ -72,7 +69,7 @@ impl Layout {
             _ => Setup::Split,
         });
         layout.tables[0].extend(selection.shared.iter().map(|&id| Some(id)));
-        layout.shared.extend(selection.shared.iter().copied().zip(selection.taken[0] as u32..));
+        layout.shared.extend(selection.shared.iter().copied().zip(0..));
         if prices.is_flat() {
             // cbor-x refuses an empty shared table.
             layout.tables[0].extend(selection.shared.is_empty().then_some(None));
@@ -81,16 +78,15 @@ impl Layout {
                     let table = &mut layout.tables[1 + side];
                     table.extend((side == 0 && !prices.can_refer_to(table.len(), false)).then_some(None));
                     layout.arguments[id][side] = Some(table.len() as u32);
-                    table.push(graph.arguments[id].own());
+                    table.push(Some(graph.arguments[id].entry));
                 }
             }
         } else {
             for &id in &selection.arguments {
-                let index = place(&mut layout.tables[1], graph.arguments[id].own(), prices);
-                layout.arguments[id] = [Some(selection.taken[1] as u32 + index); 2];
+                let index = place(&mut layout.tables[1], graph.arguments[id].entry, prices);
+                layout.arguments[id] = [Some(index); 2];
             }
         }
-        layout.shift = [0, 1].map(|table| layout.tables[table].len() as i64);
         layout
     }
 
@@ -100,8 +96,8 @@ impl Layout {
         let (prices, mut layout) = (selection.prices, Layout::empty(graph));
         layout.setup = Some(Setup::Basic);
         let argument =
-            |&id: &ArgumentId| Some((graph.arguments[id].total(), graph.arguments[id].own()?, Purpose::Argument(id)));
-        let mut entries: Vec<(u32, NodeId, Purpose)> = selection.arguments.iter().filter_map(argument).collect();
+            |&id: &ArgumentId| (graph.arguments[id].total(), graph.arguments[id].entry, Purpose::Argument(id));
+        let mut entries: Vec<(u32, NodeId, Purpose)> = selection.arguments.iter().map(argument).collect();
         // The index of each node that is there as both.
         let mut both: BTreeMap<NodeId, Option<u32>> =
             entries.iter().filter(|entry| graph[entry.1].reference > 0).map(|entry| (entry.1, None)).collect();
@@ -111,7 +107,7 @@ impl Layout {
         layout.tables[0].reserve(entries.len());
         layout.shared.reserve(selection.shared.len());
         for (_, id, purpose) in entries {
-            let mut add = || place(&mut layout.tables[0], Some(id), prices);
+            let mut add = || place(&mut layout.tables[0], id, prices);
             let index = match both.get_mut(&id) {
                 Some(index) => *index.get_or_insert_with(add),
                 None => add(),
@@ -121,23 +117,7 @@ impl Layout {
                 Purpose::Argument(argument) => layout.arguments[argument] = [Some(index); 2],
             }
         }
-        layout.shift = [layout.tables[0].len() as i64; 2];
         layout
-    }
-
-    /// The index of the dictionary's shared item (0) or argument (1), under this layout.
-    #[inline]
-    pub fn shifted(&self, table: usize, index: u32) -> u32 {
-        (i64::from(index) + self.shift[table]) as u32
-    }
-
-    /// The index by which an argument is referred to in one direction, if it has one.
-    #[inline]
-    pub fn argument_index(&self, graph: &Graph, id: ArgumentId, is_inverted: bool) -> Option<u32> {
-        match graph.arguments[id].entry {
-            Entry::Own(_) => self.arguments[id][usize::from(is_inverted)],
-            Entry::Foreign { index, .. } => Some(self.shifted(1, index)),
-        }
     }
 
     /// The bytes that depend on the layout: the setup, and all references.
@@ -149,17 +129,12 @@ impl Layout {
         for &(id, index) in &self.shared {
             add(graph[id].uses, prices.shared(index as usize));
         }
-        for &id in &graph.foreign {
-            if let Some(Rewrite::Foreign { index, .. }) = graph.rewrite_of(id) {
-                add(graph[id].uses, prices.shared(self.shifted(0, index) as usize));
-            }
-        }
         for (id, argument) in graph.arguments.with_ids().filter(|(_, argument)| argument.total() > 0) {
-            let index = self.argument_index(graph, id, false).unwrap_or(0) as usize;
+            let index = self.arguments[id][0].unwrap_or(0) as usize;
             add(argument.uses[0], prices.argument(index, false));
             add(argument.uses[1], prices.argument(index, true));
             // With two tables, an argument that is also shared needs an entry that refers to that.
-            add(is_split.into(), argument.own().map_or(0, |entry| graph[entry].reference));
+            add(is_split.into(), graph[argument.entry].reference);
         }
         total
     }
@@ -167,10 +142,10 @@ impl Layout {
 
 /// Appends an entry, after a filler if the next index is one that cannot be referred to.
 #[inline]
-fn place(table: &mut Vec<Option<NodeId>>, entry: Option<NodeId>, prices: Prices) -> u32 {
+fn place(table: &mut Vec<Option<NodeId>>, entry: NodeId, prices: Prices) -> u32 {
     while !prices.can_refer_to(table.len(), false) || prices.has_suffixes() && !prices.can_refer_to(table.len(), true) {
         table.push(None);
     }
-    table.push(entry);
+    table.push(Some(entry));
     table.len() as u32 - 1
 }

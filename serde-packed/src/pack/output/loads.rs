@@ -1,6 +1,6 @@
 //! An upper bound on what each node costs a reader, as `tables::cost` defines that.
 
-use crate::pack::graph::{ArgumentId, Entry, Graph, IdVec, Item, NodeId, Rewrite};
+use crate::pack::graph::{ArgumentId, Graph, IdVec, Item, NodeId};
 use crate::tables::cost::{self, APPLYING, CONTAINER, MAP_WITH_PAIRS, NEW_MAP, PAIR, SCALAR};
 use crate::wire::{ARRAY, INDEFINITE, MAP, MAX_DEPTH};
 
@@ -27,11 +27,9 @@ pub fn is_surely_within(graph: &Graph, budget: u64) -> bool {
 
 pub fn loads(graph: &Graph) -> Loads {
     let mut loads: Loads = graph.nodes.ids().map(|id| terminal(graph, id)).collect();
-    for &id in graph.order.ids.iter().filter(|&&id| !graph.is_terminal(id)) {
-        let each = |&part: &NodeId| {
-            let is_foreign = matches!(graph.rewrite_of(part), Some(Rewrite::Foreign { .. }));
-            u64::from(loads[part]) + if graph[part].reference > 0 || is_foreign { SHARED_REFERENCE } else { 0 }
-        };
+    for &id in graph.order.ids.iter().filter(|&&id| !graph[id].is_whole()) {
+        let each =
+            |&part: &NodeId| u64::from(loads[part]) + if graph[part].reference > 0 { SHARED_REFERENCE } else { 0 };
         let [members, keys] = graph.parts(id);
         let own = match (graph.argument_of(id), graph[id].item) {
             (Some(argument), _) => argument_load(graph, id, argument, &loads),
@@ -50,7 +48,6 @@ pub fn loads(graph: &Graph) -> Loads {
 #[inline]
 fn terminal(graph: &Graph, id: NodeId) -> u32 {
     match (graph.rewrite_of(id), graph.leaf(id)) {
-        (Some(Rewrite::Foreign { load, .. }), _) => load,
         (Some(_), _) | (_, []) => 0,
         // Numbers that were passed over.
         (_, leaf @ [ARRAY..MAP, ..]) => (leaf.len() * CONTAINER) as u32,
@@ -64,22 +61,15 @@ fn terminal(graph: &Graph, id: NodeId) -> u32 {
 /// The same for a node's argument reference, less its rump.
 #[inline]
 pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Loads) -> u64 {
-    let entry = match graph.arguments[argument].entry {
-        Entry::Own(entry) => loads[entry],
-        Entry::Foreign { load, .. } => load,
-    };
+    let entry = graph.arguments[argument].entry;
     // The entry may itself be a reference to a shared item.
-    let reference = ARGUMENT_REFERENCE + SHARED_REFERENCE + u64::from(entry);
+    let reference = ARGUMENT_REFERENCE + SHARED_REFERENCE + u64::from(loads[entry]);
     match (graph[id].item.is_leaf(), graph.applied(id)) {
         // A template's rump is a joiner, which costs its length once more.
         (true, Some(_)) if graph.is_template(argument) => reference + u64::from(graph[id].len),
         (true, _) => reference,
         (false, Some(changes)) => {
-            let base = match graph.arguments[argument].own() {
-                Some(base) => merging(graph, base, loads),
-                None => MERGING * u64::from(entry),
-            };
-            reference + NEW_MAP as u64 + base + merging(graph, changes.rump, loads)
+            reference + NEW_MAP as u64 + merging(graph, entry, loads) + merging(graph, changes.rump, loads)
         }
         (false, None) => reference + NEW_MAP as u64,
     }

@@ -8,7 +8,6 @@ mod loads;
 pub mod prune;
 mod ranking;
 mod select;
-mod worth;
 
 pub use audience::Audience;
 pub use emit::Emitter;
@@ -16,4 +15,3 @@ pub use layout::Layout;
 pub use loads::{is_surely_within, loads};
 pub use ranking::{string_size, Ranking};
 pub use select::Selection;
-pub use worth::Worth;

@@ -22,7 +22,7 @@ pub fn limit_strings(graph: &mut Graph, audience: Audience) -> bool {
     let mut changed = false;
     for i in 0..graph.order.ids.len() {
         let id = graph.order.ids[i];
-        let is_cut = graph[id].item.is_leaf() && !graph.is_terminal(id);
+        let is_cut = graph[id].item.is_leaf() && !graph[id].is_whole();
         // The entry of a template passes on the needs of its two ends.
         let is_function = graph[id].is_made() && !matches!(graph[id].item, Item::Map { .. });
         if !is_cut && !is_function {
@@ -53,9 +53,10 @@ pub fn limit_strings(graph: &mut Graph, audience: Audience) -> bool {
     changed
 }
 
-/// Takes back the uses of each argument that saves no more than `least` asks, given its entry's
-/// size; and each string that is no shorter in pieces. Returns whether there were any.
-pub fn drop_losses(graph: &mut Graph, may_join: bool, least: impl Fn(&Graph, ArgumentId, i64) -> i64) -> bool {
+/// Takes back the uses of each argument that saves no more than its entry takes, and each string that
+/// is no shorter in pieces. Returns whether there were any. All arguments in `unwanted`, which is
+/// sorted, are taken back too.
+pub fn drop_losses(graph: &mut Graph, may_join: bool, unwanted: &[ArgumentId]) -> bool {
     let used = graph.order.ids.iter().rev().copied().filter(|&id| graph[id].uses > 0);
     // Each node that refers to an argument, and whether it is a string that is no shorter for that.
     let mut applied: Vec<(NodeId, bool)> = Vec::new();
@@ -70,7 +71,7 @@ pub fn drop_losses(graph: &mut Graph, may_join: bool, least: impl Fn(&Graph, Arg
         };
         applied.push((id, node.item.is_leaf() && without <= node.size.into()));
         // What the rump saves by references of its own is no merit of this affix.
-        let affix = graph.applied(id).and(graph.arguments[argument].own()).and_then(|affix| graph.string(affix));
+        let affix = graph.applied(id).and(graph.string(graph.arguments[argument].entry));
         let most = affix.map_or(i64::MAX, |(_, content)| content.len() as i64 - 1);
         saved[argument] += (without - i64::from(node.size)).min(most).max(0) * i64::from(node.writes());
     }
@@ -81,10 +82,11 @@ pub fn drop_losses(graph: &mut Graph, may_join: bool, least: impl Fn(&Graph, Arg
             changed = true;
             continue;
         }
-        let is_loss = graph.arguments[argument].own().is_some_and(|entry| {
-            let is_lone_function = graph.arguments[argument].total() < 2 && graph.string(entry).is_none();
-            is_lone_function || saved[argument] <= least(graph, argument, graph[entry].cost().into())
-        });
+        let entry = graph.arguments[argument].entry;
+        let is_lone_function = graph.arguments[argument].total() < 2 && graph.string(entry).is_none();
+        let is_loss = is_lone_function
+            || saved[argument] <= graph[entry].cost().into()
+            || unwanted.binary_search(&argument).is_ok();
         if is_loss || is_longer {
             graph.undo(id);
             changed = true;
@@ -96,7 +98,7 @@ pub fn drop_losses(graph: &mut Graph, may_join: bool, least: impl Fn(&Graph, Arg
 /// The affix of a string, if no other string has it for one.
 fn lone_affix(graph: &Graph, argument: ArgumentId) -> Option<NodeId> {
     let argument = &graph.arguments[argument];
-    argument.own().filter(|&affix| argument.total() == 1 && graph.string(affix).is_some())
+    Some(argument.entry).filter(|&affix| argument.total() == 1 && graph.string(affix).is_some())
 }
 
 /// Where a string is the only one to need its affix, and that builds on a shorter one, makes the
@@ -108,7 +110,7 @@ fn absorb(graph: &mut Graph, id: NodeId) -> Option<NodeId> {
     if outer.is_inverted != inner.is_inverted || !graph[outer.rump].is_whole() || !graph[inner.rump].is_whole() {
         return None;
     }
-    let (_, shorter) = graph.string(graph.arguments[inner.argument].own()?)?;
+    let (_, shorter) = graph.string(graph.arguments[inner.argument].entry)?;
     affixes::split(graph, id, inner.argument, shorter.len(), outer.is_inverted)
 }
 

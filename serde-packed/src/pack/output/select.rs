@@ -3,7 +3,7 @@
 //! Uses are counted from the root down, since the kids of a shared node are written only once.
 //! Sizes are measured from the leaves up. Each depends on the other, so more rounds do better.
 
-use super::{Audience, Ranking, Worth};
+use super::{Audience, Ranking};
 use crate::encode::Prices;
 use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, NodeId, Rewrite, ShapeId};
 use crate::wire;
@@ -17,10 +17,6 @@ pub struct Selection {
     pub shared: Vec<NodeId>,
     /// The item's own arguments, the most used first.
     pub arguments: Vec<ArgumentId>,
-    /// How many entries come before those in each table: a dictionary's, when it is extended.
-    pub taken: [usize; 2],
-    /// For training: decides in place of the usual sum whether a node is worth its room.
-    pub worth: Option<Worth>,
     /// For each shape whose keys have no parts: how many maps were counted with those keys.
     maps: IdVec<ShapeId, Option<u32>>,
     /// The nodes that might be shared, each as its uses and its index in one number, to be quick to sort.
@@ -35,8 +31,6 @@ impl Selection {
             audience,
             shared: Vec::new(),
             arguments: Vec::new(),
-            taken: [0; 2],
-            worth: None,
             maps: IdVec::default(),
             candidates: Vec::new(),
             ranking: None,
@@ -57,9 +51,9 @@ impl Selection {
     }
 
     pub fn round(&mut self, graph: &mut Graph) {
-        let (prices, taken) = (self.prices, self.taken);
+        let prices = self.prices;
         let uses = self.shared.iter().map(|&id| graph[id].uses).collect();
-        self.ranking = Some(Ranking::new(uses, |rank| prices.shared(taken[0] + rank)));
+        self.ranking = Some(Ranking::new(uses, |rank| prices.shared(rank)));
         for node in graph.nodes.iter_mut() {
             node.uses = 0;
             node.reference = 0;
@@ -72,9 +66,6 @@ impl Selection {
 
     #[inline(always)]
     fn pays(&self, graph: &Graph, id: NodeId, reference: u32) -> bool {
-        if let Some(worth) = &self.worth {
-            return worth.pays(graph, id, reference);
-        }
         let node = &graph[id];
         let entry = if self.prices.is_flat() { node.len } else { node.size };
         u64::from(node.uses) * u64::from(node.size.saturating_sub(reference)) > entry.into()
@@ -85,15 +76,15 @@ impl Selection {
         let root = graph.root;
         graph[root].uses = 1;
         let is_fresh = core::mem::take(&mut graph.is_fresh);
-        let (in_entry, least) = (u32::from(!self.prices.is_flat()), self.least_uses());
+        let in_entry = u32::from(!self.prices.is_flat());
         // Keys that have no parts are counted last, for all the maps of a shape at once.
-        let are_terminal = |shape: ShapeId| graph.keys(shape).iter().all(|&key| graph.is_terminal(key));
+        let are_terminal = |shape: ShapeId| graph.keys(shape).iter().all(|&key| graph[key].is_whole());
         let mut maps: IdVec<ShapeId, Option<u32>> =
             graph.shapes.ids().map(|shape| are_terminal(shape).then_some(0)).collect();
         for i in (0..graph.order.ids.len()).rev() {
             let id = graph.order.ids[i];
             let mut writes = graph[id].uses;
-            if writes >= least && graph[id].is_shareable && !graph.is_terminal(id) {
+            if writes >= 2 && graph[id].is_shareable && !graph[id].is_whole() {
                 let reference = self.ranking.as_ref().map_or(2, |ranking| ranking.size(writes));
                 if self.pays(graph, id, reference) {
                     graph[id].reference = reference as u8;
@@ -112,15 +103,14 @@ impl Selection {
                 None | Some(Rewrite::Record(_)) => add(&kids[item.kids(shapes).range()], more),
                 Some(Rewrite::List(_, members)) => add(&kids[members.range()], more),
                 Some(Rewrite::Apply(applied)) => add(&[applied.rump], more),
-                Some(Rewrite::Foreign { .. }) => {}
             }
             if writes == 0 {
                 continue;
             }
-            if let Some((argument, is_inverted)) = rewrite.and_then(Rewrite::argument) {
+            if let Some((argument, is_inverted)) = rewrite.map(Rewrite::argument) {
                 let argument = &mut arguments[argument];
                 if argument.total() == 0 {
-                    add(argument.own().as_slice(), in_entry);
+                    add(&[argument.entry], in_entry);
                 }
                 argument.uses[usize::from(is_inverted)] += writes;
             } else if let (Item::Map { shape, .. }, None) = (item, rewrite) {
@@ -149,11 +139,9 @@ impl Selection {
             let count = self.maps[shape].take().unwrap_or(0);
             graph.kids[graph.shapes[shape].keys.range()].iter().for_each(|&key| graph.nodes[key].uses -= count - 1);
             graph.arguments[argument].uses[0] = count;
-            if let Some(entry) = graph.arguments[argument].own() {
-                graph[entry].uses = 1;
-                let keys = graph.members(entry)[0];
-                graph[keys].uses = 1;
-            }
+            let entry = graph.arguments[argument].entry;
+            let keys = graph.members(entry)[0];
+            (graph[entry].uses, graph[keys].uses) = (1, 1);
         }
         for candidate in &mut self.candidates {
             *candidate = candidate_for(id_of(*candidate), graph[id_of(*candidate)].uses);
@@ -161,17 +149,11 @@ impl Selection {
         self.rank_candidates(graph);
     }
 
-    /// A dictionary's entry can pay in other messages, though the samples use it only once.
-    fn least_uses(&self) -> u32 {
-        2 - u32::from(self.worth.is_some())
-    }
-
     /// Gives the shortest references to the most used, and drops what does not pay at its price.
     fn rank(&mut self, graph: &mut Graph) {
-        let least = self.least_uses();
         self.candidates.clear();
         for (id, node) in graph.nodes.with_ids() {
-            if node.uses >= least && node.size > 1 && node.is_shareable && (node.reference > 0 || node.is_whole()) {
+            if node.uses >= 2 && node.size > 1 && node.is_shareable && (node.reference > 0 || node.is_whole()) {
                 self.candidates.push(candidate_for(id, node.uses));
             }
         }
@@ -183,13 +165,13 @@ impl Selection {
         self.shared.clear();
         self.shared.extend(self.candidates.iter().map(|&candidate| id_of(candidate)));
         self.drop_losses(graph);
-        let (prices, taken) = (self.prices, self.taken);
+        let prices = self.prices;
         let arguments = &mut graph.arguments;
         self.arguments.clear();
-        self.arguments.extend(arguments.ids().filter(|&id| arguments[id].own().is_some() && arguments[id].total() > 0));
+        self.arguments.extend(arguments.ids().filter(|&id| arguments[id].total() > 0));
         self.arguments.sort_unstable_by_key(|&id| (Reverse(arguments[id].total()), id));
         for (rank, &id) in self.arguments.iter().enumerate() {
-            arguments[id].reference = [false, true].map(|inverted| prices.argument(taken[1] + rank, inverted));
+            arguments[id].reference = [false, true].map(|inverted| prices.argument(rank, inverted));
         }
     }
 
@@ -197,7 +179,7 @@ impl Selection {
     pub fn drop_losses(&mut self, graph: &mut Graph) {
         let (mut kept, most) = (0, self.audience.most_entries());
         for place in 0..self.shared.len() {
-            let (id, index) = (self.shared[place], self.taken[0] + kept);
+            let (id, index) = (self.shared[place], kept);
             let reference = self.prices.shared(index);
             let pays = index < most && self.pays(graph, id, reference.into());
             graph[id].reference = if pays { reference } else { 0 };
@@ -235,13 +217,13 @@ impl Selection {
     /// Estimates the size of a new argument's references, among the present ones and `others`.
     pub fn argument_ranking(&self, graph: &Graph, others: impl IntoIterator<Item = u32>) -> Ranking {
         let present = self.arguments.iter().map(|&id| graph.arguments[id].total());
-        Ranking::new(present.chain(others).collect(), |rank| self.prices.argument(self.taken[1] + rank, false).max(2))
+        Ranking::new(present.chain(others).collect(), |rank| self.prices.argument(rank, false).max(2))
     }
 
     /// Estimates the size of a new shared item's references, among the present ones and `others`.
     pub fn shared_ranking(&self, graph: &Graph, others: impl IntoIterator<Item = u32>) -> Ranking {
         let present = self.shared.iter().map(|&id| graph[id].uses);
-        Ranking::new(present.chain(others).collect(), |rank| self.prices.shared(self.taken[0] + rank))
+        Ranking::new(present.chain(others).collect(), |rank| self.prices.shared(rank))
     }
 }
 
@@ -258,7 +240,7 @@ fn id_of(candidate: u64) -> NodeId {
 /// Brings a node's size into line with its parts'.
 #[inline]
 fn measure(graph: &mut Graph, id: NodeId) {
-    if graph.is_terminal(id) {
+    if graph[id].is_whole() {
         return;
     }
     let sum = |parts: &[NodeId]| parts.iter().map(|&part| u64::from(graph[part].cost())).sum::<u64>();

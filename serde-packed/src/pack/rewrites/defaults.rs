@@ -79,7 +79,7 @@ pub fn as_changes(
     let pairs = keys.iter().zip(values).enumerate();
     let changed = pairs.filter(|&(column, (_, &value))| !is_default(graph, column, value));
     let (keys, values): (Vec<NodeId>, Vec<NodeId>) = changed.map(|(_, (&key, &value))| (key, value)).unzip();
-    let shape = graph.add_shape(&keys, false);
+    let shape = graph.add_shape(&keys);
     let changes = graph.make_map(shape, &values);
     graph.apply(id, argument, false, changes);
     graph.has_merges = true;

@@ -5,13 +5,10 @@ pub mod affixes;
 mod defaults;
 mod embeddings;
 mod grammar;
-mod lookup;
 pub mod phrases;
 mod radix;
 pub mod records;
 mod templates;
-
-pub use lookup::Matcher;
 
 use super::graph::{Affix, Graph};
 use super::output::{prune, Selection};
@@ -73,7 +70,7 @@ pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
             phrases::rewrite(graph, selection);
             selection.update(graph);
             // A string whose phrases do not pay is then open to affixes.
-            prune::drop_losses(graph, true, |_, _, entry| entry);
+            prune::drop_losses(graph, true, &[]);
         }
         selection.update(graph);
     }

@@ -35,8 +35,6 @@ pub enum Reach {
     Same,
     /// Those with similar keys may share one.
     Similar,
-    /// The same, but only if they are structs.
-    SimilarStructs,
 }
 
 /// How the maps of a shape are written.
@@ -115,7 +113,8 @@ pub fn rewrite_same(graph: &mut Graph, selection: &mut Selection) {
     for (shape, argument, _) in choose(graph, selection, &writes, Reach::Same) {
         rewrites[shape] = Some(graph.rewrites.push(Rewrite::Record(argument)));
         records.push((shape, argument));
-        made.extend(graph.arguments[argument].own().into_iter().flat_map(|entry| [graph.members(entry)[0], entry]));
+        let entry = graph.arguments[argument].entry;
+        made.extend([graph.members(entry)[0], entry]);
     }
     if records.is_empty() {
         return;
@@ -139,10 +138,7 @@ fn choose(
 ) -> Vec<(ShapeId, ArgumentId, Vec<usize>)> {
     let similar = reach != Reach::Same;
     let least = if similar { 1 } else { 2 };
-    let is_wanted = |&shape: &ShapeId| {
-        let is_of_its_kind = reach != Reach::SimilarStructs || graph.shapes[shape].is_struct;
-        writes[shape] >= least && graph.keys(shape).len() > 1 && is_of_its_kind
-    };
+    let is_wanted = |&shape: &ShapeId| writes[shape] >= least && graph.keys(shape).len() > 1;
     let mut shapes: Vec<ShapeId> = graph.shapes.ids().filter(is_wanted).collect();
     shapes.sort_by_key(|&shape| Reverse(writes[shape] * graph.keys(shape).len() as i64));
 
@@ -158,7 +154,7 @@ fn choose(
     records.sort_by_key(|record| Reverse(record.writes));
 
     let mut chosen = Vec::new();
-    let mut rank = selection.taken[1] + selection.arguments.len();
+    let mut rank = selection.arguments.len();
     for record in records.iter() {
         if reach == Reach::Same {
             // Any affixes have been counted, and only those that are used more come first.
@@ -217,7 +213,7 @@ impl Finder<'_> {
         let alone = keys.iter().map(|&key| self.key_gain(key, writes, true)).sum::<i64>() - ENTRY;
         let mut target = None;
         if similar && keys.len() <= WIDEST {
-            let price = |record: usize| i64::from(selection.prices.argument(selection.taken[1] + record, false));
+            let price = |record: usize| i64::from(selection.prices.argument(record, false));
             let mut best = (alone - writes * price(self.records.len())).max(0);
             let mut tried: Vec<RecordId> = Vec::new();
             for record in keys.iter().flat_map(|&key| self.having[key]).flatten().collect::<Vec<_>>() {

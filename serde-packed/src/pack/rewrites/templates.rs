@@ -22,7 +22,7 @@ struct Candidate {
 
 /// The entry that a string refers to, if that is a string of the item's own.
 fn entry(graph: &Graph, id: NodeId) -> Option<NodeId> {
-    graph.arguments[graph.argument_of(id)?].own().filter(|&entry| graph.string(entry).is_some())
+    Some(graph.arguments[graph.argument_of(id)?].entry).filter(|&entry| graph.string(entry).is_some())
 }
 
 /// With `slight` above 0, the ends are the affixes that its own build on, where they add no more.

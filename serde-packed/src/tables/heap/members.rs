@@ -67,7 +67,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(in crate::tables) fn zip(&mut self, mut keys: List, mut values: List, links: u32) -> Result<List> {
         let start = self.heap.members.len();
         while self.next_pair(&mut keys, &mut values, links)? {
-            let pair = [self.take(&mut keys)?, self.collect_next(&mut values)?];
+            // A value that has been collected need not be found again, and its key has been paid for.
+            let value = if values.is_in_place() { self.collect_next(&mut values)? } else { self.take(&mut values)? };
+            let pair = [self.take(&mut keys)?, value];
             self.heap.members.extend(pair.into_iter().flatten());
         }
         Ok(self.members_from(start, values.indefinite))

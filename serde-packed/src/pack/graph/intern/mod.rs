@@ -34,8 +34,6 @@ pub struct Settings {
     /// Otherwise only keys, variant names and what is marked may be shared.
     pub shares_all: bool,
     pub heeds_marks: bool,
-    /// Floats that seldom repeat would slow reading more than they save.
-    pub skips_floats: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

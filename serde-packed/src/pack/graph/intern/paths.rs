@@ -124,7 +124,7 @@ impl Paths {
 
     #[inline(never)]
     fn new_shape(&mut self, path: PathId, graph: &mut Graph) -> ShapeId {
-        let shape = graph.add_shape(&self.keys(path), !core::ptr::eq(self.guesses[path].name, self.unnamed));
+        let shape = graph.add_shape(&self.keys(path));
         self.guesses[path].shape = Some(shape);
         shape
     }

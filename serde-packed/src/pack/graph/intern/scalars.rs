@@ -161,7 +161,8 @@ impl Interner {
         floats.seen += 1;
         floats.new += u32::from(is_new);
         if floats.seen == FLOAT_SAMPLE {
-            let are_new = 4 * floats.new > 3 * FLOAT_SAMPLE && self.settings.skips_floats;
+            // Floats that seldom repeat would slow reading more than they save.
+            let are_new = 4 * floats.new > 3 * FLOAT_SAMPLE;
             let pause = if are_new { (2 * floats.pause).clamp(FIRST_PAUSE, 16 * FIRST_PAUSE) } else { 0 };
             *floats = Floats { seen: 0, new: 0, left: pause, pause };
         }

@@ -1,0 +1,41 @@
+//! What `train` says, and that its advice is right.
+
+use super::{file, output, run, text};
+
+fn log(lines: std::ops::Range<u32>) -> String {
+    let line = |n: u32| {
+        format!(
+            "{{\"level\":\"info\",\"text\":\"request {} was answered by the server in {} ms\"}}\n",
+            n * 7919,
+            n % 97
+        )
+    };
+    lines.map(line).collect()
+}
+
+#[test]
+fn train_reports_the_sizes_of_held_out_samples_and_the_command_for_the_smallest() {
+    std::fs::write(file("advised.jsonl"), log(0..400)).unwrap();
+    let report = String::from_utf8(output("train advised.jsonl -o advised.dictionary", "").stderr).unwrap();
+    let size = |label: &str| -> f64 {
+        let row = report.lines().find_map(|line| line.trim().strip_prefix(label)).unwrap();
+        row.split_whitespace().next().unwrap().parse().unwrap()
+    };
+    let (plain, whole, best) = (size("plain CBOR"), size("pack --dictionary"), size("pack --best --dictionary"));
+    assert!(report.contains("last 100 samples") && 2.0 * best < whole && whole < plain, "{report}");
+    assert!((plain - run("unpack --from json", log(300..400)).len() as f64 / 100.0).abs() < 0.06);
+
+    let command = report.lines().last().unwrap().trim().strip_prefix("serde-packed ").unwrap();
+    assert_eq!(command, "pack --best --dictionary advised.dictionary advised.jsonl -o packed.cbor");
+    let packed = run("pack --best --dictionary advised.dictionary", log(400..500));
+    assert!((packed.len() as f64 / 100.0 - best).abs() < 3.0, "{} bytes", packed.len());
+    assert_eq!(text("unpack --json --dictionary advised.dictionary", packed), log(400..500));
+    let whole = run("pack --dictionary advised.dictionary", log(400..401));
+    assert!(String::from_utf8_lossy(&whole).contains("request 3167600 was answered by the server in 12 ms"));
+}
+
+#[test]
+fn train_takes_packed_samples() {
+    let lines: String = (0..40).map(|n| format!("[{}]\n", log(n..n + 3).trim().replace('\n', ","))).collect();
+    assert_eq!(run("train --from cbor", run("pack --best", &lines)), run("train", &lines));
+}

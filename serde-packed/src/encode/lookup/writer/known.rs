@@ -1,0 +1,166 @@
+//! A dictionary's shared items, as the writer finds them: one value at a time.
+//!
+//! Each shared item has a token, and so has each value in a run. A number or a string is looked up as it
+//! is. Anything else is looked up by the bytes that the writer has just written for it, so those are
+//! worked out here, once, by running the writer on each such value. A run is a path in a trie whose
+//! labels are the tokens of its values. The node at its end is a token too.
+
+use super::phrases::Phrases;
+use super::tables::{Edges, Numbers, Strings, Token, UNKNOWN};
+use super::{Techniques, Writer};
+use crate::dialect::{self, Dialect};
+use crate::encode::lookup::{replay, Limits};
+use crate::encode::{Notes, Prices, Snippet, Tape};
+use crate::image::{Image, Table};
+use crate::wire::{self, Head, ARRAY, MAX_DEPTH, SIMPLE, UNDEFINED};
+use alloc::{vec, vec::Vec};
+
+const PRICES: Prices = Prices(Dialect::Draft19);
+
+/// The token of an item of one byte.
+#[inline(always)]
+pub const fn of_byte(byte: u8) -> Token {
+    byte as Token + 1
+}
+
+/// The shared item that a token stands for, if there is one.
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    /// In draft-19. Empty if there is none.
+    pub reference: Snippet,
+    pub index: u32,
+    pub cost: u32,
+}
+
+pub struct Known {
+    pub numbers: Numbers,
+    /// Strings by their major type and content.
+    pub strings: Strings,
+    /// Arrays, maps and tags, as they are written in draft-19. None is longer than `longest_subtree`.
+    subtrees: Strings,
+    pub longest_subtree: usize,
+    runs: Edges,
+    entries: Vec<Entry>,
+    pub phrases: Phrases,
+}
+
+impl Default for Known {
+    fn default() -> Known {
+        Known::with(Phrases::default())
+    }
+}
+
+impl Known {
+    fn with(phrases: Phrases) -> Known {
+        let entries = vec![Entry::default(); of_byte(u8::MAX) as usize + 1];
+        let (numbers, strings, subtrees) = (Numbers::new(), Strings::new(), Strings::new());
+        Known { numbers, strings, subtrees, longest_subtree: 0, runs: Edges::new(), entries, phrases }
+    }
+
+    pub fn new(image: &Image<'_>) -> Known {
+        let mut known = Known::with(Phrases::new(image));
+        let mut items: Vec<(usize, &[u8])> = (0..image.len(Table::Shared))
+            .filter_map(|index| Some((index, image.entry(Table::Shared, index)?)))
+            .collect();
+        // How an item is written depends on the entries that are inside it, so those come first.
+        items.sort_by_key(|&(_, item)| spliced(item).map_or(item.len(), |array| array.len() - 1));
+        for (index, item) in items {
+            known.add_entry(image, index, item);
+        }
+        known
+    }
+
+    #[inline(always)]
+    pub fn subtree(&self, written: &[u8]) -> Token {
+        self.subtrees.get(0, written)
+    }
+
+    /// The token of a run with one more value.
+    #[inline(always)]
+    pub fn next(&self, run: Token, value: Token) -> Token {
+        self.runs.get(run, value)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, token: Token) -> Option<&Entry> {
+        self.entries.get(token as usize).filter(|entry| entry.reference != Snippet::EMPTY)
+    }
+
+    /// This method and those below give `None` for what the writer would not find.
+    fn add_entry(&mut self, image: &Image<'_>, index: usize, item: &[u8]) -> Option<()> {
+        let token = match spliced(item) {
+            Some(array) => self.add_run(image, array)?,
+            None => self.add_value(image, item)?,
+        };
+        let (reference, cost) = (PRICES.shared_reference(index as u32), image.slot(Table::Shared, index)?.1);
+        let entry = &mut self.entries[token as usize];
+        if entry.reference == Snippet::EMPTY && reference.len() < item.len() {
+            *entry = Entry { reference, index: index as u32, cost: cost.try_into().ok()? };
+        }
+        Some(())
+    }
+
+    fn add_run(&mut self, image: &Image<'_>, array: &[u8]) -> Option<Token> {
+        let mut values = wire::members(array, ARRAY).filter(|values| values.clone().nth(1).is_some())?;
+        let first = self.add_value(image, values.next()?)?;
+        values.try_fold(first, |run, value| {
+            let value = self.add_value(image, value)?;
+            self.or_new(self.next(run, value), |known, token| known.runs.insert(run, value, token))
+        })
+    }
+
+    fn add_value(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+        let head = Head::try_read(value, 0)?;
+        if (ARRAY..SIMPLE).contains(&head.byte) {
+            return self.add_subtree(image, value);
+        }
+        if head.is_string() {
+            let (major, content) = (head.major(), &value[head.len()..]);
+            if head.is_indefinite() || head.len() != wire::head_size(content.len()) {
+                return None;
+            }
+            return self
+                .or_new(self.strings.get(major, content), |known, token| known.strings.insert(major, content, token));
+        }
+        match head.size {
+            1 => (head.byte != UNDEFINED).then_some(of_byte(head.byte)),
+            _ => self.or_new(self.numbers.get(head), |known, token| known.numbers.insert(head, token)),
+        }
+    }
+
+    /// Adds an array, a map or a tag, as it is written with no techniques and as it is with all.
+    fn add_subtree(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+        wire::skip(value, 0, MAX_DEPTH).ok()?;
+        let mut token = UNKNOWN;
+        for techniques in [Techniques::NONE, Techniques { runs: true, cuts: true, templates: true, ..Techniques::NONE }]
+        {
+            let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, Limits::NONE, techniques);
+            writer.keep_outermost();
+            replay(&mut writer, value, &Notes::default()).ok()?;
+            let written = writer.output().take();
+            let found = self.subtree(&written);
+            if token == UNKNOWN {
+                token = self.or_new(found, |known, token| known.subtrees.insert(0, &written, token))?;
+            } else if found == UNKNOWN {
+                self.subtrees.insert(0, &written, token);
+            }
+            self.longest_subtree = self.longest_subtree.max(written.len());
+        }
+        Some(token)
+    }
+
+    /// The token that was `found`, or else a new one, which `insert` puts in its table.
+    fn or_new(&mut self, found: Token, insert: impl FnOnce(&mut Known, Token) -> Token) -> Option<Token> {
+        if found != UNKNOWN {
+            return Some(found);
+        }
+        let token = self.entries.len().try_into().ok()?;
+        self.entries.push(Entry::default());
+        Some(insert(self, token)).filter(|&token| token != UNKNOWN)
+    }
+}
+
+/// The array of a shared item that is a splice.
+fn spliced(item: &[u8]) -> Option<&[u8]> {
+    Head::try_read(item, 0).filter(|head| head.tag() == Some(dialect::SPLICE)).map(|head| &item[head.len()..])
+}

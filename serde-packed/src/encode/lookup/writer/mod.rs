@@ -1,0 +1,459 @@
+//! The writer that uses every kind of entry. It needs a dictionary in memory, and allocates only its output.
+//!
+//! It writes each value as it comes, in the shortest way that it knows. If a value turns out to end a
+//! run of neighbours or a subtree that the dictionary has, it takes back what it wrote for those, and
+//! writes one reference. `known` tells that with one look-up for each value.
+//!
+//! | Step | Module |
+//! |---|---|
+//! | Leaves, runs and subtrees | this one, `known` |
+//! | A map's keys choose a record, as in the writer for devices | `keys` |
+//! | Prefixes, suffixes and phrases | `text`, `phrases` |
+//! | Text that one message has several times | `repeats` |
+
+mod keys;
+mod known;
+mod phrases;
+mod repeats;
+mod tables;
+mod text;
+
+pub use known::Known;
+pub use phrases::{template, STEM};
+
+use super::{records, Found, Growing, Limits, Lookup, Store};
+use crate::dialect::Dialect;
+use crate::encode::marks::{Affixes, Mark};
+use crate::encode::{Notes, Output, Prices, Tape};
+use crate::error::Result;
+use crate::image::Image;
+use crate::wire::{self, Head, ARRAY, BREAK, MAP, SIMPLE, TAG, TEXT, UNDEFINED};
+use known::of_byte;
+use repeats::Repeats;
+use tables::{Token, UNKNOWN};
+
+/// What a writer may use, beyond shared leaves, subtrees and records.
+#[derive(Clone, Copy)]
+pub struct Techniques {
+    /// Runs of neighbouring values as splices, which take an allocator to read.
+    pub runs: bool,
+    /// Taking any text apart, so that it cannot be borrowed.
+    pub cuts: bool,
+    /// A prefix and a suffix in one reference, which takes more room to read.
+    pub templates: bool,
+    /// Taking apart the texts that have an affix mark.
+    pub marks: bool,
+    /// A table of the message's own, for text that it repeats.
+    pub repeats: bool,
+}
+
+impl Techniques {
+    pub const NONE: Techniques =
+        Techniques { runs: false, cuts: false, templates: false, marks: false, repeats: false };
+}
+
+/// With `GENERAL` it takes any dialect, can leave out an entry, and always looks for repeats. Without, it is quicker.
+pub struct Writer<'d, const GENERAL: bool> {
+    base: Lookup<'d, Growing<GENERAL>>,
+    known: &'d Known,
+    techniques: Techniques,
+    /// All ones if there may be runs, and otherwise `UNKNOWN`.
+    run_mask: Token,
+    /// No longer array, map or tag is looked up.
+    longest_subtree: usize,
+    open: Open,
+    repeats: Repeats,
+    /// Where the message begins in the output.
+    start: usize,
+    /// The shared item that is itself being written, and so cannot be used.
+    without: Option<u32>,
+    /// The item as a whole is not to become a reference.
+    keeps_outermost: bool,
+}
+
+/// What is known of the innermost array or map.
+#[derive(Clone, Copy, Default)]
+struct Open {
+    /// The token of its last few values, where those begin in the output, and how many items they are there.
+    run: Token,
+    run_start: usize,
+    run_items: usize,
+    /// How many fewer items it has in the output than it has values.
+    absorbed: usize,
+    /// Where the tags and the maps of one pair begin that the next value is in.
+    wrappers: Option<usize>,
+    /// The last value was `undefined`, which a record would take for an absent one.
+    has_undefined: bool,
+}
+
+/// An array or a map that has been opened.
+#[derive(Default)]
+pub struct Container<'d> {
+    kind: Kind,
+    start: usize,
+    outer: Open,
+    fields: records::Fields<'d>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    /// A tag, or a map of one pair. It ends with the value that is inside it.
+    #[default]
+    Wrapper,
+    Array,
+    Map,
+}
+
+impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
+    #[inline(always)]
+    pub fn new(
+        bytes: Tape,
+        (image, known): (&'d Image<'d>, &'d Known),
+        prices: Prices,
+        limits: Limits,
+        techniques: Techniques,
+    ) -> Self {
+        let is_current = prices.0 == Dialect::Draft19;
+        let run_mask = if techniques.runs && image.has_splices && is_current { Token::MAX } else { UNKNOWN };
+        let (start, mut base) = (bytes.len(), Lookup::new(Growing { bytes, prices }, image, limits));
+        base.start = start;
+        // What may yet be replaced by a reference adds nothing to the reader's allowance.
+        base.paid_for = start + image.entries.len();
+        base.may_have_splices = run_mask != UNKNOWN;
+        let techniques = Techniques {
+            repeats: techniques.repeats && is_current,
+            templates: techniques.templates && is_current,
+            ..techniques
+        };
+        let (open, repeats) = (Open::default(), Repeats::default());
+        let longest_subtree = if is_current { known.longest_subtree } else { 0 };
+        Writer {
+            base,
+            known,
+            techniques,
+            run_mask,
+            longest_subtree,
+            open,
+            repeats,
+            start,
+            without: None,
+            keeps_outermost: false,
+        }
+    }
+
+    /// Ends the message.
+    #[inline(always)]
+    pub fn finish(&mut self) -> Result<()> {
+        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len() - self.start)) {
+            self.share_repeats();
+        }
+        self.base.finish().map(drop)
+    }
+
+    #[inline(always)]
+    pub fn output(&mut self) -> &mut Tape {
+        &mut self.base.out.bytes
+    }
+
+    /// Makes it write an entry of its own dictionary, which is the shared item `index` if it is one.
+    pub fn leave_out(&mut self, index: Option<u32>) {
+        self.without = Some(index.unwrap_or(u32::MAX));
+    }
+
+    fn keep_outermost(&mut self) {
+        self.keeps_outermost = true;
+    }
+
+    /// Puts the token's reference in place of all from `start` on, if it has one and that is shorter.
+    #[inline(always)]
+    fn replace(&mut self, token: Token, start: usize, len: usize) -> bool {
+        let Some(entry) = self.known.entry(token).filter(|entry| !GENERAL || self.without != Some(entry.index)) else {
+            return false;
+        };
+        let reference = if GENERAL { self.base.out.prices.shared_reference(entry.index) } else { entry.reference };
+        let found = Found { index: entry.index, reference, cost: entry.cost as usize };
+        if reference.len() >= len || !self.base.afford(&found) {
+            return false;
+        }
+        self.base.out.bytes.put_snippet_at(start, reference);
+        true
+    }
+
+    #[inline(always)]
+    fn replace_written(&mut self, token: Token, start: usize) -> bool {
+        self.replace(token, start, self.base.out.len() - start)
+    }
+
+    /// Takes note of a value that has just been written, from `start` on.
+    #[inline(always)]
+    fn ended(&mut self, token: Token, start: usize) {
+        if self.open.wrappers.is_some() {
+            return self.end_wrappers();
+        }
+        if token == UNKNOWN {
+            self.open.run = UNKNOWN;
+            return;
+        }
+        if self.open.run != UNKNOWN {
+            let run = self.known.next(self.open.run, token);
+            if run != UNKNOWN {
+                return self.extend_run(run);
+            }
+        }
+        (self.open.run, self.open.run_start, self.open.run_items) = (token & self.run_mask, start, 1);
+    }
+
+    #[inline(never)]
+    fn extend_run(&mut self, run: Token) {
+        self.open.run = run;
+        self.open.run_items += 1;
+        if self.replace_written(run, self.open.run_start) {
+            self.open.absorbed += core::mem::replace(&mut self.open.run_items, 1) - 1;
+        }
+    }
+
+    #[inline(never)]
+    fn end_wrappers(&mut self) {
+        if let Some(start) = self.open.wrappers.take() {
+            self.end_subtree(start);
+        }
+    }
+
+    /// Takes note of an array, a map or a tag that has just been written, from `start` on.
+    #[inline(always)]
+    fn end_subtree(&mut self, start: usize) {
+        let mut token = UNKNOWN;
+        if self.base.out.len() - start <= self.longest_subtree
+            && !(GENERAL && self.keeps_outermost && start == self.start)
+        {
+            token = self.known.subtree(&self.base.out.bytes()[start..]);
+            if token != UNKNOWN {
+                self.replace_written(token, start);
+            }
+        }
+        self.ended(token, start);
+    }
+
+    /// Takes note of a tag or a map of one pair, which is about to be written.
+    fn wrap(&mut self) {
+        self.open.wrappers.get_or_insert(self.base.out.len());
+    }
+
+    // The next two call others only as their last step, so they need save no registers. That halves their cost.
+
+    #[inline(never)]
+    fn one_byte(&mut self, byte: u8) {
+        let start = self.base.out.len();
+        if !self.base.out.bytes.try_put_padded(&[byte], 1) {
+            return self.any_number(Head { arg: 0, byte, size: 1 }, of_byte(byte));
+        }
+        self.ended(of_byte(byte), start);
+    }
+
+    /// Writes a number of more than one byte.
+    #[inline(never)]
+    fn number(&mut self, head: Head) {
+        let token = self.known.numbers.get(head);
+        if token != UNKNOWN || !self.base.out.bytes.try_put_padded(&head.bytes(), head.len()) {
+            return self.any_number(head, token);
+        }
+        self.ended(UNKNOWN, 0);
+    }
+
+    #[inline(never)]
+    fn any_number(&mut self, head: Head, token: Token) {
+        let start = self.base.out.len();
+        if !self.replace(token, start, head.len()) {
+            self.base.out.bytes.put_padded(&head.bytes(), head.len());
+        }
+        self.ended(token, start);
+    }
+
+    #[inline(never)]
+    fn any_string(&mut self, major: u8, content: &[u8], may_cut: bool) {
+        let (start, token) = (self.base.out.len(), self.known.strings.get(major, content));
+        if token == UNKNOWN || !self.replace(token, start, wire::head_size(content.len()) + content.len()) {
+            let is_cut = may_cut
+                && (STEM..=self.base.limits.longest_cut).contains(&content.len())
+                && !self.known.phrases.is_empty()
+                && self.cut(content, self.techniques.templates);
+            if major != TEXT {
+                self.base.out.bytes.put_string(major, content);
+            } else if !is_cut {
+                self.put_text(content);
+            }
+        }
+        self.ended(token, start);
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, kind: Kind) -> Container<'d> {
+        let outer = core::mem::take(&mut self.open);
+        Container { kind, start: self.base.out.len(), outer, fields: records::Fields::default() }
+    }
+
+    /// Ends an array or a map.
+    #[inline(never)]
+    fn leave(&mut self, container: &mut Container<'d>, len: Option<usize>) -> Result<()> {
+        match len {
+            None => {
+                self.base.end_without_length(&mut container.fields)?;
+                self.base.out.bytes.put(&[BREAK]);
+            }
+            Some(len) if self.open.absorbed > 0 => {
+                let (place, count) = container.fields.array().unwrap_or((container.start, len));
+                self.base.out.bytes.shorten_head(place, ARRAY, count, count - self.open.absorbed);
+            }
+            Some(_) => {}
+        }
+        self.open = container.outer;
+        self.end_subtree(container.start);
+        Ok(())
+    }
+}
+
+impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
+    type Fields = Container<'d>;
+    const TAKES_PLAIN_KEYS: bool = true;
+
+    /// Writes a whole item that cannot be looked up.
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.base.out.bytes.put(bytes);
+        self.ended(UNKNOWN, 0);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn constant(&mut self, byte: u8) -> Result<()> {
+        self.one_byte(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
+        self.float(Head::new(major, arg))
+    }
+
+    #[inline(always)]
+    fn float(&mut self, head: Head) -> Result<()> {
+        if head.size == 1 {
+            self.one_byte(head.byte);
+        } else {
+            self.number(head);
+        }
+        Ok(())
+    }
+
+    fn simple(&mut self, value: u8) -> Result<()> {
+        let head = Head::new(SIMPLE, value.into());
+        self.base.expect_unreserved(head)?;
+        if head.byte != UNDEFINED {
+            return self.float(head);
+        }
+        self.open.has_undefined = self.open.wrappers.is_none();
+        self.put(&[UNDEFINED])
+    }
+
+    #[inline(always)]
+    fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
+        let is_marked = GENERAL && self.techniques.marks && self.base.affixes != Affixes::NONE;
+        self.any_string(major, bytes, major == TEXT && (self.techniques.cuts || is_marked));
+        Ok(())
+    }
+
+    fn raw(&mut self, item: &[u8]) -> Result<()> {
+        super::replay(self, item, &Notes::default())
+    }
+
+    #[inline(always)]
+    fn variant(&mut self, name: &'static str) -> Result<()> {
+        self.any_string(TEXT, name.as_bytes(), false);
+        Ok(())
+    }
+
+    #[inline]
+    fn open_variant(&mut self, name: &'static str) -> Result<()> {
+        let mut pair = self.open_members(MAP, Some(1))?;
+        self.field(&mut pair, name, 0)
+    }
+
+    fn display(&mut self, value: &dyn core::fmt::Display) -> Result<()> {
+        let mut buffer = [0; 2 * super::leaves::FORMATTED];
+        match self.base.format(value, &mut buffer)? {
+            Some(text) => self.string(TEXT, text),
+            None => self.put(&[]),
+        }
+    }
+
+    fn tag(&mut self, number: u64) -> Result<()> {
+        let head = Head::new(TAG, number);
+        self.base.expect_unreserved(head)?;
+        self.wrap();
+        self.base.out.put_head(head)
+    }
+
+    #[inline(always)]
+    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<Container<'d>> {
+        if major == ARRAY {
+            let array = self.enter(Kind::Array);
+            return self.base.open(ARRAY, len).map(|()| array);
+        }
+        if len == Some(1) {
+            self.wrap();
+            return self.base.out.put(&[MAP + 1]).map(|()| Container::default());
+        }
+        let map = self.enter(Kind::Map);
+        Ok(Container { fields: self.base.begin_map(len)?, ..map })
+    }
+
+    #[inline(always)]
+    fn close_members(&mut self, container: &mut Container<'d>, len: Option<usize>) -> Result<()> {
+        if container.kind == Kind::Wrapper {
+            return Ok(());
+        }
+        self.leave(container, len)
+    }
+
+    #[inline(always)]
+    fn open_struct(&mut self, len: usize) -> Result<Container<'d>> {
+        self.open_members(MAP, Some(len))
+    }
+
+    #[inline(always)]
+    fn field(&mut self, map: &mut Container<'d>, key: &'static str, done: usize) -> Result<()> {
+        self.key(map, Head::new(TEXT, key.len() as u64), key.as_bytes(), done)
+    }
+
+    #[inline(always)]
+    fn key_buffer(&mut self) -> Option<&mut Tape> {
+        Some(&mut self.base.out.bytes)
+    }
+
+    #[inline(always)]
+    fn take_key(&mut self, map: &mut Container<'d>, start: usize, done: usize) -> Result<()> {
+        self.buffered_key(map, start, done)
+    }
+
+    #[inline(always)]
+    fn after_field(&mut self, map: &mut Container<'d>) -> Result<()> {
+        if self.open.has_undefined {
+            return self.make_plain(map);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, mark: Mark) -> Affixes {
+        if GENERAL {
+            return self.base.mark(mark);
+        }
+        Affixes::NONE
+    }
+
+    #[inline(always)]
+    fn restore(&mut self, outer: Affixes) {
+        if GENERAL {
+            self.base.restore(outer);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Making entries of candidates.
+//!
+//! Many candidates are nearly the same bytes, and only one of those would be used. So each that comes in
+//! claims its place in the corpus, and a later one from that place waits for another round.
+
+use super::corpus::Corpus;
+use super::ledger::{Candidate, Source};
+use super::tables::{Entry, TABLES};
+use crate::dictionary::Dictionary;
+use crate::image::Table;
+use crate::wire::TEXT;
+use alloc::{collections::BTreeSet, vec, vec::Vec};
+
+/// Lets candidates in, the best first, unless they are there already or overlap one that has just come.
+pub struct Admission<'t> {
+    corpus: &'t Corpus,
+    present: BTreeSet<(u8, Vec<u8>)>,
+    /// For texts and for runs: at each byte of the corpus, the uses of the candidate that has come from there.
+    claims: [Vec<u32>; 2],
+}
+
+impl<'t> Admission<'t> {
+    pub fn new(corpus: &'t Corpus, trial: &Dictionary) -> Admission<'t> {
+        let image = trial.image();
+        let of_table = |table: Table| {
+            (0..image.len(table)).filter_map(move |index| Some((table as u8, image.entry(table, index)?.to_vec())))
+        };
+        Admission {
+            corpus,
+            present: TABLES.into_iter().flat_map(of_table).collect(),
+            claims: [(); 2].map(|()| vec![0; corpus.plain.len()]),
+        }
+    }
+
+    pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<Entry> {
+        let (&Candidate { source, uses, seen, size, .. }, range) = (candidate, candidate.source.range(self.corpus));
+        let claims = match source {
+            Source::Text { .. } => &mut self.claims[0][range.clone()],
+            Source::Item(_) if self.corpus.plain[range.start] & 0xe0 == TEXT => &mut self.claims[0][range.clone()],
+            Source::Run { .. } => &mut self.claims[1][range.clone()],
+            _ => &mut [],
+        };
+        // One that is used much more often than the other has uses of its own.
+        let overlap = claims.iter().filter(|&&other| 4 * u64::from(other) > 3 * uses).count();
+        if 2 * overlap > claims.len() {
+            return None;
+        }
+        let (table, plain) = (source.table(), source.to_entry(self.corpus));
+        if !self.present.insert((table as u8, plain.clone())) {
+            return None;
+        }
+        claims.iter_mut().for_each(|claim| *claim = (*claim).max(uses as u32));
+        let first = match source {
+            Source::Text { .. } | Source::Template { .. } | Source::Run { .. } => {
+                self.corpus.first_time(range).unwrap_or(seen.first).min(seen.first)
+            }
+            _ => seen.first,
+        };
+        Some(Entry { table, plain, first, uses, size: size as usize, score })
+    }
+}

@@ -1,0 +1,209 @@
+//! The samples, taken apart once: each item in them is a `Part`, in the order of their bytes.
+//!
+//! Samples are numbered in the order in which they came, and that number is their time.
+
+use super::samples::Samples;
+use super::search::Search;
+use crate::encode::{Affixes, Mark, Notes};
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG, TEXT, UNDEFINED};
+use alloc::{collections::BTreeSet, vec::Vec};
+use core::hash::{BuildHasher, Hash};
+use core::ops::Range;
+use foldhash::fast::FixedState;
+use hashbrown::HashMap;
+
+/// No longer array or map is an entry.
+pub const LONGEST_SUBTREE: usize = 8 << 10;
+
+/// A table by a hash of 64 bits, which stands for what it was made of. Nothing depends on its order.
+pub type ByHash<T> = HashMap<u64, T, FixedState>;
+
+pub fn hash_of(value: impl Hash) -> u64 {
+    foldhash::quality::FixedState::default().hash_one(value)
+}
+
+/// An item in a sample. Those inside it follow it, and a map's keys are parts too.
+#[derive(Clone, Copy)]
+pub struct Part {
+    start: u32,
+    end: u32,
+    /// The part after the last one that is inside it.
+    next: u32,
+    /// The time of the first sample that has an equal item.
+    pub first: u32,
+    /// Of its bytes, or of its content if it is text.
+    pub hash: u64,
+    /// It may go into the dictionary: enough samples have it, or it is a name.
+    pub is_allowed: bool,
+    /// The affix marks that it is under.
+    pub marks: Affixes,
+}
+
+impl Part {
+    pub fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn next(&self) -> usize {
+        self.next as usize
+    }
+}
+
+/// Which samples have something.
+#[derive(Clone, Copy)]
+pub struct Seen {
+    pub first: u32,
+    last: u32,
+    pub count: u32,
+}
+
+impl Seen {
+    pub fn at(time: u32) -> Seen {
+        Seen { first: time, last: time, count: 1 }
+    }
+
+    pub fn again(&mut self, time: u32) {
+        self.count += u32::from(core::mem::replace(&mut self.last, time) != time);
+    }
+}
+
+pub struct Corpus {
+    /// Each sample with its notes, and its first part.
+    pub samples: Vec<(Vec<u8>, usize)>,
+    pub notes: Notes,
+    /// All samples, with no notes.
+    pub plain: Vec<u8>,
+    pub parts: Vec<Part>,
+    pub min_samples: u32,
+    search: Search,
+}
+
+impl Corpus {
+    pub fn new(kept: Samples<'_>, min_samples: usize) -> Corpus {
+        let Samples { kept, notes, names, .. } = kept;
+        let mut parser = Parser {
+            notes: &notes,
+            names: &names,
+            pos: 0,
+            plain: Vec::new(),
+            parts: Vec::new(),
+            countable: Vec::new(),
+        };
+        let (mut samples, mut seen) = (Vec::new(), ByHash::<Seen>::default());
+        for (time, sample) in (0..).zip(kept) {
+            let (first_part, counted) = (parser.parts.len(), parser.countable.len());
+            parser.pos = 0;
+            parser.item(&sample.bytes, Affixes::NONE, false);
+            for &part in &parser.countable[counted..] {
+                seen.entry(parser.parts[part as usize].hash).or_insert(Seen::at(time)).again(time);
+            }
+            samples.push((sample.bytes, first_part));
+        }
+        let (Parser { plain, mut parts, countable, .. }, min_samples) =
+            (parser, min_samples.try_into().unwrap_or(u32::MAX));
+        for part in countable {
+            let part = &mut parts[part as usize];
+            part.first = seen[&part.hash].first;
+            part.is_allowed |= seen[&part.hash].count >= min_samples;
+        }
+        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples }
+    }
+
+    pub fn bytes(&self, part: usize) -> &[u8] {
+        &self.plain[self.parts[part].range()]
+    }
+
+    /// The parts that are directly inside an array or a map.
+    pub fn members(&self, part: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        let end = self.parts[part].next();
+        let inside = move |member: usize| (member < end).then_some(member);
+        core::iter::successors(inside(part + 1), move |&member| inside(self.parts[member].next()))
+    }
+
+    /// The time of the first sample that has the same bytes as this range of `plain`.
+    pub fn first_time(&self, range: Range<usize>) -> Option<u32> {
+        let pos = self.search.first(&self.plain, &self.plain[range])?;
+        Some(self.samples.partition_point(|&(_, part)| self.parts[part].range().end <= pos) as u32)
+    }
+}
+
+struct Parser<'s> {
+    notes: &'s Notes,
+    names: &'s BTreeSet<&'static [u8]>,
+    pos: usize,
+    plain: Vec<u8>,
+    parts: Vec<Part>,
+    /// The parts that could be entries, if enough samples have them.
+    countable: Vec<u32>,
+}
+
+impl Parser<'_> {
+    /// Takes an item of a sample that has been checked. False if the writer could not find it as an entry.
+    fn item(&mut self, sample: &[u8], mut marks: Affixes, is_key: bool) -> bool {
+        while let Some(&[NOTE, code]) = sample.get(self.pos..self.pos + 2) {
+            if let Mark::Affix(side, _) = self.notes.mark(code) {
+                marks.0[side as usize] = true;
+            }
+            self.pos += 2;
+        }
+        let (head, number, start) =
+            (Head::try_read(sample, self.pos).unwrap_or_default(), self.parts.len(), self.plain.len());
+        let is_container = matches!(head.major(), ARRAY | MAP | TAG);
+        let end = if is_container {
+            self.pos + head.len()
+        } else {
+            wire::skip(sample, self.pos, MAX_DEPTH).unwrap_or(sample.len())
+        };
+        self.plain.extend_from_slice(&sample[core::mem::replace(&mut self.pos, end)..end]);
+        self.parts.push(Part {
+            start: start as u32,
+            end: 0,
+            next: 0,
+            first: u32::MAX,
+            hash: 0,
+            is_allowed: false,
+            marks,
+        });
+
+        let is_countable = match head.major() {
+            TAG => self.item(sample, marks, false),
+            ARRAY | MAP => self.members(sample, head, marks),
+            _ if head.is_string() => !head.is_indefinite() && head.len() == wire::head_size(head.count()),
+            _ => head.byte != UNDEFINED,
+        };
+        let (bytes, next) = (&self.plain[start..], self.parts.len() as u32);
+        let is_countable = is_countable && (!is_container || bytes.len() <= LONGEST_SUBTREE);
+        let part = &mut self.parts[number];
+        (part.end, part.next) = (self.plain.len() as u32, next);
+        if is_countable {
+            let text = wire::content(bytes, TEXT);
+            part.hash = hash_of((text.is_some(), text.unwrap_or(bytes)));
+            part.is_allowed =
+                text.is_some_and(|text| self.names.contains(text)) || is_key && is_like_a_name(head, text);
+            self.countable.push(number as u32);
+        }
+        is_countable && !(is_key && head.byte >= ARRAY)
+    }
+
+    fn members(&mut self, sample: &[u8], head: Head, marks: Affixes) -> bool {
+        let (mut done, mut are_countable) = (0, true);
+        while wire::has_more(sample, &mut self.pos, head, done) {
+            if head.major() == MAP {
+                are_countable &= self.item(sample, Affixes::NONE, true);
+            }
+            are_countable &= self.item(sample, marks, false);
+            done += 1;
+        }
+        self.plain.extend(head.is_indefinite().then_some(wire::BREAK));
+        are_countable
+    }
+}
+
+/// Whether a key is a small number or a short word. Any other is more likely data, such as an id.
+fn is_like_a_name(head: Head, text: Option<&[u8]>) -> bool {
+    let Some(text) = text else {
+        return head.is_integer() && head.len() <= 2;
+    };
+    let others = text.iter().filter(|&&byte| !byte.is_ascii_alphabetic() && byte != b'_' && byte != b'-');
+    text.len() <= 32 && others.clone().count() <= 2 && others.into_iter().all(u8::is_ascii_digit)
+}

@@ -1,0 +1,174 @@
+//! What the entries and the candidates for entries have earned in one round.
+//!
+//! Later samples weigh more, since they are more like the messages to come. And a candidate earns only
+//! some time after it was first seen, as a dictionary can only have what came before the message.
+
+use super::corpus::{ByHash, Corpus, Seen};
+use crate::dialect;
+use crate::image::Table;
+use crate::wire::{self, ARRAY, TAG, TEXT};
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+/// What a candidate is, by one of its places in the corpus.
+#[derive(Clone, Copy)]
+pub enum Source {
+    /// A part, as a shared item.
+    Item(u32),
+    /// This many neighbouring values from a part on. In a map, each but the last has a key after it.
+    Run { part: u32, count: u32, is_in_map: bool },
+    /// The keys of a map.
+    Record(u32),
+    /// Some bytes of a text, as a shared item or as an argument.
+    Text { start: u32, len: u32, table: Table },
+    /// The two ends of a text, of these lengths.
+    Template { start: u32, len: u32, ends: [u16; 2] },
+}
+
+impl Source {
+    pub fn table(self) -> Table {
+        match self {
+            Source::Item(_) | Source::Run { .. } => Table::Shared,
+            Source::Record(_) | Source::Template { .. } => Table::Arguments,
+            Source::Text { table, .. } => table,
+        }
+    }
+
+    /// The parts that a run or a record is a list of.
+    fn listed(self, corpus: &Corpus) -> Vec<usize> {
+        match self {
+            Source::Run { part, count, is_in_map } => {
+                let neighbours =
+                    core::iter::successors(Some(part as usize), |&part| Some(corpus.parts.get(part)?.next()));
+                neighbours.step_by(1 + usize::from(is_in_map)).take(count as usize).collect()
+            }
+            Source::Record(map) => corpus.members(map as usize).step_by(2).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Where it is in the corpus's plain bytes. For a template, that is its prefix.
+    pub fn range(self, corpus: &Corpus) -> Range<usize> {
+        match self {
+            Source::Item(part) | Source::Record(part) => corpus.parts[part as usize].range(),
+            Source::Run { part, .. } => {
+                let last = self.listed(corpus).pop().unwrap_or(part as usize);
+                corpus.parts[part as usize].range().start..corpus.parts[last].range().end
+            }
+            Source::Text { start, len, .. } => start as usize..(start + len) as usize,
+            Source::Template { start, ends, .. } => start as usize..start as usize + usize::from(ends[0]),
+        }
+    }
+
+    /// The entry, as plain CBOR.
+    pub fn to_entry(self, corpus: &Corpus) -> Vec<u8> {
+        let (mut entry, listed) = (Vec::new(), self.listed(corpus));
+        match self {
+            Source::Item(part) => entry.extend_from_slice(corpus.bytes(part as usize)),
+            Source::Text { .. } => wire::put_string(&mut entry, TEXT, &corpus.plain[self.range(corpus)]),
+            Source::Template { start, len, ends } => {
+                let text = &corpus.plain[start as usize..][..len as usize];
+                wire::put_head(&mut entry, TAG, dialect::IJOIN);
+                wire::put_head(&mut entry, ARRAY, 2);
+                wire::put_string(&mut entry, TEXT, &text[..ends[0].into()]);
+                wire::put_string(&mut entry, TEXT, &text[text.len() - usize::from(ends[1])..]);
+            }
+            Source::Run { .. } | Source::Record(_) => {
+                wire::put_head(
+                    &mut entry,
+                    TAG,
+                    if self.table() == Table::Shared { dialect::SPLICE } else { dialect::RECORD },
+                );
+                wire::put_head(&mut entry, ARRAY, listed.len() as u64);
+                listed.into_iter().for_each(|part| entry.extend_from_slice(corpus.bytes(part)));
+            }
+        }
+        entry
+    }
+}
+
+/// A place where a candidate would have been used.
+pub struct Proposal {
+    /// Equal for equal candidates.
+    pub hash: u64,
+    pub source: Source,
+    /// The bytes that a reference to it would replace.
+    pub replaced: usize,
+    /// About what it would take in the dictionary's file.
+    pub size: usize,
+    /// The time at which it was first seen, if the corpus has that and has allowed it.
+    pub first: Option<u32>,
+}
+
+pub struct Candidate {
+    /// Its latest place.
+    pub source: Source,
+    pub size: u32,
+    pub seen: Seen,
+    /// How often it would have been used, and the bytes that it would have replaced. Both are weighted.
+    pub uses: u64,
+    pub replaced: u64,
+}
+
+pub struct Ledger {
+    /// The weighted uses of each entry of each table.
+    pub uses: [Vec<u64>; 2],
+    /// In the order in which they were first proposed.
+    pub candidates: Vec<Candidate>,
+    numbers: ByHash<u32>,
+    /// False in a round after which nothing enters.
+    pub takes_proposals: bool,
+    /// The time and the weight of the sample at hand.
+    pub time: u32,
+    pub weight: u64,
+    /// What was first seen at this time or later is too young to earn.
+    pub young_from: u32,
+}
+
+/// Bounds the memory. Once there are this many candidates, new ones wait for a later round.
+const MOST_CANDIDATES: usize = 1 << 20;
+
+impl Ledger {
+    pub fn new(lens: [usize; 2], takes_proposals: bool) -> Ledger {
+        let uses = lens.map(|len| vec![0; len]);
+        Ledger {
+            uses,
+            candidates: Vec::new(),
+            numbers: ByHash::default(),
+            takes_proposals,
+            time: 0,
+            weight: 0,
+            young_from: 0,
+        }
+    }
+
+    pub fn note_use(&mut self, table: Table, index: usize) {
+        if let Some(uses) = self.uses[table as usize].get_mut(index) {
+            *uses += self.weight;
+        }
+    }
+
+    /// Tells whether the candidate has been proposed before.
+    pub fn propose(&mut self, proposal: Proposal) -> bool {
+        let Proposal { hash, source, replaced, size, first } = proposal;
+        let next = self.candidates.len();
+        if !self.takes_proposals || next == MOST_CANDIDATES && !self.numbers.contains_key(&hash) {
+            return false;
+        }
+        let number = *self.numbers.entry(hash).or_insert(next as u32) as usize;
+        if number == next {
+            self.candidates.push(Candidate { source, size: 0, seen: Seen::at(self.time), uses: 0, replaced: 0 });
+        }
+        let candidate = &mut self.candidates[number];
+        (candidate.source, candidate.size) = (source, size as u32);
+        candidate.seen.again(self.time);
+        if let Some(first) = first {
+            (candidate.seen.first, candidate.seen.count) = (first.min(candidate.seen.first), u32::MAX / 2);
+        }
+        if candidate.seen.first < self.young_from {
+            candidate.uses += self.weight;
+            candidate.replaced += self.weight * replaced as u64;
+        }
+        number < next
+    }
+}

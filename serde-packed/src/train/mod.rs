@@ -1,0 +1,238 @@
+//! Making a dictionary from sample messages.
+//!
+//! Training runs the one-pass writer over the samples, and looks at what it wrote. Each entry earns the
+//! bytes that it saved, and each candidate for an entry earns the bytes that it would have saved. The
+//! best of both are the dictionary for the next round. So phrases and runs grow a step in each round.
+//!
+//! | Step | Module |
+//! |---|---|
+//! | Encoding the samples, and keeping a bounded number | `samples`, `exclude` |
+//! | Listing their parts, and when each was first seen | `corpus`, `search` |
+//! | Comparing a sample with what was written for it | `walk`, `phrases` |
+//! | Adding up what entries and candidates earn | `ledger` |
+//! | Choosing the next round's entries | `rounds`, `admission` |
+//! | Writing the tables within the budget | `tables` |
+
+mod admission;
+mod corpus;
+mod exclude;
+mod ledger;
+mod older;
+mod phrases;
+mod rounds;
+mod samples;
+mod search;
+mod tables;
+mod walk;
+
+use crate::dictionary::Dictionary;
+use crate::encode::lookup::{template, Techniques};
+use crate::encode::Style;
+use crate::error::{Error, ErrorKind, Result};
+use crate::image::Table;
+use crate::wire::{ARRAY, TEXT};
+use alloc::{string::String, vec::Vec};
+use corpus::Corpus;
+use rounds::{Stage, Training};
+use samples::{Encoding, Samples};
+use serde::Serialize;
+use tables::Budget;
+
+/// Makes a [`Dictionary`] from sample messages, for a [`Codec`](crate::Codec).
+///
+/// Give the samples in the order in which they were sent. An entry is judged by what it saves on later
+/// samples, which keeps out the ids and times of one burst. Equal samples give an equal dictionary.
+/// Of very many samples, an even share of a few megabytes is used.
+///
+/// **A dictionary holds parts of its samples**: keys, variant names, and values that
+/// [enough samples](Self::min_samples) have. [Exclude](Self::exclude) what its readers must not see.
+///
+/// ```
+/// use serde_packed::{Codec, Trainer};
+/// use std::collections::BTreeMap;
+///
+/// let login = |n: u32| BTreeMap::from([("event", "logged in".to_string()), ("token", format!("secret{}", n % 5))]);
+/// let dictionary = Trainer::new().budget(4096).implicit(true).exclude("/token").train((0..100).map(login))?;
+/// assert!(!String::from_utf8_lossy(&dictionary.to_vec()).contains("secret"));
+/// assert_eq!(Codec::new(dictionary).to_vec(&login(7))?.len(), 12);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
+/// *Needs the feature `alloc`.*
+#[derive(Clone, Debug)]
+pub struct Trainer {
+    budget: usize,
+    /// `None` if it has not been set.
+    is_implicit: Option<bool>,
+    is_borrowable: bool,
+    scratch: Option<usize>,
+    min_samples: usize,
+    excluded: Vec<String>,
+    old: Option<Dictionary>,
+}
+
+/// The writer that a dictionary is trained for.
+#[derive(Clone, Copy)]
+struct Target {
+    techniques: Techniques,
+    /// No longer text is taken apart.
+    longest_cut: usize,
+    /// It refers to whole arrays and maps, and makes a record of any map. Otherwise only of structs.
+    has_subtrees: bool,
+}
+
+impl Default for Trainer {
+    fn default() -> Trainer {
+        Trainer {
+            budget: 16 << 10,
+            is_implicit: None,
+            is_borrowable: false,
+            scratch: None,
+            min_samples: 3,
+            excluded: Vec::new(),
+            old: None,
+        }
+    }
+}
+
+impl Trainer {
+    /// A trainer for a dictionary of 16 KiB, which each message names by its fingerprint.
+    pub fn new() -> Trainer {
+        Trainer::default()
+    }
+
+    /// Sets the most bytes that the dictionary's [file](Dictionary::to_vec) may take.
+    #[must_use]
+    pub fn budget(mut self, bytes: usize) -> Trainer {
+        self.budget = bytes;
+        self
+    }
+
+    /// With `true`, messages do not name the dictionary, which saves 11 or 12 bytes in each.
+    ///
+    /// A reader with another dictionary then gets wrong data and no error. So both sides must agree in
+    /// some other way, such as by comparing [fingerprints](Dictionary::fingerprint) when they connect.
+    #[must_use]
+    pub fn implicit(mut self, on: bool) -> Trainer {
+        self.is_implicit = Some(on);
+        self
+    }
+
+    /// With `true`, the dictionary has nothing that takes a string apart, so `&str` fields can be read.
+    #[must_use]
+    pub fn borrowable(mut self, on: bool) -> Trainer {
+        self.is_borrowable = on;
+        self
+    }
+
+    /// Trains for a [`StaticDictionary`](crate::StaticDictionary) with a scratch buffer of this many bytes.
+    ///
+    /// A codec then writes only what that reads, and the budget is that of the [image](Dictionary::compile).
+    #[must_use]
+    pub fn for_devices(mut self, scratch: usize) -> Trainer {
+        self.scratch = Some(scratch);
+        self
+    }
+
+    /// Sets how many samples must have a value, or a part of a text, for it to be taken. The default is 3.
+    ///
+    /// The names of fields and variants need only one, and so does a key that is a short word.
+    #[must_use]
+    pub fn min_samples(mut self, count: usize) -> Trainer {
+        self.min_samples = count;
+        self
+    }
+
+    /// Takes nothing from the values at a JSON pointer, in which `*` is any key or index. It can be
+    /// called many times.
+    #[must_use]
+    pub fn exclude(mut self, pointer: &str) -> Trainer {
+        self.excluded.push(pointer.into());
+        self
+    }
+
+    /// Appends to this dictionary, so that the new one reads all messages that were written with it.
+    ///
+    /// The budget is for the whole. The new one is named as the old one is, and is for devices if that is.
+    #[must_use]
+    pub fn extending(mut self, old: &Dictionary) -> Trainer {
+        self.old = Some(old.clone());
+        self
+    }
+
+    /// Makes the dictionary.
+    ///
+    /// A sample that cannot be packed is passed over: one that nests too deeply, or has a tag that
+    /// packing uses. It is an error if no sample is left.
+    pub fn train<I: IntoIterator<Item: Serialize>>(&self, samples: I) -> Result<Dictionary> {
+        let mut kept = self.samples()?;
+        samples.into_iter().try_for_each(|sample| kept.add_value(&sample))?;
+        self.finish(kept)
+    }
+
+    /// Makes the dictionary from samples that are each one item of CBOR.
+    ///
+    /// They may be packed, with tables of their own or with the dictionary that is being extended.
+    pub fn train_bytes<I: IntoIterator<Item: AsRef<[u8]>>>(&self, samples: I) -> Result<Dictionary> {
+        let mut kept = self.samples()?;
+        samples.into_iter().try_for_each(|sample| kept.add_bytes(sample.as_ref(), self.old.as_ref()))?;
+        self.finish(kept)
+    }
+
+    fn samples(&self) -> Result<Samples<'_>> {
+        let encoding = Encoding { style: Style::default(), is_sorted: false, keeps_marks: false, tells_structs: false };
+        Samples::new(self, encoding)
+    }
+
+    fn finish(&self, samples: Samples<'_>) -> Result<Dictionary> {
+        samples.expect_some()?;
+        let scratch = self.scratch.or(self.old.as_ref().and_then(Dictionary::scratch));
+        let old = self.start()?.with_scratch(scratch);
+        let (runs, cuts) = (scratch.is_none(), !self.is_borrowable);
+        let techniques = Techniques { runs, cuts, templates: runs && cuts, ..Techniques::NONE };
+        let target = Target { techniques, longest_cut: scratch.unwrap_or(usize::MAX), has_subtrees: true };
+        self.run(samples, &old, target)
+    }
+
+    /// The dictionary to append to, which is empty unless one is being extended.
+    fn start(&self) -> Result<Dictionary> {
+        let Some(old) = &self.old else {
+            let empty = Dictionary::from_tables(&[ARRAY], &[ARRAY])?;
+            return Ok(if self.is_implicit == Some(true) { empty } else { empty.with_fingerprint() });
+        };
+        if self.is_implicit.is_some_and(|is_implicit| is_implicit != old.source_key().is_none()) {
+            return Err(Error::new(
+                ErrorKind::Setup,
+                "an extension is implicit if the dictionary that it extends is, and only then",
+            ));
+        }
+        let image = old.image();
+        let is_text = |index: usize| {
+            image
+                .entry(Table::Arguments, index)
+                .is_some_and(|entry| entry[0] & 0xe0 == TEXT || template(entry).is_some())
+        };
+        if self.is_borrowable && (0..old.arguments_len()).any(is_text) {
+            return Err(Error::new(
+                ErrorKind::Setup,
+                "the dictionary to extend takes strings apart, so no extension of it is borrowable",
+            ));
+        }
+        Ok(old.clone())
+    }
+
+    fn run(&self, samples: Samples<'_>, old: &Dictionary, target: Target) -> Result<Dictionary> {
+        let budget = Budget::new(self.budget, old)?;
+        let corpus = Corpus::new(samples, self.min_samples);
+        let mut training = Training::new(&corpus, old, budget);
+        training.run(Stage::Main, target)?;
+        if target.techniques.cuts {
+            training.run(
+                Stage::Filling,
+                Target { techniques: Techniques { runs: false, ..target.techniques }, ..target },
+            )?;
+        }
+        training.run(Stage::Filling, Target { techniques: Techniques::NONE, ..target })?;
+        Ok(training.result)
+    }
+}

@@ -1,0 +1,224 @@
+//! Encoding the samples, and keeping a bounded number of them.
+//!
+//! Each sample draws a lot, which is a hash of its number. When the samples take too much memory, those
+//! with the highest lots go. So what is left is spread evenly over all of them, in their order.
+
+use super::exclude::without;
+use super::Trainer;
+use crate::de::Unpacker;
+use crate::dialect::Dialect;
+use crate::dictionary::Dictionary;
+use crate::encode::{Affixes, Encoder, Mark, Notes, Output, Style};
+use crate::error::{Error, ErrorKind, Result};
+use crate::pack::{check_plain, check_unreserved};
+use crate::pointer::Pointer;
+use crate::wire::{self, MAP, MAX_DEPTH, TEXT};
+use alloc::{collections::BTreeSet, vec::Vec};
+use serde::Serialize;
+
+/// The samples that are kept take about this many times the budget, within these bounds.
+const BYTES_FOR_A_BYTE: usize = 128;
+const LEAST_BYTES: usize = 2 << 20;
+const MOST_BYTES: usize = 32 << 20;
+/// This many are kept however long they are, as long as they take less than `MOST_BYTES`.
+const FEWEST: usize = 16;
+/// What a sample takes beside its bytes.
+const OVERHEAD: usize = 40;
+
+/// How the samples are encoded, which is how the messages will be.
+#[derive(Clone, Copy)]
+pub struct Encoding {
+    pub style: Style,
+    pub is_sorted: bool,
+    /// Affix marks go among the bytes as notes.
+    pub keeps_marks: bool,
+    /// A map that is no struct is written with no length, so that the two can be told apart.
+    pub tells_structs: bool,
+}
+
+pub struct Sample {
+    lot: u64,
+    /// Plain CBOR, with notes.
+    pub bytes: Vec<u8>,
+}
+
+pub struct Samples<'t> {
+    pub kept: Vec<Sample>,
+    pub notes: Notes,
+    /// The names of the fields and variants of all samples.
+    pub names: BTreeSet<&'static [u8]>,
+    encoding: Encoding,
+    excluded: Vec<Pointer<'t>>,
+    /// How many samples have come, and the memory that the kept ones take and may take.
+    seen: u64,
+    size: usize,
+    most: usize,
+    /// No sample with a higher lot is kept.
+    highest_lot: u64,
+    /// Why the first sample that was passed over cannot be packed.
+    first_unusable: Option<Error>,
+}
+
+impl<'t> Samples<'t> {
+    pub fn new(trainer: &'t Trainer, encoding: Encoding) -> Result<Samples<'t>> {
+        Ok(Samples {
+            kept: Vec::new(),
+            notes: Notes::default(),
+            names: BTreeSet::new(),
+            encoding,
+            excluded: trainer.excluded.iter().map(|pointer| Pointer::parse(pointer)).collect::<Result<_>>()?,
+            seen: 0,
+            size: 0,
+            most: trainer.budget.saturating_mul(BYTES_FOR_A_BYTE).clamp(LEAST_BYTES, MOST_BYTES),
+            highest_lot: u64::MAX,
+            first_unusable: None,
+        })
+    }
+
+    pub fn add_value<T: Serialize>(&mut self, value: &T) -> Result<()> {
+        let (known_names, Samples { notes, names, encoding, .. }) = (self.names.len(), &mut *self);
+        let mut encoder =
+            Encoder::new(Recorder { bytes: Vec::new(), notes, names, encoding: *encoding }, encoding.style);
+        let bytes = encoder.value(value).map(|()| encoder.output.bytes);
+        self.add(bytes, self.names.len() > known_names)
+    }
+
+    /// Adds an item of CBOR, which may be packed with tables of its own or with `dictionary`.
+    pub fn add_bytes(&mut self, item: &[u8], dictionary: Option<&Dictionary>) -> Result<()> {
+        let plain = check_plain(item, false).map(|_| {
+            if check_unreserved(item, Dialect::Draft19).is_ok() {
+                return item.to_vec();
+            }
+            // What does not unpack is data with a reserved tag, and is then reported as that.
+            dictionary
+                .into_iter()
+                .fold(Unpacker::new(), Unpacker::dictionary)
+                .unpack(item)
+                .unwrap_or_else(|_| item.to_vec())
+        });
+        self.add(plain, false)
+    }
+
+    fn add(&mut self, encoded: Result<Vec<u8>>, has_new_name: bool) -> Result<()> {
+        let number = self.seen;
+        let in_sample = |error: Error| error.within(format_args!("[{number}]"));
+        self.seen += 1;
+        let mut bytes = encoded.map_err(in_sample)?;
+        if let Err(error) = check_usable(&bytes) {
+            self.first_unusable.get_or_insert(in_sample(error));
+            return Ok(());
+        }
+        // A rare variant has to reach the dictionary, so its first sample always stays.
+        let lot = if has_new_name { 0 } else { lot(number) };
+        if lot > self.highest_lot {
+            return Ok(());
+        }
+        if self.encoding.is_sorted {
+            wire::deterministic(&core::mem::take(&mut bytes), &mut bytes).map_err(in_sample)?;
+        }
+        if !self.excluded.is_empty() {
+            bytes = without(&bytes, &self.excluded).map_err(in_sample)?;
+        }
+        bytes.shrink_to_fit();
+        self.size += bytes.len() + OVERHEAD;
+        self.kept.push(Sample { lot, bytes });
+        if self.size > self.most + self.most / 4 {
+            self.thin_out();
+        }
+        Ok(())
+    }
+
+    /// Drops the samples with the highest lots, until the others fit.
+    fn thin_out(&mut self) {
+        let mut lots: Vec<(u64, usize, usize)> = self
+            .kept
+            .iter()
+            .enumerate()
+            .map(|(place, sample)| (sample.lot, place, sample.bytes.len() + OVERHEAD))
+            .collect();
+        lots.sort_unstable();
+        let mut is_dropped = alloc::vec![false; lots.len()];
+        for (others, &(lot, place, size)) in lots.iter().enumerate().skip(1).rev() {
+            if self.size <= if others < FEWEST { MOST_BYTES } else { self.most } {
+                break;
+            }
+            (self.size, self.highest_lot, is_dropped[place]) = (self.size - size, lot, true);
+        }
+        let mut is_dropped = is_dropped.into_iter();
+        self.kept.retain(|_| is_dropped.next() == Some(false));
+    }
+
+    pub fn expect_all_usable(&mut self) -> Result<()> {
+        self.first_unusable.take().map_or(Ok(()), Err)
+    }
+
+    pub fn expect_some(&self) -> Result<()> {
+        match &self.first_unusable {
+            _ if !self.kept.is_empty() => Ok(()),
+            None => Err(Error::new(ErrorKind::Unpackable, "there are no samples to train on")),
+            Some(why) => Err(Error::new(ErrorKind::Unpackable, "no sample can be trained on")
+                .detail(format_args!("; the first: {why}"))),
+        }
+    }
+}
+
+fn check_usable(noted: &[u8]) -> Result<()> {
+    if noted.len() > MOST_BYTES {
+        return Err(Error::new(ErrorKind::Unpackable, "a sample may take at most 32 MiB"));
+    }
+    let mut plain = Vec::with_capacity(noted.len());
+    wire::strip_notes(noted, &mut plain);
+    wire::skip(&plain, 0, MAX_DEPTH)?;
+    check_unreserved(&plain, Dialect::Draft19)
+}
+
+/// A number that looks random, and is the same on every machine.
+fn lot(number: u64) -> u64 {
+    let mix = |word: u64| (word ^ word >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mix(mix(mix(number + 1)))
+}
+
+/// Writes a sample as plain CBOR, and notes its names and marks.
+struct Recorder<'s> {
+    bytes: Vec<u8>,
+    notes: &'s mut Notes,
+    names: &'s mut BTreeSet<&'static [u8]>,
+    encoding: Encoding,
+}
+
+impl Output for Recorder<'_> {
+    /// Whether it has been written with no length.
+    type Fields = bool;
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes.put(bytes)
+    }
+
+    fn variant(&mut self, name: &'static str) -> Result<()> {
+        self.names.insert(name.as_bytes());
+        self.string(TEXT, name.as_bytes())
+    }
+
+    fn field(&mut self, _: &mut bool, key: &'static str, _: usize) -> Result<()> {
+        self.variant(key)
+    }
+
+    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<bool> {
+        let len = len.filter(|_| major != MAP || !self.encoding.tells_structs);
+        self.open(major, len).map(|()| len.is_none())
+    }
+
+    fn close_members(&mut self, has_no_length: &mut bool, _: Option<usize>) -> Result<()> {
+        if *has_no_length {
+            return self.close();
+        }
+        Ok(())
+    }
+
+    fn mark(&mut self, mark: Mark) -> Affixes {
+        if let (Mark::Affix(side, _), true) = (mark, self.encoding.keeps_marks) {
+            self.notes.write(Mark::Affix(side, None), &mut self.bytes);
+        }
+        Affixes::NONE
+    }
+}
