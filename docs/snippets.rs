@@ -13,6 +13,7 @@ pages! {
     command: "command.md",
     devices: "devices.md",
     dialects: "dialects.md",
+    dictionaries: "dictionaries.md",
     keys: "keys.md",
     limits: "limits.md",
     marks: "marks.md",

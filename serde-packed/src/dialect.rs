@@ -69,6 +69,13 @@ pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
     }
 }
 
+/// Whether the item at `pos` begins with the shortest head of one of draft-19's setups: 113, 213 or 1113.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn is_setup(buf: &[u8], pos: usize) -> bool {
+    matches!(buf.get(pos..), Some([0xd8, 113 | 213, ..] | [0xd9, 0x04, 0x59, ..]))
+}
+
 /// Whether the item at `pos` is the record function, in its shortest form.
 #[inline(always)]
 pub fn is_record(buf: &[u8], pos: usize) -> bool {

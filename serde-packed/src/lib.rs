@@ -32,6 +32,9 @@
 //! # Ok::<(), serde_packed::Error>(())
 //! ```
 //!
+//! # Small messages
+//! A [`Trainer`] makes a dictionary from samples, and a [`Codec`] writes and reads messages with it.
+//!
 //! # Marks
 //! [`#[packed]`](macro@packed) makes [`to_vec`] and [`to_writer`] pack a type, and says which
 //! fields to share or to pack by prefix or suffix. [`marks`] has the same as functions.

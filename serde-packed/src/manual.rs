@@ -3,7 +3,8 @@
 //! | For | Read |
 //! |---|---|
 //! | Your own types, with repeats that you know of | [`marks`] |
-//! | Any data, and small messages with a dictionary | [`packing`] |
+//! | Small messages | [`dictionaries`] |
+//! | Any data, with no marks | [`packing`] |
 //! | Microcontrollers | [`devices`] |
 //! | One part of a large item | [`parts`] |
 //! | Logs, and a look at your data | [`command`] |
@@ -21,4 +22,4 @@ macro_rules! pages {
     )*};
 }
 
-pages!(architecture benchmarks command devices dialects keys limits marks migration packing parts tags);
+pages!(architecture benchmarks command devices dialects dictionaries keys limits marks migration packing parts tags);

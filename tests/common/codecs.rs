@@ -95,6 +95,7 @@ pub fn trained(choices: &[u8]) {
         assert!(!is_borrowable || has_whole_texts(&Item::decode(&plain), [&packed, image]));
         scratch.into_iter().for_each(|scratch| on_device(&packed, scratch));
 
+        costs::same_verdict_under(&unpacker, &packed);
         let cost = costs::exact_cost(&unpacker, &packed, 1 << 20).expect("it has a cost");
         let (size, chain) = (cost * choices.below(24) as u64 / 8, choices.pick(&[40, 40, 0, 1, 2, 3, 4, 5]));
         let limited = codec.clone().max_size(size).max_chain(chain).to_vec(&value).expect("it can be written");

@@ -119,7 +119,7 @@ pub fn same_verdict(bytes: &[u8]) {
     same_verdict_under(&Unpacker::new().dictionary(dictionary), bytes);
 }
 
-fn same_verdict_under(unpacker: &Unpacker, bytes: &[u8]) {
+pub fn same_verdict_under(unpacker: &Unpacker, bytes: &[u8]) {
     let limited = |size: u64| unpacker.clone().max_size(size);
     let cost = match exact_cost(unpacker, bytes, 1 << 14) {
         Ok(cost) => cost,

@@ -207,3 +207,41 @@ fn a_message_that_stands_for_very_much_stays_within_the_default_limit() {
     assert!(bytes.len() < 100_000);
     codec.from_slice::<serde::de::IgnoredAny>(&bytes).unwrap();
 }
+
+#[test]
+fn a_dictionarys_splices_read_in_every_place_and_at_one_cost() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "t", content = "c")]
+    enum Adjacent {
+        Time(serde_packed::tags::Tagged<u8>),
+    }
+    let file = "'shared': [1115([1, 2]), 1115([]), 1115([_ 3, undefined]), 1115([1(5), 'Time']), 1115(7), [8, 9], 1115([[1]])], \
+                'arguments': [114(['a', 'b', 'c', 'd']), 114(['c', 't']), '']";
+    for (source, before, after) in [("", "", ""), (", 'source': 'a:b'", "213([9, 'a:b', ", "])")] {
+        let dictionary = Dictionary::from_slice(&cbor(&format!("{{{file}{source}}}"))).unwrap();
+        let (unpacker, item) =
+            (Unpacker::new().dictionary(&dictionary), |rump: &str| cbor(&format!("{before}{rump}{after}")));
+        for (rump, plain) in [
+            ("[simple(0), simple(1), 0, simple(0)]", "[1, 2, 0, 1, 2]"),
+            ("[_ simple(1), simple(5), [simple(0)], simple(6), 1(0), simple(0)]", "[[8, 9], [1, 2], [1], 1(0), 1, 2]"),
+            ("128([simple(0), undefined, [simple(1)]])", "{'a': 1, 'b': 2, 'd': []}"),
+            ("128([_ simple(2), simple(0)])", "{'a': 3, 'c': 1, 'd': 2}"),
+            ("[128([128([simple(0)]), simple(6)]), 4]", "[{'a': {'a': 1, 'b': 2}, 'b': [1]}, 4]"),
+            ("113([[simple(2), 'x'], 130([simple(0), simple(1)])])", "{'a': 1, 'b': 2, 'c': 'x'}"),
+        ] {
+            let read = |unpacker: &Unpacker, bytes: &[u8]| unpacker.from_slice::<serde_packed::Value>(bytes).unwrap();
+            assert_eq!(read(&unpacker, &item(rump)), read(&Unpacker::new(), &cbor(plain)), "{rump}");
+            crate::common::costs::same_verdict_under(&unpacker, &item(rump));
+        }
+        assert_eq!(unpacker.from_slice::<(u8, u8, u8)>(&item("[simple(0), 3]")).unwrap(), (1, 2, 3));
+        assert_eq!(
+            unpacker.from_slice::<Adjacent>(&item("129([simple(3)])")).unwrap(),
+            Adjacent::Time(serde_packed::tags::Tagged::new(Some(1), 5))
+        );
+        assert!(unpacker.from_slice::<(u8, u8)>(&item("[simple(0), 3]")).is_err());
+        assert!(unpacker.from_slice::<[u8; 1]>(&item("[simple(0)]")).is_err());
+        for wrong in ["[simple(4)]", "{1: simple(0)}", "128([0, simple(0), simple(0)])", "simple(0)"] {
+            assert!(unpacker.from_slice::<serde_packed::Value>(&item(wrong)).is_err(), "{wrong}");
+        }
+    }
+}

@@ -2,10 +2,10 @@
 
 use crate::common::checks::DIALECTS;
 use crate::common::{any::Any, item::Item, notation::cbor};
-use crate::documents::{self, marked, plain, SIX};
+use crate::documents::{self, marked, plain, sets, SIX};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
-use serde_packed::{Dialect, Dictionary, Effort, Packer, StaticDictionary, Unpacker, Value};
+use serde_packed::{Codec, Dialect, Dictionary, Effort, Packer, StaticDictionary, Trainer, Unpacker, Value};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -195,4 +195,38 @@ fn check_the_working_groups_vectors() {
         }
     }
     assert!(count > 200);
+}
+
+/// Trains on the first half, and gives the mean size of the second. The oracle has to agree with each message.
+fn mean_size_with_a_codec<T: Serialize + DeserializeOwned + PartialEq>(name: &str, all: &[T]) -> f64 {
+    let (samples, messages) = all.split_at(all.len() / 2);
+    let dictionary = Trainer::new().implicit(true).train(samples).unwrap();
+    let (file, codec) = (Item::decode(&dictionary.to_vec()), Codec::new(dictionary));
+    let written: Vec<Vec<u8>> = messages.iter().map(|message| codec.to_vec(message).unwrap()).collect();
+    assert!(written.iter().zip(messages).all(|(bytes, message)| codec.from_slice::<T>(bytes).unwrap() == *message));
+    // 1113([shared, arguments, [_ messages]])
+    let tables = ["shared", "arguments"].map(|key| file.get(key).unwrap().encode()).concat();
+    let packed = [&[0xd9, 0x04, 0x59, 0x83], &tables[..], &[0x9f], &written.concat(), &[0xff]].concat();
+    oracle_accepts(&format!("{name}-codec"), &packed, &serde_packed::to_vec(messages).unwrap(), Dialect::Draft19);
+    written.concat().len() as f64 / messages.len() as f64
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_codec_makes_real_messages_small_and_the_oracle_agrees() {
+    fn of_set<T: Serialize + DeserializeOwned + PartialEq>(name: &str) -> f64 {
+        mean_size_with_a_codec(name, &sets::load::<T>(&shared("corpus"), name))
+    }
+    let things = documents::things(&shared("corpus")).concat();
+    let things: Vec<serde_json::Value> = things.iter().map(|bytes| serde_packed::from_slice(bytes).unwrap()).collect();
+    let sizes = [
+        of_set::<sets::Sensor>("lora_sensor"),
+        of_set::<sets::Uplink>("lorawan_uplinks"),
+        of_set::<sets::Weather>("weather_station"),
+        of_set::<sets::Earthquake>("earthquakes"),
+        mean_size_with_a_codec("things", &things),
+        mean_size_with_a_codec("logs", &documents::generate::log_lines(2000)),
+    ];
+    let ceilings = [30.0, 45.5, 111.0, 161.3, 408.0, 56.0];
+    assert!(sizes.iter().zip(ceilings).all(|(&size, most)| size <= most), "{sizes:?}");
 }

@@ -4,8 +4,8 @@
 //! `--ignored`, and give it a new folder.
 
 use crate::common::checks::DIALECTS;
-use crate::documents::{generate, marked, plain};
-use serde_packed::{Dialect, Dictionary, Effort, Packer, StaticDictionary, Unpacker};
+use crate::documents::{generate, marked, plain, sets::LogLine};
+use serde_packed::{Codec, Dialect, Dictionary, Effort, Packer, StaticDictionary, Trainer, Unpacker};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -13,11 +13,17 @@ fn golden() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
 }
 
+/// The folders that are named by a version.
+fn releases() -> impl Iterator<Item = PathBuf> {
+    let folders = fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path());
+    folders.filter(|folder| !folder.ends_with("codec"))
+}
+
 /// Each file is `<how it was made>.<dialect>.cbor`, with `_` for the dialect's colon.
 #[test]
 fn every_golden_file_reads_as_its_plain_one() {
     let mut count = 0;
-    for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
+    for folder in releases() {
         let read = |name: &str| fs::read(folder.join(name)).unwrap();
         let (plain, implicit) =
             (read("plain.draft-19.cbor"), Dictionary::from_slice(&read("implicit.dictionary")).unwrap());
@@ -43,7 +49,7 @@ fn every_golden_file_reads_as_its_plain_one() {
 #[test]
 fn every_golden_image_reads_its_message() {
     let mut count = 0;
-    for folder in fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path()) {
+    for folder in releases() {
         let read = |name: &str| fs::read(folder.join(name));
         let orders: Vec<plain::Order> = serde_cbor_2::from_slice(&read("plain.draft-19.cbor").unwrap()).unwrap();
         for kind in ["implicit", "named", "lookup", "fingerprint"] {
@@ -79,6 +85,58 @@ fn a_golden_fingerprint_is_still_that_of_its_dictionary() {
     let message = read("fingerprint.device");
     assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&message).unwrap(), read("plain.draft-19.cbor"));
     assert_eq!(dictionary.fingerprint(), serde_packed::from_slice::<u64>(&read("fingerprint.number")).unwrap());
+}
+
+/// A `Trainer`'s dictionaries, and sequences that a `Codec` wrote with them. One has splices, templates and
+/// messages with tables of their own. The other is for devices, and has the key `scratch`.
+#[test]
+fn a_golden_codec_reads_its_messages() {
+    let read = |name: &str| fs::read(golden().join("codec").join(name)).unwrap();
+    let batches: Vec<Vec<LogLine>> = serde_cbor_2::from_slice(&read("plain.cbor")).unwrap();
+    let device = StaticDictionary::new(read("devices.image").leak());
+    for kind in ["servers", "devices"] {
+        let (file, messages) = (read(&format!("{kind}.dictionary")), read(&format!("{kind}.messages")));
+        let dictionary = Dictionary::from_slice(&file).unwrap();
+        assert_eq!(dictionary.to_vec(), file);
+        let (codec, mut rest) = (Codec::new(dictionary), &messages[..]);
+        for batch in &batches {
+            let (lines, later): (Vec<LogLine>, _) = codec.take_from_slice(rest).unwrap();
+            assert_eq!(&lines, batch);
+            if kind == "devices" {
+                assert_eq!(
+                    &device.from_slice::<Vec<LogLine>>(&rest[..rest.len() - later.len()], &mut [0; 128]).unwrap(),
+                    batch
+                );
+            }
+            rest = later;
+        }
+        assert!(rest.is_empty());
+    }
+}
+
+#[test]
+#[ignore = "writes files"]
+fn write_the_codecs_files() {
+    let folder = golden().join("codec");
+    fs::create_dir(&folder).expect("the files are written once");
+    let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name), bytes).unwrap();
+    let lines = generate::log_lines(636);
+    let batches: Vec<&[LogLine]> = lines.chunks(6).collect();
+    write("plain.cbor", serde_packed::to_vec(&batches[100..]).unwrap());
+    for (kind, trainer) in
+        [("servers", Trainer::new().budget(2000)), ("devices", Trainer::new().budget(2000).for_devices(128))]
+    {
+        let dictionary = trainer.train(&batches[..100]).unwrap();
+        write(&format!("{kind}.dictionary"), dictionary.to_vec());
+        if kind == "devices" {
+            write("devices.image", dictionary.compile());
+        }
+        let codec = Codec::new(dictionary);
+        write(
+            &format!("{kind}.messages"),
+            batches[100..].iter().flat_map(|batch| codec.to_vec(batch).unwrap()).collect(),
+        );
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use serde_packed::{Codec, Effort, Packer, Trainer};
 use serde_packed_bench::documents::{self, generate, sets};
 use serde_packed_bench::races::{Races, BASELINE};
 use serde_packed_bench::rivals::{Lz4, Zstd};
-use serde_packed_bench::{corpus, table::Table, timing::Race};
+use serde_packed_bench::{allocations, corpus, table::Table, timing::Race};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -18,6 +18,7 @@ struct Results {
     races: Races,
     sizes: Table,
     training: Table,
+    memory: Table,
     is_timed: bool,
 }
 
@@ -78,6 +79,14 @@ fn measure<T: Serialize + DeserializeOwned + PartialEq>(
 
     let (codec, named) = (&Codec::new(ours.clone()), &Codec::new(ours.clone().with_fingerprint()));
     let write = |codec: &Codec, message: &T| codec.to_vec(message).expect("a message can be written");
+    let mut buffer = Vec::with_capacity(1 << 20);
+    let appending =
+        allocations::measure(|| messages.iter().try_for_each(|message| codec.append_to(&mut buffer, message)));
+    results.memory.set("Allocations in `append_to`, for all messages", set, appending.calls as f64);
+    if results.is_timed && std::env::var_os("ONLY").is_none() {
+        let many = || trainer.train(samples.iter().cycle().take(100_000));
+        results.memory.set("Peak KiB to train on 100,000 samples", set, (allocations::measure(many).peak >> 10) as f64);
+    }
     let read = |codec: &Codec, bytes: &[u8]| codec.from_slice::<T>(bytes).expect("a message can be read");
     let ([mut zstd, mut unzstd], [mut lz4, mut unlz4]) =
         ([(); 2].map(|()| Zstd::new(&theirs, false)), [(); 2].map(|()| Lz4::new(&theirs)));
@@ -141,8 +150,13 @@ fn measure<T: Serialize + DeserializeOwned + PartialEq>(
 
 fn main() {
     let (sizes, training) = (Table::new("Bytes a message", 1), Table::new("Time to train, zstd = 1", 1));
-    let mut results =
-        Results { races: Races::from_environment(), sizes, training, is_timed: std::env::var_os("SIZES").is_none() };
+    let mut results = Results {
+        races: Races::from_environment(),
+        sizes,
+        training,
+        memory: Table::new("Memory", 0),
+        is_timed: std::env::var_os("SIZES").is_none(),
+    };
     if let Some(corpus) = &corpus() {
         measure(&mut results, "lora_sensor", || sets::load::<sets::Sensor>(corpus, "lora_sensor"));
         measure(&mut results, "lorawan_uplinks", || sets::load::<sets::Uplink>(corpus, "lorawan_uplinks"));
@@ -155,5 +169,5 @@ fn main() {
     measure(&mut results, "logs", || generate::log_lines(4000));
     measure(&mut results, "orders", || generate::orders(1000));
     results.sizes.print();
-    results.races.print(&[results.training]);
+    results.races.print(&[results.training, results.memory]);
 }

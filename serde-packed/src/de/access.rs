@@ -87,10 +87,36 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Like `seek_key`, with a short way for a record among splices. It calls others only as its last step,
+    /// so it need save no registers.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    fn unlikely_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+        let Others::Spliced(record) = &mut walk.others else {
+            return self.passed_over_key(walk, fields);
+        };
+        match self.plain_spliced_key(record) {
+            Some(name) => Ok(Some(Key::Name(name))),
+            None => self.spliced_key(walk),
+        }
+    }
+
+    /// The next key of a record among splices.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    fn spliced_key(&mut self, walk: &mut Walk<'de>) -> Result<Option<Key<'de>>> {
+        let Others::Spliced(record) = &mut walk.others else { return Ok(None) };
+        let name = self.next_spliced_key(record)?;
+        if name.is_none() {
+            walk.others = Others::None;
+        }
+        Ok(name.map(Key::Name))
+    }
+
     /// Like `seek_key`, with a short way for the keys that a struct passes over.
     #[cfg(feature = "alloc")]
     #[inline(never)]
-    fn unlikely_key(&mut self, walk: &mut Walk<'de>, mut fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+    fn passed_over_key(&mut self, walk: &mut Walk<'de>, mut fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
         if let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) {
             walk.left -= 1;
             return Ok(Some(Key::Name(name)));
@@ -109,6 +135,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let name = left[0];
             *left = &left[1..];
             return Ok(Some(Key::Name(name)));
+        } else if let Others::Spliced(_) = walk.others {
+            return self.spliced_key(walk);
         }
         loop {
             if crate::wire::FAST && walk.left > 0 {

@@ -6,6 +6,7 @@
 use super::access::Fields;
 use super::decoder::Decoder;
 use super::part::Fit;
+use super::path::Key;
 use super::walk::{Exit, Others, Walk};
 use crate::error::Result;
 use crate::guess;
@@ -32,6 +33,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 self.tables.limits.budget = budget;
                 first == Some(name)
             }
+            Others::Spliced(record) => {
+                let is_there = self.buf.get(self.pos).is_some_and(|&byte| byte != crate::wire::UNDEFINED);
+                is_there && record.keys.and_then(<[_]>::first).is_some_and(|key| &*key.text == name)
+            }
             Others::Record { keys, key_bytes, .. } => is_at(key_bytes, keys.next.pos),
             _ => false,
         }
@@ -57,7 +62,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     fn swapped_values(&mut self, walk: &mut Walk<'de>, fields: Fields) -> Result<Option<[Item; 2]>> {
         let mut values = [self.here(); 2];
         for (value, name) in values.iter_mut().zip(fields).rev() {
-            if self.seek_key(walk, None)?.is_none() || self.take_key(Step::literal(name))? != Fit::AsText {
+            let is_it = match self.seek_key(walk, None)? {
+                None => false,
+                Some(Key::Name(taken)) => taken == *name,
+                Some(_) => self.take_key(Step::literal(name))? == Fit::AsText,
+            };
+            if !is_it {
                 return Ok(None);
             }
             self.leave_key(walk);

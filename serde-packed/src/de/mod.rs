@@ -25,6 +25,8 @@ mod quick;
 mod raw;
 mod read;
 mod single;
+#[cfg(feature = "alloc")]
+mod spliced;
 mod stream;
 mod strict;
 mod tagged;

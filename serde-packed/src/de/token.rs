@@ -107,6 +107,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let (site, options) = (self.here(), self.options());
             let mut found = Resolved::at(site);
             if self.buf.get(self.pos).is_some_and(|byte| (TAG..FALSE).contains(byte)) {
+                #[cfg(feature = "alloc")]
+                if P::HEAP
+                    && want == Want::Any
+                    && dialect::is_setup(self.buf, self.pos)
+                    && self.open_record_in_setups(&mut found, walk)?
+                {
+                    return Ok(Token::Map);
+                }
                 self.tables.resolve(&mut found, 0)?;
                 walk.ends_at(found.end);
             }
@@ -172,6 +180,15 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let is_map = head.major() == MAP;
         if !is_map && self.tables.has_splices && !self.is_streaming() {
             let at = self.here().moved_to(self.pos - head.len());
+            #[cfg(feature = "alloc")]
+            if matches!(want, Want::Any | Want::Sequence | Want::Tag)
+                && self.tables.has_only_dictionary_splices()
+                && at.scope.is_input()
+            {
+                walk.others =
+                    Others::Spliced(super::spliced::Spliced::new(crate::tables::List::inside(at, *head), None));
+                return Ok(Token::Seq);
+            }
             let list = self.tables.elements(at, *head, 0)?;
             if !list.is_in_place() {
                 walk.ends_at(Some(self.tables.skip(at)?));

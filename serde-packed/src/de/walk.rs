@@ -39,6 +39,9 @@ pub(super) enum Others<'de> {
     /// Values follow at the cursor, and their keys are as in `Container::Named`.
     #[cfg(feature = "alloc")]
     Named(core::ops::Range<usize>, &'de [crate::image::Text]),
+    /// Values follow at the cursor, and some references among them are a dictionary's splices.
+    #[cfg(feature = "alloc")]
+    Spliced(super::spliced::Spliced<'de>),
     /// A merge whose keys are known. The gap in the numbers keeps `likely_key` from using a jump
     /// table, which is slower than two tests.
     #[cfg(feature = "alloc")]
@@ -182,6 +185,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
             #[cfg(feature = "alloc")]
             Others::Changed(map) => map.len() > 0,
+            #[cfg(feature = "alloc")]
+            Others::Spliced(record) if record.keys.is_some() => self.next_spliced_key(record)?.is_some(),
+            #[cfg(feature = "alloc")]
+            Others::Spliced(array) => self.next_spliced(array)?,
             #[cfg(feature = "alloc")]
             Others::Swapped { fields, .. } => !fields.is_empty(),
             Others::Record { keys, values, .. } => {

@@ -26,9 +26,6 @@ pub const PAIR: usize = 4;
 pub const APPLYING: usize = 8;
 /// A record or a merge makes a map that is not written out as one.
 pub const NEW_MAP: usize = MAP_WITH_PAIRS;
-/// The most that it costs to check that the item under an argument reference is no splice, where
-/// that item is a shared reference and the dictionary has splices.
-pub const SPLICE_CHECK: usize = 32;
 /// A record, less its keys.
 pub const RECORD: usize = APPLYING + NEW_MAP;
 /// How many tables a reference may look past for nothing. Each further one costs 1.

@@ -33,6 +33,9 @@ pub struct Limits<W> {
     /// Below this level, a container can be read as it is written, with no check.
     #[cfg(feature = "alloc")]
     unchecked: usize,
+    /// That level for arrays. It is 0 where there are splices, as an array's head may then not give its length.
+    #[cfg(feature = "alloc")]
+    unchecked_arrays: usize,
     /// The longest chain since this was last reset.
     #[cfg(feature = "alloc")]
     pub(super) longest_chain: u32,
@@ -69,13 +72,17 @@ impl<W: Few<usize>> Limits<W> {
             Some(size) => usize::try_from(size).unwrap_or(usize::MAX),
             None => cost::allowance(len),
         };
+        #[cfg(feature = "alloc")]
+        let unchecked = if options.checks_pairs() { 0 } else { options.max_depth.min(WATCHED_LEVEL).saturating_sub(1) };
         Limits {
             budget,
             spare: budget.max(cost::allowance(len)).saturating_mul(GLANCES),
             is_glancing: false,
             level: 0,
             #[cfg(feature = "alloc")]
-            unchecked: if options.checks_pairs() { 0 } else { options.max_depth.min(WATCHED_LEVEL).saturating_sub(1) },
+            unchecked,
+            #[cfg(feature = "alloc")]
+            unchecked_arrays: unchecked,
             #[cfg(feature = "alloc")]
             longest_chain: 0,
             nesting: W::default(),
@@ -134,6 +141,12 @@ impl<W: Few<usize>> Limits<W> {
     pub fn is_unchecked(&self) -> bool {
         self.level < self.unchecked
     }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn are_arrays_unchecked(&self) -> bool {
+        self.level < self.unchecked_arrays
+    }
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -145,13 +158,23 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Err(Cause::TooLarge.error())
     }
 
-    /// Notes that some shared item is a splice, unless those do not apply.
-    #[cold]
+    /// Notes that some shared item of a dictionary is a splice, unless those do not apply.
+    #[inline]
     pub(super) fn note_splice(&mut self) {
         self.has_splices |= self.splices_apply();
         #[cfg(feature = "alloc")]
         if self.has_splices {
-            self.limits.unchecked = 0;
+            self.limits.unchecked_arrays = 0;
+        }
+    }
+
+    /// Notes that one of the item's own entries is a splice, unless those do not apply.
+    #[cold]
+    pub(super) fn note_own_splice(&mut self) {
+        self.note_splice();
+        #[cfg(feature = "alloc")]
+        if self.has_splices {
+            (self.has_own_splices, self.limits.unchecked) = (true, 0);
         }
     }
 

@@ -98,7 +98,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline]
     pub fn elements(&mut self, at: Item, head: Head, links: u32) -> Result<List> {
         let list = List::inside(at, head);
-        if self.has_splices {
+        if self.has_splices && at.scope.is_input() {
             return self.splice(list, links);
         }
         Ok(list)
@@ -113,8 +113,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         let mut rest = list;
         while let Some(item) = self.upcoming(&mut rest) {
-            rest.advance(self.find_end(item)?);
-            if self.is_splice(item, links)? {
+            let (end, is_splice) =
+                self.free_of_cost(|tables| Ok((tables.find_end(item)?, tables.is_splice(item, links)?)))?;
+            rest.advance(end);
+            if is_splice {
                 return Err(self.stray_splice(item));
             }
         }

@@ -60,7 +60,7 @@ impl ScopeId {
     const MEMBERS: ScopeId = ScopeId(u32::MAX);
 
     #[inline(always)]
-    fn is_input(self) -> bool {
+    pub fn is_input(self) -> bool {
         self < ScopeId::UNRESOLVED
     }
 }
@@ -177,6 +177,9 @@ pub struct Resolver<'a, 'de, P: Profile> {
     heap: heap::Heap<'a, 'de>,
     /// Some shared item is a splice, so an array's head may not give its length.
     pub has_splices: bool,
+    /// One of the item's own is. Those of a dictionary hold no references, and so can be read as they come.
+    #[cfg(feature = "alloc")]
+    pub has_own_splices: bool,
     /// Some shared item may stand for `undefined`.
     pub has_undefined: bool,
 }
@@ -198,6 +201,8 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             #[cfg(feature = "alloc")]
             heap: heap::Heap::new(options),
             has_splices: false,
+            #[cfg(feature = "alloc")]
+            has_own_splices: false,
             has_undefined: false,
         }
     }

@@ -28,6 +28,9 @@ pub(super) enum Reach {
     Whole,
     /// Stop at an argument reference, and do not pay for reading what is found.
     Peek,
+    /// Open the setups around an item, and stop there.
+    #[cfg(feature = "alloc")]
+    Setups,
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -38,6 +41,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub fn resolve(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
         self.reach(found, links, Reach::Whole)
+    }
+
+    /// Opens the setups that `found` begins with, if they are draft-19's. `resolve` can go on from there.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn open_setups(&mut self, found: &mut Resolved) -> Result<()> {
+        self.reach(found, 0, Reach::Setups)
     }
 
     /// The node that an item stands for.
@@ -105,6 +115,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn follow(&mut self, found: &mut Resolved, mut links: u32, reach: Reach) -> Result<()> {
         let mut may_splice = true;
         while let Node::Plain(at) = found.node {
+            #[cfg(feature = "alloc")]
+            if reach == Reach::Setups && !dialect::is_setup(self.buffer(at.scope), at.pos) {
+                break;
+            }
             let step = match self.step(at, links, &mut found.end)? {
                 Step::Setup(setup, content) if self.setup(setup, content, links, found)? => {
                     may_splice = false;
@@ -213,7 +227,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         let is_outside = at.scope == ScopeId::ROOT;
         // The reader in flash refuses a splice where it meets one, so it need not look for any here.
-        if head.major() == ARRAY && (is_outside || !P::OPTIONS || !self.has_splices || self.is_plain_pair(head, first))
+        if head.major() == ARRAY
+            && (is_outside || !P::OPTIONS || !self.has_splices || self.is_plain_pair(head, first, links)?)
         {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
@@ -232,13 +247,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
-    /// Whether an array of two elements, of which the first is an integer, surely has no splice.
-    fn is_plain_pair(&self, array: Head, first: Item) -> bool {
-        let pos = first.pos + Head::size_of(self.first_byte(first));
-        let [second, next] = [pos, pos + 1].map(|pos| self.first_byte(first.moved_to(pos)));
-        let is_argument_reference =
-            second == crate::wire::TAG + 24 || [second, next] == [crate::wire::TAG + 6, ARRAY + 2];
-        array.byte == ARRAY + 2 && (second < crate::wire::TAG || is_argument_reference)
+    /// Whether an array is an integer and one more element, which is no splice.
+    fn is_plain_pair(&mut self, array: Head, first: Item, links: u32) -> Result<bool> {
+        if array.byte != ARRAY + 2 || self.first_byte(first) >= crate::wire::BYTES {
+            return Ok(false);
+        }
+        let second = first.moved_to(first.pos + Head::size_of(self.first_byte(first)));
+        Ok(!self.free_of_cost(|tables| tables.is_splice(second, links))?)
     }
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.

@@ -180,7 +180,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn note_possibilities(&mut self, entry: Item) -> Result<()> {
         let head = self.head(entry)?;
         match head.tag() {
-            Some(dialect::SPLICE) => self.note_splice(),
+            Some(dialect::SPLICE) => self.note_own_splice(),
             Some(dialect::REFERENCE) => self.has_undefined |= matches!(self.dialect(entry.scope), Dialect::Bormann00),
             Some(tag) => self.has_undefined |= Setup::from_tag(tag).is_some(),
             None => self.has_undefined |= head.byte == UNDEFINED,

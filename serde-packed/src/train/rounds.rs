@@ -8,7 +8,7 @@ use super::admission::Admission;
 use super::corpus::Corpus;
 use super::ledger::{Candidate, Ledger, Source};
 use super::tables::{self, written, Budget, Entry, PRICES, TABLES};
-use super::walk::Walk;
+use super::walk::{Walk, RECORD_BONUS};
 use super::Target;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{replay, template, Known, Limits, Writer, Written};
@@ -292,7 +292,7 @@ fn replaced_by(entry: &Entry, index: usize, trial: &Dictionary, target: Target) 
     match (entry.table, entry.list()) {
         (Table::Shared, None) => without(&entry.plain, Some(index)).len(),
         (Table::Shared, Some(values)) => without(values, Some(index)).len() - 1,
-        (Table::Arguments, Some(_)) => entry.in_file(trial, index, false).len() - 3,
+        (Table::Arguments, Some(_)) => entry.in_file(trial, index, false).len() - 3 + RECORD_BONUS,
         // An equal shared item would need a join, and a text that is written out has a head already.
         (Table::Arguments, None) => match without(&entry.plain, None) {
             text if matches!(Written::take(&text, &mut 0), Written::Shared(_)) => text.len() + 3,

@@ -17,6 +17,8 @@ use alloc::vec::Vec;
 const LONGEST_PROPOSAL: usize = 4;
 /// The index of an image finds a record by no later key than this.
 const MOST_KEYS: usize = 256;
+/// A record is quicker to write and to read than a map, so it counts as if it saved this much more.
+pub const RECORD_BONUS: usize = 1;
 /// What a splice or a record takes in the file beside its members.
 const LIST_HEAD: usize = 4;
 
@@ -115,7 +117,7 @@ impl<'a> Walk<'a> {
         }
         self.pos += usize::from(head.is_indefinite());
         if self.target.has_subtrees || !head.is_indefinite() {
-            self.propose_record(map, keys_len);
+            self.propose_record(map, keys_len + RECORD_BONUS);
         }
         Some(())
     }

@@ -5,6 +5,7 @@
 
 use crate::de::counted::Back;
 use crate::de::decoder::Decoder;
+use crate::de::spliced::Spliced;
 use crate::de::walk::{Exit, Others, Walk};
 use crate::tables::{Container, List, Near, Profile, SlotId};
 use crate::wire::{self, ARRAY, MAP, TAG};
@@ -15,7 +16,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// level, as an empty array needs none.
     #[inline(always)]
     pub(in crate::de) fn take_array_head(&mut self, count: usize) -> bool {
-        if count >= 24 || self.buf.get(self.pos) != Some(&(ARRAY + count as u8)) || !self.tables.limits.is_unchecked() {
+        if count >= 24
+            || self.buf.get(self.pos) != Some(&(ARRAY + count as u8))
+            || !self.tables.limits.are_arrays_unchecked()
+        {
             return false;
         }
         self.pos += 1;
@@ -35,11 +39,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Opens an array whose elements lie side by side, and gives their count.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::de) fn quick_array(&mut self) -> Option<(usize, Back)> {
-        if !self.tables.limits.is_unchecked() {
-            return None;
-        }
         let mut back = Back { end: None, scope: self.scope };
         let count = match self.buf.get(self.pos) {
+            _ if !self.tables.limits.are_arrays_unchecked() => {
+                let count;
+                (count, back.end) = self.open_array_among_splices()?;
+                count
+            }
             Some(byte) if byte.wrapping_sub(ARRAY) < 24 => {
                 self.pos += 1;
                 (byte - ARRAY).into()
@@ -84,6 +90,24 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let (count, end) = wire::counted(block.bytes, *block.pos, major)?;
         block.take_to(end);
         Some(count)
+    }
+
+    /// Opens an array of the dictionary, or one that is soon seen to have no splice. Gives its count, and the
+    /// reference's end if it is shared.
+    #[inline(never)]
+    fn open_array_among_splices(&mut self) -> Option<(usize, Option<NonZeroUsize>)> {
+        if !self.tables.limits.is_unchecked() || !self.tables.has_only_dictionary_splices() {
+            return None;
+        }
+        if let Some((Near::Dictionary(number), end)) = self.tables.near_shared(self.here()) {
+            return self.open_dictionary_array(number, NonZeroUsize::new(end)?).map(|(count, end)| (count, Some(end)));
+        }
+        let (count, first) = wire::counted(self.buf, self.pos, ARRAY)?;
+        if self.scope.is_input() && !self.tables.are_surely_no_splices(self.here().moved_to(first), count) {
+            return None;
+        }
+        self.pos = first;
+        Some((count, None))
     }
 
     /// Gives its count, and the reference's end.
@@ -152,12 +176,27 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     fn open_record(&mut self, walk: &mut Walk<'de>) -> Option<()> {
         let Some(record) = self.tables.record_at(self.here()) else {
-            return self.open_changed(walk);
+            return if self.tables.has_splices {
+                self.open_record_among_splices(walk)
+            } else {
+                self.open_changed(walk)
+            };
         };
         let Some(container) = self.tables.named_record(record) else {
             return self.open_other_record(walk);
         };
         self.enter(container, walk);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn open_record_among_splices(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+        if !self.tables.has_only_dictionary_splices() {
+            return None;
+        }
+        let (keys, values) = self.tables.record_among_splices(self.here())?;
+        self.pos = values.next.pos;
+        walk.others = Others::Spliced(Spliced::new(values, Some(keys)));
         Some(())
     }
 

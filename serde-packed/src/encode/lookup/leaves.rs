@@ -134,11 +134,7 @@ impl<S: Store> Lookup<'_, S> {
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;
-            let found = Found {
-                index: candidate.index,
-                reference,
-                cost: weight.saturating_add(cost::APPLYING + cost::SPLICE_CHECK),
-            };
+            let found = Found { index: candidate.index, reference, cost: weight.saturating_add(cost::APPLYING) };
             (reference.len() + rest.len() < text.len()).then_some((found, rest))
         })
     }

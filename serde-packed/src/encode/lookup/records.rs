@@ -177,22 +177,27 @@ impl<'d, S: Store> Lookup<'d, S> {
             && self.begin_exact_record(fields, Key::new(Role::Record, head, key), key)?)
     }
 
-    /// The commonest case of `unexpected_key`: a short record that begins with this key, and has as
+    /// The commonest case of `unexpected_key`: a record that begins with this key, and has as
     /// many as the struct. False if there is none.
     #[inline(always)]
     fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: Key, key: &[u8]) -> Result<bool> {
         let count = fields.len;
-        if !(2..24).contains(&count) || !self.out.prices().has_functions() {
+        if !(2..=0xff).contains(&count) || !self.out.prices().has_functions() {
             return Ok(false);
         }
-        let start = [TAG + 24, dialect::RECORD as u8, ARRAY + count as u8, TEXT + key.len() as u8];
+        let (array, key_head) = (Snippet::EMPTY.then(ARRAY, count as u32), TEXT + key.len() as u8);
         for Candidate { index, place } in self.index.find(hash) {
             let Some((entry, weight)) = self.entry(Table::Arguments, index) else { continue };
-            let Some((known, later)) = entry.strip_prefix(&start).and_then(|rest| rest.split_at_checked(key.len()))
+            let keys = match *entry {
+                [_, _, head, ref keys @ ..] if count < 24 && head == ARRAY + count as u8 => keys,
+                [_, _, head, len, ref keys @ ..] if count >= 24 && [head, len] == [ARRAY + 24, count as u8] => keys,
+                _ => continue,
+            };
+            let Some((known, later)) = keys.strip_prefix(&[key_head]).and_then(|rest| rest.split_at_checked(key.len()))
             else {
                 continue;
             };
-            if place > 0 || !wire::same(known, key) {
+            if place > 0 || !dialect::is_record(entry, 0) || !wire::same(known, key) {
                 continue;
             }
             let Some(reference) = self.argument_reference(index, false).filter(|reference| reference.len() <= count)
@@ -203,8 +208,8 @@ impl<'d, S: Store> Lookup<'d, S> {
                 break;
             }
             self.out.put_snippet(reference)?;
-            self.out.put(&[ARRAY + count as u8])?;
-            fields.record = Some(Record { keys: &entry[3..], count, header: reference.len() + 1, absent: 0 });
+            self.out.put_snippet(array)?;
+            fields.record = Some(Record { keys, count, header: reference.len() + array.len(), absent: 0 });
             fields.expected = later;
             fields.unplaced = count - 1;
             fields.value = self.out.len();

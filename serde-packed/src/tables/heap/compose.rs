@@ -20,7 +20,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The text that the reference `at` makes of two pieces or more, and the reference's end.
     #[inline]
     pub fn composed_text(&mut self, at: Item, links: u32) -> Option<(&str, usize)> {
-        if !P::HEAP || at.scope != self.heap.focus.scope || self.has_splices {
+        if !P::HEAP || at.scope != self.heap.focus.scope || self.has_own_splices {
             return None;
         }
         if !self.is_surely_draft_19() && !self.settles_on_draft_19(at) {
@@ -350,6 +350,13 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
 
     #[inline(always)]
     fn pieces(&mut self, array: usize, links: u32) -> Option<usize> {
+        if self.input.get(array) == Some(&(ARRAY + wire::INDEFINITE)) {
+            let mut pos = self.piece(array + 1, links).and_then(|second| self.piece(second, links))?;
+            while *self.input.get(pos)? != wire::BREAK {
+                pos = self.piece(pos, links)?;
+            }
+            return Some(pos + 1);
+        }
         let (count @ 2.., mut pos) = wire::short_head(self.input, array, ARRAY)? else {
             return None;
         };

@@ -230,10 +230,10 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             };
             at = entry.item;
         }
-        if self.buffer(at.scope).get(at.pos).is_some_and(|&byte| byte < TAG) {
+        if self.buffer(at.scope).get(at.pos).is_some_and(|&byte| !(TAG..wire::F16).contains(&byte)) {
             return true;
         }
-        let is_in_focus = at.scope == self.heap.focus.scope && !self.has_splices && !self.options.tolerant;
+        let is_in_focus = at.scope == self.heap.focus.scope && !self.options.tolerant;
         is_in_focus && self.takes_draft_19_at(at)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::super::scope::SlotId;
 use super::super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
-use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::error::{Cause, Result};
 use crate::wire::MAP;
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -56,8 +56,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 let node = self.node(content, deeper)?;
                 spliced = self.list(node, deeper)?;
             }
-            let no_array = || item.locate(Error::new(ErrorKind::Splice, "a splice (tag 1115) must hold an array"));
-            let spliced = spliced.ok_or_else(no_array)?;
+            let spliced = spliced.ok_or_else(|| super::splices::no_array(item))?;
             self.free_of_cost(|tables| tables.put_members_at(here, spliced))?;
         }
         Ok(self.members_from(start, list.indefinite))

@@ -2,7 +2,8 @@
 //!
 //! `slots` remembers what each entry is, `focus` finds the entries of the innermost table with no
 //! search, and `known`, `compose` and `defaults` answer from those two. `members` and `merge` collect
-//! the arrays and maps that lie in no one place. `expand`, `entries` and `annotate` walk whole items.
+//! the arrays and maps that lie in no one place, and `splices` does without that for a dictionary's
+//! splices. `expand`, `entries` and `annotate` walk whole items.
 
 mod annotate;
 mod compose;
@@ -15,6 +16,7 @@ mod known;
 mod members;
 mod merge;
 mod slots;
+mod splices;
 mod texts;
 
 pub use annotate::{Annotation, Role};

@@ -47,6 +47,8 @@ pub struct Template {
     pub entry: Use,
     /// Where its suffix is in the image's entries, and its length.
     suffix: (u32, u32),
+    /// The last four bytes of its suffix, and a mask for those of them that it has.
+    tail: (u32, u32),
 }
 
 /// The prefix and the suffix of an argument that is a template.
@@ -117,7 +119,10 @@ impl Phrases {
             let [prefix, suffix] = template(entry).filter(|[prefix, _]| prefix.len() >= STEM)?;
             let place = |end: &[u8]| (start + (end.as_ptr() as usize - entry.as_ptr() as usize)) as u32;
             let entry = Use { index: index as u32, cost: cost as u32 };
-            Some((prefix, place(prefix), Template { entry, suffix: (place(suffix), suffix.len() as u32) }))
+            let tail = suffix[suffix.len().saturating_sub(4)..]
+                .iter()
+                .fold((0, 0), |(bytes, mask), &byte| (bytes << 8 | u32::from(byte), mask << 8 | 0xff));
+            Some((prefix, place(prefix), Template { entry, suffix: (place(suffix), suffix.len() as u32), tail }))
         };
         let mut all: Vec<_> = (0..image.len(Table::Arguments)).filter_map(found).collect();
         all.sort_by_key(|&(prefix, _, template)| (prefix, core::cmp::Reverse(template.suffix.1)));
@@ -130,16 +135,19 @@ impl Phrases {
         }
     }
 
-    /// Of the templates with this prefix, the one with the longest suffix that `rest` ends with, and that
+    /// Of the templates with this prefix of a text, the one with the longest suffix that fits, and that
     /// suffix's length.
     #[inline(always)]
-    pub fn template(&self, prefix: &Phrase, rest: &[u8], bytes: &[u8]) -> Option<(Use, usize)> {
+    pub fn template(&self, prefix: &Phrase, text: &[u8], bytes: &[u8]) -> Option<(Use, usize)> {
         if prefix.templates.1 == 0 {
             return None;
         }
-        self.templates.get(prefix.templates.0 as usize..)?.iter().take(prefix.templates.1.into()).find_map(|template| {
+        let (tail, rest) = (u32::from_be_bytes(*text.last_chunk()?), text.get(prefix.len as usize..)?);
+        let templates = self.templates.get(prefix.templates.0 as usize..)?.get(..prefix.templates.1.into())?;
+        templates.iter().filter(|template| tail & template.tail.1 == template.tail.0).find_map(|template| {
             let suffix = bytes.get(template.suffix.0 as usize..)?.get(..template.suffix.1 as usize)?;
-            wire::same(&rest[rest.len().checked_sub(suffix.len())?..], suffix).then_some((template.entry, suffix.len()))
+            let end = &rest[rest.len().checked_sub(suffix.len())?..];
+            (suffix.len() <= 4 || wire::same(end, suffix)).then_some((template.entry, suffix.len()))
         })
     }
 

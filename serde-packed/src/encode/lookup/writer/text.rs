@@ -65,8 +65,7 @@ impl<'d> Cutter<'_, 'd> {
         let Some(node) = self.phrases.stem(text) else { return First::Nothing };
         for phrase in self.phrases.at_start(text, node, self.bytes, &mut self.work) {
             let prefix = phrase.len as usize;
-            let template =
-                if seeks_template { self.phrases.template(phrase, &text[prefix..], self.bytes) } else { None };
+            let template = if seeks_template { self.phrases.template(phrase, text, self.bytes) } else { None };
             // In training, a template is judged by how its own ends are written around one byte.
             if let Some((entry, suffix)) = template.filter(|(_, suffix)| self.too_long != prefix + 1 + suffix) {
                 if longest.is_none_or(|longest| prefix + suffix >= longest.len as usize) {
@@ -144,7 +143,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn in_template(&mut self, entry: Use, text: &[u8], middle: Range<usize>) -> bool {
         let (reference, middle) = (self.base.out.prices().argument_reference(entry.index, false), &text[middle]);
-        let cost = cost::APPLYING + cost::SPLICE_CHECK + cost::string(text.len());
+        let cost = cost::APPLYING + cost::string(text.len());
         if reference.len() + middle.len() >= text.len() || self.refer(entry, reference, cost).is_none() {
             return false;
         }
@@ -189,7 +188,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         if as_item.is_some_and(|len| others != 1 && len < reference.len()) && self.joiner().is_some() {
             return Some(false);
         }
-        self.refer(affix, reference, cost::APPLYING + cost::SPLICE_CHECK).map(|()| true)
+        self.refer(affix, reference, cost::APPLYING).map(|()| true)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use core::cmp::Reverse;
 
 const MOST_CANDIDATES: usize = 128;
 /// So many links are followed to find the candidates at a spot, and so many to find the places of one.
-const NEAR: usize = 3;
+const NEAR: usize = 2;
 const FAR: usize = 64;
 /// The search stops once it has compared this many bytes for each one of the message.
 const EFFORT: usize = 32;
@@ -30,7 +30,9 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
     let mut chooser = Chooser { message, spots, effort: EFFORT * message.len() };
     let (mut candidates, mut found) = ([(0u16, Repeat::default()); MOST_CANDIDATES], 0);
     for pos in (0..message.len()).rev() {
-        if chooser.spots[pos].earlier == 0 {
+        let earlier = usize::from(chooser.spots[pos].earlier);
+        // Where the spot before has a link to the byte before, a match that begins there covers this one.
+        if earlier == 0 || usize::from(chooser.spots[pos - 1].earlier) + 1 == earlier {
             continue;
         }
         let Some((gain, repeat)) = chooser.best_at(pos) else { continue };
@@ -101,7 +103,7 @@ impl Chooser<'_> {
         while *from > 0 && *links > 0 {
             let pos = core::mem::replace(from, self.spots[*from].earlier.into());
             *links -= 1;
-            if pos + len > end || self.message[pos] != bytes[0] {
+            if pos + len > end || self.spots[pos].kind == Kind::Other || self.message[pos + len - 1] != bytes[len - 1] {
                 continue;
             }
             self.effort = self.effort.saturating_sub(len / 4);
