@@ -81,7 +81,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             if !self.buf.get(self.pos).is_some_and(|byte| (TAG..FALSE).contains(byte) && *byte != TAG + 24) {
                 return Ok(true);
             }
-            let Some(splice) = self.tables.splice_at(self.here())? else { return Ok(true) };
+            let Some(splice) = self.tables.splice_at(self.here(), walk.keys.is_some().into())? else { return Ok(true) };
             (walk.items.next, walk.in_splice) = (self.here().moved_to(splice.end), Some(splice.count));
             self.jump(splice.first);
         }

@@ -52,7 +52,7 @@ impl<O: Output> Encoder<O> {
     #[inline(always)]
     fn open_variant(&mut self, index: u32, name: &'static str, len: usize, is_struct: bool) -> Result<()> {
         let legacy = self.style.legacy_enums;
-        if !legacy && !(self.style.integer_keys && is_struct) {
+        if !(legacy || self.style.integer_keys && is_struct) {
             return self.output.open_variant(name);
         } else if legacy {
             self.output.open(ARRAY, Some(len + 1))?;

@@ -15,8 +15,8 @@ use alloc::{collections::BTreeSet, vec, vec::Vec};
 pub struct Admission<'t> {
     corpus: &'t Corpus,
     present: BTreeSet<(u8, Vec<u8>)>,
-    /// For texts and for runs: at each byte of the corpus, the uses of the candidate that has come from there.
-    claims: [Vec<u32>; 2],
+    /// For texts and for runs: at each byte of the corpus, the `level` of the candidate that has come from there.
+    claims: [Vec<u8>; 2],
 }
 
 impl<'t> Admission<'t> {
@@ -41,7 +41,7 @@ impl<'t> Admission<'t> {
             _ => &mut [],
         };
         // One that is used much more often than the other has uses of its own.
-        let overlap = claims.iter().filter(|&&other| 4 * u64::from(other) > 3 * uses).count();
+        let overlap = claims.iter().filter(|&&other| other >= level(uses) - 1).count();
         if 2 * overlap > claims.len() {
             return None;
         }
@@ -49,7 +49,7 @@ impl<'t> Admission<'t> {
         if !self.present.insert((table as u8, plain.clone())) {
             return None;
         }
-        claims.iter_mut().for_each(|claim| *claim = (*claim).max(uses as u32));
+        claims.iter_mut().for_each(|claim| *claim = (*claim).max(level(uses)));
         let first = match source {
             Source::Text { .. } | Source::Template { .. } | Source::Run { .. } => {
                 self.corpus.first_time(range).unwrap_or(seen.first).min(seen.first)
@@ -58,4 +58,9 @@ impl<'t> Admission<'t> {
         };
         Some(Entry { table, plain, first, uses, size: size as usize, score })
     }
+}
+
+/// A number of uses in one byte: four levels for each doubling, from 2 up.
+fn level(uses: u64) -> u8 {
+    2 + u128::from(uses.clamp(1, u32::MAX.into())).pow(4).ilog2() as u8
 }

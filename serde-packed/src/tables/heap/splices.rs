@@ -33,9 +33,9 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         P::HEAP && self.has_splices && !self.has_own_splices
     }
 
-    /// The splice that the element `at` refers to, if it does.
+    /// The splice that the element `at` refers to, if it does. `links` references have led to its array.
     #[inline(always)]
-    pub fn splice_at(&mut self, at: Item) -> Result<Option<Splice>> {
+    pub fn splice_at(&mut self, at: Item, links: u32) -> Result<Option<Splice>> {
         if let Some((entry, pos, cost, end)) = self.shared_in_dictionary(at) {
             if entry[0] & 0xe0 != TAG {
                 return Ok(None);
@@ -46,7 +46,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
                 return Ok(Some(Splice { first, count, end }));
             }
         }
-        self.any_splice_at(at)
+        self.any_splice_at(at, links)
     }
 
     /// For a shared reference into the dictionary: the bytes from its entry on, where those begin, its
@@ -59,12 +59,12 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     #[inline(never)]
-    fn any_splice_at(&mut self, at: Item) -> Result<Option<Splice>> {
-        if short_argument(self.input, at.pos).is_some() || !self.free_of_cost(|tables| tables.is_splice(at, 0))? {
+    fn any_splice_at(&mut self, at: Item, links: u32) -> Result<Option<Splice>> {
+        if short_argument(self.input, at.pos).is_some() || !self.free_of_cost(|tables| tables.is_splice(at, links))? {
             return Ok(None);
         }
         let mut found = Resolved::at(at);
-        self.resolve(&mut found, 0)?;
+        self.resolve(&mut found, links)?;
         let (Node::Splice(array), Some(end)) = (found.node, found.end) else { return Err(no_array(at)) };
         let head = Some(self.head(array)?).filter(|head| head.major() == ARRAY).ok_or_else(|| no_array(at))?;
         let list = List::inside(array, head);

@@ -16,9 +16,6 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Takes a key that is an integer or a string, and has `done` others before it.
     #[inline(always)]
     pub(super) fn key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
-        if map.kind == Kind::Wrapper {
-            return self.plain_key(head, content);
-        }
         if map.fields.take_expected(head, content)
             || done == 0 && self.base.begin_exact(&mut map.fields, head, content)?
         {
@@ -43,7 +40,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(never)]
     fn other_key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
         let (end, gaps) = (self.base.out.len(), map.fields.gaps());
-        if gaps.is_none() {
+        if map.kind == Kind::Wrapper {
+            return self.plain_key(head, content);
+        } else if gaps.is_none() {
             self.open.run = UNKNOWN;
             return self.plain_key(head, content);
         }
@@ -113,9 +112,9 @@ impl<'d, const GENERAL: bool> Replayed for Writer<'d, GENERAL> {
     ) -> Result<()> {
         self.make_plain(map)?;
         // The key is no member of any run, and its text stays whole.
-        let (outer, cuts) = (core::mem::take(&mut self.open), core::mem::take(&mut self.techniques.cuts));
+        let (outer, longest_cut) = (core::mem::take(&mut self.open), core::mem::take(&mut self.longest_cut));
         write(self)?;
-        self.techniques.cuts = cuts;
+        self.longest_cut = longest_cut;
         self.techniques.repeats = false;
         self.open = outer;
         Ok(())

@@ -59,6 +59,8 @@ pub struct Writer<'d, const GENERAL: bool> {
     techniques: Techniques,
     /// All ones if there may be runs, and otherwise `UNKNOWN`.
     run_mask: Token,
+    /// No longer text is searched for phrases.
+    longest_cut: usize,
     /// No longer array, map or tag is looked up.
     longest_subtree: usize,
     open: Open,
@@ -126,12 +128,15 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             ..techniques
         };
         let (open, repeats) = (Open::default(), Repeats::default());
+        let longest_cut =
+            if known.phrases.is_empty() || !techniques.cuts && !techniques.marks { 0 } else { limits.longest_cut };
         let longest_subtree = if is_current { known.longest_subtree } else { 0 };
         Writer {
             base,
             known,
             techniques,
             run_mask,
+            longest_cut,
             longest_subtree,
             open,
             repeats,
@@ -274,8 +279,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let (start, token) = (self.base.out.len(), self.known.strings.get(major, content));
         if token == UNKNOWN || !self.replace(token, start, wire::head_size(content.len()) + content.len()) {
             let is_cut = may_cut
-                && (STEM..=self.base.limits.longest_cut).contains(&content.len())
-                && !self.known.phrases.is_empty()
+                && (STEM..=self.longest_cut).contains(&content.len())
                 && self.cut(content, self.techniques.templates);
             if major != TEXT {
                 self.base.out.bytes.put_string(major, content);
@@ -357,7 +361,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
     #[inline(always)]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
         let is_marked = GENERAL && self.techniques.marks && self.base.affixes != Affixes::NONE;
-        self.any_string(major, bytes, major == TEXT && (self.techniques.cuts || is_marked));
+        self.any_string(major, bytes, major == TEXT && (!GENERAL || self.techniques.cuts || is_marked));
         Ok(())
     }
 

@@ -251,9 +251,6 @@ fn common_len(a: &[u8], b: &[u8]) -> usize {
     if a.len() < 8 {
         return alike::<4>(a, b, a.len() - 4);
     }
-    let mut pos = 0;
-    while pos + 8 < a.len() && a[pos..pos + 8] == b[pos..pos + 8] {
-        pos += 8;
-    }
-    alike::<8>(a, b, pos.min(a.len() - 8))
+    let words_alike = a.chunks_exact(8).zip(b.chunks_exact(8)).take_while(|(a, b)| a == b).count();
+    alike::<8>(a, b, (8 * words_alike).min(a.len() - 8))
 }

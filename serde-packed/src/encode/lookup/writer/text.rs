@@ -112,6 +112,10 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             First::Nothing => cutter.next(),
         };
         let Some(mut found) = first else { return false };
+        let mut next = cutter.next();
+        if let (None, (0, &Phrase { affix: Some(prefix), len, .. })) = (next, found) {
+            return self.after_prefix(prefix, text, len as usize);
+        }
         let (mut pieces, mut count, mut end) = ([Piece { end: 0, phrase: None }; MOST_PIECES + 2], 0, 0);
         let is_written = loop {
             if found.0 > end {
@@ -122,10 +126,11 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             pieces[count] = Piece { end, phrase: Some(found.1) };
             count += 1;
             if count >= MOST_PIECES {
+                cutter.pos = end;
                 break self.long_join(&pieces[..count], &mut cutter).is_some();
             }
-            match cutter.next() {
-                Some(next) => found = next,
+            match next {
+                Some(phrase) => (found, next) = (phrase, cutter.next()),
                 None => {
                     pieces[count] = Piece { end: text.len(), phrase: None };
                     break self.assemble(text, &pieces[..count + usize::from(end < text.len())]).is_some();
@@ -137,6 +142,17 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             self.base.out.truncate(start);
         }
         is_shorter
+    }
+
+    /// Writes a text whose only phrase is a prefix of this length, as most are. False if that is no shorter.
+    #[inline(always)]
+    fn after_prefix(&mut self, prefix: Use, text: &[u8], len: usize) -> bool {
+        let reference = self.base.argument_reference(prefix.index, false).filter(|reference| reference.len() < len);
+        let is_written = reference.and_then(|reference| self.refer(prefix, reference, cost::APPLYING)).is_some();
+        if is_written {
+            self.put_text(&text[len..]);
+        }
+        is_written
     }
 
     /// Writes a text as a template around this part of it. False if that is no shorter.
