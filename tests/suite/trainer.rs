@@ -144,3 +144,13 @@ fn of_very_many_samples_a_rare_variant_is_still_learnt() {
         |n: u32| if n == 12_345 { Event::SeenOnlyOnce } else { Event::Common(n.to_be_bytes().repeat(500).into()) };
     assert!(has(&Trainer::new().train((0..20_000).map(event)).unwrap(), "SeenOnlyOnce"));
 }
+
+#[test]
+fn a_tolerant_reader_of_an_older_dictionary_gives_no_value_to_another_key() {
+    let sample = |words: [&str; 2], n: u32| json!({"first": words[0], "second": words[1], "third": n, "fourth": n});
+    let old = Trainer::new().implicit(true).train((0..40).map(|n| sample(["north", "south"], n))).unwrap();
+    let new = Trainer::new().extending(&old).train((0..40).map(|n| sample(["east", "west"], n))).unwrap();
+    let bytes = Codec::new(new).to_vec(&sample(["east", "west"], 7)).unwrap();
+    let read = serde_packed::Unpacker::new().dictionary(&old).tolerant(true).from_slice::<serde_json::Value>(&bytes);
+    assert_eq!(read.unwrap(), json!({"third": 7, "fourth": 7}));
+}

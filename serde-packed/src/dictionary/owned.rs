@@ -300,6 +300,10 @@ impl Dictionary {
         self.scratch
     }
 
+    pub(crate) fn is_named_by_fingerprint(&self) -> bool {
+        self.lineage.is_some()
+    }
+
     pub(crate) fn with_scratch(self, scratch: Option<usize>) -> Dictionary {
         Dictionary { scratch, ..self }
     }

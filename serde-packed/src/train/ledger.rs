@@ -8,6 +8,7 @@ use crate::dialect;
 use crate::image::Table;
 use crate::wire::{self, ARRAY, TAG, TEXT};
 use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 use core::ops::Range;
 
 /// What a candidate is, by one of its places in the corpus.
@@ -101,6 +102,7 @@ pub struct Proposal {
 }
 
 pub struct Candidate {
+    hash: u64,
     /// Its latest place.
     pub source: Source,
     pub size: u32,
@@ -113,7 +115,6 @@ pub struct Candidate {
 pub struct Ledger {
     /// The weighted uses of each entry of each table.
     pub uses: [Vec<u64>; 2],
-    /// In the order in which they were first proposed.
     pub candidates: Vec<Candidate>,
     numbers: ByHash<u32>,
     /// False in a round after which nothing enters.
@@ -125,8 +126,8 @@ pub struct Ledger {
     pub young_from: u32,
 }
 
-/// Bounds the memory. Once there are this many candidates, new ones wait for a later round.
-const MOST_CANDIDATES: usize = 1 << 20;
+/// Bounds the memory. Whenever there are this many candidates, the half that fewest samples have are dropped.
+const MOST_CANDIDATES: usize = 3 << 16;
 
 impl Ledger {
     pub fn new(lens: [usize; 2], takes_proposals: bool) -> Ledger {
@@ -148,16 +149,26 @@ impl Ledger {
         }
     }
 
+    #[cold]
+    fn drop_rare(&mut self) {
+        self.candidates.sort_by_key(|candidate| Reverse(candidate.seen.count));
+        self.candidates.truncate(MOST_CANDIDATES / 2);
+        self.numbers.clear();
+        self.numbers.extend(self.candidates.iter().map(|candidate| candidate.hash).zip(0..));
+    }
+
     /// Tells whether the candidate has been proposed before.
     pub fn propose(&mut self, proposal: Proposal) -> bool {
         let Proposal { hash, source, replaced, size, first } = proposal;
-        let next = self.candidates.len();
-        if !self.takes_proposals || next == MOST_CANDIDATES && !self.numbers.contains_key(&hash) {
+        if !self.takes_proposals {
             return false;
+        } else if self.candidates.len() == MOST_CANDIDATES {
+            self.drop_rare();
         }
+        let next = self.candidates.len();
         let number = *self.numbers.entry(hash).or_insert(next as u32) as usize;
         if number == next {
-            self.candidates.push(Candidate { source, size: 0, seen: Seen::at(self.time), uses: 0, replaced: 0 });
+            self.candidates.push(Candidate { hash, source, size: 0, seen: Seen::at(self.time), uses: 0, replaced: 0 });
         }
         let candidate = &mut self.candidates[number];
         (candidate.source, candidate.size) = (source, size as u32);

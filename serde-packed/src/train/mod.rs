@@ -221,7 +221,10 @@ impl Trainer {
         Ok(old.clone())
     }
 
-    fn run(&self, samples: Samples<'_>, old: &Dictionary, target: Target) -> Result<Dictionary> {
+    fn run(&self, samples: Samples<'_>, old: &Dictionary, mut target: Target) -> Result<Dictionary> {
+        // A tolerant reader that has only `old` takes an entry that it lacks for one value. If that were a run,
+        // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.
+        target.techniques.runs &= old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0;
         let budget = Budget::new(self.budget, old)?;
         let corpus = Corpus::new(samples, self.min_samples);
         let mut training = Training::new(&corpus, old, budget);

@@ -121,13 +121,23 @@ impl<'t> Training<'t> {
         self.least_gain = (0..stage.blocks()).map(|block| stage.weight(block)).sum::<u64>()
             * self.corpus.samples.len() as u64
             / (stage.blocks() * samples_for_a_byte) as u64;
-        for left in (0..rounds + CLOSING_ROUNDS).rev() {
+        let mut left = rounds + CLOSING_ROUNDS;
+        while left > 0 {
+            left -= 1;
             let (trial, is_growing) = (tables::for_trial(self.old, &self.entries)?, left >= CLOSING_ROUNDS);
             let mut ledger = Ledger::new(TABLES.map(|table| trial.len(table)), is_growing);
             self.write_samples(&trial, stage, target, &mut ledger)?;
             let ranking = self.judge_entries(&trial, target, &ledger, left);
             // Some new entries will turn out to be of no use, so there are more than fit until the end.
-            self.choose(&trial, ledger, &ranking, if left > 0 { room.saturating_add(room / 4) } else { usize::MAX });
+            let has_grown = self.choose(
+                &trial,
+                ledger,
+                &ranking,
+                if left > 0 { room.saturating_add(room / 4) } else { usize::MAX },
+            );
+            if !has_grown {
+                left = left.min(CLOSING_ROUNDS);
+            }
             if left > 0 {
                 self.entries[self.settled..].sort_by_key(|entry| Reverse(entry.uses));
             }
@@ -214,7 +224,8 @@ impl<'t> Training<'t> {
     }
 
     /// Keeps the best of the entries and the candidates that fit in `room`, in the order of their scores.
-    fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &Ranking, mut room: usize) {
+    /// Tells whether any candidate was good enough to be tried.
+    fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &Ranking, mut room: usize) -> bool {
         let judge = |candidate: &'_ Candidate| {
             let least = if matches!(candidate.source, Source::Text { .. }) { self.least_gain } else { 0 };
             let spent = candidate.uses * ranking.price(candidate.source.table(), candidate.uses);
@@ -247,6 +258,7 @@ impl<'t> Training<'t> {
                 self.entries.push(entry);
             }
         }
+        offered > 0
     }
 
     /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores.

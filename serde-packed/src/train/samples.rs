@@ -22,8 +22,8 @@ const LEAST_BYTES: usize = 2 << 20;
 const MOST_BYTES: usize = 32 << 20;
 /// This many are kept however long they are, as long as they take less than `MOST_BYTES`.
 const FEWEST: usize = 16;
-/// What a sample takes beside its bytes.
-const OVERHEAD: usize = 40;
+/// A sample counts as its bytes and this much for each item in it, since training keeps notes on each.
+const FOR_AN_ITEM: usize = 8;
 
 /// How the samples are encoded, which is how the messages will be.
 #[derive(Clone, Copy)]
@@ -38,6 +38,7 @@ pub struct Encoding {
 
 pub struct Sample {
     lot: u64,
+    size: usize,
     /// Plain CBOR, with notes.
     pub bytes: Vec<u8>,
 }
@@ -104,10 +105,13 @@ impl<'t> Samples<'t> {
         let in_sample = |error: Error| error.within(format_args!("[{number}]"));
         self.seen += 1;
         let mut bytes = encoded.map_err(in_sample)?;
-        if let Err(error) = check_usable(&bytes) {
-            self.first_unusable.get_or_insert(in_sample(error));
-            return Ok(());
-        }
+        let size = match size_if_usable(&bytes) {
+            Ok(size) => size,
+            Err(error) => {
+                self.first_unusable.get_or_insert(in_sample(error));
+                return Ok(());
+            }
+        };
         // A rare variant has to reach the dictionary, so its first sample always stays.
         let lot = if has_new_name { 0 } else { lot(number) };
         if lot > self.highest_lot {
@@ -120,8 +124,8 @@ impl<'t> Samples<'t> {
             bytes = without(&bytes, &self.excluded).map_err(in_sample)?;
         }
         bytes.shrink_to_fit();
-        self.size += bytes.len() + OVERHEAD;
-        self.kept.push(Sample { lot, bytes });
+        self.size += size;
+        self.kept.push(Sample { lot, size, bytes });
         if self.size > self.most + self.most / 4 {
             self.thin_out();
         }
@@ -130,12 +134,8 @@ impl<'t> Samples<'t> {
 
     /// Drops the samples with the highest lots, until the others fit.
     fn thin_out(&mut self) {
-        let mut lots: Vec<(u64, usize, usize)> = self
-            .kept
-            .iter()
-            .enumerate()
-            .map(|(place, sample)| (sample.lot, place, sample.bytes.len() + OVERHEAD))
-            .collect();
+        let mut lots: Vec<(u64, usize, usize)> =
+            self.kept.iter().enumerate().map(|(place, sample)| (sample.lot, place, sample.size)).collect();
         lots.sort_unstable();
         let mut is_dropped = alloc::vec![false; lots.len()];
         for (others, &(lot, place, size)) in lots.iter().enumerate().skip(1).rev() {
@@ -162,14 +162,18 @@ impl<'t> Samples<'t> {
     }
 }
 
-fn check_usable(noted: &[u8]) -> Result<()> {
-    if noted.len() > MOST_BYTES {
-        return Err(Error::new(ErrorKind::Unpackable, "a sample may take at most 32 MiB"));
-    }
-    let mut plain = Vec::with_capacity(noted.len());
+/// What a sample counts as, or why it cannot be trained on.
+fn size_if_usable(noted: &[u8]) -> Result<usize> {
+    let (mut plain, mut size) = (Vec::with_capacity(noted.len()), noted.len() + size_of::<Sample>());
     wire::strip_notes(noted, &mut plain);
-    wire::skip(&plain, 0, MAX_DEPTH)?;
-    check_unreserved(&plain, Dialect::Draft19)
+    wire::skip_with(&plain, 0, MAX_DEPTH, &mut |_, _, _| size += FOR_AN_ITEM)?;
+    if size > MOST_BYTES {
+        return Err(Error::new(
+            ErrorKind::Unpackable,
+            "a sample may take at most 32 MiB, with 8 bytes more for each item in it",
+        ));
+    }
+    check_unreserved(&plain, Dialect::Draft19).map(|()| size)
 }
 
 /// A number that looks random, and is the same on every machine.

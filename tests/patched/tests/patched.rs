@@ -54,6 +54,9 @@ macro_rules! facades {
 
             let mut items = Deserializer::from_slice(b"\x18\x20\x01").into_iter::<u8>();
             assert_eq!((items.next().unwrap().unwrap(), items.byte_offset()), (32, 2));
+            let mut scratch = [0; 4];
+            let mut items = Deserializer::from_slice_with_scratch(b"\x18\x20\x01", &mut scratch).into_iter::<u8>();
+            assert_eq!((items.next().unwrap().unwrap(), items.byte_offset()), (32, 2));
         }
     )*};
 }

@@ -13,7 +13,7 @@ use crate::encode::lookup::{replay, Limits};
 use crate::encode::{Notes, Prices, Snippet, Tape};
 use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, MAX_DEPTH, SIMPLE, UNDEFINED};
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 const PRICES: Prices = Prices(Dialect::Draft19);
 
@@ -44,6 +44,13 @@ pub struct Known {
     pub phrases: Phrases,
 }
 
+/// What is needed only while entries are added.
+struct Adding<'a, 'd> {
+    image: &'a Image<'d>,
+    /// The tokens of the subtrees so far, by their plain bytes. Many runs have the same ones.
+    subtrees: BTreeMap<&'d [u8], Option<Token>>,
+}
+
 impl Default for Known {
     fn default() -> Known {
         Known::with(Phrases::default())
@@ -64,8 +71,9 @@ impl Known {
             .collect();
         // How an item is written depends on the entries that are inside it, so those come first.
         items.sort_by_key(|&(_, item)| spliced(item).map_or(item.len(), |array| array.len() - 1));
+        let mut adding = Adding { image, subtrees: BTreeMap::new() };
         for (index, item) in items {
-            known.add_entry(image, index, item);
+            known.add_entry(&mut adding, index, item);
         }
         known
     }
@@ -87,12 +95,12 @@ impl Known {
     }
 
     /// This method and those below give `None` for what the writer would not find.
-    fn add_entry(&mut self, image: &Image<'_>, index: usize, item: &[u8]) -> Option<()> {
+    fn add_entry<'d>(&mut self, adding: &mut Adding<'_, 'd>, index: usize, item: &'d [u8]) -> Option<()> {
         let token = match spliced(item) {
-            Some(array) => self.add_run(image, array)?,
-            None => self.add_value(image, item)?,
+            Some(array) => self.add_run(adding, array)?,
+            None => self.add_value(adding, item)?,
         };
-        let (reference, cost) = (PRICES.shared_reference(index as u32), image.slot(Table::Shared, index)?.1);
+        let (reference, cost) = (PRICES.shared_reference(index as u32), adding.image.slot(Table::Shared, index)?.1);
         let entry = &mut self.entries[token as usize];
         if entry.reference == Snippet::EMPTY && reference.len() < item.len() {
             *entry = Entry { reference, index: index as u32, cost: cost.try_into().ok()? };
@@ -100,19 +108,19 @@ impl Known {
         Some(())
     }
 
-    fn add_run(&mut self, image: &Image<'_>, array: &[u8]) -> Option<Token> {
+    fn add_run<'d>(&mut self, adding: &mut Adding<'_, 'd>, array: &'d [u8]) -> Option<Token> {
         let mut values = wire::members(array, ARRAY).filter(|values| values.clone().nth(1).is_some())?;
-        let first = self.add_value(image, values.next()?)?;
+        let first = self.add_value(adding, values.next()?)?;
         values.try_fold(first, |run, value| {
-            let value = self.add_value(image, value)?;
+            let value = self.add_value(adding, value)?;
             self.or_new(self.next(run, value), |known, token| known.runs.insert(run, value, token))
         })
     }
 
-    fn add_value(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+    fn add_value<'d>(&mut self, adding: &mut Adding<'_, 'd>, value: &'d [u8]) -> Option<Token> {
         let head = Head::try_read(value, 0)?;
         if (ARRAY..SIMPLE).contains(&head.byte) {
-            return self.add_subtree(image, value);
+            return *adding.subtrees.entry(value).or_insert_with(|| self.add_subtree(adding.image, value));
         }
         if head.is_string() {
             let (major, content) = (head.major(), &value[head.len()..]);
