@@ -165,7 +165,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Reads the key at the cursor, and goes on to its value.
     #[inline]
-    fn read_key<S: DeserializeSeed<'de>>(&mut self, walk: &mut Walk<'de>, seed: S) -> Result<S::Value> {
+    pub(super) fn read_key<S: DeserializeSeed<'de>>(&mut self, walk: &mut Walk<'de>, seed: S) -> Result<S::Value> {
         #[cfg(feature = "alloc")]
         let before = self.leniencies;
         let key = seed.deserialize(&mut *self)?;
@@ -235,10 +235,9 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
 
     #[cfg(not(feature = "alloc"))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let Some(key) = self.de.seek_key(self.walk, None)? else {
+        if self.de.seek_key(self.walk, None)?.is_none() {
             return Ok(None);
-        };
-        self.walk.key = key;
+        }
         self.de.read_key(self.walk, seed).map(Some)
     }
 
@@ -252,7 +251,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         let start = self.de.pos;
         match seed.deserialize(&mut *self.de) {
             Ok(value) => Ok(value),
-            Err(error) => Err(self.de.in_value(error, start, self.walk.key)),
+            Err(error) => Err(self.de.in_value(error, start, self.walk.last_key())),
         }
     }
 

@@ -96,6 +96,12 @@ impl<'de, P: Profile> de::EnumAccess<'de> for Variant<'_, '_, 'de, P> {
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self)> {
         let name = match &mut self.form {
+            #[cfg(not(feature = "alloc"))]
+            Form::Pair(map) => {
+                self.name = map.de.seek_key(map.walk, None)?.ok_or_else(|| Cause::NotOnePair.error())?;
+                map.de.read_key(map.walk, seed)?
+            }
+            #[cfg(feature = "alloc")]
             Form::Pair(map) => {
                 let name = map.next_key_seed(seed)?.ok_or_else(|| Cause::NotOnePair.error())?;
                 self.name = map.walk.key;

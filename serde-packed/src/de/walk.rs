@@ -22,6 +22,7 @@ pub(super) struct Walk<'de> {
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<Shaping>,
     /// A map's last key, for an error's path. Kept here, it leaves the map's access in registers.
+    #[cfg(feature = "alloc")]
     pub key: Key<'de>,
 }
 
@@ -113,8 +114,18 @@ impl<'de> Walk<'de> {
             exit: Exit::Stay,
             skips_unresolved: false,
             dropped_tag: None,
+            #[cfg(feature = "alloc")]
             key: Key::None,
         }
+    }
+
+    /// With no allocator, errors have no path, so no key is kept.
+    #[inline(always)]
+    pub fn last_key(&self) -> Key<'de> {
+        #[cfg(feature = "alloc")]
+        return self.key;
+        #[cfg(not(feature = "alloc"))]
+        return Key::None;
     }
 
     /// Notes where the value ends as it is written, unless an earlier reference has said so.
