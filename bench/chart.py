@@ -39,16 +39,16 @@ def panel(left: int, top: int, title: str, bars: list[Bar], digits: int) -> list
 def main() -> None:
     page: str = (DOCS / "benchmarks.md").read_text(encoding="utf-8")
 
-    def bars(title: str, column: str, rows: list[tuple[str, str, str]], unit: float = 1) -> list[Bar]:
-        return [Bar(label, colour, cell(page, title, row, column) / unit) for label, colour, row in rows]
+    def bars(title: str, column: str, rows: list[tuple[str, str, str]]) -> list[Bar]:
+        return [Bar(label, colour, cell(page, title, row, column)) for label, colour, row in rows]
 
-    messages: list[Bar] = bars("Bytes, each message by itself", "orders", [
+    messages: list[Bar] = bars("Bytes a message", "Mean of four", [
         ("Plain CBOR", OURS, "Plain"),
-        ("postcard", OTHERS, "postcard"),
-        ("zstd with a dictionary", OTHERS, "zstd-3 with its dictionary"),
-        ("With a dictionary", OURS, "Dictionary, default effort"),
-        ("The same, Effort::Best", OURS, "Dictionary, `Effort::Best`"),
-    ], unit=500)
+        ("LZ4 with a dictionary", OTHERS, "LZ4, no id"),
+        ("zstd with a dictionary", OTHERS, "zstd, no id"),
+        ("Codec", OURS, "`Codec`, implicit"),
+        ("Codec, naming its dictionary", OURS, "`Codec`, with its fingerprint"),
+    ])
     parts: list[Bar] = bars("Read a field or two of each record", "Mean", [
         ("Plain CBOR behind LZ4", OTHERS, "LZ4, then plain"),
         ("Plain CBOR", OURS, "plain"),

@@ -15,8 +15,15 @@ use crate::wire::{self, MAX_DEPTH};
 use alloc::vec::Vec;
 use serde::Serialize;
 
-/// An item that is still longer than this may have much to share within itself.
-const LONG: usize = 512;
+/// Whether the dictionary has done so well that tables of the item's own would hardly do better. The longer
+/// an item is, the more it may have to share within itself.
+fn is_good_enough(packed_len: usize, plain_len: usize) -> bool {
+    match packed_len {
+        ..=512 => 3 * packed_len <= 2 * plain_len,
+        513..=4096 => 3 * packed_len <= plain_len,
+        _ => false,
+    }
+}
 
 impl Packer<'_> {
     /// Writes a value at `Effort::Lookup`, in draft-19.
@@ -54,7 +61,7 @@ impl Packer<'_> {
         let Some(packed) = self.write(dictionary, bytes, notes).ok().filter(is_readable) else {
             return self.with_own_tables(bytes, notes);
         };
-        if packed.len() <= LONG && 3 * packed.len() <= 2 * plain.len() {
+        if is_good_enough(packed.len(), plain.len()) {
             return Ok(packed);
         }
         Ok(self.with_own_tables(bytes, notes).ok().filter(|own| own.len() < packed.len()).unwrap_or(packed))
