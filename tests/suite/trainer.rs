@@ -154,3 +154,17 @@ fn a_tolerant_reader_of_an_older_dictionary_gives_no_value_to_another_key() {
     let read = serde_packed::Unpacker::new().dictionary(&old).tolerant(true).from_slice::<serde_json::Value>(&bytes);
     assert_eq!(read.unwrap(), json!({"third": 7, "fourth": 7}));
 }
+
+#[test]
+fn samples_as_deep_as_a_reader_takes_can_be_trained_on() {
+    let sample = (0..127).fold(json!("at the bottom"), |inner, _| json!([inner]));
+    let codec = Codec::new(Trainer::new().train([&sample; 8]).unwrap());
+    let bytes = codec.to_vec(&sample).unwrap();
+    assert!(bytes.len() < 90 && codec.from_slice::<serde_json::Value>(&bytes).unwrap() == sample);
+}
+
+#[test]
+fn if_no_value_has_enough_samples_only_names_are_taken() {
+    let dictionary = Trainer::new().min_samples(usize::MAX).train(generate::orders(40)).unwrap();
+    assert!(has(&dictionary, "customer") && !has(&dictionary, "Germany") && !has(&dictionary, ".example"));
+}

@@ -14,6 +14,8 @@ use hashbrown::HashMap;
 
 /// No longer array or map is an entry.
 pub const LONGEST_SUBTREE: usize = 8 << 10;
+/// Nor is one that nests deeper, since the file adds levels of its own.
+const DEEPEST_SUBTREE: usize = 64;
 
 /// A table by a hash of 64 bits, which stands for what it was made of. Nothing depends on its order.
 pub type ByHash<T> = HashMap<u64, T, FixedState>;
@@ -58,6 +60,9 @@ pub struct Seen {
 }
 
 impl Seen {
+    /// More samples than a corpus has.
+    pub const ENOUGH: u32 = 1 << 30;
+
     pub fn at(time: u32) -> Seen {
         Seen { first: time, last: time, count: 1 }
     }
@@ -100,7 +105,7 @@ impl Corpus {
             samples.push((sample.bytes, first_part));
         }
         let (Parser { plain, mut parts, countable, .. }, min_samples) =
-            (parser, min_samples.try_into().unwrap_or(u32::MAX));
+            (parser, min_samples.min(Seen::ENOUGH as usize) as u32);
         for part in countable {
             let part = &mut parts[part as usize];
             part.first = seen[&part.hash].first;
@@ -172,7 +177,8 @@ impl Parser<'_> {
             _ => head.byte != UNDEFINED,
         };
         let (bytes, next) = (&self.plain[start..], self.parts.len() as u32);
-        let is_countable = is_countable && (!is_container || bytes.len() <= LONGEST_SUBTREE);
+        let is_countable = is_countable
+            && (!is_container || bytes.len() <= LONGEST_SUBTREE && wire::skip(bytes, 0, DEEPEST_SUBTREE).is_ok());
         let part = &mut self.parts[number];
         (part.end, part.next) = (self.plain.len() as u32, next);
         if is_countable {

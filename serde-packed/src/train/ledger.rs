@@ -174,7 +174,7 @@ impl Ledger {
         (candidate.source, candidate.size) = (source, size as u32);
         candidate.seen.again(self.time);
         if let Some(first) = first {
-            (candidate.seen.first, candidate.seen.count) = (first.min(candidate.seen.first), u32::MAX / 2);
+            (candidate.seen.first, candidate.seen.count) = (first.min(candidate.seen.first), Seen::ENOUGH);
         }
         if candidate.seen.first < self.young_from {
             candidate.uses += self.weight;
