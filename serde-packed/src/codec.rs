@@ -140,7 +140,7 @@ impl Codec {
 
 #[cfg(feature = "std")]
 std::thread_local! {
-    /// Messages are written here and then copied. Growing and trimming a vector for each took a fifth of the time.
+    /// Messages are written here and then copied. Growing and trimming a vector for each took a sixth of the instructions.
     static SPARE: core::cell::Cell<Tape> = const { core::cell::Cell::new(Tape::EMPTY) };
 }
 

@@ -76,6 +76,12 @@ pub fn is_setup(buf: &[u8], pos: usize) -> bool {
     matches!(buf.get(pos..), Some([0xd8, 113 | 213, ..] | [0xd9, 0x04, 0x59, ..]))
 }
 
+/// What follows the tag of the shared item that `entry` begins with, if that is a splice.
+#[cfg(feature = "alloc")]
+pub fn spliced(entry: &[u8]) -> Option<&[u8]> {
+    Head::try_read(entry, 0).filter(|head| head.tag() == Some(SPLICE)).map(|head| &entry[head.len()..])
+}
+
 /// Whether the item at `pos` is the record function, in its shortest form.
 #[inline(always)]
 pub fn is_record(buf: &[u8], pos: usize) -> bool {

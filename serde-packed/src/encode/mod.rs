@@ -25,7 +25,7 @@ pub use write::{SliceWrite, Write};
 pub use {
     marks::{Affixes, Mark, Side},
     notes::Notes,
-    prices::{Prices, Snippet},
+    prices::{Prices, Snippet, JOIN, PRICES},
     tape::Tape,
 };
 

@@ -142,3 +142,11 @@ impl Prices {
         (self.0 == Dialect::Draft12).then_some(Snippet::TAG_6)
     }
 }
+
+/// The prices in draft-19.
+#[cfg(feature = "alloc")]
+pub const PRICES: Prices = Prices(Dialect::Draft19);
+
+/// What a join takes beside its pieces: the reference to the joiner, and the head of the array.
+#[cfg(feature = "alloc")]
+pub const JOIN: usize = 3;

@@ -108,7 +108,7 @@ impl Trainer {
         self
     }
 
-    /// With `true`, messages do not name the dictionary, which saves 11 or 12 bytes in each.
+    /// With `true`, messages do not name the dictionary, which saves 10 to 12 bytes in each.
     ///
     /// A reader with another dictionary then gets wrong data and no error. So both sides must agree in
     /// some other way, such as by comparing [fingerprints](Dictionary::fingerprint) when they connect.

@@ -8,7 +8,7 @@ use super::corpus::{hash_of, Corpus};
 use super::ledger::{Ledger, Proposal, Source};
 use super::Target;
 use crate::encode::lookup::STEM;
-use crate::encode::Side;
+use crate::encode::{Side, JOIN};
 use crate::image::Table;
 use alloc::vec::Vec;
 
@@ -18,8 +18,6 @@ const LONGEST_PHRASE: usize = 1024;
 const MOST_LETTERS: usize = 32;
 /// Digits are taken this many at a time, since the first ones of a number repeat more than the last.
 const MOST_DIGITS: usize = 4;
-/// The reference to the joiner, and the head of the array of pieces.
-const JOIN: usize = 3;
 
 /// A piece of a text, as the writer wrote it.
 #[derive(Clone, Copy)]

@@ -7,12 +7,12 @@
 use super::admission::Admission;
 use super::corpus::Corpus;
 use super::ledger::{Candidate, Ledger, Source};
-use super::tables::{self, written, Budget, Entry, PRICES, TABLES};
+use super::tables::{self, written, Budget, Entry, TABLES};
 use super::walk::{Walk, RECORD_BONUS};
 use super::Target;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{replay, template, Known, Limits, Writer, Written};
-use crate::encode::Tape;
+use crate::encode::{Tape, JOIN, PRICES};
 use crate::error::Result;
 use crate::image::{Image, Table};
 use crate::wire::TEXT;
@@ -239,12 +239,13 @@ impl<'t> Training<'t> {
             allowed.map(|candidate| (judge(candidate), candidate)).filter(|scored| scored.0 > 0).collect();
         candidates.sort_by_key(|scored| Reverse(scored.0));
 
-        let mut admission = Admission::new(self.corpus, trial);
+        let mut admission = None;
         let (mut ranked, mut offered) = (self.entries.split_off(self.settled), 0);
         for (score, candidate) in candidates {
             if offered > room {
                 break;
             }
+            let admission = admission.get_or_insert_with(|| Admission::new(self.corpus, trial));
             if let Some(mut entry) = admission.admit(candidate, score) {
                 entry.size = self.budget.size(&entry, entry.size);
                 offered += if entry.size <= room { entry.size } else { 0 };
@@ -307,7 +308,7 @@ fn replaced_by(entry: &Entry, index: usize, trial: &Dictionary, target: Target) 
         (Table::Arguments, Some(_)) => entry.in_file(trial, index, false).len() - 3 + RECORD_BONUS,
         // An equal shared item would need a join, and a text that is written out has a head already.
         (Table::Arguments, None) => match without(&entry.plain, None) {
-            text if matches!(Written::take(&text, &mut 0), Written::Shared(_)) => text.len() + 3,
+            text if matches!(Written::take(&text, &mut 0), Written::Shared(_)) => text.len() + JOIN,
             text => text.len() - 1,
         },
     }

@@ -1,18 +1,17 @@
 //! Making a dictionary of the chosen entries, within the budget.
 //!
-//! In the file, an array, a map, a run or a record refers to the other entries that are inside it. Where
-//! the budget is tight, a text does too.
+//! In the file, an array, a map, a run or a record refers to the other entries that are inside it. If
+//! the dictionary takes texts apart and is not for devices, a text does too.
 
-use crate::dialect::{Dialect, SPLICE};
+use crate::dialect::SPLICE;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{replay, Limits, Techniques, Writer};
-use crate::encode::{Notes, Prices, Tape};
+use crate::encode::{Notes, Tape, PRICES};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::vec::Vec;
 
-pub const PRICES: Prices = Prices(Dialect::Draft19);
 pub const TABLES: [Table; 2] = [Table::Shared, Table::Arguments];
 
 /// An entry is charged at least its plain length divided by this. So a file that is within the budget

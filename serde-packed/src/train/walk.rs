@@ -7,7 +7,7 @@ use super::corpus::{hash_of, Corpus, LONGEST_SUBTREE};
 use super::ledger::{Ledger, Proposal, Source};
 use super::phrases::{propose_phrases, Piece};
 use super::Target;
-use crate::dialect::SPLICE;
+use crate::dialect;
 use crate::encode::lookup::{template, Written};
 use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
@@ -171,8 +171,7 @@ impl<'a> Walk<'a> {
         let mut spliced = || {
             let Written::Shared(index) = Written::take(self.output, &mut pos) else { return None };
             let (start, _) = self.image.slot(Table::Shared, index)?;
-            let tag = Head::try_read(self.image.entries, start).filter(|head| head.tag() == Some(SPLICE))?;
-            Some(wire::counted(self.image.entries, start + tag.len(), ARRAY)?.0)
+            Some(wire::counted(dialect::spliced(self.image.entries.get(start..)?)?, 0, ARRAY)?.0)
         };
         spliced().unwrap_or(1).max(1)
     }

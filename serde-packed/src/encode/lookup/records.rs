@@ -459,7 +459,6 @@ impl<'d, S: Store> Lookup<'d, S> {
             return None;
         }
         let super::Written::Shared(index) = super::Written::take(self.out.bytes(), &mut pos) else { return None };
-        let (tag, array) = parts(self.image.entry(Table::Shared, index)?)?;
-        Some(parts(array).filter(|_| tag.tag() == Some(dialect::SPLICE))?.1)
+        Some(parts(dialect::spliced(self.image.entry(Table::Shared, index)?)?)?.1)
     }
 }

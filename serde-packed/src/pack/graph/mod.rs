@@ -25,7 +25,6 @@ use core::ops::{Index, IndexMut, Range};
 use foldhash::fast::SeedableRandomState;
 use hashbrown::HashTable;
 
-#[derive(Clone)]
 pub struct Graph {
     /// The leaves and the heads of tags, each once.
     pub bytes: Vec<u8>,

@@ -8,14 +8,12 @@
 use super::phrases::Phrases;
 use super::tables::{Edges, Numbers, Strings, Token, UNKNOWN};
 use super::{Techniques, Writer};
-use crate::dialect::{self, Dialect};
+use crate::dialect::spliced;
 use crate::encode::lookup::{replay, Limits};
-use crate::encode::{Notes, Prices, Snippet, Tape};
+use crate::encode::{Notes, Snippet, Tape, PRICES};
 use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, MAX_DEPTH, SIMPLE, UNDEFINED};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
-
-const PRICES: Prices = Prices(Dialect::Draft19);
 
 /// The token of an item of one byte.
 #[inline(always)]
@@ -143,7 +141,7 @@ impl Known {
         for techniques in [Techniques::NONE, Techniques { runs: true, cuts: true, templates: true, ..Techniques::NONE }]
         {
             let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, Limits::NONE, techniques);
-            writer.keep_outermost();
+            writer.keeps_outermost = true;
             replay(&mut writer, value, &Notes::default()).ok()?;
             let written = writer.output().take();
             let found = self.subtree(&written);
@@ -166,9 +164,4 @@ impl Known {
         self.entries.push(Entry::default());
         Some(insert(self, token)).filter(|&token| token != UNKNOWN)
     }
-}
-
-/// The array of a shared item that is a splice.
-fn spliced(item: &[u8]) -> Option<&[u8]> {
-    Head::try_read(item, 0).filter(|head| head.tag() == Some(dialect::SPLICE)).map(|head| &item[head.len()..])
 }

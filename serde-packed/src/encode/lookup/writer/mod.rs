@@ -65,8 +65,6 @@ pub struct Writer<'d, const GENERAL: bool> {
     longest_subtree: usize,
     open: Open,
     repeats: Repeats,
-    /// Where the message begins in the output.
-    start: usize,
     /// The shared item that is itself being written, and so cannot be used.
     without: Option<u32>,
     /// The item as a whole is not to become a reference.
@@ -140,7 +138,6 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             longest_subtree,
             open,
             repeats,
-            start,
             without: None,
             keeps_outermost: false,
         }
@@ -149,7 +146,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Ends the message.
     #[inline(always)]
     pub fn finish(&mut self) -> Result<()> {
-        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len() - self.start)) {
+        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len() - self.base.start)) {
             self.share_repeats();
         }
         self.base.finish().map(drop)
@@ -163,10 +160,6 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Makes it write an entry of its own dictionary, which is the shared item `index` if it is one.
     pub fn leave_out(&mut self, index: Option<u32>) {
         self.without = Some(index.unwrap_or(u32::MAX));
-    }
-
-    fn keep_outermost(&mut self) {
-        self.keeps_outermost = true;
     }
 
     /// Puts the token's reference in place of all from `start` on, if it has one and that is shorter.
@@ -229,7 +222,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     fn end_subtree(&mut self, start: usize) {
         let mut token = UNKNOWN;
         if self.base.out.len() - start <= self.longest_subtree
-            && !(GENERAL && self.keeps_outermost && start == self.start)
+            && !(GENERAL && self.keeps_outermost && start == self.base.start)
         {
             token = self.known.subtree(&self.base.out.bytes()[start..]);
             if token != UNKNOWN {
@@ -244,7 +237,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.open.wrappers.get_or_insert(self.base.out.len());
     }
 
-    // The next two call others only as their last step, so they need save no registers. That halves their cost.
+    // The next two call others only as their last step, so they need save no registers. That took a third off a number.
 
     #[inline(never)]
     fn one_byte(&mut self, byte: u8) {

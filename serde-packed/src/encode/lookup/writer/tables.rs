@@ -19,7 +19,6 @@ pub fn mix(word: u64) -> u64 {
 }
 
 /// Open addressing. An empty slot has the token `UNKNOWN`.
-#[derive(Clone)]
 struct Slots<K> {
     slots: Vec<(K, Token)>,
     shift: u32,
@@ -76,7 +75,6 @@ impl Hashed for [u32; 2] {
 }
 
 /// The edges of a trie: from a node and a label to the next node.
-#[derive(Clone)]
 pub struct Edges(Slots<[u32; 2]>);
 
 impl Edges {
@@ -102,7 +100,6 @@ impl Hashed for (u64, u8) {
 }
 
 /// Numbers, by the argument and the first byte of their heads.
-#[derive(Clone)]
 pub struct Numbers(Slots<(u64, u8)>);
 
 impl Numbers {
@@ -161,7 +158,6 @@ impl Hashed for u32 {
 }
 
 /// A set of hashes that may take one for another.
-#[derive(Clone)]
 pub struct Filter(Box<[u64; 1 << (Filter::BITS - 6)]>);
 
 impl Filter {
@@ -186,7 +182,6 @@ impl Filter {
 /// Sequences of bytes, each of some kind such as a major type.
 ///
 /// Most that are looked up are not there. A filter on their ends tells so before all of one is read.
-#[derive(Clone)]
 pub struct Strings {
     filter: Filter,
     /// These lead to places in `known`, counted from 1.
@@ -195,7 +190,6 @@ pub struct Strings {
     contents: Vec<u8>,
 }
 
-#[derive(Clone)]
 struct KnownString {
     ends: Ends,
     token: Token,

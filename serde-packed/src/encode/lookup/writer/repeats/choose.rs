@@ -4,6 +4,7 @@
 //! common is a candidate. The candidates are then taken, the best first, where they are still free.
 
 use super::{Kind, Repeat, Spot};
+use crate::encode::JOIN;
 use crate::wire;
 use core::cmp::Reverse;
 
@@ -15,8 +16,6 @@ const FAR: usize = 64;
 const EFFORT: usize = 32;
 /// Each entry makes some references to the dictionary longer, so it has to gain more than this.
 const LEAST_GAIN: usize = 1;
-/// The reference to the joiner, and the head of the array of pieces.
-const JOIN: usize = 3;
 
 struct Chooser<'a> {
     message: &'a [u8],

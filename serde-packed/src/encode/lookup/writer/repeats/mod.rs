@@ -107,9 +107,9 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
     /// Gives the message a table of its own, if that makes it shorter.
     #[inline(never)]
     pub(super) fn share_repeats(&mut self) {
-        let len = self.base.out.len() - self.start;
+        let len = self.base.out.len() - self.base.start;
         // A budget that has grown with the message's length would shrink with it again.
-        let has_grown = self.base.paid_for > self.start + self.base.image.entries.len();
+        let has_grown = self.base.paid_for > self.base.start + self.base.image.entries.len();
         if has_grown || self.base.budget / COST_FOR_A_BYTE < len {
             return;
         }
@@ -125,13 +125,13 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
 
     #[inline(never)]
     fn with_spots<const SPOTS: usize, const BUCKETS: usize>(&mut self) {
-        self.share(&mut [Spot::default(); SPOTS][..self.base.out.len() - self.start], &mut [0; BUCKETS]);
+        self.share(&mut [Spot::default(); SPOTS][..self.base.out.len() - self.base.start], &mut [0; BUCKETS]);
     }
 
     #[inline(never)]
     fn share(&mut self, spots: &mut [Spot], buckets: &mut [u16]) {
         let (start, end, joiner) =
-            (self.start, self.base.out.len(), self.known.phrases.joiner.map(|joiner| joiner.index));
+            (self.base.start, self.base.out.len(), self.known.phrases.joiner.map(|joiner| joiner.index));
         let may_cut = joiner.is_some() && self.techniques.cuts && self.base.limits.longest_cut == usize::MAX;
         let message = &self.base.out.bytes()[start..];
         let Some(arguments) = survey::survey(message, spots, buckets, joiner, may_cut) else { return };

@@ -5,12 +5,11 @@
 use super::super::super::written::Written;
 use super::survey::ArgumentUses;
 use super::{Repeat, Spot};
-use crate::dialect::{Dialect, Setup};
-use crate::encode::{Prices, Tape};
+use crate::dialect::Setup;
+use crate::encode::{Tape, PRICES};
 use crate::wire::{self, Head, ARRAY, BREAK, INDEFINITE, TAG, TEXT};
 use core::ops::Range;
 
-const PRICES: Prices = Prices(Dialect::Draft19);
 /// What a table for shared items alone takes beyond one for both kinds: a longer tag, and an empty array.
 const SPLITTING: usize = 2;
 
