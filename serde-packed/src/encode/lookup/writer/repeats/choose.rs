@@ -28,12 +28,12 @@ struct Chooser<'a> {
 pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usize {
     let mut chooser = Chooser { message, spots, effort: EFFORT * message.len() };
     let (mut candidates, mut found) = ([(0u16, Repeat::default()); MOST_CANDIDATES], 0);
-    for pos in (0..message.len()).rev() {
-        let earlier = usize::from(chooser.spots[pos].earlier);
-        // Where the spot before has a link to the byte before, a match that begins there covers this one.
-        if earlier == 0 || usize::from(chooser.spots[pos - 1].earlier) + 1 == earlier {
-            continue;
-        }
+    let mut end = message.len();
+    // Where the spot before has a link to the byte before, a match that begins there covers this one.
+    let begins_a_match = |pair: &[Spot]| pair[1].earlier != 0 && pair[0].earlier + 1 != pair[1].earlier;
+    while let Some(before) = chooser.spots[..end].windows(2).rposition(begins_a_match) {
+        let pos = before + 1;
+        end = pos;
         let Some((gain, repeat)) = chooser.best_at(pos) else { continue };
         if found == MOST_CANDIDATES {
             candidates.sort_unstable_by_key(|&(gain, repeat)| (Reverse(gain), Reverse(repeat.start)));
@@ -65,7 +65,7 @@ impl Chooser<'_> {
         let (mut other, mut last_len) = (usize::from(spot.earlier), 0);
         for _ in 0..if spot.kind == Kind::Item { 1 } else { NEAR } {
             let len = if spot.kind == Kind::Item { spot.len.into() } else { self.common_text(other, pos) };
-            if len >= 4 && len != last_len {
+            if len >= 4 && len != last_len && len != spot.tried.into() {
                 let repeat = Repeat { start: pos as u16, len: len as u16, is_text: spot.kind.is_text() };
                 let gain = self.gain(repeat, 1);
                 best = if gain > best.0 { (gain, Some(repeat)) } else { best };
@@ -86,9 +86,14 @@ impl Chooser<'_> {
         if is_alike(earlier - 1, pos - 1) || is_inside_a_character(pos) {
             return 0;
         }
-        let mut len = (0..pos.saturating_sub(earlier).min(self.effort))
-            .take_while(|&len| is_alike(earlier + len, pos + len))
-            .count();
+        let most = pos.saturating_sub(earlier).min(self.effort).min(self.message.len() - pos);
+        let (bytes, other_bytes) = (&self.message[pos..pos + most], &self.message[earlier..earlier + most]);
+        let same = bytes.iter().zip(other_bytes).take_while(|(a, b)| a == b).count();
+        if same < 4 {
+            return 0;
+        }
+        let spots = self.spots[pos..pos + same].iter().zip(&self.spots[earlier..earlier + same]);
+        let mut len = spots.take_while(|(a, b)| a.kind.is_text() && b.kind.is_text()).count();
         while is_inside_a_character(pos + len) {
             len -= 1;
         }
@@ -97,6 +102,7 @@ impl Chooser<'_> {
     }
 
     /// The next place of a candidate, from the spot `from` backwards, that is free and ends by `end`.
+    #[inline(always)]
     fn next_place(&mut self, repeat: Repeat, from: &mut usize, links: &mut usize, end: usize) -> Option<usize> {
         let (len, bytes) = (usize::from(repeat.len), &self.message[repeat.range()]);
         while *from > 0 && *links > 0 {
@@ -111,7 +117,8 @@ impl Chooser<'_> {
                 true => spots.iter().all(|spot| spot.kind.is_text()),
                 false => spots[0].kind == Kind::Item && spots[0].entry == 0,
             };
-            if wire::same(&self.message[pos..pos + len], bytes) && is_free() && self.saving(repeat, pos) > 1 {
+            let is_same = pos == repeat.start.into() || wire::same(&self.message[pos..pos + len], bytes);
+            if is_same && is_free() && self.saving(repeat, pos) > 1 {
                 return Some(pos);
             }
         }
@@ -140,6 +147,7 @@ impl Chooser<'_> {
         }
         while let Some(pos) = self.next_place(repeat, &mut from, &mut links, end) {
             saved += self.saving(repeat, pos) - price;
+            self.spots[pos].tried = repeat.len;
             end = pos;
         }
         saved.saturating_sub(usize::from(repeat.len) + usize::from(repeat.is_text))

@@ -66,6 +66,8 @@ struct Spot {
     earlier: u16,
     /// The length of the item that begins here.
     len: u16,
+    /// The length of the last candidate that was found to have a place here. It need not be weighed again.
+    tried: u16,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -118,6 +120,8 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
             self.with_spots::<LONG, 256>();
         } else if len <= LONGEST / 8 {
             self.with_spots::<{ LONGEST / 8 }, 1024>();
+        } else if len <= LONGEST / 4 {
+            self.with_spots::<{ LONGEST / 4 }, 2048>();
         } else if len <= LONGEST {
             self.with_spots::<LONGEST, 4096>();
         }
