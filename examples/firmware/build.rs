@@ -1,8 +1,13 @@
-//! The server's side, run at build time: it compiles the dictionary and packs the messages.
+//! The server's side, run at build time: it compiles the dictionaries and packs the messages.
 
+#[allow(dead_code)]
+#[path = "src/protocol.rs"]
+mod protocol;
+
+use protocol::Message;
 use serde::Serialize;
 use serde_packed::tags::{Simple, Tagged};
-use serde_packed::{to_vec, Dictionary, Effort, Packer, Value};
+use serde_packed::{to_vec, Dictionary, Effort, Packer, Result};
 use std::{env, fs, path::PathBuf};
 
 #[derive(Serialize)]
@@ -12,46 +17,67 @@ struct Reading {
     ok: bool,
 }
 
-#[derive(Serialize)]
-struct WithExtra {
-    #[serde(flatten)]
-    reading: Reading,
-    extra: Value,
+/// The protocol's dictionary: the name of each variant, and a record for each struct.
+fn dictionary() -> Result<Dictionary> {
+    let variants = [
+        "Idle",
+        "Heating",
+        "Cooling",
+        "Defrost",
+        "Stalled",
+        "OverTemperature",
+        "Sensor",
+        "Ping",
+        "Telemetry",
+        "Config",
+        "Alarm",
+        "Firmware",
+    ];
+    let structs: [&[&str]; 7] = [
+        &["channel", "raw"],
+        &["latitude", "longitude", "satellites"],
+        &["uptime", "supply", "battery", "rssi", "mode", "position"],
+        &["start", "minutes", "target", "days"],
+        &["name", "interval", "mode", "schedule", "locked"],
+        &["time", "fault", "note"],
+        &["version", "offset", "crc"],
+    ];
+    Dictionary::new(variants, structs.map(|keys| Tagged::new(Some(114), keys)))
 }
 
-fn reading() -> Reading {
-    Reading { unit: "hPa".into(), value: 1013, ok: true }
+/// The bytes with the first `old` in them replaced by `new`.
+fn replaced(bytes: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+    let start = bytes.windows(old.len()).position(|window| window == old).expect("the message has those bytes");
+    [&bytes[..start], new, &bytes[start + old.len()..]].concat()
 }
 
-/// `113([table, rump])`, where the rump is the first entry as a record of these values.
-fn record(table: &[u8], unit: Simple) -> serde_packed::Result<Vec<u8>> {
-    Ok([&b"\xd8\x71\x82"[..], table, &to_vec(&Tagged::new(Some(128), (unit, 1013, true)))?].concat())
+/// The plain message in a table of its own, where its name is at the end of a chain of 16 references.
+fn with_chain(plain: &[u8]) -> Result<Vec<u8>> {
+    let (name, mut table) = (to_vec(&"hallway")?, vec![0x90]);
+    table.extend((1..16).map(|index| 0xe0 + index));
+    Ok([&b"\xd8\x71\x82"[..], &table, &name, &replaced(plain, &name, &to_vec(&Simple(0))?)].concat())
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// The plain message with one more field, which is unknown and nests 100 levels deep.
+fn with_deep_field(plain: &[u8]) -> Vec<u8> {
+    replaced(plain, b"\xa5\x64name", &[&b"\xa6\x65extra"[..], &[0x81; 100], b"\xf6\x64name"].concat())
+}
+
+fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let write = |name: &str, bytes: &[u8]| fs::write(out.join(name), bytes);
 
     // A build never trains: that could renumber the entries that devices in the field know.
     write("link.image", &Dictionary::from_slice(include_bytes!("link.dictionary"))?.compile())?;
 
-    let keys = Tagged::new(Some(114), ["unit", "value", "ok"]);
-    let dictionary = Dictionary::new(["hPa"], [&keys])?;
-    write("sensors.image", &dictionary.compile())?;
-    write("dictionary.cbor", &Packer::new().dictionary(&dictionary).without_alloc(0).to_vec(&reading())?)?;
-
-    write("plain.cbor", &to_vec(&reading())?)?;
-    write("record.cbor", &record(&to_vec(&(&keys, "hPa"))?, Simple(1))?)?;
-    // The unit is at the end of a chain of 16 references.
-    let mut chain = [&[0x91][..], &to_vec(&keys)?].concat();
-    chain.extend((2..16).map(|index| 0xe0 + index).chain(*b"\xc6\x00\x63hPa"));
-    write("chain.cbor", &record(&chain, Simple(1))?)?;
-    let extra = (0..100).fold(Value::Null, |inner, _| Value::Array(vec![inner]));
-    let mut deep = to_vec(&WithExtra { reading: reading(), extra })?;
-    // A map of four pairs, in place of the indefinite one that `flatten` writes.
-    deep[0] = 0xa4;
-    deep.pop();
-    write("deep.cbor", &deep)?;
+    let (dictionary, message) = (dictionary()?, Message::largest());
+    let (plain, for_a_device) = (to_vec(&message)?, Packer::new().without_alloc(0));
+    write("protocol.image", &dictionary.compile())?;
+    write("dictionary.cbor", &for_a_device.effort(Effort::Lookup).dictionary(&dictionary).to_vec(&message)?)?;
+    write("plain.cbor", &plain)?;
+    write("chain.cbor", &with_chain(&plain)?)?;
+    write("deep.cbor", &with_deep_field(&plain))?;
+    write("postcard.bin", postcard::to_slice(&message, &mut [0; 64]).expect("the message fits"))?;
 
     let unit = |n: i32| format!("unit number {}", n * n % 997);
     let batch: Vec<Reading> = (0..2000).map(|n| Reading { unit: unit(n), value: n, ok: true }).collect();

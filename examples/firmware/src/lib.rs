@@ -1,26 +1,17 @@
-//! What the programs have in common: the message's type, and measuring a reader or writer on the device.
+//! What the programs have in common: the protocol, and measuring a reader or writer on the device.
 #![no_std]
+
+pub mod protocol;
 
 use core::hint::black_box;
 use cortex_m::peripheral::{syst::SystClkSource, Peripherals, SYST};
 use cortex_m_semihosting::{debug, hio};
-use serde::{Deserialize, Serialize};
+use protocol::Message;
 
-#[derive(Deserialize, Serialize)]
-pub struct Reading<'a> {
-    pub unit: &'a str,
-    pub value: i32,
-    pub ok: bool,
-}
-
-impl Reading<'_> {
-    pub fn expected() -> Reading<'static> {
-        black_box(Reading { unit: "hPa", value: 1013, ok: true })
-    }
-
-    pub fn is_expected(&self) -> bool {
-        matches!(self.unit.as_bytes(), b"hPa") && self.value == 1013 && self.ok
-    }
+/// Whether a read has given the largest message. All of the value counts as used, so none of its code is dropped.
+#[inline(always)]
+pub fn is_largest<E>(read: &Result<Message<'_>, E>) -> bool {
+    black_box(read).as_ref().is_ok_and(Message::is_largest)
 }
 
 /// A file that build.rs has written.
@@ -109,22 +100,21 @@ fn flash() -> usize {
 /// it takes to write the `expected` bytes. `write` has its buffer in place of a reader's scratch.
 pub fn measure_writer(write: Reader, expected: &[u8], image: usize) -> ! {
     print(Some(flash() - image - expected.len()));
-    let buffer = &mut [0; 64];
+    let buffer = &mut [0; 128];
     print(stack(write, expected, buffer));
     print(instructions(write, expected, buffer, 40).map(|count| count as usize));
     exit(true)
 }
 
-/// Prints the flash that the program takes, then the stack for each message, then the instructions
-/// for the plain one and for the record. A message that the reader refuses gets a dash.
-pub fn measure(read: Reader, record: &[u8]) -> ! {
-    // The record's own bytes are no part of the reader.
-    print(Some(flash() - record.len()));
+/// Prints the flash that the program takes beyond its image, then the stack for each message, then the
+/// instructions for the plain one and for the `compact` one. A message that the reader refuses gets a dash.
+pub fn measure(read: Reader, compact: &[u8], image: usize) -> ! {
+    print(Some(flash() - image - compact.len()));
     let (plain, scratch) = (built!("plain.cbor"), &mut [0; 64]);
-    for message in [plain, record, built!("chain.cbor"), built!("deep.cbor")] {
+    for message in [plain, compact, built!("chain.cbor"), built!("deep.cbor")] {
         print(stack(read, message, scratch));
     }
-    for message in [plain, record] {
+    for message in [plain, compact] {
         print(instructions(read, message, scratch, 40).map(|count| count as usize));
     }
     exit(true)

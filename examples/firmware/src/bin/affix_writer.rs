@@ -2,26 +2,21 @@
 #![no_std]
 #![no_main]
 
-use firmware::{built, Reading};
-use serde_packed::{marks, StaticDictionary};
+use core::hint::black_box;
+use firmware::{built, protocol::Message};
+use serde_packed::StaticDictionary;
 
-static BOOK: StaticDictionary = StaticDictionary::new(built!("sensors.image"));
+static BOOK: StaticDictionary = StaticDictionary::new(built!("protocol.image"));
 
 #[derive(serde::Serialize)]
-struct Marked {
-    #[serde(serialize_with = "marks::prefix")]
-    unit: &'static str,
-    value: i32,
-    ok: bool,
-}
+struct Marked<'a>(#[serde(serialize_with = "serde_packed::marks::prefix")] &'a Message<'a>);
 
 fn write(expected: &[u8], buffer: &mut [u8]) -> bool {
-    let Reading { unit, value, ok } = Reading::expected();
-    let written = core::hint::black_box(&BOOK).to_slice(&Marked { unit, value, ok }, buffer);
+    let written = black_box(&BOOK).to_slice(&Marked(black_box(&Message::largest())), buffer);
     written.is_ok_and(|len| buffer.get(..len) == Some(expected))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure_writer(write, built!("dictionary.cbor"), built!("sensors.image").len())
+    firmware::measure_writer(write, built!("dictionary.cbor"), built!("protocol.image").len())
 }

@@ -2,13 +2,13 @@
 #![no_std]
 #![no_main]
 
-use firmware::{built, Reading};
+use firmware::{built, is_largest};
 
 fn read(message: &[u8], scratch: &mut [u8]) -> bool {
-    serde_packed::de::from_slice_with_scratch(message, scratch).is_ok_and(|reading: Reading| reading.is_expected())
+    is_largest(&serde_packed::de::from_slice_with_scratch(message, scratch))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure(read, built!("record.cbor"))
+    firmware::measure(read, built!("dictionary.cbor"), 0)
 }

@@ -4,8 +4,16 @@
 
 use core::fmt;
 use cortex_m_semihosting::hprintln;
-use firmware::{built, Reading};
+use firmware::built;
 use serde::de::{Deserialize, Deserializer, SeqAccess, Visitor};
+
+#[derive(serde::Deserialize)]
+#[allow(dead_code)]
+struct Reading<'a> {
+    unit: &'a str,
+    value: i32,
+    ok: bool,
+}
 
 /// Counts the readings, since there is no `Vec` to put them in.
 struct Count(usize);

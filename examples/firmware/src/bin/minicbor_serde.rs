@@ -2,13 +2,13 @@
 #![no_std]
 #![no_main]
 
-use firmware::{built, Reading};
+use firmware::{built, is_largest};
 
 fn read(message: &[u8], _: &mut [u8]) -> bool {
-    minicbor_serde::from_slice(message).is_ok_and(|reading: Reading| reading.is_expected())
+    is_largest(&minicbor_serde::from_slice(message))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure(read, built!("record.cbor"))
+    firmware::measure(read, built!("dictionary.cbor"), 0)
 }

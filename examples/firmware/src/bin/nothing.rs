@@ -6,5 +6,5 @@ use firmware::built;
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure(|_, _| false, built!("record.cbor"))
+    firmware::measure(|_, _| false, built!("dictionary.cbor"), 0)
 }

@@ -1,18 +1,18 @@
-//! Measures the reader of a `StaticDictionary`, with its image.
+//! Measures the reader of a `StaticDictionary`.
 #![no_std]
 #![no_main]
 
-use firmware::{built, Reading};
+use firmware::{built, is_largest};
 use serde_packed::StaticDictionary;
 
-static BOOK: StaticDictionary = StaticDictionary::new(built!("sensors.image"));
+static BOOK: StaticDictionary = StaticDictionary::new(built!("protocol.image"));
 
 fn read(message: &[u8], scratch: &mut [u8]) -> bool {
     // The compiler may not make use of what is in this one image.
-    core::hint::black_box(&BOOK).from_slice(message, scratch).is_ok_and(|reading: Reading| reading.is_expected())
+    is_largest(&core::hint::black_box(&BOOK).from_slice(message, scratch))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure(read, built!("dictionary.cbor"))
+    firmware::measure(read, built!("dictionary.cbor"), built!("protocol.image").len())
 }

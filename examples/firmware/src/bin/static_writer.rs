@@ -1,18 +1,19 @@
-//! Measures the writer of a `StaticDictionary`, without its image.
+//! Measures the writer of a `StaticDictionary`.
 #![no_std]
 #![no_main]
 
-use firmware::{built, Reading};
+use core::hint::black_box;
+use firmware::{built, protocol::Message};
 use serde_packed::StaticDictionary;
 
-static BOOK: StaticDictionary = StaticDictionary::new(built!("sensors.image"));
+static BOOK: StaticDictionary = StaticDictionary::new(built!("protocol.image"));
 
 fn write(expected: &[u8], buffer: &mut [u8]) -> bool {
-    let written = core::hint::black_box(&BOOK).to_slice(&Reading::expected(), buffer);
+    let written = black_box(&BOOK).to_slice(black_box(&Message::largest()), buffer);
     written.is_ok_and(|len| buffer.get(..len) == Some(expected))
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    firmware::measure_writer(write, built!("dictionary.cbor"), built!("sensors.image").len())
+    firmware::measure_writer(write, built!("dictionary.cbor"), built!("protocol.image").len())
 }
