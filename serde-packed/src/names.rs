@@ -28,10 +28,17 @@ pub const GIVEN_PREFIX: &str = "\0packed:prefix=";
 pub const GIVEN_SUFFIX: &str = "\0packed:suffix=";
 
 /// Whether a name is this reserved one. Both are constants, but a build for size would still call
-/// `==` and keep each name in flash. It works out the lengths, which tell most names apart.
+/// `==` and keep each name in flash. It works out the lengths and the first bytes, which tell most names apart.
 #[inline(always)]
 pub fn is(name: &str, reserved: &str) -> bool {
-    name.len() == reserved.len() && name == reserved
+    let begin_alike = matches!((name.as_bytes(), reserved.as_bytes()), ([a, ..], [b, ..]) if *a == *b);
+    name.len() == reserved.len() && begin_alike && name == reserved
+}
+
+/// Whether a name ends with [`KEYS`]. Even a build for size works out this pattern, unlike `ends_with`.
+#[inline(always)]
+pub fn ends_with_keys(name: &str) -> bool {
+    matches!(name.as_bytes(), [.., 0, b'p', b'a', b'c', b'k', b'e', b'd'])
 }
 
 /// The enum by which ciborium's types ask for a tag, and its variants.

@@ -31,19 +31,33 @@ impl<'a, O: Output> Compound<'a, O> {
         self.encoder.output.after_member()
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Result<()> {
-        if self.encoder.style.integer_keys {
-            number_key(self.encoder, self.written + self.skipped)?;
-        } else {
-            self.encoder.output.field(&mut self.fields, key, self.written)?;
-        }
-        self.written += 1;
+        self.begin_field(key)?;
         value.serialize(&mut *self.encoder)?;
+        self.end_field()
+    }
+
+    /// With no allocator, this and the next two are calls, so that a field adds little flash.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
+    fn begin_field(&mut self, key: &'static str) -> Result<()> {
+        let done = self.written;
+        self.written += 1;
+        if self.encoder.style.integer_keys {
+            return number_key(self.encoder, done + self.skipped);
+        }
+        self.encoder.output.field(&mut self.fields, key, done)
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
+    fn end_field(&mut self) -> Result<()> {
         self.encoder.output.after_field(&mut self.fields)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn close(&mut self) -> Result<()> {
         match self.declared {
             _ if self.in_pair => Err(unpaired()),

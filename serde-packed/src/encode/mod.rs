@@ -44,10 +44,6 @@ pub struct Style {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Announced {
     Nothing,
-    /// The next `u8` is a simple value.
-    Simple,
-    /// The next `u64` is the number of a tag of ciborium's.
-    Tag,
     /// The next bytes are a whole item.
     #[cfg(feature = "alloc")]
     Raw,
@@ -62,16 +58,22 @@ pub struct Encoder<O> {
     /// The digits of a tag number so far.
     tag: u64,
     announced: Announced,
+    /// What writes the next `u8` or `u64`, if a reserved name has said that it is a simple value or a tag's number.
+    /// As a pointer, it keeps that code out of firmware that has no such name.
+    write_number: Option<WriteNumber<O>>,
 }
+
+type WriteNumber<O> = fn(&mut O, u64) -> Result<()>;
 
 impl<O: Output> Encoder<O> {
     #[inline(always)]
     pub fn new(output: O, style: Style) -> Self {
-        Encoder { output, style, tag: 0, announced: Announced::Nothing }
+        Encoder { output, style, tag: 0, announced: Announced::Nothing, write_number: None }
     }
 
-    /// Tells the output of a value.
-    #[inline(always)]
+    /// Tells the output of a value. With no allocator it is a call, so that variants do not add up in one stack frame.
+    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         value.serialize(self)
     }
@@ -80,6 +82,7 @@ impl<O: Output> Encoder<O> {
     pub fn reset(&mut self) {
         self.tag = 0;
         self.announced = Announced::Nothing;
+        self.write_number = None;
     }
 }
 

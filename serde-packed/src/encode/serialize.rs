@@ -23,22 +23,18 @@ impl<O: Output> Encoder<O> {
         self.output.float(float::narrowest(value))
     }
 
-    #[cold]
-    fn simple_value(&mut self, value: u8) -> Result<()> {
-        self.announced = Announced::Nothing;
-        if (24..32).contains(&value) {
-            return Err(ser::Error::custom("simple values 24 to 31 do not exist"));
-        }
-        self.output.simple(value)
+    /// This takes no `f64`, which a microcontroller would have to link the code for.
+    #[inline(never)]
+    fn narrow_single(&mut self, value: f32) -> Result<()> {
+        self.output.float(float::narrowest_single(value))
     }
 
     #[cold]
-    fn tag_number(&mut self, number: u64) -> Result<()> {
-        self.announced = Announced::Nothing;
-        self.output.tag(number)
+    fn announced_number(&mut self, number: u64) -> Result<()> {
+        self.write_number.take().map_or(Ok(()), |write| write(&mut self.output, number))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn variant(&mut self, index: u32, name: &'static str, as_index: bool) -> Result<()> {
         if as_index {
             return self.output.integer(UINT, index.into());
@@ -49,7 +45,7 @@ impl<O: Output> Encoder<O> {
     /// Opens a variant with content: a map of one pair, or an array with `len` more elements.
     ///
     /// In a map, serde_cbor's `packed_format` numbers struct variants but names the others.
-    #[inline(always)]
+    #[cfg_attr(feature = "alloc", inline(always))]
     fn open_variant(&mut self, index: u32, name: &'static str, len: usize, is_struct: bool) -> Result<()> {
         let legacy = self.style.legacy_enums;
         if !(legacy || self.style.integer_keys && is_struct) {
@@ -77,7 +73,8 @@ impl<O: Output> Encoder<O> {
     /// Acts on the name of an enum or struct, which is where the macro marks enums.
     #[inline(always)]
     fn note_name(&mut self, name: &'static str) {
-        if name.ends_with(names::KEYS) {
+        if names::ends_with_keys(name) {
+            self.output.expect_mark(Mark::Keys);
             self.output.mark(Mark::Keys);
         }
     }
@@ -96,25 +93,40 @@ impl<O: Output> Encoder<O> {
         if names::is(name, names::RAW) {
             self.announced = Announced::Raw;
         }
-        if names::is(name, names::KEYS) {
-            return Ok(Some(Mark::Keys));
-        } else if names::is(name, names::SHARE) {
-            return Ok(Some(Mark::Share));
-        } else if names::is(name, names::PREFIX) {
-            return Ok(Some(Mark::Affix(Side::Prefix, None)));
-        } else if names::is(name, names::SUFFIX) {
-            return Ok(Some(Mark::Affix(Side::Suffix, None)));
-        } else if names::is(name, names::GIVEN_PREFIX) {
-            self.announced = Announced::Affix(Side::Prefix);
-        } else if names::is(name, names::GIVEN_SUFFIX) {
-            self.announced = Announced::Affix(Side::Suffix);
+        if let Some((mark, affix_follows)) = mark_named(name) {
+            self.output.expect_mark(mark);
+            match mark {
+                Mark::Affix(side, _) if affix_follows => self.announced = Announced::Affix(side),
+                _ => return Ok(Some(mark)),
+            }
         } else if names::is(name, names::SIMPLE) {
-            self.announced = Announced::Simple;
+            self.write_number = Some(simple_value);
         } else if let Some(tag) = names::read_tag_digit(name, &mut self.tag) {
             self.output.tag(tag)?;
         }
         Ok(None)
     }
+}
+
+fn simple_value(output: &mut impl Output, value: u64) -> Result<()> {
+    match u8::try_from(value) {
+        Ok(value @ (..24 | 32..)) => output.simple(value),
+        _ => Err(ser::Error::custom("simple values 24 to 31 do not exist")),
+    }
+}
+
+/// The mark that a newtype's name is, and whether the name of the newtype inside it is its affix.
+#[inline(always)]
+fn mark_named(name: &str) -> Option<(Mark, bool)> {
+    Some(match name {
+        _ if names::is(name, names::KEYS) => (Mark::Keys, false),
+        _ if names::is(name, names::SHARE) => (Mark::Share, false),
+        _ if names::is(name, names::PREFIX) => (Mark::Affix(Side::Prefix, None), false),
+        _ if names::is(name, names::SUFFIX) => (Mark::Affix(Side::Suffix, None), false),
+        _ if names::is(name, names::GIVEN_PREFIX) => (Mark::Affix(Side::Prefix, None), true),
+        _ if names::is(name, names::GIVEN_SUFFIX) => (Mark::Affix(Side::Suffix, None), true),
+        _ => return None,
+    })
 }
 
 macro_rules! widen {
@@ -156,16 +168,16 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline]
     fn serialize_u8(self, value: u8) -> Result<()> {
-        if self.announced == Announced::Simple {
-            return self.simple_value(value);
+        if self.write_number.is_some() {
+            return self.announced_number(value.into());
         }
         self.output.integer(UINT, value.into())
     }
 
     #[inline]
     fn serialize_u64(self, value: u64) -> Result<()> {
-        if self.announced == Announced::Tag {
-            return self.tag_number(value);
+        if self.write_number.is_some() {
+            return self.announced_number(value);
         }
         self.output.integer(UINT, value)
     }
@@ -187,10 +199,10 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
 
     #[inline]
     fn serialize_f32(self, value: f32) -> Result<()> {
-        if value.to_bits() & 0x1fff != 0 && !value.is_nan() {
+        if wire::FAST && value.to_bits() & 0x1fff != 0 && !value.is_nan() {
             return self.output.float(Head { arg: value.to_bits().into(), byte: wire::F32, size: 5 });
         }
-        self.narrow_float(value.into())
+        self.narrow_single(value)
     }
 
     #[inline]
@@ -240,13 +252,13 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         self.serialize_none()
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_unit_variant(self, name: &'static str, index: u32, variant: &'static str) -> Result<()> {
         self.note_name(name);
         self.variant(index, variant, self.style.integer_keys)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<()> {
         let outer = self.newtype(name)?.map(|mark| self.output.mark(mark));
         let is_opposite = names::is(name, names::OPPOSITE);
@@ -259,7 +271,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         outcome
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
         name: &'static str,
@@ -268,28 +280,28 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         value: &T,
     ) -> Result<()> {
         self.note_name(name);
-        if (name, variant) != (ciborium::ENUM, ciborium::UNTAGGED) {
+        if !(names::is(name, ciborium::ENUM) && names::is(variant, ciborium::UNTAGGED)) {
             self.open_variant(index, variant, 1, false)?;
         }
-        value.serialize(self)
+        self.value(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_seq(self, len: Option<usize>) -> Result<Self::SerializeSeq> {
         self.open(ARRAY, len)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_tuple(self, len: usize) -> Result<Self::SerializeSeq> {
         self.open(ARRAY, Some(len))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_tuple_struct(self, _: &'static str, len: usize) -> Result<Self::SerializeSeq> {
         self.open(ARRAY, Some(len))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_tuple_variant(
         self,
         name: &'static str,
@@ -298,8 +310,8 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         len: usize,
     ) -> Result<Self::SerializeSeq> {
         self.note_name(name);
-        if (name, variant) == (ciborium::ENUM, ciborium::TAGGED) {
-            self.announced = Announced::Tag;
+        if names::is(name, ciborium::ENUM) && names::is(variant, ciborium::TAGGED) {
+            self.write_number = Some(O::tag);
             return Ok(Compound::new(self, Some(2), O::Fields::default()));
         }
         self.open_variant(index, variant, len, false)?;
@@ -320,7 +332,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
         self.open_struct(len)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct_variant(
         self,
         name: &'static str,

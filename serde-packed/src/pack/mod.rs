@@ -22,7 +22,6 @@ pub use packer::{Effort, Packer};
 
 use crate::error::Result;
 use alloc::vec::Vec;
-use buffer::Collected;
 use serde::Serialize;
 
 /// Packs a value that has no marks: it shares repeated items and subtrees, and uses records.
@@ -36,13 +35,4 @@ use serde::Serialize;
 /// *Needs the feature `alloc`.*
 pub fn pack<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     Packer::new().to_vec(value)
-}
-
-/// Packs an item by its marks. What cannot be packed comes back plain.
-#[inline(never)]
-pub fn pack_marked(buffer: &mut Buffer) -> Vec<u8> {
-    match buffer.finish_marked() {
-        Collected::Plain(plain) => plain,
-        Collected::Graph(mut interner) => pipeline::Job::run_by_marks(&mut interner.graph),
-    }
 }

@@ -82,6 +82,11 @@ impl<W: Write> Output for Held<W> {
     }
 
     #[inline(always)]
+    fn expect_mark(&mut self, mark: Mark) {
+        self.buffer.expect_mark(mark);
+    }
+
+    #[inline(always)]
     fn mark(&mut self, mark: Mark) -> Affixes {
         let outer = self.buffer.mark(mark);
         if mark != Mark::Whole && self.buffer.is_marked {

@@ -55,10 +55,7 @@ pub fn to_vec_packed<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 fn collect<T: Serialize + ?Sized>(value: &T, style: Style) -> Result<Vec<u8>> {
     let mut encoder = Encoder::new(Buffer::plain(Vec::with_capacity(128), CUT_OFF), style);
     encoder.value(value)?;
-    if encoder.output.is_marked {
-        return Ok(crate::pack::pack_marked(&mut encoder.output));
-    }
-    Ok(encoder.output.bytes)
+    Ok(encoder.output.end())
 }
 
 /// Writes the same bytes as [`to_vec`], in blocks, so the writer needs no buffer.

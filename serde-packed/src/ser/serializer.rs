@@ -130,9 +130,7 @@ impl<W: Write> Serializer<W> {
         if buffer.is_to_be_sorted {
             buffer.sort()?;
         }
-        if buffer.is_marked {
-            buffer.bytes = crate::pack::pack_marked(buffer);
-        }
+        buffer.bytes = buffer.end();
         encoder.output.spill()
     }
 }

@@ -27,20 +27,27 @@ pub fn is_wide(value: f64) -> bool {
 
 /// The narrowest head that holds the value exactly. Every NaN becomes the one quiet NaN.
 pub fn narrowest(value: f64) -> Head {
-    if value.is_nan() {
-        return Head { arg: 0x7e00, byte: F16, size: 3 };
-    }
     let single = value as f32;
-    if f64::from(single) != value {
+    if f64::from(single) != value && !value.is_nan() {
         return Head { arg: value.to_bits(), byte: F64, size: 9 };
     }
-    if single.to_bits() & ((1 << 13) - 1) == 0 {
-        let half = f16::from_f32(single);
-        if half.to_f32() == single {
+    narrowest_single(single)
+}
+
+/// The narrowest head that holds an `f32` exactly. Every NaN becomes the one quiet NaN.
+#[inline]
+pub fn narrowest_single(value: f32) -> Head {
+    let bits = value.to_bits();
+    if bits << 1 > f32::INFINITY.to_bits() << 1 {
+        return Head { arg: 0x7e00, byte: F16, size: 3 };
+    }
+    if bits & ((1 << 13) - 1) == 0 {
+        let half = f16::from_f32(value);
+        if half.to_f32().to_bits() == bits {
             return Head { arg: half.to_bits().into(), byte: F16, size: 3 };
         }
     }
-    Head { arg: single.to_bits().into(), byte: F32, size: 5 }
+    Head { arg: bits.into(), byte: F32, size: 5 }
 }
 
 /// The narrowest head for the same float as `head`. A NaN keeps its sign and payload.

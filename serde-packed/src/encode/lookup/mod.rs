@@ -248,13 +248,17 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
     }
 
     #[inline(always)]
+    fn expect_mark(&mut self, mark: Mark) {
+        if let Mark::Affix(..) = mark {
+            self.marked_text = Self::cut_text;
+        }
+    }
+
+    #[inline(always)]
     fn mark(&mut self, mark: Mark) -> Affixes {
         let outer = self.affixes;
         match mark {
-            Mark::Affix(side, _) => {
-                self.affixes.0[side as usize] = true;
-                self.marked_text = Self::cut_text;
-            }
+            Mark::Affix(side, _) => self.affixes.0[side as usize] = true,
             Mark::Whole => self.affixes = Affixes::NONE,
             Mark::Keys | Mark::Share => {}
         }

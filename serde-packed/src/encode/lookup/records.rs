@@ -157,7 +157,17 @@ impl<'d, S: Store> Lookup<'d, S> {
         if len == 0 {
             return self.out.put(&[MAP]).map(|()| Fields::default());
         }
-        Ok(Fields { start: self.out.len(), len, record: Some(Record::default()), ..Fields::default() })
+        // Where flash is short, the rest is left to the first key, whose code all structs share.
+        let mut fields = Fields { len, ..Fields::default() };
+        if wire::FAST {
+            self.begin_record(&mut fields);
+        }
+        Ok(fields)
+    }
+
+    #[inline(always)]
+    fn begin_record(&self, fields: &mut Fields<'d>) {
+        (fields.start, fields.record) = (self.out.len(), Some(Record::default()));
     }
 
     /// Takes the key of a field, which has `done` others before it.
@@ -166,6 +176,8 @@ impl<'d, S: Store> Lookup<'d, S> {
         let head = Head::new(TEXT, key.len() as u64);
         if wire::FAST && done == 0 && self.begin_exact(fields, head, key)? {
             return Ok(());
+        } else if !wire::FAST && done == 0 && fields.len > 0 {
+            self.begin_record(fields);
         }
         self.key(fields, head, key, done)
     }

@@ -70,6 +70,7 @@ impl<'a> Replay<'a> {
     }
 
     fn marked<W: Replayed>(&mut self, writer: &mut W, mark: Mark) -> Result<()> {
+        writer.expect_mark(mark);
         let outer = writer.mark(mark);
         self.item(writer)?;
         writer.restore(outer);

@@ -48,7 +48,7 @@ pub trait Store {
             2 if wire::FAST => self.put(&[head.byte, head.arg as u8]),
             3 if wire::FAST => self.put(&head.bytes()[..3]),
             5 if wire::FAST => self.put(&head.bytes()[..5]),
-            _ => self.put(&head.bytes()[..head.len()]),
+            _ => self.put(head.bytes().get(..head.len()).unwrap_or_default()),
         }
     }
 
