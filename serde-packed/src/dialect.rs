@@ -69,11 +69,16 @@ pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
     }
 }
 
-/// Whether the item at `pos` begins with the shortest head of one of draft-19's setups: 113, 213 or 1113.
+/// The draft-19 setup at `pos` and where its content begins, if that is an array whose first byte gives its length.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-pub fn is_setup(buf: &[u8], pos: usize) -> bool {
-    matches!(buf.get(pos..), Some([0xd8, 113 | 213, ..] | [0xd9, 0x04, 0x59, ..]))
+pub fn short_setup(buf: &[u8], pos: usize) -> Option<(Setup, usize)> {
+    match *buf.get(pos..)? {
+        [0xd8, 113, 0x80..0x98, ..] => Some((Setup::Basic, pos + 2)),
+        [0xd8, 213, 0x80..0x98, ..] => Some((Setup::ByReference, pos + 2)),
+        [0xd9, 0x04, 0x59, 0x80..0x98, ..] => Some((Setup::Split, pos + 3)),
+        _ => None,
+    }
 }
 
 /// What follows the tag of the shared item that `entry` begins with, if that is a splice.

@@ -13,7 +13,7 @@
 use crate::names;
 use core::any::type_name;
 use core::fmt::{self, Write};
-use serde::de::{Expected, Visitor};
+use serde::de::{DeserializeSeed, Expected, Visitor};
 
 /// Whether the text that was written begins with the one that is `missing` at first.
 struct Begins<'a> {
@@ -72,11 +72,27 @@ pub fn may_be_ciborium_value<V>() -> bool {
     !is_of_serde::<V>() && (size_of::<V>() != 0 || name.ends_with(">") || name.starts_with("ciborium::"))
 }
 
-/// Whether the visitor is one of serde's own, with no wrapper. The compiler works this out.
+/// Whether the visitor is one of serde's own, with no wrapper. Even a build for size works out these patterns.
 #[inline(always)]
 pub fn is_of_serde<V>() -> bool {
-    let name = type_name::<V>();
-    name.starts_with("serde_core::") || name.starts_with("serde::")
+    match type_name::<V>().as_bytes() {
+        [b's', b'e', b'r', b'd', b'e', rest @ ..] => {
+            matches!(rest, [b':', ..] | [b'_', b'c', b'o', b'r', b'e', b':', ..])
+        }
+        _ => false,
+    }
+}
+
+/// Whether a seed is the one that serde derives for the fields of a struct or the variants of an enum, with no
+/// wrapper. It takes text, bytes and unsigned integers. With `flatten` it keeps unknown keys, and its value is larger.
+#[inline(always)]
+pub fn is_derived_identifier<'de, S: DeserializeSeed<'de>>() -> bool {
+    // That is `core::marker::PhantomData<...::__Field>`.
+    let is_named_so = matches!(
+        type_name::<S>().as_bytes(),
+        [b'c', b'o', b'r', b'e', b':', .., b':', b'_', b'_', b'F', b'i', b'e', b'l', b'd', b'>']
+    );
+    is_named_so && size_of::<S::Value>() <= 2
 }
 
 /// Whether the visitor fills serde_json's `Value`, or a buffer like serde's for untagged enums and
@@ -111,12 +127,12 @@ pub enum TaggedNull {
     SomeOrError,
 }
 
+#[inline(always)]
 pub fn tagged_null<'de, V: Visitor<'de>>() -> TaggedNull {
-    let unknown = match size_of::<V>() {
-        _ if is_of_serde::<V>() => TaggedNull::Try,
-        0 => TaggedNull::None,
-        _ => TaggedNull::SomeOrError,
-    };
+    if is_of_serde::<V>() {
+        return TaggedNull::Try;
+    }
+    let unknown = if size_of::<V>() == 0 { TaggedNull::None } else { TaggedNull::SomeOrError };
     tagged_null_by_name(type_name::<V::Value>()).unwrap_or(unknown)
 }
 

@@ -1,11 +1,11 @@
 //! The public `Deserializer`: it reads one top-level item at a time, each with a fresh decoder.
 
-#[cfg(feature = "std")]
-use super::read::IoRead;
-#[cfg(feature = "alloc")]
-use super::read::SliceRead;
-use super::read::{MutSliceRead, Offset, Origin, Read, SliceReadFixed};
 use super::Unpacker;
+#[cfg(feature = "std")]
+use crate::de::input::read::IoRead;
+#[cfg(feature = "alloc")]
+use crate::de::input::read::SliceRead;
+use crate::de::input::read::{MutSliceRead, Offset, Origin, Read, SliceReadFixed};
 use crate::error::{Cause, Error, Result};
 use core::marker::PhantomData;
 use serde::de::{self, Deserialize, Visitor};
@@ -25,7 +25,7 @@ macro_rules! one_item {
 
 /// An item of which only the beginning has been read. What follows it would pass for other items.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Torn {
+pub(crate) enum Torn {
     /// The reader failed, as by a timeout, in the item that begins here.
     ByReader(u64),
     /// The input ended in the item that begins here.
@@ -38,9 +38,9 @@ pub(super) enum Torn {
 /// [`Unpacker::deserializer`], which is what the second type parameter is for.
 #[derive(Debug)]
 pub struct Deserializer<R, U = Unpacker<'static>> {
-    pub(super) read: R,
-    pub(super) unpacker: U,
-    pub(super) torn: Option<Torn>,
+    pub(crate) read: R,
+    pub(crate) unpacker: U,
+    pub(crate) torn: Option<Torn>,
 }
 
 #[cfg(feature = "std")]
@@ -160,7 +160,7 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
     }
 
     /// Reads an item that is all of the input.
-    pub(super) fn whole<T: Deserialize<'de>>(mut self) -> Result<T> {
+    pub(crate) fn whole<T: Deserialize<'de>>(mut self) -> Result<T> {
         let value = one_item!(self, |de| T::deserialize(de))?;
         self.end().map(|()| value)
     }

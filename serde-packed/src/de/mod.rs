@@ -1,59 +1,41 @@
 //! Reading plain and packed CBOR.
 
-mod access;
-#[cfg(feature = "alloc")]
-mod adjacent;
-mod ciborium;
-#[cfg(feature = "alloc")]
-mod counted;
-mod decoder;
+// | Folder    | Job                                                                     |
+// |-----------|-------------------------------------------------------------------------|
+// | `engine`  | A cursor that takes the next value, however it is packed                |
+// | `fast`    | Fast paths for the commonest values, in builds with an allocator        |
+// | `visit`   | Serde's traits, which hand those values to a visitor                    |
+// | `input`   | Slices, readers and streams                                             |
+// | `partial` | Reading one part of an item                                             |
+// | `compat`  | What other libraries write or expect: serde_cbor, ciborium, cbor-x      |
+
+mod compat;
 mod deserializer;
-mod enums;
+mod engine;
 #[cfg(feature = "alloc")]
-mod foreign;
-mod held;
-mod ignore;
-#[cfg(feature = "std")]
-mod items;
-mod leaf;
-mod option;
-mod part;
-mod path;
-#[cfg(feature = "alloc")]
-mod quick;
-#[cfg(feature = "alloc")]
-mod raw;
-mod read;
-mod single;
-#[cfg(feature = "alloc")]
-mod spliced;
-mod stream;
-mod strict;
-mod tagged;
-mod token;
+mod fast;
+mod input;
+mod partial;
 mod unpacker;
-#[cfg(feature = "alloc")]
-mod view;
 mod visit;
-mod walk;
 
 #[cfg(feature = "alloc")]
 pub use crate::tables::{Annotation, Role};
 pub use deserializer::{Deserializer, StreamDeserializer};
 #[cfg(feature = "std")]
-pub use items::ItemReader;
+pub use input::items::ItemReader;
 #[cfg(feature = "unsealed_read_write")]
-pub use read::EitherLifetime;
+pub use input::read::EitherLifetime;
 #[cfg(feature = "std")]
-pub use read::IoRead;
+pub use input::read::IoRead;
 #[cfg(feature = "alloc")]
-pub use read::SliceRead;
-pub use read::{MutSliceRead, Read, SliceReadFixed};
-pub(crate) use tagged::current as current_tag;
+pub use input::read::SliceRead;
+pub use input::read::{MutSliceRead, Read, SliceReadFixed};
+#[cfg(feature = "alloc")]
+pub use partial::view::{Kind, View};
 pub use unpacker::Unpacker;
-#[cfg(feature = "alloc")]
-pub use view::{Kind, View};
-pub(crate) use {decoder::Decoder, unpacker::expect_end};
+pub(crate) use visit::tagged::current as current_tag;
+pub(crate) use {engine::decoder::Decoder, unpacker::expect_end};
 
 use crate::error::Result;
 use serde::Deserialize;

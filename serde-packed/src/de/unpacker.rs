@@ -1,8 +1,8 @@
 //! The options for reading, and the ways to read with them.
 
-use super::decoder::Decoder;
-use super::read::Read;
 use super::Deserializer;
+use crate::de::engine::decoder::Decoder;
+use crate::de::input::read::Read;
 use crate::dialect::Dialect;
 use crate::error::{Cause, Result};
 use crate::pointer::Pointer;
@@ -12,7 +12,7 @@ use core::fmt;
 use serde::Deserialize;
 #[cfg(feature = "alloc")]
 use {
-    super::foreign,
+    crate::de::compat::foreign,
     crate::error::Error,
     crate::tables::{Checks, Resolver, TagCheck},
     alloc::vec::Vec,
@@ -186,12 +186,12 @@ impl<'d> Unpacker<'d> {
     /// *Needs the feature `std`.*
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(&self, reader: R) -> Result<T> {
-        let mut de = self.deserializer(super::read::IoRead::to_the_end(reader));
+        let mut de = self.deserializer(crate::de::input::read::IoRead::to_the_end(reader));
         // An item that has to be held is then read as a slice of its own, which is quicker than
         // `Decoder::held`: the target cannot borrow from it, but the decoder can.
         if self.looks_ahead() || de.read.starts_with_packing(&self.options)? {
-            let state = &mut super::stream::StreamState::new(0);
-            let item = super::stream::Stream::new(&mut de.read, state).hold(self.options.max_held)?;
+            let state = &mut crate::de::input::stream::StreamState::new(0);
+            let item = crate::de::input::stream::Stream::new(&mut de.read, state).hold(self.options.max_held)?;
             let value = self.from_slice(item.bytes().0)?;
             return de.end().map(|()| value);
         }
@@ -200,7 +200,7 @@ impl<'d> Unpacker<'d> {
 
     /// Reads the item at `pos` with `read`, and moves `pos` past it.
     #[inline(always)]
-    pub(super) fn read_slice<'de, T>(
+    pub(crate) fn read_slice<'de, T>(
         &self,
         input: &'de [u8],
         pos: &mut usize,
@@ -216,13 +216,15 @@ impl<'d> Unpacker<'d> {
         }
         Decoder::read_slice(input, pos, &self.options, scratch.map_or_else(Scratch::new, Scratch::fixed), |de| {
             self.check(de)?;
+            #[cfg(feature = "alloc")]
+            de.open_outermost();
             read(de)
         })
     }
 
     /// Reads the next item of a stream with `read`.
     #[inline]
-    pub(super) fn read_stream<'de, T>(
+    pub(crate) fn read_stream<'de, T>(
         &self,
         source: &mut dyn Read<'de>,
         read: impl FnOnce(&mut Decoder<'_, 'de, Everything>) -> Result<T>,
@@ -251,7 +253,7 @@ impl<'d> Unpacker<'d> {
     /// reach ignored fields, and cost others nothing.
     #[inline(always)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub(super) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
+    pub(crate) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
         #[cfg(feature = "alloc")]
         if let Some(checks) = self.checks() {
             de.lookalike_keys = de.tables.check(de.here(), checks)?;
@@ -304,6 +306,14 @@ impl<'d> Unpacker<'d> {
     pub fn refuse_duplicate_keys(mut self, on: bool) -> Self {
         self.refuse_duplicate_keys = on;
         self
+    }
+
+    /// A copy whose one dictionary is this. It takes half the instructions of cloning and then adding that.
+    #[inline(always)]
+    pub(crate) fn with_only(&self, dictionary: crate::image::Image<'d>) -> Self {
+        let options =
+            Options { dictionary, has_implicit: dictionary.source.is_empty(), named: Vec::new(), ..self.options };
+        Unpacker { options, tag_rules: self.tag_rules.clone(), ..*self }
     }
 
     /// Turns one packed item into plain CBOR. Whatever is no reference stays as it is written.

@@ -1,5 +1,7 @@
 //! Tables that live outside the item. A reader sees either kind as an `Image`.
 
+#[cfg(feature = "alloc")]
+mod classify;
 mod in_flash;
 #[cfg(feature = "alloc")]
 mod indexing;
@@ -7,8 +9,6 @@ mod indexing;
 mod lineage;
 #[cfg(feature = "alloc")]
 mod owned;
-#[cfg(feature = "alloc")]
-mod prepared;
 #[cfg(feature = "alloc")]
 mod receiver;
 

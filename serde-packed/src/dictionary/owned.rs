@@ -1,13 +1,13 @@
 //! A dictionary that is made at run time, and its file.
 
+use super::classify::classify;
 use super::indexing::index;
 use super::lineage::Lineage;
-use super::prepared::prepare;
 use crate::de::Unpacker;
 use crate::dialect::{self, Setup};
 use crate::encode::lookup::Known;
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::image::{fingerprint, Image, Prepared, Table};
+use crate::image::{classified::Classified, fingerprint, Image, Table};
 use crate::sharing::Shared;
 use crate::tables::{cost, Node, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
@@ -53,7 +53,7 @@ struct Contents {
     // The parts of its `Image`.
     slots: [Vec<u8>; 2],
     entries: Vec<u8>,
-    prepared: Prepared,
+    classified: Classified,
     index: Vec<u8>,
     known: Known,
     has_splices: bool,
@@ -66,7 +66,7 @@ impl Contents {
         Image {
             slots: [&self.slots[0], &self.slots[1]],
             entries: &self.entries,
-            prepared: &self.prepared,
+            classified: &self.classified,
             source: &[],
             earlier_sources: &[],
             index: &self.index,
@@ -257,10 +257,10 @@ impl Dictionary {
             written: [shared.to_vec(), arguments.to_vec()],
             slots: [Vec::new(), Vec::new()],
             entries: Vec::new(),
-            prepared: Prepared::default(),
+            classified: Classified::default(),
             index: Vec::new(),
             known: Known::default(),
-            has_splices: tables.has_splices,
+            has_splices: tables.has_splices(),
             has_undefined: tables.has_undefined,
         };
         for table in [Table::Shared, Table::Arguments] {
@@ -277,7 +277,7 @@ impl Dictionary {
         if contents.slots.iter().chain([&contents.entries]).any(|section| section.len() > Image::LONGEST) {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
-        contents.prepared = prepare(&contents.image());
+        contents.classified = classify(&contents.image());
         contents.index = index(&contents.image());
         contents.known = Known::new(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })

@@ -58,6 +58,13 @@ impl OwnedUnpacker {
     /// The unpacker that borrows these dictionaries, which has all the ways to read.
     #[inline]
     pub fn unpacker(&self) -> Unpacker<'_> {
+        match &self.dictionaries[..] {
+            [only] if !self.options.options.has_dictionary() => self.options.with_only(only.image()),
+            _ => self.with_several(),
+        }
+    }
+
+    fn with_several(&self) -> Unpacker<'_> {
         let mut unpacker = self.options.clone();
         // Ours have been compared with each other. Any that it borrows for ever have not.
         let add = if unpacker.options.has_dictionary() { Options::add } else { Options::add_new };

@@ -67,8 +67,14 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub(crate) fn at(mut self, offset: u64) -> Error {
-        self.0.offset.get_or_insert(offset);
+        self.place(offset);
         self
+    }
+
+    /// Like `at`, for an error that stays where it is.
+    #[cold]
+    pub(crate) fn place(&mut self, offset: u64) {
+        self.0.offset.get_or_insert(offset);
     }
 
     /// Drops an offset that is into a buffer of our own making.

@@ -47,6 +47,11 @@ impl Error {
         self.at_word(Word::try_from(offset).unwrap_or(Word::MAX))
     }
 
+    /// Like `at`, for an error that stays where it is.
+    pub(crate) fn place(&mut self, offset: u64) {
+        *self = Error(self.0).at(offset);
+    }
+
     #[inline(never)]
     fn at_word(self, offset: Word) -> Error {
         if self.0.get() > 0xff || offset >= Word::MAX >> 8 {

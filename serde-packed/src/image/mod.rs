@@ -3,12 +3,14 @@
 //! A `Dictionary` owns these bytes, and a `StaticDictionary` finds them in a file that was compiled
 //! ahead of time. docs/devices.md has that file's layout.
 
+#[cfg(feature = "alloc")]
+pub mod classified;
 pub mod fingerprint;
 pub mod index;
 
 use crate::error::Cause;
 #[cfg(feature = "alloc")]
-use alloc::{boxed::Box, string::String, vec::Vec};
+use {alloc::vec::Vec, classified::Classified};
 
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
@@ -36,7 +38,7 @@ pub struct Image<'d> {
     /// All entries, unpacked, so that none holds a reference.
     pub entries: &'d [u8],
     #[cfg(feature = "alloc")]
-    pub prepared: &'d Prepared,
+    pub classified: &'d Classified,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
     /// The sources of the dictionaries that it extends, if those are fingerprints.
@@ -49,37 +51,12 @@ pub struct Image<'d> {
     pub has_undefined: bool,
 }
 
-/// The text of a `Dictionary`, checked as UTF-8 once and not in each message. An image in flash has
-/// none of this, and its text is checked as it is read.
-#[cfg(feature = "alloc")]
-#[derive(Default)]
-pub struct Prepared {
-    /// For each shared item, its text if it is text.
-    pub shared: Vec<Option<Text>>,
-    /// For each argument, its keys if it is a record's function and they are all text. Otherwise none.
-    pub keys: Vec<Box<[Text]>>,
-    /// The entries with all but their text blanked out, so that text inside one is a slice of this.
-    pub text: String,
-}
-
-#[cfg(feature = "alloc")]
-impl Prepared {
-    const NONE: &Prepared = &Prepared { shared: Vec::new(), keys: Vec::new(), text: String::new() };
-}
-
-/// Text, and what a use of it costs.
-#[cfg(feature = "alloc")]
-pub struct Text {
-    pub text: Box<str>,
-    pub cost: usize,
-}
-
 impl<'d> Image<'d> {
     pub const EMPTY: Image<'static> = Image {
         slots: [&[], &[]],
         entries: &[],
         #[cfg(feature = "alloc")]
-        prepared: Prepared::NONE,
+        classified: Classified::NONE,
         source: &[],
         earlier_sources: &[],
         index: &[],
@@ -154,7 +131,7 @@ impl<'d> Image<'d> {
             slots: [shared, arguments],
             entries,
             #[cfg(feature = "alloc")]
-            prepared: Prepared::NONE,
+            classified: Classified::NONE,
             source,
             earlier_sources,
             index,

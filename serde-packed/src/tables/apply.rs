@@ -21,14 +21,7 @@ enum Function {
 impl<P: Profile> Resolver<'_, '_, P> {
     /// Makes `found` what the argument reference `at` stands for.
     #[inline(never)]
-    pub(super) fn apply(
-        &mut self,
-        at: Item,
-        argument: Argument,
-        rump: Item,
-        links: u32,
-        found: &mut Resolved,
-    ) -> Result<()> {
+    pub fn apply(&mut self, at: Item, argument: Argument, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
         let links = self.link(links, at)?;
         let Some(entry) = self.lookup(at, Which::of_argument(argument.inverted), argument.index)? else {
             found.end = found.end.or(Some(self.find_end(rump)?));
@@ -42,10 +35,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         // A record's keys are paid for as they are used. Most have nothing to resolve on either side.
         self.charge(cost::APPLYING)?;
         let keys = entry.item.moved_to(entry.item.pos + 2);
-        if argument.inverted || self.has_splices || [keys, rump].iter().any(|&at| self.first_byte(at) & 0xe0 != ARRAY) {
+        if argument.inverted || self.has_splices() || [keys, rump].iter().any(|&at| self.first_byte(at) & 0xe0 != ARRAY)
+        {
             return self.call(&entry, argument.inverted, rump, links, found);
         }
-        self.record(
+        self.make_record(
             &List::inside(keys, self.head(keys)?),
             &List::inside(rump, self.head(rump)?),
             links,
@@ -94,7 +88,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 let text = (function == Concatenate).then_some(joiner.text);
                 self.join(joiner, items, text, links, result)?;
             }
-            (Record, Node::Array(keys), Node::Array(values)) => self.record(keys, values, links, result)?,
+            (Record, Node::Array(keys), Node::Array(values)) => self.make_record(keys, values, links, result)?,
             (Record, ..) => return Err(Cause::RecordOperands.error()),
             (Unknown, ..) => return Err(Cause::NoFunction.error()),
             #[cfg(feature = "alloc")]
@@ -121,8 +115,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
             _ if !inverted && matches!(found.node, Node::Record { .. }) => None,
             (_, Node::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
             // Without splices, its end would have been known.
-            _ if !inverted && self.has_splices && self.first_byte(rump) & 0xe0 == ARRAY => {
-                Some(self.free_of_cost(|tables| tables.find_end(rump))?)
+            _ if !inverted && self.has_splices() && self.first_byte(rump) & 0xe0 == ARRAY => {
+                Some(self.on_lookahead_budget(|tables| tables.find_end(rump))?)
             }
             _ => Some(self.find_end(rump)?),
         };
@@ -131,7 +125,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Resolves an operand. A string or an array is then that kind of node, and not `Plain`.
     #[inline(never)]
-    pub(super) fn operand(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
+    pub fn operand(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
         if !wire::FAST || found.node.plain().is_some_and(|at| self.first_byte(at) >= TAG) {
             self.resolve(found, links)?;
         }
@@ -153,7 +147,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// `ARRAY` or `MAP` for an operand that is one, and otherwise 0.
-    pub(super) fn major(&self, operand: &Node) -> u8 {
+    pub fn major(&self, operand: &Node) -> u8 {
         match *operand {
             Node::Array(_) => ARRAY,
             Node::Plain(at) if self.first_byte(at) & 0xe0 == MAP => MAP,
@@ -207,7 +201,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn record(&mut self, keys: &List, values: &List, links: u32, result: &mut Node) -> Result<()> {
+    fn make_record(&mut self, keys: &List, values: &List, links: u32, result: &mut Node) -> Result<()> {
         if values.left > keys.left && !values.indefinite {
             return Err(Cause::LongRecord.error());
         }
@@ -221,19 +215,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(())
     }
 
-    /// Moves on to the next pair of a record whose value is not absent, and pays for its key. False
-    /// if there is none. The caller moves both lists past the pair.
-    pub fn next_pair(&mut self, keys: &mut List, values: &mut List, links: u32) -> Result<bool> {
+    /// Moves on to the next pair of a record whose value is not absent, and takes and pays for its key. The
+    /// caller moves `values` past the value.
+    pub fn next_pair(&mut self, keys: &mut List, values: &mut List, links: u32) -> Result<Option<Item>> {
         while let Some(value) = self.upcoming(values) {
             let key = self.upcoming(keys).ok_or_else(|| value.fault(Cause::LongRecord))?;
             let (is_absent, extent) = (self.is_undefined(value, links)?, self.measure(key)?);
-            if !is_absent {
-                return self.charge(extent.weight()).map(|()| true);
-            }
-            self.charge(cost::passing(extent.parts))?;
             keys.advance(extent.end);
+            self.charge(if is_absent { cost::passing(extent.parts) } else { extent.weight() })?;
+            if !is_absent {
+                return Ok(Some(key));
+            }
             self.take(values)?;
         }
-        Ok(false)
+        Ok(None)
     }
 }

@@ -16,7 +16,7 @@ enum State {
     Sure,
 }
 
-pub(super) struct Detection {
+pub struct Detection {
     /// The numbering in force. While that is undecided, draft-19.
     dialect: Dialect,
     state: State,
@@ -45,7 +45,7 @@ impl Detection {
 impl<P: Profile> Resolver<'_, '_, P> {
     /// The numbering in force for an item.
     #[inline(always)]
-    pub(super) fn dialect(&self, scope: ScopeId) -> Dialect {
+    pub fn dialect(&self, scope: ScopeId) -> Dialect {
         match scope {
             _ if !P::OPTIONS => Dialect::Draft19,
             ScopeId::ROOT => self.options.dialect.unwrap_or_default(),
@@ -69,7 +69,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Takes in an argument reference in one of draft-19's forms. False if that may not be what it is.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(super) fn takes_draft_19(&mut self, index: usize) -> bool {
+    pub fn takes_draft_19(&mut self, index: usize) -> bool {
         if !P::OPTIONS {
             return true;
         }
@@ -88,21 +88,21 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The same for the item `at` of the input, which need not be an argument reference.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(super) fn takes_draft_19_at(&mut self, at: Item) -> bool {
+    pub fn takes_draft_19_at(&mut self, at: Item) -> bool {
         dialect::short_argument(self.input, at.pos).is_some_and(|(index, ..)| self.takes_draft_19(index))
     }
 
     /// Whether nothing that comes can change that the numbering is draft-19's.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(super) fn is_surely_draft_19(&self) -> bool {
+    pub fn is_surely_draft_19(&self) -> bool {
         self.detection.state == State::Sure && matches!(self.detection.dialect, Dialect::Draft19)
     }
 
     /// The same, once the reference `at` has been taken in.
     #[cfg(feature = "alloc")]
     #[cold]
-    pub(super) fn settles_on_draft_19(&mut self, at: Item) -> bool {
+    pub fn settles_on_draft_19(&mut self, at: Item) -> bool {
         self.takes_draft_19_at(at) && self.is_surely_draft_19()
     }
 
@@ -112,12 +112,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
         P::OPTIONS && self.options.dialect.is_none() && self.detection.dialect.has_setup(Setup::Basic)
     }
 
-    pub(super) fn splices_apply(&self) -> bool {
+    pub fn splices_apply(&self) -> bool {
         !P::OPTIONS || self.options.splicing && (self.detection.dialect.has_splices() || self.is_ambiguous())
     }
 
     /// Whether a tag with the right content is a setup here.
-    pub(super) fn accepts_setup(&self, setup: Setup, at: Item) -> bool {
+    pub fn accepts_setup(&self, setup: Setup, at: Item) -> bool {
         match self.options.dialect {
             Some(dialect) if P::OPTIONS => dialect.has_setup(setup),
             _ => {
@@ -129,7 +129,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Starts afresh at the outermost setup, and refuses one of another draft inside it.
-    pub(super) fn note_setup(&mut self, setup: Setup, at: Item) -> Result<()> {
+    pub fn note_setup(&mut self, setup: Setup, at: Item) -> Result<()> {
         if !P::OPTIONS {
             return if setup.is_older() { Err(Cause::OlderDialect.error()) } else { Ok(()) };
         }
@@ -148,7 +148,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// The argument reference that a tag other than 6 is.
     #[inline]
-    pub(super) fn argument(&mut self, tag: u64, scope: ScopeId) -> Result<Option<Argument>> {
+    pub fn argument(&mut self, tag: u64, scope: ScopeId) -> Result<Option<Argument>> {
         if !P::OPTIONS {
             let is_older = scope != ScopeId::ROOT && dialect::is_older_argument(tag);
             return if is_older { Err(Cause::OlderDialect.error()) } else { Ok(dialect::current_argument(tag)) };
@@ -162,7 +162,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The argument reference that `6([n, x])` is. `None` if the whole array is the rump.
-    pub(super) fn pair(&mut self, n: Head, at: Item) -> Result<Option<Argument>> {
+    pub fn pair(&mut self, n: Head, at: Item) -> Result<Option<Argument>> {
         if !self.is_ambiguous() {
             return Ok(self.dialect(at.scope).pair(n));
         }
@@ -183,7 +183,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Checks that tag 6 may refer to the first argument, as it does up to draft-12.
-    pub(super) fn note_bare_reference(&mut self) -> Result<()> {
+    pub fn note_bare_reference(&mut self) -> Result<()> {
         if self.is_ambiguous() {
             return self.decide(Evidence { new: false, old: true, surely_old: true });
         }
@@ -220,12 +220,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Whether the tags in an item that is passed over have any bearing on the dialect.
     #[inline]
-    pub(super) fn heeds_hints(&self, item: Item) -> bool {
+    pub fn heeds_hints(&self, item: Item) -> bool {
         P::OPTIONS && self.detection.state != State::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
     }
 
     #[inline]
-    pub(super) fn note_hints(&mut self, evidence: Evidence) -> Result<()> {
+    pub fn note_hints(&mut self, evidence: Evidence) -> Result<()> {
         self.detection.hints.new |= evidence.new;
         self.detection.hints.old |= evidence.old;
         self.check_guess().map_err(|error| error.at(self.detection.start as u64))

@@ -5,7 +5,7 @@ use crate::dialect::Evidence;
 use crate::error::Result;
 use crate::wire::{self, TAG};
 
-pub(super) struct Extent {
+pub struct Extent {
     pub end: usize,
     len: usize,
     pub parts: cost::Weight,
@@ -92,7 +92,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Passes over an item. Its tags still count against a guess at the dialect, since a wrong guess
     /// would otherwise go unnoticed just because a field is ignored.
     #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn measure(&mut self, item: Item) -> Result<Extent> {
+    pub fn measure(&mut self, item: Item) -> Result<Extent> {
         match Extent::of_leaf(self.buffer(item.scope), item.pos) {
             Some(extent) if wire::FAST => Ok(extent),
             _ => self.measure_parts(item),
@@ -123,7 +123,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Packing may wrap each level in another, so skipping allows twice the nesting limit.
     #[inline]
-    pub(super) fn skip_depth(&self) -> usize {
+    pub fn skip_depth(&self) -> usize {
         self.options.max_depth.saturating_mul(2)
     }
 }

@@ -21,7 +21,7 @@ pub struct Index<C> {
 
 impl<P: Profile> Resolver<'_, '_, P> {
     /// Notes the position of the newest entry.
-    pub(super) fn note_position(&mut self, entry: usize, pos: usize) {
+    pub fn note_position(&mut self, entry: usize, pos: usize) {
         if let Some(scratch) = self.scratch.as_fixed() {
             scratch.note(entry, pos);
         }
@@ -41,7 +41,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The entry with this number, which is one of the table's.
-    pub(super) fn search(&mut self, table: &Table, entry: usize) -> Result<Entry> {
+    pub fn search(&mut self, table: &Table, entry: usize) -> Result<Entry> {
         let (mut number, mut item, spacing) = (table.first, table.start, self.index.spacing);
         let checkpoint = self.index.checkpoints.as_ref().get(entry >> spacing);
         if let Some(pos) = self.scratch.as_fixed().and_then(|scratch| scratch.position(entry)) {

@@ -1,7 +1,7 @@
 //! The limits that keep a few bytes from describing endless work: size, depth, chains and loops.
 
 use super::profile::Few;
-use super::{cost, Item, Options, Profile, Resolver};
+use super::{cost, Item, Options, Profile, Resolver, Splices};
 use crate::error::{Cause, Result};
 
 /// The default limit on the references in one chain.
@@ -17,7 +17,7 @@ pub fn chain_limit(references: usize) -> u32 {
 const WATCHED_LEVEL: usize = 32;
 const WATCHED_LINK: u32 = 4;
 /// Looking ahead may take this many times the budget, or the default budget if that is more.
-const GLANCES: usize = 8;
+const LOOKAHEAD_BUDGETS: usize = 8;
 
 #[derive(Clone)]
 pub struct Limits<W> {
@@ -27,9 +27,9 @@ pub struct Limits<W> {
     /// and on the tables, so it is no part of an item's cost.
     spare: usize,
     /// The two have changed places for the time being.
-    pub(super) is_glancing: bool,
+    pub is_looking_ahead: bool,
     /// How many containers and tags are open.
-    pub level: usize,
+    level: usize,
     /// Below this level, a container can be read as it is written, with no check.
     #[cfg(feature = "alloc")]
     unchecked: usize,
@@ -38,7 +38,7 @@ pub struct Limits<W> {
     unchecked_arrays: usize,
     /// The longest chain since this was last reset.
     #[cfg(feature = "alloc")]
-    pub(super) longest_chain: u32,
+    pub longest_chain: u32,
     nesting: W,
     chain: W,
 }
@@ -76,8 +76,8 @@ impl<W: Few<usize>> Limits<W> {
         let unchecked = if options.checks_pairs() { 0 } else { options.max_depth.min(WATCHED_LEVEL).saturating_sub(1) };
         Limits {
             budget,
-            spare: budget.max(cost::allowance(len)).saturating_mul(GLANCES),
-            is_glancing: false,
+            spare: budget.max(cost::allowance(len)).saturating_mul(LOOKAHEAD_BUDGETS),
+            is_looking_ahead: false,
             level: 0,
             #[cfg(feature = "alloc")]
             unchecked,
@@ -99,11 +99,11 @@ impl<W: Few<usize>> Limits<W> {
 
     /// Starts afresh with a small budget, for work that is no part of reading. Gives the present state.
     #[cfg(feature = "alloc")]
-    pub(super) fn restrict(&mut self, budget: usize, level: usize) -> Self {
+    pub fn restrict(&mut self, budget: usize, level: usize) -> Self {
         let small = Limits {
             budget,
             spare: budget,
-            is_glancing: false,
+            is_looking_ahead: false,
             level,
             nesting: W::default(),
             chain: W::default(),
@@ -116,14 +116,37 @@ impl<W: Few<usize>> Limits<W> {
     #[cfg(feature = "alloc")]
     pub fn restart(&mut self, budget: usize, level: usize) {
         self.restrict(budget, level);
-        self.spare = budget.max(cost::allowance(0)).saturating_mul(GLANCES);
+        self.spare = budget.max(cost::allowance(0)).saturating_mul(LOOKAHEAD_BUDGETS);
     }
 
     /// Adds to the default budget what `len` more bytes of a stream allow.
     pub fn allow_for(&mut self, len: usize) {
         let more = cost::allowance(len) - cost::allowance(0);
         self.budget = self.budget.saturating_add(more);
-        self.spare = self.spare.saturating_add(more.saturating_mul(GLANCES));
+        self.spare = self.spare.saturating_add(more.saturating_mul(LOOKAHEAD_BUDGETS));
+    }
+
+    #[inline(always)]
+    pub fn level(&self) -> usize {
+        self.level
+    }
+
+    /// Enters a container whose level needs no check. `Resolver::descend` enters any other.
+    #[inline(always)]
+    pub fn go_in(&mut self) {
+        self.level += 1;
+    }
+
+    /// Leaves the container or the tag that was entered last.
+    #[inline(always)]
+    pub fn go_out(&mut self) {
+        self.level -= 1;
+    }
+
+    /// Leaves all that has been entered since the reader was at this level.
+    #[inline(always)]
+    pub fn go_out_to(&mut self, level: usize) {
+        self.level = level;
     }
 
     /// Takes from the budget, if that has enough.
@@ -158,30 +181,26 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Err(Cause::TooLarge.error())
     }
 
-    /// Notes that some shared item of a dictionary is a splice, unless those do not apply.
+    /// Notes that a table in force has a splice, unless splices do not apply.
     #[inline]
-    pub(super) fn note_splice(&mut self) {
-        self.has_splices |= self.splices_apply();
-        #[cfg(feature = "alloc")]
-        if self.has_splices {
-            self.limits.unchecked_arrays = 0;
+    pub(super) fn note_splice(&mut self, whose: Splices) {
+        if !self.splices_apply() || whose <= self.splices {
+            return;
         }
-    }
-
-    /// Notes that one of the item's own entries is a splice, unless those do not apply.
-    #[cold]
-    pub(super) fn note_own_splice(&mut self) {
-        self.note_splice();
+        self.splices = whose;
         #[cfg(feature = "alloc")]
-        if self.has_splices {
-            (self.has_own_splices, self.limits.unchecked) = (true, 0);
+        {
+            self.limits.unchecked_arrays = 0;
+            if whose == Splices::Own {
+                self.limits.unchecked = 0;
+            }
         }
     }
 
     /// Runs `work` on the budget for looking ahead.
     #[inline(always)]
-    pub(super) fn free_of_cost<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let is_outermost = !self.limits.is_glancing;
+    pub fn on_lookahead_budget<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let is_outermost = !self.limits.is_looking_ahead;
         if is_outermost {
             self.swap_budgets();
         }
@@ -193,23 +212,23 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Runs `look` on the budget for looking ahead, and then undoes what it has left behind.
-    pub fn glance<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (mark, scratch) = (self.mark(), self.scratch.len());
         // A setup that has been looked into must not change what the items before it cost.
-        let possibilities = (self.has_splices, self.has_undefined);
-        let seen = self.free_of_cost(look);
+        let possibilities = (self.splices, self.has_undefined);
+        let seen = self.on_lookahead_budget(look);
         self.release(mark);
         self.scratch.truncate(scratch);
-        (self.has_splices, self.has_undefined) = possibilities;
+        (self.splices, self.has_undefined) = possibilities;
         seen
     }
 
     fn swap_budgets(&mut self) {
         core::mem::swap(&mut self.limits.budget, &mut self.limits.spare);
-        self.limits.is_glancing = !self.limits.is_glancing;
+        self.limits.is_looking_ahead = !self.limits.is_looking_ahead;
     }
 
-    /// Goes one level deeper, into the item at `site`. The caller restores `level` on its way out.
+    /// Goes one level deeper, into the item at `site`. The caller ends with `go_out` or `release`.
     #[inline]
     pub fn descend(&mut self, site: Item) -> Result<()> {
         let level = self.limits.level + 1;
@@ -225,13 +244,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Adds the reference `at` to a chain of `links`.
     #[inline]
-    pub(super) fn link(&mut self, links: u32, at: Item) -> Result<u32> {
+    pub fn link(&mut self, links: u32, at: Item) -> Result<u32> {
         self.lengthen(links, at, false)
     }
 
     /// Adds a link for resolving a part of a setup or of tag 6, which recurses as a reference does.
     #[inline]
-    pub(super) fn link_inside(&mut self, links: u32, part: Item) -> Result<u32> {
+    pub fn link_inside(&mut self, links: u32, part: Item) -> Result<u32> {
         self.lengthen(links, part, true)
     }
 
@@ -248,7 +267,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Whether a chain may have this many references. Notes it if so.
     #[inline(always)]
-    pub(super) fn allows_chain(&mut self, links: u32) -> bool {
+    pub fn allows_chain(&mut self, links: u32) -> bool {
         #[cfg(feature = "alloc")]
         {
             self.limits.longest_chain = self.limits.longest_chain.max(links);

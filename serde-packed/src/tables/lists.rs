@@ -47,7 +47,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
         #[cfg(feature = "alloc")]
         if !list.is_in_place() {
-            return self.heap.members.get(list.next.pos).copied();
+            return self.collected.members.get(list.next.pos).copied();
         }
         if list.indefinite && self.buffer(list.next.scope).get(list.next.pos) == Some(&BREAK) {
             list.next.pos += 1;
@@ -69,7 +69,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// How many items a list has. It pays for finding them, unless the head has said so.
-    pub(super) fn count(&mut self, list: &List) -> Result<usize> {
+    pub fn count(&mut self, list: &List) -> Result<usize> {
         if !list.indefinite || !list.is_in_place() {
             return Ok(list.left);
         }
@@ -98,7 +98,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline]
     pub fn elements(&mut self, at: Item, head: Head, links: u32) -> Result<List> {
         let list = List::inside(at, head);
-        if self.has_splices && at.scope.is_input() {
+        if self.has_splices() && at.scope.is_input() {
             return self.splice(list, links);
         }
         Ok(list)
@@ -114,7 +114,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let mut rest = list;
         while let Some(item) = self.upcoming(&mut rest) {
             let (end, is_splice) =
-                self.free_of_cost(|tables| Ok((tables.find_end(item)?, tables.is_splice(item, links)?)))?;
+                self.on_lookahead_budget(|tables| Ok((tables.find_end(item)?, tables.is_splice(item, links)?)))?;
             rest.advance(end);
             if is_splice {
                 return Err(self.stray_splice(item));

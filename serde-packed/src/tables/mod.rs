@@ -4,15 +4,17 @@
 //! input or in a dictionary, for the caller to read in place.
 //!
 //! `resolve` follows references, `setup` opens tables, `scope` finds entries in them, and `apply`
-//! works out argument references. None of that needs an allocator. What does is in `heap`, and a
-//! [`Profile`] says at compile time whether it is there.
+//! works out argument references. None of that needs an allocator. The folders `cache`, `collect` and
+//! `unpack` do, and a [`Profile`] says at compile time whether they are used.
 
 mod apply;
+#[cfg(feature = "alloc")]
+mod cache;
+#[cfg(feature = "alloc")]
+mod collect;
 pub mod cost;
 mod detect;
 mod extent;
-#[cfg(feature = "alloc")]
-mod heap;
 mod index;
 mod limits;
 mod lists;
@@ -23,9 +25,9 @@ mod scope;
 mod scratch;
 mod setup;
 mod strings;
-
 #[cfg(feature = "alloc")]
-pub use heap::{shown, Annotation, Changed, Checks, Container, Near, Role, TagCheck};
+mod unpack;
+
 pub use limits::{chain_limit, MAX_CHAIN};
 pub use lists::List;
 pub use options::Options;
@@ -33,10 +35,14 @@ pub use options::Options;
 pub use profile::WithoutHeap;
 pub use profile::{Everything, InFlash, InMemory, Profile};
 pub use scope::Mark;
-#[cfg(feature = "alloc")]
-pub use scope::SlotId;
 pub use scratch::Scratch;
 pub use strings::Span;
+#[cfg(feature = "alloc")]
+pub use {
+    cache::{Container, Names, Splice, Unknown},
+    collect::{shown, Changed},
+    unpack::{Annotation, Checks, Role, TagCheck},
+};
 
 use crate::error::{Cause, Error, Result};
 use crate::wire::{self, Head, Stack};
@@ -160,6 +166,16 @@ impl Resolved {
     }
 }
 
+/// Which of the tables in force have a splice among their shared items.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Splices {
+    None,
+    /// A dictionary's splices hold no references, so their values can be read as they come.
+    Dictionary,
+    /// The item's own do, and perhaps a dictionary too.
+    Own,
+}
+
 pub struct Resolver<'a, 'de, P: Profile> {
     input: &'a [u8],
     /// The input again if it lives for `'de`, or else empty.
@@ -174,12 +190,10 @@ pub struct Resolver<'a, 'de, P: Profile> {
     /// Where they lie, if there is no heap.
     index: index::Index<P::Checkpoints>,
     #[cfg(feature = "alloc")]
-    heap: heap::Heap<'a, 'de>,
-    /// Some shared item is a splice, so an array's head may not give its length.
-    pub has_splices: bool,
-    /// One of the item's own is. Those of a dictionary hold no references, and so can be read as they come.
+    pub cache: cache::Cache<'a, 'de>,
     #[cfg(feature = "alloc")]
-    pub has_own_splices: bool,
+    collected: collect::Collected<'a>,
+    splices: Splices,
     /// Some shared item may stand for `undefined`.
     pub has_undefined: bool,
 }
@@ -199,12 +213,24 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             entries: 0,
             index: index::Index::default(),
             #[cfg(feature = "alloc")]
-            heap: heap::Heap::new(options),
-            has_splices: false,
+            cache: cache::Cache::new(options),
             #[cfg(feature = "alloc")]
-            has_own_splices: false,
+            collected: Default::default(),
+            splices: Splices::None,
             has_undefined: false,
         }
+    }
+
+    /// Whether some shared item is a splice, so that an array's head may not give its length.
+    #[inline(always)]
+    pub fn has_splices(&self) -> bool {
+        self.splices != Splices::None
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub fn has_own_splices(&self) -> bool {
+        self.splices == Splices::Own
     }
 
     /// The buffer that a scope's items lie in.

@@ -31,7 +31,7 @@ pub struct Options<'d> {
     pub numbered_structs: bool,
     pub standard_enums: bool,
     pub legacy_enums: bool,
-    /// Dictionary 0, which takes no allocator: the application's tables, or a `StaticDictionary`.
+    /// Dictionary 0, which takes no allocator: the application's tables, or else the first that was given.
     pub dictionary: Image<'d>,
     /// That one is in force with no setup on the wire.
     pub has_implicit: bool,
@@ -105,7 +105,7 @@ impl<'d> Options<'d> {
     pub fn add(&mut self, image: Image<'d>) {
         let earlier = match image.source {
             [] => self.has_implicit.then_some(&mut self.dictionary),
-            source => self.named.iter_mut().find(|named| named.source == source),
+            source => self.named.iter_mut().chain([&mut self.dictionary]).find(|named| named.source == source),
         };
         match earlier {
             None => self.add_new(image),
@@ -116,14 +116,17 @@ impl<'d> Options<'d> {
 
     #[cfg(feature = "alloc")]
     pub fn has_dictionary(&self) -> bool {
-        self.has_implicit || !self.named.is_empty()
+        self.has_implicit || !self.dictionary.source.is_empty()
     }
 
     /// Adds a dictionary whose source no other has.
     #[cfg(feature = "alloc")]
+    #[inline]
     pub fn add_new(&mut self, image: Image<'d>) {
-        if image.source.is_empty() {
-            self.dictionary = image;
+        if !self.has_dictionary() {
+            (self.dictionary, self.has_implicit) = (image, image.source.is_empty());
+        } else if image.source.is_empty() {
+            self.named.insert(0, core::mem::replace(&mut self.dictionary, image));
             self.has_implicit = true;
         } else {
             self.named.push(image);
@@ -131,7 +134,7 @@ impl<'d> Options<'d> {
     }
 
     /// The number of the last dictionary with a source that `is_it` takes.
-    pub(super) fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<u32> {
+    pub fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<u32> {
         #[cfg(feature = "alloc")]
         if let Some(index) = self.named.iter().rposition(|image| image.is_named_by(&is_it)) {
             return Some(index as u32 + 1);
@@ -140,7 +143,7 @@ impl<'d> Options<'d> {
     }
 
     #[inline(always)]
-    pub(super) fn image(&self, number: u32) -> &Image<'d> {
+    pub fn image(&self, number: u32) -> &Image<'d> {
         #[cfg(feature = "alloc")]
         if let Some(index) = number.checked_sub(1) {
             return self.named.get(index as usize).unwrap_or(&Image::EMPTY);

@@ -14,7 +14,7 @@ pub trait Profile: 'static {
     const OPTIONS: bool = true;
     /// Whether its input may be a stream.
     const STREAMS: bool = false;
-    /// Whether it allocates: see `heap`.
+    /// Whether it allocates, as `cache` and `collect` do.
     const HEAP: bool = false;
     /// Room for the setups that can be open at once with no allocator.
     type Scopes: Room<Scope<Self::Tables>>;

@@ -11,7 +11,7 @@ use crate::error::{Cause, Error, Result};
 use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 
 /// What a head is, for packing.
-pub(super) enum Step {
+pub enum Step {
     Literal,
     /// A reference to the shared item with this index.
     Shared(usize),
@@ -24,13 +24,10 @@ pub(super) enum Step {
 
 /// How far to go.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reach {
+pub enum Reach {
     Whole,
     /// Stop at an argument reference, and do not pay for reading what is found.
     Peek,
-    /// Open the setups around an item, and stop there.
-    #[cfg(feature = "alloc")]
-    Setups,
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -41,13 +38,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub fn resolve(&mut self, found: &mut Resolved, links: u32) -> Result<()> {
         self.reach(found, links, Reach::Whole)
-    }
-
-    /// Opens the setups that `found` begins with, if they are draft-19's. `resolve` can go on from there.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn open_setups(&mut self, found: &mut Resolved) -> Result<()> {
-        self.reach(found, 0, Reach::Setups)
     }
 
     /// The node that an item stands for.
@@ -76,12 +66,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if !may_be {
             return Ok(head.byte == UNDEFINED);
         }
-        let found = self.glance(|this| this.peek(at, links))?;
+        let found = self.look_ahead(|this| this.peek(at, links))?;
         Ok(found.is_some_and(|item| self.first_byte(item) == UNDEFINED))
     }
 
     /// Whether the item is a reference to a splice.
-    pub(super) fn is_splice(&mut self, at: Item, links: u32) -> Result<bool> {
+    pub fn is_splice(&mut self, at: Item, links: u32) -> Result<bool> {
         let head = self.head(at)?;
         let is_shared = match head.tag() {
             Some(tag) => tag == dialect::REFERENCE && self.head(at.inside(head))?.major() != ARRAY,
@@ -103,7 +93,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Resolves an item as far as `reach` says.
     #[inline(never)]
-    pub(super) fn reach(&mut self, found: &mut Resolved, links: u32, reach: Reach) -> Result<()> {
+    pub fn reach(&mut self, found: &mut Resolved, links: u32, reach: Reach) -> Result<()> {
         self.follow(found, links, reach).map_err(|error| match found.node {
             Node::Plain(at) => at.locate(error),
             _ => error,
@@ -115,10 +105,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn follow(&mut self, found: &mut Resolved, mut links: u32, reach: Reach) -> Result<()> {
         let mut may_splice = true;
         while let Node::Plain(at) = found.node {
-            #[cfg(feature = "alloc")]
-            if reach == Reach::Setups && !dialect::is_setup(self.buffer(at.scope), at.pos) {
-                break;
-            }
             let step = match self.step(at, links, &mut found.end)? {
                 Step::Setup(setup, content) if self.setup(setup, content, links, found)? => {
                     may_splice = false;
@@ -151,7 +137,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Pays for a shared item, and tells a splice from any other.
     #[inline(always)]
     fn enter(&mut self, entry: &Entry, reach: Reach, may_splice: bool) -> Result<Node> {
-        if reach == Reach::Whole && !self.has_splices {
+        if reach == Reach::Whole && !self.has_splices() {
             return self.charge(entry.cost).map(|()| Node::Plain(entry.item));
         }
         let head = self.head(entry.item)?;
@@ -168,13 +154,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// What the head at `at` is. Unless `end` is known, this notes that of a reference there, if
     /// that does not end with a rump.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
+    pub fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
         if self.first_byte(at) < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
             return Ok(Step::Literal);
         }
         #[cfg(feature = "alloc")]
         if let Some((index, inverted, rump)) = dialect::short_argument(self.input, at.pos) {
-            if at.scope != ScopeId::ROOT && !self.has_splices && self.takes_draft_19(index) {
+            if at.scope != ScopeId::ROOT && !self.has_splices() && self.takes_draft_19(index) {
                 return Ok(Step::Argument(Argument { index, inverted }, at.moved_to(rump)));
             }
         }
@@ -228,7 +214,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let is_outside = at.scope == ScopeId::ROOT;
         // The reader in flash refuses a splice where it meets one, so it need not look for any here.
         if head.major() == ARRAY
-            && (is_outside || !P::OPTIONS || !self.has_splices || self.is_plain_pair(head, first, links)?)
+            && (is_outside || !P::OPTIONS || !self.has_splices() || self.is_plain_pair(head, first, links)?)
         {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
@@ -253,7 +239,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(false);
         }
         let second = first.moved_to(first.pos + Head::size_of(self.first_byte(first)));
-        Ok(!self.free_of_cost(|tables| tables.is_splice(second, links))?)
+        Ok(!self.on_lookahead_budget(|tables| tables.is_splice(second, links))?)
     }
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.

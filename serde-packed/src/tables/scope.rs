@@ -3,12 +3,12 @@
 //! Each setup opens a scope, whose entries come before those that it inherits. The entries that are
 //! written in the item are numbered through all open scopes, in the order in which they were met.
 
-use super::{cost, Item, Profile, Resolver, ScopeId};
+use super::{cost, Item, Profile, Resolver, ScopeId, Splices};
 use crate::error::{Cause, Error, Result};
 use crate::image;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Which {
+pub enum Which {
     Shared,
     Straight,
     Inverted,
@@ -44,7 +44,7 @@ pub struct Table {
 
 /// Who has a scope's entries.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Owner {
+pub enum Owner {
     Item,
     Dictionary(u32),
     /// Tag 213 has named a dictionary that the reader lacks.
@@ -54,10 +54,10 @@ pub(super) enum Owner {
 /// What one setup adds.
 #[derive(Clone, Copy)]
 pub struct Scope<T> {
-    pub(super) parent: ScopeId,
-    pub(super) owner: Owner,
+    pub parent: ScopeId,
+    pub owner: Owner,
     /// In the order of [`Which`]. The last serves for any that the profile has no room for.
-    pub(super) tables: T,
+    pub tables: T,
     /// The number of entries before this scope added its own.
     entries_before: usize,
     /// How many setups are around it.
@@ -67,7 +67,7 @@ pub struct Scope<T> {
 
 impl<T: AsRef<[Table]>> Scope<T> {
     #[inline(always)]
-    pub(super) fn table(&self, which: Which) -> Table {
+    pub fn table(&self, which: Which) -> Table {
         let tables = self.tables.as_ref();
         tables[(which as usize).min(tables.len() - 1)]
     }
@@ -75,7 +75,7 @@ impl<T: AsRef<[Table]>> Scope<T> {
 
 /// An entry that was looked up.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub struct Entry {
     pub item: Item,
     /// What a reference to it costs.
     pub cost: usize,
@@ -87,7 +87,7 @@ pub(super) struct Entry {
 /// The number of an entry that is written in the item.
 #[cfg(feature = "alloc")]
 #[derive(Clone, Copy)]
-pub struct SlotId(pub(super) usize);
+pub struct SlotId(pub usize);
 
 impl Entry {
     /// One of which nothing is remembered.
@@ -102,10 +102,11 @@ impl Entry {
     }
 }
 
-/// The heights of the resolver's stacks, to go back to once a value has been read.
+/// The level of nesting and the heights of the resolver's stacks, to go back to once a value has been read.
 #[derive(Clone, Copy)]
 pub struct Mark {
     scopes: usize,
+    level: usize,
     #[cfg(feature = "alloc")]
     members: usize,
 }
@@ -122,16 +123,18 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub fn mark(&self) -> Mark {
         Mark {
             scopes: self.scopes.len(),
+            level: self.limits.level(),
             #[cfg(feature = "alloc")]
-            members: self.heap.members.len(),
+            members: self.collected.members.len(),
         }
     }
 
-    /// Drops the scopes and members that came after `mark`.
+    /// Drops the levels, scopes and members that came after `mark`.
     #[cfg_attr(feature = "alloc", inline(always))]
     pub fn release(&mut self, mark: Mark) {
+        self.limits.go_out_to(mark.level);
         #[cfg(feature = "alloc")]
-        self.heap.members.truncate(mark.members);
+        self.collected.members.truncate(mark.members);
         if self.scopes.len() > mark.scopes {
             self.close_scopes(mark.scopes);
         }
@@ -142,7 +145,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.entries = self.scopes.get(keep).map_or(0, |scope| scope.entries_before);
         self.scopes.truncate(keep);
         // Outside any table, an array has no splices to pay for looking for.
-        self.has_splices &= keep > 0 || self.options.has_implicit;
+        if keep == 0 && !self.options.has_implicit {
+            self.splices = Splices::None;
+        }
         #[cfg(feature = "alloc")]
         self.forget_closed_scopes();
     }
@@ -167,17 +172,17 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Notes what a dictionary that has come into force makes possible.
     #[inline]
-    pub(super) fn note_dictionary(&mut self, number: u32) {
+    pub fn note_dictionary(&mut self, number: u32) {
         let image = self.options.image(number);
         self.has_undefined |= image.has_undefined;
         if image.has_splices {
-            self.note_splice();
+            self.note_splice(Splices::Dictionary);
         }
     }
 
     /// Opens a scope that has no entries yet.
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    pub(super) fn open(&mut self, parent: ScopeId) -> Result<ScopeId> {
+    pub fn open(&mut self, parent: ScopeId) -> Result<ScopeId> {
         if !P::HEAP && self.scopes.is_full() {
             return Err(Cause::NeedsScopes.error());
         }
@@ -193,7 +198,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if scope.level >= self.options.max_depth.max(2) {
             return Err(Cause::TooDeep.error());
         } else if self.scopes.len() == 0 {
-            self.heap.forget_earlier_items();
+            self.cache.names.clear();
+            self.collected.forget_bases();
         }
         self.scopes.push(scope)?;
         Ok(self.innermost())
@@ -201,21 +207,21 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// The scope that was opened last, or else the application's.
     #[inline]
-    pub(super) fn innermost(&self) -> ScopeId {
+    pub fn innermost(&self) -> ScopeId {
         ScopeId(ScopeId::APPLICATION.0 + self.scopes.len() as u32)
     }
 
     #[inline]
-    pub(super) fn scope(&self, id: ScopeId) -> Option<&Scope<P::Tables>> {
+    pub fn scope(&self, id: ScopeId) -> Option<&Scope<P::Tables>> {
         self.scopes.get(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
-    pub(super) fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope<P::Tables>> {
+    pub fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope<P::Tables>> {
         self.scopes.get_mut(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
     /// How many arguments the setups in force have, with those that they inherit from each other.
-    pub(super) fn argument_count(&self, mut id: ScopeId) -> usize {
+    pub fn argument_count(&self, mut id: ScopeId) -> usize {
         let mut count = 0usize;
         while let Some(scope) = self.scope(id) {
             count = count.saturating_add(scope.table(Which::Straight).width);
@@ -226,9 +232,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Finds the entry for the reference `at`. `None` only in tolerant mode.
     #[inline]
-    pub(super) fn lookup(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
+    pub fn lookup(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
         #[cfg(feature = "alloc")]
-        if let Some(entry) = self.nearby(at.scope, which.in_dictionary(), index) {
+        if let Some(entry) = self.cache.lookup(at.scope, which.in_dictionary(), index) {
             return Ok(Some(entry));
         }
         self.look_through_scopes(at, which, index)
@@ -254,7 +260,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let number = table.first.saturating_add(rest);
         let entry = match owner {
             #[cfg(feature = "alloc")]
-            Owner::Item if P::HEAP => self.heap.entry(SlotId(number)),
+            Owner::Item if P::HEAP => self.cache.entry(SlotId(number)),
             Owner::Item => Some(self.search(&table, number)?),
             Owner::Dictionary(dictionary) => self.dictionary_entry(dictionary, which.in_dictionary(), number),
             Owner::Unknown => None,
@@ -266,7 +272,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[inline(always)]
-    pub(super) fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<Entry> {
+    pub fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<Entry> {
         let (pos, cost) = self.options.image(dictionary).slot(table, number)?;
         Some(Entry::new(Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost))
     }

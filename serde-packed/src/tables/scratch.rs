@@ -104,7 +104,7 @@ impl<'a> Scratch<'a> {
     }
 
     #[inline]
-    pub(super) fn as_fixed(&mut self) -> Option<&mut Fixed<'a>> {
+    pub fn as_fixed(&mut self) -> Option<&mut Fixed<'a>> {
         match self {
             #[cfg(feature = "alloc")]
             Scratch::Heap(_) => None,

@@ -1,18 +1,62 @@
 //! Reading a table setup: it notes where the entries lie, and resolves none of them.
 
 use super::scope::{Owner, Table, Which};
-use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId};
+use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId, Splices};
 use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
 use crate::wire::{ARRAY, BYTES, FALSE, TAG, UINT, UNDEFINED};
 #[cfg(feature = "alloc")]
-use {super::extent::Extent, crate::dialect::Evidence};
+use {super::extent::Extent, crate::dialect::Evidence, crate::wire};
 
 impl<P: Profile> Resolver<'_, '_, P> {
+    /// Opens the setups that a top-level item begins with, and gives the rump. They stay open until the item
+    /// ends, so that all of it can take the fast paths. Any other form than the usual one is left to `resolve`.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    pub fn open_outermost(&mut self, mut at: Item) -> Item {
+        while let Some((setup, content)) = dialect::short_setup(self.input, at.pos) {
+            if !P::HEAP || !self.options.unpacking || !self.accepts_setup(setup, at) {
+                break;
+            }
+            let (mark, budget, mut found) = (self.mark(), self.limits.budget, Resolved::at(at));
+            if let Some(rump) = self.open_named(at) {
+                at = rump;
+            } else if let (Ok(true), Node::Plain(rump)) =
+                (self.setup(setup, at.moved_to(content), 0, &mut found), found.node)
+            {
+                at = rump;
+            } else {
+                self.release(mark);
+                self.limits.budget = budget;
+                break;
+            }
+        }
+        at
+    }
+
+    /// Opens `213([count, source, rump])` as a `Codec` writes it, in a tenth of the instructions of `setup`.
+    #[cfg(feature = "alloc")]
+    fn open_named(&mut self, at: Item) -> Option<Item> {
+        const START: [u8; 3] = [TAG + 24, Setup::ByReference as u8, ARRAY + 3];
+        if at.scope != ScopeId::ROOT || !self.input.get(at.pos..)?.starts_with(&START) {
+            return None;
+        }
+        let (width, source) = wire::short_head(self.input, at.pos + START.len(), UINT)?;
+        let rump = wire::short_end(self.input, source)?;
+        let number = self.options.named_by(|known| wire::same(known, &self.input[source..rump]))?;
+        self.note_setup(Setup::ByReference, at).ok()?;
+        let id = self.open(at.scope).ok()?;
+        self.set_tables(id, 0, Table { width, first: 0, start: at.moved_to(source) });
+        self.scope_mut(id)?.owner = Owner::Dictionary(number);
+        self.note_dictionary(number);
+        self.focus(id);
+        Some(Item { pos: rump, scope: id })
+    }
+
     /// Opens the tables of the tag that `found` is at, and moves that on to the rump. False if the
     /// tag's content shows that it is no setup.
     #[inline(never)]
-    pub(super) fn setup(&mut self, setup: Setup, content: Item, links: u32, found: &mut Resolved) -> Result<bool> {
+    pub fn setup(&mut self, setup: Setup, content: Item, links: u32, found: &mut Resolved) -> Result<bool> {
         if setup.is_older() && !self.is_shaped(setup, content)? {
             return Ok(false);
         }
@@ -127,7 +171,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         #[cfg(feature = "alloc")]
         if P::HEAP && !list.indefinite {
             // Each entry takes a byte at the least, so this is in proportion to the input.
-            self.heap.reserve(list.left.min(self.input.len().saturating_sub(start.pos)));
+            self.cache.slots.reserve(list.left.min(self.input.len().saturating_sub(start.pos)));
             self.note_definite_entries(list, start.scope)?;
         }
         while let Some(item) = self.upcoming(list) {
@@ -139,7 +183,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
             match P::HEAP {
                 #[cfg(feature = "alloc")]
-                true => self.heap.add_entry(item, extent.weight()),
+                true => self.cache.add_entry(item, extent.weight()),
                 _ => self.note_position(self.entries, item.pos),
             }
             self.entries += 1;
@@ -163,7 +207,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             if dialect::may_be_undefined(input, pos) {
                 self.note_possibilities(Item { pos, scope })?;
             }
-            self.heap.add_entry(Item { pos, scope }, extent.weight());
+            self.cache.add_entry(Item { pos, scope }, extent.weight());
             pos = extent.end;
             left -= 1;
         }
@@ -180,7 +224,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn note_possibilities(&mut self, entry: Item) -> Result<()> {
         let head = self.head(entry)?;
         match head.tag() {
-            Some(dialect::SPLICE) => self.note_own_splice(),
+            Some(dialect::SPLICE) => self.note_splice(Splices::Own),
             Some(dialect::REFERENCE) => self.has_undefined |= matches!(self.dialect(entry.scope), Dialect::Bormann00),
             Some(tag) => self.has_undefined |= Setup::from_tag(tag).is_some(),
             None => self.has_undefined |= head.byte == UNDEFINED,

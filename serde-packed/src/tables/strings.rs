@@ -8,7 +8,7 @@ use crate::error::{Cause, Result};
 use crate::wire::{self, stand_in::StandIn, Head, TEXT};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Store {
+pub enum Store {
     /// The input or a dictionary, where the string lies whole.
     Buffer(ScopeId),
     Scratch,
@@ -17,9 +17,9 @@ pub(super) enum Store {
 /// The content of a string. Text has not been checked as UTF-8 yet.
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
-    pub(super) start: usize,
+    pub start: usize,
     pub len: usize,
-    pub(super) store: Store,
+    pub store: Store,
     pub text: bool,
 }
 
@@ -94,7 +94,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
     #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
-    pub(super) fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
+    pub fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
         let buf = match span.store {
             Store::Buffer(scope) => self.buffer(scope),
             Store::Scratch => {
@@ -119,7 +119,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     /// Concatenates two strings. `left` has been copied to the scratch buffer at `start`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn concatenate(&mut self, start: usize, left: &Span, right: &mut Span, text: bool) -> Result<Span> {
+    pub fn concatenate(&mut self, start: usize, left: &Span, right: &mut Span, text: bool) -> Result<Span> {
         self.check_piece(left, text)?;
         self.check_piece(right, text)?;
         let result = if right.len == 0 {
@@ -137,7 +137,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     }
 
     /// Joins strings, taking them off `items`. The first gives the type, unless `text` does.
-    pub(super) fn join(
+    pub fn join(
         &mut self,
         joiner: &mut Span,
         items: &mut List,

@@ -47,6 +47,14 @@ pub fn as_text(bytes: &[u8]) -> Option<&str> {
     return core::str::from_utf8(bytes).ok();
 }
 
+/// The text at `pos` and its end, if it is definite, under 64 KiB and UTF-8.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn short_text(buf: &[u8], pos: usize) -> Option<(&str, usize)> {
+    let (bytes, end) = short_string(buf, pos, TEXT)?;
+    Some((as_text(bytes)?, end))
+}
+
 /// Checks text, which begins at `offset` if it lies in one piece in the input.
 #[inline]
 pub fn utf8(bytes: &[u8], offset: Option<u64>) -> Result<&str> {

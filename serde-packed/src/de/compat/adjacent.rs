@@ -1,0 +1,94 @@
+//! Giving an adjacently tagged enum its variant before its content.
+//!
+//! To a reader, such an enum is a struct of two fields. If the content comes first, as sorting can
+//! make it, serde buffers it, which loses its tags. So the two pairs are given in the fields' order.
+
+use crate::de::engine::decoder::Decoder;
+use crate::de::engine::path::Key;
+use crate::de::engine::walk::{Exit, Fields, Others, Walk};
+use crate::de::partial::part::Fit;
+use crate::dialect::may_be_undefined;
+use crate::error::Result;
+use crate::guess;
+use crate::pointer::Step;
+use crate::tables::{Item, Profile};
+use crate::wire::{self, TEXT};
+use serde::de::Expected;
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Whether a visitor that has asked for a struct of two fields may be that of such an enum.
+    fn may_be_adjacent(&self, visitor: &dyn Expected) -> bool {
+        !self.is_strict() && !guess::is_struct(visitor)
+    }
+
+    /// Whether a stream's next item has to be held for such an enum, since a stream cannot go back. Under a
+    /// limit on what is held, its pairs come as they are.
+    pub fn must_hold_to_order(&self, visitor: &dyn Expected) -> bool {
+        self.is_streaming() && self.options().max_held == u64::MAX && self.may_be_adjacent(visitor)
+    }
+
+    /// Makes sure that such an enum gets its variant first, from a map that has just been opened.
+    #[inline(always)]
+    pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: Fields, visitor: &dyn Expected) -> Result<()> {
+        if fields.len() != 2
+            || self.is_streaming()
+            || !self.may_begin_with(walk, fields[1])
+            || !self.may_be_adjacent(visitor)
+        {
+            return Ok(());
+        }
+        self.put_in_order(walk, fields)
+    }
+
+    /// Whether a map that has just been opened may begin with this key. This is a quick test.
+    #[inline(always)]
+    fn may_begin_with(&self, walk: &Walk<'de>, name: &str) -> bool {
+        // If a record has two keys and the first is absent, it has no two pairs to put in order.
+        let first = match &walk.others {
+            _ if walk.left > 0 => wire::short_string(self.buf, self.pos, TEXT).map(|(key, _)| key),
+            Others::OwnNamed(numbers) if numbers.len() == 2 || !may_be_undefined(self.buf, self.pos) => {
+                self.tables.cache.names.get(numbers.start).map(|key| key.text.as_bytes())
+            }
+            Others::Named([key, later @ ..], values) if later.len() == 1 || values.is_one_value(self.buf, self.pos) => {
+                Some(key.text.as_bytes())
+            }
+            _ => None,
+        };
+        first.is_none_or(|key| key.len() == name.len() && key == name.as_bytes())
+    }
+
+    /// If the map that has just been opened has the two fields and the second first, swaps them.
+    #[cold]
+    fn put_in_order(&mut self, walk: &mut Walk<'de>, fields: Fields) -> Result<()> {
+        let (site, budget, mut ahead) = (self.here(), self.tables.limits.budget, walk.clone());
+        let Some(values) = self.swapped_values(&mut ahead, fields)? else {
+            self.jump(site);
+            self.tables.limits.budget = budget;
+            return Ok(());
+        };
+        if matches!(walk.exit, Exit::Stay) {
+            walk.exit = Exit::Back(self.here());
+        }
+        walk.ends_at(Some(self.pos));
+        (walk.left, walk.others) = (0, Others::Swapped { fields, values });
+        Ok(())
+    }
+
+    fn swapped_values(&mut self, walk: &mut Walk<'de>, fields: Fields) -> Result<Option<[Item; 2]>> {
+        let mut values = [self.here(); 2];
+        for (value, name) in values.iter_mut().zip(fields).rev() {
+            let is_it = match self.next_key(walk, None)? {
+                None => false,
+                Some(Key::Name(taken)) => taken == *name,
+                Some(_) => self.take_key(Step::literal(name))? == Fit::AsText,
+            };
+            if !is_it {
+                return Ok(None);
+            }
+            self.leave_key(walk);
+            *value = self.here();
+            self.pos = self.tables.skip(*value)?;
+        }
+        Ok(self.next_key(walk, None)?.is_none().then_some(values))
+    }
+}

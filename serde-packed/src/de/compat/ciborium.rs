@@ -1,0 +1,134 @@
+//! Showing tags to ciborium's `tag::*` types and to its `Value`.
+//!
+//! To those, a tag is an enum: `Tagged(number, content)`, or `Untagged(content)` where there is
+//! none. Release 0.1 wrote that enum as it writes any other, so that form is read too.
+
+use crate::de::engine::decoder::Decoder;
+use crate::de::engine::leaf::Leaf;
+use crate::de::engine::token::{Ahead, Token, Want};
+use crate::de::engine::walk::Walk;
+use crate::de::partial::part::Fit;
+use crate::de::visit::single::Single;
+use crate::error::{Cause, Error, Result};
+use crate::names::ciborium::{TAGGED, UNTAGGED};
+use crate::pointer::Step;
+use crate::tables::Profile;
+use crate::wire::{ARRAY, FALSE, MAP, TAG};
+use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Reads for `Captured`, `Required` and `Accepted`.
+    pub fn read_ciborium_tag<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        match self.ahead(false)? {
+            Ahead::Tag => self.show_to_ciborium(visitor),
+            Ahead::Hold => self.held(|de| de.read_ciborium_tag(visitor)),
+            _ if self.is_streaming() && self.may_be_spelled_out()? => self.held(|de| de.read_ciborium_tag(visitor)),
+            _ if self.is_spelled_out(TAGGED)? || self.is_spelled_out(UNTAGGED)? => self.read_enum(&[], visitor),
+            _ => self.in_newtype(|de| visitor.visit_enum(Shown { tag: None, content: Some(de) })),
+        }
+    }
+
+    /// Reads for ciborium's `Value`. As in ciborium, a bignum of up to 16 bytes is an integer.
+    pub fn read_ciborium_value<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        if self.is_streaming() {
+            return self.held(|de| de.read_ciborium_value(visitor));
+        }
+        match self.ahead(false)? {
+            Ahead::Tag if !self.is_short_bignum()? => self.show_to_ciborium(visitor),
+            Ahead::Other | Ahead::Container if self.is_spelled_out(TAGGED)? => self.read_enum(&[], visitor),
+            _ => self.any::<crate::de::visit::hint::Any, V>(visitor),
+        }
+    }
+
+    fn show_to_ciborium<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        let mut walk = Walk::new();
+        let tag = self.enter_tag(&mut walk)?;
+        self.inside_tag(tag, &mut walk, |de| visitor.visit_enum(Shown { tag: Some(tag), content: Some(de) }))
+    }
+
+    /// Whether the item may be a tag, or a map or an array that spells one out.
+    pub fn may_be_spelled_out(&mut self) -> Result<bool> {
+        let byte = self.next_head()?.byte;
+        Ok([MAP + 1, ARRAY + 2, ARRAY + 3].contains(&byte) || (TAG..FALSE).contains(&byte))
+    }
+
+    /// Whether the item is a map or an array that begins with the name of this variant.
+    fn is_spelled_out(&mut self, variant: &str) -> Result<bool> {
+        if !self.may_be_spelled_out()? {
+            return Ok(false);
+        }
+        self.try_out(|de, walk| {
+            let has_first = match de.token(Want::Part, walk)? {
+                Token::Map => de.next_key(walk, None)?.is_some(),
+                Token::Seq => de.advance(walk)?,
+                _ => false,
+            };
+            Ok(has_first && de.ahead(false)? == Ahead::Text && de.take_key(Step::literal(variant))? == Fit::AsText)
+        })
+    }
+
+    fn is_short_bignum(&mut self) -> Result<bool> {
+        self.try_out(|de, walk| {
+            let tag @ (2 | 3) = de.enter_tag(walk)? else {
+                return Ok(false);
+            };
+            Ok(match de.token(Want::Tag, &mut Walk::new())? {
+                Token::Leaf(Leaf::Bytes(bytes) | Leaf::LentBytes(bytes)) => {
+                    bytes.len() < 16 || bytes.len() == 16 && (tag == 2 || bytes[0] < 0x80)
+                }
+                _ => false,
+            })
+        })
+    }
+}
+
+/// The enum. A tag's number and its content are the two fields of a tuple variant.
+pub struct Shown<D> {
+    pub tag: Option<u64>,
+    pub content: Option<D>,
+}
+
+impl<'de, D: Deserializer<'de, Error = Error>> de::EnumAccess<'de> for Shown<D> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        let name = if self.tag.is_some() { TAGGED } else { UNTAGGED };
+        Ok((seed.deserialize(Single::new(name, false))?, self))
+    }
+}
+
+impl<'de, D: Deserializer<'de, Error = Error>> de::VariantAccess<'de> for Shown<D> {
+    type Error = Error;
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self.content.ok_or_else(|| Cause::Refused.error())?)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(mut self, _: usize, visitor: V) -> Result<V::Value> {
+        let value = visitor.visit_seq(&mut self)?;
+        match self.content {
+            Some(_) => Err(Cause::Trailing.error()),
+            None => Ok(value),
+        }
+    }
+
+    fn unit_variant(self) -> Result<()> {
+        Err(Cause::Refused.error())
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
+        Err(Cause::Refused.error())
+    }
+}
+
+impl<'de, D: Deserializer<'de, Error = Error>> de::SeqAccess<'de> for Shown<D> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        if let Some(number) = self.tag.take() {
+            return seed.deserialize(de::value::U64Deserializer::new(number)).map(Some);
+        }
+        self.content.take().map(|content| seed.deserialize(content)).transpose()
+    }
+}

@@ -1,0 +1,61 @@
+//! Values with nothing inside them.
+
+use crate::wire::{self, float, Head};
+use serde::de::Unexpected;
+
+#[derive(Clone, Copy)]
+pub enum Leaf<'t, 'de> {
+    Unit,
+    Bool(bool),
+    /// With the size of its head, since serde_cbor's visitors see the width that it was written with.
+    Unsigned(u64, u8),
+    /// The number that is -1 less this, and the size of its head.
+    Negative(u64, u8),
+    /// The bytes of a bignum beyond 64 bits, and whether it is negative.
+    Big(&'t [u8], bool),
+    F32(f32),
+    F64(f64),
+    Str(&'t str),
+    LentStr(&'de str),
+    Bytes(&'t [u8]),
+    LentBytes(&'de [u8]),
+}
+
+impl<'t, 'de> Leaf<'t, 'de> {
+    /// The value of a head that is a whole item. `None` for a simple value that serde lacks.
+    #[inline(always)]
+    pub fn from_head(head: Head) -> Option<Self> {
+        Some(match head.byte {
+            ..wire::NINT => Leaf::Unsigned(head.arg, head.size),
+            wire::NINT..wire::BYTES => Leaf::Negative(head.arg, head.size),
+            wire::FALSE | wire::TRUE => Leaf::Bool(head.byte == wire::TRUE),
+            wire::NULL | wire::UNDEFINED => Leaf::Unit,
+            wire::F16 => Leaf::F32(float::from_half(head.arg as u16)),
+            wire::F32 => Leaf::F32(f32::from_bits(head.arg as u32)),
+            wire::F64 => Leaf::F64(f64::from_bits(head.arg)),
+            _ => return None,
+        })
+    }
+
+    /// The value of a bignum.
+    pub fn bignum(bytes: &'t [u8], is_negative: bool) -> Self {
+        let magnitude = bytes.iter().try_fold(0u64, |n, &byte| (n >> 56 == 0).then_some(n << 8 | u64::from(byte)));
+        match magnitude {
+            Some(n) if is_negative => Leaf::Negative(n, 9),
+            Some(n) => Leaf::Unsigned(n, 9),
+            None => Leaf::Big(bytes, is_negative),
+        }
+    }
+
+    /// What an error calls it, if it is no name or number of a field.
+    pub fn unexpected(self) -> Unexpected<'static> {
+        match self {
+            Leaf::Unit => Unexpected::Unit,
+            Leaf::Bool(value) => Unexpected::Bool(value),
+            Leaf::Negative(n, _) if n >> 63 == 0 => Unexpected::Signed(!(n as i64)),
+            Leaf::F32(n) => Unexpected::Float(n.into()),
+            Leaf::F64(n) => Unexpected::Float(n),
+            _ => Unexpected::Other("integer"),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Saying where in the data an error happened.
+
+use super::decoder::Decoder;
+use super::leaf::Leaf;
+use crate::error::Error;
+#[cfg(feature = "alloc")]
+use crate::tables::shown;
+use crate::tables::{Item, Profile};
+
+/// The last key that was read at each level of a stream.
+#[cfg(feature = "alloc")]
+#[derive(Default)]
+pub struct StreamKeys {
+    bytes: alloc::vec::Vec<u8>,
+    /// For each key: its level of nesting, and where its bytes begin.
+    starts: alloc::vec::Vec<(usize, usize)>,
+    /// The next leaf is a key.
+    expecting: bool,
+}
+
+#[cfg(feature = "alloc")]
+impl StreamKeys {
+    fn at(&self, level: usize) -> &[u8] {
+        let mut starts = self.starts.iter().skip_while(|start| start.0 != level).map(|start| start.1);
+        let key = starts.next().map(|start| &self.bytes[start..starts.next().unwrap_or(self.bytes.len())]);
+        key.filter(|key| !key.is_empty()).unwrap_or(b"?")
+    }
+
+    #[inline]
+    fn expect(&mut self, level: usize) {
+        while let Some(&(_, start)) = self.starts.last().filter(|start| start.0 >= level) {
+            self.bytes.truncate(start);
+            self.starts.pop();
+        }
+        self.starts.push((level, self.bytes.len()));
+        self.expecting = true;
+    }
+
+    /// Takes in the leaf that was just read, which may be a key.
+    #[inline]
+    pub fn see<'t, 'de>(&mut self, leaf: impl FnOnce() -> Option<Leaf<'t, 'de>>) {
+        if self.expecting {
+            self.expecting = false;
+            leaf().into_iter().for_each(|key| self.note(key));
+        }
+    }
+
+    fn note(&mut self, key: Leaf<'_, '_>) {
+        let number: i128 = match key {
+            Leaf::Str(text) | Leaf::LentStr(text) if text.len() <= 200 => {
+                return self.bytes.extend_from_slice(text.as_bytes())
+            }
+            Leaf::Unsigned(n, _) => n.into(),
+            Leaf::Negative(n, _) => !i128::from(n),
+            _ => return,
+        };
+        self.bytes.extend_from_slice(alloc::format!("{number}").as_bytes());
+    }
+}
+
+/// With no allocator, errors have no path.
+#[cfg(not(feature = "alloc"))]
+#[derive(Default)]
+pub struct StreamKeys {}
+
+#[cfg(not(feature = "alloc"))]
+impl StreamKeys {
+    pub fn see<'t, 'de>(&mut self, _: impl FnOnce() -> Option<Leaf<'t, 'de>>) {}
+}
+
+/// The key of the value that is being read.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+pub enum Key<'de> {
+    None,
+    Name(&'de str),
+    At(Item),
+    /// It is the stream's key at this level.
+    Streamed(usize),
+}
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    #[inline]
+    pub fn key_at_cursor(&mut self) -> Key<'de> {
+        #[cfg(feature = "alloc")]
+        if let Some(stream) = self.stream.as_mut() {
+            stream.state.keys.expect(self.tables.limits.level());
+            return Key::Streamed(self.tables.limits.level());
+        }
+        Key::At(self.here())
+    }
+
+    /// The last key of a stream at this level, if it was short text or an integer, which is spelled out.
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub fn streamed_key(&self, level: usize) -> Option<&str> {
+        #[cfg(feature = "alloc")]
+        return core::str::from_utf8(self.stream.as_ref()?.state.keys.at(level)).ok().filter(|&key| key != "?");
+        #[cfg(not(feature = "alloc"))]
+        return None;
+    }
+
+    /// Passes an error out through the array element that began at `start`.
+    #[cfg_attr(feature = "alloc", cold, inline(never))]
+    #[cfg_attr(not(feature = "alloc"), inline(always))]
+    pub fn in_element(&self, error: Error, start: usize, index: usize) -> Error {
+        self.started_at(error, start).within(format_args!("[{index}]"))
+    }
+
+    /// Passes an error out through the map value that began at `start`.
+    #[cfg_attr(feature = "alloc", cold, inline(never))]
+    #[cfg_attr(not(feature = "alloc"), inline(always))]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub fn in_value(&mut self, error: Error, start: usize, key: Key<'_>) -> Error {
+        let error = self.started_at(error, start);
+        #[cfg(feature = "alloc")]
+        let error = match (key, &self.stream) {
+            (Key::Name(name), _) => error.within(format_args!(".{}", shown(name.as_bytes()))),
+            (Key::Streamed(level), Some(stream)) => {
+                error.within(format_args!(".{}", shown(stream.state.keys.at(level))))
+            }
+            (Key::At(item), _) => error.within(format_args!(".{}", self.tables.describe(item))),
+            _ => error,
+        };
+        error
+    }
+
+    /// Gives an error the offset of a value that a fast path has taken, or that the target has refused once it
+    /// was read. With no allocator, the container's offset has to do for that, which saves flash for each type.
+    #[inline(always)]
+    fn started_at(&self, error: Error, start: usize) -> Error {
+        match &self.stream {
+            _ if !crate::wire::FAST => error,
+            Some(stream) if P::STREAMS => error.at(stream.last_offset()),
+            _ => self.here().moved_to(start).locate(error),
+        }
+    }
+}

@@ -1,0 +1,404 @@
+//! Moving through the members of an array or map, wherever they lie.
+//!
+//! Most lie side by side at the cursor, and a count is all that it takes to find them.
+
+use super::decoder::Decoder;
+use super::path::Key;
+use crate::error::{Cause, Error, Result};
+use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
+use crate::wire::typed_array::{Element, Number};
+use crate::wire::BREAK;
+use core::num::NonZeroU8;
+#[cfg(feature = "alloc")]
+use {
+    super::values::Values,
+    crate::tables::{Changed, Names},
+};
+
+/// The keys that a struct expects, in order, or the variants of an enum.
+pub type Fields = &'static [&'static str];
+
+/// A tag, as far as it says how a byte string reads. Those that do are all from 1 to 254.
+#[derive(Clone, Copy)]
+pub struct StringTag(pub NonZeroU8);
+
+impl StringTag {
+    pub fn new(tag: u64) -> StringTag {
+        StringTag(u8::try_from(tag).ok().and_then(NonZeroU8::new).unwrap_or(NonZeroU8::MAX))
+    }
+}
+
+const NOWHERE: usize = usize::MAX;
+
+/// The state of one value that is being read.
+#[derive(Clone)]
+pub struct Walk<'de> {
+    /// How many elements or pairs follow at the cursor.
+    pub left: usize,
+    pub others: Others<'de>,
+    pub exit: Exit,
+    /// The value's offset, for an error. `NOWHERE` if it is in a dictionary, or if a fast path has opened it.
+    pub start: usize,
+    /// In tolerant mode: a pair with an unresolved key or value is passed over.
+    pub skips_unresolved: bool,
+    /// The innermost tag around the value that the target has not been shown.
+    pub dropped_tag: Option<StringTag>,
+    /// A map's last key, for an error's path. Kept here, it leaves the map's access in registers.
+    #[cfg(feature = "alloc")]
+    pub key: Key<'de>,
+}
+
+/// Members that take more than a count to find.
+#[cfg_attr(feature = "alloc", repr(u8))]
+#[derive(Clone)]
+pub enum Others<'de> {
+    None,
+    /// They follow at the cursor, up to a break.
+    Indefinite,
+    /// This many pairs follow at the cursor, and must each be looked at first.
+    Checked(usize),
+    /// Items to jump to.
+    Listed(List),
+    /// A record whose values follow at the cursor, and whose keys are these of the cache's own names.
+    #[cfg(feature = "alloc")]
+    OwnNamed(core::ops::Range<usize>),
+    /// A record whose values follow at the cursor, and whose keys are a dictionary's. So may some splices be.
+    #[cfg(feature = "alloc")]
+    Named(Names<'de>, Values),
+    /// An array whose values follow at the cursor, with a dictionary's splices among them.
+    #[cfg(feature = "alloc")]
+    Spliced(Values),
+    /// A merge whose keys are known. The gap in the numbers keeps `likely_key` from using a jump
+    /// table, which is slower than two tests.
+    #[cfg(feature = "alloc")]
+    Changed(Changed) = 128,
+    /// Values follow at the cursor, and their keys lie elsewhere.
+    Record {
+        keys: List,
+        values: List,
+    },
+    /// The pairs of an adjacently tagged enum: the keys that are yet to be given, and both values.
+    #[cfg(feature = "alloc")]
+    Swapped {
+        fields: Fields,
+        values: [Item; 2],
+    },
+    /// The elements of a typed array or a byte string, from the byte `next` up to `len`.
+    Numbers {
+        source: Numbers<'de>,
+        /// `None` for the bytes of a byte string.
+        element: Option<Element>,
+        next: usize,
+        len: usize,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum Numbers<'de> {
+    Lent(&'de [u8]),
+    Span(Span),
+}
+
+/// Where the cursor goes when the value ends.
+#[cfg_attr(feature = "alloc", repr(u8))]
+#[derive(Clone)]
+pub enum Exit {
+    /// Nothing has been entered, or it has been left already.
+    Never,
+    /// The container is written out, so the cursor stays at its end.
+    #[cfg(feature = "alloc")]
+    Stay,
+    /// To the end of the reference to it.
+    #[cfg(feature = "alloc")]
+    Back(Item),
+    /// The value may have been reached through references or tags, so all this is to be restored.
+    Leave {
+        /// `None` for wherever the value ends.
+        back: Option<usize>,
+        scope: ScopeId,
+        mark: Mark,
+    },
+}
+
+/// What comes next in an array.
+#[derive(Clone, Copy)]
+pub enum Next {
+    End,
+    AtCursor,
+    Typed(Number),
+    /// One of a byte string, which only `u8` may take.
+    Byte(u8),
+    /// There is none in the byte string, but the target must still have wanted a `u8`.
+    NoByte,
+}
+
+impl<'de> Walk<'de> {
+    /// This is a function so that it writes only the few bytes that count. A constant would be copied whole.
+    #[inline(always)]
+    pub fn new() -> Self {
+        Walk {
+            left: 0,
+            others: Others::None,
+            exit: Exit::Never,
+            start: NOWHERE,
+            skips_unresolved: false,
+            dropped_tag: None,
+            #[cfg(feature = "alloc")]
+            key: Key::None,
+        }
+    }
+
+    /// Keeps a key for an error's path. With no allocator, errors have no path.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub fn note_key(&mut self, key: Key<'de>) {
+        #[cfg(feature = "alloc")]
+        {
+            self.key = key;
+        }
+    }
+
+    #[inline(always)]
+    pub fn last_key(&self) -> Key<'de> {
+        #[cfg(feature = "alloc")]
+        return self.key;
+        #[cfg(not(feature = "alloc"))]
+        return Key::None;
+    }
+
+    /// Notes where the value ends as it is written, unless an earlier reference has said so.
+    #[inline]
+    pub fn ends_at(&mut self, end: Option<usize>) {
+        if let Exit::Leave { back: back @ None, .. } = &mut self.exit {
+            *back = end;
+        }
+    }
+
+    /// Opens a typed array, or a byte string as an array of its bytes.
+    pub fn open_numbers(&mut self, source: Numbers<'de>, len: usize, tag: u8) -> Result<()> {
+        let element = Element::from_tag(tag.into());
+        if u64::from(tag) == Element::RESERVED_TAG {
+            return Err(Cause::ReservedArray.error());
+        } else if element.is_some_and(|element| len % element.width() != 0) {
+            return Err(Cause::PartialElement.error());
+        }
+        self.others = Others::Numbers { source, element, next: 0, len };
+        Ok(())
+    }
+}
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Puts the cursor at the next element or key. False if there is none. It must not be used to find
+    /// the keys that are known as text, which `next_key` gives.
+    #[inline(never)]
+    pub fn advance(&mut self, walk: &mut Walk<'de>) -> Result<bool> {
+        if walk.left > 0 {
+            walk.left -= 1;
+            return Ok(true);
+        }
+        let found = match &mut walk.others {
+            Others::None | Others::Checked(0) => false,
+            Others::Indefinite => !self.take_break()?,
+            Others::Checked(left) => {
+                *left -= 1;
+                true
+            }
+            Others::Listed(_) if !P::HEAP => false,
+            Others::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
+            #[cfg(feature = "alloc")]
+            Others::Named(names, values) => self.next_named_value(names, values)?.is_some(),
+            #[cfg(feature = "alloc")]
+            Others::OwnNamed(numbers) => self.next_own_named_value(numbers)?.is_some(),
+            #[cfg(feature = "alloc")]
+            Others::Changed(map) => map.len() > 0,
+            #[cfg(feature = "alloc")]
+            Others::Spliced(values) => self.find_value(values, 0).inspect(|_| values.next += 1)?,
+            #[cfg(feature = "alloc")]
+            Others::Swapped { fields, .. } => !fields.is_empty(),
+            Others::Record { keys, values, .. } => {
+                values.next = self.here();
+                let key = self.tables.next_pair(keys, values, 0)?;
+                self.jump(key.unwrap_or(values.next));
+                key.is_some()
+            }
+            Others::Numbers { next, len, .. } => next < len,
+        };
+        if !found {
+            walk.others = Others::None;
+        }
+        Ok(found)
+    }
+
+    /// Like `advance`, in an array that may be one of numbers.
+    #[inline(never)]
+    pub fn next_element(&mut self, walk: &mut Walk<'de>) -> Result<Next> {
+        let Others::Numbers { source, element, next, len } = &mut walk.others else {
+            return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
+        };
+        let bytes = match *source {
+            Numbers::Lent(bytes) => bytes,
+            Numbers::Span(span) => self.tables.bytes(&span),
+        };
+        let width = element.map_or(1, Element::width);
+        let number = match (bytes.get(*next..*next + width), *element) {
+            (Some(bytes), Some(element)) => Next::Typed(element.read(bytes)),
+            (Some(&[byte]), None) => Next::Byte(byte),
+            (_, None) if *len == 0 => Next::NoByte,
+            _ => return Ok(Next::End),
+        };
+        *next += width;
+        Ok(number)
+    }
+
+    pub fn take_break(&mut self) -> Result<bool> {
+        if let Some(stream) = self.stream() {
+            return stream.take_break();
+        }
+        let found = self.buf.get(self.pos) == Some(&BREAK);
+        self.pos += usize::from(found);
+        Ok(found)
+    }
+
+    /// Ends a value. If it is a container, the target must have read that to its end.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn close<T>(&mut self, walk: &mut Walk<'de>, mut result: Result<T>) -> Result<T> {
+        // A small value stays in registers if it is taken out, and a large one is best left alone.
+        if size_of::<T>() <= if crate::wire::FAST { 32 } else { 8 } {
+            return match result {
+                Ok(value) => self.end(walk).map(|()| value),
+                Err(error) => Err(self.abandon(walk, error)),
+            };
+        }
+        match &mut result {
+            Ok(_) => self.end(walk).unwrap_or_else(|error| result = Err(error)),
+            Err(error) => self.abandon_in_place(walk, error),
+        }
+        result
+    }
+
+    #[inline(always)]
+    pub fn end(&mut self, walk: &mut Walk<'de>) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if walk.left == 0 && matches!(walk.others, Others::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
+            if let Exit::Back(item) = walk.exit {
+                self.jump(item);
+            }
+            self.tables.limits.go_out();
+            return Ok(());
+        }
+        self.end_slowly(walk)
+    }
+
+    #[inline(never)]
+    fn end_slowly(&mut self, walk: &mut Walk<'de>) -> Result<()> {
+        let has_more = walk.left > 0 || !matches!(walk.others, Others::None);
+        let outcome = if has_more { self.expect_end(walk) } else { Ok(()) };
+        self.leave(walk);
+        outcome
+    }
+
+    /// Ends a value that has failed, and gives the error its offset.
+    #[cold]
+    #[inline(never)]
+    pub fn abandon(&mut self, walk: &mut Walk<'de>, mut error: Error) -> Error {
+        self.abandon_in_place(walk, &mut error);
+        error
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn abandon_in_place(&mut self, walk: &mut Walk<'de>, error: &mut Error) {
+        self.leave(walk);
+        if walk.start != NOWHERE {
+            error.place(walk.start as u64);
+        }
+    }
+
+    /// The offset of the value at the cursor, as a walk keeps it.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.offset().and_then(|offset| offset.try_into().ok()).unwrap_or(NOWHERE)
+    }
+
+    /// The exit of a value that begins at the cursor.
+    #[inline(always)]
+    pub fn exit(&self) -> Exit {
+        Exit::Leave { back: None, scope: self.scope, mark: self.tables.mark() }
+    }
+
+    /// Takes a value's exit, unless that has been taken.
+    #[inline]
+    pub fn leave(&mut self, walk: &mut Walk<'de>) {
+        match walk.exit {
+            Exit::Never => {}
+            #[cfg(feature = "alloc")]
+            Exit::Stay => self.tables.limits.go_out(),
+            #[cfg(feature = "alloc")]
+            Exit::Back(item) => {
+                self.jump(item);
+                self.tables.limits.go_out();
+            }
+            Exit::Leave { back, scope, mark } => {
+                self.jump(Item { pos: back.unwrap_or(self.pos), scope });
+                self.tables.release(mark);
+            }
+        }
+        walk.exit = Exit::Never;
+    }
+
+    /// Lets `look` begin to read the item, and then goes back. Reading it will cost the same again.
+    pub fn try_out(&mut self, look: impl FnOnce(&mut Self, &mut Walk<'de>) -> Result<bool>) -> Result<bool> {
+        let (site, budget, mut walk) = (self.here(), self.tables.limits.budget, Walk::new());
+        let seen = look(self, &mut walk).map_err(|error| site.locate(error))?;
+        self.go_back(&mut walk, site, budget);
+        Ok(seen)
+    }
+
+    /// Undoes the opening of a value, given the cursor and the budget from before.
+    pub fn go_back(&mut self, walk: &mut Walk<'de>, site: Item, budget: usize) {
+        self.leave(walk);
+        self.jump(site);
+        self.tables.limits.budget = budget;
+    }
+
+    #[inline]
+    fn expect_end(&mut self, walk: &mut Walk<'de>) -> Result<()> {
+        if !self.advance(walk)? {
+            return Ok(());
+        }
+        if !matches!(walk.others, Others::Indefinite) {
+            return Err(self.fail(Cause::Trailing));
+        }
+        // The input may just have ended before the break.
+        match self.next_head() {
+            Err(error) if error.is_eof() || error.is_io() => Err(error),
+            _ => Err(Cause::Trailing.error().at_maybe(self.offset().map(|offset| offset + 1))),
+        }
+    }
+
+    /// How many members are left, if that is known and the input can hold them.
+    #[inline]
+    pub fn size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
+        match walk.others {
+            _ if walk.skips_unresolved => None,
+            Others::None => self.plausible(walk.left, items_each),
+            Others::Checked(left) => self.plausible(left, items_each),
+            Others::Listed(list) => Some(list.left / items_each),
+            #[cfg(feature = "alloc")]
+            Others::Changed(ref map) => Some(map.len()),
+            Others::Numbers { element, next, len, .. } => {
+                Some(len.saturating_sub(next) / element.map_or(1, Element::width))
+            }
+            _ => None,
+        }
+    }
+
+    /// A count of members that follow at the cursor, if the input can hold them.
+    #[inline(always)]
+    pub fn plausible(&self, count: usize, items_each: usize) -> Option<usize> {
+        if count <= self.buf.len().saturating_sub(self.pos) / items_each {
+            return Some(count);
+        }
+        self.stream.as_ref().filter(|stream| P::STREAMS && count <= stream.available() / items_each).map(|_| count)
+    }
+}

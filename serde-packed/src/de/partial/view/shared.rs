@@ -1,0 +1,220 @@
+//! The decoder that the views of one item share, and the tables that it keeps open for them.
+//!
+//! The resolver's tables are a stack. Each container that set up tables when it was opened is a
+//! `Stop` on that stack. A view lists the stops that lead to it, and those that are open already are
+//! not opened again. Most packed items have one, at their root.
+
+use super::Kind;
+use crate::de::engine::leaf::Leaf;
+use crate::de::engine::token::{Token, Want};
+use crate::de::engine::walk::{Others, Walk};
+use crate::de::{compat::foreign, expect_end, Decoder, Unpacker};
+use crate::error::{Error, ErrorKind, Result};
+use crate::tables::{InMemory, Item, Mark, Scratch};
+use alloc::{collections::BTreeMap, vec::Vec};
+use core::cell::RefCell;
+
+/// Where a view is.
+#[derive(Clone)]
+pub struct Place {
+    pub item: Item,
+    pub level: usize,
+    /// The containers around it that set up tables, and their levels, the outermost first.
+    pub route: Route,
+}
+
+type Route = alloc::rc::Rc<[(Item, usize)]>;
+
+/// A container that has set up tables, and the state just after it was opened.
+struct Stop<'a> {
+    site: (Item, usize),
+    kind: Kind,
+    walk: Walk<'a>,
+    inside: Place,
+    mark: Mark,
+}
+
+pub struct Shared<'a> {
+    unpacker: &'a Unpacker<'a>,
+    bytes: &'a [u8],
+    de: Decoder<'a, 'a, InMemory>,
+    budget: usize,
+    /// The resolver's stacks with no stop open.
+    bottom: Mark,
+    stops: Vec<Stop<'a>>,
+    ends: Ends,
+    waypoints: Waypoints,
+}
+
+/// An item whose head has been taken.
+pub struct Opened<'s, 'a> {
+    pub de: &'s mut Decoder<'a, 'a, InMemory>,
+    pub kind: Kind,
+    pub walk: Walk<'a>,
+    /// The place of any of its members, but for the item.
+    pub inside: Place,
+    ends: &'s mut Ends,
+    waypoints: &'s mut Waypoints,
+}
+
+/// Where the long items in the input end that have been passed over, by where they begin.
+type Ends = BTreeMap<usize, usize>;
+/// A shorter item is passed over about as quickly as it is looked up.
+const LONG: usize = 256;
+
+/// For each long array, by where its first element is: where every `STRIDE`th element begins, as
+/// far as it has been walked.
+type Waypoints = BTreeMap<usize, Vec<usize>>;
+const STRIDE: usize = 16;
+
+impl Opened<'_, '_> {
+    /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
+    pub fn leap(&mut self, count: usize) -> Result<usize> {
+        let first = self.de.here();
+        let is_written_out = matches!(self.walk.others, Others::None | Others::Indefinite);
+        if count < STRIDE || !is_written_out || first.offset().is_none() {
+            return Ok(0);
+        }
+        let mut known = self.waypoints.remove(&first.pos).unwrap_or_else(|| alloc::vec![first.pos]);
+        let last = (count / STRIDE).min(known.len() - 1);
+        let mut passed = last * STRIDE;
+        self.de.pos = known[last];
+        self.walk.left = self.walk.left.saturating_sub(passed);
+        while passed < count && self.de.advance(&mut self.walk)? {
+            self.pass()?;
+            passed += 1;
+            if passed == known.len() * STRIDE {
+                known.push(self.de.pos);
+            }
+        }
+        self.waypoints.insert(first.pos, known);
+        Ok(passed)
+    }
+
+    /// Passes over the item at the cursor.
+    pub fn pass(&mut self) -> Result<()> {
+        if self.de.quick_ignore() {
+            return Ok(());
+        }
+        let item = self.de.here();
+        let is_in_input = item.offset().is_some();
+        if let (true, Some(&end)) = (is_in_input, self.ends.get(&item.pos)) {
+            self.de.pos = end;
+            return Ok(());
+        }
+        self.de.pos = self.de.tables.skip(item)?;
+        if is_in_input && self.de.pos - item.pos >= LONG {
+            self.ends.insert(item.pos, self.de.pos);
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Shared<'a> {
+    /// Checks the item as the unpacker's options ask, and gives its root.
+    pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, Place)> {
+        if foreign::is_needed(bytes, 0, &unpacker.options) {
+            let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
+            return Err(Error::new(ErrorKind::Dialect, text));
+        }
+        let mut shared = Shared::fresh(unpacker, bytes)?;
+        let item = shared.de.here();
+        expect_end(bytes, shared.de.tables.skip(item)?)?;
+        unpacker.check(&mut shared.de)?;
+        Ok((shared, Place { item, level: 0, route: Route::default() }))
+    }
+
+    fn fresh(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<Self> {
+        let mut de = Decoder::new(bytes, bytes, 0, &unpacker.options, Scratch::new());
+        de.begin()?;
+        Ok(Shared {
+            unpacker,
+            bytes,
+            budget: de.tables.limits.budget,
+            bottom: de.tables.mark(),
+            de,
+            stops: Vec::new(),
+            ends: Ends::new(),
+            waypoints: Waypoints::new(),
+        })
+    }
+
+    /// Runs a call for the view at `site`. One that fails may leave any state, so that is dropped.
+    pub fn with<T>(shared: &RefCell<Self>, call: impl FnOnce(&mut Self) -> Result<T>, site: Item) -> Result<T> {
+        let Ok(mut shared) = shared.try_borrow_mut() else {
+            return Err(serde::de::Error::custom("a `View` cannot be used while a part of its item is being read"));
+        };
+        call(&mut shared).map_err(|error| {
+            if let Ok(fresh) = Shared::fresh(shared.unpacker, shared.bytes) {
+                *shared = fresh;
+            }
+            site.locate(error)
+        })
+    }
+
+    /// Puts the cursor at a place, with just the tables of its route open.
+    pub fn go_to(&mut self, place: &Place) -> Result<&mut Decoder<'a, 'a, InMemory>> {
+        self.follow(&place.route)?;
+        self.start(place.route.len(), (place.item, place.level), self.budget);
+        Ok(&mut self.de)
+    }
+
+    /// Opens the item at a place, on the given budget or else a whole one.
+    pub fn open(&mut self, place: &Place, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
+        self.follow(&place.route)?;
+        let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
+        let Some(stop) = self.stops.get(depth).filter(|stop| stop.site == site) else {
+            return self.open_anew(&place.route, site, budget);
+        };
+        let (kind, walk, inside) = (stop.kind, stop.walk.clone(), stop.inside.clone());
+        self.start(depth + 1, (inside.item, inside.level), budget);
+        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
+    }
+
+    /// Opens those stops of a route that are not open.
+    fn follow(&mut self, route: &Route) -> Result<()> {
+        for (depth, &site) in route.iter().enumerate() {
+            if self.stops.get(depth).is_none_or(|stop| stop.site != site) {
+                self.open_anew(&route[..depth].into(), site, self.budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes all but the first `depth` stops, and begins a call at an item and its level.
+    fn start(&mut self, depth: usize, (item, level): (Item, usize), budget: usize) {
+        self.stops.truncate(depth);
+        self.de.tables.release(self.stops.last().map_or(self.bottom, |stop| stop.mark));
+        self.de.tables.limits.restart(budget, level);
+        self.de.jump(item);
+    }
+
+    fn open_anew(&mut self, route: &Route, site: (Item, usize), budget: usize) -> Result<Opened<'_, 'a>> {
+        self.start(route.len(), site, budget);
+        let (before, mut walk) = (self.de.tables.mark(), Walk::new());
+        let kind = kind(self.de.token(Want::Part, &mut walk)?);
+        let mark = self.de.tables.mark();
+        let mut inside = Place { item: self.de.here(), level: self.de.tables.limits.level(), route: route.clone() };
+        if mark.has_more_scopes_than(before) {
+            // A view may never pass the tags that would show a guess at the dialect to be wrong.
+            self.de.tables.survey(site.0)?;
+            inside.route = route.iter().copied().chain([site]).collect();
+            self.stops.push(Stop { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
+        }
+        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
+    }
+}
+
+fn kind(token: Token<'_, '_>) -> Kind {
+    match token {
+        Token::Seq => Kind::Array,
+        Token::Map => Kind::Map,
+        Token::Leaf(Leaf::Unit) => Kind::Null,
+        Token::Leaf(Leaf::Bool(_)) => Kind::Bool,
+        Token::Leaf(Leaf::Unsigned(..) | Leaf::Negative(..) | Leaf::Big(..)) => Kind::Integer,
+        Token::Leaf(Leaf::F32(_) | Leaf::F64(_)) => Kind::Float,
+        Token::Leaf(Leaf::Str(_) | Leaf::LentStr(_)) => Kind::Text,
+        Token::Leaf(Leaf::Bytes(_) | Leaf::LentBytes(_)) => Kind::Bytes,
+        Token::Simple | Token::Tag(_) | Token::Hold => Kind::Simple,
+    }
+}

@@ -1,0 +1,189 @@
+//! Showing arrays and maps to a visitor.
+
+use super::single::{Single, Transient};
+use crate::de::engine::decoder::Decoder;
+use crate::de::engine::keys::Identifier;
+use crate::de::engine::path::Key;
+use crate::de::engine::walk::{Fields, Next, Walk};
+#[cfg(feature = "alloc")]
+use crate::de::fast::Likely;
+use crate::error::{Error, Result};
+use crate::guess;
+use crate::tables::Profile;
+use core::marker::PhantomData;
+use serde::de::{self, Deserialize, DeserializeSeed};
+
+/// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
+pub struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
+    pub de: &'w mut Decoder<'a, 'de, P>,
+    pub walk: &'w mut Walk<'de>,
+    index: usize,
+}
+
+impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> {
+    #[inline(always)]
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, index: usize) -> Self {
+        Seq { de, walk, index }
+    }
+}
+
+impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, P, NUMBERS> {
+    type Error = Error;
+
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let index = self.index;
+        self.index += 1;
+        if NUMBERS {
+            match self.de.next_element(self.walk)? {
+                Next::End => return Ok(None),
+                Next::AtCursor => {}
+                number => return number.give_to(seed, index, self.de.is_human()),
+            }
+        } else if !self.de.advance(self.walk)? {
+            return Ok(None);
+        }
+        let start = self.de.pos;
+        match seed.deserialize(&mut *self.de) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) => Err(self.de.in_element(error, start, index)),
+        }
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        self.de.size_hint(self.walk, 1)
+    }
+}
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Gives a seed the key that has been found, and goes on to its value.
+    #[inline(always)]
+    pub fn read_key<S: DeserializeSeed<'de>>(
+        &mut self,
+        map: Option<&mut Walk<'de>>,
+        key: Key<'de>,
+        seed: S,
+    ) -> Result<S::Value> {
+        if let Key::Name(name) = key {
+            return seed.deserialize(Single::new(name, self.is_human()));
+        }
+        let key = self.refusing_lookalikes(|de| seed.deserialize(de))?;
+        if let Some(map) = map {
+            self.leave_key(map);
+        }
+        Ok(key)
+    }
+}
+
+impl Identifier<'_> {
+    /// Hands it to the seed of a derived field or variant.
+    #[inline(always)]
+    pub fn give_to<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        match self {
+            Identifier::Name(name) => seed.deserialize(Single::new(Transient(name), false)),
+            Identifier::Number(number) => seed.deserialize(de::value::U64Deserializer::new(number)),
+        }
+    }
+}
+
+pub struct Map<'w, 'a, 'de, P: Profile> {
+    pub de: &'w mut Decoder<'a, 'de, P>,
+    pub walk: &'w mut Walk<'de>,
+    /// The fields that have not come yet, if this is a struct.
+    #[cfg(feature = "alloc")]
+    fields: Fields,
+    #[cfg(feature = "alloc")]
+    is_struct: bool,
+}
+
+impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, fields: Fields) -> Self {
+        Map {
+            de,
+            walk,
+            #[cfg(feature = "alloc")]
+            fields,
+            #[cfg(feature = "alloc")]
+            is_struct: !fields.is_empty(),
+        }
+    }
+
+    /// Lets `find` look for a key, given the fields that a struct still expects.
+    #[inline(always)]
+    fn with_fields<'s, T>(
+        &'s mut self,
+        find: impl FnOnce(&'s mut Decoder<'a, 'de, P>, &mut Walk<'de>, Option<&mut Fields>) -> T,
+    ) -> T {
+        #[cfg(feature = "alloc")]
+        {
+            // The call gets a copy, so that the original can stay in registers.
+            let mut fields = self.fields;
+            let found = find(self.de, self.walk, self.is_struct.then_some(&mut fields));
+            self.fields = fields;
+            found
+        }
+        #[cfg(not(feature = "alloc"))]
+        find(self.de, self.walk, None)
+    }
+}
+
+impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
+    type Error = Error;
+
+    /// A derived struct only ever gets a name or a number, so no other code is compiled for its keys.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        #[cfg(feature = "alloc")]
+        let likely = match self.de.likely_key(self.walk, &mut self.fields) {
+            Likely::Name(name) => Some(name),
+            Likely::End => return Ok(None),
+            Likely::Unknown => None,
+        };
+        #[cfg(not(feature = "alloc"))]
+        let likely = None;
+        if guess::is_derived_identifier::<S>() {
+            let identifier = match likely {
+                Some(name) => Some(Identifier::Name(name)),
+                #[cfg(feature = "alloc")]
+                None => self.with_fields(Decoder::unlikely_field)?,
+                #[cfg(not(feature = "alloc"))]
+                None => self.with_fields(Decoder::next_field)?,
+            };
+            return identifier.map(|identifier| identifier.give_to(seed)).transpose();
+        }
+        let key = match likely {
+            Some(name) => Some(Key::Name(name)),
+            None => self.with_fields(Decoder::next_key)?,
+        };
+        let Some(key) = key else { return Ok(None) };
+        self.walk.note_key(key);
+        self.de.read_key(Some(self.walk), key, seed).map(Some)
+    }
+
+    #[cfg_attr(feature = "alloc", inline(always))]
+    fn next_key<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_key_seed(PhantomData)
+    }
+
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        let start = self.de.pos;
+        match seed.deserialize(&mut *self.de) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.de.in_value(error, start, self.walk.last_key())),
+        }
+    }
+
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
+    fn next_value<T: Deserialize<'de>>(&mut self) -> Result<T> {
+        self.next_value_seed(PhantomData)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        self.de.size_hint(self.walk, 2)
+    }
+}

@@ -1,0 +1,165 @@
+//! Telling `None` from `Some`.
+//!
+//! `null` and `undefined` are `None`. A tagged `null` is `None` too, unless the option's content keeps
+//! tags. Where its type does not tell that, the content is offered the item by `Offer`, which lets
+//! it read only if it asks for the tag.
+
+use super::tagged::SHOWS_TAGS;
+use crate::de::engine::decoder::Decoder;
+use crate::de::engine::token::{Ahead, Want};
+use crate::de::engine::walk::Walk;
+use crate::error::{Cause, Error, Result};
+use crate::guess::{self, TaggedNull};
+use crate::names;
+use crate::tables::Profile;
+use serde::de::{Deserializer, Visitor};
+#[cfg(feature = "alloc")]
+use {
+    crate::de::fast::Scalars,
+    crate::wire::{FALSE, NULL, TAG, UNDEFINED},
+};
+
+/// What is next, as an `Option` sees it.
+pub enum Optional {
+    /// A `null`, which has been taken.
+    None,
+    Some,
+    TaggedNull,
+    /// The item has to be held first.
+    Hold,
+}
+
+/// What became of an `Offer`.
+enum Answer {
+    Declined,
+    Read,
+    Failed(Error),
+}
+
+impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    #[inline(never)]
+    pub fn optional(&mut self) -> Result<Optional> {
+        if self.is_strict() {
+            return Ok(if self.take_only_null()? { Optional::None } else { Optional::Some });
+        }
+        #[cfg(feature = "alloc")]
+        match self.next_in_block() {
+            Some(NULL | UNDEFINED) if self.quick_scalar(Scalars::All).is_some() => return Ok(Optional::None),
+            Some(..TAG | FALSE..) => return Ok(Optional::Some),
+            _ if self.tables.is_surely_some(self.here()) => return Ok(Optional::Some),
+            _ => {}
+        }
+        let mut ahead = self.ahead(false)?;
+        let is_tagged = ahead == Ahead::Tag;
+        if is_tagged {
+            ahead = self.ahead(true)?;
+        }
+        Ok(match ahead {
+            Ahead::Hold => Optional::Hold,
+            Ahead::Null if is_tagged => Optional::TaggedNull,
+            Ahead::Null => self.take_null().map(|()| Optional::None)?,
+            _ => Optional::Some,
+        })
+    }
+
+    pub fn take_null(&mut self) -> Result<()> {
+        self.token(Want::Any, &mut Walk::new()).map(drop)
+    }
+
+    /// Reads a tagged `null` for an option whose content may or may not keep tags.
+    #[cold]
+    pub fn offer_tagged_null<V: Visitor<'de>>(&mut self, way: TaggedNull, visitor: V) -> Result<V::Value> {
+        let mut answer = Answer::Declined;
+        let offer = Offer { de: self, answer: &mut answer };
+        let value = match way {
+            // Serde has this call for `flatten`. It gives `None` if the content fails, which no other can.
+            TaggedNull::Try => visitor.__private_visit_untagged_option(offer).ok(),
+            _ => visitor.visit_some(offer).ok(),
+        };
+        match (answer, value) {
+            (Answer::Failed(error), _) => Err(error),
+            (Answer::Read, Some(value)) => Ok(value),
+            (Answer::Declined, Some(none)) if way == TaggedNull::Try => self.take_null().map(|()| none),
+            _ => Err(self.fail(Cause::TaggedNull)),
+        }
+    }
+}
+
+/// A deserializer of a tagged `null`. It sees through newtypes and options, and fails unless a
+/// target that keeps tags is inside them.
+struct Offer<'w, 'a, 'de, P: Profile> {
+    de: &'w mut Decoder<'a, 'de, P>,
+    answer: &'w mut Answer,
+}
+
+impl<'a, 'de, P: Profile> Offer<'_, 'a, 'de, P> {
+    /// Lets a target read. Its error is kept in the answer, as the option may swallow it.
+    fn accept<T>(self, read: impl FnOnce(&mut Decoder<'a, 'de, P>) -> Result<T>) -> Result<T> {
+        *self.answer = Answer::Read;
+        read(self.de).map_err(|error| {
+            *self.answer = Answer::Failed(error);
+            Cause::Refused.error()
+        })
+    }
+
+    fn pass_on<T>(self, visit: impl FnOnce(Offer<'_, 'a, 'de, P>) -> Result<T>) -> Result<T> {
+        self.de.in_newtype(|de| visit(Offer { de, answer: self.answer }))
+    }
+}
+
+macro_rules! decline {
+    ($($method:ident($($hint:ty),*))*) => {$(
+        fn $method<V: Visitor<'de>>(self, $(_: $hint,)* _: V) -> Result<V::Value> {
+            Err(Cause::Refused.error())
+        }
+    )*};
+}
+
+impl<'de, P: Profile> Deserializer<'de> for Offer<'_, '_, 'de, P> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let is_ciborium = guess::may_be_ciborium_value::<V>() && guess::is_ciborium_value(&visitor);
+        if is_ciborium || SHOWS_TAGS && guess::is_our_value(&visitor) {
+            return self.accept(|de| de.deserialize_any(visitor));
+        }
+        Err(Cause::Refused.error())
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.pass_on(|offer| visitor.visit_some(offer))
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        if [names::TAGGED, names::REQUIRED, names::RAW].iter().any(|reserved| names::is(name, reserved)) {
+            return self.accept(|de| de.deserialize_newtype_struct(name, visitor));
+        }
+        self.pass_on(|offer| visitor.visit_newtype_struct(offer))
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        if names::is(name, names::ciborium::ENUM) {
+            return self.accept(|de| de.read_ciborium_tag(visitor));
+        }
+        Err(Cause::Refused.error())
+    }
+
+    fn is_human_readable(&self) -> bool {
+        self.de.options().human_readable
+    }
+
+    decline! {
+        deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
+        deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+        deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+        deserialize_str() deserialize_string() deserialize_bytes() deserialize_byte_buf()
+        deserialize_unit() deserialize_unit_struct(&'static str) deserialize_identifier() deserialize_ignored_any()
+        deserialize_seq() deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize)
+        deserialize_map() deserialize_struct(&'static str, &'static [&'static str])
+    }
+}

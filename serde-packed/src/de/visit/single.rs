@@ -1,0 +1,228 @@
+//! Deserializers of one value that has been read already: a key, a unit variant, or an element of a
+//! typed array or a byte string.
+
+use super::hint;
+use crate::de::compat::ciborium::Shown;
+use crate::de::engine::leaf::Leaf;
+use crate::de::engine::walk::Next;
+use crate::error::{Cause, Error, Result};
+use crate::wire::typed_array::Number;
+use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
+
+/// Something that can be handed to a visitor.
+pub trait Visit<'de>: Copy {
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
+
+    /// Hands it to a visitor that has asked for a `u8`, or for nothing.
+    #[inline]
+    fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.visit(visitor)
+    }
+
+    /// Its text, if it is a key.
+    #[cfg(feature = "alloc")]
+    fn key(self) -> Option<&'de str> {
+        None
+    }
+
+    /// Whether it is `None` to an `Option`.
+    fn is_null(self) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+/// A variant's name or number.
+impl<'de> Visit<'de> for Leaf<'_, 'de> {
+    #[inline]
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        Leaf::visit::<hint::Text, V>(self, crate::wire::FAST, visitor)
+    }
+
+    fn is_null(self) -> Result<bool> {
+        Ok(matches!(self, Leaf::Unit))
+    }
+}
+
+/// A key or a variant that is known to be text.
+impl<'de> Visit<'de> for &'de str {
+    #[inline(always)]
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_borrowed_str(self)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn key(self) -> Option<&'de str> {
+        Some(self)
+    }
+}
+
+/// Text that is not lent.
+#[derive(Clone, Copy)]
+pub struct Transient<'t>(pub &'t str);
+
+impl<'de> Visit<'de> for Transient<'_> {
+    #[inline(always)]
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_str(self.0)
+    }
+}
+
+impl Next {
+    /// Hands an element of a typed array or of a byte string to a seed.
+    #[inline(never)]
+    pub fn give_to<'de, S: DeserializeSeed<'de>>(
+        self,
+        seed: S,
+        index: usize,
+        human_readable: bool,
+    ) -> Result<Option<S::Value>> {
+        match (self, seed.deserialize(Single::new(self, human_readable))) {
+            (Next::NoByte, Ok(_)) => Ok(None),
+            (Next::NoByte, Err(error)) if error.is_eof() => Ok(None),
+            (_, Ok(value)) => Ok(Some(value)),
+            (_, Err(error)) => Err(error.within(format_args!("[{index}]"))),
+        }
+    }
+}
+
+impl<'de> Visit<'de> for Next {
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Next::Typed(Number::Unsigned(n)) => visitor.visit_u64(n),
+            Next::Typed(Number::Signed(n)) => visitor.visit_i64(n),
+            Next::Typed(Number::Single(n)) => visitor.visit_f32(n),
+            Next::Typed(Number::Double(n)) => visitor.visit_f64(n),
+            _ => Err(Cause::OnlyBytes.error()),
+        }
+    }
+
+    fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Next::Typed(_) => self.visit(visitor),
+            Next::Byte(byte) => visitor.visit_u8(byte),
+            _ => Err(Cause::Ended.error()),
+        }
+    }
+
+    fn is_null(self) -> Result<bool> {
+        match self {
+            Next::Typed(_) => Ok(false),
+            _ => Err(Cause::OnlyBytes.error()),
+        }
+    }
+}
+
+/// A deserializer of one value that has been read already. As an enum, it is a unit variant.
+pub struct Single<T> {
+    value: T,
+    human_readable: bool,
+    /// How many newtypes are around it. They take no input, so nothing else would stop a recursive one.
+    newtypes: u8,
+}
+
+impl<T> Single<T> {
+    #[inline(always)]
+    pub fn new(value: T, human_readable: bool) -> Self {
+        Single { value, human_readable, newtypes: 0 }
+    }
+
+    /// Goes inside one more newtype.
+    #[inline]
+    fn wrapped(self) -> Result<Self> {
+        let newtypes = self.newtypes.checked_add(1).ok_or_else(|| Cause::TooDeep.error())?;
+        Ok(Single { newtypes, ..self })
+    }
+}
+
+impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit(visitor)
+    }
+
+    fn deserialize_u8<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit_byte(visitor)
+    }
+
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.visit_byte(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.value.is_null()? {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
+    }
+
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let (crate::names::RAW, Some(key)) = (name, self.value.key()) {
+            let mut plain = alloc::vec::Vec::new();
+            crate::wire::put_string(&mut plain, crate::wire::TEXT, key.as_bytes());
+            return visitor.visit_enum(Single::new(Leaf::Bytes(&plain), false));
+        }
+        visitor.visit_newtype_struct(self.wrapped()?)
+    }
+
+    #[inline(always)]
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        if crate::names::is(name, crate::names::ciborium::ENUM) {
+            return visitor.visit_enum(Shown { tag: None, content: Some(self.wrapped()?) });
+        }
+        visitor.visit_enum(self)
+    }
+
+    fn is_human_readable(&self) -> bool {
+        self.human_readable
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit
+        unit_struct seq tuple tuple_struct map struct identifier
+    }
+}
+
+impl<'de, T: Visit<'de>> de::EnumAccess<'de> for Single<T> {
+    type Error = Error;
+    type Variant = UnitOnly;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, UnitOnly)> {
+        Ok((seed.deserialize(self)?, UnitOnly))
+    }
+}
+
+pub struct UnitOnly;
+
+fn not_unit(expected: &'static str) -> Error {
+    de::Error::invalid_type(Unexpected::UnitVariant, &expected)
+}
+
+impl<'de> de::VariantAccess<'de> for UnitOnly {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, _: S) -> Result<S::Value> {
+        Err(not_unit("newtype variant"))
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, _: V) -> Result<V::Value> {
+        Err(not_unit("tuple variant"))
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
+        Err(not_unit("struct variant"))
+    }
+}

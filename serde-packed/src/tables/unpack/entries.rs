@@ -1,0 +1,44 @@
+//! Unpacking the entries of a table one by one, as a dictionary does when it is made.
+
+use super::Checks;
+use crate::dialect;
+use crate::error::{ErrorKind, Result};
+use crate::image::Table;
+use crate::tables::resolve::Reach;
+use crate::tables::scope::Which;
+use crate::tables::{Item, Node, Profile, Resolved, Resolver};
+use crate::wire::{self, TAG};
+use alloc::vec::Vec;
+
+impl<P: Profile> Resolver<'_, '_, P> {
+    /// How many entries the setup around `rump` has in a table.
+    pub fn entry_count(&self, rump: Item, table: Table) -> usize {
+        self.scope(rump.scope).map_or(0, |scope| scope.tables.as_ref()[table as usize].width)
+    }
+
+    /// Appends one of them, unpacked. False, with nothing appended, if it refers to one that is missing.
+    pub fn expand_entry(&mut self, rump: Item, table: Table, index: usize, out: &mut Vec<u8>) -> Result<bool> {
+        let (mark, start) = (self.mark(), out.len());
+        let which = if table == Table::Shared { Which::Shared } else { Which::Straight };
+        let mut expand = || {
+            let mut item = self.lookup(rump, which, index)?.map_or(rump, |entry| entry.item);
+            let mut found = Resolved::at(item);
+            self.reach(&mut found, 0, Reach::Peek)?;
+            if let Node::Splice(content) = found.node {
+                wire::put_head(out, TAG, dialect::SPLICE);
+                item = content;
+            }
+            self.release(mark);
+            self.expand(item, Checks::default(), out)
+        };
+        match expand() {
+            Ok(_) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::Unpopulated => {
+                self.release(mark);
+                out.truncate(start);
+                Ok(false)
+            }
+            Err(error) => Err(error),
+        }
+    }
+}
