@@ -40,7 +40,7 @@ fn form(entries: &[u8], pos: usize, names: &mut Vec<Name<Box<str>>>) -> Option<F
     let first = names.len().try_into().ok()?;
     for _ in 0..count {
         let (text, end) = wire::short_text(entries, pos)?;
-        names.push(Name { text: text.into(), cost: cost::string(end - pos) });
+        names.push(Name::new(text.into(), cost::string(end - pos)));
         pos = end;
     }
     Some(Form::Keys { first, count: count.try_into().ok()? })

@@ -5,6 +5,7 @@
 
 use crate::wire::{Head, ARRAY, FALSE, MAP};
 use alloc::{boxed::Box, string::String, vec::Vec};
+use core::sync::atomic::AtomicUsize;
 
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -82,10 +83,17 @@ pub struct Slot<T> {
 }
 
 /// A key of a record, and what it costs where it has a value.
-#[derive(Clone, Copy)]
 pub struct Name<T> {
     pub text: T,
     pub cost: usize,
+    /// Which of a struct's fields it was last found to be: see `de::fast::fields`.
+    pub field: AtomicUsize,
+}
+
+impl<T> Name<T> {
+    pub fn new(text: T, cost: usize) -> Name<T> {
+        Name { text, cost, field: AtomicUsize::new(0) }
+    }
 }
 
 /// The entries of a `Dictionary`. An image in flash has none of this, and is read the general way.

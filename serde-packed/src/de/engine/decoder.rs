@@ -88,7 +88,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn open_outermost(&mut self) {
-        if matches!(self.buf.get(self.pos), Some(0xd8 | 0xd9)) {
+        if crate::dialect::short_setup(self.buf, self.pos).is_some() {
             Item { pos: self.pos, scope: self.scope } = self.tables.open_outermost(self.here());
         }
     }

@@ -30,7 +30,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         match &mut walk.others {
             Others::Named(names, values) => return Ok(self.next_named_value(names, values)?.map(Key::Name)),
             Others::OwnNamed(numbers) => return Ok(self.next_own_named_value(numbers)?.map(Key::Name)),
-            Others::Changed(map) => return Ok(self.next_change(map).map(Key::Name)),
+            Others::Changed(map) => {
+                return Ok(self.next_change(map).map(|number| Key::Name(self.tables.cache.names[number].text)))
+            }
             Others::Swapped { fields: left @ [_, ..], values } => {
                 self.jump(values[2 - left.len()]);
                 let name = left[0];

@@ -6,12 +6,31 @@
 use super::decoder::Decoder;
 use crate::dialect::short_argument;
 use crate::error::{Cause, Result};
+use crate::image::classified::Name;
 use crate::tables::{Item, List, Names, Profile, Splice};
-use crate::wire::{ARRAY, BREAK, F16, F64, FALSE, SIMPLE, TAG, UNDEFINED};
+use crate::wire::{BREAK, F16, F64, FALSE, SIMPLE, TAG, UNDEFINED};
 use core::ops::Range;
 
 /// The first byte of tag 6, which is the lowest that a reference has.
 const REFERENCE: u8 = TAG + 6;
+
+// What a first byte says of a value: it is plain and not `undefined`, or it may be a shared reference.
+const PLAIN: u8 = 1;
+const SHARED: u8 = 2;
+
+/// One of those for each first byte, or 0. Looking it up takes a third of the instructions of comparing.
+const KINDS: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < table.len() {
+        table[byte] = match byte as u8 {
+            ..REFERENCE | FALSE..UNDEFINED | F16..=F64 => PLAIN,
+            REFERENCE | SIMPLE..FALSE => SHARED,
+            _ => 0,
+        };
+        byte += 1;
+    }
+    table
+};
 
 /// The values that have not been read yet. They are numbered from 0, as a record's names are.
 #[derive(Clone)]
@@ -22,13 +41,15 @@ pub struct Values {
     /// Inside a splice: where the cursor comes back to, and how many items follow there.
     after_splice: Option<(Item, usize)>,
     indefinite: bool,
-    has_splices: bool,
+    /// The kinds of item that are surely one value. Where there are splices, a shared reference is not.
+    single_kinds: u8,
 }
 
 impl Values {
     #[inline(always)]
     pub fn new(list: List, has_splices: bool) -> Values {
-        Values { next: 0, end: list.left, after_splice: None, indefinite: list.indefinite, has_splices }
+        let single_kinds = if has_splices { PLAIN } else { PLAIN | SHARED };
+        Values { next: 0, end: list.left, after_splice: None, indefinite: list.indefinite, single_kinds }
     }
 
     /// Whether another item follows at the cursor, or a break.
@@ -45,13 +66,9 @@ impl Values {
     /// Whether the item at `pos` is plainly neither a splice nor `undefined`.
     #[inline(always)]
     pub fn is_one_value(&self, buf: &[u8], pos: usize) -> bool {
-        match buf.get(pos) {
-            Some(..REFERENCE) => true,
-            Some(&REFERENCE) => !self.has_splices || buf.get(pos + 1) == Some(&(ARRAY + 2)),
-            Some(SIMPLE..FALSE) => !self.has_splices,
-            Some(0xd8) => matches!(buf.get(pos + 1), Some(128..=143)),
-            byte => matches!(byte, Some(FALSE..UNDEFINED | F16..=F64)),
-        }
+        let Some(&byte) = buf.get(pos) else { return false };
+        KINDS[usize::from(byte)] & self.single_kinds != 0
+            || matches!((byte, buf.get(pos + 1)), (0xd8, Some(128..=143)) | (REFERENCE, Some(0x82)))
     }
 }
 
@@ -89,7 +106,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             if byte == BREAK && values.indefinite {
                 (self.pos, values.end) = (self.pos + 1, values.next);
                 return Ok(false);
-            } else if !values.has_splices || !(REFERENCE..FALSE).contains(&byte) || values.are_in_splice() {
+            } else if KINDS[usize::from(byte)] & !values.single_kinds == 0 || values.are_in_splice() {
                 return Ok(true);
             }
             let splice = match self.tables.known_splice(self.here()) {
@@ -121,8 +138,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn next_own_named_value(&mut self, numbers: &mut Range<usize>) -> Result<Option<&'de str>> {
         for number in numbers {
             if !self.pass_undefined()? {
-                let name = self.tables.cache.names[number];
-                return self.tables.charge(name.cost).map(|()| Some(name.text)).map_err(|error| self.locate(error));
+                let Name { text, cost, .. } = self.tables.cache.names[number];
+                return self.tables.charge(cost).map(|()| Some(text)).map_err(|error| self.locate(error));
             }
         }
         Ok(None)

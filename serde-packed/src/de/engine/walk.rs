@@ -43,7 +43,7 @@ pub struct Walk<'de> {
     pub skips_unresolved: bool,
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<StringTag>,
-    /// A map's last key, for an error's path. Kept here, it leaves the map's access in registers.
+    /// A map's last key, for an error's path, unless `others` tells that. Kept here, it leaves the map's access in registers.
     #[cfg(feature = "alloc")]
     pub key: Key<'de>,
 }
@@ -156,14 +156,6 @@ impl<'de> Walk<'de> {
         {
             self.key = key;
         }
-    }
-
-    #[inline(always)]
-    pub fn last_key(&self) -> Key<'de> {
-        #[cfg(feature = "alloc")]
-        return self.key;
-        #[cfg(not(feature = "alloc"))]
-        return Key::None;
     }
 
     /// Notes where the value ends as it is written, unless an earlier reference has said so.
@@ -312,6 +304,24 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if walk.start != NOWHERE {
             error.place(walk.start as u64);
         }
+    }
+
+    /// Passes an error out through a map, whose last value began at `start`.
+    #[cfg_attr(feature = "alloc", cold, inline(never))]
+    #[cfg_attr(not(feature = "alloc"), inline(always), allow(unused_variables))]
+    pub fn in_map(&mut self, error: Error, start: usize, walk: &Walk<'de>) -> Error {
+        #[cfg(feature = "alloc")]
+        let error = {
+            let name = match &walk.others {
+                Others::Named(names, values) => names.get(values.next.wrapping_sub(1)).map(|name| &*name.text),
+                Others::OwnNamed(names) | Others::Changed(Changed { names, .. }) => {
+                    self.tables.cache.names.get(names.start.wrapping_sub(1)).map(|name| name.text)
+                }
+                _ => None,
+            };
+            self.in_value(error, start, name.map_or(walk.key, Key::Name))
+        };
+        error
     }
 
     /// The offset of the value at the cursor, as a walk keeps it.

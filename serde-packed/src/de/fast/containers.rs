@@ -181,12 +181,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(())
     }
 
-    /// Takes the next key of a merge, and puts the cursor at its value.
+    /// Puts the cursor at the next value of a merge, and gives the number of its key among the cache's own names.
     #[inline(always)]
-    pub fn next_change(&mut self, map: &mut Changed) -> Option<&'de str> {
-        let name;
-        (name, self.pos) = self.tables.next_change(map)?;
-        Some(name)
+    pub fn next_change(&mut self, map: &mut Changed) -> Option<usize> {
+        let number;
+        (number, self.pos) = self.tables.next_change(map)?;
+        Some(number)
     }
 
     #[inline(always)]

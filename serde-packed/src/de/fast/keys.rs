@@ -1,5 +1,6 @@
 //! The keys of maps, and above all the one that a struct expects next.
 
+use super::fields;
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
@@ -7,8 +8,10 @@ use crate::de::engine::values::Values;
 use crate::de::engine::walk::{Fields, Others, Walk};
 use crate::dialect::may_be_undefined;
 use crate::error::Result;
+use crate::image::classified::Name;
 use crate::tables::{Names, Profile};
 use crate::wire::{self, TEXT};
+use alloc::boxed::Box;
 use core::ops::Range;
 
 /// How many fields ahead a key is looked for, since optional ones may have been left out.
@@ -18,8 +21,20 @@ const FIELDS_AHEAD: usize = 4;
 pub enum Likely<'de> {
     /// This key, which has been taken.
     Name(&'de str),
+    /// The key has been taken, and is the field with this number.
+    Field(usize),
     End,
     Unknown,
+}
+
+/// What a record's key is to a struct with these fields. With `None`, it has to be given as a name.
+#[inline(always)]
+fn record_key<'de>(
+    key: &Name<impl AsRef<str>>,
+    text: impl FnOnce() -> &'de str,
+    numbered: Option<Fields>,
+) -> Likely<'de> {
+    numbered.and_then(|fields| fields::number(key, fields)).map_or_else(|| Likely::Name(text()), Likely::Field)
 }
 
 /// Takes the key at `pos` if it is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
@@ -51,53 +66,66 @@ fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Takes the next key if it is the one that is most likely. The cursor is then at its value.
+    /// Takes the next key if it is the one that is most likely. The cursor is then at its value. `fields` are
+    /// those that a struct still expects, and `takes_numbers` says that it may be given their numbers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn likely_key(&mut self, walk: &mut Walk<'de>, fields: &mut Fields) -> Likely<'de> {
-        let name = match &mut walk.others {
-            _ if walk.left > 0 => expected_field(self.buf, &mut self.pos, fields).inspect(|_| walk.left -= 1),
-            Others::None => return Likely::End,
+    pub fn likely_key(
+        &mut self,
+        walk: &mut Walk<'de>,
+        fields: &mut Fields,
+        takes_numbers: impl FnOnce(usize) -> bool,
+    ) -> Likely<'de> {
+        if walk.left > 0 {
+            let Some(name) = expected_field(self.buf, &mut self.pos, fields) else { return Likely::Unknown };
+            (walk.left, walk.key) = (walk.left - 1, Key::Name(name));
+            return Likely::Name(name);
+        }
+        // No key of a record is taken off `fields`, so here they are all of the struct's.
+        let numbered = || takes_numbers(fields.len()).then_some(*fields);
+        if let Others::Named(names, values) = &mut walk.others {
+            let key = match values.go_on() {
+                true if values.is_one_value(self.buf, self.pos) => self.take_name(names, values),
+                false if !values.are_in_splice() => {
+                    walk.others = Others::None;
+                    return Likely::End;
+                }
+                _ => self.name_among_splices(names, values),
+            };
+            return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered()));
+        }
+        let own_number = match &mut walk.others {
             Others::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
-            Others::Named(names, values) if values.go_on() && values.is_one_value(self.buf, self.pos) => {
-                self.take_name(names, values)
-            }
-            Others::Named(names, values) if values.go_on() || values.are_in_splice() => {
-                self.name_among_splices(names, values)
-            }
-            Others::OwnNamed(_) | Others::Named(..) => {
+            Others::Changed(map) if map.len() > 0 => self.next_change(map),
+            Others::None | Others::OwnNamed(_) | Others::Changed(_) => {
                 walk.others = Others::None;
                 return Likely::End;
             }
-            Others::Changed(map) => self.next_change(map),
             _ => None,
         };
-        let Some(name) = name else { return Likely::Unknown };
-        walk.key = Key::Name(name);
-        Likely::Name(name)
+        let key = own_number.and_then(|number| self.tables.cache.names.get(number));
+        key.map_or(Likely::Unknown, |key| record_key(key, || key.text, numbered()))
     }
 
     /// Takes and pays for the key of a dictionary's record, whose value is at the cursor.
     #[inline(always)]
-    fn take_name(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de str> {
-        let name = names.get(values.next).filter(|name| self.tables.limits.afford(name.cost))?;
-        values.next += 1;
-        Some(&name.text)
+    fn take_name(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
+        names.get(values.next).filter(|name| self.tables.limits.afford(name.cost)).inspect(|_| values.next += 1)
     }
 
-    /// Takes and pays for the key of one of the item's own records, unless its value may be absent.
+    /// Takes and pays for the key of one of the item's own records, unless its value may be absent. Gives its number.
     #[inline(always)]
-    fn take_own_name(&mut self, numbers: &mut Range<usize>) -> Option<&'de str> {
+    fn take_own_name(&mut self, numbers: &mut Range<usize>) -> Option<usize> {
         let name = self.tables.cache.names.get(numbers.start).filter(|_| !may_be_undefined(self.buf, self.pos))?;
         self.tables.limits.afford(name.cost).then(|| {
             numbers.start += 1;
-            name.text
+            numbers.start - 1
         })
     }
 
     /// Takes a record's next key where a splice begins or ends. If it gives `None`, it has only gone as far as
     /// `next_named_value` would. As a loop it took three times the instructions, which went to setting up.
     #[inline(never)]
-    fn name_among_splices(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de str> {
+    fn name_among_splices(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         if !values.go_on() {
             self.leave_splice(values).filter(|()| values.go_on())?;
             if *self.buf.get(self.pos)? < wire::TAG {
@@ -117,29 +145,20 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes a record's next key after values that are absent, if its own is plainly there.
     #[inline(never)]
-    fn name_after_gap(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de str> {
+    fn name_after_gap(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         while values.go_on() && values.next < names.len() && *self.buf.get(self.pos)? == wire::UNDEFINED {
             (self.pos, values.next) = (self.pos + 1, values.next + 1);
         }
         (values.go_on() && values.is_one_value(self.buf, self.pos)).then(|| self.take_name(names, values))?
     }
 
-    /// Takes a derived struct's next key where `likely_key` has not. Most often, that is at the end of the map,
-    /// or some fields have been left out.
+    /// Takes a derived struct's next key where `likely_key` has not. Most often, some fields have been left out.
     #[inline(never)]
     pub fn unlikely_field(
         &mut self,
         walk: &mut Walk<'de>,
         mut fields: Option<&mut Fields>,
     ) -> Result<Option<Identifier<'_>>> {
-        let has_ended = match &walk.others {
-            Others::Named(_, values) => !values.go_on() && !values.are_in_splice(),
-            others => matches!(others, Others::Changed(_)),
-        };
-        if has_ended {
-            walk.others = Others::None;
-            return Ok(None);
-        }
         let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) else {
             return self.next_field(walk, fields);
         };

@@ -9,6 +9,8 @@ use crate::wire::{self, Head, BYTES, TAG, TEXT};
 #[derive(Clone, Copy)]
 pub enum Scalars {
     Unsigned,
+    /// Floats of 64 bits.
+    Doubles,
     /// Those that fit an `i64` or a `u64`, going by the first byte.
     Integers,
     All,
@@ -19,6 +21,7 @@ impl Scalars {
     fn has(self, byte: u8) -> bool {
         match self {
             Scalars::Unsigned => byte < wire::NINT,
+            Scalars::Doubles => byte == wire::F64,
             Scalars::Integers => byte < wire::NINT + 27,
             Scalars::All => !(BYTES..wire::FALSE).contains(&byte) && byte != wire::SIMPLE + 24,
         }
@@ -47,6 +50,30 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let n = n.try_into().ok()?;
         self.pos += len;
         Some(n)
+    }
+
+    /// Takes a negative integer of one or two bytes, and gives that size too.
+    #[inline(always)]
+    pub fn quick_negative(&mut self) -> Option<(i64, u8)> {
+        let (magnitude, size) = match *self.buf.get(self.pos..)? {
+            [byte @ 0x20..0x38, ..] => (byte - wire::NINT, 1),
+            [0x38, magnitude, ..] => (magnitude, 2),
+            _ => return None,
+        };
+        self.pos += usize::from(size);
+        Some((!i64::from(magnitude), size))
+    }
+
+    /// Takes a float of 16 or 32 bits.
+    #[inline(always)]
+    pub fn quick_narrow_float(&mut self) -> Option<f32> {
+        let (value, size) = match *self.buf.get(self.pos..)? {
+            [wire::F16, a, b, ..] => (wire::float::from_half(u16::from_be_bytes([a, b])), 3),
+            [wire::F32, a, b, c, d, ..] => (f32::from_be_bytes([a, b, c, d]), 5),
+            _ => return None,
+        };
+        self.pos += size;
+        Some(value)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -6,7 +6,7 @@ use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
 use crate::de::engine::walk::{Fields, Next, Walk};
 #[cfg(feature = "alloc")]
-use crate::de::fast::Likely;
+use crate::de::fast::{fields, Likely};
 use crate::error::{Error, Result};
 use crate::guess;
 use crate::tables::Profile;
@@ -133,39 +133,38 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
 impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     type Error = Error;
 
-    /// A derived struct only ever gets a name or a number, so no other code is compiled for its keys.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        #[cfg(feature = "alloc")]
-        let likely = match self.de.likely_key(self.walk, &mut self.fields) {
-            Likely::Name(name) => Some(name),
-            Likely::End => return Ok(None),
-            Likely::Unknown => None,
+        let key = 'found: {
+            #[cfg(feature = "alloc")]
+            match self.de.likely_key(self.walk, &mut self.fields, |_| false) {
+                Likely::Name(name) => break 'found Key::Name(name),
+                Likely::End => return Ok(None),
+                Likely::Field(_) | Likely::Unknown => {}
+            }
+            let Some(key) = self.with_fields(Decoder::next_key)? else { return Ok(None) };
+            self.walk.note_key(key);
+            break 'found key;
         };
-        #[cfg(not(feature = "alloc"))]
-        let likely = None;
-        if guess::is_derived_identifier::<S>() {
-            let identifier = match likely {
-                Some(name) => Some(Identifier::Name(name)),
-                #[cfg(feature = "alloc")]
-                None => self.with_fields(Decoder::unlikely_field)?,
-                #[cfg(not(feature = "alloc"))]
-                None => self.with_fields(Decoder::next_field)?,
-            };
-            return identifier.map(|identifier| identifier.give_to(seed)).transpose();
-        }
-        let key = match likely {
-            Some(name) => Some(Key::Name(name)),
-            None => self.with_fields(Decoder::next_key)?,
-        };
-        let Some(key) = key else { return Ok(None) };
-        self.walk.note_key(key);
         self.de.read_key(Some(self.walk), key, seed).map(Some)
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
-    fn next_key<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
-        self.next_key_seed(PhantomData)
+    /// A derived struct only ever gets a name or a number, so no other code is compiled for its keys.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
+        if !guess::is_derived_identifier::<PhantomData<K>>() {
+            return self.next_key_seed(PhantomData);
+        }
+        #[cfg(feature = "alloc")]
+        let identifier = match self.de.likely_key(self.walk, &mut self.fields, fields::has_exactly::<K>) {
+            Likely::Field(number) => return Identifier::Number(number as u64).give_to(PhantomData).map(Some),
+            Likely::Name(name) => Some(Identifier::Name(name)),
+            Likely::End => None,
+            Likely::Unknown => self.with_fields(Decoder::unlikely_field)?,
+        };
+        #[cfg(not(feature = "alloc"))]
+        let identifier = self.with_fields(Decoder::next_field)?;
+        identifier.map(|identifier| identifier.give_to(PhantomData)).transpose()
     }
 
     #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
@@ -173,7 +172,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         let start = self.de.pos;
         match seed.deserialize(&mut *self.de) {
             Ok(value) => Ok(value),
-            Err(error) => Err(self.de.in_value(error, start, self.walk.last_key())),
+            Err(error) => Err(self.de.in_map(error, start, self.walk)),
         }
     }
 

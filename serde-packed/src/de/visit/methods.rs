@@ -17,7 +17,7 @@ use serde::de::{Deserializer, Visitor};
 use {
     super::counted::NoElements,
     crate::de::fast::Scalars,
-    crate::wire::{self, ARRAY, BYTES, FALSE, NULL, TAG, TRUE, UNDEFINED},
+    crate::wire::{self, ARRAY, BYTES, FALSE, NULL, TAG, TRUE},
 };
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
@@ -94,10 +94,24 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(feature = "alloc", inline(never))]
     fn integer<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some(head) = self.shared_scalar(Scalars::Unsigned) {
+        if let Some((n, size)) = self.quick_negative() {
+            return H::negative(n, size, visitor);
+        } else if let Some(head) = self.shared_scalar(Scalars::Unsigned) {
             return H::unsigned(head.arg, head.size, visitor);
         }
         self.scalar_or_any::<H, V>(visitor)
+    }
+
+    /// Reads a value that is likely to be a float, and most likely one of 16 or 32 bits.
+    #[cfg_attr(feature = "alloc", inline(never))]
+    fn float<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        #[cfg(feature = "alloc")]
+        if let Some(value) = self.quick_narrow_float() {
+            return visitor.visit_f32(value);
+        } else if let Some(head) = self.shared_scalar(Scalars::Doubles) {
+            return visitor.visit_f64(f64::from_bits(head.arg));
+        }
+        self.scalar_or_any::<hint::Other, V>(visitor)
     }
 
     /// Reads a value that is likely to be all head.
@@ -246,11 +260,11 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }
-        apart(self.scalar_or_any::<hint::Other, V>(visitor))
+        apart(self.float(visitor))
     }
 
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.scalar_or_any::<hint::Other, V>(visitor)
+        self.float(visitor)
     }
 
     #[inline]
@@ -287,12 +301,14 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let is_null = match self.buf.get(self.pos) {
             #[cfg(feature = "alloc")]
+            Some(..TAG | wire::F16..) => false,
+            #[cfg(feature = "alloc")]
             Some(&NULL) => {
                 self.pos += 1;
                 true
             }
             #[cfg(feature = "alloc")]
-            Some(&byte @ (..TAG | FALSE..)) if byte != UNDEFINED => false,
+            Some(&FALSE | &TRUE) => false,
             _ => match self.optional()? {
                 Optional::None => true,
                 Optional::Some => false,

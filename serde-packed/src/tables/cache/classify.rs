@@ -69,12 +69,12 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             return None;
         }
         let Some((index, end)) = short_shared(self.input, key.pos) else {
-            return wire::short_text(self.lent, key.pos).map(|(text, end)| (Name { text, cost: 0 }, end));
+            return wire::short_text(self.lent, key.pos).map(|(text, end)| (Name::new(text, 0), end));
         };
         loop {
             let known = self.cache.find(key.scope, Table::Shared, index)?;
             if let Form::Text { .. } = known.entry.form {
-                return Some((Name { text: known.text, cost: known.entry.cost as usize }, end));
+                return Some((Name::new(known.text, known.entry.cost as usize), end));
             }
             // Only text is classified from here, so classifying does not recurse.
             self.classify(known.own.filter(|_| self.input[known.entry.pos] & 0xe0 == TEXT)?)?;

@@ -16,7 +16,7 @@ use core::ops::Range;
 #[derive(Clone)]
 pub struct Changed {
     /// Its keys, among the resolver's names.
-    names: Range<usize>,
+    pub names: Range<usize>,
     /// Its next value, among the members.
     value: usize,
 }
@@ -114,10 +114,10 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         Some((cost, next.pos))
     }
 
-    /// Takes the next pair. Its value is in the same scope as the reference.
+    /// Takes the next pair: the number of its key, and its value's position. That is in the same scope as the reference.
     #[inline(always)]
-    pub fn next_change(&self, map: &mut Changed) -> Option<(&'de str, usize)> {
-        let pair = (self.cache.names.get(map.names.next()?)?.text, self.collected.members.get(map.value)?.pos);
+    pub fn next_change(&self, map: &mut Changed) -> Option<(usize, usize)> {
+        let pair = (map.names.next()?, self.collected.members.get(map.value)?.pos);
         map.value += 1;
         Some(pair)
     }

@@ -1,0 +1,65 @@
+//! Giving a derived struct the number of a field in place of its name, where the key is a record's.
+//!
+//! A record's key remembers which field it was last found to be, as the address of that field's name in the
+//! struct's static list. The struct then need not compare names, which saves some 30 instructions for each key.
+//! Whatever address is stored has a name that is equal to the key, so types and threads may share a key.
+
+use crate::de::engine::walk::Fields;
+use crate::image::classified::Name;
+use core::fmt;
+use core::mem::discriminant;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use serde::de::{self, value::U64Deserializer, Deserialize};
+
+/// Added to the address of a list of fields, this says that none of them is the key. No element begins there.
+const NO_FIELD: usize = 1;
+
+/// The number of the field that a key is known to be. If that is not known, it will be the next time.
+#[inline(always)]
+pub fn number<T: AsRef<str>>(key: &Name<T>, fields: Fields) -> Option<usize> {
+    let offset = key.field.load(Relaxed).wrapping_sub(fields.as_ptr() as usize);
+    // An offset that is no multiple of the size becomes a huge number.
+    let number = offset.rotate_right(size_of::<&str>().ilog2());
+    if number < fields.len() {
+        return Some(number);
+    } else if offset != NO_FIELD {
+        remember(key.text.as_ref(), &key.field, fields);
+    }
+    None
+}
+
+#[cold]
+#[inline(never)]
+fn remember(key: &str, place: &AtomicUsize, fields: Fields) {
+    let offset = fields.iter().position(|&field| field == key).map_or(NO_FIELD, |number| number * size_of::<&str>());
+    place.store(fields.as_ptr() as usize + offset, Relaxed);
+}
+
+/// Whether the derived identifier `K` has just `count` fields. If a struct's list of names is longer than
+/// that, it has aliases, and a name's place in it is not the field's number. The compiler works most of this out.
+#[inline(always)]
+pub fn has_exactly<'de, K: Deserialize<'de>>(count: usize) -> bool {
+    let field =
+        |number: u64| K::deserialize(U64Deserializer::<Refusal>::new(number)).ok().map(|key| discriminant(&key));
+    let unknown = field(u64::MAX);
+    field((count as u64).wrapping_sub(1)) != unknown && field(count as u64) == unknown
+}
+
+/// An error that takes no work to make.
+#[derive(Debug)]
+struct Refusal;
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("no such field")
+    }
+}
+
+impl core::error::Error for Refusal {}
+
+impl de::Error for Refusal {
+    #[inline(always)]
+    fn custom<T>(_: T) -> Refusal {
+        Refusal
+    }
+}
