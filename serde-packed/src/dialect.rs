@@ -343,7 +343,7 @@ pub fn foreign_reference(tag: u64) -> Option<Cause> {
 /// The argument reference that a tag of draft-19 other than 6 is.
 #[inline]
 pub fn current_argument(tag: u64) -> Option<Argument> {
-    (128..=143).contains(&tag).then_some(Argument { index: tag as usize & 7, inverted: tag >= 136 })
+    matches!(tag, 128..=143).then_some(Argument { index: tag as usize & 7, inverted: tag >= 136 })
 }
 
 /// The other way round, for an index below [`SHORT_ARGUMENTS`].
@@ -354,7 +354,11 @@ pub fn short_argument_tag(index: u32, inverted: bool) -> u32 {
 
 /// Whether a tag is an argument reference in draft-12, which a default reader detects.
 pub fn is_older_argument(tag: u64) -> bool {
-    DRAFT_12.iter().any(|&(first, last, ..)| (first..=last).contains(&tag))
+    // These are the runs of `DRAFT_12`, as code that takes a fifth of the flash of a search among those.
+    matches!(
+        u32::try_from(tag),
+        Ok(216..=255 | 27656..=28671 | 28704..=32767 | 1811940352..=1879048191 | 1879052288..=2147483647)
+    )
 }
 
 /// Whether any dialect takes an item with this head for packing, once it is inside a table.

@@ -68,8 +68,11 @@ pub fn is_struct(visitor: &dyn Expected) -> bool {
 /// over the visitor inside it, or has a pointer to it.
 #[inline(always)]
 pub fn may_be_ciborium_value<V>() -> bool {
-    let name = type_name::<V>();
-    !is_of_serde::<V>() && (size_of::<V>() != 0 || name.ends_with(">") || name.starts_with("ciborium::"))
+    match type_name::<V>().as_bytes() {
+        [b'c', b'i', b'b', b'o', b'r', b'i', b'u', b'm', b':', ..] => true,
+        // With no allocator, a wrapper is not worth the flash that asking takes.
+        name => cfg!(feature = "alloc") && !is_of_serde::<V>() && (size_of::<V>() != 0 || name.ends_with(b">")),
+    }
 }
 
 /// Whether the visitor is one of serde's own, with no wrapper. Even a build for size works out these patterns.
@@ -81,6 +84,17 @@ pub fn is_of_serde<V>() -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether the visitor is serde's own for a `bool` or a number, which takes only items that are all head.
+#[inline(always)]
+pub fn is_primitive<V>() -> bool {
+    // Those are `PrimitiveVisitor` and `BoolVisitor`.
+    is_of_serde::<V>()
+        && matches!(
+            type_name::<V>().as_bytes(),
+            [.., b'i', b'v', b'e', _, _, _, _, _, _, _] | [.., b'B', b'o', b'o', b'l', _, _, _, _, _, _, _]
+        )
 }
 
 /// Whether a seed is the one that serde derives for the fields of a struct or the variants of an enum, with no

@@ -8,9 +8,11 @@
 // | `input`   | Slices, readers and streams                                             |
 // | `partial` | Reading one part of an item                                             |
 // | `compat`  | What other libraries write or expect: serde_cbor, ciborium, cbor-x      |
+// | `device`  | The small reader of a `StaticDictionary`                                |
 
 mod compat;
 mod deserializer;
+mod device;
 mod engine;
 #[cfg(feature = "alloc")]
 mod fast;
@@ -35,7 +37,7 @@ pub use input::read::{MutSliceRead, Read, SliceReadFixed};
 pub use partial::view::{Kind, View};
 pub use unpacker::Unpacker;
 pub(crate) use visit::tagged::current as current_tag;
-pub(crate) use {engine::decoder::Decoder, unpacker::expect_end};
+pub(crate) use {device::Reader as DeviceReader, unpacker::expect_end};
 
 use crate::error::Result;
 use serde::Deserialize;

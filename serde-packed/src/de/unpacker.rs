@@ -217,7 +217,9 @@ impl<'d> Unpacker<'d> {
         Decoder::read_slice(input, pos, &self.options, scratch.map_or_else(Scratch::new, Scratch::fixed), |de| {
             self.check(de)?;
             #[cfg(feature = "alloc")]
-            de.open_outermost();
+            if de.tables.scratch.as_fixed().is_none() {
+                de.open_outermost();
+            }
             read(de)
         })
     }

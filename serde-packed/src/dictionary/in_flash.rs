@@ -1,11 +1,11 @@
 //! A dictionary that was compiled ahead of time, and the small reader and writer that go with it.
 
-use crate::de::{expect_end, Decoder};
+use crate::de::{expect_end, DeviceReader};
 use crate::encode::lookup::{Fixed, Limits, Lookup, Store};
 use crate::encode::{Encoder, Style};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
-use crate::tables::{InFlash, Options, Scratch};
+use crate::tables::{Options, Scratch};
 use core::{fmt, mem::ManuallyDrop};
 use serde::{Deserialize, Serialize};
 
@@ -74,10 +74,9 @@ impl StaticDictionary {
         if let Some(cause) = self.fault {
             return Err(cause.error());
         }
-        let mut end = 0;
-        let read = |de: &mut Decoder<'_, 'de, InFlash>| T::deserialize(de);
-        let value = Decoder::read_slice(bytes, &mut end, &self.options, Scratch::fixed(scratch), read)?;
-        expect_end(bytes, end).map(|()| value)
+        let mut reader = DeviceReader::new(bytes, &self.options, Scratch::fixed(scratch));
+        let value = T::deserialize(&mut reader).map_err(|error| error.at(0))?;
+        expect_end(bytes, reader.position()).map(|()| value)
     }
 
     /// Writes a value at the start of `buffer`, in one pass, and gives its length.

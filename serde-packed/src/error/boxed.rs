@@ -51,6 +51,10 @@ impl Error {
         }))
     }
 
+    pub(crate) fn has_ended(&self) -> bool {
+        self.is_eof()
+    }
+
     pub(super) fn stored_kind(&self) -> ErrorKind {
         self.0.kind
     }

@@ -28,6 +28,11 @@ impl Error {
         (self.0.get() & 0xff) as usize - 1
     }
 
+    /// Whether the input has ended. Unlike `is_eof`, this links no table of kinds.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.cause() == Cause::Ended as usize
+    }
+
     pub(super) fn stored_kind(&self) -> ErrorKind {
         KINDS.get(self.cause()).copied().unwrap_or(ErrorKind::Data)
     }

@@ -6,16 +6,44 @@ use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
 use crate::wire::{self, ARRAY, MAP, TAG};
 
+/// What an argument reference does with its two operands.
 #[derive(Clone, Copy, PartialEq)]
-enum Function {
+pub enum Function {
     /// The left operand has no tag.
     Concatenate,
     Join,
-    /// The same with its operands the other way round.
+    /// A join whose joiner is the right operand.
     InvertedJoin,
     Record,
     /// The left operand has a tag that is no function.
     Unknown,
+}
+
+impl Function {
+    /// The one that a left operand with this tag names.
+    #[inline(always)]
+    pub fn of_tag(tag: u64) -> Function {
+        match tag {
+            dialect::JOIN => Function::Join,
+            dialect::IJOIN => Function::InvertedJoin,
+            dialect::RECORD => Function::Record,
+            _ => Function::Unknown,
+        }
+    }
+
+    /// Why it cannot be applied with no heap to two operands that are not all strings. Each is given as `ARRAY`,
+    /// `MAP` or else 0.
+    pub fn refusal(self, left: u8, right: u8) -> Cause {
+        match self {
+            Function::Record => Cause::RecordOperands,
+            Function::Concatenate if left != 0 && left == right => Cause::NeedsMembers,
+            Function::Concatenate => Cause::NotConcatenable,
+            Function::Join if left != 0 && right == ARRAY => Cause::NeedsMembers,
+            Function::InvertedJoin if left == ARRAY && right != 0 => Cause::NeedsMembers,
+            Function::Join | Function::InvertedJoin => Cause::JoinOperands,
+            Function::Unknown => Cause::NoFunction,
+        }
+    }
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
@@ -50,7 +78,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Resolves the operands, and calls the function that the left one names.
     #[inline(never)]
     fn call(&mut self, entry: &Entry, inverted: bool, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
-        use Function::{Concatenate, InvertedJoin, Join, Record, Unknown};
+        use Function::{Concatenate, InvertedJoin, Join, Record};
         #[cfg(feature = "alloc")]
         let left_slot = entry.slot.filter(|_| !inverted);
         // Where the entry ends is of no interest, so nothing is spent on finding that.
@@ -73,9 +101,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         // An operand whose members are all taken is left as a list that has come to its end.
         let result = &mut found.node;
         match (function, &mut left.node, &mut right.node) {
-            (_, left, right) if P::OPTIONS && (left.is_unresolved() || right.is_unresolved()) => {
-                *result = Node::UNRESOLVED
-            }
+            (_, left, right) if (left.is_unresolved() || right.is_unresolved()) => *result = Node::UNRESOLVED,
             (Concatenate, Node::String(left), Node::String(right)) => {
                 // The rump gives the type.
                 let text = if inverted { left.text } else { right.text };
@@ -89,8 +115,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 self.join(joiner, items, text, links, result)?;
             }
             (Record, Node::Array(keys), Node::Array(values)) => self.make_record(keys, values, links, result)?,
-            (Record, ..) => return Err(Cause::RecordOperands.error()),
-            (Unknown, ..) => return Err(Cause::NoFunction.error()),
             #[cfg(feature = "alloc")]
             (Join, joiner, Node::Array(items)) | (InvertedJoin, Node::Array(items), joiner) if P::HEAP => {
                 *result = self.join_containers(*joiner, items, links)?;
@@ -99,14 +123,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             (Concatenate, left, right) if P::HEAP => {
                 *result = self.concatenate_containers(left, left_slot, right, links)?
             }
-            (Join, joiner, Node::Array(_)) | (InvertedJoin, Node::Array(_), joiner) if self.major(joiner) != 0 => {
-                return Err(Cause::NeedsMembers.error());
-            }
-            (Concatenate, left, right) if self.major(left) != 0 && self.major(left) == self.major(right) => {
-                return Err(Cause::NeedsMembers.error());
-            }
-            (Concatenate, ..) => return Err(Cause::NotConcatenable.error()),
-            (Join | InvertedJoin, ..) => return Err(Cause::JoinOperands.error()),
+            (_, left, right) => return Err(function.refusal(self.major(left), self.major(right)).error()),
         }
 
         found.end = match (found.end.or(if inverted { left.end } else { right.end }), &right.node) {
@@ -169,13 +186,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The function that the left operand names. That then becomes the content of its tag.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_function(&mut self, left: &mut Resolved, links: u32) -> Result<Function> {
-        let (function, content) = match self.as_tag(&left.node)? {
-            None => return Ok(Function::Concatenate),
-            Some((dialect::JOIN, content)) => (Function::Join, content),
-            Some((dialect::IJOIN, content)) => (Function::InvertedJoin, content),
-            Some((dialect::RECORD, content)) => (Function::Record, content),
-            Some(_) => return Ok(Function::Unknown),
-        };
+        let Some((tag, content)) = self.as_tag(&left.node)? else { return Ok(Function::Concatenate) };
+        let function = Function::of_tag(tag);
+        if function == Function::Unknown {
+            return Ok(function);
+        }
         left.node = Node::Plain(content);
         self.operand(left, links)?;
         self.spell_stand_in(left, links)?;
@@ -185,7 +200,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Turns an operand into the text that it stands in for, if it does.
     #[inline]
     fn spell_stand_in(&mut self, operand: &mut Resolved, links: u32) -> Result<()> {
-        if !P::OPTIONS || self.options.stand_ins == 0 {
+        if self.options.stand_ins == 0 {
             return Ok(());
         }
         let tag = self.as_tag(&operand.node)?;

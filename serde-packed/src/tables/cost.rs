@@ -59,7 +59,6 @@ pub fn record_at_most(entry: usize) -> usize {
 }
 
 /// The weight of a definite string that takes up `len` bytes.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn string(len: usize) -> usize {
     len.max(CONTAINER)
@@ -111,13 +110,21 @@ impl Weight {
         self.parts = self.parts.saturating_add(weight);
     }
 
-    /// The same for a part that is no long map.
+    /// Adds a part by its head.
+    #[inline(always)]
+    pub fn add_head(&mut self, head: Head) {
+        let is_map_with_pairs = head.byte > MAP && head.byte < TAG;
+        self.parts =
+            self.parts.saturating_add(if is_map_with_pairs { of_map(head.count()) } else { of_other(head.byte) });
+    }
+
+    /// Adds a part that is no long map, by its first byte.
     #[inline(always)]
     pub fn add_short(&mut self, byte: u8) {
         self.parts = self.parts.saturating_add(WEIGHTS[usize::from(byte)].into());
     }
 
-    /// The same for a string, an array or a map whose count follows its first byte.
+    /// Adds a string, an array or a map whose count follows its first byte.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn add_counted(&mut self, byte: u8, count: usize) {

@@ -1,7 +1,4 @@
 //! Telling the dialect from the item: read it right, or fail and name the option.
-//!
-//! A profile with no options has nothing to tell: it takes draft-19, and refuses what would make a
-//! default reader take another dialect.
 
 use super::{Item, Options, Profile, Resolver, ScopeId};
 use crate::dialect::{self, Argument, Dialect, Evidence, Setup};
@@ -47,7 +44,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     pub fn dialect(&self, scope: ScopeId) -> Dialect {
         match scope {
-            _ if !P::OPTIONS => Dialect::Draft19,
             ScopeId::ROOT => self.options.dialect.unwrap_or_default(),
             _ => self.detection.dialect,
         }
@@ -70,9 +66,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn takes_draft_19(&mut self, index: usize) -> bool {
-        if !P::OPTIONS {
-            return true;
-        }
         if !matches!(self.detection.dialect, Dialect::Draft19) {
             return false;
         }
@@ -106,20 +99,25 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.takes_draft_19_at(at) && self.is_surely_draft_19()
     }
 
+    /// Takes the numbering for draft-19's from here on.
+    pub fn settle_on_draft_19(&mut self) {
+        (self.detection.dialect, self.detection.state) = (Dialect::Draft19, State::Sure);
+    }
+
     /// Whether the dialect is to be detected, under a setup that draft-12 and draft-19 both have.
     #[inline]
     fn is_ambiguous(&self) -> bool {
-        P::OPTIONS && self.options.dialect.is_none() && self.detection.dialect.has_setup(Setup::Basic)
+        self.options.dialect.is_none() && self.detection.dialect.has_setup(Setup::Basic)
     }
 
     pub fn splices_apply(&self) -> bool {
-        !P::OPTIONS || self.options.splicing && (self.detection.dialect.has_splices() || self.is_ambiguous())
+        self.options.splicing && (self.detection.dialect.has_splices() || self.is_ambiguous())
     }
 
     /// Whether a tag with the right content is a setup here.
     pub fn accepts_setup(&self, setup: Setup, at: Item) -> bool {
         match self.options.dialect {
-            Some(dialect) if P::OPTIONS => dialect.has_setup(setup),
+            Some(dialect) => dialect.has_setup(setup),
             _ => {
                 setup != Setup::RumpFirst
                     || at.scope == ScopeId::ROOT
@@ -130,9 +128,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Starts afresh at the outermost setup, and refuses one of another draft inside it.
     pub fn note_setup(&mut self, setup: Setup, at: Item) -> Result<()> {
-        if !P::OPTIONS {
-            return if setup.is_older() { Err(Cause::OlderDialect.error()) } else { Ok(()) };
-        }
         if at.scope != ScopeId::ROOT {
             return if self.detection.dialect.has_setup(setup) { Ok(()) } else { Err(Cause::MixedDialects.error()) };
         }
@@ -149,10 +144,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The argument reference that a tag other than 6 is.
     #[inline]
     pub fn argument(&mut self, tag: u64, scope: ScopeId) -> Result<Option<Argument>> {
-        if !P::OPTIONS {
-            let is_older = scope != ScopeId::ROOT && dialect::is_older_argument(tag);
-            return if is_older { Err(Cause::OlderDialect.error()) } else { Ok(dialect::current_argument(tag)) };
-        }
         if scope != ScopeId::ROOT && self.is_ambiguous() {
             let mut evidence = Evidence::default();
             evidence.see(tag, 0);
@@ -221,7 +212,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Whether the tags in an item that is passed over have any bearing on the dialect.
     #[inline]
     pub fn heeds_hints(&self, item: Item) -> bool {
-        P::OPTIONS && self.detection.state != State::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
+        self.detection.state != State::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
     }
 
     #[inline]

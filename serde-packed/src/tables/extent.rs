@@ -111,11 +111,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
             let (weight, hints) = &mut seen;
             weight.add(buf, byte, pos);
-            if let Some(hints) = hints.as_mut().filter(|_| P::OPTIONS && byte & 0xe0 == TAG) {
+            if let Some(hints) = hints.as_mut().filter(|_| byte & 0xe0 == TAG) {
                 hints.see_at(buf, pos);
             }
         })?;
-        if let Some(hints) = seen.1.filter(|_| P::OPTIONS) {
+        if let Some(hints) = seen.1 {
             self.note_hints(hints)?;
         }
         Ok(Extent { end, len: end - item.pos, parts: seen.0 })

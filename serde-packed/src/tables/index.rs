@@ -1,7 +1,7 @@
 //! Finding the entries that are written in the item, with no allocator.
 //!
 //! The scratch buffer has the positions of as many as fit there. Of all of them, a few evenly spaced
-//! ones are noted here, if the profile has room. Any other is found by skipping from the nearest.
+//! ones are noted here. Any other is found by skipping from the nearest.
 
 use super::scope::{Entry, Table};
 use super::{cost, Profile, Resolver};
@@ -11,8 +11,9 @@ use crate::error::{Cause, Result};
 const SEARCHES: usize = 8;
 
 #[derive(Default)]
-pub struct Index<C> {
-    checkpoints: C,
+pub struct Index {
+    /// With an allocator, only the packer's trials have no heap. They get none, as a `StaticDictionary` has none.
+    checkpoints: [usize; if cfg!(feature = "alloc") { 0 } else { 16 }],
     /// The entries that have a checkpoint are those whose number is a multiple of `1 << spacing`.
     spacing: u8,
     /// How much skipping there has been.
@@ -26,7 +27,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
             scratch.note(entry, pos);
         }
         let Index { checkpoints, spacing, .. } = &mut self.index;
-        let checkpoints = checkpoints.as_mut();
         if entry == 0 || checkpoints.is_empty() {
             *spacing = 0;
         } else if entry >> *spacing == checkpoints.len() {
@@ -43,7 +43,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The entry with this number, which is one of the table's.
     pub fn search(&mut self, table: &Table, entry: usize) -> Result<Entry> {
         let (mut number, mut item, spacing) = (table.first, table.start, self.index.spacing);
-        let checkpoint = self.index.checkpoints.as_ref().get(entry >> spacing);
+        let checkpoint = self.index.checkpoints.get(entry >> spacing);
         if let Some(pos) = self.scratch.as_fixed().and_then(|scratch| scratch.position(entry)) {
             (number, item.pos) = (entry, pos);
         } else if let Some(&pos) = checkpoint.filter(|_| entry >> spacing << spacing > number) {

@@ -1,6 +1,5 @@
 //! The limits that keep a few bytes from describing endless work: size, depth, chains and loops.
 
-use super::profile::Few;
 use super::{cost, Item, Options, Profile, Resolver, Splices};
 use crate::error::{Cause, Result};
 
@@ -19,8 +18,11 @@ const WATCHED_LINK: u32 = 4;
 /// Looking ahead may take this many times the budget, or the default budget if that is more.
 const LOOKAHEAD_BUDGETS: usize = 8;
 
+/// The positions that `watch` has noted.
+type Watched = [usize; 4];
+
 #[derive(Clone)]
-pub struct Limits<W> {
+pub struct Limits {
     /// What the references that are yet to be followed may cost.
     pub budget: usize,
     /// What is left for looking ahead, and for searching arrays for splices. That depends on the target
@@ -39,8 +41,8 @@ pub struct Limits<W> {
     /// The longest chain since this was last reset.
     #[cfg(feature = "alloc")]
     pub longest_chain: u32,
-    nesting: W,
-    chain: W,
+    nesting: Watched,
+    chain: Watched,
 }
 
 /// Finds a loop in a path with no stack, by noting the positions at a few of its steps. A position
@@ -49,12 +51,12 @@ pub struct Limits<W> {
 /// Each step before this one has been seen. An item that is entered as a part of another may go on
 /// to be a reference, which is a step of its own.
 #[cfg_attr(feature = "alloc", inline(never))]
-fn watch(places: &mut impl Few<usize>, step: usize, item: Item, is_part: bool) -> Result<()> {
+fn watch(places: &mut Watched, step: usize, item: Item, is_part: bool) -> Result<()> {
     // 0 is for what cannot be part of a loop.
     let in_table = item.scope.is_input() && item.scope != super::ScopeId::ROOT;
     let place = if in_table { 2 * item.pos + 1 + usize::from(is_part) } else { 0 };
     let mut noted_step = 0;
-    for noted in places.as_mut() {
+    for noted in places {
         if step == noted_step {
             *noted = place;
         } else if step > noted_step && place == *noted && in_table {
@@ -65,7 +67,7 @@ fn watch(places: &mut impl Few<usize>, step: usize, item: Item, is_part: bool) -
     Ok(())
 }
 
-impl<W: Few<usize>> Limits<W> {
+impl Limits {
     #[inline(always)]
     pub fn new(options: &Options<'_>, len: usize) -> Self {
         let budget = match options.max_size {
@@ -85,8 +87,8 @@ impl<W: Few<usize>> Limits<W> {
             unchecked_arrays: unchecked,
             #[cfg(feature = "alloc")]
             longest_chain: 0,
-            nesting: W::default(),
-            chain: W::default(),
+            nesting: Watched::default(),
+            chain: Watched::default(),
         }
     }
 
@@ -105,8 +107,8 @@ impl<W: Few<usize>> Limits<W> {
             spare: budget,
             is_looking_ahead: false,
             level,
-            nesting: W::default(),
-            chain: W::default(),
+            nesting: Watched::default(),
+            chain: Watched::default(),
             ..*self
         };
         core::mem::replace(self, small)

@@ -28,19 +28,20 @@ mod strings;
 #[cfg(feature = "alloc")]
 mod unpack;
 
+pub use apply::Function;
 pub use limits::{chain_limit, MAX_CHAIN};
 pub use lists::List;
 pub use options::Options;
 #[cfg(feature = "alloc")]
 pub use profile::WithoutHeap;
-pub use profile::{Everything, InFlash, InMemory, Profile};
+pub use profile::{Everything, InMemory, Profile};
 pub use scope::Mark;
 pub use scratch::Scratch;
 pub use strings::Span;
 #[cfg(feature = "alloc")]
 pub use {
     cache::{Container, Names, Splice, Unknown},
-    collect::{shown, Changed},
+    collect::{shown, unknown_source, Changed},
     unpack::{Annotation, Checks, Role, TagCheck},
 };
 
@@ -61,7 +62,7 @@ impl ScopeId {
     /// The item that stands in for an unpopulated reference. From here on, nothing is a reference.
     const UNRESOLVED: ScopeId = ScopeId(1 << 31);
     /// The entries of a dictionary. The dictionaries count up from here.
-    const FIRST_DICTIONARY: ScopeId = ScopeId((1 << 31) + 1);
+    pub const FIRST_DICTIONARY: ScopeId = ScopeId((1 << 31) + 1);
     /// In a [`List`]: the resolver's stack of members.
     const MEMBERS: ScopeId = ScopeId(u32::MAX);
 
@@ -181,14 +182,14 @@ pub struct Resolver<'a, 'de, P: Profile> {
     /// The input again if it lives for `'de`, or else empty.
     lent: &'de [u8],
     pub options: &'a Options<'de>,
-    pub limits: limits::Limits<P::Watched>,
+    pub limits: limits::Limits,
     pub scratch: Scratch<'a>,
     detection: detect::Detection,
-    scopes: Stack<scope::Scope<P::Tables>, P::Scopes>,
+    scopes: Stack<scope::Scope, P::Scopes>,
     /// How many entries the open setups have written out.
     entries: usize,
     /// Where they lie, if there is no heap.
-    index: index::Index<P::Checkpoints>,
+    index: index::Index,
     #[cfg(feature = "alloc")]
     pub cache: cache::Cache<'a, 'de>,
     #[cfg(feature = "alloc")]
@@ -256,7 +257,6 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         const TAG: [u8; 2] = (crate::dialect::UNRESOLVED as u16).to_be_bytes();
         match scope.0.checked_sub(ScopeId::FIRST_DICTIONARY.0) {
             Some(number) => self.options.image(number).entries,
-            None if !P::OPTIONS => &[],
             None => &[wire::TAG + 25, TAG[0], TAG[1], wire::UNDEFINED],
         }
     }

@@ -49,7 +49,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// A cheap look at what the item stands for: where that is written, unless it has to be composed.
     pub fn peek(&mut self, at: Item, links: u32) -> Result<Option<Item>> {
         // Whether an argument reference is unresolved only shows when it is applied.
-        let (mut found, is_tolerant) = (Resolved::at(at), P::OPTIONS && self.options.tolerant);
+        let (mut found, is_tolerant) = (Resolved::at(at), self.options.tolerant);
         self.reach(&mut found, links, if is_tolerant { Reach::Whole } else { Reach::Peek })?;
         Ok(found.node.plain())
     }
@@ -155,7 +155,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// that does not end with a rump.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
-        if self.first_byte(at) < TAG || !at.scope.is_input() || P::OPTIONS && !self.options.unpacking {
+        if self.first_byte(at) < TAG || !at.scope.is_input() || !self.options.unpacking {
             return Ok(Step::Literal);
         }
         #[cfg(feature = "alloc")]
@@ -182,7 +182,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The same for a tag that is no setup.
     #[inline]
     fn tag_step(&mut self, tag: u64, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
-        let is_tolerant = P::OPTIONS && self.options.tolerant;
+        let is_tolerant = self.options.tolerant;
         if is_tolerant && tag == dialect::UNRESOLVED && self.first_byte(content) == UNDEFINED {
             return Ok(Step::Unresolved);
         }
@@ -212,10 +212,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(Step::Shared(self.dialect(at.scope).shared_index(head)));
         }
         let is_outside = at.scope == ScopeId::ROOT;
-        // The reader in flash refuses a splice where it meets one, so it need not look for any here.
-        if head.major() == ARRAY
-            && (is_outside || !P::OPTIONS || !self.has_splices() || self.is_plain_pair(head, first, links)?)
-        {
+        if head.major() == ARRAY && (is_outside || !self.has_splices() || self.is_plain_pair(head, first, links)?) {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
                 if is_outside {
@@ -226,11 +223,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 return self.pair_step(n, at, content, (first.inside(n), rump_end), end);
             }
         }
-        match is_outside {
-            true => Ok(Step::Literal),
-            false if P::OPTIONS => self.packed_tag_6(at, content, links, end),
-            false => Err(Cause::NotInFlash.error()),
+        if is_outside {
+            return Ok(Step::Literal);
         }
+        self.packed_tag_6(at, content, links, end)
     }
 
     /// Whether an array is an integer and one more element, which is no splice.

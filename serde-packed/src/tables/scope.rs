@@ -53,11 +53,11 @@ pub enum Owner {
 
 /// What one setup adds.
 #[derive(Clone, Copy)]
-pub struct Scope<T> {
+pub struct Scope {
     pub parent: ScopeId,
     pub owner: Owner,
-    /// In the order of [`Which`]. The last serves for any that the profile has no room for.
-    pub tables: T,
+    /// In the order of [`Which`].
+    pub tables: [Table; 3],
     /// The number of entries before this scope added its own.
     entries_before: usize,
     /// How many setups are around it.
@@ -65,11 +65,10 @@ pub struct Scope<T> {
     level: usize,
 }
 
-impl<T: AsRef<[Table]>> Scope<T> {
+impl Scope {
     #[inline(always)]
     pub fn table(&self, which: Which) -> Table {
-        let tables = self.tables.as_ref();
-        tables[(which as usize).min(tables.len() - 1)]
+        self.tables[which as usize]
     }
 }
 
@@ -155,11 +154,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Begins a top-level item at `pos`, under the application's tables if there are any.
     #[inline(always)]
     pub fn begin(&mut self, pos: usize) -> Result<Item> {
-        if let Some(dialect) = self.options.dialect.filter(|_| P::OPTIONS) {
+        if let Some(dialect) = self.options.dialect {
             dialect.check()?;
         }
         #[cfg(feature = "alloc")]
-        if P::OPTIONS && self.options.has_rivals {
+        if self.options.has_rivals {
             return Err(Cause::TwoDictionaries.error());
         }
         if self.options.implicit().is_none() {
@@ -189,7 +188,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let scope = Scope {
             parent,
             owner: Owner::Item,
-            tables: P::Tables::default(),
+            tables: Default::default(),
             entries_before: self.entries,
             #[cfg(feature = "alloc")]
             level: self.scope(parent).map_or(0, |parent| parent.level + 1),
@@ -212,11 +211,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[inline]
-    pub fn scope(&self, id: ScopeId) -> Option<&Scope<P::Tables>> {
+    pub fn scope(&self, id: ScopeId) -> Option<&Scope> {
         self.scopes.get(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
-    pub fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope<P::Tables>> {
+    pub fn scope_mut(&mut self, id: ScopeId) -> Option<&mut Scope> {
         self.scopes.get_mut(id.0.checked_sub(ScopeId::FIRST_SETUP.0)? as usize)
     }
 
@@ -265,7 +264,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Owner::Dictionary(dictionary) => self.dictionary_entry(dictionary, which.in_dictionary(), number),
             Owner::Unknown => None,
         };
-        if entry.is_some() || P::OPTIONS && self.options.tolerant {
+        if entry.is_some() || self.options.tolerant {
             return Ok(entry);
         }
         Err(self.unpopulated(at, which, id, if id == ScopeId::ROOT { index } else { number }))

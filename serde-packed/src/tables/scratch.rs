@@ -38,6 +38,17 @@ impl<'a> Scratch<'a> {
         Scratch::Fixed(Fixed { bytes, len: 0, positions: 0 })
     }
 
+    /// A buffer for a reader that takes over for a while. What this one holds is lost if they share it.
+    pub fn for_another_reader(&mut self) -> Scratch<'_> {
+        match self.as_fixed() {
+            Some(fixed) if !cfg!(feature = "alloc") => {
+                fixed.positions = 0;
+                Scratch::fixed(fixed.bytes)
+            }
+            _ => Scratch::new(),
+        }
+    }
+
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self {

@@ -53,6 +53,13 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Some(Item { pos: rump, scope: id })
     }
 
+    /// Opens a setup that the device's reader has found, given its tag and its content. Gives the rump.
+    pub fn reopen(&mut self, tag: u64, content: Item) -> Result<Item> {
+        let mut found = Resolved::at(content);
+        self.setup(Setup::from_tag(tag).unwrap_or(Setup::Basic), content, 0, &mut found)?;
+        Ok(found.node.plain().unwrap_or(content))
+    }
+
     /// Opens the tables of the tag that `found` is at, and moves that on to the rump. False if the
     /// tag's content shows that it is no setup.
     #[inline(never)]
@@ -61,7 +68,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(false);
         }
         self.note_setup(setup, found.node.plain().unwrap_or(content))?;
-        let is_rump_first = P::OPTIONS && setup == Setup::RumpFirst;
+        let is_rump_first = setup == Setup::RumpFirst;
         let mut parts = self.array(content, links, Cause::SetupShape)?;
         let is_written_out = self.first_byte(content) & 0xe0 == ARRAY;
         if !is_written_out || parts.indefinite || is_rump_first {
@@ -80,7 +87,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                     self.set_tables(id, which, table);
                 }
             }
-            (Setup::RumpFirst, 2..) if P::OPTIONS => {
+            (Setup::RumpFirst, 2..) => {
                 rump = self.take(&mut parts)?;
                 let (prefixes, shared) = (self.table(&mut parts, inner, links)?, self.note_entries(&mut parts, inner)?);
                 for (which, table) in [shared, prefixes, Table::default()].into_iter().enumerate() {
@@ -100,7 +107,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Sets one of a scope's tables, and the later ones too, for a setup that gives no more.
     fn set_tables(&mut self, id: ScopeId, first: usize, table: Table) {
         if let Some(scope) = self.scope_mut(id) {
-            scope.tables.as_mut().iter_mut().skip(first).for_each(|place| *place = table);
+            scope.tables.iter_mut().skip(first).for_each(|place| *place = table);
         }
     }
 
@@ -109,7 +116,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let head = self.head(content)?;
         let mut parts = List::inside(content, head);
         let count = if head.major() == ARRAY { self.count(&parts)? } else { 0 };
-        let is_chosen = P::OPTIONS && (content.scope != ScopeId::ROOT || self.options.dialect.is_some());
+        let is_chosen = content.scope != ScopeId::ROOT || self.options.dialect.is_some();
         let (skipped, arrays) = match setup {
             Setup::Affixes if count == 4 => (0, 3),
             Setup::RumpFirst if count >= 2 && is_chosen => return Ok(true),
@@ -130,8 +137,6 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn part(&mut self, item: Item, links: u32) -> Result<Node> {
         if !(TAG..FALSE).contains(&self.first_byte(item)) {
             return Ok(Node::Plain(item));
-        } else if !P::OPTIONS {
-            return Err(item.fault(Cause::NotInFlash));
         }
         let links = self.link_inside(links, item)?;
         self.node(item, links)
@@ -144,8 +149,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(List::inside(item, head));
         }
         let node = self.part(item, links)?;
-        let list = if P::OPTIONS { self.list(node, links + 1)? } else { None };
-        list.ok_or_else(|| item.fault(otherwise))
+        self.list(node, links + 1)?.ok_or_else(|| item.fault(otherwise))
     }
 
     /// Takes the next part of a setup as a table.
@@ -153,7 +157,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let item = self.upcoming(parts).ok_or_else(|| Cause::SetupShape.error())?;
         let mut list = self.array(item, links, Cause::TableShape)?;
         let is_written_out = self.first_byte(item) & 0xe0 == ARRAY;
-        if !P::OPTIONS || is_written_out && inner.is_some() {
+        if is_written_out && inner.is_some() {
             let table = self.note_entries(&mut list, inner)?;
             parts.advance(list.next.pos);
             return Ok(table);

@@ -187,7 +187,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.operand(&mut found, links)?;
         match (found.node, found.end) {
             (Node::String(piece), Some(end)) => Ok(Some((piece, end))),
-            (node, _) if P::OPTIONS && node.is_unresolved() => Ok(None),
+            (node, _) if node.is_unresolved() => Ok(None),
             _ => Err(item.fault(Cause::JoinOperands)),
         }
     }

@@ -80,25 +80,21 @@ pub fn identity(head: Head) -> Head {
     shortest
 }
 
-/// The `f64` nearest to a 128-bit float.
-pub fn from_quad(bits: u128) -> f64 {
-    let exponent = (bits >> 112) as i32 & 0x7fff;
-    let fraction = bits & ((1 << 112) - 1);
-    let magnitude = match exponent - 16383 {
-        16384 if fraction != 0 => f64::NAN,
-        1024.. => f64::INFINITY,
-        ..-1075 => 0.0,
+/// The `f64` nearest to a 128-bit float, given its two halves. This takes no `u128`, to spare a device's flash.
+pub fn from_quad(high: u64, low: u64) -> f64 {
+    // The first 62 bits of the fraction. The last of those is also set if any later one is, which rounds the same.
+    let fraction = high << 16 >> 2 | low >> 50 | u64::from(low << 14 != 0);
+    let magnitude = match ((high >> 48) as i32 & 0x7fff) - 16383 {
+        16384 if fraction != 0 => f64::NAN.to_bits(),
+        1024.. => f64::INFINITY.to_bits(),
+        ..-1075 => 0,
         power => {
             // Results below the normal range keep fewer bits. A carry moves into the exponent.
-            let dropped = 60 + (-1022 - power).max(0);
-            let digits = fraction | 1 << 112;
+            let dropped = 10 + (-1022 - power).max(0);
+            let digits = fraction | 1 << 62;
             let rounded = (digits + (1 << (dropped - 1)) - 1 + (digits >> dropped & 1)) >> dropped;
-            f64::from_bits((((power + 1022).max(0) as u64) << 52) + rounded as u64)
+            (((power + 1022).max(0) as u64) << 52) + rounded
         }
     };
-    if bits >> 127 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    f64::from_bits(magnitude | high & 1 << 63)
 }

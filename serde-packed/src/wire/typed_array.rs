@@ -19,7 +19,7 @@ impl Element {
     pub const RESERVED_TAG: u64 = 76;
 
     pub fn from_tag(tag: u64) -> Option<Element> {
-        ((64..=87).contains(&tag) && tag != Self::RESERVED_TAG).then_some(Element(tag as u8 & 31))
+        (matches!(tag, 64..=87) && tag != Self::RESERVED_TAG).then_some(Element(tag as u8 & 31))
     }
 
     pub fn is_float(self) -> bool {
@@ -33,16 +33,20 @@ impl Element {
 
     /// Reads one element from exactly [`width`](Self::width) bytes.
     pub fn read(self, bytes: &[u8]) -> Number {
-        let push = |bits: u128, byte: &u8| bits << 8 | u128::from(*byte);
-        let little_endian = self.0 & 4 != 0;
-        let bits = if little_endian { bytes.iter().rev().fold(0, push) } else { bytes.iter().fold(0, push) };
+        // The most significant eight bytes go in `high`, and any further ones in `low`.
+        let (mut high, mut low, last) = (0u64, 0u64, bytes.len().wrapping_sub(1));
+        for place in 0..bytes.len() {
+            let byte = bytes.get(if self.0 & 4 != 0 { last - place } else { place }).copied().unwrap_or(0);
+            let half = if place < 8 { &mut high } else { &mut low };
+            *half = *half << 8 | u64::from(byte);
+        }
         match bytes.len() {
-            2 if self.is_float() => Number::Single(float::from_half(bits as u16)),
-            4 if self.is_float() => Number::Single(f32::from_bits(bits as u32)),
-            8 if self.is_float() => Number::Double(f64::from_bits(bits as u64)),
-            16 => Number::Double(float::from_quad(bits)),
-            len if self.0 & 8 != 0 => Number::Signed((bits as i64) << (64 - 8 * len) >> (64 - 8 * len)),
-            _ => Number::Unsigned(bits as u64),
+            2 if self.is_float() => Number::Single(float::from_half(high as u16)),
+            4 if self.is_float() => Number::Single(f32::from_bits(high as u32)),
+            8 if self.is_float() => Number::Double(f64::from_bits(high)),
+            16 => Number::Double(float::from_quad(high, low)),
+            len if self.0 & 8 != 0 => Number::Signed((high as i64) << (64 - 8 * len) >> (64 - 8 * len)),
+            _ => Number::Unsigned(high),
         }
     }
 }

@@ -28,7 +28,7 @@ impl Want {
 impl<P: Profile> Decoder<'_, '_, P> {
     #[inline(always)]
     pub fn is_strict(&self) -> bool {
-        P::OPTIONS && self.options().strict
+        self.options().strict
     }
 
     /// Whether the visitor must get an integer in the width that it was written with. Serde's own

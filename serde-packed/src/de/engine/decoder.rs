@@ -101,7 +101,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     /// What the target is told about the format being human-readable.
     #[inline(always)]
     pub fn is_human(&self) -> bool {
-        P::OPTIONS && self.options().human_readable
+        self.options().human_readable
     }
 
     #[inline(always)]

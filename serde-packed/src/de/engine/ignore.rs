@@ -36,7 +36,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
         if self.is_strict() {
             return self.ignore_strictly();
         }
-        if !P::OPTIONS || self.scope != ScopeId::ROOT {
+        if self.scope != ScopeId::ROOT {
             self.pos = self.tables.skip(self.here())?;
             return Ok(());
         }

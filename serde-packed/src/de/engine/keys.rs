@@ -14,11 +14,35 @@ use serde::de::{self, Unexpected};
 #[derive(Clone, Copy)]
 pub enum Identifier<'t> {
     Name(&'t str),
-    Number(u64),
+    /// One that is too large for this is the largest, which no field has either.
+    Number(usize),
 }
 
 /// The name for a byte string that is not UTF-8. No field has it.
 const NOT_UTF8: &str = "\u{fffd} (not UTF-8)";
+
+impl<'t> Identifier<'t> {
+    /// Takes a value just as the visitor would that serde derives for a field or a variant. That treats bytes
+    /// like text, so here they become text, and its code for them is not linked.
+    #[inline(always)]
+    pub fn of<'de: 't>(token: Token<'t, 'de>, expected: &str) -> Result<Self> {
+        let found = match token {
+            Token::Leaf(Leaf::Str(name) | Leaf::LentStr(name)) => return Ok(Identifier::Name(name)),
+            Token::Leaf(Leaf::Bytes(name) | Leaf::LentBytes(name)) => {
+                return Ok(Identifier::Name(wire::as_text(name).unwrap_or(NOT_UTF8)))
+            }
+            Token::Leaf(Leaf::Unsigned(number, _)) => {
+                return Ok(Identifier::Number(number.try_into().unwrap_or(usize::MAX)))
+            }
+            _ if !wire::FAST => Unexpected::Unit,
+            Token::Leaf(leaf) => leaf.unexpected(),
+            Token::Seq => Unexpected::Seq,
+            Token::Map => Unexpected::Map,
+            _ => Unexpected::NewtypeStruct,
+        };
+        Err(<Error as de::Error>::invalid_type(found, &expected))
+    }
+}
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Finds the next key. If it gives a name, the cursor is at the value, and otherwise at the key.
@@ -47,7 +71,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 break;
             } else if !self.advance(walk)? {
                 return Ok(None);
-            } else if !P::OPTIONS || !self.options().checks_pairs() || self.admit_pair(walk)? {
+            } else if !self.options().checks_pairs() || self.admit_pair(walk)? {
                 break;
             }
         }
@@ -67,8 +91,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.identifier(Some(walk), key, "field identifier").map(Some)
     }
 
-    /// Takes a key that has been found, just as the visitor would that serde derives for a field or a
-    /// variant. That treats bytes like text, so here they are given as text, and its code for them is not linked.
+    /// Takes a key that has been found, for a derived field or variant. `map` is the one that it is in, if any.
     #[inline(never)]
     pub fn identifier(&mut self, map: Option<&mut Walk<'de>>, key: Key<'de>, expected: &str) -> Result<Identifier<'_>> {
         if let Key::Name(name) = key {
@@ -82,25 +105,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if self.lookalike_keys.is_some() {
             self.refusing_lookalikes(|de| de.try_out(|de, walk| de.token(Want::Text, walk).map(|_| true)))?;
         }
-        let (start, value) =
-            (if wire::FAST { self.offset() } else { None }, map.and_then(|map| self.take_value_place(map)));
+        let (start, value) = (self.offset(), map.and_then(|map| self.take_value_place(map)));
         walk.exit = match value {
             Some(value) => Exit::Leave { back: Some(value.pos), scope: value.scope, mark: self.tables.mark() },
             None => self.exit(),
         };
-        let found = match self.token_before_exit(Want::Text, &mut walk).map_err(|error| error.at_maybe(start))? {
-            Token::Leaf(Leaf::Str(name) | Leaf::LentStr(name)) => return Ok(Identifier::Name(name)),
-            Token::Leaf(Leaf::Bytes(name) | Leaf::LentBytes(name)) => {
-                return Ok(Identifier::Name(wire::as_text(name).unwrap_or(NOT_UTF8)))
-            }
-            Token::Leaf(Leaf::Unsigned(number, _)) => return Ok(Identifier::Number(number)),
-            _ if !wire::FAST => Unexpected::Unit,
-            Token::Leaf(leaf) => leaf.unexpected(),
-            Token::Seq => Unexpected::Seq,
-            Token::Map => Unexpected::Map,
-            _ => Unexpected::NewtypeStruct,
-        };
-        Err(<Error as de::Error>::invalid_type(found, &expected).at_maybe(start))
+        let token = self.token_before_exit(Want::Text, &mut walk);
+        token.and_then(|token| Identifier::of(token, expected)).map_err(|error| error.at_maybe(start))
     }
 
     /// Takes an identifier that is a packed item in a stream. A name that cannot be lent is kept in the scratch buffer.

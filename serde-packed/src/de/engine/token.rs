@@ -64,7 +64,7 @@ const NEGATIVE: u8 = 3;
 
 /// What a byte string is presented as.
 #[derive(Clone, Copy)]
-enum Shape {
+pub enum Shape {
     Bytes,
     Bignum {
         is_negative: bool,
@@ -75,8 +75,21 @@ enum Shape {
 }
 
 impl Shape {
+    /// What a byte string is to the target, by the tag that was dropped or the one that it has been shown.
     #[inline]
-    fn leaf<'t, 'de: 't>(self, bytes: EitherLifetime<'t, 'de>) -> Token<'t, 'de> {
+    pub fn of(dropped: Option<StringTag>, shown: Option<StringTag>, want: Want) -> Shape {
+        let tag = dropped.or(shown).map_or(0, |StringTag(tag)| tag.get());
+        let is_bignum = matches!(tag, POSITIVE | NEGATIVE);
+        match want {
+            Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },
+            Want::Any if is_bignum && dropped.is_some() => Shape::Bignum { is_negative: tag == NEGATIVE },
+            Want::Sequence if !is_bignum || dropped.is_none() => Shape::Numbers(tag),
+            _ => Shape::Bytes,
+        }
+    }
+
+    #[inline]
+    pub fn leaf<'t, 'de: 't>(self, bytes: EitherLifetime<'t, 'de>) -> Token<'t, 'de> {
         Token::Leaf(match (bytes, self) {
             (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), Shape::Bignum { is_negative }) => {
                 Leaf::bignum(bytes, is_negative)
@@ -144,7 +157,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     fn drop_tag(&mut self, tag: u64, walk: &mut Walk<'de>) -> Result<()> {
         self.note_leniency(true);
-        if P::OPTIONS && dialect::MISCOUNTED.contains(&tag) && self.tables.is_in_older_table(self.here())? {
+        if dialect::MISCOUNTED.contains(&tag) && self.tables.is_in_older_table(self.here())? {
             return Err(Cause::Miscounted.error());
         }
         match dialect::foreign_reference(tag) {
@@ -184,7 +197,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         if head.is_indefinite() {
             walk.others = Others::Indefinite;
-        } else if is_map && P::OPTIONS && self.options().checks_pairs() {
+        } else if is_map && self.options().checks_pairs() {
             walk.others = Others::Checked(head.count());
         } else {
             walk.left = head.count();
@@ -219,7 +232,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if !is_map {
             return Token::Seq;
         }
-        walk.skips_unresolved = P::OPTIONS && self.options().tolerant && want != Want::Tag;
+        walk.skips_unresolved = self.options().tolerant && want != Want::Tag;
         Token::Map
     }
 
@@ -229,7 +242,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             _ if want == Want::Simple && head.major() == SIMPLE && !head.is_float() => Leaf::Unsigned(head.arg, 1),
             _ if want == Want::Simple => return Err(Cause::NotSimple.error()),
             Some(leaf) => leaf,
-            None if P::OPTIONS && want == Want::Part => {
+            None if want == Want::Part => {
                 self.leave(walk);
                 return Ok(Token::Simple);
             }
@@ -288,7 +301,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         match self.shape(walk.dropped_tag, want) {
             Shape::Numbers(tag) => walk.open_numbers(Numbers::Span(*span), span.len, tag).map(|()| Token::Seq),
-            Shape::Spelled(stand_in) if P::OPTIONS => {
+            Shape::Spelled(stand_in) => {
                 let text = self.tables.spell(stand_in, *span)?;
                 self.tables.text(&text).map(|text| Token::Leaf(Leaf::Str(text)))
             }
@@ -296,20 +309,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    /// What a byte string is to the target, by the tag that was dropped or the one that it has taken.
+    /// Like `Shape::of`, with the stand-ins that the options list.
     #[inline]
     fn shape(&self, dropped: Option<StringTag>, want: Want) -> Shape {
         let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level()).map(|shown| shown.tag);
-        let tag = dropped.or(shown).map_or(0, |StringTag(tag)| tag.get());
-        let is_bignum = matches!(tag, POSITIVE | NEGATIVE);
-        match want {
-            Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },
-            Want::Any if is_bignum && dropped.is_some() => Shape::Bignum { is_negative: tag == NEGATIVE },
-            Want::Sequence if !is_bignum || dropped.is_none() => Shape::Numbers(tag),
-            Want::Text | Want::Part if P::OPTIONS => {
-                self.options().stand_in(tag.into()).map_or(Shape::Bytes, Shape::Spelled)
-            }
-            _ => Shape::Bytes,
+        let stand_in = dropped.or(shown).and_then(|StringTag(tag)| self.options().stand_in(tag.get().into()));
+        match stand_in {
+            Some(stand_in) if matches!(want, Want::Text | Want::Part) => Shape::Spelled(stand_in),
+            _ => Shape::of(dropped, shown, want),
         }
     }
 

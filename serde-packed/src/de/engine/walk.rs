@@ -132,6 +132,30 @@ pub enum Next {
     NoByte,
 }
 
+impl Next {
+    /// The type of the elements of a byte string that has this tag and length. `None` if they are its bytes.
+    pub fn element_of(tag: u8, len: usize) -> Result<Option<Element>> {
+        match Element::from_tag(tag.into()) {
+            _ if u64::from(tag) == Element::RESERVED_TAG => Err(Cause::ReservedArray.error()),
+            Some(element) if len % element.width() != 0 => Err(Cause::PartialElement.error()),
+            element => Ok(element),
+        }
+    }
+
+    /// Takes the element of a typed array or a byte string that begins at the byte `next`.
+    pub fn number(bytes: &[u8], element: Option<Element>, next: &mut usize) -> Next {
+        let width = element.map_or(1, Element::width);
+        let number = match (bytes.get(*next..*next + width), element) {
+            (Some(bytes), Some(element)) => Next::Typed(element.read(bytes)),
+            (Some(&[byte]), None) => Next::Byte(byte),
+            (_, None) if bytes.is_empty() => return Next::NoByte,
+            _ => return Next::End,
+        };
+        *next += width;
+        number
+    }
+}
+
 impl<'de> Walk<'de> {
     /// This is a function so that it writes only the few bytes that count. A constant would be copied whole.
     #[inline(always)]
@@ -168,13 +192,7 @@ impl<'de> Walk<'de> {
 
     /// Opens a typed array, or a byte string as an array of its bytes.
     pub fn open_numbers(&mut self, source: Numbers<'de>, len: usize, tag: u8) -> Result<()> {
-        let element = Element::from_tag(tag.into());
-        if u64::from(tag) == Element::RESERVED_TAG {
-            return Err(Cause::ReservedArray.error());
-        } else if element.is_some_and(|element| len % element.width() != 0) {
-            return Err(Cause::PartialElement.error());
-        }
-        self.others = Others::Numbers { source, element, next: 0, len };
+        self.others = Others::Numbers { source, element: Next::element_of(tag, len)?, next: 0, len };
         Ok(())
     }
 }
@@ -224,22 +242,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Like `advance`, in an array that may be one of numbers.
     #[inline(never)]
     pub fn next_element(&mut self, walk: &mut Walk<'de>) -> Result<Next> {
-        let Others::Numbers { source, element, next, len } = &mut walk.others else {
+        let Others::Numbers { source, element, next, .. } = &mut walk.others else {
             return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
         };
         let bytes = match *source {
             Numbers::Lent(bytes) => bytes,
             Numbers::Span(span) => self.tables.bytes(&span),
         };
-        let width = element.map_or(1, Element::width);
-        let number = match (bytes.get(*next..*next + width), *element) {
-            (Some(bytes), Some(element)) => Next::Typed(element.read(bytes)),
-            (Some(&[byte]), None) => Next::Byte(byte),
-            (_, None) if *len == 0 => Next::NoByte,
-            _ => return Ok(Next::End),
-        };
-        *next += width;
-        Ok(number)
+        Ok(Next::number(bytes, *element, next))
     }
 
     pub fn take_break(&mut self) -> Result<bool> {

@@ -82,7 +82,7 @@ impl Identifier<'_> {
     pub fn give_to<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         match self {
             Identifier::Name(name) => seed.deserialize(Single::new(Transient(name), false)),
-            Identifier::Number(number) => seed.deserialize(de::value::U64Deserializer::new(number)),
+            Identifier::Number(number) => seed.deserialize(de::value::U64Deserializer::new(number as u64)),
         }
     }
 }
@@ -157,7 +157,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
         }
         #[cfg(feature = "alloc")]
         let identifier = match self.de.likely_key(self.walk, &mut self.fields, fields::has_exactly::<K>) {
-            Likely::Field(number) => return Identifier::Number(number as u64).give_to(PhantomData).map(Some),
+            Likely::Field(number) => return Identifier::Number(number).give_to(PhantomData).map(Some),
             Likely::Name(name) => Some(Identifier::Name(name)),
             Likely::End => None,
             Likely::Unknown => self.with_fields(Decoder::unlikely_field)?,

@@ -15,7 +15,7 @@ use crate::tables::Profile;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, Unexpected, Visitor};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+pub enum Form {
     /// The variant's name or number, with no content.
     Bare,
     Pair,
@@ -56,8 +56,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     fn open(&mut self) -> Result<()> {
         let (de, walk) = (&mut *self.de, &mut self.walk);
         walk.start = de.start();
-        let (takes_pair, takes_legacy) =
-            (!P::OPTIONS || de.options().standard_enums, !P::OPTIONS || de.options().legacy_enums);
+        let (takes_pair, takes_legacy) = (de.options().standard_enums, de.options().legacy_enums);
         #[cfg(feature = "alloc")]
         if let Some(name) = takes_pair.then(|| de.quick_text()).flatten() {
             self.name = Key::Name(name);

@@ -93,7 +93,9 @@ impl<'de> Leaf<'_, 'de> {
             Leaf::Negative(n, size) if n >> 63 == 0 => H::negative(!(n as i64), size, visitor),
             Leaf::Negative(n, _) if is_wide => visitor.visit_i128(!i128::from(n)),
             Leaf::Big(bytes, is_negative) if is_wide => visit_big(bytes, is_negative, H::WANT, visitor),
-            Leaf::Negative(..) | Leaf::Big(..) => Err(Cause::WideInteger.error()),
+            Leaf::Negative(..) | Leaf::Big(..) => {
+                Err(if crate::wire::FAST { Cause::WideInteger } else { Cause::Refused }.error())
+            }
             Leaf::F32(n) => visitor.visit_f32(n),
             Leaf::F64(n) => visitor.visit_f64(n),
             Leaf::Str(text) => visitor.visit_str(text),

@@ -2,7 +2,7 @@
 
 use super::access::{Map, Seq};
 use super::hint::{self, Hint};
-use super::option::Optional;
+use super::option::{offer_tagged_null, Nullable, Optional};
 use super::tagged::SHOWS_TAGS;
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::leaf::Leaf;
@@ -26,7 +26,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         let mut walk = Walk::new();
         let result = match self.token(H::WANT, &mut walk) {
-            Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(P::OPTIONS || H::IS_WIDE, visitor),
+            Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(true, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => {
                 visitor.visit_seq(Seq::<P, true>::new(self, &mut walk, 0))
             }
@@ -62,7 +62,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 Ok(()) => visitor.visit_map(Map::new(self, &mut walk, fields)),
                 Err(error) => Err(error),
             },
-            Ok(Token::Leaf(leaf)) => unlikely_leaf(leaf, P::OPTIONS, visitor),
+            Ok(Token::Leaf(leaf)) => unlikely_leaf(leaf, visitor),
             Ok(Token::Seq) => self.unlikely_seq(&mut walk, !fields.is_empty(), visitor),
             Ok(Token::Tag(tag)) if SHOWS_TAGS => self.visit_tag(tag, &mut walk, visitor),
             Ok(Token::Hold | Token::Tag(_) | Token::Simple) => {
@@ -153,8 +153,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 /// Shows a value with nothing inside to a visitor that has asked for a map.
 #[cold]
 #[cfg_attr(feature = "alloc", inline(never))]
-fn unlikely_leaf<'de, V: Visitor<'de>>(leaf: Leaf<'_, 'de>, is_wide: bool, visitor: V) -> Result<V::Value> {
-    leaf.visit::<hint::Other, V>(is_wide, visitor)
+fn unlikely_leaf<'de, V: Visitor<'de>>(leaf: Leaf<'_, 'de>, visitor: V) -> Result<V::Value> {
+    leaf.visit::<hint::Other, V>(true, visitor)
 }
 
 /// Passes on the result of a call that is not inlined. If the call wrote straight to where the
@@ -315,7 +315,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
                 Optional::TaggedNull => match guess::tagged_null::<V>() {
                     TaggedNull::Some => false,
                     TaggedNull::None => self.take_null().map(|()| true)?,
-                    way => return self.offer_tagged_null(way, visitor),
+                    way => return offer_tagged_null(self, way, visitor),
                 },
                 Optional::Hold => return self.held(|de| de.deserialize_option(visitor)),
             },

@@ -6,10 +6,10 @@
 pub mod access;
 #[cfg(feature = "alloc")]
 mod counted;
-mod enums;
+pub mod enums;
 pub mod hint;
 mod methods;
-mod option;
+pub mod option;
 #[cfg(feature = "alloc")]
 mod raw;
 pub mod single;

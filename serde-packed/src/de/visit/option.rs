@@ -61,40 +61,67 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             _ => Optional::Some,
         })
     }
+}
 
-    pub fn take_null(&mut self) -> Result<()> {
+/// What it takes of a reader to offer a tagged `null`.
+pub trait Nullable {
+    fn take_null(&mut self) -> Result<()>;
+
+    /// Runs `read` inside a type that takes no input. There is room for eight of those at each level,
+    /// and a stop for `struct A(Option<Box<A>>)`.
+    fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T>;
+
+    /// What the target is told about the format being human-readable.
+    fn is_human(&self) -> bool;
+}
+
+impl<P: Profile> Nullable for Decoder<'_, '_, P> {
+    fn take_null(&mut self) -> Result<()> {
         self.token(Want::Any, &mut Walk::new()).map(drop)
     }
 
-    /// Reads a tagged `null` for an option whose content may or may not keep tags.
-    #[cold]
-    pub fn offer_tagged_null<V: Visitor<'de>>(&mut self, way: TaggedNull, visitor: V) -> Result<V::Value> {
-        let mut answer = Answer::Declined;
-        let offer = Offer { de: self, answer: &mut answer };
-        let value = match way {
-            // Serde has this call for `flatten`. It gives `None` if the content fails, which no other can.
-            TaggedNull::Try => visitor.__private_visit_untagged_option(offer).ok(),
-            _ => visitor.visit_some(offer).ok(),
-        };
-        match (answer, value) {
-            (Answer::Failed(error), _) => Err(error),
-            (Answer::Read, Some(value)) => Ok(value),
-            (Answer::Declined, Some(none)) if way == TaggedNull::Try => self.take_null().map(|()| none),
-            _ => Err(self.fail(Cause::TaggedNull)),
-        }
+    #[inline(always)]
+    fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        Decoder::in_newtype(self, read)
+    }
+
+    fn is_human(&self) -> bool {
+        Decoder::is_human(self)
+    }
+}
+
+/// Reads a tagged `null` for an option whose content may or may not keep tags.
+#[cold]
+#[cfg_attr(not(feature = "alloc"), inline(always))]
+pub fn offer_tagged_null<'de, D: Nullable, V: Visitor<'de>>(de: &mut D, way: TaggedNull, visitor: V) -> Result<V::Value>
+where
+    for<'w> &'w mut D: Deserializer<'de, Error = Error>,
+{
+    let mut answer = Answer::Declined;
+    let offer = Offer { de, answer: &mut answer };
+    let value = match way {
+        // Serde has this call for `flatten`. It gives `None` if the content fails, which no other can.
+        TaggedNull::Try => visitor.__private_visit_untagged_option(offer).ok(),
+        _ => visitor.visit_some(offer).ok(),
+    };
+    match (answer, value) {
+        (Answer::Failed(error), _) => Err(error),
+        (Answer::Read, Some(value)) => Ok(value),
+        (Answer::Declined, Some(none)) if way == TaggedNull::Try => de.take_null().map(|()| none),
+        _ => Err(Cause::TaggedNull.error()),
     }
 }
 
 /// A deserializer of a tagged `null`. It sees through newtypes and options, and fails unless a
 /// target that keeps tags is inside them.
-struct Offer<'w, 'a, 'de, P: Profile> {
-    de: &'w mut Decoder<'a, 'de, P>,
+struct Offer<'w, D> {
+    de: &'w mut D,
     answer: &'w mut Answer,
 }
 
-impl<'a, 'de, P: Profile> Offer<'_, 'a, 'de, P> {
+impl<D: Nullable> Offer<'_, D> {
     /// Lets a target read. Its error is kept in the answer, as the option may swallow it.
-    fn accept<T>(self, read: impl FnOnce(&mut Decoder<'a, 'de, P>) -> Result<T>) -> Result<T> {
+    fn accept<T>(self, read: impl FnOnce(&mut D) -> Result<T>) -> Result<T> {
         *self.answer = Answer::Read;
         read(self.de).map_err(|error| {
             *self.answer = Answer::Failed(error);
@@ -102,7 +129,7 @@ impl<'a, 'de, P: Profile> Offer<'_, 'a, 'de, P> {
         })
     }
 
-    fn pass_on<T>(self, visit: impl FnOnce(Offer<'_, 'a, 'de, P>) -> Result<T>) -> Result<T> {
+    fn pass_on<T>(self, visit: impl FnOnce(Offer<'_, D>) -> Result<T>) -> Result<T> {
         self.de.in_newtype(|de| visit(Offer { de, answer: self.answer }))
     }
 }
@@ -115,7 +142,10 @@ macro_rules! decline {
     )*};
 }
 
-impl<'de, P: Profile> Deserializer<'de> for Offer<'_, '_, 'de, P> {
+impl<'de, D: Nullable> Deserializer<'de> for Offer<'_, D>
+where
+    for<'w> &'w mut D: Deserializer<'de, Error = Error>,
+{
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -130,13 +160,15 @@ impl<'de, P: Profile> Deserializer<'de> for Offer<'_, '_, 'de, P> {
         self.pass_on(|offer| visitor.visit_some(offer))
     }
 
+    #[inline(always)]
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
-        if [names::TAGGED, names::REQUIRED, names::RAW].iter().any(|reserved| names::is(name, reserved)) {
+        if names::is(name, names::TAGGED) || names::is(name, names::REQUIRED) || names::is(name, names::RAW) {
             return self.accept(|de| de.deserialize_newtype_struct(name, visitor));
         }
         self.pass_on(|offer| visitor.visit_newtype_struct(offer))
     }
 
+    #[inline(always)]
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         name: &'static str,
@@ -144,13 +176,13 @@ impl<'de, P: Profile> Deserializer<'de> for Offer<'_, '_, 'de, P> {
         visitor: V,
     ) -> Result<V::Value> {
         if names::is(name, names::ciborium::ENUM) {
-            return self.accept(|de| de.read_ciborium_tag(visitor));
+            return self.accept(|de| de.deserialize_enum(name, &[], visitor));
         }
         Err(Cause::Refused.error())
     }
 
     fn is_human_readable(&self) -> bool {
-        self.de.options().human_readable
+        self.de.is_human()
     }
 
     decline! {

@@ -78,7 +78,7 @@ impl Next {
     ) -> Result<Option<S::Value>> {
         match (self, seed.deserialize(Single::new(self, human_readable))) {
             (Next::NoByte, Ok(_)) => Ok(None),
-            (Next::NoByte, Err(error)) if error.is_eof() => Ok(None),
+            (Next::NoByte, Err(error)) if error.has_ended() => Ok(None),
             (_, Ok(value)) => Ok(Some(value)),
             (_, Err(error)) => Err(error.within(format_args!("[{index}]"))),
         }

@@ -94,9 +94,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 }
 
-struct TagAccess<'w, 'a, 'de, P: Profile>(&'w mut Decoder<'a, 'de, P>, u64);
+/// A deserializer of a tag's content, and the tag's number.
+pub struct TagAccess<D>(pub D, pub u64);
 
-impl<'de, P: Profile> de::EnumAccess<'de> for TagAccess<'_, '_, 'de, P> {
+impl<'de, D: de::Deserializer<'de, Error = Error>> de::EnumAccess<'de> for TagAccess<D> {
     type Error = Error;
     type Variant = Self;
 
@@ -105,7 +106,7 @@ impl<'de, P: Profile> de::EnumAccess<'de> for TagAccess<'_, '_, 'de, P> {
     }
 }
 
-impl<'de, P: Profile> de::VariantAccess<'de> for TagAccess<'_, '_, 'de, P> {
+impl<'de, D: de::Deserializer<'de, Error = Error>> de::VariantAccess<'de> for TagAccess<D> {
     type Error = Error;
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {

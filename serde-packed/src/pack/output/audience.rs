@@ -3,10 +3,11 @@
 //! The packer plans by an upper bound on `tables::cost`. Where that does not settle it, the packer
 //! reads its own output as that reader would.
 
+use crate::de::DeviceReader;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{Limits, Techniques};
-use crate::tables::{cost, Checks, Everything, InFlash, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
+use crate::tables::{cost, Checks, Everything, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
 use alloc::{vec, vec::Vec};
 
 /// A reader with no allocator is quick with this many entries in a table, and with one more for
@@ -88,7 +89,8 @@ impl Audience {
         let buffer = &mut vec![0; scratch.min(enough)];
         // A `StaticDictionary` reads draft-19 alone, and lacks a little that the reader with options has.
         reads::<WithoutHeap>(packed, &options, Scratch::fixed(buffer))
-            && (dialect != Dialect::Draft19 || reads::<InFlash>(packed, &options, Scratch::fixed(buffer)))
+            && (dialect != Dialect::Draft19
+                || DeviceReader::new(packed, &options, Scratch::fixed(buffer)).read_through().is_ok())
     }
 }
 

@@ -100,7 +100,7 @@ impl<'de> Cache<'_, 'de> {
     }
 }
 
-fn runs(scope: &Scope<impl AsRef<[ScopeTable]>>) -> [Run; 2] {
+fn runs(scope: &Scope) -> [Run; 2] {
     let run = |table: ScopeTable| Run { first: table.first, count: table.width };
     [run(scope.table(Which::Shared)), run(scope.table(Which::Straight))]
 }

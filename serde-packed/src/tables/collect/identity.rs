@@ -3,7 +3,7 @@
 use crate::dialect;
 use crate::error::{Error, ErrorKind, Result};
 use crate::tables::strings::Store;
-use crate::tables::{Item, Node, Profile, Resolver};
+use crate::tables::{Item, Node, Options, Profile, Resolver};
 use crate::wire::{self, Head, ARRAY, TEXT, UINT};
 use alloc::borrow::Cow;
 use alloc::{format, string::String, vec::Vec};
@@ -93,15 +93,13 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
     /// Adds to an error the source that tag 213 gives, and those that the reader has.
     #[cold]
     pub fn unknown_source(&mut self, error: Error, source: Item) -> Error {
-        let written = dialect::without_uri_tag(&self.buffer(source.scope)[source.pos..]);
-        let theirs = if P::HEAP { self.describe(source) } else { name(written) };
-        let sources = [&self.options.dictionary].into_iter().chain(&self.options.named).map(|image| image.source);
-        let ours: Vec<String> = sources.filter(|source| !source.is_empty()).take(NAMED).map(name).collect();
-        let error = error.detail(format_args!(" is in the unknown dictionary `{theirs}`"));
-        match ours.is_empty() {
-            true if P::HEAP => error.detail(format_args!(" (give it with `Unpacker::dictionary`)")),
-            true => error,
-            false => error.detail(format_args!(", and the reader has `{}`", ours.join("`, `"))),
+        if !P::HEAP {
+            return unknown_source(error, &self.buffer(source.scope)[source.pos..], self.options);
+        }
+        let error = with_sources(error, &self.describe(source), self.options);
+        match self.options.dictionary.source.is_empty() && self.options.named.is_empty() {
+            true => error.detail(format_args!(" (give it with `Unpacker::dictionary`)")),
+            false => error,
         }
     }
 
@@ -120,6 +118,21 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         self.limits = limits;
         self.collected.rest().is_describing = false;
         outcome.map_or("?".into(), |()| name(dialect::without_uri_tag(&plain)))
+    }
+}
+
+/// Adds to an error the source that `written` begins with, and those that the reader has.
+pub fn unknown_source(error: Error, written: &[u8], options: &Options<'_>) -> Error {
+    with_sources(error, &name(dialect::without_uri_tag(written)), options)
+}
+
+fn with_sources(error: Error, theirs: &str, options: &Options<'_>) -> Error {
+    let sources = [&options.dictionary].into_iter().chain(&options.named).map(|image| image.source);
+    let ours: Vec<String> = sources.filter(|source| !source.is_empty()).take(NAMED).map(name).collect();
+    let error = error.detail(format_args!(" is in the unknown dictionary `{theirs}`"));
+    match ours.is_empty() {
+        true => error,
+        false => error.detail(format_args!(", and the reader has `{}`", ours.join("`, `"))),
     }
 }
 

@@ -9,7 +9,7 @@ mod members;
 mod merge;
 
 pub use defaults::Changed;
-pub use identity::{name, shown};
+pub use identity::{name, shown, unknown_source};
 
 use super::Item;
 use alloc::{boxed::Box, rc::Rc, vec::Vec};

@@ -111,10 +111,7 @@ impl<P: Profile> Annotator<'_, '_, '_, P> {
             return Ok(());
         };
         for (i, table) in scope.tables.as_ref().iter().enumerate() {
-            if scope.tables.as_ref()[..i]
-                .iter()
-                .any(|earlier| (earlier.first, earlier.width) == (table.first, table.width))
-            {
+            if scope.tables[..i].iter().any(|earlier| (earlier.first, earlier.width) == (table.first, table.width)) {
                 continue;
             }
             for index in 0..table.width {

@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 impl<P: Profile> Resolver<'_, '_, P> {
     /// How many entries the setup around `rump` has in a table.
     pub fn entry_count(&self, rump: Item, table: Table) -> usize {
-        self.scope(rump.scope).map_or(0, |scope| scope.tables.as_ref()[table as usize].width)
+        self.scope(rump.scope).map_or(0, |scope| scope.tables[table as usize].width)
     }
 
     /// Appends one of them, unpacked. False, with nothing appended, if it refers to one that is missing.

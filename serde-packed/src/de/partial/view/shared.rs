@@ -5,10 +5,11 @@
 //! not opened again. Most packed items have one, at their root.
 
 use super::Kind;
+use crate::de::engine::decoder::Decoder;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Token, Want};
 use crate::de::engine::walk::{Others, Walk};
-use crate::de::{compat::foreign, expect_end, Decoder, Unpacker};
+use crate::de::{compat::foreign, expect_end, Unpacker};
 use crate::error::{Error, ErrorKind, Result};
 use crate::tables::{InMemory, Item, Mark, Scratch};
 use alloc::{collections::BTreeMap, vec::Vec};

@@ -1,0 +1,260 @@
+//! The reader of a `StaticDictionary`, which is made to be small in flash and on the stack.
+//!
+//! It takes draft-19 in the forms that need no allocator, and has no options. All its state is one cursor, which
+//! each step moves, so that few steps have anything to return. The general engine passes its findings as values,
+//! and took one and a half times the flash and twice the instructions for the same messages.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `tables` | Opens setups, and finds entries |
+//! | `resolve` | Follows references, and puts strings together |
+//! | `walk` | Takes the next value, and goes through an array's or a map's members |
+//! | `visit`, `enums` | Serde's traits |
+//! | `general` | Hands a value to the general engine, for the few targets that need that |
+
+mod enums;
+mod general;
+mod resolve;
+mod tables;
+mod visit;
+mod walk;
+
+use crate::de::engine::walk::StringTag;
+use crate::error::{Cause, Result};
+use crate::tables::{cost, Options, Scratch};
+use crate::wire::{self, Head, ARRAY, BREAK, BYTES, MAP, MAX_DEPTH, TAG, TEXT};
+
+/// Says which tables are in force for an item, and so also which buffer it lies in.
+type Scope = usize;
+
+/// The input, outside any setup. The open setups count up from 1.
+const OUTSIDE: Scope = 0;
+const MOST_SETUPS: usize = 2;
+/// The dictionary's entries, among which nothing is a reference.
+const DICTIONARY: Scope = MOST_SETUPS + 1;
+
+/// In place of a count: a break ends the items.
+const INDEFINITE: usize = usize::MAX;
+/// In place of the position where a reference ends: there has been none.
+const NO_EXIT: usize = 0;
+/// Passing over items, which is no part of their cost, may take this many times the size limit.
+const SEARCHES: usize = 16;
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    pos: usize,
+    scope: Scope,
+}
+
+impl Place {
+    /// In place of where to go after an item: whatever follows it.
+    const NEXT: Place = Place { pos: NO_EXIT, scope: OUTSIDE };
+}
+
+/// The items of an array that have not been taken yet.
+#[derive(Clone, Copy, Default)]
+struct List {
+    next: Place,
+    left: usize,
+}
+
+/// What a value may change, and what is restored when it ends.
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+struct Context {
+    /// How many containers and tags are open, and how many setups.
+    level: u8,
+    setups: u8,
+    /// Some shared item is a splice, and some may stand for `undefined`.
+    has_splices: bool,
+    has_undefined: bool,
+}
+
+/// The fields that are used most come first, where the shortest instructions reach them. That saves 400 bytes.
+#[repr(C)]
+pub struct Reader<'a, 'de> {
+    /// The head that was taken last.
+    head: Head,
+    context: Context,
+    /// The cursor, and the buffer that it is in.
+    at: Place,
+    buf: &'de [u8],
+    /// Where the first reference that led to the cursor ends, or `NO_EXIT`.
+    exit: usize,
+    input: &'de [u8],
+    /// Only their dictionary counts.
+    options: &'a Options<'de>,
+    scratch: Scratch<'a>,
+    /// What references may still cost, and what is left for passing over items.
+    budget: usize,
+    spare: usize,
+    /// How many newtypes are open. They take no input, so the nesting limit does not see them.
+    newtypes: u16,
+    /// The innermost tag that the target has been shown, and the level at its content.
+    shown_tag: Option<(StringTag, u8)>,
+    setups: [Option<tables::Setup>; MOST_SETUPS],
+}
+
+impl<'a, 'de> Reader<'a, 'de> {
+    #[inline(always)]
+    pub fn new(input: &'de [u8], options: &'a Options<'de>, scratch: Scratch<'a>) -> Self {
+        let (budget, image) = (cost::allowance(input.len()), &options.dictionary);
+        let (has_splices, has_undefined) = (image.has_splices & options.has_implicit, image.has_undefined);
+        Reader {
+            at: Place { pos: 0, scope: OUTSIDE },
+            buf: input,
+            head: Head::default(),
+            exit: NO_EXIT,
+            context: Context { level: 0, setups: 0, has_splices, has_undefined },
+            input,
+            options,
+            scratch,
+            budget,
+            spare: budget.saturating_mul(SEARCHES),
+            newtypes: 0,
+            shown_tag: None,
+            setups: [None, None],
+        }
+    }
+
+    /// Where the item ends, once it has been read.
+    pub fn position(&self) -> usize {
+        self.at.pos
+    }
+
+    #[inline(never)]
+    fn go(&mut self, to: Place) {
+        self.at = to;
+        self.buf = if to.scope == DICTIONARY { self.options.dictionary.entries } else { self.input };
+    }
+
+    /// Goes on from the end of an item.
+    #[inline(always)]
+    fn go_on(&mut self, to: Place) {
+        if to.pos != NO_EXIT {
+            self.go(to);
+        }
+    }
+
+    /// The first byte of the item at the cursor, or 0 if the input has ended.
+    #[inline(always)]
+    fn first_byte(&self) -> u8 {
+        match self.buf.get(self.at.pos) {
+            Some(&byte) => byte,
+            None => 0,
+        }
+    }
+
+    #[inline(never)]
+    fn take_head(&mut self) -> Result<()> {
+        self.head = Head::read(self.buf, self.at.pos)?;
+        self.at.pos += self.head.len();
+        Ok(())
+    }
+
+    /// The number of the tag that was taken last. It is 0 for any other head, and for a tag of over 16 bits.
+    #[inline(never)]
+    fn tag(&self) -> u16 {
+        self.head.tag().and_then(|tag| tag.try_into().ok()).unwrap_or(0)
+    }
+
+    /// The members of the container whose head has just been taken. A pair counts as one.
+    #[inline(never)]
+    fn count(&self) -> usize {
+        if self.head.is_indefinite() {
+            return INDEFINITE;
+        }
+        self.head.count().min(INDEFINITE - 1)
+    }
+
+    /// Whether another of the items that are `left` is at the cursor. It counts that, or takes their break.
+    #[inline(never)]
+    fn has_more(&mut self, left: &mut usize) -> bool {
+        match *left {
+            0 => return false,
+            INDEFINITE if self.first_byte() == BREAK => {
+                (self.at.pos, *left) = (self.at.pos + 1, 0);
+                return false;
+            }
+            INDEFINITE => {}
+            _ => *left -= 1,
+        }
+        true
+    }
+
+    /// Takes the content of the definite string whose head has just been taken.
+    #[inline(never)]
+    fn take_content(&mut self) -> Result<&'de [u8]> {
+        let content = self.buf.get(self.at.pos..self.at.pos.saturating_add(self.head.count()));
+        content.inspect(|content| self.at.pos += content.len()).ok_or_else(|| wire::ends_early(self.buf))
+    }
+
+    /// Takes the chunks of the string whose head has just been taken. With `keep`, they go in the scratch buffer.
+    #[inline(never)]
+    fn take_chunks(&mut self, keep: bool) -> Result<()> {
+        let (major, mut left) = (self.head.major(), INDEFINITE);
+        while self.has_more(&mut left) {
+            self.take_head()?;
+            if self.head.major() != major || self.head.is_indefinite() {
+                return Err(self.at.locate(Cause::UnexpectedCode.error()));
+            }
+            let chunk = self.take_content()?;
+            self.scratch.push(if keep { chunk } else { &[] })?;
+        }
+        Ok(())
+    }
+
+    /// Passes over the item at the cursor, and gives its weight.
+    #[inline(never)]
+    fn pass(&mut self) -> Result<usize> {
+        let (start, mut parts) = (self.at.pos, cost::Weight::default());
+        // Packing may wrap each level in another, so this allows twice the nesting limit.
+        self.pass_parts(&mut parts, 2 * MAX_DEPTH)?;
+        let len = self.at.pos - start;
+        self.spare =
+            self.spare.checked_sub(1 + len.min(parts.total(0)) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
+        Ok(parts.total(len))
+    }
+
+    /// Passes over an item, and adds up its parts. Only indefinite lengths take stack, and `depth` bounds those.
+    fn pass_parts(&mut self, parts: &mut cost::Weight, depth: usize) -> Result<()> {
+        let mut owed = 1usize;
+        while owed > 0 {
+            self.take_head()?;
+            parts.add_head(self.head);
+            let (major, count) = (self.head.major(), self.head.count());
+            let more = match major {
+                BYTES | TEXT if self.head.is_indefinite() => self.take_chunks(false).map(|()| 0)?,
+                BYTES | TEXT => self.take_content().map(|_| 0)?,
+                _ if self.head.is_indefinite() => {
+                    let (depth, mut left) = (depth.checked_sub(1).ok_or_else(|| Cause::TooDeep.error())?, INDEFINITE);
+                    let mut is_value = false;
+                    while is_value || self.has_more(&mut left) {
+                        self.pass_parts(parts, depth)?;
+                        is_value ^= major == MAP;
+                    }
+                    0
+                }
+                ARRAY => count,
+                MAP => count.saturating_add(count),
+                _ => usize::from(major == TAG),
+            };
+            owed = (owed - 1).saturating_add(more);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn charge(&mut self, cost: usize) -> Result<()> {
+        self.budget = self.budget.checked_sub(cost).ok_or_else(|| Cause::TooLarge.error())?;
+        Ok(())
+    }
+
+    /// Notes that the value ends at the cursor as it is written, unless an earlier reference has said where.
+    #[inline(always)]
+    fn note_exit(&mut self) {
+        if self.exit == NO_EXIT {
+            self.exit = self.at.pos;
+        }
+    }
+}

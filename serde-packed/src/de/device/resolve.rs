@@ -1,0 +1,324 @@
+//! Following references, and putting strings together.
+//!
+//! Shared references and setups are followed in a loop, so a chain of them takes no stack. Only an argument
+//! reference recurses, into its operands. A string that is just one of its pieces is that piece, so that it can be lent.
+
+use super::tables::{AFFIXES, BASIC, BY_REFERENCE, SPLIT};
+use super::{List, Place, Reader, Scope, DICTIONARY, NO_EXIT};
+use crate::dialect::{self, Argument, Dialect};
+use crate::error::{Cause, Result};
+use crate::image::Table;
+use crate::tables::Function::{self, Concatenate, InvertedJoin, Join, Record};
+use crate::tables::{cost, MAX_CHAIN};
+use crate::wire::{self, ARRAY, BYTES, MAP, SIMPLE, TAG, TEXT};
+
+const REFERENCE: u16 = dialect::REFERENCE as u16;
+/// In place of a scope: the string is in the scratch buffer.
+pub const SCRATCH: Scope = DICTIONARY + 1;
+
+/// The content of a string.
+#[derive(Clone, Copy, Default)]
+pub struct Span {
+    pub start: usize,
+    pub len: usize,
+    pub store: Scope,
+    pub is_text: bool,
+}
+
+/// What an item stands for, one level deep.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub(super) enum Node {
+    String(Span),
+    /// The cursor is at its first element.
+    Array(List),
+    /// A record with these keys. The head of its values has just been taken.
+    Record(List),
+    /// Any other item, with the major type of its head. That has just been taken.
+    Other(u8),
+}
+
+/// What a tag is, for packing.
+enum Step {
+    Literal,
+    Shared(usize),
+    /// The cursor is at the rump.
+    Argument(Argument),
+    /// The cursor is at the rump.
+    Setup,
+}
+
+impl Node {
+    pub const NONE: Node = Node::Other(0);
+
+    /// `ARRAY` or `MAP` for one that is such, and otherwise 0.
+    fn container(&self) -> u8 {
+        match self {
+            Node::Array(_) => ARRAY,
+            Node::Record(_) | Node::Other(MAP) => MAP,
+            _ => 0,
+        }
+    }
+}
+
+impl<'de> Reader<'_, 'de> {
+    /// Follows shared references and setups, and takes the head that they lead to. If that is an argument
+    /// reference, the cursor is at its rump. `links` counts the references in the chain.
+    #[inline(never)]
+    pub(super) fn follow(&mut self, links: &mut u32, pays: bool) -> Result<Option<Argument>> {
+        let mut is_shared_item = false;
+        loop {
+            self.take_head()?;
+            let byte = self.head.byte;
+            let step = match byte {
+                ..TAG | 0xf0.. => Step::Literal,
+                _ if is_shared_item && u64::from(self.tag()) == dialect::SPLICE => {
+                    return Err(Cause::NeedsMembers.error())
+                }
+                _ if self.at.scope == DICTIONARY => Step::Literal,
+                SIMPLE.. => Step::Shared((byte - SIMPLE).into()),
+                _ => self.tag_step()?,
+            };
+            is_shared_item = match step {
+                Step::Literal => return Ok(None),
+                Step::Setup => false,
+                _ if *links >= MAX_CHAIN => return Err(Cause::LongChain.error()),
+                Step::Argument(argument) => {
+                    *links += 1;
+                    return Ok(Some(argument));
+                }
+                Step::Shared(index) => {
+                    *links += 1;
+                    self.note_exit();
+                    let weight = self.enter(Table::Shared, index)?;
+                    self.charge(if pays { weight } else { 0 })?;
+                    true
+                }
+            };
+        }
+    }
+
+    /// Takes in the tag whose head has just been taken.
+    #[inline(always)]
+    fn tag_step(&mut self) -> Result<Step> {
+        let (tag, is_outside) = (self.tag(), self.is_outside_tables());
+        if let BASIC | SPLIT | BY_REFERENCE = tag {
+            return self.open_setup(tag).map(|()| Step::Setup);
+        } else if let Some(argument) = dialect::current_argument(tag.into()) {
+            return if is_outside { Err(Cause::StrayTag.error()) } else { Ok(Step::Argument(argument)) };
+        } else if !is_outside && dialect::is_older_argument(self.head.arg) {
+            return Err(Cause::OlderDialect.error());
+        } else if tag != REFERENCE && tag != AFFIXES {
+            return Ok(Step::Literal);
+        }
+        let (head, content, exit) = (self.head, self.at.pos, self.exit);
+        if tag == REFERENCE {
+            self.take_head()?;
+            if self.head.is_integer() {
+                return Ok(Step::Shared(Dialect::Draft19.shared_index(self.head)));
+            } else if self.head.major() == ARRAY && self.first_byte() < BYTES && self.count_parts()? == 2 {
+                self.take_head()?;
+                return Ok(Step::Argument(Dialect::Draft19.pair(self.head).unwrap_or(Argument::FIRST)));
+            } else if !is_outside {
+                return Err(Cause::NotInFlash.error());
+            }
+            self.at.pos = content;
+        }
+        if self.is_older_setup(tag)? {
+            return Err(Cause::OlderDialect.error());
+        }
+        (self.head, self.at.pos, self.exit) = (head, content, exit);
+        Ok(Step::Literal)
+    }
+
+    /// Makes `node` what the item at the cursor stands for. `links` references have led to it.
+    #[inline(never)]
+    pub(super) fn resolve(&mut self, node: &mut Node, mut links: u32) -> Result<()> {
+        if self.first_byte() < TAG {
+            self.take_head()?;
+        } else if let Some(argument) = self.follow(&mut links, true)? {
+            return self.apply(node, argument, links);
+        }
+        *node = match self.head.major() {
+            BYTES | TEXT => Node::String(self.take_string()?),
+            ARRAY => Node::Array(List { next: self.at, left: self.count() }),
+            major => Node::Other(major),
+        };
+        Ok(())
+    }
+
+    /// Takes the content of the string whose head has just been taken. Chunks are joined in the scratch buffer.
+    #[inline(always)]
+    fn take_string(&mut self) -> Result<Span> {
+        let (Place { pos, scope }, is_text) = (self.at, self.head.major() == TEXT);
+        if self.head.is_indefinite() {
+            let start = self.scratch.len();
+            return self.take_chunks(true).map(|()| Span {
+                start,
+                len: self.scratch.len() - start,
+                store: SCRATCH,
+                is_text,
+            });
+        }
+        self.take_content().map(|content| Span { start: pos, len: content.len(), store: scope, is_text })
+    }
+
+    /// The bytes of a string, unless it is in the scratch buffer.
+    #[inline(never)]
+    pub(super) fn lent(&self, span: &Span) -> Option<&'de [u8]> {
+        let buf = match span.store {
+            SCRATCH => return None,
+            DICTIONARY => self.options.dictionary.entries,
+            _ => self.input,
+        };
+        buf.get(span.start..span.start + span.len)
+    }
+
+    #[inline(never)]
+    pub(super) fn bytes(&self, span: &Span) -> &[u8] {
+        self.lent(span).or(self.scratch.bytes().get(span.start..span.start + span.len)).unwrap_or_default()
+    }
+
+    /// Like `resolve`, for an operand or a piece. Text has to be UTF-8 by itself.
+    #[inline(never)]
+    fn operand(&mut self, node: &mut Node, links: u32) -> Result<()> {
+        self.resolve(node, links)?;
+        match node {
+            Node::String(span) if span.is_text => {
+                wire::as_text(self.bytes(span)).map(drop).ok_or_else(|| Cause::NotUtf8.error())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes `node` what an argument reference stands for, whose rump is at the cursor.
+    #[inline(never)]
+    fn apply(&mut self, node: &mut Node, argument: Argument, links: u32) -> Result<()> {
+        let (rump, has_array) = (self.at, self.first_byte() & 0xe0 == ARRAY);
+        let weight = self.enter(Table::Arguments, argument.index)?;
+        // A record's keys are paid for as they are used.
+        let is_record = dialect::is_record(self.buf, self.at.pos);
+        self.charge(cost::APPLYING.saturating_add(if is_record { 0 } else { weight }))?;
+        let has_keys = is_record && matches!(self.buf.get(self.at.pos + 2), Some(ARRAY..MAP));
+        if !has_keys || !has_array || argument.inverted {
+            return self.call(node, argument.inverted, rump, links);
+        }
+        // Most records have nothing to resolve on either side, and so take less stack.
+        self.at.pos += 2;
+        self.take_head()?;
+        let keys = List { next: self.at, left: self.count() };
+        self.go(rump);
+        self.take_head()?;
+        self.record(node, &keys)
+    }
+
+    /// Makes `node` a record, whose values' head has just been taken.
+    #[inline(never)]
+    fn record(&mut self, node: &mut Node, keys: &List) -> Result<()> {
+        if self.count() > keys.left && !self.head.is_indefinite() {
+            // A splice among the keys or the values may be why.
+            return Err(if self.context.has_splices { Cause::NeedsMembers } else { Cause::LongRecord }.error());
+        }
+        *node = Node::Record(*keys);
+        self.charge(cost::NEW_MAP)
+    }
+
+    /// Resolves the entry at the cursor and the rump, and calls the function that the left one names.
+    #[inline(never)]
+    fn call(&mut self, node: &mut Node, inverted: bool, rump: Place, links: u32) -> Result<()> {
+        let (exit, start) = (self.exit, self.scratch.len());
+        let (left_place, right_place) = if inverted { (rump, self.at) } else { (self.at, rump) };
+
+        let (mut left, mut function) = (Node::NONE, Concatenate);
+        self.go(left_place);
+        self.operand(&mut left, links)?;
+        match &mut left {
+            Node::Other(TAG) => {
+                function = Function::of_tag(self.tag().into());
+                self.operand(&mut left, links)?;
+            }
+            // The right operand may be put together too, and is then already where it belongs.
+            Node::String(span) => self.put_at(start, span)?,
+            _ => {}
+        }
+        // The reader of a record's values comes to their end by itself. Any other rump's end has to be found.
+        self.exit = exit;
+        if exit == NO_EXIT && (function != Record || inverted) {
+            self.go(rump);
+            self.pass()?;
+            self.note_exit();
+        }
+        self.go(right_place);
+        self.operand(node, links)?;
+
+        match (function, &mut left, &mut *node) {
+            (Record, Node::Array(keys), Node::Array(_)) => self.record(node, keys),
+            (Concatenate, Node::String(left), Node::String(right)) => {
+                // The rump gives the type.
+                let is_text = if inverted { left.is_text } else { right.is_text };
+                if right.len == 0 {
+                    *right = *left;
+                } else if left.len > 0 {
+                    self.put_at(start + left.len, right)?;
+                    (right.start, right.len, right.store) = (start, left.len + right.len, SCRATCH);
+                }
+                right.is_text = is_text;
+                Ok(())
+            }
+            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => {
+                self.join(joiner, items, false, links).map(|()| *node = Node::String(*joiner))
+            }
+            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
+                self.join(joiner, items, function == Concatenate, links)
+            }
+            (_, left, right) => Err(function.refusal(left.container(), right.container()).error()),
+        }
+    }
+
+    /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
+    #[inline(never)]
+    fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
+        let Some(bytes) = self.lent(span) else {
+            let part = span.start..span.start + span.len;
+            span.start = span.start.min(at);
+            return self.scratch.put_part(part, at);
+        };
+        self.scratch.truncate(at);
+        self.scratch.push(bytes)
+    }
+
+    /// Joins strings, and puts the result in the joiner's place. It has the type of the first string, unless there
+    /// is none or it `keeps_type`.
+    #[inline(never)]
+    fn join(&mut self, joiner: &mut Span, items: &mut List, keeps_type: bool, links: u32) -> Result<()> {
+        let (start, exit, mut first_is_text) = (self.scratch.len(), self.exit, None);
+        // The last part that is not empty.
+        let mut last = Span { len: 0, ..*joiner };
+        self.go(items.next);
+        while self.has_more(&mut items.left) {
+            if first_is_text.is_some() && joiner.len > 0 {
+                self.charge(joiner.len)?;
+                self.put_at(self.scratch.len(), joiner)?;
+                last = *joiner;
+            }
+            let (here, mut node) = (self.scratch.len(), Node::NONE);
+            self.exit = NO_EXIT;
+            self.operand(&mut node, links)?;
+            let Node::String(piece) = &mut node else { return Err(Cause::JoinOperands.error()) };
+            self.note_exit();
+            self.go(Place { pos: self.exit, ..items.next });
+            self.put_at(here, piece)?;
+            first_is_text.get_or_insert(piece.is_text);
+            if piece.len > 0 {
+                last = *piece;
+            }
+        }
+        self.exit = exit;
+        let (len, is_text) =
+            (self.scratch.len() - start, first_is_text.filter(|_| !keeps_type).unwrap_or(joiner.is_text));
+        let (start, store) =
+            if last.len == len && last.store != SCRATCH { (last.start, last.store) } else { (start, SCRATCH) };
+        *joiner = Span { start, len, store, is_text };
+        Ok(())
+    }
+}

@@ -1,0 +1,297 @@
+//! Serde's `Deserializer` for the device's reader. Each hint takes a token, and calls one method of the visitor.
+
+use super::walk::Walk;
+use super::{Place, Reader};
+use crate::de::engine::token::{Token, Want};
+use crate::de::engine::walk::{Fields, Next, StringTag};
+use crate::de::visit::hint::{self, Hint};
+use crate::de::visit::option::{offer_tagged_null, Nullable, Optional};
+use crate::de::visit::tagged::{current, TagAccess, SHOWS_TAGS};
+use crate::error::{Cause, Error, Result};
+use crate::guess::{self, TaggedNull};
+use crate::names;
+use crate::wire::{float, Head, BYTES, F16, F32, F64, FALSE, MAX_DEPTH, NINT, NULL, TAG, TRUE, UNDEFINED};
+use core::marker::PhantomData;
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Visitor};
+
+impl<'de> Reader<'_, 'de> {
+    #[inline(always)]
+    fn hinted<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        if guess::is_primitive::<V>() && !H::IS_WIDE {
+            return self.primitive::<H, V>(visitor);
+        }
+        self.any::<H, V>(visitor)
+    }
+
+    /// Reads a `bool` or a number, in half the flash of `any` and a fifth of the instructions.
+    #[inline(never)]
+    fn primitive<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        let start = self.at;
+        self.take_scalar(H::WANT)?;
+        let Head { byte, arg, .. } = self.head;
+        let result = match byte {
+            ..NINT => visitor.visit_u64(arg),
+            NINT..BYTES if arg >> 63 == 0 => visitor.visit_i64(!(arg as i64)),
+            FALSE | TRUE => visitor.visit_bool(byte == TRUE),
+            F16 => visitor.visit_f32(float::from_half(arg as u16)),
+            F32 => visitor.visit_f32(f32::from_bits(arg as u32)),
+            F64 => visitor.visit_f64(f64::from_bits(arg)),
+            // The visitor would refuse it. Where errors have a message, it is left to say why.
+            _ if cfg!(feature = "alloc") => {
+                self.go(start);
+                self.any::<H, V>(visitor)
+            }
+            _ => Err(Cause::Refused.error()),
+        };
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) => Err(start.locate(error)),
+        }
+    }
+
+    /// Reads any value, for a target that has asked for `H`. A visitor may take more than it asks for.
+    #[inline(never)]
+    fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        let mut walk = Walk::new();
+        let result = match self.token(H::WANT, &mut walk) {
+            Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(H::IS_WIDE, visitor),
+            Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => {
+                visitor.visit_seq(Seq::<true>::new(self, &mut walk, 0))
+            }
+            Ok(Token::Seq) => {
+                guess::greet(&visitor);
+                visitor.visit_seq(Seq::<false>::new(self, &mut walk, 0))
+            }
+            Ok(Token::Map) => visitor.visit_map(Map(self, &mut walk)),
+            Ok(Token::Tag(tag)) if SHOWS_TAGS => {
+                self.inside_tag(tag, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
+            }
+            Ok(_) => Err(if cfg!(feature = "alloc") { Cause::Unassigned } else { Cause::Refused }.error()),
+            Err(error) => Err(error),
+        };
+        self.close(&mut walk, result)
+    }
+
+    /// Reads the content of a tag that the target has been shown.
+    fn inside_tag<T>(&mut self, number: u64, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = self.shown_tag.replace((StringTag::new(number), self.context.level));
+        let result = read(self);
+        self.shown_tag = outer;
+        result
+    }
+
+    /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
+    fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+        if self.peek(false)? & 0xe0 != TAG {
+            return visitor.visit_newtype_struct(self);
+        }
+        let mut walk = Walk::new();
+        let result = match self.token(Want::Tag, &mut walk) {
+            Ok(Token::Tag(tag)) => self.inside_tag(tag, |de| visitor.visit_enum(TagAccess(de, tag))),
+            token => token.and(Err(Cause::Refused.error())),
+        };
+        self.close(&mut walk, result)
+    }
+
+    /// What is next, as an `Option` sees it.
+    #[inline(never)]
+    fn optional(&mut self) -> Result<Optional> {
+        Ok(match self.peek(false)? {
+            NULL | UNDEFINED => self.take_null().map(|()| Optional::None)?,
+            TAG..=0xdb if matches!(self.peek(true)?, NULL | UNDEFINED) => Optional::TaggedNull,
+            _ => Optional::Some,
+        })
+    }
+}
+
+impl Nullable for Reader<'_, '_> {
+    #[inline(always)]
+    fn take_null(&mut self) -> Result<()> {
+        self.take_scalar(Want::Any)
+    }
+
+    #[inline(always)]
+    fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if usize::from(self.newtypes) / 8 >= MAX_DEPTH {
+            return Err(Cause::TooDeep.error());
+        }
+        self.newtypes += 1;
+        let result = read(self);
+        self.newtypes -= 1;
+        result
+    }
+
+    fn is_human(&self) -> bool {
+        false
+    }
+}
+
+macro_rules! hints {
+    ($($hint:ident: $($method:ident($($type:ty),*))*;)*) => {$($(
+        #[inline(always)]
+        fn $method<V: Visitor<'de>>(self, $(_: $type,)* visitor: V) -> Result<V::Value> {
+            self.hinted::<hint::$hint, V>(visitor)
+        }
+    )*)*};
+}
+
+impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
+    type Error = Error;
+
+    hints! {
+        U8: deserialize_u8(); U16: deserialize_u16(); U32: deserialize_u32();
+        I8: deserialize_i8(); I16: deserialize_i16(); I32: deserialize_i32();
+        Long: deserialize_u64() deserialize_i64();
+        Wide: deserialize_u128() deserialize_i128();
+        Other: deserialize_bool() deserialize_f32() deserialize_f64() deserialize_map()
+            deserialize_unit() deserialize_unit_struct(&'static str);
+        Text: deserialize_str() deserialize_string() deserialize_char();
+        Bytes: deserialize_bytes() deserialize_byte_buf();
+        Sequence: deserialize_seq() deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize);
+    }
+
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if guess::may_be_ciborium_value::<V>() && guess::is_ciborium_value(&visitor) {
+            return self.in_general(|de| de.deserialize_any(visitor));
+        } else if SHOWS_TAGS && !guess::fails_for_tags(&visitor) {
+            return self.any::<hint::Tags, V>(visitor);
+        }
+        self.any::<hint::Any, V>(visitor)
+    }
+
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        guess::greet(&visitor);
+        self.any::<hint::Text, V>(visitor)
+    }
+
+    #[inline]
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match (self.optional()?, guess::tagged_null::<V>) {
+            (Optional::None, _) => visitor.visit_none(),
+            (Optional::TaggedNull, way) if way() == TaggedNull::None => {
+                self.take_null().and_then(|()| visitor.visit_none())
+            }
+            (Optional::TaggedNull, way) if way() != TaggedNull::Some => offer_tagged_null(self, way(), visitor),
+            _ => visitor.visit_some(self),
+        }
+    }
+
+    #[inline(always)]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        if names::is(name, names::TAGGED) || names::is(name, names::REQUIRED) {
+            return self.read_tagged(visitor);
+        } else if cfg!(feature = "alloc") && names::is(name, names::RAW) {
+            return self.in_general(|de| de.deserialize_newtype_struct(name, visitor));
+        } else if names::is(name, names::SIMPLE) {
+            return self.any::<hint::Simple, V>(visitor);
+        }
+        self.in_newtype(|de| visitor.visit_newtype_struct(de))
+    }
+
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    fn deserialize_struct<V: Visitor<'de>>(self, name: &'static str, fields: Fields, visitor: V) -> Result<V::Value> {
+        // An adjacently tagged enum may need its two pairs put in order.
+        #[cfg(feature = "alloc")]
+        if fields.len() == 2 && !guess::is_struct(&visitor) && !self.begins_with(fields[0]) {
+            return self.in_general(|de| de.deserialize_struct(name, fields, visitor));
+        }
+        self.any::<hint::Other, V>(visitor)
+    }
+
+    #[inline(always)]
+    fn deserialize_enum<V: Visitor<'de>>(self, name: &'static str, variants: Fields, visitor: V) -> Result<V::Value> {
+        if names::is(name, names::ciborium::ENUM) {
+            return self.in_general(|de| de.deserialize_enum(name, variants, visitor));
+        }
+        self.read_enum(variants, visitor)
+    }
+
+    #[inline(always)]
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.pass().and_then(|_| visitor.visit_unit())
+    }
+
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+/// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
+pub(super) struct Seq<'w, 'a, 'de, const NUMBERS: bool> {
+    de: &'w mut Reader<'a, 'de>,
+    walk: &'w mut Walk,
+    /// For an error's path.
+    index: usize,
+}
+
+impl<'w, 'a, 'de, const NUMBERS: bool> Seq<'w, 'a, 'de, NUMBERS> {
+    #[inline(always)]
+    pub fn new(de: &'w mut Reader<'a, 'de>, walk: &'w mut Walk, index: usize) -> Self {
+        Seq { de, walk, index }
+    }
+}
+
+impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, NUMBERS> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let index = self.index;
+        self.index += usize::from(cfg!(feature = "alloc"));
+        if NUMBERS {
+            match self.de.next_element(self.walk)? {
+                Next::End => return Ok(None),
+                Next::AtCursor => {}
+                number => return number.give_to(seed, index, false),
+            }
+        } else if !self.de.advance(self.walk)? {
+            return Ok(None);
+        }
+        seed.deserialize(&mut *self.de).map(Some).map_err(|error| error.within(format_args!("[{index}]")))
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        self.de.size_hint(self.walk, 1)
+    }
+}
+
+struct Map<'w, 'a, 'de>(&'w mut Reader<'a, 'de>, &'w mut Walk);
+
+impl<'de> de::MapAccess<'de> for Map<'_, '_, 'de> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let (Map(de, walk), mut value) = (self, Place::NEXT);
+        if !de.next_key(walk, &mut value)? {
+            return Ok(None);
+        }
+        walk.note_key(de.at);
+        let key = seed.deserialize(&mut **de)?;
+        de.go_on(value);
+        Ok(Some(key))
+    }
+
+    /// A derived struct only ever gets a name or a number, so no other code is compiled for its keys.
+    #[inline(always)]
+    fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
+        if !guess::is_derived_identifier::<PhantomData<K>>() {
+            return self.next_key_seed(PhantomData);
+        }
+        self.0.next_field(self.1)?.map(|identifier| identifier.give_to(PhantomData)).transpose()
+    }
+
+    #[inline(always)]
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        seed.deserialize(&mut *self.0).map_err(|error| self.0.in_value(error, self.1.last_key()))
+    }
+
+    #[inline(always)]
+    fn next_value<T: Deserialize<'de>>(&mut self) -> Result<T> {
+        self.next_value_seed(PhantomData)
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        self.0.size_hint(self.1, 2)
+    }
+}

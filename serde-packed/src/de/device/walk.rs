@@ -1,0 +1,409 @@
+//! Taking the next value, and going through the members of an array or a map.
+
+use super::resolve::{Node, Span};
+use super::{Context, List, Place, Reader, DICTIONARY, INDEFINITE, NO_EXIT};
+use crate::de::engine::keys::Identifier;
+use crate::de::engine::leaf::Leaf;
+use crate::de::engine::token::{Shape, Token, Want};
+use crate::de::engine::walk::{Next, StringTag};
+use crate::de::input::read::EitherLifetime;
+use crate::dialect;
+use crate::error::{Cause, Error, Result};
+use crate::tables::cost;
+use crate::wire::typed_array::Element;
+use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, MAX_DEPTH, SIMPLE, TAG, TEXT, UNDEFINED};
+
+/// The state of one value that is being read.
+#[repr(C)]
+pub struct Walk {
+    /// How many elements or pairs are left, or bytes of numbers.
+    left: usize,
+    members: Members,
+    /// Where the value begins, and the context there.
+    start: Place,
+    context: Context,
+    /// Where it ends as it is written, or `NO_EXIT` if that is where the cursor comes to.
+    exit: usize,
+    /// Where a map's last key is, for an error's path.
+    #[cfg(feature = "alloc")]
+    key: Place,
+}
+
+#[derive(Clone, Copy)]
+#[repr(u32)]
+enum Members {
+    /// The value has none, or has been left.
+    None,
+    /// They follow at the cursor.
+    Written,
+    /// Values follow at the cursor, and these are their keys.
+    Record(List),
+    /// The elements of a typed array, or the bytes of a byte string. The other fields are those of its `Span`.
+    Numbers { start: usize, len: usize, store: u8, element: Option<Element> },
+}
+
+impl Walk {
+    #[inline(always)]
+    pub fn new() -> Walk {
+        let (start, context) =
+            (Place { pos: 0, scope: 0 }, Context { level: 0, setups: 0, has_splices: false, has_undefined: false });
+        Walk {
+            left: 0,
+            members: Members::None,
+            start,
+            context,
+            exit: NO_EXIT,
+            #[cfg(feature = "alloc")]
+            key: start,
+        }
+    }
+
+    #[inline(always)]
+    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
+    pub(super) fn note_key(&mut self, key: Place) {
+        #[cfg(feature = "alloc")]
+        {
+            self.key = key;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn last_key(&self) -> Place {
+        #[cfg(feature = "alloc")]
+        return self.key;
+        #[cfg(not(feature = "alloc"))]
+        return Place::default();
+    }
+}
+
+impl<'de> Reader<'_, 'de> {
+    /// Takes the next value. If it has something inside it, that is for `walk` to go through.
+    #[inline(always)]
+    pub(super) fn token(&mut self, want: Want, walk: &mut Walk) -> Result<Token<'_, 'de>> {
+        self.token_then(want, walk, Place::NEXT)
+    }
+
+    /// Like `token`, where the cursor goes to `then` after the value.
+    #[inline(never)]
+    fn token_then(&mut self, want: Want, walk: &mut Walk, then: Place) -> Result<Token<'_, 'de>> {
+        (walk.start, walk.context) = (self.at, self.context);
+        walk.members = Members::Written;
+        self.exit = then.pos;
+        if then.pos != NO_EXIT {
+            walk.start.scope = then.scope;
+        }
+        self.scratch.truncate(0);
+        let (mut node, mut dropped_tag) = (Node::NONE, None);
+        loop {
+            self.resolve(&mut node, 0)?;
+            walk.exit = self.exit;
+            match node {
+                Node::String(span) => return self.string(span, dropped_tag, want, walk),
+                Node::Other(..MAP | SIMPLE) => return self.scalar(want, walk),
+                _ if usize::from(self.context.level) + 1 >= MAX_DEPTH => return Err(Cause::TooDeep.error()),
+                _ => self.context.level += 1,
+            }
+            if !matches!(node, Node::Other(TAG)) {
+                break;
+            } else if want == Want::Tag {
+                return Ok(Token::Tag(self.head.arg));
+            }
+            let tag = u64::from(self.tag());
+            if let Some(cause) = dialect::foreign_reference(tag) {
+                return Err(cause.error());
+            } else if tag != wire::SELF_DESCRIBED {
+                dropped_tag = Some(StringTag::new(tag));
+            }
+        }
+        walk.left = self.count();
+        if let Node::Record(keys) = node {
+            walk.members = Members::Record(keys);
+        }
+        Ok(if matches!(node, Node::Array(_)) { Token::Seq } else { Token::Map })
+    }
+
+    /// Takes the next value as `head`, if it is all head or a bignum that fits one. Otherwise that is a string's.
+    #[inline(never)]
+    pub(super) fn take_scalar(&mut self, want: Want) -> Result<()> {
+        if let ..BYTES | FALSE.. = self.first_byte() {
+            return self.take_head();
+        }
+        self.take_packed_scalar(want)
+    }
+
+    #[inline(never)]
+    fn take_packed_scalar(&mut self, want: Want) -> Result<()> {
+        let mut walk = Walk::new();
+        (self.head.byte, self.head.arg) = match self.token(want, &mut walk) {
+            Ok(Token::Leaf(Leaf::Unsigned(n, _))) => (wire::UINT, n),
+            Ok(Token::Leaf(Leaf::Negative(n, _))) => (wire::NINT, n),
+            Ok(Token::Leaf(Leaf::Unit | Leaf::Bool(_) | Leaf::F32(_) | Leaf::F64(_))) => return Ok(()),
+            Ok(_) => (BYTES, 0),
+            Err(error) => return Err(self.abandon(&mut walk, error)),
+        };
+        self.leave(&mut walk);
+        Ok(())
+    }
+
+    /// Ends a value that is all head.
+    #[inline(always)]
+    fn scalar(&mut self, want: Want, walk: &mut Walk) -> Result<Token<'static, 'de>> {
+        self.leave(walk);
+        if want != Want::Simple {
+            return match Leaf::from_head(self.head) {
+                Some(leaf) => Ok(Token::Leaf(leaf)),
+                None if cfg!(feature = "alloc") => Ok(Token::Simple),
+                None => Err(Cause::Unassigned.error()),
+            };
+        } else if self.head.major() != SIMPLE || self.head.is_float() {
+            return Err(Cause::NotSimple.error());
+        }
+        Ok(Token::Leaf(Leaf::Unsigned(self.head.arg, 1)))
+    }
+
+    /// Ends a string. `dropped` is the innermost tag around it that the target has not been shown.
+    #[inline(always)]
+    fn string(
+        &mut self,
+        span: Span,
+        dropped: Option<StringTag>,
+        want: Want,
+        walk: &mut Walk,
+    ) -> Result<Token<'_, 'de>> {
+        self.leave(walk);
+        let lent = self.lent(&span);
+        if span.is_text {
+            let leaf = match lent {
+                Some(bytes) => wire::as_text(bytes).map(Leaf::LentStr),
+                None => wire::as_text(self.bytes(&span)).map(Leaf::Str),
+            };
+            return leaf.map(Token::Leaf).ok_or_else(|| Cause::NotUtf8.error());
+        }
+        let shown = self.shown_tag.filter(|&(_, level)| level == self.context.level).map(|(tag, _)| tag);
+        match Shape::of(dropped, shown, want) {
+            Shape::Numbers(tag) => {
+                let Span { start, len, store, .. } = span;
+                walk.members =
+                    Members::Numbers { start, len, store: store as u8, element: Next::element_of(tag, len)? };
+                walk.left = len;
+                Ok(Token::Seq)
+            }
+            shape => Ok(shape.leaf(lent.map_or(EitherLifetime::Short(self.bytes(&span)), EitherLifetime::Long))),
+        }
+    }
+
+    /// The first byte of what the item at the cursor stands for, or `ARRAY` if that is an argument reference.
+    /// With `past_tags`, it looks at what tags are around. The cursor stays, and nothing is paid.
+    #[inline(never)]
+    pub(super) fn peek(&mut self, past_tags: bool) -> Result<u8> {
+        let (start, context, mut byte) = (self.at, self.context, self.first_byte());
+        let mut tags_left = if past_tags { MAX_DEPTH } else { 1 };
+        while (TAG..FALSE).contains(&byte) && tags_left > 0 {
+            byte = if self.follow(&mut 0, false)?.is_some() { ARRAY } else { self.head.byte };
+            tags_left = if byte & 0xe0 == TAG { tags_left - 1 } else { 0 };
+        }
+        self.go(start);
+        self.context = context;
+        Ok(byte)
+    }
+
+    /// Whether the member at the cursor stands for `undefined`. A splice is an error, even if it is then passed over.
+    #[inline(always)]
+    fn is_undefined(&mut self, may_be_shared: bool) -> Result<bool> {
+        match self.first_byte() {
+            TAG..FALSE => self.stands_for_undefined(may_be_shared),
+            byte => Ok(byte == UNDEFINED),
+        }
+    }
+
+    #[inline(never)]
+    fn stands_for_undefined(&mut self, may_be_shared: bool) -> Result<bool> {
+        let start = self.at.pos;
+        self.take_head()?;
+        self.at.pos = start;
+        let may_be = match u64::from(self.tag()) {
+            0 | dialect::REFERENCE => may_be_shared || self.context.has_splices,
+            tag => dialect::Setup::from_tag(tag).is_some(),
+        };
+        Ok(may_be && self.peek(false)? == UNDEFINED)
+    }
+
+    /// Whether an array has another element, which is then at the cursor.
+    #[inline(never)]
+    pub(super) fn advance(&mut self, walk: &mut Walk) -> Result<bool> {
+        let has_more = self.has_more(&mut walk.left);
+        if has_more && self.context.has_splices {
+            self.stands_for_undefined(false)?;
+        }
+        Ok(has_more)
+    }
+
+    /// Like `advance`, in an array that may be one of numbers.
+    #[inline(never)]
+    pub(super) fn next_element(&mut self, walk: &mut Walk) -> Result<Next> {
+        let Members::Numbers { start, len, store, element } = walk.members else {
+            return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
+        };
+        let span = Span { start, len, store: store.into(), is_text: false };
+        let mut next = span.len - walk.left;
+        let number = Next::number(self.bytes(&span), element, &mut next);
+        walk.left = span.len - next;
+        Ok(number)
+    }
+
+    /// Puts the cursor at a map's next key. False if there is none. If the value does not follow the key,
+    /// `value` is then its place.
+    #[inline(never)]
+    pub(super) fn next_key(&mut self, walk: &mut Walk, value: &mut Place) -> Result<bool> {
+        while self.has_more(&mut walk.left) {
+            let Members::Record(keys) = &mut walk.members else { return Ok(true) };
+            let (is_absent, place) = (self.is_undefined(self.context.has_undefined)?, self.at);
+            self.go(keys.next);
+            if !self.has_more(&mut keys.left) {
+                return Err(if self.context.has_splices { Cause::NeedsMembers } else { Cause::LongRecord }.error());
+            } else if self.context.has_splices {
+                self.stands_for_undefined(false)?;
+            }
+            let key = self.at.pos;
+            let weight = match self.first_byte() {
+                // Most keys are short text, which takes no walk. Reading it will show if it is cut short.
+                byte @ TEXT..0x78 if !is_absent => {
+                    self.at.pos += 1 + usize::from(byte - TEXT);
+                    cost::string(1 + usize::from(byte - TEXT))
+                }
+                _ => self.pass()?,
+            };
+            keys.next = self.at;
+            if !is_absent {
+                (*value, self.at.pos) = (place, key);
+                return self.charge(weight).map(|()| true);
+            }
+            self.go(place);
+            self.pass()?;
+        }
+        Ok(false)
+    }
+
+    /// Takes the next key of a derived struct. The cursor is then at its value.
+    #[inline(never)]
+    pub(super) fn next_field(&mut self, walk: &mut Walk) -> Result<Option<Identifier<'_>>> {
+        let mut value = Place::NEXT;
+        if !self.next_key(walk, &mut value)? {
+            return Ok(None);
+        }
+        walk.note_key(self.at);
+        self.identifier(value, "field identifier").map(Some)
+    }
+
+    /// Takes the name or the number of a derived field or variant. The cursor then goes to `then`.
+    #[inline(never)]
+    pub(super) fn identifier(&mut self, then: Place, expected: &str) -> Result<Identifier<'_>> {
+        let (start, len) = (self.at, usize::from(self.first_byte().wrapping_sub(TEXT)));
+        let short_text = self.buf.get(start.pos + 1..start.pos + 1 + len).filter(|_| len < 24);
+        let Some(name) = short_text.and_then(wire::as_text) else { return self.any_identifier(then, expected) };
+        self.at.pos += 1 + len;
+        self.go_on(then);
+        Ok(Identifier::Name(name))
+    }
+
+    #[inline(never)]
+    fn any_identifier(&mut self, then: Place, expected: &str) -> Result<Identifier<'_>> {
+        let start = self.at;
+        match self.token_then(Want::Text, &mut Walk::new(), then) {
+            Ok(token) => Identifier::of(token, expected),
+            Err(error) => Err(error),
+        }
+        .map_err(|error| start.locate(error))
+    }
+
+    /// Goes on to what follows a value, unless that has been done.
+    #[inline(never)]
+    fn leave(&mut self, walk: &mut Walk) {
+        if let Members::Written | Members::Record(_) = walk.members {
+            self.go(Place { pos: if walk.exit == NO_EXIT { self.at.pos } else { walk.exit }, ..walk.start });
+            self.context = walk.context;
+        }
+        walk.members = Members::None;
+    }
+
+    /// Undoes the taking of a value's token, given the budget from before.
+    pub(super) fn go_back(&mut self, walk: &mut Walk, budget: usize) {
+        self.leave(walk);
+        self.go(walk.start);
+        (self.budget, walk.left) = (budget, 0);
+    }
+
+    /// Ends a value. If it is a container, the target must have read that to its end.
+    #[inline(always)]
+    pub(super) fn close<T>(&mut self, walk: &mut Walk, result: Result<T>) -> Result<T> {
+        match result {
+            Ok(value) => self.end(walk).map(|()| value),
+            Err(error) => Err(self.abandon(walk, error)),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn end(&mut self, walk: &mut Walk) -> Result<()> {
+        let has_more = match walk.members {
+            _ if walk.left == 0 => false,
+            Members::Record(_) => self.next_key(walk, &mut { Place::NEXT })?,
+            Members::Numbers { .. } => true,
+            _ => self.has_more(&mut walk.left),
+        };
+        if has_more {
+            // The input may just have ended before the break.
+            let has_ended = walk.left == INDEFINITE && self.at.pos >= self.buf.len();
+            let error = self.at.locate(if has_ended { Cause::Ended } else { Cause::Trailing }.error());
+            return Err(self.abandon(walk, error));
+        }
+        self.leave(walk);
+        Ok(())
+    }
+
+    /// Ends a value that has failed, and gives the error its offset.
+    #[inline(never)]
+    pub(super) fn abandon(&mut self, walk: &mut Walk, error: Error) -> Error {
+        self.leave(walk);
+        walk.start.locate(error)
+    }
+
+    /// How many members are left, if that is known and the input can hold them.
+    pub(super) fn size_hint(&self, walk: &Walk, items_each: usize) -> Option<usize> {
+        match walk.members {
+            Members::Numbers { element, .. } => Some(walk.left / element.map_or(1, Element::width)),
+            Members::Record(_) => None,
+            _ => Some(walk.left).filter(|&left| left <= self.buf.len().saturating_sub(self.at.pos) / items_each),
+        }
+    }
+
+    /// Goes through all of the item at the cursor, as the most thorough target would. The packer tries its output so.
+    #[cfg(feature = "alloc")]
+    pub fn read_through(&mut self) -> Result<()> {
+        let (mut walk, mut value) = (Walk::new(), Place::NEXT);
+        match self.token(Want::Tag, &mut walk)? {
+            Token::Tag(_) => self.read_through()?,
+            Token::Seq => {
+                while self.advance(&mut walk)? {
+                    self.read_through()?;
+                }
+            }
+            Token::Map => {
+                while self.next_key(&mut walk, &mut value)? {
+                    self.read_through()?;
+                    self.go_on(value);
+                    self.read_through()?;
+                }
+            }
+            _ => {}
+        }
+        self.end(&mut walk)
+    }
+}
+
+impl Place {
+    /// Gives an error this offset, if it is one in the input.
+    #[inline(never)]
+    pub(super) fn locate(self, error: Error) -> Error {
+        error.at_maybe((self.scope != DICTIONARY).then_some(self.pos as u64))
+    }
+}
