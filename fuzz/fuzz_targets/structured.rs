@@ -6,6 +6,7 @@ use serde_packed_fuzz::{checks, parts};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match bytes.split_first() {
     Some((0..128, rest)) => checks::structured(rest),
     Some((128..160, rest)) => parts::of_every_packing(rest),
+    Some((160..192, rest)) => checks::derived_types(rest),
     Some((_, rest)) => checks::any_packing(rest),
     None => {}
 });

@@ -148,7 +148,17 @@ pub fn any_packing(choices: &[u8]) {
     }
 }
 
-/// The same as `reading`, on an item that is made to be full of references.
+/// Derived types of every kind read alike from any packing, in each form of struct and enum, and on a device too.
+pub fn derived_types(choices: &[u8]) {
+    let choices = &mut Choices::new(choices);
+    let plain = Model::new(choices, 3).in_some_form(choices);
+    let packed = packings::repack(&Item::decode(&plain), choices).encode();
+    if let Ok(unpacked) = serde_packed::unpack(&packed) {
+        reads_as_unpacked::<Model>(&packed, &unpacked);
+    }
+}
+
+/// Like `reading`, on an item that is made to be full of references.
 pub fn structured(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     match choices.below(6) {

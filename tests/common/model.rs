@@ -69,6 +69,16 @@ fn skipping<S: Serializer>(_: &BTreeMap<u8, u8>, serializer: S) -> Result<S::Ok,
 }
 
 impl Model {
+    /// It as plain CBOR, with names or numbers for its fields, and with maps or arrays for its enums.
+    pub fn in_some_form(&self, choices: &mut Choices<'_>) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let serializer = serde_packed::Serializer::new(&mut bytes);
+        let serializer = if choices.one_in(3) { serializer.packed_format() } else { serializer };
+        let mut serializer = if choices.one_in(3) { serializer.legacy_enums() } else { serializer };
+        self.serialize(&mut serializer).expect("a model can be written");
+        bytes
+    }
+
     pub fn new(c: &mut Choices<'_>, depth: usize) -> Model {
         let inner = |c: &mut Choices<'_>| Model::new(c, depth - 1);
         match c.below(if depth == 0 { 11 } else { 19 }) {

@@ -3,7 +3,9 @@
 use crate::common::checks::EFFORTS;
 use crate::common::notation::cbor;
 use crate::documents::{generate, plain};
-use serde_packed::{Dialect, Dictionary, Effort, ErrorKind, Packer, StaticDictionary, Value};
+use serde::Deserialize;
+use serde_packed::tags::Tagged;
+use serde_packed::{Dialect, Dictionary, Effort, ErrorKind, Packer, RawValue, StaticDictionary, Value};
 
 const TABLES: &str = "'shared': ['hPa', [1, 2]], 'arguments': [114(['unit', 'value']), 'coap://', 106('/')]";
 
@@ -74,6 +76,40 @@ fn it_refuses_what_it_leaves_out() {
         let packed = Packer::new().effort(Effort::Best).dialect(dialect).to_vec(&orders).unwrap();
         assert!(reader.from_slice::<Vec<plain::Order>>(&packed, &mut [0; 200]).is_err(), "{dialect}");
     }
+}
+
+#[test]
+fn the_general_engine_takes_over_under_the_same_tables() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(tag = "t", content = "c")]
+    enum Adjacent {
+        Time(Tagged<u8>),
+    }
+    type Parts = (RawValue<'static>, Adjacent, ciborium::tag::Captured<String>, ciborium::Value, String);
+
+    let reader = StaticDictionary::new(image(TABLES));
+    let inner = "113([['b'], [[simple(0), simple(1), simple(2)], {'c': 1(7), 't': 'Time'}, 32(simple(0)), 4(simple(3)), simple(1)]])";
+    let bytes = cbor(&format!("113([['a'], {inner}])")).leak();
+    let (raw, adjacent, captured, value, last): Parts = reader.from_slice(bytes, &mut []).unwrap();
+    assert_eq!(raw.as_bytes(), cbor("['b', 'a', 'hPa']"));
+    assert_eq!(adjacent, Adjacent::Time(Tagged::new(Some(1), 7)));
+    assert_eq!(captured, ciborium::tag::Captured(Some(32), "b".into()));
+    assert_eq!(value, ciborium::Value::Tag(4, Box::new(ciborium::Value::Array(vec![1.into(), 2.into()]))));
+    assert_eq!(last, "a");
+}
+
+#[test]
+fn its_errors_have_the_path_and_the_offset() {
+    #[derive(Debug, Deserialize)]
+    #[allow(dead_code)]
+    struct Reading {
+        unit: String,
+        value: u8,
+    }
+    let (reader, bytes) = (StaticDictionary::new(image(TABLES)), cbor("[128([simple(0), 1]), 128([simple(0), 300])]"));
+    let error = reader.from_slice::<Vec<Reading>>(&bytes, &mut []).unwrap_err();
+    assert_eq!((error.path(), error.offset()), (Some("[1].value"), bytes.len() as u64 - 3));
+    assert!(error.to_string().contains("`300`, expected u8"), "{error}");
 }
 
 #[test]

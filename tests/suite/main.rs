@@ -15,6 +15,7 @@ mod dictionaries;
 mod drop_in;
 mod duplicates;
 mod exact_limits;
+mod field_numbers;
 mod foreign;
 mod golden;
 mod keyed;

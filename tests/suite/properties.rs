@@ -49,6 +49,11 @@ fn any_packing_reads_and_validates_as_the_original() {
 }
 
 #[test]
+fn derived_types_read_alike_from_any_packing_and_on_a_device() {
+    holds(1500, checks::derived_types);
+}
+
+#[test]
 fn all_ways_of_reading_agree_on_items_full_of_references() {
     holds(4800, checks::structured);
 }

@@ -51,6 +51,12 @@ impl Error {
         }))
     }
 
+    /// `wrong_type` has already said so, if a string could not be lent.
+    #[inline(always)]
+    pub(crate) fn for_unlent_string(self) -> Error {
+        self
+    }
+
     pub(crate) fn has_ended(&self) -> bool {
         self.is_eof()
     }

@@ -85,10 +85,16 @@ impl Error {
     }
 
     #[inline(always)]
-    pub(super) fn wrong_type(found: de::Unexpected<'_>, _: &dyn de::Expected) -> Error {
-        match found {
-            de::Unexpected::Str(_) | de::Unexpected::Bytes(_) => Cause::RefusedString.error(),
-            _ => Cause::Refused.error(),
+    pub(super) fn wrong_type(_: de::Unexpected<'_>, _: &dyn de::Expected) -> Error {
+        Cause::Refused.error()
+    }
+
+    /// Makes a visitor's refusal of a string say that the string could not be lent.
+    #[inline]
+    pub(crate) fn for_unlent_string(self) -> Error {
+        if self.0 == Cause::Refused.error().0 {
+            return Cause::RefusedString.error();
         }
+        self
     }
 }

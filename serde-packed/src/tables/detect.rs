@@ -99,6 +99,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.takes_draft_19_at(at) && self.is_surely_draft_19()
     }
 
+    #[cfg(feature = "alloc")]
+    pub fn is_guessing(&self) -> bool {
+        self.detection.state == State::Guessed
+    }
+
     /// Takes the numbering for draft-19's from here on.
     pub fn settle_on_draft_19(&mut self) {
         (self.detection.dialect, self.detection.state) = (Dialect::Draft19, State::Sure);

@@ -13,23 +13,24 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// ends, so that all of it can take the fast paths. Any other form than the usual one is left to `resolve`.
     #[cfg(feature = "alloc")]
     #[inline(never)]
-    pub fn open_outermost(&mut self, mut at: Item) -> Item {
+    pub fn open_outermost(&mut self, item: Item) -> Item {
+        let (mark, budget, mut at) = (self.mark(), self.limits.budget, item);
         while let Some((setup, content)) = dialect::short_setup(self.input, at.pos) {
             if !P::HEAP || !self.options.unpacking || !self.accepts_setup(setup, at) {
                 break;
             }
-            let (mark, budget, mut found) = (self.mark(), self.limits.budget, Resolved::at(at));
-            if let Some(rump) = self.open_named(at) {
-                at = rump;
-            } else if let (Ok(true), Node::Plain(rump)) =
-                (self.setup(setup, at.moved_to(content), 0, &mut found), found.node)
-            {
-                at = rump;
-            } else {
+            let mut found = Resolved::at(at);
+            let rump = self.open_named(at).or_else(|| match self.setup(setup, at.moved_to(content), 0, &mut found) {
+                Ok(true) if !self.is_guessing() => found.node.plain(),
+                _ => None,
+            });
+            let Some(rump) = rump else {
+                // A target that ignores the item must not get an error for its tables.
                 self.release(mark);
                 self.limits.budget = budget;
-                break;
-            }
+                return item;
+            };
+            at = rump;
         }
         at
     }

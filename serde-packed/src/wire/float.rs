@@ -80,7 +80,7 @@ pub fn identity(head: Head) -> Head {
     shortest
 }
 
-/// The `f64` nearest to a 128-bit float, given its two halves. This takes no `u128`, to spare a device's flash.
+/// The `f64` nearest to a 128-bit float, given its two halves. It has no `u128` and no variable shift, to spare a device's flash.
 pub fn from_quad(high: u64, low: u64) -> f64 {
     // The first 62 bits of the fraction. The last of those is also set if any later one is, which rounds the same.
     let fraction = high << 16 >> 2 | low >> 50 | u64::from(low << 14 != 0);
@@ -90,9 +90,8 @@ pub fn from_quad(high: u64, low: u64) -> f64 {
         ..-1075 => 0,
         power => {
             // Results below the normal range keep fewer bits. A carry moves into the exponent.
-            let dropped = 10 + (-1022 - power).max(0);
-            let digits = fraction | 1 << 62;
-            let rounded = (digits + (1 << (dropped - 1)) - 1 + (digits >> dropped & 1)) >> dropped;
+            let digits = (power..-1022).fold(fraction | 1 << 62, |digits, _| digits >> 1 | digits & 1);
+            let rounded = (digits + (1 << 9) - 1 + (digits >> 10 & 1)) >> 10;
             (((power + 1022).max(0) as u64) << 52) + rounded
         }
     };

@@ -26,6 +26,10 @@ impl Element {
         self.0 & 16 != 0
     }
 
+    fn is_signed(self) -> bool {
+        self.0 & 8 != 0
+    }
+
     /// The size of one element in bytes.
     pub fn width(self) -> usize {
         1 << ((self.0 & 3) + u8::from(self.is_float()))
@@ -37,6 +41,9 @@ impl Element {
         let (mut high, mut low, last) = (0u64, 0u64, bytes.len().wrapping_sub(1));
         for place in 0..bytes.len() {
             let byte = bytes.get(if self.0 & 4 != 0 { last - place } else { place }).copied().unwrap_or(0);
+            if place == 0 && self.is_signed() && byte >= 0x80 {
+                high = u64::MAX;
+            }
             let half = if place < 8 { &mut high } else { &mut low };
             *half = *half << 8 | u64::from(byte);
         }
@@ -45,7 +52,7 @@ impl Element {
             4 if self.is_float() => Number::Single(f32::from_bits(high as u32)),
             8 if self.is_float() => Number::Double(f64::from_bits(high)),
             16 => Number::Double(float::from_quad(high, low)),
-            len if self.0 & 8 != 0 => Number::Signed((high as i64) << (64 - 8 * len) >> (64 - 8 * len)),
+            _ if self.is_signed() => Number::Signed(high as i64),
             _ => Number::Unsigned(high),
         }
     }

@@ -59,7 +59,7 @@ impl<'de> Variant<'_, '_, 'de> {
                 de.next_key(walk, &mut self.content)?.then_some(()).ok_or_else(|| Cause::NotOnePair.error())?;
             }
             Token::Seq => {
-                de.advance(walk)?.then_some(()).ok_or_else(|| Cause::ShortEnum.error())?;
+                de.advance(&mut walk.left)?.then_some(()).ok_or_else(|| Cause::ShortEnum.error())?;
                 self.form = Form::Legacy;
             }
             Token::Leaf(Leaf::LentStr(name)) => self.name = Some(name),
@@ -74,7 +74,7 @@ impl<'de> Variant<'_, '_, 'de> {
     fn go_to_content(&mut self) -> Result<()> {
         match self.form {
             Form::Pair => Ok(()),
-            Form::Legacy if self.de.advance(&mut self.walk)? => Ok(()),
+            Form::Legacy if self.de.advance(&mut self.walk.left)? => Ok(()),
             Form::Legacy => Err(Cause::ShortEnum.error()),
             _ => Err(de::Error::invalid_type(Unexpected::UnitVariant, &"a variant with content")),
         }
@@ -103,7 +103,7 @@ impl<'de> Variant<'_, '_, 'de> {
         };
         de.go(content);
         de.budget = budget;
-        while self.form == Form::Pair || de.advance(&mut self.walk)? {
+        while self.form == Form::Pair || de.advance(&mut self.walk.left)? {
             if !is_unknown || variants.is_empty() {
                 de.take_scalar(Want::Any)?;
                 return if matches!(de.head.byte, NULL | UNDEFINED) {

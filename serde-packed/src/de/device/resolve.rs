@@ -12,7 +12,9 @@ use crate::tables::Function::{self, Concatenate, InvertedJoin, Join, Record};
 use crate::tables::{cost, MAX_CHAIN};
 use crate::wire::{self, ARRAY, BYTES, MAP, SIMPLE, TAG, TEXT};
 
-const REFERENCE: u16 = dialect::REFERENCE as u16;
+pub const REFERENCE: u16 = dialect::REFERENCE as u16;
+/// In place of the first byte of a head: a shared item is a splice.
+pub const SPLICE: u8 = wire::BREAK;
 /// In place of a scope: the string is in the scratch buffer.
 pub const SCRATCH: Scope = DICTIONARY + 1;
 
@@ -73,7 +75,8 @@ impl<'de> Reader<'_, 'de> {
             let step = match byte {
                 ..TAG | 0xf0.. => Step::Literal,
                 _ if is_shared_item && u64::from(self.tag()) == dialect::SPLICE => {
-                    return Err(Cause::NeedsMembers.error())
+                    self.head.byte = SPLICE;
+                    Step::Literal
                 }
                 _ if self.at.scope == DICTIONARY => Step::Literal,
                 SIMPLE.. => Step::Shared((byte - SIMPLE).into()),
@@ -140,6 +143,7 @@ impl<'de> Reader<'_, 'de> {
             return self.apply(node, argument, links);
         }
         *node = match self.head.major() {
+            _ if self.head.byte == SPLICE => return Err(Cause::NeedsMembers.error()),
             BYTES | TEXT => Node::String(self.take_string()?),
             ARRAY => Node::Array(List { next: self.at, left: self.count() }),
             major => Node::Other(major),
@@ -179,16 +183,15 @@ impl<'de> Reader<'_, 'de> {
         self.lent(span).or(self.scratch.bytes().get(span.start..span.start + span.len)).unwrap_or_default()
     }
 
-    /// Like `resolve`, for an operand or a piece. Text has to be UTF-8 by itself.
+    /// Checks a piece that goes into a string, unless the check of the whole text will do: if that passes and no
+    /// piece begins inside a code point, each piece was valid too.
     #[inline(never)]
-    fn operand(&mut self, node: &mut Node, links: u32) -> Result<()> {
-        self.resolve(node, links)?;
-        match node {
-            Node::String(span) if span.is_text => {
-                wire::as_text(self.bytes(span)).map(drop).ok_or_else(|| Cause::NotUtf8.error())
-            }
-            _ => Ok(()),
+    fn check_piece(&self, piece: &Span, is_in_text: bool) -> Result<()> {
+        let bytes = self.bytes(piece);
+        if piece.is_text && (!is_in_text || matches!(bytes, [0x80..0xc0, ..])) && wire::as_text(bytes).is_none() {
+            return Err(Cause::NotUtf8.error());
         }
+        Ok(())
     }
 
     /// Makes `node` what an argument reference stands for, whose rump is at the cursor.
@@ -231,11 +234,11 @@ impl<'de> Reader<'_, 'de> {
 
         let (mut left, mut function) = (Node::NONE, Concatenate);
         self.go(left_place);
-        self.operand(&mut left, links)?;
+        self.resolve(&mut left, links)?;
         match &mut left {
             Node::Other(TAG) => {
                 function = Function::of_tag(self.tag().into());
-                self.operand(&mut left, links)?;
+                self.resolve(&mut left, links)?;
             }
             // The right operand may be put together too, and is then already where it belongs.
             Node::String(span) => self.put_at(start, span)?,
@@ -249,13 +252,16 @@ impl<'de> Reader<'_, 'de> {
             self.note_exit();
         }
         self.go(right_place);
-        self.operand(node, links)?;
+        self.resolve(node, links)?;
 
         match (function, &mut left, &mut *node) {
             (Record, Node::Array(keys), Node::Array(_)) => self.record(node, keys),
             (Concatenate, Node::String(left), Node::String(right)) => {
                 // The rump gives the type.
                 let is_text = if inverted { left.is_text } else { right.is_text };
+                let is_mixed = left.is_text != right.is_text;
+                self.check_piece(left, is_text)?;
+                self.check_piece(right, is_text)?;
                 if right.len == 0 {
                     *right = *left;
                 } else if left.len > 0 {
@@ -263,7 +269,7 @@ impl<'de> Reader<'_, 'de> {
                     (right.start, right.len, right.store) = (start, left.len + right.len, SCRATCH);
                 }
                 right.is_text = is_text;
-                Ok(())
+                self.check_piece(right, !is_mixed)
             }
             (Concatenate | Join, Node::String(joiner), Node::Array(items)) => {
                 self.join(joiner, items, false, links).map(|()| *node = Node::String(*joiner))
@@ -291,34 +297,39 @@ impl<'de> Reader<'_, 'de> {
     /// is none or it `keeps_type`.
     #[inline(never)]
     fn join(&mut self, joiner: &mut Span, items: &mut List, keeps_type: bool, links: u32) -> Result<()> {
-        let (start, exit, mut first_is_text) = (self.scratch.len(), self.exit, None);
+        let (start, exit) = (self.scratch.len(), self.exit);
+        let (mut is_first, mut is_text, mut is_mixed) = (true, joiner.is_text, !joiner.is_text);
         // The last part that is not empty.
         let mut last = Span { len: 0, ..*joiner };
         self.go(items.next);
         while self.has_more(&mut items.left) {
-            if first_is_text.is_some() && joiner.len > 0 {
+            if !is_first && joiner.len > 0 {
                 self.charge(joiner.len)?;
                 self.put_at(self.scratch.len(), joiner)?;
                 last = *joiner;
             }
             let (here, mut node) = (self.scratch.len(), Node::NONE);
             self.exit = NO_EXIT;
-            self.operand(&mut node, links)?;
+            self.resolve(&mut node, links)?;
             let Node::String(piece) = &mut node else { return Err(Cause::JoinOperands.error()) };
             self.note_exit();
             self.go(Place { pos: self.exit, ..items.next });
+            if is_first && !keeps_type {
+                is_text = piece.is_text;
+            }
+            (is_first, is_mixed) = (false, is_mixed | !piece.is_text);
+            self.check_piece(piece, is_text)?;
             self.put_at(here, piece)?;
-            first_is_text.get_or_insert(piece.is_text);
             if piece.len > 0 {
                 last = *piece;
             }
         }
         self.exit = exit;
-        let (len, is_text) =
-            (self.scratch.len() - start, first_is_text.filter(|_| !keeps_type).unwrap_or(joiner.is_text));
+        self.check_piece(joiner, is_text)?;
+        let len = self.scratch.len() - start;
         let (start, store) =
             if last.len == len && last.store != SCRATCH { (last.start, last.store) } else { (start, SCRATCH) };
         *joiner = Span { start, len, store, is_text };
-        Ok(())
+        self.check_piece(joiner, !is_mixed)
     }
 }

@@ -245,7 +245,7 @@ impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, NUMBERS> 
                 Next::AtCursor => {}
                 number => return number.give_to(seed, index, false),
             }
-        } else if !self.de.advance(self.walk)? {
+        } else if !self.de.advance(&mut self.walk.left)? {
             return Ok(None);
         }
         seed.deserialize(&mut *self.de).map(Some).map_err(|error| error.within(format_args!("[{index}]")))

@@ -1,6 +1,7 @@
 //! Taking the next value, and going through the members of an array or a map.
 
-use super::resolve::{Node, Span};
+use super::resolve::{Node, Span, REFERENCE, SPLICE};
+use super::tables::{BASIC, BY_REFERENCE, SPLIT};
 use super::{Context, List, Place, Reader, DICTIONARY, INDEFINITE, NO_EXIT};
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::Leaf;
@@ -17,7 +18,7 @@ use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, MAX_DEPTH, SIMPLE, TAG, TEXT, 
 #[repr(C)]
 pub struct Walk {
     /// How many elements or pairs are left, or bytes of numbers.
-    left: usize,
+    pub(super) left: usize,
     members: Members,
     /// Where the value begins, and the context there.
     start: Place,
@@ -192,7 +193,7 @@ impl<'de> Reader<'_, 'de> {
         }
     }
 
-    /// The first byte of what the item at the cursor stands for, or `ARRAY` if that is an argument reference.
+    /// The first byte of what the item at the cursor stands for, or `ARRAY` for an argument reference, or `SPLICE`.
     /// With `past_tags`, it looks at what tags are around. The cursor stays, and nothing is paid.
     #[inline(never)]
     pub(super) fn peek(&mut self, past_tags: bool) -> Result<u8> {
@@ -207,33 +208,30 @@ impl<'de> Reader<'_, 'de> {
         Ok(byte)
     }
 
-    /// Whether the member at the cursor stands for `undefined`. A splice is an error, even if it is then passed over.
-    #[inline(always)]
-    fn is_undefined(&mut self, may_be_shared: bool) -> Result<bool> {
-        match self.first_byte() {
-            TAG..FALSE => self.stands_for_undefined(may_be_shared),
+    /// Looks at the element at the cursor. A splice is an error, even if it is then passed over. If it is a record's
+    /// value, this tells whether it stands for `undefined`.
+    #[inline(never)]
+    fn check_element(&mut self, is_value: bool) -> Result<bool> {
+        let start = self.at.pos;
+        self.take_head()?;
+        let may_matter = match self.tag() {
+            BASIC | SPLIT | BY_REFERENCE => is_value,
+            _ if self.head.major() != SIMPLE && (self.tag() != REFERENCE || self.first_byte() >= BYTES) => false,
+            _ => self.context.has_splices || is_value && self.context.has_undefined,
+        };
+        self.at.pos = start;
+        match if may_matter { self.peek(false)? } else { 0 } {
+            SPLICE => Err(Cause::NeedsMembers.error()),
             byte => Ok(byte == UNDEFINED),
         }
     }
 
-    #[inline(never)]
-    fn stands_for_undefined(&mut self, may_be_shared: bool) -> Result<bool> {
-        let start = self.at.pos;
-        self.take_head()?;
-        self.at.pos = start;
-        let may_be = match u64::from(self.tag()) {
-            0 | dialect::REFERENCE => may_be_shared || self.context.has_splices,
-            tag => dialect::Setup::from_tag(tag).is_some(),
-        };
-        Ok(may_be && self.peek(false)? == UNDEFINED)
-    }
-
     /// Whether an array has another element, which is then at the cursor.
     #[inline(never)]
-    pub(super) fn advance(&mut self, walk: &mut Walk) -> Result<bool> {
-        let has_more = self.has_more(&mut walk.left);
+    pub(super) fn advance(&mut self, left: &mut usize) -> Result<bool> {
+        let has_more = self.has_more(left);
         if has_more && self.context.has_splices {
-            self.stands_for_undefined(false)?;
+            self.check_element(false)?;
         }
         Ok(has_more)
     }
@@ -242,7 +240,7 @@ impl<'de> Reader<'_, 'de> {
     #[inline(never)]
     pub(super) fn next_element(&mut self, walk: &mut Walk) -> Result<Next> {
         let Members::Numbers { start, len, store, element } = walk.members else {
-            return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
+            return Ok(if self.advance(&mut walk.left)? { Next::AtCursor } else { Next::End });
         };
         let span = Span { start, len, store: store.into(), is_text: false };
         let mut next = span.len - walk.left;
@@ -257,12 +255,14 @@ impl<'de> Reader<'_, 'de> {
     pub(super) fn next_key(&mut self, walk: &mut Walk, value: &mut Place) -> Result<bool> {
         while self.has_more(&mut walk.left) {
             let Members::Record(keys) = &mut walk.members else { return Ok(true) };
-            let (is_absent, place) = (self.is_undefined(self.context.has_undefined)?, self.at);
+            let place = self.at;
+            let is_absent = match self.first_byte() {
+                TAG..FALSE => self.check_element(true)?,
+                byte => byte == UNDEFINED,
+            };
             self.go(keys.next);
-            if !self.has_more(&mut keys.left) {
+            if !self.advance(&mut keys.left)? {
                 return Err(if self.context.has_splices { Cause::NeedsMembers } else { Cause::LongRecord }.error());
-            } else if self.context.has_splices {
-                self.stands_for_undefined(false)?;
             }
             let key = self.at.pos;
             let weight = match self.first_byte() {
@@ -348,7 +348,7 @@ impl<'de> Reader<'_, 'de> {
             _ if walk.left == 0 => false,
             Members::Record(_) => self.next_key(walk, &mut { Place::NEXT })?,
             Members::Numbers { .. } => true,
-            _ => self.has_more(&mut walk.left),
+            _ => self.advance(&mut walk.left)?,
         };
         if has_more {
             // The input may just have ended before the break.
@@ -383,7 +383,7 @@ impl<'de> Reader<'_, 'de> {
         match self.token(Want::Tag, &mut walk)? {
             Token::Tag(_) => self.read_through()?,
             Token::Seq => {
-                while self.advance(&mut walk)? {
+                while self.advance(&mut walk.left)? {
                     self.read_through()?;
                 }
             }

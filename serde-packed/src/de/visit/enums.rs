@@ -5,6 +5,7 @@
 use super::access::Seq;
 use super::tagged::SHOWS_TAGS;
 use crate::de::engine::decoder::Decoder;
+use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::path::Key;
 use crate::de::engine::token::{Ahead, Token, Want};
@@ -149,10 +150,10 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
             Key::Name(name) if crate::wire::FAST => Ok(!variants.contains(&name)),
             Key::At(name) => self.de.try_out(|de, walk| {
                 de.jump(name);
-                Ok(match de.token(Want::Text, walk)? {
-                    Token::Leaf(Leaf::Str(name) | Leaf::LentStr(name)) => !variants.contains(&name),
-                    Token::Leaf(Leaf::Unsigned(index, _)) => index >= variants.len() as u64,
-                    _ => false,
+                Ok(match Identifier::of(de.token(Want::Text, walk)?, "") {
+                    Ok(Identifier::Name(name)) => !variants.contains(&name),
+                    Ok(Identifier::Number(index)) => index >= variants.len(),
+                    Err(_) => false,
                 })
             }),
             Key::Streamed(level) => Ok(self.de.streamed_key(level).is_some_and(|name| {

@@ -2,7 +2,7 @@
 
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::Want;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Error, Result};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer};
 use serde::de::Visitor;
 
@@ -98,12 +98,21 @@ impl<'de> Leaf<'_, 'de> {
             }
             Leaf::F32(n) => visitor.visit_f32(n),
             Leaf::F64(n) => visitor.visit_f64(n),
-            Leaf::Str(text) => visitor.visit_str(text),
+            Leaf::Str(text) => visitor.visit_str(text).map_err(unlent::<H>),
             Leaf::LentStr(text) => visitor.visit_borrowed_str(text),
-            Leaf::Bytes(bytes) => visitor.visit_bytes(bytes),
+            Leaf::Bytes(bytes) => visitor.visit_bytes(bytes).map_err(unlent::<H>),
             Leaf::LentBytes(bytes) => visitor.visit_borrowed_bytes(bytes),
         }
     }
+}
+
+/// The error of a visitor that has refused a string which is not lent. If it asked for a string, that may be why.
+#[inline(always)]
+fn unlent<H: Hint>(error: Error) -> Error {
+    if matches!(H::WANT, Want::Text | Want::Bytes) {
+        return error.for_unlent_string();
+    }
+    error
 }
 
 fn magnitude(bytes: &[u8]) -> Option<u128> {

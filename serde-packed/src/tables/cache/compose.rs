@@ -34,10 +34,13 @@ pub struct Texts {
 impl Texts {
     #[inline]
     fn buffer(&mut self) -> &mut [u8] {
-        if self.large.is_empty() {
-            return self.small.get_or_insert_with(|| [0; FIRST_ROOM]);
+        if !self.large.is_empty() {
+            return &mut self.large;
         }
-        &mut self.large
+        match &mut self.small {
+            Some(small) => small,
+            none => none.insert([0; FIRST_ROOM]),
+        }
     }
 
     /// Doubles the buffer, unless it has its greatest size.

@@ -1,0 +1,95 @@
+//! A record's keys remember which fields they were, and that must never put a value in another field.
+
+use crate::common::notation::cbor;
+use serde::{de::DeserializeOwned, Deserialize};
+use serde_packed::{Codec, Dictionary};
+use std::fmt::Debug;
+
+#[derive(Debug, PartialEq, Deserialize)]
+struct Forwards {
+    a: u8,
+    b: u8,
+    c: u8,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+struct Backwards {
+    c: u8,
+    b: u8,
+    a: u8,
+}
+
+/// Its list of names is that of `Forwards`, though it has two fields.
+#[derive(Debug, PartialEq, Deserialize)]
+struct Aliased {
+    #[serde(alias = "b")]
+    a: u8,
+    c: u8,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+struct Skipping {
+    #[serde(skip)]
+    first: u8,
+    c: u8,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Denying {
+    a: u8,
+    c: u8,
+}
+
+const RECORD: &str = "114(['a', 'b', 'c'])";
+
+fn codec() -> Codec {
+    Codec::new(Dictionary::from_slice(&cbor(&format!("{{'shared': [], 'arguments': [{RECORD}]}}"))).unwrap())
+}
+
+/// Reads a record three times, from the dictionary and from a table of the item's own.
+fn thrice<T: DeserializeOwned + Debug + PartialEq>(codec: &Codec, values: &str) -> Result<T, String> {
+    let records = format!("[128({values}), 128({values}), 128({values})]");
+    let read = |notation: &str| {
+        let [first, second, third]: [T; 3] = codec.from_slice(&cbor(notation)).map_err(|error| error.to_string())?;
+        assert!(first == second && second == third, "{first:?} {second:?} {third:?}");
+        Ok(third)
+    };
+    let (shared, own): (Result<T, String>, _) = (read(&records), read(&format!("113([[{RECORD}], {records}])")));
+    assert_eq!(shared.as_ref().ok(), own.as_ref().ok());
+    shared
+}
+
+fn read_each_type(codec: &Codec) {
+    assert_eq!(thrice(codec, "[1, 2, 3]"), Ok(Forwards { a: 1, b: 2, c: 3 }));
+    assert_eq!(thrice(codec, "[undefined, 2, 3]"), Ok(Aliased { a: 2, c: 3 }));
+    assert!(thrice::<Aliased>(codec, "[1, 2, 3]").unwrap_err().contains("duplicate field"));
+    assert_eq!(thrice(codec, "[1, 2, 3]"), Ok(Backwards { a: 1, b: 2, c: 3 }));
+    assert_eq!(thrice(codec, "[1, 2, 3]"), Ok(Skipping { first: 0, c: 3 }));
+    assert_eq!(thrice(codec, "[1, undefined, 3]"), Ok(Denying { a: 1, c: 3 }));
+    assert!(thrice::<Denying>(codec, "[1, 2, 3]").unwrap_err().contains("unknown field `b`"));
+}
+
+#[test]
+fn types_and_threads_share_a_record() {
+    let codec = codec();
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| (0..50).for_each(|_| read_each_type(&codec)));
+        }
+    });
+}
+
+#[test]
+fn an_error_names_the_key_that_was_given_as_a_number() {
+    let error = codec().from_slice::<Vec<Forwards>>(&cbor("[128([1, 2, 3]), 128([1, 'two', 3])]")).unwrap_err();
+    assert_eq!(error.path(), Some("[1].b"));
+}
+
+#[test]
+fn a_derived_struct_takes_bytes_and_numbers_for_keys() {
+    let read =
+        |notation: &str| serde_packed::from_slice::<Forwards>(&cbor(notation)).map_err(|error| error.to_string());
+    assert_eq!(read("{h'61': 1, 1: 2, 9(h'63'): 3, h'ff': 4}"), Ok(Forwards { a: 1, b: 2, c: 3 }));
+    assert!(read("{1.5: 1}").unwrap_err().contains("floating point `1.5`, expected field identifier"));
+}
