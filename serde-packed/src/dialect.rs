@@ -354,7 +354,7 @@ pub fn short_argument_tag(index: u32, inverted: bool) -> u32 {
 
 /// Whether a tag is an argument reference in draft-12, which a default reader detects.
 pub fn is_older_argument(tag: u64) -> bool {
-    // These are the runs of `DRAFT_12`, as code that takes a fifth of the flash of a search among those.
+    // These are the runs of `DRAFT_12`, as code, which takes less flash than a search among those.
     matches!(
         u32::try_from(tag),
         Ok(216..=255 | 27656..=28671 | 28704..=32767 | 1811940352..=1879048191 | 1879052288..=2147483647)

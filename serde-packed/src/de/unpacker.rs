@@ -310,7 +310,7 @@ impl<'d> Unpacker<'d> {
         self
     }
 
-    /// A copy whose one dictionary is this. It takes half the instructions of cloning and then adding that.
+    /// A copy whose one dictionary is this. It takes 30 instructions fewer than cloning and then adding that.
     #[inline(always)]
     pub(crate) fn with_only(&self, dictionary: crate::image::Image<'d>) -> Self {
         let options =

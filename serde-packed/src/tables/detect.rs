@@ -78,7 +78,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state != State::Undecided
     }
 
-    /// The same for the item `at` of the input, which need not be an argument reference.
+    /// Whether the item `at` of the input is an argument reference that `takes_draft_19` takes.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn takes_draft_19_at(&mut self, at: Item) -> bool {
@@ -92,7 +92,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state == State::Sure && matches!(self.detection.dialect, Dialect::Draft19)
     }
 
-    /// The same, once the reference `at` has been taken in.
+    /// Whether the numbering is surely draft-19's, once the reference `at` has been taken in.
     #[cfg(feature = "alloc")]
     #[cold]
     pub fn settles_on_draft_19(&mut self, at: Item) -> bool {

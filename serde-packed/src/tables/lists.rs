@@ -94,7 +94,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
-    /// The same for an array that is written out.
+    /// The elements of an array that is written out.
     #[inline]
     pub fn elements(&mut self, at: Item, head: Head, links: u32) -> Result<List> {
         let list = List::inside(at, head);

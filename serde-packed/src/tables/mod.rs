@@ -243,7 +243,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         self.outside_buffer(scope)
     }
 
-    /// The same buffer if it lives for `'de`, or else an empty one.
+    /// The buffer of a scope if it lives for `'de`, or else an empty one.
     #[inline(always)]
     pub fn lent_buffer(&self, scope: ScopeId) -> &'de [u8] {
         if scope.is_input() {

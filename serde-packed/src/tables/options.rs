@@ -10,9 +10,9 @@ pub struct Options<'d> {
     /// `None` to detect it.
     pub dialect: Option<Dialect>,
     pub unpacking: bool,
-    /// Only what serde_cbor accepts: see `de::strict`.
+    /// Only what serde_cbor accepts: see `de::compat::strict`.
     pub strict: bool,
-    /// Other schemes' references are expanded first: see `de::foreign`.
+    /// Other schemes' references are expanded first: see `de::compat::foreign`.
     #[cfg(feature = "alloc")]
     pub foreign: bool,
     pub splicing: bool,

@@ -179,7 +179,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
-    /// The same for a tag that is no setup.
+    /// What a tag that is no setup asks the resolver to do next.
     #[inline]
     fn tag_step(&mut self, tag: u64, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
         let is_tolerant = self.options.tolerant;

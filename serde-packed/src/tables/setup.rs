@@ -35,7 +35,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         at
     }
 
-    /// Opens `213([count, source, rump])` as a `Codec` writes it, in a tenth of the instructions of `setup`.
+    /// Opens `213([count, source, rump])` as a `Codec` writes it, without the general work of `setup`.
     #[cfg(feature = "alloc")]
     fn open_named(&mut self, at: Item) -> Option<Item> {
         const START: [u8; 3] = [TAG + 24, Setup::ByReference as u8, ARRAY + 3];

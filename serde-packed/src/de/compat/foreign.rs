@@ -136,7 +136,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// The same, and tells where the item has gone.
+    /// Expands one item as `item` does, and tells where it has gone.
     fn noted_item(&mut self, source: &mut Source<'_>) -> Result<Written> {
         let start = self.out().len();
         self.item(source)?;

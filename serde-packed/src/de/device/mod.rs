@@ -19,7 +19,7 @@ mod tables;
 mod visit;
 mod walk;
 
-use crate::de::engine::walk::StringTag;
+use crate::de::engine::leaf::StringTag;
 use crate::error::{Cause, Result};
 use crate::tables::{cost, Options, Scratch};
 use crate::wire::{self, Head, ARRAY, BREAK, BYTES, MAP, MAX_DEPTH, TAG, TEXT};
@@ -70,7 +70,7 @@ struct Context {
     has_undefined: bool,
 }
 
-/// The fields that are used most come first, where the shortest instructions reach them. That saves 400 bytes.
+/// The fields that are used most come first, where the shortest instructions reach them. That saves flash.
 #[repr(C)]
 pub struct Reader<'a, 'de> {
     /// The head that was taken last.

@@ -2,8 +2,9 @@
 
 use super::walk::Walk;
 use super::{Place, Reader};
+use crate::de::engine::leaf::StringTag;
 use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::{Fields, Next, StringTag};
+use crate::de::engine::walk::{Fields, Next};
 use crate::de::visit::hint::{self, Hint};
 use crate::de::visit::option::{offer_tagged_null, Nullable, Optional};
 use crate::de::visit::tagged::{current, TagAccess, SHOWS_TAGS};
@@ -23,7 +24,7 @@ impl<'de> Reader<'_, 'de> {
         self.any::<H, V>(visitor)
     }
 
-    /// Reads a `bool` or a number, in half the flash of `any` and a fifth of the instructions.
+    /// Reads a `bool` or a number, without the code that `any` copies for every other kind of item.
     #[inline(never)]
     fn primitive<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         let start = self.at;

@@ -3,7 +3,7 @@
 //! It is one type for every kind of input, so a target type is compiled once. A stream is the
 //! case in which the cursor's buffer is empty, which sends every read past the inlined tests.
 
-use super::walk::StringTag;
+use super::leaf::StringTag;
 use crate::de::input::stream::Stream;
 use crate::error::{Cause, Error, Result};
 use crate::tables::{Item, Options, Profile, Resolver, ScopeId, Scratch};
@@ -20,7 +20,7 @@ pub struct ShownTag {
 pub struct Decoder<'a, 'de, P: Profile> {
     /// The buffer that the cursor is in.
     pub buf: &'a [u8],
-    /// The same buffer if it lives for `'de`, or else an empty one.
+    /// The buffer being read if it lives for `'de`, or else an empty one.
     pub lent: &'de [u8],
     pub pos: usize,
     pub scope: ScopeId,

@@ -1,6 +1,7 @@
-//! Values with nothing inside them.
+//! Values with nothing inside them, and the tag that may be around a string.
 
 use crate::wire::{self, float, Head};
+use core::num::NonZeroU8;
 use serde::de::Unexpected;
 
 #[derive(Clone, Copy)]
@@ -57,5 +58,15 @@ impl<'t, 'de> Leaf<'t, 'de> {
             Leaf::F64(n) => Unexpected::Float(n),
             _ => Unexpected::Other("integer"),
         }
+    }
+}
+
+/// A tag, as far as it says how a byte string reads. Those that do are all from 1 to 254.
+#[derive(Clone, Copy)]
+pub struct StringTag(pub NonZeroU8);
+
+impl StringTag {
+    pub fn new(tag: u64) -> StringTag {
+        StringTag(u8::try_from(tag).ok().and_then(NonZeroU8::new).unwrap_or(NonZeroU8::MAX))
     }
 }

@@ -3,8 +3,8 @@
 //! None of this depends on the visitor, so it is compiled once.
 
 use super::decoder::Decoder;
-use super::leaf::Leaf;
-use super::walk::{Numbers, Others, StringTag, Walk};
+use super::leaf::{Leaf, StringTag};
+use super::walk::{Numbers, Others, Walk};
 use crate::de::input::read::EitherLifetime;
 use crate::dialect;
 use crate::error::{Cause, Result};

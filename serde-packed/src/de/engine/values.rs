@@ -18,7 +18,7 @@ const REFERENCE: u8 = TAG + 6;
 const PLAIN: u8 = 1;
 const SHARED: u8 = 2;
 
-/// One of those for each first byte, or 0. Looking it up takes a third of the instructions of comparing.
+/// The kind of item that each first byte begins, or 0. One lookup replaces a chain of comparisons.
 const KINDS: [u8; 256] = {
     let (mut table, mut byte) = ([0; 256], 0);
     while byte < table.len() {

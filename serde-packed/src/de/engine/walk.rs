@@ -3,12 +3,12 @@
 //! Most lie side by side at the cursor, and a count is all that it takes to find them.
 
 use super::decoder::Decoder;
+use super::leaf::StringTag;
 use super::path::Key;
 use crate::error::{Cause, Error, Result};
 use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
 use crate::wire::typed_array::{Element, Number};
 use crate::wire::BREAK;
-use core::num::NonZeroU8;
 #[cfg(feature = "alloc")]
 use {
     super::values::Values,
@@ -18,16 +18,7 @@ use {
 /// The keys that a struct expects, in order, or the variants of an enum.
 pub type Fields = &'static [&'static str];
 
-/// A tag, as far as it says how a byte string reads. Those that do are all from 1 to 254.
-#[derive(Clone, Copy)]
-pub struct StringTag(pub NonZeroU8);
-
-impl StringTag {
-    pub fn new(tag: u64) -> StringTag {
-        StringTag(u8::try_from(tag).ok().and_then(NonZeroU8::new).unwrap_or(NonZeroU8::MAX))
-    }
-}
-
+/// In place of an offset: there is none.
 const NOWHERE: usize = usize::MAX;
 
 /// The state of one value that is being read.

@@ -93,16 +93,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             };
             return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered()));
         }
-        let own_number = match &mut walk.others {
+        let key = match &mut walk.others {
             Others::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
-            Others::Changed(map) if map.len() > 0 => self.next_change(map),
+            Others::Changed(map) if map.len() > 0 => {
+                self.next_change(map).and_then(|number| self.tables.cache.names.get(number))
+            }
             Others::None | Others::OwnNamed(_) | Others::Changed(_) => {
                 walk.others = Others::None;
                 return Likely::End;
             }
             _ => None,
         };
-        let key = own_number.and_then(|number| self.tables.cache.names.get(number));
         key.map_or(Likely::Unknown, |key| record_key(key, || key.text, numbered()))
     }
 
@@ -112,18 +113,18 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         names.get(values.next).filter(|name| self.tables.limits.afford(name.cost)).inspect(|_| values.next += 1)
     }
 
-    /// Takes and pays for the key of one of the item's own records, unless its value may be absent. Gives its number.
+    /// Takes and pays for the key of one of the item's own records, unless its value may be absent.
     #[inline(always)]
-    fn take_own_name(&mut self, numbers: &mut Range<usize>) -> Option<usize> {
+    fn take_own_name(&mut self, numbers: &mut Range<usize>) -> Option<&Name<&'de str>> {
         let name = self.tables.cache.names.get(numbers.start).filter(|_| !may_be_undefined(self.buf, self.pos))?;
         self.tables.limits.afford(name.cost).then(|| {
             numbers.start += 1;
-            numbers.start - 1
+            name
         })
     }
 
     /// Takes a record's next key where a splice begins or ends. If it gives `None`, it has only gone as far as
-    /// `next_named_value` would. As a loop it took three times the instructions, which went to setting up.
+    /// `next_named_value` would. As a loop it took about twice the instructions, which went to setting up.
     #[inline(never)]
     fn name_among_splices(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         if !values.go_on() {

@@ -4,5 +4,6 @@
 mod held;
 #[cfg(feature = "std")]
 pub mod items;
+mod keys;
 pub mod read;
 pub mod stream;

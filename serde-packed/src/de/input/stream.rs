@@ -22,7 +22,7 @@ pub struct StreamState {
     /// The length of what was last taken from the reader's block.
     last: usize,
     /// The keys that lead to the current value, since they cannot be read again.
-    pub keys: crate::de::engine::path::StreamKeys,
+    pub keys: super::keys::StreamKeys,
 }
 
 impl StreamState {
@@ -182,7 +182,7 @@ impl<'a, 'de> Stream<'a, 'de> {
         string(self.read, head)
     }
 
-    /// The same for text, which it checks.
+    /// Reads the text that a head begins, and checks it as UTF-8.
     pub fn text(&mut self, head: Head) -> Result<Leaf<'_, 'de>> {
         let start = (!head.is_indefinite()).then(|| self.offset());
         let leaf = match string(self.read, head)? {

@@ -2,10 +2,10 @@
 //! typed array or a byte string.
 
 use super::hint;
-use crate::de::compat::ciborium::Shown;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::walk::Next;
 use crate::error::{Cause, Error, Result};
+use crate::names::ciborium::{TAGGED, UNTAGGED};
 use crate::wire::typed_array::Number;
 use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 
@@ -224,5 +224,56 @@ impl<'de> de::VariantAccess<'de> for UnitOnly {
 
     fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
         Err(not_unit("struct variant"))
+    }
+}
+
+/// A tag or its absence as ciborium's enum. The number and the content are the two fields of a tuple variant.
+pub struct Shown<D> {
+    pub tag: Option<u64>,
+    pub content: Option<D>,
+}
+
+impl<'de, D: de::Deserializer<'de, Error = Error>> de::EnumAccess<'de> for Shown<D> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        let name = if self.tag.is_some() { TAGGED } else { UNTAGGED };
+        Ok((seed.deserialize(Single::new(name, false))?, self))
+    }
+}
+
+impl<'de, D: de::Deserializer<'de, Error = Error>> de::VariantAccess<'de> for Shown<D> {
+    type Error = Error;
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self.content.ok_or_else(|| Cause::Refused.error())?)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(mut self, _: usize, visitor: V) -> Result<V::Value> {
+        let value = visitor.visit_seq(&mut self)?;
+        match self.content {
+            Some(_) => Err(Cause::Trailing.error()),
+            None => Ok(value),
+        }
+    }
+
+    fn unit_variant(self) -> Result<()> {
+        Err(Cause::Refused.error())
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &'static [&'static str], _: V) -> Result<V::Value> {
+        Err(Cause::Refused.error())
+    }
+}
+
+impl<'de, D: de::Deserializer<'de, Error = Error>> de::SeqAccess<'de> for Shown<D> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        if let Some(number) = self.tag.take() {
+            return seed.deserialize(de::value::U64Deserializer::new(number)).map(Some);
+        }
+        self.content.take().map(|content| seed.deserialize(content)).transpose()
     }
 }

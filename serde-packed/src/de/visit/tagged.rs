@@ -1,8 +1,9 @@
 //! Showing tags to the targets that want them. All others see through tags.
 
 use crate::de::engine::decoder::{Decoder, ShownTag};
+use crate::de::engine::leaf::StringTag;
 use crate::de::engine::token::{Ahead, Token, Want};
-use crate::de::engine::walk::{StringTag, Walk};
+use crate::de::engine::walk::Walk;
 use crate::error::{Cause, Error, Result};
 use crate::tables::Profile;
 use crate::wire::{FALSE, TAG};

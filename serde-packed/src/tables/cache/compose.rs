@@ -69,7 +69,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             focus: &self.cache.focus,
             buffer: texts.buffer(),
             kept,
-            len: kept,
+            len: kept as u32,
             is_full: false,
             cost: 0,
             longest: links,
@@ -101,8 +101,8 @@ struct Composer<'r, 'a, 'de> {
     focus: &'r Focus<'a, 'de>,
     buffer: &'r mut [u8],
     kept: usize,
-    /// Where the text so far ends in the buffer.
-    len: usize,
+    /// Where the text so far ends in the buffer. With 32 bits, no sum with it needs a test for overflow.
+    len: u32,
     /// It has given up for lack of room.
     is_full: bool,
     /// What the text so far costs. No piece is empty, so the buffer bounds the work until that is checked.
@@ -110,9 +110,6 @@ struct Composer<'r, 'a, 'de> {
     /// The longest chain so far.
     longest: u32,
 }
-
-/// An entry, the buffer that it is written in, and its number if it is the item's own.
-type Found<'a> = (Entry, &'a [u8], Option<SlotId>);
 
 /// A piece that begins inside a code point needs a check of its own.
 #[inline(always)]
@@ -126,10 +123,10 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// alone, since that can be lent.
     #[inline(always)]
     fn whole(&mut self, pos: usize, links: u32) -> Option<(Range<usize>, usize)> {
-        let start = self.len;
+        let start = self.end();
         let Some((index, end)) = short_shared(self.input, pos) else {
             let end = self.argument(pos, links)?;
-            return Some((start..self.len, end));
+            return Some((start..self.end(), end));
         };
         let (entry, _, own) = self.find(Table::Shared, index)?;
         if let Form::Composed { start, len, cost, chain } = entry.form {
@@ -137,13 +134,19 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
             return Some((start as usize..start as usize + len as usize, end));
         }
         self.first_use(own.filter(|_| short_argument(self.input, entry.pos).is_some())?, links)?;
-        Some((start..self.len, end))
+        Some((start..self.end(), end))
+    }
+
+    /// An entry, the buffer that it is written in, and its number if it is the item's own.
+    #[inline(always)]
+    fn find(&self, table: Table, index: usize) -> Option<(&Entry, &'a [u8], Option<SlotId>)> {
+        let known = self.focus.find(self.slots, table, index)?;
+        Some((known.entry, if known.own.is_some() { self.input } else { self.focus.image.entries }, known.own))
     }
 
     #[inline(always)]
-    fn find(&self, table: Table, index: usize) -> Option<Found<'a>> {
-        let known = self.focus.find(self.slots, table, index)?;
-        Some((*known.entry, if known.own.is_some() { self.input } else { self.focus.image.entries }, known.own))
+    fn end(&self) -> usize {
+        self.len as usize
     }
 
     #[inline(always)]
@@ -154,10 +157,10 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
 
     /// Takes room for a piece of any length, if a short one fits after it. Gives its place.
     fn make_room(&mut self, len: usize) -> Option<usize> {
-        self.is_full = self.buffer.len() - self.len < len + SHORT;
+        self.is_full = self.buffer.len() - self.end() < len + SHORT;
         (!self.is_full).then(|| {
-            self.len += len;
-            self.len - len
+            self.len += len as u32;
+            self.end() - len
         })
     }
 
@@ -166,10 +169,10 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     fn written(&mut self, pos: usize) -> Option<usize> {
         // Text whose length is in its first byte is copied as 32 bytes, whatever follows it.
         if let Some([head, text @ ..]) = self.input.get(pos..).and_then(<[u8]>::first_chunk::<33>) {
-            let len = usize::from(head.wrapping_sub(TEXT));
-            if let (1..24, Some(room)) = (len, self.buffer.get_mut(self.len..self.len + text.len())) {
+            let (len, place) = (usize::from(head.wrapping_sub(TEXT)), self.end());
+            if let (1..24, Some(room)) = (len, self.buffer.get_mut(place..place + text.len())) {
                 room.copy_from_slice(text);
-                self.len += len;
+                self.len += len as u32;
                 return (!is_inside_code_point(text[0])).then_some(pos + 1 + len);
             }
         }
@@ -189,22 +192,25 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
 
     /// Appends the text of an entry, and pays for the reference to it.
     #[inline(always)]
-    fn entry(&mut self, (entry, buf, own): Found<'a>, links: u32) -> Option<()> {
+    fn entry(&mut self, table: Table, index: usize, links: u32) -> Option<()> {
+        let (entry, buf, own) = self.find(table, index)?;
         match entry.form {
             Form::Composed { start, len, cost, chain } => {
                 self.pay(cost, links + u32::from(chain));
                 self.again(start as usize, len as usize)
             }
             Form::Text { skip, len } | Form::Piece { skip, len } => {
-                self.pay(entry.cost, links + 1);
-                let chunk = buf.get(entry.pos + usize::from(skip)..)?.first_chunk::<SHORT>();
-                match (usize::from(len), chunk, self.buffer.get_mut(self.len..self.len + SHORT)) {
+                let Entry { pos, cost, .. } = *entry;
+                self.pay(cost, links + 1);
+                let place = self.end();
+                let chunk = buf.get(pos + usize::from(skip)..)?.first_chunk::<SHORT>();
+                match (usize::from(len), chunk, self.buffer.get_mut(place..place + SHORT)) {
                     (len @ 1..=SHORT, Some(chunk), Some(room)) => {
                         room.copy_from_slice(chunk);
-                        self.len += len;
+                        self.len += len as u32;
                         Some(())
                     }
-                    _ => self.copy_written(buf, entry.pos).map(drop),
+                    _ => self.copy_written(buf, pos).map(drop),
                 }
             }
             _ => self.first_use(own?, links),
@@ -214,14 +220,14 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// Appends text that has been made before.
     #[inline(always)]
     fn again(&mut self, start: usize, len: usize) -> Option<()> {
-        let place = self.len;
+        let place = self.end();
         if len > SHORT || start > place || place + SHORT > self.buffer.len() {
             return self.copy_again(start, len);
         }
         // `copy_within` would be a call.
         let chunk: [u8; SHORT] = self.buffer[start..start + SHORT].try_into().ok()?;
         self.buffer[place..place + SHORT].copy_from_slice(&chunk);
-        self.len += len;
+        self.len += len as u32;
         Some(())
     }
 
@@ -236,9 +242,9 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     #[inline(never)]
     fn first_use(&mut self, id: SlotId, links: u32) -> Option<()> {
         let entry = self.slots.get(id.0).filter(|_| links < MAX_CHAIN)?.entry;
-        let (start, before, outer_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, links + 1));
+        let (start, before, outer_chain) = (self.end(), self.cost, core::mem::replace(&mut self.longest, links + 1));
         self.cost += u64::from(entry.cost);
-        let (end, len) = (self.piece(entry.pos, links + 1)?, self.len - start);
+        let (end, len) = (self.piece(entry.pos, links + 1)?, self.end() - start);
         if self.input[entry.pos] < TAG {
             self.slots[id.0].entry.form = Form::Piece { skip: (end - entry.pos - len) as u8, len: len as u16 };
         } else if let Some(cost) = self.keep(self.cost - before) {
@@ -252,8 +258,8 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// Keeps the text so far for an entry of this cost, and gives that. A chain keeps each of its links, which
     /// could multiply the memory, so the input's length sets a limit.
     fn keep(&mut self, cost: u64) -> Option<u32> {
-        let cost = cost.try_into().ok().filter(|_| self.len / 8 <= self.input.len() + (8 << 10))?;
-        self.kept = self.len;
+        let cost = cost.try_into().ok().filter(|_| self.end() / 8 <= self.input.len() + (8 << 10))?;
+        self.kept = self.end();
         Some(cost)
     }
 
@@ -265,7 +271,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         let Some((index, end)) = short_shared(self.input, pos) else {
             return self.argument(pos, links);
         };
-        self.entry(self.find(Table::Shared, index)?, links)?;
+        self.entry(Table::Shared, index, links)?;
         Some(end)
     }
 
@@ -276,10 +282,10 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         self.cost += cost::APPLYING as u64;
         if is_inverted {
             let end = self.piece(rump, links + 1)?;
-            self.entry(self.find(Table::Arguments, index)?, links)?;
+            self.entry(Table::Arguments, index, links)?;
             return Some(end);
         }
-        let found @ (entry, buf, own) = self.find(Table::Arguments, index)?;
+        let (entry, buf, own) = self.find(Table::Arguments, index)?;
         match entry.form {
             Form::Template { start, len, cost, chain, first, last } => {
                 self.pay(cost, links + u32::from(chain));
@@ -288,15 +294,21 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
                 self.again((start + len) as usize - usize::from(last), last.into())?;
                 Some(end)
             }
-            _ if *buf.get(entry.pos)? == TEXT => {
+            // The empty text joins pieces.
+            Form::Text { skip: 1, len: 0 } | Form::Piece { len: 0, .. } => {
                 self.pay(entry.cost, links + 1);
                 self.pieces(rump, links + 1)
             }
+            Form::Unseen | Form::General if *buf.get(entry.pos)? == TEXT => {
+                self.pay(entry.cost, links + 1);
+                self.slots[own?.0].entry.form = Form::Piece { skip: 1, len: 0 };
+                self.pieces(rump, links + 1)
+            }
             Form::Unseen | Form::General if template_ends(buf, entry.pos).is_some() => {
-                self.template(entry, own, rump, links)
+                self.template(*entry, own, rump, links)
             }
             _ => {
-                self.entry(found, links)?;
+                self.entry(Table::Arguments, index, links)?;
                 self.piece(rump, links + 1)
             }
         }
@@ -314,16 +326,16 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
             let end = self.middle(rump, links + 1)?;
             return self.copy_written(entries, second).and(Some(end));
         };
-        let (start, cost, outer_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, links + 1));
+        let (start, cost, outer_chain) = (self.end(), self.cost, core::mem::replace(&mut self.longest, links + 1));
         self.cost += u64::from(entry.cost);
         let second = self.piece(template_ends(self.input, entry.pos)?, links + 1)?;
-        let (first, first_cost, first_chain) = (self.len - start, self.cost - cost, self.longest);
+        let (first, first_cost, first_chain) = (self.end() - start, self.cost - cost, self.longest);
         let end = self.middle(rump, links + 1)?;
-        let (resumed, cost, middle_chain) = (self.len, self.cost, core::mem::replace(&mut self.longest, first_chain));
+        let (resumed, cost, middle_chain) = (self.end(), self.cost, core::mem::replace(&mut self.longest, first_chain));
         self.piece(second, links + 1)?;
-        let ends = first.try_into().ok().zip((self.len - resumed).try_into().ok());
+        let ends = first.try_into().ok().zip((self.end() - resumed).try_into().ok());
         if let (Some((first, last)), Some(cost)) = (ends, self.keep(first_cost + self.cost - cost)) {
-            let (start, len, chain) = (start as u32, (self.len - start) as u32, (self.longest - links) as u8);
+            let (start, len, chain) = (start as u32, (self.end() - start) as u32, (self.longest - links) as u8);
             self.slots[id.0].entry.form = Form::Template { start, len, cost, chain, first, last };
         }
         self.longest = self.longest.max(outer_chain).max(middle_chain);
@@ -333,9 +345,9 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// Appends a template's rump. That is the joiner of its two ends, and so costs its length.
     #[inline(always)]
     fn middle(&mut self, rump: usize, links: u32) -> Option<usize> {
-        let start = self.len;
+        let start = self.end();
         let end = self.piece(rump, links)?;
-        self.cost += (self.len - start) as u64;
+        self.cost += (self.end() - start) as u64;
         Some(end)
     }
 

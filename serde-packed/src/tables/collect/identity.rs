@@ -18,7 +18,7 @@ const NAMING_DEPTH: usize = 8;
 /// How many of the reader's dictionaries an error names.
 const NAMED: usize = 8;
 
-/// The same for two items exactly if they unpack to the same key.
+/// Equal for two items exactly if they unpack to the same key.
 #[derive(Eq, Ord, PartialEq, PartialOrd)]
 pub enum Identity<'a> {
     /// Whether it is text, and its content.
