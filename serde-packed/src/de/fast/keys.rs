@@ -175,9 +175,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let (bytes, end) = wire::short_string(block.bytes, *block.pos, TEXT)?;
             return field_ahead(bytes, fields).inspect(|_| block.take_to(end));
         }
-        let written = wire::short_string(self.buf, self.pos, TEXT);
-        let Some((name, end)) = written.and_then(|(bytes, end)| Some((field_ahead(bytes, fields)?, end))) else {
-            return self.quick_text();
+        let Some((bytes, end)) = wire::short_string(self.buf, self.pos, TEXT) else { return self.quick_text() };
+        let name = match field_ahead(bytes, fields) {
+            Some(name) => name,
+            None => wire::as_text(self.lent.get(end - bytes.len()..end)?)?,
         };
         self.pos = end;
         Some(name)

@@ -39,12 +39,14 @@ struct Variant<'w, 'a, 'de, P: Profile> {
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
         let mut variant = Variant { de: self, walk: Walk::new(), form: Form::Bare, name: Key::None, variants };
-        let result = match variant.open() {
+        let is_named = variant.take_bare_name();
+        let result = match if is_named { Ok(()) } else { variant.open() } {
             Ok(()) if P::STREAMS && variant.form == Form::Held => variant.de.held(|de| de.read_enum(variants, visitor)),
             Ok(()) => visitor.visit_enum(&mut variant),
             Err(error) => Err(error),
         };
         match result {
+            Ok(value) if is_named => Ok(value),
             Ok(value) => variant.end().map(|()| value),
             Err(error) => Err(variant.de.abandon(&mut variant.walk, error)),
         }
@@ -52,17 +54,23 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 }
 
 impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
+    /// The fast path for a bare variant whose name can be lent. Such an enum needs neither `open` nor `end`.
+    #[inline(always)]
+    fn take_bare_name(&mut self) -> bool {
+        self.walk.start = self.de.start();
+        #[cfg(feature = "alloc")]
+        if let Some(name) = self.de.options().standard_enums.then(|| self.de.quick_text()).flatten() {
+            self.name = Key::Name(name);
+            return true;
+        }
+        false
+    }
+
     /// Finds the form and the name.
     #[inline(never)]
     fn open(&mut self) -> Result<()> {
         let (de, walk) = (&mut *self.de, &mut self.walk);
-        walk.start = de.start();
         let (takes_pair, takes_legacy) = (de.options().standard_enums, de.options().legacy_enums);
-        #[cfg(feature = "alloc")]
-        if let Some(name) = takes_pair.then(|| de.quick_text()).flatten() {
-            self.name = Key::Name(name);
-            return Ok(());
-        }
         let may_have_content = !de.is_strict() || de.begins_variant_with_content()?;
         let (site, budget) = (de.here(), de.tables.limits.budget);
         // A stream cannot go back to a bare variant, so that is left where it is.
@@ -194,6 +202,9 @@ impl<'de, P: Profile> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de, P> {
 
     #[inline(always)]
     fn unit_variant(self) -> Result<()> {
+        if crate::wire::FAST && self.form == Form::Bare {
+            return Ok(());
+        }
         self.unit()
     }
 
