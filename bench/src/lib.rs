@@ -3,6 +3,7 @@
 pub mod allocations;
 #[path = "../../tests/common/documents/mod.rs"]
 pub mod documents;
+pub mod partial;
 pub mod races;
 pub mod rivals;
 pub mod table;

@@ -9,7 +9,7 @@
 use serde::{de::DeserializeOwned, Serialize};
 use serde_packed::{Codec, Dictionary, Effort, Packer, Trainer};
 use serde_packed_bench::documents::{self, generate, plain, sets};
-use serde_packed_bench::{corpus, rivals::Zstd, table::Table};
+use serde_packed_bench::{corpus, partial, rivals::Zstd, table::Table};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs, hint::black_box};
@@ -44,11 +44,18 @@ impl Run {
 
     /// Bytes that take too long to make under callgrind.
     fn prepared(&self, document: &str, name: &str, make: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
-        let path = self.folder.join(format!("{document}.{name}.input"));
         if !self.is_counting {
-            fs::write(&path, make()).expect("the folder can be written");
+            fs::write(self.path(document, name), make()).expect("the folder can be written");
         }
-        fs::read(path).expect("the first run has made it")
+        self.load(document, name)
+    }
+
+    fn load(&self, document: &str, name: &str) -> Vec<u8> {
+        fs::read(self.path(document, name)).expect("the first run has made it")
+    }
+
+    fn path(&self, document: &str, name: &str) -> PathBuf {
+        self.folder.join(format!("{document}.{name}.input"))
     }
 
     /// Counts the second run of some work, as the first may set up memory.
@@ -78,6 +85,21 @@ impl Run {
         }
         self.count(name, None, || serde_cbor_2::to_vec(value));
         self.count(name, Some("write-plain"), || serde_packed::to_vec(value));
+        self.count(name, Some("write-pack"), || serde_packed::pack(value));
+    }
+
+    /// Reads a part of each record of a document that `document` has prepared.
+    fn part<T: DeserializeOwned + PartialEq>(&mut self, name: &'static str) {
+        if !self.wants(name) {
+            return;
+        }
+        let [plain, packed] = ["given", "pack"].map(|form| self.load(name, form));
+        let value: T = serde_cbor_2::from_slice(&plain).expect(FITS);
+        self.count(name, None, || serde_cbor_2::from_slice::<T>(&plain));
+        for (row, bytes) in [("part-plain", &plain), ("part-pack", &packed)] {
+            assert!(serde_packed::from_slice::<T>(bytes).expect(row) == value, "{row} gives something else");
+            self.count(name, Some(row), || serde_packed::from_slice::<T>(bytes));
+        }
     }
 
     fn messages<T>(&mut self, name: &'static str, load: impl FnOnce() -> Vec<T>)
@@ -116,6 +138,8 @@ impl Run {
         });
         self.count(name, None, || each(messages, plain));
         self.count(name, Some("write-codec"), || each(messages, |message| codecs[0].1.to_vec(message)));
+        let as_plain = |message: &T| serde_packed::to_vec(message).expect(FITS);
+        self.count(name, Some("write-zstd"), || each(messages, |message| zstd.compress(&as_plain(message))));
     }
 
     fn all(&mut self, corpus: Option<&Path>) {
@@ -126,10 +150,18 @@ impl Run {
             self.document::<plain::Builds>("apache_builds", || documents::load(corpus, "apache_builds"));
             self.document::<plain::Module>("instruments", || documents::load(corpus, "instruments"));
             self.document::<Vec<plain::Phone>>("cellphones", || documents::load(corpus, "cellphones"));
+            self.part::<partial::Twitter>("twitter");
+            self.part::<partial::Catalog>("citm_catalog");
+            self.part::<partial::Builds>("apache_builds");
+            self.part::<Vec<partial::Phone>>("cellphones");
             self.messages::<sets::Sensor>("lora_sensor", || sets::load(corpus, "lora_sensor"));
             self.messages::<sets::Uplink>("lorawan_uplinks", || sets::load(corpus, "lorawan_uplinks"));
             self.messages::<sets::Weather>("weather_station", || sets::load(corpus, "weather_station"));
             self.messages::<sets::Earthquake>("earthquakes", || sets::load(corpus, "earthquakes"));
+            let as_json = |bytes: &Vec<u8>| serde_cbor_2::from_slice::<serde_json::Value>(bytes).expect(FITS);
+            self.messages::<serde_json::Value>("things", || {
+                documents::things(corpus).concat().iter().map(as_json).collect()
+            });
         }
         let requests = || serde_cbor_2::to_vec(&generate::requests(2000)).expect(FITS);
         self.document::<Vec<plain::Request>>("requests", requests);

@@ -4,34 +4,9 @@
 
 use serde::Deserialize;
 use serde_packed::{from_slice_at, Effort, Packer, Value, View};
+use serde_packed_bench::partial::{Builds, Catalog, Phone, Twitter};
 use serde_packed_bench::races::{Races, BASELINE};
 use serde_packed_bench::{corpus, documents, lz4, reader, timing::Race};
-
-macro_rules! structs {
-    ($($name:ident { $($field:ident: $type:ty),* })*) => {$(
-        #[derive(Deserialize, PartialEq)]
-        struct $name { $($field: $type),* }
-    )*};
-}
-
-structs! {
-    Twitter { statuses: Vec<Status> }
-    Status { id: u64, retweet_count: u32 }
-    Catalog { performances: Vec<Performance> }
-    Performance { id: u32, start: u64 }
-    Builds { jobs: Vec<Job> }
-    Job { color: Color }
-    Phone { rating: f64 }
-}
-
-#[derive(Deserialize, PartialEq)]
-#[serde(rename_all = "snake_case")]
-enum Color {
-    Blue,
-    Red,
-    #[serde(other)]
-    Other,
-}
 
 /// `pointer` leads into one of the middle records.
 fn run<T: for<'de> Deserialize<'de> + PartialEq>(races: &mut Races, name: &str, plain: &[u8], pointer: &str) {
