@@ -1,14 +1,17 @@
 //! Writing and reading small messages with one dictionary.
 
-use crate::de::Unpacker;
+use crate::de::{expect_end, read_with};
 use crate::dialect::Dialect;
-use crate::dictionary::{Dictionary, OwnedUnpacker};
+use crate::dictionary::Dictionary;
 use crate::encode::lookup::{Techniques, Writer};
 use crate::encode::{Encoder, Prices, Style, Tape};
 use crate::error::Result;
 use crate::image::Image;
 use crate::pack::Audience;
+use crate::tables::Options;
+use crate::wire::MAX_DEPTH;
 use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
 use serde::{Deserialize, Serialize};
 
 /// How much room [`Codec::append_to`] makes at first.
@@ -44,38 +47,36 @@ pub struct Codec {
     dictionary: Dictionary,
     /// The reader that messages are written for.
     audience: Audience,
-    reader: OwnedUnpacker,
+    max_depth: usize,
 }
 
 impl Codec {
-    /// A codec with this dictionary, and the default limits of an [`Unpacker`].
+    /// A codec with this dictionary, and the default limits of an [`Unpacker`](crate::Unpacker).
     pub fn new(dictionary: Dictionary) -> Codec {
         let audience = Audience { scratch: dictionary.scratch(), ..Audience::default() };
-        Codec { audience, reader: Unpacker::new().owned_dictionary(dictionary.clone()), dictionary }
+        Codec { audience, dictionary, max_depth: MAX_DEPTH }
     }
 
-    /// Sets how many bytes references may add to a message, as [`Unpacker::max_size`] does.
+    /// Sets how many bytes references may add to a message, as [`Unpacker::max_size`](crate::Unpacker::max_size) does.
     /// The codec also writes within that limit, by packing less where it must.
     #[must_use]
     pub fn max_size(mut self, bytes: u64) -> Codec {
         self.audience.max_size = Some(bytes);
-        self.reader.options = self.reader.options.max_size(bytes);
         self
     }
 
-    /// Sets how many references may lead to one value, as [`Unpacker::max_chain`] does.
+    /// Sets how many references may lead to one value, as [`Unpacker::max_chain`](crate::Unpacker::max_chain) does.
     /// The codec also writes within that limit.
     #[must_use]
     pub fn max_chain(mut self, references: usize) -> Codec {
         self.audience.max_chain = crate::tables::chain_limit(references);
-        self.reader.options = self.reader.options.max_chain(references);
         self
     }
 
-    /// Sets the level of nesting that is refused in reading, as [`Unpacker::max_depth`] does.
+    /// Sets the level of nesting that is refused in reading, as [`Unpacker::max_depth`](crate::Unpacker::max_depth) does.
     #[must_use]
     pub fn max_depth(mut self, levels: usize) -> Codec {
-        self.reader.options = self.reader.options.max_depth(levels);
+        self.max_depth = levels;
         self
     }
 
@@ -113,13 +114,34 @@ impl Codec {
     /// [`borrowable`](crate::Trainer::borrowable).
     #[inline]
     pub fn from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<T> {
-        self.reader.from_slice(bytes)
+        let mut end = 0;
+        let value = self.read(bytes, &mut end)?;
+        expect_end(bytes, end).map(|()| value)
     }
 
     /// Reads the message that `bytes` begin with, and gives the bytes after it too.
     #[inline]
     pub fn take_from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<(T, &'de [u8])> {
-        self.reader.unpacker().take_from_slice(bytes)
+        let mut end = 0;
+        let value = self.read(bytes, &mut end)?;
+        Ok((value, &bytes[end..]))
+    }
+
+    /// Reads a message, and notes where it ends. The options are made here, so that the compiler sees that most are constant.
+    #[inline(always)]
+    fn read<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8], end: &mut usize) -> Result<T> {
+        let (dictionary, Audience { max_size, max_chain, .. }) = (self.dictionary.image(), self.audience);
+        let has_implicit = dictionary.source.is_empty();
+        // They own no memory.
+        let options = ManuallyDrop::new(Options {
+            dictionary,
+            has_implicit,
+            max_size,
+            max_chain,
+            max_depth: self.max_depth,
+            ..Options::new()
+        });
+        read_with(&options, bytes, end)
     }
 
     /// Appends a message to the tape, and gives the tape back even if that fails.

@@ -35,6 +35,8 @@ pub use input::read::SliceRead;
 pub use input::read::{MutSliceRead, Read, SliceReadFixed};
 #[cfg(feature = "alloc")]
 pub use partial::view::{Kind, View};
+#[cfg(feature = "alloc")]
+pub(crate) use unpacker::read_with;
 pub use unpacker::Unpacker;
 pub(crate) use visit::tagged::current as current_tag;
 pub(crate) use {device::Reader as DeviceReader, unpacker::expect_end};

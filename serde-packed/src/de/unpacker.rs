@@ -371,6 +371,20 @@ impl<'d> Unpacker<'d> {
     }
 }
 
+/// Reads the item at `pos` with options that ask for no checks and no foreign references, and moves `pos` past it.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub(crate) fn read_with<'de, T: Deserialize<'de>>(
+    options: &Options<'de>,
+    input: &'de [u8],
+    pos: &mut usize,
+) -> Result<T> {
+    Decoder::<InMemory>::read_slice(input, pos, options, Scratch::new(), |de| {
+        de.open_outermost();
+        T::deserialize(de)
+    })
+}
+
 #[inline]
 pub(crate) fn expect_end(bytes: &[u8], end: usize) -> Result<()> {
     if end < bytes.len() {

@@ -30,7 +30,7 @@ use serde::Deserialize;
 /// *Needs the feature `alloc`.*
 #[derive(Clone, Debug)]
 pub struct OwnedUnpacker {
-    pub(crate) options: Unpacker<'static>,
+    options: Unpacker<'static>,
     dictionaries: Vec<Dictionary>,
 }
 

@@ -45,7 +45,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     fn may_begin_with(&self, walk: &Walk<'de>, name: &str) -> bool {
         // If a record has two keys and the first is absent, it has no two pairs to put in order.
         let first = match &walk.others {
-            _ if walk.left > 0 => wire::short_string(self.buf, self.pos, TEXT).map(|(key, _)| key),
+            _ if walk.left > 0 => match wire::short_string(self.buf, self.pos, TEXT) {
+                Some((key, _)) => Some(key),
+                None => self.tables.peek_text(self.here()).map(str::as_bytes),
+            },
             Others::OwnNamed(numbers) if numbers.len() == 2 || !may_be_undefined(self.buf, self.pos) => {
                 self.tables.cache.names.get(numbers.start).map(|key| key.text.as_bytes())
             }

@@ -96,11 +96,7 @@ impl<'de> Variant<'_, '_, 'de> {
         }
         let (content, budget) = (de.at, de.budget);
         de.go(self.key);
-        let is_unknown = match de.identifier(Place::NEXT, "") {
-            Ok(Identifier::Name(name)) => !variants.contains(&name),
-            Ok(Identifier::Number(index)) => index >= variants.len(),
-            Err(_) => false,
-        };
+        let is_unknown = de.identifier(Place::NEXT, "").is_ok_and(|name| name.is_none_of(variants));
         de.go(content);
         de.budget = budget;
         while self.form == Form::Pair || de.advance(&mut self.walk.left)? {

@@ -42,6 +42,15 @@ impl<'t> Identifier<'t> {
         };
         Err(<Error as de::Error>::invalid_type(found, &expected))
     }
+
+    /// Whether it is none of an enum's variants.
+    #[inline(always)]
+    pub fn is_none_of(self, variants: Fields) -> bool {
+        match self {
+            Identifier::Name(name) => !variants.contains(&name),
+            Identifier::Number(index) => index >= variants.len(),
+        }
+    }
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {

@@ -89,7 +89,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                     walk.others = Others::None;
                     return Likely::End;
                 }
-                _ => self.name_among_splices(names, values),
+                true => self.name_at_reference(names, values),
+                false => self.name_after_splice(names, values),
             };
             return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered()));
         }
@@ -123,16 +124,20 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         })
     }
 
-    /// Takes a record's next key where a splice begins or ends. If it gives `None`, it has only gone as far as
-    /// `next_named_value` would. As a loop it took about twice the instructions, which went to setting up.
+    /// Takes a record's next key where a splice ends. If this or the two after it give `None`, they have only gone as
+    /// far as `next_named_value` would. As one loop they took about twice the instructions, which went to setting up.
     #[inline(never)]
-    fn name_among_splices(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
-        if !values.go_on() {
-            self.leave_splice(values).filter(|()| values.go_on())?;
-            if *self.buf.get(self.pos)? < wire::TAG {
-                return self.take_name(names, values);
-            }
+    fn name_after_splice(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
+        self.leave_splice(values).filter(|()| values.go_on())?;
+        if values.is_one_value(self.buf, self.pos) {
+            return self.take_name(names, values);
         }
+        self.name_at_reference(names, values)
+    }
+
+    /// Takes a record's next key where the value may be a splice, or absent.
+    #[inline(never)]
+    fn name_at_reference(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         match self.tables.known_splice(self.here()) {
             Some(None) => return self.take_name(names, values),
             Some(Some(splice)) => self.enter_splice(values, splice),
@@ -161,6 +166,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         mut fields: Option<&mut Fields>,
     ) -> Result<Option<Identifier<'_>>> {
         let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) else {
+            if matches!(&walk.others, Others::Named(_, values) if !values.go_on() && !values.are_in_splice()) {
+                // The record has ended together with a splice.
+                walk.others = Others::None;
+                return Ok(None);
+            }
             return self.next_field(walk, fields);
         };
         (walk.left, walk.key) = (walk.left - 1, Key::Name(name));

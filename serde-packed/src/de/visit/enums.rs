@@ -158,11 +158,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
             Key::Name(name) if crate::wire::FAST => Ok(!variants.contains(&name)),
             Key::At(name) => self.de.try_out(|de, walk| {
                 de.jump(name);
-                Ok(match Identifier::of(de.token(Want::Text, walk)?, "") {
-                    Ok(Identifier::Name(name)) => !variants.contains(&name),
-                    Ok(Identifier::Number(index)) => index >= variants.len(),
-                    Err(_) => false,
-                })
+                Ok(Identifier::of(de.token(Want::Text, walk)?, "").is_ok_and(|name| name.is_none_of(variants)))
             }),
             Key::Streamed(level) => Ok(self.de.streamed_key(level).is_some_and(|name| {
                 !variants.contains(&name) && name.parse().map_or(true, |index: usize| index >= variants.len())

@@ -309,6 +309,8 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             }
             #[cfg(feature = "alloc")]
             Some(&FALSE | &TRUE) => false,
+            #[cfg(feature = "alloc")]
+            Some(_) if self.is_surely_some() => false,
             _ => match self.optional()? {
                 Optional::None => true,
                 Optional::Some => false,

@@ -37,6 +37,13 @@ enum Answer {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
+    /// Whether the reference at the cursor is known to stand for something that is neither null nor a tag.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    pub fn is_surely_some(&mut self) -> bool {
+        self.tables.is_surely_some(self.here())
+    }
+
     #[inline(never)]
     pub fn optional(&mut self) -> Result<Optional> {
         if self.is_strict() {
@@ -46,7 +53,6 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         match self.next_in_block() {
             Some(NULL | UNDEFINED) if self.quick_scalar(Scalars::All).is_some() => return Ok(Optional::None),
             Some(..TAG | FALSE..) => return Ok(Optional::Some),
-            _ if self.tables.is_surely_some(self.here()) => return Ok(Optional::Some),
             _ => {}
         }
         let mut ahead = self.ahead(false)?;

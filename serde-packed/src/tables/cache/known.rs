@@ -69,6 +69,13 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
     }
 
+    /// The text that the shared reference `at` is known to stand for. This only looks, and charges nothing.
+    #[inline(never)]
+    pub fn peek_text(&self, at: Item) -> Option<&'de str> {
+        let (known, _) = self.cache.shared(self.input, at)?;
+        matches!(known.entry.form, Form::Text { .. }).then_some(known.text)
+    }
+
     /// The item that the shared reference `at` stands for, if that is all head and `accepts` takes its first
     /// byte, and the reference's end.
     #[inline(always)]

@@ -22,6 +22,7 @@ pub struct Changed {
 }
 
 impl Changed {
+    #[inline]
     pub fn len(&self) -> usize {
         self.names.len()
     }
