@@ -73,6 +73,8 @@ mod pointer;
 mod sealed;
 #[cfg(feature = "alloc")]
 mod sharing;
+#[cfg(feature = "alloc")]
+mod sorting;
 
 mod wire;
 

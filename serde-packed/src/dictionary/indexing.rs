@@ -3,6 +3,7 @@
 use crate::dialect;
 use crate::image::index::{self, Candidate, Key, Longest, Role};
 use crate::image::{Image, Table};
+use crate::sorting::sort_by_key;
 use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -23,7 +24,7 @@ pub fn index(image: &Image<'_>) -> Vec<u8> {
     for (entry, index) in entries(Table::Arguments) {
         found.argument(entry, index);
     }
-    found.texts.sort_by_key(|(_, text, _)| Reverse(text.len()));
+    sort_by_key(&mut found.texts, |(_, text, _)| Reverse(text.len()));
     for (role, text, index) in core::mem::take(&mut found.texts) {
         if let Some(key) = Key::of_stem(role, text) {
             found.add(key, index, 0);

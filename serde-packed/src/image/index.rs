@@ -167,7 +167,7 @@ impl Iterator for Candidates<'_> {
 pub fn table(longest: Longest, mut all: alloc::vec::Vec<(Key, Candidate)>) -> alloc::vec::Vec<u8> {
     all.retain(|(_, candidate)| candidate.index >> INDEX_BITS == 0 && candidate.place >> PLACE_BITS == 0);
     // By their hashes, they are in the order of their buckets too.
-    all.sort_by_key(|&(Key(role, hash), _)| (hash, role));
+    crate::sorting::sort_by_key(&mut all, |&(Key(role, hash), _)| (hash, role));
     let kept: alloc::vec::Vec<_> =
         all.chunk_by(|a, b| a.0 == b.0).flat_map(|same_key| same_key.iter().take(MOST_FOR_A_KEY)).collect();
     let buckets = (kept.len() + kept.len() / 2) as u32;

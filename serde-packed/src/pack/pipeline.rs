@@ -7,6 +7,7 @@ use super::Effort;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::Prices;
+use crate::sorting::sort_by_key;
 use crate::tables::MAX_CHAIN;
 use alloc::vec::Vec;
 
@@ -151,7 +152,7 @@ fn settle(graph: &mut Graph, selection: &mut Selection) {
     for _ in 0..8 {
         selection.round(graph);
         let mut too_many = selection.arguments.get(selection.audience.most_entries()..).unwrap_or_default().to_vec();
-        too_many.sort_unstable();
+        sort_by_key(&mut too_many, |&id| id);
         let dropped = prune::drop_losses(graph, selection.prices.has_functions(), &too_many);
         graph.sort();
         if !prune::limit_strings(graph, selection.audience) && !dropped {

@@ -7,14 +7,14 @@ use super::corpus::Corpus;
 use super::ledger::{Candidate, Source};
 use super::tables::{Entry, TABLES};
 use crate::dictionary::Dictionary;
-use crate::image::Table;
 use crate::wire::TEXT;
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 
 /// Lets candidates in, the best first, unless they are there already or overlap one that has just come.
 pub struct Admission<'t> {
     corpus: &'t Corpus,
-    present: BTreeSet<(u8, Vec<u8>)>,
+    /// The entries of each table.
+    present: [BTreeSet<Vec<u8>>; 2],
     /// For texts and for runs: at each byte of the corpus, the `level` of the candidate that has come from there.
     claims: [Vec<u8>; 2],
 }
@@ -22,14 +22,12 @@ pub struct Admission<'t> {
 impl<'t> Admission<'t> {
     pub fn new(corpus: &'t Corpus, trial: &Dictionary) -> Admission<'t> {
         let image = trial.image();
-        let of_table = |table: Table| {
-            (0..image.len(table)).filter_map(move |index| Some((table as u8, image.entry(table, index)?.to_vec())))
-        };
-        Admission {
-            corpus,
-            present: TABLES.into_iter().flat_map(of_table).collect(),
-            claims: [(); 2].map(|()| vec![0; corpus.plain.len()]),
+        let mut present = [BTreeSet::new(), BTreeSet::new()];
+        for table in TABLES {
+            present[table as usize]
+                .extend((0..image.len(table)).filter_map(|index| Some(image.entry(table, index)?.to_vec())));
         }
+        Admission { corpus, present, claims: [(); 2].map(|()| vec![0; corpus.plain.len()]) }
     }
 
     pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<Entry> {
@@ -46,7 +44,7 @@ impl<'t> Admission<'t> {
             return None;
         }
         let (table, plain) = (source.table(), source.to_entry(self.corpus));
-        if !self.present.insert((table as u8, plain.clone())) {
+        if !self.present[table as usize].insert(plain.clone()) {
             return None;
         }
         claims.iter_mut().for_each(|claim| *claim = (*claim).max(level(uses)));

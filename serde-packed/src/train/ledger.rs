@@ -6,6 +6,7 @@
 use super::corpus::{ByHash, Corpus, Seen};
 use crate::dialect;
 use crate::image::Table;
+use crate::sorting::sort_by_key;
 use crate::wire::{self, ARRAY, TAG, TEXT};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -151,7 +152,7 @@ impl Ledger {
 
     #[cold]
     fn drop_rare(&mut self) {
-        self.candidates.sort_by_key(|candidate| Reverse(candidate.seen.count));
+        sort_by_key(&mut self.candidates, |candidate| Reverse(candidate.seen.count));
         self.candidates.truncate(MOST_CANDIDATES / 2);
         self.numbers.clear();
         self.numbers.extend(self.candidates.iter().map(|candidate| candidate.hash).zip(0..));

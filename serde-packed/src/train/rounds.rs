@@ -15,6 +15,7 @@ use crate::encode::lookup::{replay, template, Known, Limits, Writer, Written};
 use crate::encode::{Tape, JOIN, PRICES};
 use crate::error::Result;
 use crate::image::{Image, Table};
+use crate::sorting::sort_by_key;
 use crate::wire::TEXT;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -139,7 +140,7 @@ impl<'t> Training<'t> {
                 left = left.min(CLOSING_ROUNDS);
             }
             if left > 0 {
-                self.entries[self.settled..].sort_by_key(|entry| Reverse(entry.uses));
+                sort_by_key(&mut self.entries[self.settled..], |entry| Reverse(entry.uses));
             }
         }
         self.settle();
@@ -202,7 +203,7 @@ impl<'t> Training<'t> {
                 count_references(&in_file, &mut references);
             }
         }
-        ranking.uses.iter_mut().for_each(|uses| uses.sort_unstable_by_key(|&uses| Reverse(uses)));
+        ranking.uses.iter_mut().for_each(|uses| sort_by_key(uses, |&uses| Reverse(uses)));
         for (entry, &index) in entries.iter_mut().zip(&indices) {
             let (price, references) = (ranking.price(entry.table, entry.uses), references[entry.table as usize][index]);
             let saving = (replaced_by(entry, index, trial, target) as u64).saturating_sub(price);
@@ -237,7 +238,7 @@ impl<'t> Training<'t> {
             .filter(|candidate| candidate.uses > 0 && candidate.seen.count >= self.corpus.min_samples);
         let mut candidates: Vec<(u64, &Candidate)> =
             allowed.map(|candidate| (judge(candidate), candidate)).filter(|scored| scored.0 > 0).collect();
-        candidates.sort_by_key(|scored| Reverse(scored.0));
+        sort_by_key(&mut candidates, |scored| Reverse(scored.0));
 
         let mut admission = None;
         let (mut ranked, mut offered) = (self.entries.split_off(self.settled), 0);
@@ -252,7 +253,7 @@ impl<'t> Training<'t> {
                 ranked.push(entry);
             }
         }
-        ranked.sort_by_key(|entry| Reverse(entry.score));
+        sort_by_key(&mut ranked, |entry| Reverse(entry.score));
         for entry in ranked {
             if entry.score > 0 && entry.size <= room {
                 room -= entry.size;
@@ -269,7 +270,7 @@ impl<'t> Training<'t> {
         let mut count = ranked.len();
         while count > fitting {
             let mut entries = [&self.entries[..self.settled], &ranked[..count]].concat();
-            entries[self.settled..].sort_by_key(|entry| Reverse(entry.uses));
+            sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
             let fit = |cuts: bool| {
                 tables::extension(self.old, &entries, cuts).ok().filter(|result| self.budget.room(result).is_some())
             };

@@ -12,6 +12,7 @@ use crate::encode::{Affixes, Encoder, Mark, Notes, Output, Style};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pack::{check_plain, check_unreserved};
 use crate::pointer::Pointer;
+use crate::sorting::sort_by_key;
 use crate::wire::{self, MAP, MAX_DEPTH, TEXT};
 use alloc::{collections::BTreeSet, vec::Vec};
 use serde::Serialize;
@@ -136,7 +137,7 @@ impl<'t> Samples<'t> {
     fn thin_out(&mut self) {
         let mut lots: Vec<(u64, usize, usize)> =
             self.kept.iter().enumerate().map(|(place, sample)| (sample.lot, place, sample.size)).collect();
-        lots.sort_unstable();
+        sort_by_key(&mut lots, |&lot| lot);
         let mut is_dropped = alloc::vec![false; lots.len()];
         for (others, &(lot, place, size)) in lots.iter().enumerate().skip(1).rev() {
             if self.size <= if others < FEWEST { MOST_BYTES } else { self.most } {

@@ -178,7 +178,7 @@ impl Rewriter<'_> {
         }
         let bytes = self.out.split_off(start);
         // No item is a prefix of another, so whole pairs sort as their keys do.
-        pairs.sort_unstable_by_key(|(pair, _)| &bytes[pair.clone()]);
+        crate::sorting::sort_by_key(&mut pairs, |(pair, _)| &bytes[pair.clone()]);
         self.foreign.is_renumbered |= !ordered.is_sorted_by_key(|&from| &bytes[from..]);
         if self.purpose == Purpose::Encoding {
             refuse_duplicates(pairs.iter().map(|(pair, len)| &bytes[pair.start..][..*len]), has_float_keys)?;

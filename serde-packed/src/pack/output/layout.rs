@@ -4,6 +4,7 @@ use super::Selection;
 use crate::dialect::{Dialect, Setup, SHORT_ARGUMENTS};
 use crate::encode::Prices;
 use crate::pack::graph::{ArgumentId, Graph, IdVec, NodeId};
+use crate::sorting::sort_by_key;
 use crate::wire;
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cmp::Reverse;
@@ -99,11 +100,11 @@ impl Layout {
             |&id: &ArgumentId| (graph.arguments[id].total(), graph.arguments[id].entry, Purpose::Argument(id));
         let mut entries: Vec<(u32, NodeId, Purpose)> = selection.arguments.iter().map(argument).collect();
         // The index of each node that is there as both.
-        let mut both: BTreeMap<NodeId, Option<u32>> =
-            entries.iter().filter(|entry| graph[entry.1].reference > 0).map(|entry| (entry.1, None)).collect();
+        let mut both: BTreeMap<NodeId, Option<u32>> = BTreeMap::new();
+        both.extend(entries.iter().filter(|entry| graph[entry.1].reference > 0).map(|entry| (entry.1, None)));
         let short = entries.len().min(SHORT_ARGUMENTS as usize);
         entries.extend(selection.shared.iter().map(|&id| (graph[id].uses, id, Purpose::Shared)));
-        entries[short..].sort_by_key(|entry| Reverse(entry.0));
+        sort_by_key(&mut entries[short..], |entry| Reverse(entry.0));
         layout.tables[0].reserve(entries.len());
         layout.shared.reserve(selection.shared.len());
         for (_, id, purpose) in entries {

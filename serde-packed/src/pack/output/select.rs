@@ -6,6 +6,7 @@
 use super::{Audience, Ranking};
 use crate::encode::Prices;
 use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, NodeId, Rewrite, ShapeId};
+use crate::sorting::sort_by_key;
 use crate::wire;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -169,7 +170,7 @@ impl Selection {
         let arguments = &mut graph.arguments;
         self.arguments.clear();
         self.arguments.extend(arguments.ids().filter(|&id| arguments[id].total() > 0));
-        self.arguments.sort_unstable_by_key(|&id| (Reverse(arguments[id].total()), id));
+        sort_by_key(&mut self.arguments, |&id| (Reverse(arguments[id].total()), id));
         for (rank, &id) in self.arguments.iter().enumerate() {
             arguments[id].reference = [false, true].map(|inverted| prices.argument(rank, inverted));
         }

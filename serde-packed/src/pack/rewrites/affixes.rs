@@ -4,6 +4,7 @@ use super::radix::{self, Branch, BranchId, Word, WordId, SHORTEST};
 use crate::encode::Side;
 use crate::pack::graph::{Affix, ArgumentId, Graph, IdVec, ModeId, NodeId};
 use crate::pack::output::{string_size, Ranking, Selection};
+use crate::sorting::sort_by_key;
 use crate::wire::TEXT;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -122,7 +123,7 @@ pub fn rewrite_given(graph: &mut Graph, selection: &Selection, side: Side) {
             }
         }
     }
-    words.sort_unstable();
+    sort_by_key(&mut words, |&word| word);
     for group in words.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let Some((affix, (major, content))) = given(graph, group[0].2) else {
             continue;
@@ -282,7 +283,7 @@ impl Tree {
             return;
         }
         self.count_uses();
-        chosen.sort_by_key(|&id| Reverse(u64::from(self.choices[id].uses) * (self.branches[id].len as u64 - 2)));
+        sort_by_key(&mut chosen, |&id| Reverse(u64::from(self.choices[id].uses) * (self.branches[id].len as u64 - 2)));
         chosen.into_iter().skip(most).for_each(|id| self.choices[id].is_chosen = false);
         for (id, branch) in self.branches.with_ids().rev() {
             self.choices[id].base = self.nearest(branch.parent);

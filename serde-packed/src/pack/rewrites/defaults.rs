@@ -3,6 +3,7 @@
 use super::records;
 use crate::pack::graph::{ArgumentId, Graph, IdVec, NodeId, ShapeId};
 use crate::pack::output::Selection;
+use crate::sorting::sort_by_key;
 use alloc::vec::Vec;
 
 /// Merging is slower to read than a record, so it has to save at least this much on each map.
@@ -14,7 +15,7 @@ const KEY: i64 = 2;
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     let mut maps = records::candidates(graph);
     maps.retain(|&(shape, id)| graph.keys(shape).len() >= 4 && !graph[id].item.is_indefinite());
-    maps.sort_by_key(|&(shape, _)| shape);
+    sort_by_key(&mut maps, |&(shape, _)| shape);
     let groups: Vec<(ShapeId, Vec<NodeId>)> = (maps.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() >= 3))
         .map(|group| (group[0].0, group.iter().map(|&(_, id)| id).collect()))
         .collect();
@@ -63,7 +64,7 @@ fn levels<'a>(graph: &Graph, grouped: impl Iterator<Item = &'a NodeId>) -> IdVec
 pub fn has_distinct_text_keys(graph: &Graph, shape: ShapeId) -> bool {
     let content = |&key: &NodeId| graph.string(key).map(|(_, content)| &graph.bytes[content]);
     graph.keys(shape).iter().map(content).collect::<Option<Vec<_>>>().is_some_and(|mut keys| {
-        keys.sort_unstable();
+        sort_by_key(&mut keys, |&key| key);
         keys.windows(2).all(|pair| pair[0] != pair[1])
     })
 }

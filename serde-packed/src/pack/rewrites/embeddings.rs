@@ -5,6 +5,7 @@
 
 use crate::dialect;
 use crate::pack::graph::{Graph, ModeId, NodeId, ShapeId};
+use crate::sorting::sort_by_key;
 use crate::wire::TEXT;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -22,7 +23,7 @@ const LEAST: usize = 4;
 pub fn rewrite(graph: &mut Graph) {
     let mut maps: Vec<(ShapeId, NodeId)> =
         graph.order.ids.iter().filter_map(|&id| Some((graph.open_map(id)?, id))).collect();
-    maps.sort_by_key(|&(shape, _)| shape);
+    sort_by_key(&mut maps, |&(shape, _)| shape);
     let mut found: Vec<([Range<usize>; 2], NodeId, NodeId)> = Vec::new();
     for group in maps.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() >= LEAST) {
         let sample = || group.iter().step_by(group.len().div_ceil(SAMPLE)).map(|&(_, id)| graph.members(id));
@@ -41,7 +42,7 @@ pub fn rewrite(graph: &mut Graph) {
     }
 
     let spelled = |ends: &[Range<usize>; 2]| ends.clone().map(|end| &graph.bytes[end]);
-    found.sort_by(|a, b| spelled(&a.0).cmp(&spelled(&b.0)));
+    sort_by_key(&mut found, |(ends, ..)| spelled(ends));
     let groups: Vec<&[_]> =
         found.chunk_by(|a, b| spelled(&a.0) == spelled(&b.0)).filter(|group| group.len() >= LEAST).collect();
 

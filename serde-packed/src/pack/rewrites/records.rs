@@ -3,6 +3,7 @@
 use crate::dialect;
 use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, Item, Node, NodeId, Rewrite, RewriteId, ShapeId};
 use crate::pack::output::Selection;
+use crate::sorting::sort_by_key;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 
@@ -140,7 +141,7 @@ fn choose(
     let least = if similar { 1 } else { 2 };
     let is_wanted = |&shape: &ShapeId| writes[shape] >= least && graph.keys(shape).len() > 1;
     let mut shapes: Vec<ShapeId> = graph.shapes.ids().filter(is_wanted).collect();
-    shapes.sort_by_key(|&shape| Reverse(writes[shape] * graph.keys(shape).len() as i64));
+    sort_by_key(&mut shapes, |&shape| Reverse(writes[shape] * graph.keys(shape).len() as i64));
 
     let mut finder = Finder { graph, records: IdVec::default(), places: IdVec::default(), having: IdVec::default() };
     if similar {
@@ -151,7 +152,7 @@ fn choose(
         finder.add(shape, writes[shape], similar, selection);
     }
     let mut records = finder.records;
-    records.sort_by_key(|record| Reverse(record.writes));
+    sort_by_key(records.as_mut_slice(), |record| Reverse(record.writes));
 
     let mut chosen = Vec::new();
     let mut rank = selection.arguments.len();

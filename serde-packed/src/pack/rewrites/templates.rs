@@ -3,6 +3,7 @@
 use crate::dialect;
 use crate::pack::graph::{Graph, ModeId, NodeId, Rewrite};
 use crate::pack::output::{string_size, Selection};
+use crate::sorting::sort_by_key;
 use alloc::vec::Vec;
 
 /// The size of `105([…])` without its two parts.
@@ -66,7 +67,7 @@ fn rewrite_with(graph: &mut Graph, selection: &Selection, slight: u32) {
     let used = graph.order.ids.iter().filter(|&&id| graph[id].uses > 0);
     let mut candidates: Vec<Candidate> =
         used.filter_map(|&id| candidate(graph, id, slight)).filter(|candidate| candidate.saved > 2).collect();
-    candidates.sort_unstable_by_key(|candidate| (candidate.ends, candidate.id));
+    sort_by_key(&mut candidates, |candidate| (candidate.ends, candidate.id));
     let groups = || candidates.chunk_by(|a, b| a.ends == b.ends).filter(|group| group.len() > 1);
     let ranking = selection.argument_ranking(graph, groups().map(|group| group.len() as u32));
     for group in groups() {

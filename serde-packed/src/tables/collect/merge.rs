@@ -7,6 +7,7 @@
 use super::identity::Identity;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::classified::Form;
+use crate::sorting::sort_by_key;
 use crate::tables::scope::SlotId;
 use crate::tables::{cost, Item, List, Node, Profile, Resolver};
 use alloc::{rc::Rc, vec, vec::Vec};
@@ -105,7 +106,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             return Ok(Rc::new(Base { pairs, is_distinct: false, keys: None, cost, chain }));
         };
         let mut sorted: Vec<&Identity<'_>> = pairs.iter().map(|pair| &pair.identity).collect();
-        sorted.sort_unstable();
+        sort_by_key(&mut sorted, |&identity| identity);
         let is_distinct = sorted.windows(2).all(|two| two[0] != two[1]);
         let keys = if is_distinct { self.name_keys(pairs.iter().map(|pair| pair.key)) } else { None };
         let base = Rc::new(Base { is_distinct, keys, pairs, cost, chain });
@@ -162,7 +163,7 @@ fn overwrite_in_order(base: &[Pair<'_>], changes: &[Pair<'_>], members: &mut Vec
 /// Appends the result for any pairs. No choice of keys can slow sorting down.
 fn merge_by_sorting(pairs: Vec<&Pair<'_>>, members: &mut Vec<Item>) -> Result<()> {
     let mut places: Vec<usize> = (0..pairs.len()).collect();
-    places.sort_by_key(|&place| &pairs[place].identity);
+    sort_by_key(&mut places, |&place| &pairs[place].identity);
     // For each place, the pair that ends up there.
     let mut winners = vec![None; pairs.len()];
     for equal in places.chunk_by(|&a, &b| pairs[a].identity == pairs[b].identity) {

@@ -2,6 +2,7 @@
 
 use super::Checks;
 use crate::error::{Cause, Result};
+use crate::sorting::sort_by_key;
 use crate::tables::resolve::Step;
 use crate::tables::scope::{Owner, SlotId, Which};
 use crate::tables::{Item, Profile, Resolved, Resolver, ScopeId};
@@ -56,7 +57,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let end = self.skip(item)?;
         let mut annotator = Annotator { spare: self.limits.budget, tables: self, found: Vec::new() };
         annotator.item(item, annotator.tables.options.max_depth.saturating_mul(4))?;
-        annotator.found.sort_by_key(|found| (found.offset, found.role != Role::Entry));
+        sort_by_key(&mut annotator.found, |found| (found.offset, found.role != Role::Entry));
         Ok((annotator.found, end))
     }
 }

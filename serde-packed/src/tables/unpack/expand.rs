@@ -1,6 +1,7 @@
 //! Writing out what an item stands for, as plain CBOR, and checking it on the way.
 
 use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::sorting::sort_by_key;
 use crate::tables::collect::name;
 use crate::tables::{cost, Item, List, Node, Options, Profile, Resolved, Resolver, ScopeId, Span};
 use crate::wire::{self, Head, ARRAY, BREAK, BYTES, INDEFINITE, MAP, TAG, TEXT};
@@ -286,7 +287,7 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
             sorted.push((start..identities.len(), *item));
         }
         let identity = |key: &(Range<usize>, Item)| &identities[key.0.clone()];
-        sorted.sort_by(|a, b| identity(a).cmp(identity(b)));
+        sort_by_key(&mut sorted, identity);
         Ok(sorted.windows(2).find(|pair| identity(&pair[0]) == identity(&pair[1])).map(|pair| {
             let error = Error::new(ErrorKind::DuplicateKey, "duplicate map key");
             pair[1].1.locate(error.detail(format_args!(" `{}`", name(identity(&pair[1])))))

@@ -12,6 +12,7 @@ use crate::dialect::spliced;
 use crate::encode::lookup::{replay, Limits};
 use crate::encode::{Notes, Snippet, Tape, PRICES};
 use crate::image::{Image, Table};
+use crate::sorting::sort_by_key;
 use crate::wire::{self, Head, ARRAY, MAX_DEPTH, SIMPLE, UNDEFINED};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
@@ -68,7 +69,7 @@ impl Known {
             .filter_map(|index| Some((index, image.entry(Table::Shared, index)?)))
             .collect();
         // How an item is written depends on the entries that are inside it, so those come first.
-        items.sort_by_key(|&(_, item)| spliced(item).map_or(item.len(), |array| array.len() - 1));
+        sort_by_key(&mut items, |&(_, item)| spliced(item).map_or(item.len(), |array| array.len() - 1));
         let mut adding = Adding { image, subtrees: BTreeMap::new() };
         for (index, item) in items {
             known.add_entry(&mut adding, index, item);

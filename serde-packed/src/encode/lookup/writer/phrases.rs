@@ -8,6 +8,7 @@ use super::tables::{Edges, Filter, Token, UNKNOWN};
 use crate::dialect::{self, Dialect};
 use crate::encode::Prices;
 use crate::image::{Image, Table};
+use crate::sorting::sort_by_key;
 use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
@@ -125,7 +126,7 @@ impl Phrases {
             Some((prefix, place(prefix), Template { entry, suffix: (place(suffix), suffix.len() as u32), tail }))
         };
         let mut all: Vec<_> = (0..image.len(Table::Arguments)).filter_map(found).collect();
-        all.sort_by_key(|&(prefix, _, template)| (prefix, core::cmp::Reverse(template.suffix.1)));
+        sort_by_key(&mut all, |&(prefix, _, template)| (prefix, core::cmp::Reverse(template.suffix.1)));
         for group in all.chunk_by(|a, b| a.0 == b.0) {
             let ((prefix, start, _), group) = (group[0], &group[..group.len().min(MOST_TEMPLATES)]);
             let phrase =

@@ -36,13 +36,13 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
         end = pos;
         let Some((gain, repeat)) = chooser.best_at(pos) else { continue };
         if found == MOST_CANDIDATES {
-            candidates.sort_unstable_by_key(|&(gain, repeat)| (Reverse(gain), Reverse(repeat.start)));
+            put_best_first(&mut candidates);
             found /= 2;
         }
         candidates[found] = (gain as u16, repeat);
         found += 1;
     }
-    candidates[..found].sort_unstable_by_key(|&(gain, repeat)| (Reverse(gain), Reverse(repeat.start)));
+    put_best_first(&mut candidates[..found]);
     let mut count = 0;
     for &(_, repeat) in &candidates[..found] {
         // The first sixteen have references of one byte.
@@ -52,6 +52,10 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
         }
     }
     count
+}
+
+fn put_best_first(candidates: &mut [(u16, Repeat)]) {
+    candidates.sort_unstable_by_key(|&(gain, repeat)| Reverse(u32::from(gain) << 16 | u32::from(repeat.start)));
 }
 
 impl Chooser<'_> {
