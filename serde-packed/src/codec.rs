@@ -1,13 +1,14 @@
-//! Writing and reading small messages with one dictionary.
+//! Writing small messages with a dictionary, and reading them with that and any older ones.
 
-use crate::de::{expect_end, read_with};
+use crate::de::{if_at_end, read_with};
 use crate::dialect::Dialect;
-use crate::dictionary::Dictionary;
+use crate::dictionary::{Dictionary, Source};
 use crate::encode::lookup::{Techniques, Writer};
 use crate::encode::{Encoder, Prices, Style, Tape};
-use crate::error::Result;
+use crate::error::{Cause, Result};
 use crate::image::Image;
 use crate::pack::Audience;
+use crate::sharing::Shared;
 use crate::tables::Options;
 use crate::wire::MAX_DEPTH;
 use alloc::vec::Vec;
@@ -48,13 +49,63 @@ pub struct Codec {
     /// The reader that messages are written for.
     audience: Audience,
     max_depth: usize,
+    /// The other dictionaries that it reads with. Each has a source that no other of these has.
+    others: Option<Shared<[Dictionary]>>,
 }
 
 impl Codec {
     /// A codec with this dictionary, and the default limits of an [`Unpacker`](crate::Unpacker).
     pub fn new(dictionary: Dictionary) -> Codec {
         let audience = Audience { scratch: dictionary.scratch(), ..Audience::default() };
-        Codec { audience, dictionary, max_depth: MAX_DEPTH }
+        Codec { audience, dictionary, max_depth: MAX_DEPTH, others: None }
+    }
+
+    /// Also reads the messages of another dictionary, such as the one that was in use before this.
+    ///
+    /// There is no need to give the [ancestors](Dictionary::ancestors) of one that it has. It is an error if no message
+    /// could tell two dictionaries apart: if they have the same source or none, and neither extends the other.
+    ///
+    /// ```
+    /// use serde_packed::{Codec, Trainer};
+    ///
+    /// let (old, new) = (Trainer::new().train(["pressure"; 9])?, Trainer::new().train(["temperature"; 9])?);
+    /// let row = Codec::new(old.clone()).to_vec("pressure")?;
+    ///
+    /// let codec = Codec::new(new);
+    /// let error = codec.from_slice::<String>(&row).unwrap_err();
+    /// assert_eq!(error.missing_dictionary().as_ref(), old.source());
+    /// assert_eq!(codec.also_reading(old)?.from_slice::<String>(&row)?, "pressure");
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    pub fn also_reading(self, other: Dictionary) -> Result<Codec> {
+        let is_namesake = |known: &&Dictionary| known.source() == other.source();
+        let namesake = self.others().iter().chain([&self.dictionary]).find(is_namesake);
+        match namesake {
+            Some(known) if known.extends(&other) => return Ok(self),
+            Some(known) if !other.image().extends(&known.image()) => return Err(Cause::TwoDictionaries.error()),
+            _ => {}
+        }
+        let mut others: Vec<Dictionary> = self.others().iter().filter(|known| !is_namesake(known)).cloned().collect();
+        others.push(other);
+        Ok(Codec { others: Some(others.into()), ..self })
+    }
+
+    /// Drops the dictionary with this source that [`also_reading`](Self::also_reading) has added, if there is one.
+    /// `None` is for an implicit dictionary. The one that the codec writes with always stays.
+    #[must_use]
+    pub fn no_longer_reading(self, source: Option<&Source>) -> Codec {
+        let kept: Shared<[Dictionary]> =
+            self.others().iter().filter(|other| other.source() != source).cloned().collect();
+        Codec { others: (!kept.is_empty()).then_some(kept), ..self }
+    }
+
+    /// The dictionary that it writes with.
+    pub fn dictionary(&self) -> &Dictionary {
+        &self.dictionary
+    }
+
+    fn others(&self) -> &[Dictionary] {
+        self.others.as_deref().unwrap_or_default()
     }
 
     /// Sets how many bytes references may add to a message, as [`Unpacker::max_size`](crate::Unpacker::max_size) does.
@@ -82,7 +133,8 @@ impl Codec {
 
     /// Writes a message.
     ///
-    /// It is an error if the value has a tag or a simple value that packing uses, such as tag 6.
+    /// It is an error if the value has a tag or a simple value that packing uses, such as tag 6. Maps keep their order.
+    /// A struct that has changed since the dictionary was made may get the order that its fields had then.
     #[inline]
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
         let (mut tape, outcome) = self.write(spare_tape(), value);
@@ -115,8 +167,8 @@ impl Codec {
     #[inline]
     pub fn from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<T> {
         let mut end = 0;
-        let value = self.read(bytes, &mut end)?;
-        expect_end(bytes, end).map(|()| value)
+        let result = self.read(bytes, &mut end);
+        if_at_end(result, bytes, end)
     }
 
     /// Reads the message that `bytes` begin with, and gives the bytes after it too.
@@ -127,21 +179,36 @@ impl Codec {
         Ok((value, &bytes[end..]))
     }
 
-    /// Reads a message, and notes where it ends. The options are made here, so that the compiler sees that most are constant.
+    /// Reads a message, and notes where it ends.
     #[inline(always)]
     fn read<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8], end: &mut usize) -> Result<T> {
-        let (dictionary, Audience { max_size, max_chain, .. }) = (self.dictionary.image(), self.audience);
+        if self.others.is_some() {
+            return self.read_with_others(bytes, end);
+        }
+        // With one dictionary, they own no memory.
+        read_with(&ManuallyDrop::new(self.options(&self.dictionary)), bytes, end)
+    }
+
+    #[inline(never)]
+    fn read_with_others<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8], end: &mut usize) -> Result<T> {
+        read_with(&self.options_with_others(), bytes, end)
+    }
+
+    /// They are made for each message, so that the compiler sees that most of them are constant.
+    #[inline(always)]
+    fn options<'d>(&self, dictionary: &'d Dictionary) -> Options<'d> {
+        let (dictionary, Audience { max_size, max_chain, .. }) = (dictionary.image(), self.audience);
         let has_implicit = dictionary.source.is_empty();
-        // They own no memory.
-        let options = ManuallyDrop::new(Options {
-            dictionary,
-            has_implicit,
-            max_size,
-            max_chain,
-            max_depth: self.max_depth,
-            ..Options::new()
-        });
-        read_with(&options, bytes, end)
+        Options { dictionary, has_implicit, max_size, max_chain, max_depth: self.max_depth, ..Options::new() }
+    }
+
+    fn options_with_others(&self) -> Options<'_> {
+        // Another dictionary with the source of its own is an extension of that, and is read in its place.
+        let is_namesake = |other: &&Dictionary| other.source() == self.dictionary.source();
+        let mut options = self.options(self.others().iter().find(is_namesake).unwrap_or(&self.dictionary));
+        options.named.reserve_exact(self.others().len());
+        self.others().iter().filter(|other| !is_namesake(other)).for_each(|other| options.add_new(other.image()));
+        options
     }
 
     /// Appends a message to the tape, and gives the tape back even if that fails.

@@ -122,6 +122,12 @@ pub fn fails_for_tags<'de, V: Visitor<'de>>(visitor: &V) -> bool {
         || is_from_those() && TEXTS.iter().any(|text| expects(visitor, text))
 }
 
+/// A type's name, to show, or to tell it from others. Two types may have the same one.
+#[cfg(feature = "alloc")]
+pub fn name_of<T>() -> &'static str {
+    type_name::<T>()
+}
+
 /// Whether a serializer is ours, or wraps ours and has its errors.
 #[cfg(feature = "alloc")]
 pub fn is_our_error<E>() -> bool {

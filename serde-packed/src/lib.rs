@@ -122,7 +122,7 @@ pub mod manual;
 pub use crate::{
     codec::Codec,
     de::{unpack, View},
-    dictionary::{Dictionary, OwnedUnpacker},
+    dictionary::{source_of, Dictionary, OwnedUnpacker, Source},
     pack::{pack, Effort, Packer},
     raw::{OwnedRawValue, RawValue},
     ser::to_vec,

@@ -183,7 +183,7 @@ pub fn reading(bytes: &[u8]) {
         lenient.unpack(bytes),
         unpacker.clone().tolerant(true).from_slice::<Any>(bytes),
     );
-    let _ = unpacker.annotate(bytes);
+    let _ = (unpacker.diagnostic(bytes, &mut String::new()), serde_packed::source_of(bytes));
     costs::same_verdict(bytes);
     parts::of_any_bytes(bytes);
     with_foreign_references(&unpacker, bytes);

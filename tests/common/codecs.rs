@@ -6,7 +6,9 @@ use super::choices::Choices;
 use super::item::Item;
 use super::structs::{ill_fitting, row, Structs};
 use super::{costs, eager};
-use serde_packed::{Codec, Dialect, Dictionary, Effort, ErrorKind, Packer, StaticDictionary, Trainer, Unpacker};
+use serde_packed::{
+    Codec, Dialect, Dictionary, Effort, ErrorKind, Packer, RawValue, StaticDictionary, Trainer, Unpacker,
+};
 
 /// Changes a few parts of an item, so that it nearly matches the entries that were made of it.
 fn vary(item: &Item, choices: &mut Choices<'_>) -> Item {
@@ -48,6 +50,20 @@ fn has_whole_texts(item: &Item, places: [&[u8]; 2]) -> bool {
     }
 }
 
+/// The item with the pairs of each map sorted. Those with equal keys keep their order.
+fn in_key_order(item: &Item) -> Item {
+    match item {
+        Item::Array(items) => Item::Array(items.iter().map(in_key_order).collect()),
+        Item::Map(pairs) => {
+            let mut pairs: Vec<_> = pairs.iter().map(|(key, value)| (in_key_order(key), in_key_order(value))).collect();
+            pairs.sort_by_cached_key(|(key, _)| format!("{key:?}"));
+            Item::Map(pairs)
+        }
+        Item::Tag(tag, content) => Item::Tag(*tag, in_key_order(content).into()),
+        _ => item.clone(),
+    }
+}
+
 pub fn trained(choices: &[u8]) {
     // Variation takes many choices, so they are used several times over, each time changed.
     let stretched: Vec<u8> =
@@ -82,12 +98,22 @@ pub fn trained(choices: &[u8]) {
     };
     for item in messages {
         let (value, plain) = (Structs(item, true), plain(item));
+        let as_maps = codec
+            .to_vec(&serde_packed::from_slice::<RawValue<'_>>(&plain).expect("it is one item"))
+            .expect("it can be written");
+        assert_eq!(unpacker.unpack(&as_maps).expect("it unpacks"), plain);
+        assert_eq!(eager::unpack(&as_maps, Dialect::Draft19, Some(&file)), Item::decode(&plain));
+
+        // The fields of a struct may change their order.
+        let is_the_data =
+            |unpacked: &[u8]| assert_eq!(in_key_order(&Item::decode(unpacked)), in_key_order(&Item::decode(&plain)));
         let packed = codec.to_vec(&value).expect("it can be written");
-        assert_eq!(unpacker.unpack(&packed).expect("it unpacks"), plain);
-        assert_eq!(eager::unpack(&packed, Dialect::Draft19, Some(&file)), Item::decode(&plain));
+        let unpacked = unpacker.unpack(&packed).expect("it unpacks");
+        is_the_data(&unpacked);
+        assert_eq!(eager::unpack(&packed, Dialect::Draft19, Some(&file)), Item::decode(&unpacked));
         assert_eq!(
             format!("{:?}", codec.from_slice::<Any>(&packed).ok()),
-            format!("{:?}", serde_packed::from_slice::<Any>(&plain).ok())
+            format!("{:?}", serde_packed::from_slice::<Any>(&unpacked).ok())
         );
         let mut buffer = vec![1, 2, 3];
         codec.append_to(&mut buffer, &value).expect("it can be written");
@@ -99,15 +125,8 @@ pub fn trained(choices: &[u8]) {
         let cost = costs::exact_cost(&unpacker, &packed, 1 << 20).expect("it has a cost");
         let (size, chain) = (cost * choices.below(24) as u64 / 8, choices.pick(&[40, 40, 0, 1, 2, 3, 4, 5]));
         let limited = codec.clone().max_size(size).max_chain(chain).to_vec(&value).expect("it can be written");
-        assert_eq!(
-            unpacker
-                .clone()
-                .max_size(size)
-                .max_chain(chain)
-                .unpack(&limited)
-                .unwrap_or_else(|error| panic!("{size}, {chain}: {error}: {limited:02x?}")),
-            plain
-        );
+        let within_limits = unpacker.clone().max_size(size).max_chain(chain).unpack(&limited);
+        is_the_data(&within_limits.unwrap_or_else(|error| panic!("{size}, {chain}: {error}: {limited:02x?}")));
 
         for effort in [Effort::Lookup, Effort::Marks, Effort::Fast, Effort::Best] {
             let packed = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&value).expect("it can be packed");

@@ -161,8 +161,10 @@ pub fn same_verdict_under(unpacker: &Unpacker, bytes: &[u8]) {
 fn same_error(unpacker: &Unpacker, bytes: &[u8], error: &Error) {
     let outcomes = outcomes::<Any>(unpacker, bytes);
     let other = unpacker.from_slice::<Any>(bytes).expect_err("it does not unpack");
-    // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks.
-    assert!(other.kind() == error.kind() || other.offset() < error.offset(), "{error}, but {other}: {bytes:02x?}");
+    // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks. As in serde_cbor,
+    // the offset of that error is after the value.
+    let place = other.offset().saturating_sub(other.to_string().starts_with("unassigned").into());
+    assert!(other.kind() == error.kind() || place < error.offset(), "{error}, but {other}: {bytes:02x?}");
     assert!(outcomes.iter().all(Result::is_err), "{error}: {bytes:02x?}");
 }
 

@@ -35,9 +35,9 @@ pub use input::read::SliceRead;
 pub use input::read::{MutSliceRead, Read, SliceReadFixed};
 #[cfg(feature = "alloc")]
 pub use partial::view::{Kind, View};
-#[cfg(feature = "alloc")]
-pub(crate) use unpacker::read_with;
 pub use unpacker::Unpacker;
+#[cfg(feature = "alloc")]
+pub(crate) use unpacker::{if_at_end, read_with};
 pub(crate) use visit::tagged::current as current_tag;
 pub(crate) use {device::Reader as DeviceReader, unpacker::expect_end};
 

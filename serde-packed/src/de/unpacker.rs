@@ -14,7 +14,7 @@ use serde::Deserialize;
 use {
     crate::de::compat::foreign,
     crate::error::Error,
-    crate::tables::{Checks, Resolver, TagCheck},
+    crate::tables::{Annotated, Checks, Resolver, TagCheck},
     alloc::vec::Vec,
 };
 
@@ -154,9 +154,8 @@ impl<'d> Unpacker<'d> {
         'd: 'de,
     {
         let mut end = 0;
-        let value = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de))?;
-        expect_end(bytes, end)?;
-        Ok(value)
+        let result = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de));
+        if_at_end(result, bytes, end)
     }
 
     /// Reads one part of the item that is all of `bytes`: see [`from_slice_at`](super::from_slice_at).
@@ -344,21 +343,26 @@ impl<'d> Unpacker<'d> {
     ///
     /// The item need only be well-formed: a reference that is at fault has no meaning.
     pub fn annotate(&self, bytes: &[u8]) -> Result<Vec<super::Annotation>> {
+        self.annotated(bytes).map(|annotated| annotated.annotations)
+    }
+
+    fn annotated(&self, bytes: &[u8]) -> Result<Annotated> {
         let mut tables = Resolver::over(bytes, &self.options);
         let item = tables.begin(0)?;
-        let (annotations, end) = tables.annotate(item)?;
-        expect_end(bytes, end).map(|()| annotations)
+        let (annotated, end) = tables.annotate(item)?;
+        expect_end(bytes, end).map(|()| annotated)
     }
 
     /// Appends one item to `out` in diagnostic notation, as it is written, over several lines.
-    /// Comments number its entries and say what its references stand for.
+    /// Comments number its entries, say what its references stand for, and give each value of a record its key.
     ///
     /// If the item is cut short or malformed, `out` has it as far as it goes.
     pub fn diagnostic(&self, bytes: &[u8], out: &mut alloc::string::String) -> Result<()> {
-        let annotations = self.annotate(bytes);
+        let annotated = self.annotated(bytes);
         let depth = self.options.max_depth.saturating_mul(4).saturating_add(1);
-        let printed = crate::notation::annotated(bytes, annotations.as_deref().unwrap_or_default(), depth, out);
-        annotations.and_then(|_| printed.map_err(|_| Cause::TooDeep.error()))
+        let printed =
+            crate::notation::annotated(bytes, annotated.as_ref().unwrap_or(&Annotated::default()), depth, out);
+        annotated.and_then(|_| printed.map_err(|_| Cause::TooDeep.error()))
     }
 
     #[inline]
@@ -383,6 +387,15 @@ pub(crate) fn read_with<'de, T: Deserialize<'de>>(
         de.open_outermost();
         T::deserialize(de)
     })
+}
+
+/// The result of reading an item that has ended at `end`, or an error if that is not the end of the bytes.
+#[inline(always)]
+pub(crate) fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
+    if end < bytes.len() && result.is_ok() {
+        result = Err(Cause::Trailing.at(end + 1));
+    }
+    result
 }
 
 #[inline]

@@ -4,7 +4,7 @@
 //! entries, so a file cannot claim one whose messages it would read wrongly.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::image::{fingerprint, Image, Table};
+use crate::image::{fingerprint, Image};
 use alloc::vec::Vec;
 
 /// A reader compares the source of each message with all of these.
@@ -16,6 +16,9 @@ pub struct Lineage {
     pub lengths: Vec<[usize; 2]>,
     /// Their sources, side by side.
     pub sources: Vec<u8>,
+    /// The lengths again, as an image has them.
+    pub flat_lengths: Vec<u8>,
+    pub fingerprints: Vec<u64>,
 }
 
 impl Lineage {
@@ -24,15 +27,17 @@ impl Lineage {
             let text = "a dictionary with a fingerprint for its source can be extended at most 4096 times";
             return Err(Error::new(ErrorKind::SizeLimit, text));
         }
-        let [shared, arguments]: [Vec<u64>; 2] =
-            [Table::Shared, Table::Arguments].map(|table| [0].into_iter().chain(image.running_sums(table)).collect());
-        let mut sources = Vec::new();
+        let ([shared, arguments], mut lineage) = (image.prefix_sums(), Lineage::default());
         for &[shared_len, arguments_len] in &lengths {
             let (Some(&shared), Some(&arguments)) = (shared.get(shared_len), arguments.get(arguments_len)) else {
                 return Err(Error::new(ErrorKind::Setup, "the dictionary is shorter than one that it `extends`"));
             };
-            sources.extend(fingerprint::source(fingerprint::of_sums([shared, arguments])));
+            let fingerprint = fingerprint::of_sums([shared, arguments]);
+            lineage.fingerprints.push(fingerprint);
+            lineage.sources.extend(fingerprint::source(fingerprint));
+            lineage.flat_lengths.extend((shared_len as u32).to_le_bytes());
+            lineage.flat_lengths.extend((arguments_len as u32).to_le_bytes());
         }
-        Ok(Lineage { lengths, sources })
+        Ok(Lineage { lengths, ..lineage })
     }
 }

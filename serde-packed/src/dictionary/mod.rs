@@ -1,6 +1,8 @@
 //! Tables that live outside the item. A reader sees either kind as an `Image`.
 
 #[cfg(feature = "alloc")]
+mod ancestors;
+#[cfg(feature = "alloc")]
 mod classify;
 mod in_flash;
 #[cfg(feature = "alloc")]
@@ -11,7 +13,13 @@ mod lineage;
 mod owned;
 #[cfg(feature = "alloc")]
 mod receiver;
+#[cfg(feature = "alloc")]
+mod source;
 
 pub use in_flash::StaticDictionary;
 #[cfg(feature = "alloc")]
-pub use {owned::Dictionary, receiver::OwnedUnpacker};
+pub use {
+    owned::Dictionary,
+    receiver::OwnedUnpacker,
+    source::{source_of, Source},
+};

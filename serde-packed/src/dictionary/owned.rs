@@ -3,8 +3,9 @@
 use super::classify::classify;
 use super::indexing::index;
 use super::lineage::Lineage;
+use super::Source;
 use crate::de::Unpacker;
-use crate::dialect::{self, Setup};
+use crate::dialect::Setup;
 use crate::encode::lookup::Known;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{classified::Classified, fingerprint, Image, Table};
@@ -40,8 +41,7 @@ const EMPTY_ARRAY: &[u8] = &[ARRAY];
 #[derive(Clone)]
 pub struct Dictionary {
     contents: Shared<Contents>,
-    /// The source in deterministic encoding.
-    source: Option<Shared<[u8]>>,
+    source: Option<Source>,
     /// It has one if the source is its fingerprint.
     lineage: Option<Shared<Lineage>>,
     scratch: Option<usize>,
@@ -69,6 +69,7 @@ impl Contents {
             classified: &self.classified,
             source: &[],
             earlier_sources: &[],
+            earlier_lengths: &[],
             index: &self.index,
             has_splices: self.has_splices,
             has_undefined: self.has_undefined,
@@ -173,7 +174,7 @@ impl Dictionary {
     pub fn with_source(self, uri: &str) -> Dictionary {
         let mut source = Vec::new();
         wire::put_string(&mut source, TEXT, uri.as_bytes());
-        Dictionary { source: Some(source.into()), lineage: None, ..self }
+        Dictionary { source: Some(Source::from_key(&source)), lineage: None, ..self }
     }
 
     /// The same entries, to be used by reference under this CRI, which must serialize as an array.
@@ -189,7 +190,13 @@ impl Dictionary {
     #[must_use]
     pub fn with_fingerprint(self) -> Dictionary {
         let lineage = self.lineage.clone().unwrap_or_default();
-        Dictionary { source: Some(fingerprint::source(self.fingerprint())[..].into()), lineage: Some(lineage), ..self }
+        let source = Source::from_key(&fingerprint::source(self.fingerprint()));
+        Dictionary { source: Some(source), lineage: Some(lineage), ..self }
+    }
+
+    /// The name by which messages ask for it. An implicit dictionary has none.
+    pub fn source(&self) -> Option<&Source> {
+        self.source.as_ref()
     }
 
     /// A hash of the entries, whatever the source. It is the same in every release and on every machine.
@@ -215,31 +222,47 @@ impl Dictionary {
         self.len(Table::Arguments)
     }
 
+    /// A shared item as plain CBOR, with no references. `None` if there is none at this index.
+    pub fn shared(&self, index: usize) -> Option<&[u8]> {
+        self.image().entry(Table::Shared, index)
+    }
+
+    /// An argument as plain CBOR, with no references. `None` if there is none at this index.
+    pub fn argument(&self, index: usize) -> Option<&[u8]> {
+        self.image().entry(Table::Arguments, index)
+    }
+
     fn with_encoded_source(self, source: &[u8]) -> Result<Dictionary> {
-        let mut key = Vec::new();
-        wire::identity(&crate::unpack(source)?, &mut key)?;
-        let key = dialect::without_uri_tag(&key);
-        if !matches!(key[0] & 0xe0, TEXT | ARRAY) {
-            return Err(Error::new(ErrorKind::Setup, "a dictionary's source must be a URI (text) or a CRI (an array)"));
-        }
-        Ok(Dictionary { source: Some(key.into()), lineage: None, ..self })
+        Ok(Dictionary { source: Some(Source::from_plain(&crate::unpack(source)?)?), lineage: None, ..self })
     }
 
     /// The dictionary that has these tables, which begin with this one's.
     pub(crate) fn extended(&self, shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
+        let count = |table: &[u8]| wire::elements(table).count();
+        let own = [self.shared_len(), self.arguments_len()];
+        let mut earlier = self.lineage().map_or_else(Vec::new, |lineage| lineage.lengths.clone());
+        if own != [0, 0] && own != [count(shared), count(arguments)] {
+            earlier.push(own);
+        }
+        self.with_tables(shared, arguments, earlier)
+    }
+
+    /// A dictionary of other tables that is named as this one is. If that is by its fingerprint, its ancestors have
+    /// these lengths.
+    pub(super) fn with_tables(&self, shared: &[u8], arguments: &[u8], earlier: Vec<[usize; 2]>) -> Result<Dictionary> {
         let new = Dictionary {
             source: self.source.clone(),
             scratch: self.scratch,
             ..Dictionary::from_tables(shared, arguments)?
         };
-        let Some(lineage) = &self.lineage else {
-            return Ok(new);
-        };
-        let (mut lengths, own) = (lineage.lengths.clone(), [self.shared_len(), self.arguments_len()]);
-        if own != [0, 0] && own != [new.shared_len(), new.arguments_len()] {
-            lengths.push(own);
+        if self.lineage.is_some() {
+            return new.with_lineage(earlier);
         }
-        new.with_lineage(lengths)
+        Ok(new)
+    }
+
+    pub(super) fn lineage(&self) -> Option<&Lineage> {
+        self.lineage.as_deref()
     }
 
     /// Checks and unpacks two encoded arrays.
@@ -279,14 +302,18 @@ impl Dictionary {
         }
         contents.classified = classify(&contents.image());
         contents.index = index(&contents.image());
-        contents.known = Known::new(&contents.image());
+        contents.known = Known::new(&contents.image()).with_changes_in_mind(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })
     }
 
     #[inline]
     pub(crate) fn image(&self) -> Image<'_> {
-        let earlier_sources = self.lineage.as_ref().map_or(&[][..], |lineage| &lineage.sources);
-        Image { source: self.source_key().unwrap_or_default(), earlier_sources, ..self.contents.image() }
+        let (earlier_sources, earlier_lengths) = match &self.lineage {
+            Some(lineage) => (&lineage.sources[..], &lineage.flat_lengths[..]),
+            None => Default::default(),
+        };
+        let source = self.source_key().unwrap_or_default();
+        Image { source, earlier_sources, earlier_lengths, ..self.contents.image() }
     }
 
     #[inline]
@@ -319,7 +346,7 @@ impl Dictionary {
 
     #[inline]
     pub(crate) fn source_key(&self) -> Option<&[u8]> {
-        self.source.as_deref()
+        self.source.as_ref().map(Source::key)
     }
 }
 

@@ -14,6 +14,8 @@ pub struct Inner {
     text: &'static str,
     detail: String,
     path: String,
+    /// The source of a dictionary that the reader lacks, as plain CBOR.
+    unknown_source: Option<Box<[u8]>>,
     #[cfg(feature = "std")]
     io: Option<std::io::Error>,
 }
@@ -46,9 +48,19 @@ impl Error {
             text,
             detail: String::new(),
             path: String::new(),
+            unknown_source: None,
             #[cfg(feature = "std")]
             io: None,
         }))
+    }
+
+    pub(crate) fn unknown_source(&self) -> Option<&[u8]> {
+        self.0.unknown_source.as_deref()
+    }
+
+    pub(crate) fn with_unknown_source(mut self, plain: &[u8]) -> Error {
+        self.0.unknown_source = Some(plain.into());
+        self
     }
 
     /// `wrong_type` has already said so, if a string could not be lent.

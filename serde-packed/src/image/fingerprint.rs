@@ -5,13 +5,15 @@
 //! the fingerprint of the one that it extends.
 
 use super::{checksum, mix, Image, Table};
+#[cfg(feature = "alloc")]
+use alloc::{collections::BTreeMap, vec::Vec};
 
 /// The length of such a source as CBOR: text of five characters.
 pub const SOURCE_LEN: usize = 6;
 
 impl Image<'_> {
     /// The sum of a table's first entry, then that of its first two, and so on. That of none is 0.
-    pub fn running_sums(&self, table: Table) -> impl Iterator<Item = u64> + '_ {
+    fn running_sums(&self, table: Table) -> impl Iterator<Item = u64> + '_ {
         (0..self.len(table)).scan(0, move |sum, index| {
             *sum = mix(mix(*sum, 1), checksum(self.entry(table, index).unwrap_or_default()));
             Some(*sum)
@@ -21,6 +23,34 @@ impl Image<'_> {
     pub fn fingerprint(&self) -> u64 {
         of_sums([Table::Shared, Table::Arguments].map(|table| self.running_sums(table).last().unwrap_or(0)))
     }
+}
+
+#[cfg(feature = "alloc")]
+impl Image<'_> {
+    /// For each table, the sum of none of its entries, then that of its first, of its first two, and so on.
+    pub fn prefix_sums(&self) -> [Vec<u64>; 2] {
+        [Table::Shared, Table::Arguments].map(|table| [0].into_iter().chain(self.running_sums(table)).collect())
+    }
+
+    /// How many of its first shared items and arguments make a dictionary with this fingerprint, if any do.
+    ///
+    /// The last step of a fingerprint can be undone. So each count of shared items tells the sum that the arguments
+    /// must have, and there is no need to try each pair of counts.
+    pub fn lengths_with(&self, fingerprint: u64) -> Option<[usize; 2]> {
+        let [shared, arguments] = self.prefix_sums();
+        let mut counts = BTreeMap::new();
+        counts.extend(arguments.into_iter().zip(0..));
+        let count_for = |shared: u64| counts.get(&unmix(mix(mix(1, shared), 2), fingerprint)).copied();
+        shared.into_iter().enumerate().find_map(|(count, sum)| Some([count, count_for(sum)?]))
+    }
+}
+
+/// The word that `mix` has made `mixed` of, together with `sum`.
+#[cfg(feature = "alloc")]
+fn unmix(sum: u64, mixed: u64) -> u64 {
+    /// Modulo 2^64, the inverse of the factor in `mix`.
+    const INVERSE: u64 = 0xf1de_83e1_9937_733d;
+    (mixed ^ mixed >> 32).wrapping_mul(INVERSE) ^ sum
 }
 
 pub fn of_sums([shared, arguments]: [u64; 2]) -> u64 {

@@ -15,8 +15,9 @@ use {alloc::vec::Vec, classified::Classified};
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
 /// The sections of a file: the slots of each table, the source, the entries, and an index for
-/// writers, which readers pass over. The last is the earlier sources, and is left out if empty.
-const SECTIONS: usize = 6;
+/// writers, which readers pass over. The last two are the sources and the lengths of its ancestors, if it has any.
+const SECTIONS: usize = 7;
+const REQUIRED_SECTIONS: usize = 5;
 const HAS_SPLICES: u8 = 1;
 const HAS_UNDEFINED: u8 = 2;
 
@@ -43,6 +44,8 @@ pub struct Image<'d> {
     pub source: &'d [u8],
     /// The sources of the dictionaries that it extends, if those are fingerprints.
     pub earlier_sources: &'d [u8],
+    /// For each of those, how many shared items and arguments it had: two little-endian `u32`.
+    pub earlier_lengths: &'d [u8],
     /// For writers: see [`index`].
     pub index: &'d [u8],
     /// Some entry is a splice.
@@ -59,6 +62,7 @@ impl<'d> Image<'d> {
         classified: Classified::NONE,
         source: &[],
         earlier_sources: &[],
+        earlier_lengths: &[],
         index: &[],
         has_splices: false,
         has_undefined: false,
@@ -99,6 +103,20 @@ impl<'d> Image<'d> {
             || self.earlier_sources.chunks_exact(fingerprint::SOURCE_LEN).any(is_it)
     }
 
+    /// The source of the oldest ancestor that has this many shared items and arguments, or else its own.
+    #[inline(always)]
+    pub fn oldest_source_with(&self, [shared, arguments]: [u32; 2]) -> &'d [u8] {
+        let (mut lengths, mut sources) = (self.earlier_lengths, self.earlier_sources);
+        while let [a, b, c, d, e, f, g, h, ref later @ ..] = *lengths {
+            let Some((source, later_sources)) = sources.split_at_checked(fingerprint::SOURCE_LEN) else { break };
+            if shared <= u32::from_le_bytes([a, b, c, d]) && arguments <= u32::from_le_bytes([e, f, g, h]) {
+                return source;
+            }
+            (lengths, sources) = (later, later_sources);
+        }
+        self.source
+    }
+
     /// Checks a file, and finds its sections. Nothing that is in them can make a reader panic.
     pub const fn parse(file: &'d [u8]) -> Result<Image<'d>, Cause> {
         let Some((body, &sum)) = file.split_last_chunk() else {
@@ -114,7 +132,7 @@ impl<'d> Image<'d> {
             return Err(Cause::NewerImage);
         }
         let (mut sections, mut found, mut rest): ([&[u8]; SECTIONS], _, _) = ([&[]; SECTIONS], 0, rest);
-        while found < SECTIONS - 1 || found < SECTIONS && !rest.is_empty() {
+        while found < REQUIRED_SECTIONS || found < SECTIONS && !rest.is_empty() {
             let Some((&len, after)) = rest.split_first_chunk() else {
                 return Err(Cause::DamagedImage);
             };
@@ -125,7 +143,7 @@ impl<'d> Image<'d> {
             rest = after;
             found += 1;
         }
-        let [shared, arguments, source, entries, index, earlier_sources] = sections;
+        let [shared, arguments, source, entries, index, earlier_sources, earlier_lengths] = sections;
         let (has_splices, has_undefined) = (flags & HAS_SPLICES != 0, flags & HAS_UNDEFINED != 0);
         Ok(Image {
             slots: [shared, arguments],
@@ -134,6 +152,7 @@ impl<'d> Image<'d> {
             classified: Classified::NONE,
             source,
             earlier_sources,
+            earlier_lengths,
             index,
             has_splices,
             has_undefined,
@@ -162,8 +181,9 @@ impl<'d> Image<'d> {
     pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;
         let mut file = [MAGIC, [VERSION, flags, 0, 0]].concat();
-        let sections = [self.slots[0], self.slots[1], self.source, self.entries, self.index, self.earlier_sources];
-        for &section in &sections[..SECTIONS - usize::from(self.earlier_sources.is_empty())] {
+        let Image { slots: [shared, arguments], source, entries, index, earlier_sources, earlier_lengths, .. } = self;
+        let sections = [shared, arguments, source, entries, index, earlier_sources, earlier_lengths];
+        for &section in &sections[..if earlier_sources.is_empty() { REQUIRED_SECTIONS } else { SECTIONS }] {
             file.extend((section.len() as u32).to_le_bytes());
             file.extend(section);
         }

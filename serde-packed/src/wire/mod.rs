@@ -32,6 +32,9 @@ pub const FAST: bool = cfg!(feature = "alloc");
 
 /// The default nesting limit. As in serde_cbor, the container that reaches it is refused.
 pub const MAX_DEPTH: usize = 128;
+/// A limit for the nesting of an item as it is written, since packing may wrap each level of the data in others.
+#[cfg(feature = "alloc")]
+pub const MAX_PACKED_DEPTH: usize = 4 * MAX_DEPTH;
 
 /// The bytes as text, if they are UTF-8.
 #[inline(always)]

@@ -134,3 +134,15 @@ pub fn members(bytes: &[u8], major: u8) -> Option<impl Iterator<Item = &[u8]> + 
         Some(&bytes[start..pos])
     }))
 }
+
+/// The elements of the well-formed array that `bytes` begin with, whether it has a length or not. Anything else has none.
+#[cfg(feature = "alloc")]
+pub fn elements(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let array = Head::try_read(bytes, 0).filter(|head| head.major() == ARRAY).unwrap_or(Head::new(ARRAY, 0));
+    let mut pos = array.len();
+    (0..).map_while(move |done| {
+        let start = super::has_more(bytes, &mut pos, array, done).then_some(pos)?;
+        pos = skip(bytes, start, super::MAX_PACKED_DEPTH).ok()?;
+        Some(&bytes[start..pos])
+    })
+}

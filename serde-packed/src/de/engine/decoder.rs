@@ -70,7 +70,11 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         let start = *pos;
         let mut decoder = Decoder::new(input, input, start, options, scratch);
         decoder.begin()?;
-        let result = read(&mut decoder).map_err(|error| error.at(start as u64));
+        let mut result = read(&mut decoder);
+        // With `map_err`, a large value would be copied.
+        if let Err(error) = &mut result {
+            error.place(start as u64);
+        }
         if decoder.here().offset().is_some() {
             *pos = decoder.pos;
         }

@@ -56,7 +56,12 @@ impl<S: Store> Lookup<'_, S> {
             let (entry, cost) = self.entry(Table::Shared, candidate.index)?;
             if after(entry, head, content).is_some() {
                 let reference = self.out.prices().shared_reference(candidate.index);
-                return (reference.len() < len).then_some(Found { index: candidate.index, reference, cost });
+                return (reference.len() < len).then_some(Found {
+                    table: Table::Shared,
+                    index: candidate.index,
+                    reference,
+                    cost,
+                });
             }
         }
         None
@@ -134,7 +139,12 @@ impl<S: Store> Lookup<'_, S> {
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;
-            let found = Found { index: candidate.index, reference, cost: weight.saturating_add(cost::APPLYING) };
+            let found = Found {
+                table: Table::Arguments,
+                index: candidate.index,
+                reference,
+                cost: weight.saturating_add(cost::APPLYING),
+            };
             (reference.len() + rest.len() < text.len()).then_some((found, rest))
         })
     }

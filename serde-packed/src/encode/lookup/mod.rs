@@ -19,7 +19,7 @@ pub use store::{Fixed, Store};
 pub use {
     replay::replay,
     store::Growing,
-    writer::{template, Known, Techniques, Writer, STEM},
+    writer::{template, Known, Techniques, Writer, MERGER, STEM},
     written::Written,
 };
 
@@ -65,13 +65,14 @@ pub struct Lookup<'d, S> {
     /// Whether the output may have references to splices.
     #[cfg(feature = "alloc")]
     may_have_splices: bool,
-    /// One more than the highest index that has been referred to.
-    used: u32,
+    /// For each table, one more than the highest index that has been referred to.
+    used: [u32; 2],
 }
 
 /// An entry that is about to be referred to.
 #[derive(Clone, Copy)]
-struct Found {
+pub struct Found {
+    table: Table,
     index: u32,
     reference: Snippet,
     cost: usize,
@@ -94,25 +95,26 @@ impl<'d, S: Store> Lookup<'d, S> {
             start: 0,
             #[cfg(feature = "alloc")]
             may_have_splices: false,
-            used: 0,
+            used: [0; 2],
         }
     }
 
     /// Puts tag 213 around the item, if it needs that. It borrows, since a move would link `memcpy`.
     #[inline(always)]
     pub fn finish(&mut self) -> Result<&mut S> {
-        if self.used > 0 && !self.image.source.is_empty() {
+        if self.used[0] | self.used[1] > 0 && !self.image.source.is_empty() {
             self.name_the_source()?;
         }
         Ok(&mut self.out)
     }
 
+    /// It names the oldest ancestor that has the entries, so that a reader which has only that one takes the item.
     #[inline(never)]
     fn name_the_source(&mut self) -> Result<()> {
         let end = self.out.len();
         self.out.put(&[TAG + 24, Setup::ByReference as u8, ARRAY + 3])?;
-        self.out.put_snippet(Snippet::EMPTY.then(UINT, self.used))?;
-        self.out.put(self.image.source)?;
+        self.out.put_snippet(Snippet::EMPTY.then(UINT, self.used[0].max(self.used[1])))?;
+        self.out.put(self.image.oldest_source_with(self.used))?;
         #[cfg(feature = "alloc")]
         self.out.move_back(end, self.start);
         #[cfg(not(feature = "alloc"))]
@@ -145,8 +147,14 @@ impl<'d, S: Store> Lookup<'d, S> {
             return false;
         }
         self.budget -= found.cost;
-        self.used = self.used.max(found.index + 1);
+        self.note_use(found.table, found.index);
         true
+    }
+
+    #[inline(always)]
+    fn note_use(&mut self, table: Table, index: u32) {
+        let used = &mut self.used[table as usize];
+        *used = (*used).max(index + 1);
     }
 
     /// Adds to the budget what the bytes since the last time allow. Tells whether it then has `cost`.
@@ -178,17 +186,17 @@ impl<'d, S: Store> Lookup<'d, S> {
 impl<'d, S: Store> Output for Lookup<'d, S> {
     type Fields = records::Fields<'d>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.out.put(bytes)
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     fn head(&mut self, major: u8, arg: u64) -> Result<()> {
         self.out.put_head(Head::new(major, arg))
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
         if wire::FAST && arg < 24 {
             return self.out.put(&[major | arg as u8]);
@@ -205,7 +213,7 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.unreserved(Head::new(SIMPLE, value.into()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
         if major == TEXT && self.affixes != Affixes::NONE {
             return (self.marked_text)(self, bytes);
@@ -213,7 +221,7 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.whole_string(major, bytes)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.whole_string(TEXT, name.as_bytes())
     }
@@ -232,29 +240,29 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.unreserved(Head::new(TAG, number))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open_struct(&mut self, len: usize) -> Result<Self::Fields> {
         self.begin_struct(len)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn field(&mut self, fields: &mut Self::Fields, key: &'static str, done: usize) -> Result<()> {
         self.text_key(fields, key.as_bytes(), done)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn after_field(&mut self, fields: &mut Self::Fields) -> Result<()> {
         self.check_value(fields)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn expect_mark(&mut self, mark: Mark) {
         if let Mark::Affix(..) = mark {
             self.marked_text = Self::cut_text;
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn mark(&mut self, mark: Mark) -> Affixes {
         let outer = self.affixes;
         match mark {
@@ -265,7 +273,7 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         outer
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn restore(&mut self, outer: Affixes) {
         self.affixes = outer;
     }

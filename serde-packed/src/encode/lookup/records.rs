@@ -127,7 +127,7 @@ struct Fit<'d> {
 /// The end of the item at `pos`. These are our own bytes, so it checks only that they are there, in
 /// a fifth of the flash that `wire::skip` takes.
 #[inline(never)]
-fn end_of(bytes: &[u8], mut pos: usize) -> Option<usize> {
+pub(super) fn end_of(bytes: &[u8], mut pos: usize) -> Option<usize> {
     let mut owed = 1usize;
     while owed > 0 {
         let (head, _) = parts(bytes.get(pos..)?)?;
@@ -216,7 +216,7 @@ impl<'d, S: Store> Lookup<'d, S> {
             else {
                 break;
             };
-            if !self.afford(&Found { index, reference, cost: cost::record_at_most(weight) }) {
+            if !self.afford(&Found { table: Table::Arguments, index, reference, cost: cost::record_at_most(weight) }) {
                 break;
             }
             self.out.put_snippet(reference)?;
@@ -318,7 +318,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         let pos = (placed..place).try_fold(so_far.len(), |pos, _| end_of(keys, pos))?;
         let later = after(keys.get(pos..)?, key.0, key.1)?;
         let (reference, cost) = (self.argument_reference(index, false)?, cost::record_at_most(weight));
-        Some(Fit { found: Found { index, reference, cost }, keys, count, place, later })
+        Some(Fit { found: Found { table: Table::Arguments, index, reference, cost }, keys, count, place, later })
     }
 
     /// Makes the struct the record that fits, up to the key's value. False if that is too long.

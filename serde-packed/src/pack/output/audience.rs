@@ -62,7 +62,14 @@ impl Audience {
     #[inline]
     pub fn techniques(&self) -> Techniques {
         let takes_all = !self.needs_trial();
-        Techniques { runs: takes_all, cuts: true, templates: takes_all, marks: false, repeats: takes_all }
+        Techniques {
+            runs: takes_all,
+            cuts: true,
+            templates: takes_all,
+            marks: false,
+            repeats: takes_all,
+            merges: takes_all,
+        }
     }
 
     pub fn most_entries(&self) -> usize {

@@ -158,6 +158,10 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// Whether the reference `at` is known to stand for something that is neither null nor a tag.
     #[inline]
     pub fn is_surely_some(&mut self, mut at: Item) -> bool {
+        let is_in_focus = at.scope == self.cache.focus.scope && !self.options.tolerant;
+        if let Some((index, ..)) = short_argument(self.input, at.pos).filter(|_| is_in_focus) {
+            return self.takes_draft_19(index);
+        }
         if let Some((known, _)) = self.cache.shared(self.input, at) {
             match known.entry.form {
                 Form::Scalar { byte, .. } => return !matches!(byte, wire::NULL | wire::UNDEFINED),
@@ -169,7 +173,6 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         if self.buffer(at.scope).get(at.pos).is_some_and(|&byte| !(TAG..wire::F16).contains(&byte)) {
             return true;
         }
-        let is_in_focus = at.scope == self.cache.focus.scope && !self.options.tolerant;
         is_in_focus && self.takes_draft_19_at(at)
     }
 }

@@ -96,7 +96,10 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         if !P::HEAP {
             return unknown_source(error, &self.buffer(source.scope)[source.pos..], self.options);
         }
-        let error = with_sources(error, &self.describe(source), self.options);
+        let error = match self.unpack_for_an_error(source) {
+            Some(plain) => unknown_source(error, &plain, self.options),
+            None => with_sources(error, "?", self.options),
+        };
         match self.options.dictionary.source.is_empty() && self.options.named.is_empty() {
             true => error.detail(format_args!(" (give it with `Unpacker::dictionary`)")),
             false => error,
@@ -106,8 +109,13 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
     /// A short name for an item, for an error message.
     #[cold]
     pub fn describe(&mut self, item: Item) -> String {
+        self.unpack_for_an_error(item).map_or("?".into(), |plain| name(dialect::without_uri_tag(&plain)))
+    }
+
+    /// An item as plain CBOR, unless that takes much work.
+    fn unpack_for_an_error(&mut self, item: Item) -> Option<Vec<u8>> {
         if core::mem::replace(&mut self.collected.rest().is_describing, true) {
-            return "?".into();
+            return None;
         }
         // The error may be that a limit is reached, so this gets small ones of its own.
         let limits = self.limits.restrict(NAMING_BUDGET, self.options.max_depth.saturating_sub(NAMING_DEPTH));
@@ -117,13 +125,17 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         self.release(mark);
         self.limits = limits;
         self.collected.rest().is_describing = false;
-        outcome.map_or("?".into(), |()| name(dialect::without_uri_tag(&plain)))
+        outcome.ok().and(Some(plain))
     }
 }
 
 /// Adds to an error the source that `written` begins with, and those that the reader has.
 pub fn unknown_source(error: Error, written: &[u8], options: &Options<'_>) -> Error {
-    with_sources(error, &name(dialect::without_uri_tag(written)), options)
+    let error = with_sources(error, &name(dialect::without_uri_tag(written)), options);
+    match wire::skip(written, 0, NAMING_DEPTH) {
+        Ok(end) => error.with_unknown_source(&written[..end]),
+        Err(_) => error,
+    }
 }
 
 fn with_sources(error: Error, theirs: &str, options: &Options<'_>) -> Error {

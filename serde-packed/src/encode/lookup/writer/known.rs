@@ -8,13 +8,17 @@
 use super::phrases::Phrases;
 use super::tables::{Edges, Numbers, Strings, Token, UNKNOWN};
 use super::{Techniques, Writer};
-use crate::dialect::spliced;
-use crate::encode::lookup::{replay, Limits};
+use crate::dialect::{spliced, JOIN};
+use crate::encode::lookup::{replay, Found, Limits, Written};
 use crate::encode::{Notes, Snippet, Tape, PRICES};
 use crate::image::{Image, Table};
 use crate::sorting::sort_by_key;
-use crate::wire::{self, Head, ARRAY, MAX_DEPTH, SIMPLE, UNDEFINED};
+use crate::tables::cost;
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, SIMPLE, TAG, TEXT, UNDEFINED};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
+
+/// The argument `106({})`, which joins maps with nothing between them.
+pub const MERGER: [u8; 3] = [TAG + 24, JOIN as u8, MAP];
 
 /// The token of an item of one byte.
 #[inline(always)]
@@ -41,6 +45,12 @@ pub struct Known {
     runs: Edges,
     entries: Vec<Entry>,
     pub phrases: Phrases,
+    /// The argument that merges maps.
+    pub merger: Option<Found>,
+    /// The token of each shared item, by its index.
+    tokens: Vec<Token>,
+    /// How the values of runs may be written where they are in no run: a text in pieces, or a subtree plain.
+    other_forms: Strings,
 }
 
 /// What is needed only while entries are added.
@@ -60,7 +70,18 @@ impl Known {
     fn with(phrases: Phrases) -> Known {
         let entries = vec![Entry::default(); of_byte(u8::MAX) as usize + 1];
         let (numbers, strings, subtrees) = (Numbers::new(), Strings::new(), Strings::new());
-        Known { numbers, strings, subtrees, longest_subtree: 0, runs: Edges::new(), entries, phrases }
+        Known {
+            numbers,
+            strings,
+            subtrees,
+            longest_subtree: 0,
+            runs: Edges::new(),
+            entries,
+            phrases,
+            merger: None,
+            tokens: Vec::new(),
+            other_forms: Strings::new(),
+        }
     }
 
     pub fn new(image: &Image<'_>) -> Known {
@@ -70,11 +91,63 @@ impl Known {
             .collect();
         // How an item is written depends on the entries that are inside it, so those come first.
         sort_by_key(&mut items, |&(_, item)| spliced(item).map_or(item.len(), |array| array.len() - 1));
+        known.tokens = vec![UNKNOWN; image.len(Table::Shared)];
         let mut adding = Adding { image, subtrees: BTreeMap::new() };
         for (index, item) in items {
             known.add_entry(&mut adding, index, item);
         }
         known
+    }
+
+    /// Adds what it takes to write a struct that has changed. Training does without it.
+    pub fn with_changes_in_mind(mut self, image: &Image<'_>) -> Known {
+        self.merger = (0..image.len(Table::Arguments) as u32).find_map(|index| {
+            let (pos, weight) = image.slot(Table::Arguments, index as usize)?;
+            let (reference, cost) = (PRICES.argument_reference(index, false), weight + cost::RECORD);
+            image.entries[pos..].starts_with(&MERGER).then_some(Found {
+                table: Table::Arguments,
+                index,
+                reference,
+                cost,
+            })
+        });
+        let runs = (0..image.len(Table::Shared)).filter_map(|index| spliced(image.entry(Table::Shared, index)?));
+        for value in runs.flat_map(wire::elements) {
+            self.add_other_form(image, value);
+        }
+        self
+    }
+
+    fn add_other_form(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+        let is_text = value[0] & 0xe0 == TEXT;
+        if !is_text && (!(ARRAY..SIMPLE).contains(&value[0]) || self.other_forms.get(0, value) != UNKNOWN) {
+            return None;
+        }
+        let written = self.written(image, value, Techniques { cuts: true, templates: true, ..Techniques::NONE })?;
+        let (form, token) = match is_text {
+            true => (&written[..], self.token_of_written(value)),
+            false => (value, self.subtree(&self.written(image, value, Techniques::NONE)?)),
+        };
+        (token != UNKNOWN && self.token_of_written(form) == UNKNOWN).then(|| self.other_forms.insert(0, form, token))
+    }
+
+    /// The token of a value, going by the bytes that have been written for it.
+    pub fn token_of_written(&self, written: &[u8]) -> Token {
+        match Written::take(written, &mut 0) {
+            Written::Shared(index) => self.tokens.get(index).copied().unwrap_or(UNKNOWN),
+            Written::Plain(head) if head.is_indefinite() && head.is_string() => UNKNOWN,
+            Written::Plain(head) if head.is_string() && head.len() == wire::head_size(head.count()) => {
+                self.strings.get(head.major(), &written[head.len()..])
+            }
+            Written::Plain(head) if head.is_integer() || head.major() == SIMPLE => match head.size {
+                1 => of_byte(head.byte),
+                _ => self.numbers.get(head),
+            },
+            _ => match self.subtree(written) {
+                UNKNOWN => self.other_forms.get(0, written),
+                token => token,
+            },
+        }
     }
 
     #[inline(always)]
@@ -99,6 +172,7 @@ impl Known {
             Some(array) => self.add_run(adding, array)?,
             None => self.add_value(adding, item)?,
         };
+        self.tokens[index] = token;
         let (reference, cost) = (PRICES.shared_reference(index as u32), adding.image.slot(Table::Shared, index)?.1);
         let entry = &mut self.entries[token as usize];
         if entry.reference == Snippet::EMPTY && reference.len() < item.len() {
@@ -141,10 +215,7 @@ impl Known {
         let mut token = UNKNOWN;
         for techniques in [Techniques::NONE, Techniques { runs: true, cuts: true, templates: true, ..Techniques::NONE }]
         {
-            let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, Limits::NONE, techniques);
-            writer.keeps_outermost = true;
-            replay(&mut writer, value, &Notes::default()).ok()?;
-            let written = writer.output().take();
+            let written = self.written(image, value, techniques)?;
             let found = self.subtree(&written);
             if token == UNKNOWN {
                 token = self.or_new(found, |known, token| known.subtrees.insert(0, &written, token))?;
@@ -154,6 +225,14 @@ impl Known {
             self.longest_subtree = self.longest_subtree.max(written.len());
         }
         Some(token)
+    }
+
+    /// What the writer makes of a value. An array, a map or a tag does not itself become a reference.
+    fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
+        let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, Limits::NONE, techniques);
+        writer.keeps_outermost = true;
+        replay(&mut writer, value, &Notes::default()).ok()?;
+        Some(writer.output().take())
     }
 
     /// The token that was `found`, or else a new one, which `insert` puts in its table.

@@ -8,9 +8,11 @@
 //! |---|---|
 //! | Leaves, runs and subtrees | this one, `known` |
 //! | A map's keys choose a record, as in the writer for devices | `keys` |
+//! | A struct with a new field, or in another order | `changed` |
 //! | Prefixes, suffixes and phrases | `text`, `phrases` |
 //! | Text that one message has several times | `repeats` |
 
+mod changed;
 mod keys;
 mod known;
 mod phrases;
@@ -18,15 +20,15 @@ mod repeats;
 mod tables;
 mod text;
 
-pub use known::Known;
+pub use known::{Known, MERGER};
 pub use phrases::{template, STEM};
 
-use super::{records, Found, Growing, Limits, Lookup, Store};
+use super::{records, Found, Growing, Limits, Lookup, Store, Written};
 use crate::dialect::Dialect;
 use crate::encode::marks::{Affixes, Mark};
 use crate::encode::{Notes, Output, Prices, Tape};
 use crate::error::Result;
-use crate::image::Image;
+use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, SIMPLE, TAG, TEXT, UNDEFINED};
 use known::of_byte;
 use repeats::Repeats;
@@ -45,11 +47,13 @@ pub struct Techniques {
     pub marks: bool,
     /// A table of the message's own, for text that it repeats.
     pub repeats: bool,
+    /// A record together with pairs that it lacks, which takes an allocator to read.
+    pub merges: bool,
 }
 
 impl Techniques {
     pub const NONE: Techniques =
-        Techniques { runs: false, cuts: false, templates: false, marks: false, repeats: false };
+        Techniques { runs: false, cuts: false, templates: false, marks: false, repeats: false, merges: false };
 }
 
 /// With `GENERAL` it takes any dialect, can leave out an entry, and always looks for repeats. Without, it is quicker.
@@ -93,6 +97,8 @@ pub struct Container<'d> {
     start: usize,
     outer: Open,
     fields: records::Fields<'d>,
+    /// The order of its pairs means nothing.
+    is_struct: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -123,6 +129,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let techniques = Techniques {
             repeats: techniques.repeats && is_current,
             templates: techniques.templates && is_current,
+            merges: techniques.merges && is_current && known.merger.is_some(),
             ..techniques
         };
         let (open, repeats) = (Open::default(), Repeats::default());
@@ -146,10 +153,28 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Ends the message.
     #[inline(always)]
     pub fn finish(&mut self) -> Result<()> {
+        if !self.base.image.earlier_lengths.is_empty() && self.base.out.prices().0 == Dialect::Draft19 {
+            self.recount_uses();
+        }
         if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len() - self.base.start)) {
             self.share_repeats();
         }
         self.base.finish().map(drop)
+    }
+
+    /// Forgets the references that have been taken back, which could make the message name a newer ancestor than it needs.
+    #[inline(never)]
+    fn recount_uses(&mut self) {
+        let (tape, mut used) = (&self.base.out.bytes, [0; 2]);
+        for (written, _) in Written::all(&tape.as_slice()[self.base.start..]) {
+            let (table, index) = match written {
+                Written::Shared(index) => (Table::Shared, index),
+                Written::Argument(argument) => (Table::Arguments, argument.index),
+                Written::Plain(_) => continue,
+            };
+            used[table as usize] = used[table as usize].max(index as u32 + 1);
+        }
+        self.base.used = used;
     }
 
     #[inline(always)]
@@ -169,7 +194,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             return false;
         };
         let reference = if GENERAL { self.base.out.prices.shared_reference(entry.index) } else { entry.reference };
-        let found = Found { index: entry.index, reference, cost: entry.cost as usize };
+        let found = Found { table: Table::Shared, index: entry.index, reference, cost: entry.cost as usize };
         if reference.len() >= len || !self.base.afford(&found) {
             return false;
         }
@@ -286,7 +311,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn enter(&mut self, kind: Kind) -> Container<'d> {
         let outer = core::mem::take(&mut self.open);
-        Container { kind, start: self.base.out.len(), outer, fields: records::Fields::default() }
+        Container { kind, start: self.base.out.len(), outer, fields: records::Fields::default(), is_struct: false }
     }
 
     /// Ends an array or a map.
@@ -302,6 +327,12 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
                 self.base.out.bytes.shorten_head(place, ARRAY, count, count - self.open.absorbed);
             }
             Some(_) => {}
+        }
+        if container.kind == Kind::Map
+            && container.fields.gaps().is_none()
+            && (container.is_struct || self.techniques.merges)
+        {
+            self.try_as_record(container);
         }
         self.open = container.outer;
         self.end_subtree(container.start);
@@ -320,18 +351,18 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn constant(&mut self, byte: u8) -> Result<()> {
         self.one_byte(byte);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
         self.float(Head::new(major, arg))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn float(&mut self, head: Head) -> Result<()> {
         if head.size == 1 {
             self.one_byte(head.byte);
@@ -351,7 +382,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         self.put(&[UNDEFINED])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
         let is_marked = GENERAL && self.techniques.marks && self.base.affixes != Affixes::NONE;
         self.any_string(major, bytes, major == TEXT && (!GENERAL || self.techniques.cuts || is_marked));
@@ -362,7 +393,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         super::replay(self, item, &Notes::default())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.any_string(TEXT, name.as_bytes(), false);
         Ok(())
@@ -389,7 +420,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         self.base.out.put_head(head)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<Container<'d>> {
         if major == ARRAY {
             let array = self.enter(Kind::Array);
@@ -403,7 +434,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         Ok(Container { fields: self.base.begin_map(len)?, ..map })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close_members(&mut self, container: &mut Container<'d>, len: Option<usize>) -> Result<()> {
         if container.kind == Kind::Wrapper {
             return Ok(());
@@ -411,27 +442,27 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         self.leave(container, len)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open_struct(&mut self, len: usize) -> Result<Container<'d>> {
-        self.open_members(MAP, Some(len))
+        Ok(Container { is_struct: true, ..self.open_members(MAP, Some(len))? })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn field(&mut self, map: &mut Container<'d>, key: &'static str, done: usize) -> Result<()> {
         self.key(map, Head::new(TEXT, key.len() as u64), key.as_bytes(), done)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn key_buffer(&mut self) -> Option<&mut Tape> {
         Some(&mut self.base.out.bytes)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_key(&mut self, map: &mut Container<'d>, start: usize, done: usize) -> Result<()> {
         self.buffered_key(map, start, done)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn after_field(&mut self, map: &mut Container<'d>) -> Result<()> {
         if self.open.has_undefined {
             return self.make_plain(map);
@@ -439,7 +470,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn mark(&mut self, mark: Mark) -> Affixes {
         if GENERAL {
             return self.base.mark(mark);
@@ -447,7 +478,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         Affixes::NONE
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn restore(&mut self, outer: Affixes) {
         if GENERAL {
             self.base.restore(outer);

@@ -9,6 +9,7 @@ use super::super::{Found, Store};
 use super::phrases::{Phrase, Phrases, Use, STEM};
 use super::Writer;
 use crate::encode::Snippet;
+use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, ARRAY, BREAK, INDEFINITE, TEXT};
 use core::ops::Range;
@@ -148,7 +149,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn after_prefix(&mut self, prefix: Use, text: &[u8], len: usize) -> bool {
         let reference = self.base.argument_reference(prefix.index, false).filter(|reference| reference.len() < len);
-        let is_written = reference.and_then(|reference| self.refer(prefix, reference, cost::APPLYING)).is_some();
+        let is_written =
+            reference.and_then(|reference| self.refer(Table::Arguments, prefix, reference, cost::APPLYING)).is_some();
         if is_written {
             self.put_text(&text[len..]);
         }
@@ -160,7 +162,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     fn in_template(&mut self, entry: Use, text: &[u8], middle: Range<usize>) -> bool {
         let (reference, middle) = (self.base.out.prices().argument_reference(entry.index, false), &text[middle]);
         let cost = cost::APPLYING + cost::string(text.len());
-        if reference.len() + middle.len() >= text.len() || self.refer(entry, reference, cost).is_none() {
+        if reference.len() + middle.len() >= text.len()
+            || self.refer(Table::Arguments, entry, reference, cost).is_none()
+        {
             return false;
         }
         if middle.len() < STEM || !self.cut(middle, false) {
@@ -204,7 +208,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         if as_item.is_some_and(|len| others != 1 && len < reference.len()) && self.joiner().is_some() {
             return Some(false);
         }
-        self.refer(affix, reference, cost::APPLYING).map(|()| true)
+        self.refer(Table::Arguments, affix, reference, cost::APPLYING).map(|()| true)
     }
 
     #[inline(always)]
@@ -216,7 +220,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn begin_join(&mut self, array: u8) -> Option<()> {
         let (joiner, reference) = self.joiner()?;
-        self.refer(joiner, reference.with(array), cost::APPLYING)
+        self.refer(Table::Arguments, joiner, reference.with(array), cost::APPLYING)
     }
 
     #[inline(always)]
@@ -224,7 +228,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         for piece in pieces {
             let content = text.get(core::mem::replace(&mut start, piece.end)..piece.end)?;
             match piece.phrase.and_then(|phrase| phrase.item) {
-                Some(item) => self.refer(item, self.base.out.prices().shared_reference(item.index), 0)?,
+                Some(item) => {
+                    self.refer(Table::Shared, item, self.base.out.prices().shared_reference(item.index), 0)?
+                }
                 None => self.put_text(content),
             }
         }
@@ -256,8 +262,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     /// Writes a reference, if the reader can afford its entry and `more`.
     #[inline(always)]
-    fn refer(&mut self, entry: Use, reference: Snippet, more: usize) -> Option<()> {
-        let found = Found { index: entry.index, reference, cost: entry.cost as usize + more };
+    fn refer(&mut self, table: Table, entry: Use, reference: Snippet, more: usize) -> Option<()> {
+        let found = Found { table, index: entry.index, reference, cost: entry.cost as usize + more };
         self.base.afford(&found).then(|| self.base.out.bytes.put_snippet(reference))
     }
 

@@ -15,6 +15,7 @@ mod survey;
 
 use super::super::Store;
 use super::Writer;
+use crate::image::Table;
 use core::ops::Range;
 
 const TAILS: usize = 16;
@@ -151,6 +152,8 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
         }
         self.base.out.bytes().copy_within(end.., start);
         self.base.out.truncate(start + new_len);
-        self.base.used = self.base.used.max(joiner.filter(|_| has_joined).map_or(0, |index| index + 1));
+        if let Some(index) = joiner.filter(|_| has_joined) {
+            self.base.note_use(Table::Arguments, index);
+        }
     }
 }
