@@ -9,6 +9,8 @@ enum Format {
     Ours,
     /// Behind erased-serde. It may be ours.
     Erased,
+    /// The deserializer by which `Trainer::of` finds the names in a type.
+    Tracer,
     Other,
 }
 
@@ -18,6 +20,7 @@ impl Format {
     fn of<Error>() -> Format {
         match ::core::any::type_name::<Error>() {
             "serde_packed::error::Error" => Format::Ours,
+            "serde_packed::train::types::stop::Stop" => Format::Tracer,
             name if name.starts_with("erased_serde::") => Format::Erased,
             _ => Format::Other,
         }

@@ -161,7 +161,7 @@ impl Expansion<'_> {
                     match Format::of::<__S::Error>() {
                         Format::Ours => self.__write(Writer { inner: serializer, keys: __KEYS.iter() }),
                         Format::Erased => Either(WithKeys(self, __KEYS), WithNames(self)).serialize(serializer),
-                        Format::Other => self.__write(serializer),
+                        Format::Tracer | Format::Other => self.__write(serializer),
                     }
                 }
             }

@@ -110,6 +110,15 @@ impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<'_, Inner> {
         }
         self.0.visit_seq(seq)
     }
+
+    /// `Trainer::of` asks in this way for the key of the field at a position. The error carries the answer.
+    #[inline]
+    fn visit_u64<E: de::Error>(self, position: u64) -> Result<Inner::Value, E> {
+        match self.1.keys.get(position as usize) {
+            Some(&Some(key)) if Format::of::<E>() == Format::Tracer => Err(E::invalid_value(de::Unexpected::Signed(key), &self)),
+            _ => Err(E::invalid_type(de::Unexpected::Unsigned(position), &self)),
+        }
+    }
 }
 
 impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<'_, Inner> {

@@ -6,6 +6,7 @@
 //!
 //! | Step | Module |
 //! |---|---|
+//! | Finding the names in a type, and the entries that have to be there | `types`, `required` |
 //! | Encoding the samples, and keeping a bounded number | `samples`, `exclude` |
 //! | Listing their parts, and when each was first seen | `corpus`, `search` |
 //! | Comparing a sample with what was written for it | `walk`, `phrases` |
@@ -19,10 +20,12 @@ mod exclude;
 mod ledger;
 mod older;
 mod phrases;
+mod required;
 mod rounds;
 mod samples;
 mod search;
 mod tables;
+mod types;
 mod walk;
 
 use crate::dictionary::Dictionary;
@@ -35,7 +38,7 @@ use alloc::{string::String, vec::Vec};
 use corpus::Corpus;
 use rounds::{Stage, Training};
 use samples::{Encoding, Samples};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tables::Budget;
 
 /// Makes a [`Dictionary`] from sample messages, for a [`Codec`](crate::Codec).
@@ -69,6 +72,8 @@ pub struct Trainer {
     min_samples: usize,
     excluded: Vec<String>,
     old: Option<Dictionary>,
+    /// `None` if it has been given no type.
+    names: Option<types::Names>,
 }
 
 /// The writer that a dictionary is trained for.
@@ -79,6 +84,8 @@ struct Target {
     longest_cut: usize,
     /// It refers to whole arrays and maps, and makes a record of any map. Otherwise only of structs.
     has_subtrees: bool,
+    /// It gets the entries that keep a struct small once that has changed.
+    plans_for_changes: bool,
 }
 
 impl Default for Trainer {
@@ -91,6 +98,7 @@ impl Default for Trainer {
             min_samples: 3,
             excluded: Vec::new(),
             old: None,
+            names: None,
         }
     }
 }
@@ -151,6 +159,35 @@ impl Trainer {
         self
     }
 
+    /// Puts in every name of a field or a variant that `T` can have, and a record for each struct. It can be called
+    /// for many types.
+    ///
+    /// Training then needs no samples. With samples, this makes sure that rare variants are there too.
+    ///
+    /// ```
+    /// use serde_packed::{Codec, Trainer};
+    ///
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// enum Command {
+    ///     Sleep,
+    ///     Calibrate { offset: i8, is_permanent: bool },
+    /// }
+    ///
+    /// let codec = Codec::new(Trainer::new().implicit(true).of::<Command>().train([(); 0])?);
+    /// assert_eq!(codec.to_vec(&Command::Sleep)?.len(), 1);
+    /// assert_eq!(codec.to_vec(&Command::Calibrate { offset: -2, is_permanent: true })?.len(), 7);
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    ///
+    /// Serde hides what is inside an enum with `untagged` or `tag`, and inside a struct with `flatten`. Samples cover
+    /// those. If there are none, training fails with an error that names each such type. The names are those that `T`
+    /// reads, so samples are also needed for one that it only writes.
+    #[must_use]
+    pub fn of<'de, T: Deserialize<'de>>(mut self) -> Trainer {
+        self.names.get_or_insert_with(Default::default).add::<T>();
+        self
+    }
+
     /// Appends to this dictionary, so that the new one reads all messages that were written with it.
     ///
     /// The budget is for the whole. The new one is named as the old one is, and is for devices if that is.
@@ -163,7 +200,8 @@ impl Trainer {
     /// Makes the dictionary.
     ///
     /// A sample that cannot be packed is passed over: one that nests too deeply, or has a tag that
-    /// packing uses. It is an error if no sample is left.
+    /// packing uses. It is an error if no sample is left, unless there were none and
+    /// [a type](Self::of) has been given.
     pub fn train<I: IntoIterator<Item: Serialize>>(&self, samples: I) -> Result<Dictionary> {
         let mut kept = self.samples()?;
         samples.into_iter().try_for_each(|sample| kept.add_value(&sample))?;
@@ -185,12 +223,20 @@ impl Trainer {
     }
 
     fn finish(&self, samples: Samples<'_>) -> Result<Dictionary> {
-        samples.expect_some()?;
+        match &self.names {
+            Some(names) if samples.is_empty() => names.expect_none_hidden()?,
+            _ => samples.expect_some()?,
+        }
         let scratch = self.scratch.or(self.old.as_ref().and_then(Dictionary::scratch));
         let old = self.start()?.with_scratch(scratch);
         let (runs, cuts) = (scratch.is_none(), !self.is_borrowable);
         let techniques = Techniques { runs, cuts, templates: runs && cuts, ..Techniques::NONE };
-        let target = Target { techniques, longest_cut: scratch.unwrap_or(usize::MAX), has_subtrees: true };
+        let target = Target {
+            techniques,
+            longest_cut: scratch.unwrap_or(usize::MAX),
+            has_subtrees: true,
+            plans_for_changes: true,
+        };
         self.run(samples, &old, target)
     }
 
@@ -227,7 +273,10 @@ impl Trainer {
         target.techniques.runs &= old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0;
         let budget = Budget::new(self.budget, old)?;
         let corpus = Corpus::new(samples, self.min_samples);
-        let mut training = Training::new(&corpus, old, budget);
+        let mut training = Training::new(&corpus, old, budget, target.plans_for_changes);
+        if let Some(names) = &self.names {
+            training.require(required::for_names(names, old))?;
+        }
         training.run(Stage::Main, target)?;
         if target.techniques.cuts {
             training.run(
@@ -236,6 +285,6 @@ impl Trainer {
             )?;
         }
         training.run(Stage::Filling, Target { techniques: Techniques::NONE, ..target })?;
-        Ok(training.result)
+        training.finish()
     }
 }

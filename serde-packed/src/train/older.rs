@@ -70,8 +70,13 @@ impl Packer<'_> {
         samples.expect_all_usable()?;
         let cuts = self.effort == Effort::Best;
         let runs = cuts && self.audience.techniques().runs && self.dialect == Dialect::Draft19;
-        let techniques = Techniques { runs, cuts, templates: runs, marks, repeats: false };
-        let target = Target { techniques, longest_cut: self.audience.limits().longest_cut, has_subtrees: !is_lookup };
+        let techniques = Techniques { runs, cuts, templates: runs, marks, ..Techniques::NONE };
+        let target = Target {
+            techniques,
+            longest_cut: self.audience.limits().longest_cut,
+            has_subtrees: !is_lookup,
+            plans_for_changes: false,
+        };
         let old = self.dictionary.clone().map_or_else(|| Dictionary::from_tables(&[ARRAY], &[ARRAY]), Ok)?;
         trainer.run(samples, &old, target)
     }

@@ -7,13 +7,13 @@
 use super::admission::Admission;
 use super::corpus::Corpus;
 use super::ledger::{Candidate, Ledger, Source};
-use super::tables::{self, written, Budget, Entry, TABLES};
+use super::tables::{self, written, Budget, Entry, REQUIRED, TABLES};
 use super::walk::{Walk, RECORD_BONUS};
-use super::Target;
+use super::{required, Target};
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{replay, template, Known, Limits, Writer, Written};
 use crate::encode::{Tape, JOIN, PRICES};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::image::{Image, Table};
 use crate::sorting::sort_by_key;
 use crate::wire::TEXT;
@@ -69,8 +69,10 @@ pub struct Training<'t> {
     least_gain: u64,
     /// The file may have texts in pieces.
     cuts_entries: bool,
-    /// The extension of `old` by the settled entries.
-    pub result: Dictionary,
+    /// It gets the entries that keep a struct small once that has changed.
+    plans_for_changes: bool,
+    /// The extension of `old` by the settled entries, or by the required ones while none is settled.
+    result: Dictionary,
 }
 
 /// What a reference costs, by how often its entry is used: the most used have the shortest.
@@ -92,7 +94,7 @@ fn score(gain: u64, size: usize) -> u64 {
 }
 
 impl<'t> Training<'t> {
-    pub fn new(corpus: &'t Corpus, old: &'t Dictionary, budget: Budget) -> Training<'t> {
+    pub fn new(corpus: &'t Corpus, old: &'t Dictionary, budget: Budget, plans_for_changes: bool) -> Training<'t> {
         Training {
             corpus,
             old,
@@ -101,12 +103,38 @@ impl<'t> Training<'t> {
             settled: 0,
             least_gain: 0,
             cuts_entries: false,
+            plans_for_changes,
             result: old.clone(),
         }
     }
 
+    /// Begins with entries that have to stay. The main stage gives them their places, by their uses.
+    pub fn require(&mut self, mut entries: Vec<Entry>) -> Result<()> {
+        if entries.is_empty() {
+            return Ok(());
+        }
+        required::add_for_changes(self.old, &mut entries, 0);
+        self.result = tables::extension(self.old, &entries, false)?;
+        if self.budget.room(&self.result).is_none() {
+            let error = Error::new(ErrorKind::SizeLimit, "the budget has no room for the names in the types");
+            return Err(error.detail(format_args!(" (they need {} bytes)", self.budget.taken_by(&self.result))));
+        }
+        self.entries = entries;
+        Ok(())
+    }
+
+    /// Gives the dictionary, once all stages have run.
+    pub fn finish(self) -> Result<Dictionary> {
+        if !self.plans_for_changes || !self.budget.is_for_image {
+            return Ok(self.result);
+        }
+        // The order of the entries does not change the size of an image.
+        tables::extension(self.old, &required::move_keys_forward(self.old, &self.entries), false)
+    }
+
     pub fn run(&mut self, stage: Stage, target: Target) -> Result<()> {
-        let room = self.budget.room(&self.result).unwrap_or(0);
+        let required = self.entries[self.settled..].to_vec();
+        let room = self.budget.room(self.settled_dictionary()).unwrap_or(0);
         if target.techniques.cuts && self.result.known().phrases.joiner.is_none() {
             self.entries.push(Entry {
                 table: Table::Arguments,
@@ -114,7 +142,7 @@ impl<'t> Training<'t> {
                 first: 0,
                 uses: u64::MAX,
                 size: 1,
-                score: u64::MAX,
+                score: REQUIRED - 1,
             });
         }
         self.cuts_entries |= target.techniques.cuts && !self.budget.is_for_image;
@@ -143,8 +171,16 @@ impl<'t> Training<'t> {
                 sort_by_key(&mut self.entries[self.settled..], |entry| Reverse(entry.uses));
             }
         }
-        self.settle();
+        self.settle(required);
         Ok(())
+    }
+
+    /// The dictionary that has only the settled entries.
+    fn settled_dictionary(&self) -> &Dictionary {
+        if self.settled == 0 {
+            return self.old;
+        }
+        &self.result
     }
 
     /// Each entry after those of `old`, with its index in its table.
@@ -189,11 +225,11 @@ impl<'t> Training<'t> {
     /// Gives each entry its uses, its size and its score. `left` rounds are still to come.
     fn judge_entries(&mut self, trial: &Dictionary, target: Target, ledger: &Ledger, left: usize) -> Ranking {
         let indices = self.indices().split_off(self.settled);
+        let before = TABLES.map(|table| self.settled_dictionary().len(table));
         let entries = &mut self.entries[self.settled..];
         // What each entry saves in the file, where others refer to it.
         let mut references = TABLES.map(|table| vec![0; trial.len(table)]);
-        let mut ranking =
-            Ranking { before: TABLES.map(|table| self.result.len(table)), uses: [Vec::new(), Vec::new()] };
+        let mut ranking = Ranking { before, uses: [Vec::new(), Vec::new()] };
         for (entry, &index) in entries.iter_mut().zip(&indices) {
             let in_file = entry.in_file(trial, index, self.cuts_entries);
             (entry.uses, entry.size) =
@@ -204,7 +240,7 @@ impl<'t> Training<'t> {
             }
         }
         ranking.uses.iter_mut().for_each(|uses| sort_by_key(uses, |&uses| Reverse(uses)));
-        for (entry, &index) in entries.iter_mut().zip(&indices) {
+        for (entry, &index) in entries.iter_mut().zip(&indices).filter(|(entry, _)| entry.score != REQUIRED) {
             let (price, references) = (ranking.price(entry.table, entry.uses), references[entry.table as usize][index]);
             let saving = (replaced_by(entry, index, trial, target) as u64).saturating_sub(price);
             let least = if entry.plain[0] & 0xe0 == TEXT { self.least_gain } else { 0 };
@@ -218,7 +254,7 @@ impl<'t> Training<'t> {
             };
             if references * saving > entry.size as u64 + references || entry.is_joiner() && (left > 0 || entry.uses > 0)
             {
-                entry.score = u64::MAX - 1;
+                entry.score = REQUIRED - 1;
             }
         }
         ranking
@@ -255,22 +291,26 @@ impl<'t> Training<'t> {
         }
         sort_by_key(&mut ranked, |entry| Reverse(entry.score));
         for entry in ranked {
-            if entry.score > 0 && entry.size <= room {
-                room -= entry.size;
+            if entry.score == REQUIRED || entry.score > 0 && entry.size <= room {
+                room = room.saturating_sub(entry.size);
                 self.entries.push(entry);
             }
         }
         offered > 0
     }
 
-    /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores.
-    fn settle(&mut self) {
+    /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores. The `required` ones
+    /// come first among them, and are known to fit in the order that is given here.
+    fn settle(&mut self, required: Vec<Entry>) {
         let ranked = self.entries.split_off(self.settled);
-        let (mut fitting, mut too_many) = (0, ranked.len() + 1);
-        let mut count = ranked.len();
-        while count > fitting {
+        let (mut fitting, mut count, mut too_many) = (required.len(), ranked.len(), ranked.len() + 1);
+        self.entries.extend(required);
+        loop {
             let mut entries = [&self.entries[..self.settled], &ranked[..count]].concat();
             sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
+            if self.plans_for_changes {
+                required::add_for_changes(self.old, &mut entries, self.settled);
+            }
             let fit = |cuts: bool| {
                 tables::extension(self.old, &entries, cuts).ok().filter(|result| self.budget.room(result).is_some())
             };
@@ -279,6 +319,9 @@ impl<'t> Training<'t> {
                 None => too_many = count,
             }
             count = (fitting + too_many) / 2;
+            if count <= fitting {
+                break;
+            }
         }
         self.settled = self.entries.len();
     }

@@ -153,6 +153,11 @@ impl<'t> Samples<'t> {
         self.first_unusable.take().map_or(Ok(()), Err)
     }
 
+    /// Whether none has been given.
+    pub fn is_empty(&self) -> bool {
+        self.seen == 0
+    }
+
     pub fn expect_some(&self) -> Result<()> {
         match &self.first_unusable {
             _ if !self.kept.is_empty() => Ok(()),

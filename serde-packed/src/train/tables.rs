@@ -5,7 +5,7 @@
 
 use crate::dialect::SPLICE;
 use crate::dictionary::Dictionary;
-use crate::encode::lookup::{replay, Limits, Techniques, Writer};
+use crate::encode::lookup::{replay, Limits, Techniques, Writer, MERGER};
 use crate::encode::{Notes, Tape, PRICES};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
@@ -34,7 +34,14 @@ pub struct Entry {
     pub score: u64,
 }
 
+/// The score of an entry that has to be in the dictionary.
+pub const REQUIRED: u64 = u64::MAX;
+
 impl Entry {
+    pub fn required(table: Table, plain: Vec<u8>) -> Entry {
+        Entry { table, size: plain.len(), plain, first: 0, uses: 0, score: REQUIRED }
+    }
+
     /// The array of a run's values, a record's keys or a template's ends.
     pub fn list(&self) -> Option<&[u8]> {
         let tag = Head::try_read(&self.plain, 0)?;
@@ -49,7 +56,7 @@ impl Entry {
 
     /// The entry as the file has it, in a dictionary where it has this index. With `cuts`, its texts may be in pieces.
     pub fn in_file(&self, dictionary: &Dictionary, index: usize, cuts: bool) -> Vec<u8> {
-        if self.plain[0] < ARRAY && !(cuts && self.plain[0] > TEXT) {
+        if self.plain == MERGER || self.plain[0] < ARRAY && !(cuts && self.plain[0] > TEXT) {
             return self.plain.clone();
         }
         let techniques = Techniques { cuts, ..Techniques::NONE };
@@ -116,7 +123,7 @@ impl Budget {
         Ok(budget)
     }
 
-    fn taken_by(self, dictionary: &Dictionary) -> usize {
+    pub fn taken_by(self, dictionary: &Dictionary) -> usize {
         if self.is_for_image { dictionary.compile() } else { dictionary.to_vec() }.len()
     }
 

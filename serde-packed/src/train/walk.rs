@@ -6,6 +6,7 @@
 use super::corpus::{hash_of, Corpus, LONGEST_SUBTREE};
 use super::ledger::{Ledger, Proposal, Source};
 use super::phrases::{propose_phrases, Piece};
+use super::required::MOST_KEYS;
 use super::Target;
 use crate::dialect;
 use crate::encode::lookup::{template, Written};
@@ -15,8 +16,6 @@ use alloc::vec::Vec;
 
 /// Up to this many neighbouring items of the output are proposed as a run.
 const LONGEST_PROPOSAL: usize = 4;
-/// The index of an image finds a record by no later key than this.
-const MOST_KEYS: usize = 256;
 /// A record is quicker to write and to read than a map, so it counts as if it saved this much more.
 pub const RECORD_BONUS: usize = 1;
 /// What a splice or a record takes in the file beside its members.

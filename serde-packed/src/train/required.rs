@@ -1,0 +1,119 @@
+//! The entries that a dictionary gets whatever its samples have.
+//!
+//! They are the names in the types that were given to `Trainer::of`, and what keeps a struct small once it has changed.
+//! A reader with an allocator takes that as its old record merged with the new fields, for which the dictionary needs
+//! one argument. A device takes it as a map, which is short if the keys of each record are shared items too.
+
+use super::tables::{Entry, TABLES};
+use super::types::Names;
+use crate::dialect::{self, RECORD};
+use crate::dictionary::Dictionary;
+use crate::encode::lookup::MERGER;
+use crate::image::Table;
+use crate::wire::{self, ARRAY, TAG};
+use alloc::{collections::BTreeSet, vec::Vec};
+
+/// So many shared items have references of one byte, and so many have references of up to two.
+const ONE_BYTE: usize = 16;
+const TWO_BYTES: usize = 64;
+/// The last index at which a reference to an argument takes two bytes.
+const MERGER_INDEX: usize = dialect::SHORT_ARGUMENTS as usize - 1;
+/// The index of an image finds a record by no later key than this.
+pub const MOST_KEYS: usize = 256;
+
+/// Takes entries that neither a dictionary nor some other entries have.
+struct Missing {
+    present: [BTreeSet<Vec<u8>>; 2],
+    entries: Vec<Entry>,
+}
+
+impl Missing {
+    fn new(old: &Dictionary, entries: &[Entry]) -> Missing {
+        let present = TABLES.map(|table| {
+            let mut present = BTreeSet::new();
+            present.extend(all(old, entries, table).map(<[u8]>::to_vec));
+            present
+        });
+        Missing { present, entries: Vec::new() }
+    }
+
+    fn add(&mut self, table: Table, plain: &[u8]) {
+        if self.present[table as usize].insert(plain.to_vec()) {
+            self.entries.push(Entry::required(table, plain.to_vec()));
+        }
+    }
+
+    /// A key of two bytes is as short as most references.
+    fn add_key(&mut self, key: &[u8]) {
+        if key.len() > 2 {
+            self.add(Table::Shared, key);
+        }
+    }
+}
+
+/// The entries of one table: those of `old`, and then those among `entries`.
+fn all<'e>(old: &'e Dictionary, entries: &'e [Entry], table: Table) -> impl Iterator<Item = &'e [u8]> {
+    let new = entries.iter().filter(move |entry| entry.table == table).map(|entry| &entry.plain[..]);
+    (0..old.len(table)).filter_map(move |index| old.image().entry(table, index)).chain(new)
+}
+
+/// The array of each record's keys.
+fn records<'e>(old: &'e Dictionary, entries: &'e [Entry]) -> impl Iterator<Item = &'e [u8]> {
+    all(old, entries, Table::Arguments).filter(|entry| dialect::is_record(entry, 0)).map(|record| &record[2..])
+}
+
+/// The entries for the names in some types, as far as `old` lacks them.
+pub fn for_names(names: &Names, old: &Dictionary) -> Vec<Entry> {
+    let mut missing = Missing::new(old, &[]);
+    names.variants.iter().filter(|name| name.len() > 1).for_each(|name| missing.add(Table::Shared, name));
+    for keys in &names.structs {
+        keys.iter().for_each(|key| missing.add_key(key));
+        if (2..=MOST_KEYS).contains(&keys.len()) {
+            let mut record = Vec::new();
+            wire::put_head(&mut record, TAG, RECORD);
+            wire::put_head(&mut record, ARRAY, keys.len() as u64);
+            missing.add(Table::Arguments, &[record, keys.concat()].concat());
+        }
+    }
+    missing.entries
+}
+
+/// Adds what `old` and these entries still lack, for their records to be of use to a struct that has changed. The first
+/// `settled` keep their places.
+pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<Entry>, settled: usize) {
+    let (mut missing, mut place) = (Missing::new(old, entries), entries.len());
+    if old.scratch().is_some() {
+        records(old, entries).flat_map(wire::elements).for_each(|key| missing.add_key(key));
+    } else if records(old, entries).next().is_some() {
+        missing.add(Table::Arguments, &MERGER);
+        // A struct that has only one field left is no record.
+        records(old, entries)
+            .filter(|keys| keys[0] == ARRAY + 2)
+            .flat_map(wire::elements)
+            .for_each(|key| missing.add_key(key));
+        let mut arguments = (0..entries.len()).filter(|&place| entries[place].table == Table::Arguments);
+        place = arguments.nth(MERGER_INDEX.saturating_sub(old.arguments_len())).unwrap_or(place).max(settled);
+    }
+    let (merger, keys): (Vec<Entry>, Vec<Entry>) =
+        missing.entries.into_iter().partition(|entry| entry.table == Table::Arguments);
+    entries.splice(place..place, merger);
+    entries.extend(keys);
+}
+
+/// Moves the keys of records forward just so far that their references take two bytes. They push no entry out of the
+/// first places, whose references take one.
+pub fn move_keys_forward(old: &Dictionary, entries: &[Entry]) -> Vec<Entry> {
+    let keys: Vec<&[u8]> = records(old, entries).flat_map(wire::elements).collect();
+    let (mut arguments, mut shared): (Vec<&Entry>, Vec<&Entry>) =
+        entries.iter().partition(|entry| entry.table == Table::Arguments);
+    let is_key = |entry: &&Entry| keys.contains(&&entry.plain[..]);
+    let mut place = TWO_BYTES.saturating_sub(old.shared_len()).min(shared.len());
+    let mut late_keys = shared[place..].iter().filter(|entry| is_key(entry)).count();
+    while late_keys > 0 && place > ONE_BYTE.saturating_sub(old.shared_len()) {
+        place -= 1;
+        late_keys -= usize::from(!is_key(&shared[place]));
+    }
+    crate::sorting::sort_by_key(&mut shared[place..], |entry| !is_key(entry));
+    shared.append(&mut arguments);
+    shared.into_iter().cloned().collect()
+}

@@ -1,0 +1,235 @@
+//! The deserializer that leads a type along one path, and notes the container at its end.
+
+use super::filler::Filler;
+use super::stop::{Stop, Tracing, Variant};
+use super::{Search, Step};
+use crate::{guess, names};
+use serde::de::value::BorrowedStrDeserializer;
+use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+/// The later elements of a longer tuple are left out. Only an array has so many, and those are all of one type.
+const LONGEST_TUPLE: usize = 64;
+
+pub struct Probe<'s> {
+    search: &'s mut Search,
+    /// What is left of the path.
+    steps: &'s [Step],
+    /// The name of the type that is being read, and of the variant whose content this is, if it is one.
+    type_name: &'static str,
+    variant: &'static str,
+}
+
+impl<'s> Probe<'s> {
+    pub(super) fn new(search: &'s mut Search, steps: &'s [Step], type_name: &'static str) -> Self {
+        Probe { search, steps, type_name, variant: "" }
+    }
+
+    /// Takes the next step. If the path ends at this container, and that is new, `add` adds the paths into it.
+    fn step<'de, V: Visitor<'de>>(
+        &mut self,
+        names: &'static [&'static str],
+        add: &dyn Fn(&mut Search),
+    ) -> Result<Step, Stop> {
+        self.step_at([guess::name_of::<V>(), guess::name_of::<V::Value>()], names, add)
+    }
+
+    fn step_at(
+        &mut self,
+        types: [&'static str; 2],
+        names: &'static [&'static str],
+        add: &dyn Fn(&mut Search),
+    ) -> Result<Step, Stop> {
+        let identity = ([types[0], types[1], core::mem::take(&mut self.variant)], names);
+        let Some((&step, later)) = self.steps.split_first() else {
+            if self.search.arrive_at(identity) {
+                add(self.search);
+            }
+            return Err(Stop::Ended);
+        };
+        self.steps = later;
+        Ok(step)
+    }
+
+    /// Takes the step into one of `count` things that have no names, and gives its number.
+    fn step_into<'de, V: Visitor<'de>>(&mut self, count: usize) -> Result<usize, Stop> {
+        match self.step::<V>(&[], &|search| (0..count).for_each(|index| search.go_on(Step::Into(index), None)))? {
+            Step::Into(index) => Ok(index),
+            _ => Err(Stop::Ended),
+        }
+    }
+
+    /// Ends at a value that has no names in it.
+    fn leaf<T>(self) -> Result<T, Stop> {
+        self.search.has_arrived = true;
+        Err(Stop::Ended)
+    }
+
+    fn hidden<T>(self, reason: &str) -> Result<T, Stop> {
+        self.search.hide(self.type_name, reason);
+        Err(Stop::Ended)
+    }
+}
+
+impl<'de> Tracing<'de> for Probe<'_> {
+    fn give_to<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Stop> {
+        seed.deserialize(Probe { type_name: guess::name_of::<S::Value>(), ..self })
+    }
+}
+
+macro_rules! leaves {
+    ($($method:ident($($hint:ty),*))*) => {$(
+        fn $method<V: Visitor<'de>>(self, $(_: $hint,)* _: V) -> Result<V::Value, Stop> {
+            self.leaf()
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Probe<'_> {
+    type Error = Stop;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
+        if guess::is_of_serde::<V>() || guess::is_struct(&visitor) {
+            return self.hidden("it is an untagged enum, or one with `tag`");
+        }
+        // It takes whatever comes, as a `Value` does.
+        self.leaf()
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
+        self.step_into::<V>(1)?;
+        visitor.visit_some(self)
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, name: &'static str, visitor: V) -> Result<V::Value, Stop> {
+        if name == names::RAW || name == names::SIMPLE {
+            return self.leaf();
+        }
+        self.step_into::<V>(1)?;
+        if name == names::REQUIRED {
+            let tag = Variant::required_by(&visitor, self);
+            return visitor.visit_enum(tag);
+        }
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
+        self.deserialize_tuple(1, visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Result<V::Value, Stop> {
+        let goal = self.step_into::<V>(len.min(LONGEST_TUPLE))?;
+        visitor.visit_seq(Members { probe: Some(self), names: &[], goal, next: 0 })
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        self.deserialize_tuple(len, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
+        if guess::is_struct(&visitor) {
+            return self.hidden("it has a field with `flatten`");
+        }
+        let goal = self.step_into::<V>(2)?;
+        visitor.visit_map(Members { probe: Some(self), names: &[], goal, next: 0 })
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        mut self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        match self.step::<V>(fields, &|search| search.add_struct(fields))? {
+            Step::Into(index) => {
+                return visitor.visit_map(Members { probe: Some(self), names: &[fields[index]], goal: 1, next: 0 })
+            }
+            // A struct that gets a field twice says what that is really called.
+            Step::CheckName { number, name } => {
+                let probe = Some(Probe::new(self.search, &[], ""));
+                let twice = Members { probe, names: &[fields[name]; 2], goal: 3, next: 0 };
+                if let Err(Stop::Duplicate(real_name)) = visitor.visit_map(twice) {
+                    self.search.structs[number].is_alias[name] = real_name != fields[name];
+                }
+            }
+            Step::CheckKey { number, position } => {
+                if let Err(Stop::Key(key)) = visitor.visit_u64(position as u64) {
+                    self.search.structs[number].integers[position] = Some(key);
+                }
+            }
+        }
+        Err(Stop::Ended)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        mut self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        let add = |search: &mut Search| {
+            // The variants of ciborium's tags are never written.
+            search.variants.extend(variants.iter().filter(|_| name != names::ciborium::ENUM));
+            variants.iter().enumerate().for_each(|(index, variant)| search.go_on(Step::Into(index), Some(variant)));
+        };
+        let Step::Into(index) = self.step::<V>(variants, &add)? else { return Err(Stop::Ended) };
+        visitor.visit_enum(Variant(
+            BorrowedStrDeserializer::new(variants[index]),
+            Probe { variant: variants[index], ..self },
+        ))
+    }
+
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+
+    leaves! {
+        deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
+        deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+        deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+        deserialize_str() deserialize_string() deserialize_bytes() deserialize_byte_buf()
+        deserialize_unit() deserialize_unit_struct(&'static str) deserialize_identifier() deserialize_ignored_any()
+    }
+}
+
+/// The elements of a tuple, or the keys and values of a map in turn. The probe goes into the one with the number
+/// `goal`, and those before it are made up.
+struct Members<'s, 'n> {
+    probe: Option<Probe<'s>>,
+    /// The keys, if it is a struct.
+    names: &'n [&'static str],
+    goal: usize,
+    next: usize,
+}
+
+impl<'de> SeqAccess<'de> for Members<'_, '_> {
+    type Error = Stop;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+        self.next += 1;
+        match &mut self.probe {
+            Some(probe) if self.next <= self.goal => {
+                Filler::new(&mut probe.search.filler, self.next).give_to(seed).map(Some)
+            }
+            probe => probe.take().map(|probe| probe.give_to(seed)).transpose(),
+        }
+    }
+}
+
+impl<'de> MapAccess<'de> for Members<'_, '_> {
+    type Error = Stop;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+        let Some(name) = self.names.get(self.next / 2) else { return self.next_element_seed(seed) };
+        self.next += 1;
+        seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Stop> {
+        self.next_element_seed(seed)?.ok_or(Stop::Ended)
+    }
+}
