@@ -230,3 +230,24 @@ fn a_codec_makes_real_messages_small_and_the_oracle_agrees() {
     let ceilings = [30.0, 45.5, 111.0, 161.3, 408.0, 56.0];
     assert!(sizes.iter().zip(ceilings).all(|(&size, most)| size <= most), "{sizes:?}");
 }
+
+/// Each real message gets a new last key, and is written with a dictionary that has never seen it.
+#[test]
+#[ignore = "needs the corpus"]
+fn a_new_field_in_real_messages_is_cheap_and_the_oracle_agrees() {
+    for name in sets::FOUR {
+        let all = sets::load::<serde_json::Map<String, serde_json::Value>>(&shared("corpus"), name);
+        let (samples, messages) = all[..1000].split_at(800);
+        let dictionary = Trainer::new().implicit(true).train(samples).unwrap();
+        let (codec, mut packed, mut plain) = (Codec::new(dictionary.clone()), Vec::new(), Vec::new());
+        for old in messages {
+            let mut new = old.clone();
+            new.insert("battery".into(), 3300.into());
+            let bytes = codec.to_vec(&new).unwrap();
+            assert!(bytes.len() <= codec.to_vec(old).unwrap().len() + 11 + 8, "{name}: {new:?}");
+            packed.push(bytes);
+            plain.push(serde_packed::to_vec(&new).unwrap());
+        }
+        oracle_accepts_with(&format!("{name}-changed"), &dictionary, &packed, &plain);
+    }
+}

@@ -5,6 +5,7 @@ mod common;
 #[path = "../common/documents/mod.rs"]
 mod documents;
 
+mod changed_types;
 mod ciborium_tags;
 mod codec;
 mod corpus;
@@ -17,6 +18,7 @@ mod duplicates;
 mod exact_limits;
 mod field_numbers;
 mod foreign;
+mod from_types;
 mod golden;
 mod keyed;
 mod leniencies;
@@ -29,6 +31,7 @@ mod parts;
 mod properties;
 mod reading;
 mod reports;
+mod rotation;
 mod streams;
 mod strict;
 mod torn;
