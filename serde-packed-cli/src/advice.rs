@@ -3,7 +3,11 @@
 use crate::Failure;
 use serde_packed::{Dialect, Error, ErrorKind, Unpacker};
 
-const FLAGS: [(&str, &str); 12] = [
+const FLAGS: [(&str, &str); 13] = [
+    (
+        "if it is packed already, unpack it first",
+        "if it is packed already, unpack it first, or give `pack` its --old-dictionary",
+    ),
     (" (take the tag as data with `Tagged`)", ""),
     (", or an `Unpacker` of its own", ""),
     (

@@ -17,7 +17,7 @@ const AFTER_HELP: &str = "Example:\n  serde-packed stats data.json\n\n\
 #[derive(Parser)]
 #[command(name = "serde-packed", version, after_help = AFTER_HELP)]
 pub enum Command {
-    /// Packs CBOR or JSON; each item of a sequence by itself
+    /// Packs CBOR or JSON, or repacks Packed CBOR; each item of a sequence by itself
     #[command(after_help = "Example:\n  serde-packed pack log.jsonl --batch 1000 -o log.cbor")]
     Pack {
         #[command(flatten)]
@@ -33,6 +33,9 @@ pub enum Command {
         /// Pack this many items at a time as one array, on all cores; unpack --split gives them back
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         batch: Option<u32>,
+        /// The input is packed with this dictionary; may be given more than once
+        #[arg(long, value_name = "FILE")]
+        old_dictionary: Vec<PathBuf>,
     },
     /// Turns Packed CBOR into plain CBOR, or JSON
     #[command(after_help = "Example:\n  serde-packed unpack log.cbor --split --json")]
@@ -92,6 +95,18 @@ pub enum Command {
     /// Builds or extends a dictionary from sample messages, and shows what it gains
     #[command(after_help = "Example:\n  serde-packed train log.jsonl --fingerprint --size 16k -o log.dictionary")]
     Train(Training),
+    /// Shows a dictionary's name, ancestors, sizes and entries, and so what data it gives away
+    #[command(after_help = "Example:\n  serde-packed info new.dictionary --extends released.dictionary")]
+    Info {
+        /// The dictionary file, as train writes it [default: standard input]
+        dictionary: Option<PathBuf>,
+        /// Write to this file rather than standard output
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        /// Only check that it reads all messages of this older dictionary, and fail if not
+        #[arg(long, value_name = "OLD")]
+        extends: Option<PathBuf>,
+    },
     /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary
     #[command(after_help = "Example:\n  serde-packed compile log.dictionary -o log.image")]
     Compile {
@@ -112,8 +127,8 @@ pub struct Training {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub from: Source,
-    /// The most bytes that the dictionary file may take
-    #[arg(long, value_name = "BYTES", default_value_t = DICTIONARY_SIZE, value_parser = size)]
+    /// The most bytes that the dictionary file may take, or its image if it is for devices
+    #[arg(long, visible_alias = "budget", value_name = "BYTES", default_value_t = DICTIONARY_SIZE, value_parser = size)]
     pub size: usize,
     /// Append to this dictionary, so that old messages keep their meaning
     #[arg(long, visible_alias = "dictionary", value_name = "FILE")]
@@ -124,8 +139,23 @@ pub struct Training {
     /// Have messages name the dictionary by this URI, which checks nothing
     #[arg(long, value_name = "URI")]
     pub source: Option<String>,
-    /// Choose only entries that a one-pass writer uses, such as a device's
+    /// Have messages not name the dictionary, as is the default unless --extend gives a named one
+    #[arg(long, conflicts_with_all = ["fingerprint", "source"])]
+    pub implicit: bool,
+    /// Take no text apart, so that readers can borrow it
     #[arg(long)]
+    pub borrowable: bool,
+    /// Choose only what a device reads whose scratch buffer has this many bytes
+    #[arg(long, value_name = "SCRATCH", value_parser = size)]
+    pub for_devices: Option<usize>,
+    /// Take only values that so many samples have [default: 3]
+    #[arg(long, value_name = "N")]
+    pub min_samples: Option<usize>,
+    /// Take nothing from the values at this JSON pointer, in which * is any key or index; may be given more than once
+    #[arg(long, value_name = "POINTER")]
+    pub exclude: Vec<String>,
+    /// Choose only entries that a device's own writer uses
+    #[arg(long, conflicts_with_all = ["borrowable", "for_devices", "min_samples", "exclude"])]
     pub lookup: bool,
 }
 

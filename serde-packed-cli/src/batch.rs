@@ -5,11 +5,11 @@
 
 use crate::input::{Expected, Item, Opened, Origin, Rounding};
 use crate::output::Output;
+use crate::repack::Repacker;
 use crate::tree::{self, Kind};
 use crate::{obstacles, Failure, Result};
 use ciborium_ll::{Encoder, Header};
 use indicatif::ProgressBar;
-use serde_packed::Packer;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
@@ -52,14 +52,14 @@ pub fn split(plain: &[u8]) -> Result<Vec<&[u8]>> {
 pub fn pack(
     (input, expected, progress): (Opened, Expected, ProgressBar),
     size: usize,
-    packer: &Packer<'static>,
+    repacker: &Repacker,
     output: &mut Output,
 ) -> Result<()> {
     let (mut to_workers, mut from_workers) = (Vec::new(), Vec::new());
     for _ in 0..workers() {
         let ((to_worker, jobs), (results, from_worker)) = (mpsc::sync_channel(1), mpsc::sync_channel(1));
-        let (packer, name) = (packer.clone(), input.name.clone());
-        spawn(move || drop(jobs.into_iter().try_for_each(|job| results.send(work(job, &packer, &name)))))?;
+        let (repacker, name) = (repacker.clone(), input.name.clone());
+        spawn(move || drop(jobs.into_iter().try_for_each(|job| results.send(work(job, &repacker, &name)))))?;
         to_workers.push(to_worker);
         from_workers.push(from_worker);
     }
@@ -107,11 +107,14 @@ fn deal((input, expected, progress): (Opened, Expected, ProgressBar), size: usiz
     }
 }
 
-fn work(Job { items, mut ending }: Job, packer: &Packer<'_>, name: &str) -> Done {
+fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done {
+    let packer = &repacker.packer;
     let origins: Vec<Origin> = items.iter().map(|item| item.origin).collect();
     let (mut plain, mut rounding) = (Vec::new(), Rounding::default());
     for (item, origin) in items.into_iter().zip(&origins) {
-        let joinable = |cbor: Vec<u8>| obstacles::expect_self_contained(&cbor).map(|()| cbor);
+        let joinable = |cbor: Vec<u8>| {
+            repacker.plain(cbor).and_then(|cbor| obstacles::expect_self_contained(&cbor).map(|()| cbor))
+        };
         match item.into_cbor(&mut rounding).and_then(|cbor| joinable(cbor).map_err(|bad| origin.locate(bad))) {
             Ok(cbor) => plain.push(cbor),
             Err(bad) => {

@@ -3,22 +3,24 @@
 use crate::arguments::{Command, Files, Format, Packing, Reading, Source};
 use crate::input::{self, Expected, Input, Opened};
 use crate::output::{Content, Output};
+use crate::repack::Repacker;
 use crate::sample::Sample;
-use crate::{advice, batch, obstacles, progress, stats, text, to_json, train, Failure, Result};
+use crate::{advice, batch, info, obstacles, progress, stats, text, to_json, train, Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
 use std::cell::{Cell, RefCell};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Pack { files, packing, best, lookup, batch } => {
+        Command::Pack { files, packing, best, lookup, batch, old_dictionary } => {
             let effort = match (best, lookup) {
                 (true, _) => Effort::Best,
                 (_, true) => Effort::Lookup,
                 _ => Effort::Fast,
             };
-            pack(&files, &packer(&packing)?.effort(effort), batch)
+            let (packer, dictionary) = packer(&packing)?;
+            pack(&files, &Repacker::new(packer.effort(effort), dictionary, load_all(&old_dictionary)?), batch)
         }
         Command::Unpack { files, reading, json, split, validate_tags, refuse_duplicate_keys } => {
             let checks = Unpacker::new().validate_tags(validate_tags).refuse_duplicate_keys(refuse_duplicate_keys);
@@ -26,7 +28,7 @@ pub fn run(command: Command) -> Result<()> {
         }
         Command::Diag { files, reading } => diag(&files, &Reader::new(&reading, Unpacker::new())?),
         Command::Get { pointer, files, reading, json, cbor, skip_missing } => {
-            serde_packed::from_slice_at::<u8>(&[0], &pointer).map_err(|error| Failure::Usage(error.to_string()))?;
+            expect_pointer(&pointer)?;
             let reader = Reader::new(&reading, Unpacker::new())?;
             let content = if cbor { Content::Binary } else { Content::Text };
             convert(&files, Expected::Cbor, content, |item| {
@@ -46,12 +48,25 @@ pub fn run(command: Command) -> Result<()> {
         Command::Train(training) => train::run(&training),
         Command::Compile { dictionary, output } => {
             let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            let input = Opened::new(dictionary.as_deref(), false)?;
-            let name = input.name.clone();
-            output.write(&parse(&input.whole()?, name)?.compile())?;
+            output.write(&load_input(dictionary.as_deref())?.compile())?;
+            output.finish(Ok(()))
+        }
+        Command::Info { dictionary, output, extends } => {
+            let mut output = Output::open(output.as_deref(), Content::Text)?;
+            let dictionary = load_input(dictionary.as_deref())?;
+            let text = match extends {
+                Some(old) => info::expect_extension(&dictionary, &load(&old)?)
+                    .map(|()| "It reads all messages of the old dictionary.\n".into())?,
+                None => info::describe(&dictionary),
+            };
+            output.write(text.as_bytes())?;
             output.finish(Ok(()))
         }
     }
+}
+
+pub fn expect_pointer(pointer: &str) -> Result<()> {
+    serde_packed::from_slice_at::<u8>(&[0], pointer).map(drop).map_err(|error| Failure::Usage(error.to_string()))
 }
 
 /// Opens an input, which is in the `default` format unless the user has said which.
@@ -92,14 +107,16 @@ fn convert(
     stream(files, default, content, |input, output| input.for_each(|item| output.borrow_mut().write(&change(&item)?)))
 }
 
-fn pack(files: &Files, packer: &Packer<'static>, batch: Option<u32>) -> Result<()> {
+fn pack(files: &Files, repacker: &Repacker, batch: Option<u32>) -> Result<()> {
+    let packer = &repacker.packer;
     let Some(size) = batch else {
         let count = Cell::new(0u64);
         return convert(files, Expected::Any, Content::Binary, |item| {
             count.set(count.get() + 1);
-            let packed = packer.pack_bytes(item)?;
+            let item = repacker.plain(item.to_vec())?;
+            let packed = packer.pack_bytes(&item)?;
             if packed == item {
-                obstacles::warn_if_reserved(packer, item, |failure| {
+                obstacles::warn_if_reserved(packer, &item, |failure| {
                     failure.about(format_args!("item {}", count.get()))
                 });
             }
@@ -109,7 +126,7 @@ fn pack(files: &Files, packer: &Packer<'static>, batch: Option<u32>) -> Result<(
     let mut output = Output::open(files.output.as_deref(), Content::Binary)?;
     let input = open(files.file.as_deref(), files.from, Expected::Any, false)?;
     let progress = input.2.clone();
-    let outcome = batch::pack(input, size as usize, packer, &mut output);
+    let outcome = batch::pack(input, size as usize, repacker, &mut output);
     progress.finish_and_clear();
     output.finish(outcome)
 }
@@ -147,7 +164,8 @@ fn stats(files: &Files, packing: &Packing) -> Result<()> {
     let mut output = Output::open(files.output.as_deref(), Content::Text)?;
     let reader = Reader::with(Unpacker::new().dialect(packing.dialect), packing.dictionary.as_slice())?;
     let (input, expected, progress) = open(files.file.as_deref(), files.from, Expected::Any, false)?;
-    let (packer, mut sample, mut found) = (packer(packing)?, Sample::in_runs_of(stats::RUN), stats::Found::default());
+    let ((packer, dictionary), mut sample, mut found) =
+        (packer(packing)?, Sample::in_runs_of(stats::RUN), stats::Found::default());
     input.items(expected, progress, || Ok(()))?.for_each(|item| {
         let plain = serde_packed::unpack(&item).or_else(|_| {
             found.needs_options = true;
@@ -164,7 +182,7 @@ fn stats(files: &Files, packing: &Packing) -> Result<()> {
     })?;
     let from = files.from.format().map(|format| format!(" --from {format:?}").to_lowercase());
     let file = files.file.as_ref().map(|path| format!(" {}", text::for_a_shell(&path.to_string_lossy())));
-    let request = stats::Request { packing, input: from.into_iter().chain(file).collect(), found };
+    let request = stats::Request { packing, dictionary, input: from.into_iter().chain(file).collect(), found };
     let spinner = progress::working("trying each way to pack");
     let report = stats::report(sample, &request, &packer, &reader.unpacker());
     spinner.finish_and_clear();
@@ -176,14 +194,26 @@ pub fn load(path: &Path) -> Result<Dictionary> {
     parse(&input::read_file(path)?, path.display())
 }
 
+fn load_all(paths: &[PathBuf]) -> Result<Vec<Dictionary>> {
+    paths.iter().map(|path| load(path)).collect()
+}
+
+/// Loads the dictionary that is a subcommand's input.
+fn load_input(path: Option<&Path>) -> Result<Dictionary> {
+    let input = Opened::new(path, false)?;
+    let name = input.name.clone();
+    parse(&input.whole()?, name)
+}
+
 fn parse(file: &[u8], name: impl std::fmt::Display) -> Result<Dictionary> {
     Dictionary::from_slice(file).map_err(|error| Failure::from(error).about(format_args!("{name} is not a dictionary")))
 }
 
-fn packer(packing: &Packing) -> Result<Packer<'static>> {
+/// The packer that the options ask for, and its dictionary.
+fn packer(packing: &Packing) -> Result<(Packer<'static>, Option<Dictionary>)> {
     let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
-    let packer = dictionary.into_iter().fold(Packer::new().dialect(packing.dialect), Packer::owned_dictionary);
-    Ok(packing.without_alloc.into_iter().fold(packer, Packer::without_alloc))
+    let packer = dictionary.clone().into_iter().fold(Packer::new().dialect(packing.dialect), Packer::owned_dictionary);
+    Ok((packing.without_alloc.into_iter().fold(packer, Packer::without_alloc), dictionary))
 }
 
 /// An unpacker's options and dictionaries.
@@ -203,8 +233,8 @@ impl Reader {
         Reader::with(options, &reading.dictionary)
     }
 
-    fn with(options: Unpacker<'static>, dictionaries: &[std::path::PathBuf]) -> Result<Reader> {
-        Ok(Reader { options, dictionaries: dictionaries.iter().map(|path| load(path)).collect::<Result<_>>()? })
+    fn with(options: Unpacker<'static>, dictionaries: &[PathBuf]) -> Result<Reader> {
+        Ok(Reader { options, dictionaries: load_all(dictionaries)? })
     }
 
     fn unpacker(&self) -> Unpacker<'_> {

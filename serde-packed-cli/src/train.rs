@@ -1,11 +1,11 @@
 //! `train`: making a dictionary, and saying how to pack with it.
 
 use crate::arguments::Training;
-use crate::commands::{load, open};
+use crate::commands::{expect_pointer, load, open};
 use crate::input::Expected;
 use crate::output::{self, Content, Output};
 use crate::sample::Sample;
-use crate::{progress, text, Failure, Result};
+use crate::{info, progress, text, Failure, Result};
 use serde_packed::{Dictionary, Effort, Packer, Trainer, Unpacker};
 use std::io::Write;
 use std::path::Path;
@@ -14,14 +14,18 @@ use std::path::Path;
 const HELD_OUT: usize = 4;
 
 pub fn run(training: &Training) -> Result<()> {
+    training.exclude.iter().try_for_each(|pointer| expect_pointer(pointer))?;
     let mut output = Output::open(training.output.as_deref(), Content::Binary)?;
     let old = training.extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
+    if let Some(source) = old.source().filter(|_| training.implicit) {
+        return Err(Failure::Usage(format!("the dictionary to extend is named `{source}`, so leave out --implicit")));
+    }
     let samples = read_samples(training, &old)?;
     let old = training.source.as_deref().into_iter().fold(old, Dictionary::with_source);
     let old = if training.fingerprint { old.with_fingerprint() } else { old };
     let train = |samples: &[Vec<u8>]| match training.lookup {
         true => Packer::new().effort(Effort::Lookup).dictionary(&old).train_bytes(samples, training.size),
-        false => Trainer::new().budget(training.size).extending(&old).train_bytes(samples),
+        false => trainer(training).extending(&old).train_bytes(samples),
     };
 
     let (earlier, held_out) = samples.split_at(samples.len() - samples.len().div_ceil(HELD_OUT));
@@ -34,13 +38,21 @@ pub fn run(training: &Training) -> Result<()> {
     output.finish(Ok(()))?;
 
     if (trained.shared_len(), trained.arguments_len()) == (old.shared_len(), old.arguments_len()) {
-        let (len, size) = (file.len(), training.size);
+        let (len, size) =
+            (if info::scratch(&trained).is_some() { trained.compile() } else { file }.len(), training.size);
         output::warn(&format!("no entry was added: the dictionary takes {len} of the {size} bytes that --size allows"));
         return Ok(());
     }
     // The dictionary itself may be on standard output. It has been written, so a failure here is none.
     let _ = std::io::stderr().write_all(report(training, &for_report, held_out)?.as_bytes());
     Ok(())
+}
+
+fn trainer(training: &Training) -> Trainer {
+    let trainer = Trainer::new().budget(training.size).borrowable(training.borrowable);
+    let trainer = training.for_devices.into_iter().fold(trainer, Trainer::for_devices);
+    let trainer = training.min_samples.into_iter().fold(trainer, Trainer::min_samples);
+    training.exclude.iter().fold(trainer, |trainer, pointer| trainer.exclude(pointer))
 }
 
 /// A sample of all inputs, as plain CBOR. They may be packed, with the `old` dictionary too.

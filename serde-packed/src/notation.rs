@@ -2,7 +2,7 @@
 //!
 //! It prints straight from an item's bytes, and stops with an error where those end or are not CBOR.
 
-use crate::tables::{Annotation, Role};
+use crate::tables::{Annotated, Annotation, Label, Role};
 use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TAG, TEXT, UINT};
 use alloc::string::String;
 use core::fmt::{self, Write};
@@ -22,8 +22,10 @@ pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
 
 /// The item over several lines, with its entries numbered and its references explained. A head that is
 /// longer than it needs to be has an encoding indicator (section 8.1), so the text tells the bytes.
-pub fn annotated(item: &[u8], annotations: &[Annotation], max_depth: usize, out: &mut String) -> fmt::Result {
-    let mut printer = Printer { annotations, shows_encoding: true, depth_left: max_depth, ..Printer::new(item, out) };
+pub fn annotated(item: &[u8], known: &Annotated, max_depth: usize, out: &mut String) -> fmt::Result {
+    let Annotated { annotations, labels } = known;
+    let mut printer =
+        Printer { annotations, labels, shows_encoding: true, depth_left: max_depth, ..Printer::new(item, out) };
     let outcome = printer.item(Some(0));
     printer.end_line().and(outcome)
 }
@@ -33,6 +35,7 @@ struct Printer<'a> {
     pos: usize,
     /// Those that have not been printed yet.
     annotations: &'a [Annotation],
+    labels: &'a [Label],
     /// The comments that go at the end of the current line.
     remarks: String,
     depth_left: usize,
@@ -47,6 +50,7 @@ impl<'a> Printer<'a> {
             bytes,
             pos: 0,
             annotations: &[],
+            labels: &[],
             remarks: String::new(),
             depth_left: usize::MAX,
             shows_encoding: false,
@@ -59,6 +63,10 @@ impl<'a> Printer<'a> {
         self.depth_left = self.depth_left.checked_sub(1).ok_or(fmt::Error)?;
         if let Some(entry) = self.take_annotation(true) {
             write!(self.out, "/ {} / ", entry.index)?;
+        }
+        if let Some((label, later)) = self.labels.split_first().filter(|(label, _)| label.offset == self.pos) {
+            self.labels = later;
+            self.label(&label.keys)?;
         }
         let reference = self.take_annotation(false);
         let head = Head::try_read(self.bytes, self.pos).ok_or(fmt::Error)?;
@@ -96,9 +104,22 @@ impl<'a> Printer<'a> {
         Some(next)
     }
 
+    /// Writes the keys of a record's value in front of it, as a comment.
+    fn label(&mut self, keys: &[u8]) -> fmt::Result {
+        let mut text = String::new();
+        let mut printer = Printer::new(keys, &mut text);
+        while printer.pos < keys.len() {
+            printer.out.write_str(if printer.pos > 0 { ", " } else { "" })?;
+            printer.item(None)?;
+        }
+        // A slash would end the comment.
+        write!(self.out, "/ {}: / ", text.replace('/', "\\u002f"))
+    }
+
     fn fits_a_line(&self) -> bool {
         let next_annotation = self.annotations.first().map_or(usize::MAX, |next| next.offset);
-        let end = self.bytes.len().min(self.pos + SHORT).min(next_annotation);
+        let next_label = self.labels.first().map_or(usize::MAX, |next| next.offset);
+        let end = self.bytes.len().min(self.pos + SHORT).min(next_annotation).min(next_label);
         wire::skip(&self.bytes[..end], self.pos, SHORT).is_ok()
     }
 

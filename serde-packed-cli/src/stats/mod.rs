@@ -2,12 +2,13 @@
 
 mod entries;
 mod fields;
+mod retraining;
 mod ways;
 
 use crate::arguments::Packing;
 use crate::sample::Sample;
 use crate::Result;
-use serde_packed::{Effort, Packer, Unpacker};
+use serde_packed::{Dictionary, Effort, Packer, Unpacker};
 use std::fmt::Write;
 
 /// How many neighbours are sampled together, since those are what a batch has.
@@ -18,6 +19,8 @@ const MOST: usize = 10;
 /// What was asked for, to be repeated in the command that is recommended.
 pub struct Request<'a> {
     pub packing: &'a Packing,
+    /// The one that `packing` names.
+    pub dictionary: Option<Dictionary>,
     /// The input's name and format, as arguments.
     pub input: String,
     pub found: Found,
@@ -50,6 +53,9 @@ pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpack
     }
     let ways = ways::measure(&items, packer, request)?;
     ways::show(&ways, plain, request, &mut out);
+    if let Some(dictionary) = request.dictionary.as_ref().filter(|_| request.found.reserved.is_none()) {
+        retraining::show(&items, dictionary, packer, &mut out)?;
+    }
 
     // An entry or a mark pays within one item, or within one batch if that is how they are best packed.
     let (best, mut entries, mut fields) =

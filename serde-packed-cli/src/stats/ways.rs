@@ -103,7 +103,7 @@ pub fn show(ways: &[Way], plain: u64, request: &Request<'_>, out: &mut String) {
     }
 }
 
-fn commands(way: &Way, Request { packing, input, found }: &Request<'_>) -> String {
+fn commands(way: &Way, Request { packing, input, found, .. }: &Request<'_>) -> String {
     let mut shared = String::new();
     if packing.dialect != Dialect::default() {
         let _ = write!(shared, " --dialect {}", packing.dialect);
@@ -115,7 +115,7 @@ fn commands(way: &Way, Request { packing, input, found }: &Request<'_>) -> Strin
     if let Some(scratch) = packing.without_alloc {
         let _ = write!(options, " --without-alloc {scratch}");
     }
-    // `pack` takes only plain input.
+    // One step unpacks the input for all the commands after it.
     let (mut first, mut input) = (String::new(), input.as_str());
     if found.is_packed {
         first =

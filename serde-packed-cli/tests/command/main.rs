@@ -1,5 +1,6 @@
 //! The command, run as a user would.
 
+mod lifetime;
 mod logs;
 mod obstacles;
 #[cfg(unix)]

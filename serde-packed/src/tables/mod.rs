@@ -42,7 +42,7 @@ pub use strings::Span;
 pub use {
     cache::{Container, Names, Splice, Unknown},
     collect::{shown, unknown_source, Changed},
-    unpack::{Annotation, Checks, Role, TagCheck},
+    unpack::{Annotated, Annotation, Checks, Label, Role, TagCheck},
 };
 
 use crate::error::{Cause, Error, Result};

@@ -20,18 +20,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub fn expand_entry(&mut self, rump: Item, table: Table, index: usize, out: &mut Vec<u8>) -> Result<bool> {
         let (mark, start) = (self.mark(), out.len());
         let which = if table == Table::Shared { Which::Shared } else { Which::Straight };
-        let mut expand = || {
-            let mut item = self.lookup(rump, which, index)?.map_or(rump, |entry| entry.item);
-            let mut found = Resolved::at(item);
-            self.reach(&mut found, 0, Reach::Peek)?;
-            if let Node::Splice(content) = found.node {
-                wire::put_head(out, TAG, dialect::SPLICE);
-                item = content;
-            }
-            self.release(mark);
-            self.expand(item, Checks::default(), out)
-        };
-        match expand() {
+        let entry = self.lookup(rump, which, index).map(|entry| entry.map_or(rump, |entry| entry.item));
+        match entry.and_then(|item| self.expand_keeping_a_splice(item, out)) {
             Ok(_) => Ok(true),
             Err(error) if error.kind() == ErrorKind::Unpopulated => {
                 self.release(mark);
@@ -40,5 +30,17 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
             Err(error) => Err(error),
         }
+    }
+
+    /// Appends an item, unpacked. If it stands for a splice, that is written with its tag.
+    pub(super) fn expand_keeping_a_splice(&mut self, mut item: Item, out: &mut Vec<u8>) -> Result<usize> {
+        let (mark, mut found) = (self.mark(), Resolved::at(item));
+        self.reach(&mut found, 0, Reach::Peek)?;
+        if let Node::Splice(content) = found.node {
+            wire::put_head(out, TAG, dialect::SPLICE);
+            item = content;
+        }
+        self.release(mark);
+        self.expand(item, Checks::default(), out)
     }
 }

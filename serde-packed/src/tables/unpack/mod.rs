@@ -5,5 +5,5 @@ mod annotate;
 mod entries;
 mod expand;
 
-pub use annotate::{Annotation, Role};
+pub use annotate::{Annotated, Annotation, Label, Role};
 pub use expand::{Checks, TagCheck};
