@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 use serde_packed::de::ItemReader;
-use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use serde_packed::{Codec, Dictionary, Trainer};
 use std::io::Write;
 use std::time::Duration;
 
@@ -31,14 +31,14 @@ fn reading(n: u32) -> Reading<'static> {
 
 fn send(mut socket: Socket, dictionary: &Dictionary) -> Result<()> {
     serde_packed::to_writer(&mut socket, &dictionary.fingerprint())?;
-    let packer = Packer::new().effort(Effort::Lookup).dictionary(dictionary);
-    packer.to_writer(&mut socket, &reading(100))?;
-    packer.to_writer(&mut socket, "not a reading")?;
-    let late = packer.to_vec(&reading(101))?;
+    let codec = Codec::new(dictionary.clone());
+    codec.to_writer(&mut socket, &reading(100))?;
+    codec.to_writer(&mut socket, "not a reading")?;
+    let late = codec.to_vec(&reading(101))?;
     socket.write_all(&late[..3])?;
     std::thread::sleep(PATIENCE * 3 / 2);
     socket.write_all(&late[3..])?;
-    Ok(packer.to_writer(&mut socket, &reading(102))?)
+    Ok(codec.to_writer(&mut socket, &reading(102))?)
 }
 
 fn receive(socket: Socket, dictionary: &Dictionary) -> Result<()> {
@@ -50,7 +50,7 @@ fn receive(socket: Socket, dictionary: &Dictionary) -> Result<()> {
     println!("Both sides have the dictionary {theirs:016x}");
 
     socket.set_read_timeout(Some(PATIENCE))?;
-    let unpacker = Unpacker::new().dictionary(dictionary);
+    let codec = Codec::new(dictionary.clone());
     loop {
         let message = match items.next_item() {
             Ok(Some(message)) => message,
@@ -61,7 +61,7 @@ fn receive(socket: Socket, dictionary: &Dictionary) -> Result<()> {
             }
             Err(error) => return Err(error.into()),
         };
-        match unpacker.from_slice::<Reading<'_>>(message) {
+        match codec.from_slice::<Reading<'_>>(message) {
             Ok(reading) => {
                 println!("{:2} bytes ({} plain): {reading:?}", message.len(), serde_packed::to_vec(&reading)?.len());
             }
@@ -82,7 +82,7 @@ fn socket_pair() -> std::io::Result<(Socket, Socket)> {
 }
 
 fn main() -> Result<()> {
-    let trained = Packer::new().effort(Effort::Lookup).train((0..50).map(reading), 1024)?;
+    let trained = Trainer::new().budget(1024).implicit(true).borrowable(true).train((0..50).map(reading))?;
     // The receiver has its own copy, from the file.
     let loaded = Dictionary::from_slice(&trained.to_vec())?;
     let (near, far) = socket_pair()?;

@@ -68,7 +68,8 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let write = |name: &str, bytes: &[u8]| fs::write(out.join(name), bytes);
 
     // A build never trains: that could renumber the entries that devices in the field know.
-    write("link.image", &Dictionary::from_slice(include_bytes!("link.dictionary"))?.compile())?;
+    write("v1.image", &Dictionary::from_slice(include_bytes!("src/link/v1.dictionary"))?.compile())?;
+    write("v2.image", &Dictionary::from_slice(include_bytes!("src/link/v2.dictionary"))?.compile())?;
 
     let (dictionary, message) = (dictionary()?, Message::largest());
     let (plain, for_a_device) = (to_vec(&message)?, Packer::new().without_alloc(0));
