@@ -5,7 +5,7 @@
 
 use crate::common::checks::DIALECTS;
 use crate::documents::{generate, marked, plain, sets::LogLine};
-use serde_packed::{Codec, Dialect, Dictionary, Effort, Packer, StaticDictionary, Trainer, Unpacker};
+use serde_packed::{source_of, Codec, Dialect, Dictionary, Effort, Packer, StaticDictionary, Trainer, Unpacker};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +16,7 @@ fn golden() -> PathBuf {
 /// The folders that are named by a version.
 fn releases() -> impl Iterator<Item = PathBuf> {
     let folders = fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path());
-    folders.filter(|folder| !folder.ends_with("codec"))
+    folders.filter(|folder| !folder.ends_with("codec") && !folder.ends_with("upgrade"))
 }
 
 /// Each file is `<how it was made>.<dialect>.cbor`, with `_` for the dialect's colon.
@@ -111,6 +111,78 @@ fn a_golden_codec_reads_its_messages() {
             rest = later;
         }
         assert!(rest.is_empty());
+    }
+}
+
+/// The first and the second release of a protocol.
+mod releases {
+    use serde::{Deserialize, Serialize};
+
+    #[derive(Deserialize)]
+    #[allow(dead_code)]
+    pub enum First {
+        Ping,
+        Reading { station: String, celsius: i8, percent: u8 },
+    }
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    pub enum Second {
+        Ping,
+        Reading { percent: u8, millivolts: u16, station: String, celsius: i8 },
+        Shutdown,
+    }
+
+    pub fn messages() -> [Second; 3] {
+        [
+            Second::Ping,
+            Second::Reading { percent: 61, millivolts: 3300, station: "roof".into(), celsius: -4 },
+            Second::Shutdown,
+        ]
+    }
+}
+
+/// Dictionaries from types, a struct that is merged from its old record and a new field, an image with the lengths of
+/// its ancestors, and messages that name the oldest ancestor that they can.
+#[test]
+fn a_golden_upgrade_reads_and_writes() {
+    let read = |name: &str| fs::read(golden().join("upgrade").join(name)).unwrap();
+    let messages = releases::messages();
+    let codec = Codec::new(Dictionary::from_slice(&read("servers.dictionary")).unwrap());
+    assert_eq!(codec.from_slice::<[releases::Second; 3]>(&read("merged.cbor")).unwrap(), messages);
+
+    let (extended, device) = (
+        Dictionary::from_slice(&read("extended.dictionary")).unwrap(),
+        StaticDictionary::new(read("extended.image").leak()),
+    );
+    let first = extended.ancestor(extended.ancestors()[0]).unwrap();
+    assert_eq!(first.to_vec(), read("first.dictionary"));
+    for (number, message) in messages.iter().enumerate() {
+        let (written, mut buffer) = (read(&format!("{number}.device")), [0; 64]);
+        assert_eq!(&device.from_slice::<releases::Second>(&written, &mut []).unwrap(), message);
+        assert_eq!(&Codec::new(extended.clone()).from_slice::<releases::Second>(&written).unwrap(), message);
+        let len = device.to_slice(message, &mut buffer).unwrap();
+        for bytes in [&written[..], &buffer[..len]] {
+            assert_eq!(source_of(bytes).unwrap().as_ref(), if number == 0 { &first } else { &extended }.source());
+        }
+    }
+}
+
+#[test]
+#[ignore = "writes files"]
+fn write_the_upgrades_files() {
+    let folder = golden().join("upgrade");
+    fs::create_dir(&folder).expect("the files are written once");
+    let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name), bytes).unwrap();
+    let for_servers = Trainer::new().of::<releases::First>().train([(); 0]).unwrap();
+    write("servers.dictionary", for_servers.to_vec());
+    write("merged.cbor", Codec::new(for_servers).to_vec(&releases::messages()).unwrap());
+    let first = Trainer::new().for_devices(0).of::<releases::First>().train([(); 0]).unwrap();
+    let extended = Trainer::new().extending(&first).of::<releases::Second>().train([(); 0]).unwrap();
+    write("first.dictionary", first.to_vec());
+    write("extended.dictionary", extended.to_vec());
+    write("extended.image", extended.compile());
+    for (number, message) in releases::messages().iter().enumerate() {
+        write(&format!("{number}.device"), Codec::new(extended.clone()).to_vec(message).unwrap());
     }
 }
 
