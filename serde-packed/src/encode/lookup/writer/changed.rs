@@ -95,6 +95,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Writes the plain map that has just ended with a record, if that is shorter.
     #[inline(never)]
     pub(super) fn try_as_record(&mut self, map: &Container<'d>) -> Option<()> {
+        if !map.is_struct {
+            self.key_that_begins_a_record(map.start)?;
+        }
         let (pairs, end) = (self.pairs_from(map.start)?, self.base.out.len());
         let plan = self.best_plan(&pairs, map.is_struct)?;
         if self.write_plan(&pairs, &plan).is_none() || self.base.out.len() - end >= end - map.start {
@@ -105,6 +108,23 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.out.bytes().copy_within(end.., map.start);
         self.base.out.truncate(map.start + len);
         Some(())
+    }
+
+    /// Where the map at `start` has a leading key that is the first one of a record. Most maps that are data have none,
+    /// and this saves finding all their pairs.
+    fn key_that_begins_a_record(&self, start: usize) -> Option<usize> {
+        let output = self.base.out.bytes.as_slice();
+        let mut key = start + Head::try_read(output, start)?.len();
+        for later in (0..LEADING_KEYS / 2).rev() {
+            let value = end_of(output, key)?;
+            let (head, content, _) = self.key_at(key..value)?;
+            let mut candidates = self.base.index.find(Key::new(Role::Record, head, content)).take(MOST_RECORDS / 2);
+            if candidates.any(|candidate| candidate.place == 0) {
+                return Some(key);
+            }
+            key = if later > 0 { end_of(output, value)? } else { value };
+        }
+        None
     }
 
     /// The pairs of the map that the output has from `start` on. `None` if no record could stand for them.
