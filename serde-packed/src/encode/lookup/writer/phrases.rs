@@ -198,9 +198,13 @@ impl Phrases {
     /// The first place from `pos` on where a phrase may begin, and its first node.
     #[inline(always)]
     pub fn next_stem(&self, text: &[u8], mut pos: usize) -> Option<(usize, Token)> {
-        let stem_of = |bytes: &[u8]| bytes.first_chunk().map_or(0, |&stem| u32::from_le_bytes(stem));
         loop {
-            pos += text.get(pos..)?.windows(STEM).position(|stem| self.filter.may_have(hash(stem_of(stem))))?;
+            let (stem, later) = text.get(pos..)?.split_first_chunk()?;
+            let (mut stem, mut later) = (u32::from_le_bytes(*stem), later.iter());
+            while !self.filter.may_have(hash(stem)) {
+                stem = stem >> 8 | u32::from(*later.next()?) << 24;
+                pos += 1;
+            }
             if let Some(node) = self.stem(&text[pos..]) {
                 return Some((pos, node));
             }
