@@ -21,7 +21,12 @@ pub fn no_dictionary() -> &'static StaticDictionary {
 /// Whether the error is one of those that the manual lists for a `StaticDictionary` alone.
 pub fn is_beyond_a_device(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::NeedsAlloc | ErrorKind::ScratchTooSmall | ErrorKind::Dialect)
-        || error.to_string().contains("too many bits")
+        || is_too_wide(error)
+}
+
+/// Whether the reader itself has refused an integer of more than 64 bits, which leaves the message with no detail.
+fn is_too_wide(error: &Error) -> bool {
+    error.to_string().starts_with("the number is out of range")
 }
 
 /// Whether a target reads every part of an item.

@@ -95,7 +95,7 @@ impl Write for SliceWrite<'_> {
 
     fn write_all(&mut self, buf: &[u8]) -> Result<(), Error> {
         let room = self.slice[self.written..].get_mut(..buf.len());
-        room.ok_or_else(|| Cause::NoRoom.at(self.written))?.copy_from_slice(buf);
+        room.ok_or_else(|| Cause::OutputFull.at(self.written))?.copy_from_slice(buf);
         self.written += buf.len();
         Ok(())
     }

@@ -3,13 +3,14 @@
 //! The box keeps every `Result` on the hot path in registers.
 
 use super::cause::{Cause, KINDS, TEXTS};
-use super::{Error, ErrorKind};
+use super::{Error, ErrorKind, Reason};
 use alloc::{boxed::Box, format, string::String};
 use core::fmt;
 use serde::de;
 
 pub struct Inner {
     kind: ErrorKind,
+    reason: Option<Reason>,
     offset: Option<u64>,
     text: &'static str,
     detail: String,
@@ -26,7 +27,7 @@ impl Cause {
     #[cold]
     #[inline(never)]
     pub(crate) fn error(self) -> Error {
-        Error::new(KINDS[self as usize], TEXTS[self as usize])
+        Error::new(KINDS[self as usize], TEXTS[self as usize]).because(self)
     }
 }
 
@@ -44,6 +45,7 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, text: &'static str) -> Error {
         Error(Box::new(Inner {
             kind,
+            reason: None,
             offset: None,
             text,
             detail: String::new(),
@@ -52,6 +54,11 @@ impl Error {
             #[cfg(feature = "std")]
             io: None,
         }))
+    }
+
+    fn because(mut self, cause: Cause) -> Error {
+        self.0.reason = cause.reason();
+        self
     }
 
     pub(crate) fn unknown_source(&self) -> Option<&[u8]> {
@@ -69,12 +76,22 @@ impl Error {
         self
     }
 
+    /// Makes a visitor's refusal of an integer beyond 64 bits say that it is out of range.
+    #[cold]
+    pub(crate) fn for_wide_integer(self) -> Error {
+        self.because(Cause::OutOfRange)
+    }
+
     pub(crate) fn has_ended(&self) -> bool {
         self.is_eof()
     }
 
     pub(super) fn stored_kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    pub(super) fn stored_reason(&self) -> Option<Reason> {
+        self.0.reason
     }
 
     pub(super) fn stored_offset(&self) -> Option<u64> {
@@ -128,9 +145,13 @@ impl Error {
         Error::new(ErrorKind::Data, "").detail(message)
     }
 
+    pub(super) fn refusal(cause: Cause, message: impl FnOnce() -> de::value::Error) -> Error {
+        Error::data(format_args!("{}", message())).because(cause)
+    }
+
     #[cold]
     pub(super) fn wrong_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Error {
-        match found {
+        let error = match found {
             de::Unexpected::Unit => Error::data(format_args!("invalid type: null, expected {expected}")),
             de::Unexpected::Str(_) | de::Unexpected::Bytes(_) if wants_to_borrow(expected) => {
                 let text = "cannot borrow a string that is not in one piece in the input: \
@@ -138,7 +159,8 @@ impl Error {
                 Error::new(ErrorKind::Data, text).detail(format_args!("; found {found}, expected {expected}"))
             }
             _ => Error::data(format_args!("invalid type: {found}, expected {expected}")),
-        }
+        };
+        error.because(Cause::WrongType)
     }
 
     #[cfg(feature = "std")]
@@ -159,5 +181,12 @@ impl From<std::io::Error> for Error {
         let mut error = Error::new(ErrorKind::Io, "").detail(format_args!("{cause}"));
         error.0.io = Some(cause);
         error
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Error {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::Display2Format(self).format(f);
     }
 }

@@ -3,17 +3,20 @@
 //! Such an error is only a number until it is displayed, so firmware that displays none has none of
 //! these texts in its flash.
 
-use super::ErrorKind;
+use super::{ErrorKind, Reason};
 
 macro_rules! causes {
     ($($cause:ident: $kind:ident, $text:expr;)*) => {
         /// Some arise only with an allocator, or only without.
         #[allow(dead_code)]
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, Debug)]
+        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         pub enum Cause {
             $($cause,)*
         }
 
+        #[cfg(not(feature = "alloc"))]
+        pub(super) const CAUSES: &[Cause] = &[$(Cause::$cause,)*];
         pub(super) const KINDS: &[ErrorKind] = &[$(ErrorKind::$kind,)*];
         pub(super) const TEXTS: &[&str] = &[$($text,)*];
     };
@@ -67,6 +70,13 @@ causes! {
     // What the target asks for.
     TaggedNull: Data, "a wrapper hides whether this `Option` keeps the tag of a tagged null";
     Refused: Data, "the data does not fit the type";
+    MissingField: Data, "missing field";
+    UnknownField: Data, "unknown field";
+    DuplicateField: Data, "duplicate field";
+    UnknownVariant: Data, "unknown variant";
+    WrongType: Data, "invalid type";
+    OutOfRange: Data, "the number is out of range for the type";
+    WrongCount: Data, "invalid length";
     RefusedString: Data,
         "a string does not fit the type (one that is not in one piece in the input cannot be borrowed: \
          use a type that copies it, such as `Cow` or `String`)";
@@ -76,7 +86,7 @@ causes! {
     NotOnePair: Data, "invalid length: an enum needs a map of one pair";
     NotSimple: Data, "invalid type: number, expected a simple value";
     OnlyBytes: Data, "invalid type: byte string, which is a sequence only of `u8`";
-    WideInteger: Data, "the integer has too many bits for the type";
+    Fraction: Data, "invalid type: a float that is no whole number, expected an integer";
     HugeBignum: Data, "the bignum does not fit in 128 bits";
     ReservedArray: Data, "tag 76 is reserved, and is no typed array";
     PartialElement: Data, "the length of a typed array is no multiple of its element's";
@@ -85,6 +95,7 @@ causes! {
     TooDeep: DepthLimit, "recursion limit exceeded: the item nests too deep (raise it with `Unpacker::max_depth`)";
     LongChain: ChainLimit, "a chain of references is too long (raise the limit with `Unpacker::max_chain`)";
     TooLarge: SizeLimit, "the item unpacks to more than the size limit (raise it with `Unpacker::max_size`)";
+    LongItem: SizeLimit, "the item is too long (raise the limit with `max_len`, or give a longer buffer)";
     Loop: Loop, "reference loop: a table entry contains itself";
 
     // Packed CBOR.
@@ -144,6 +155,7 @@ causes! {
         "splicing, and concatenating arrays or maps, need an `Unpacker` and the `alloc` feature \
          (`Packer::without_alloc` writes none)";
     NeedsScopes: NeedsAlloc, "tables or tags nest too deep to be read without an allocator";
+    NeedsLevels: NeedsAlloc, "indefinite lengths nest too deep for a `Framer` with no allocator";
     NeedsIndex: NeedsAlloc,
         "the table is too long to search without an allocator: give 4 bytes of scratch buffer for each entry";
     NeedsHolding: NeedsAlloc, "reading a packed item from a custom reader needs the `alloc` feature";
@@ -157,4 +169,22 @@ causes! {
         "the data cannot be written with a dictionary: a reader would take one of its tags or simple values for packing";
     DisplayFailed: Data, "a `Display` impl failed";
     DisplayChanged: Data, "a `Display` impl gave different text the second time";
+}
+
+impl Cause {
+    pub(super) fn reason(self) -> Option<Reason> {
+        Some(match self {
+            Cause::MissingField => Reason::MissingField,
+            Cause::UnknownField => Reason::UnknownField,
+            Cause::DuplicateField => Reason::DuplicateField,
+            Cause::UnknownVariant => Reason::UnknownVariant,
+            Cause::WrongType | Cause::RefusedString | Cause::NotSimple | Cause::OnlyBytes | Cause::Fraction => {
+                Reason::WrongType
+            }
+            Cause::OutOfRange | Cause::HugeBignum => Reason::OutOfRange,
+            Cause::WrongCount | Cause::NotOnePair => Reason::WrongLength,
+            Cause::OutputFull => Reason::OutputFull,
+            _ => return None,
+        })
+    }
 }

@@ -2,11 +2,12 @@
 
 /// What went wrong, in a form that can be matched.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The reader or writer failed.
     Io,
-    /// A fixed buffer has no room left.
+    /// A fixed buffer has no room left. [`Reason::OutputFull`] tells the output from a scratch buffer.
     ScratchTooSmall,
     /// The input ends inside an item.
     Eof,
@@ -18,7 +19,7 @@ pub enum ErrorKind {
     Utf8,
     /// An enum or struct is in a form that is wrong or switched off.
     WrongFormat,
-    /// A `Serialize` or `Deserialize` impl refused the data.
+    /// A `Serialize` or `Deserialize` impl refused the data. A [`Reason`] may say why.
     Data,
     /// A reference points past the tables in force.
     Unpopulated,
@@ -53,10 +54,36 @@ pub enum ErrorKind {
     Unpackable,
     /// The text that was given as a pointer is not one of RFC 6901.
     Pointer,
+    /// The item breaks a rule of deterministic encoding, which the reader was told to require.
+    NotDeterministic,
+}
+
+/// Tells apart errors of one [`ErrorKind`]. It needs no allocator.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Reason {
+    /// A struct lacks a field that has no default.
+    MissingField,
+    /// A struct with `deny_unknown_fields` has been given a key that is none of its own.
+    UnknownField,
+    /// A struct has been given a field twice.
+    DuplicateField,
+    /// An enum has no variant with this name or key.
+    UnknownVariant,
+    /// The value is of another type than the target takes.
+    WrongType,
+    /// The number is too large or too small for the target.
+    OutOfRange,
+    /// An array, a map or a string has another length than the target takes.
+    WrongLength,
+    /// The buffer that is being written to is full.
+    OutputFull,
 }
 
 /// The broad class of an [`Error`](super::Error).
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Category {
     /// Reading or writing failed, or a fixed buffer is full.
     Io,

@@ -4,18 +4,18 @@
 mod boxed;
 mod cause;
 mod kind;
+mod refusals;
 #[cfg(not(feature = "alloc"))]
 mod word;
 
 #[cfg(feature = "alloc")]
 use boxed::Repr;
 use core::fmt::{self, Display};
-use serde::{de, ser};
 #[cfg(not(feature = "alloc"))]
 use word::Repr;
 
 pub(crate) use cause::Cause;
-pub use kind::{Category, ErrorKind};
+pub use kind::{Category, ErrorKind, Reason};
 
 /// A `Result` with this crate's [`Error`].
 pub type Result<T> = core::result::Result<T, Error>;
@@ -27,6 +27,18 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.stored_kind()
+    }
+
+    /// Why a type has refused the data, or that the output is full. `None` for any other error.
+    ///
+    /// ```
+    /// use serde_packed::{error::Reason, from_slice};
+    ///
+    /// assert_eq!(from_slice::<u8>(b"\x19\x01\x00").unwrap_err().reason(), Some(Reason::OutOfRange));
+    /// assert_eq!(from_slice::<u8>(b"\x61a").unwrap_err().reason(), Some(Reason::WrongType));
+    /// ```
+    pub fn reason(&self) -> Option<Reason> {
+        self.stored_reason()
     }
 
     /// The byte offset in the input at which it went wrong, or 0 if there is none.
@@ -80,7 +92,7 @@ impl Error {
 
     /// An error with a message, which is dropped if there is no allocator.
     pub fn message<T: Display>(msg: T) -> Error {
-        de::Error::custom(msg)
+        serde::de::Error::custom(msg)
     }
 
     /// The input ended at `offset`, inside an item.
@@ -139,7 +151,10 @@ impl Display for Error {
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Error({:?}: {self})", self.kind())
+        match self.reason() {
+            Some(reason) => write!(f, "Error({reason:?}: {self})"),
+            None => write!(f, "Error({:?}: {self})", self.kind()),
+        }
     }
 }
 
@@ -147,27 +162,6 @@ impl core::error::Error for Error {
     #[cfg(feature = "std")]
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         Some(self.io_cause()?)
-    }
-}
-
-impl de::Error for Error {
-    #[cfg_attr(feature = "alloc", cold)]
-    #[cfg_attr(not(feature = "alloc"), inline(always))]
-    fn custom<T: Display>(msg: T) -> Error {
-        Error::data(format_args!("{msg}"))
-    }
-
-    #[cfg_attr(feature = "alloc", cold)]
-    #[cfg_attr(not(feature = "alloc"), inline(always))]
-    fn invalid_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Error {
-        Error::wrong_type(found, expected)
-    }
-}
-
-impl ser::Error for Error {
-    #[cold]
-    fn custom<T: Display>(msg: T) -> Error {
-        Error::data(format_args!("{msg}"))
     }
 }
 

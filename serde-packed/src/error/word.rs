@@ -2,8 +2,8 @@
 //!
 //! A `Result` then fits in a register, and no formatting code is linked for making an error.
 
-use super::cause::{Cause, KINDS, TEXTS};
-use super::{Error, ErrorKind};
+use super::cause::{Cause, CAUSES, KINDS, TEXTS};
+use super::{Error, ErrorKind, Reason};
 use core::fmt;
 use core::num::NonZero;
 use serde::de;
@@ -35,6 +35,10 @@ impl Error {
 
     pub(super) fn stored_kind(&self) -> ErrorKind {
         KINDS.get(self.cause()).copied().unwrap_or(ErrorKind::Data)
+    }
+
+    pub(super) fn stored_reason(&self) -> Option<Reason> {
+        CAUSES.get(self.cause())?.reason()
     }
 
     #[allow(clippy::useless_conversion)] // Not where a word has 32 bits.
@@ -86,15 +90,35 @@ impl Error {
 
     #[inline(always)]
     pub(super) fn wrong_type(_: de::Unexpected<'_>, _: &dyn de::Expected) -> Error {
-        Cause::Refused.error()
+        Cause::WrongType.error()
+    }
+
+    #[inline(always)]
+    pub(super) fn refusal(cause: Cause, _: impl FnOnce() -> de::value::Error) -> Error {
+        cause.error()
+    }
+
+    /// Makes a visitor's refusal of an integer beyond 64 bits say that it is out of range.
+    #[inline(always)]
+    pub(crate) fn for_wide_integer(self) -> Error {
+        Cause::OutOfRange.error()
     }
 
     /// Makes a visitor's refusal of a string say that the string could not be lent.
     #[inline]
     pub(crate) fn for_unlent_string(self) -> Error {
-        if self.0 == Cause::Refused.error().0 {
+        if self.0 == Cause::WrongType.error().0 {
             return Cause::RefusedString.error();
         }
         self
+    }
+}
+
+/// It logs the name of the cause, which takes no flash, in place of the message.
+#[cfg(feature = "defmt")]
+impl defmt::Format for Error {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        let cause = CAUSES.get(self.cause()).unwrap_or(&Cause::Refused);
+        defmt::write!(f, "{} at offset {=u64}", cause, self.offset());
     }
 }

@@ -42,12 +42,21 @@ impl<'de> Reader<'_, 'de> {
                 self.go(start);
                 self.any::<H, V>(visitor)
             }
-            _ => Err(Cause::Refused.error()),
+            _ => Err(Cause::WrongType.error()),
         };
         match result {
             Ok(value) => Ok(value),
-            Err(error) => Err(start.locate(error)),
+            Err(error) if cfg!(feature = "alloc") => Err(start.locate(error)),
+            Err(_) => Err(self.refusal(start, H::WANT)),
         }
+    }
+
+    /// Why a `bool` or a number has refused the head that was taken last. Working that out in one place, and not in
+    /// each type's code, saves 160 bytes of flash for a protocol.
+    #[inline(never)]
+    fn refusal(&self, start: Place, want: Want) -> Error {
+        let is_out_of_range = want == Want::Integer && self.head.byte < BYTES;
+        start.locate(if is_out_of_range { Cause::OutOfRange } else { Cause::WrongType }.error())
     }
 
     /// Reads any value, for a target that has asked for `H`. A visitor may take more than it asks for.
@@ -67,7 +76,7 @@ impl<'de> Reader<'_, 'de> {
             Ok(Token::Tag(tag)) if SHOWS_TAGS => {
                 self.inside_tag(tag, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
             }
-            Ok(_) => Err(if cfg!(feature = "alloc") { Cause::Unassigned } else { Cause::Refused }.error()),
+            Ok(_) => Err(if cfg!(feature = "alloc") { Cause::Unassigned } else { Cause::WrongType }.error()),
             Err(error) => Err(error),
         };
         self.close(&mut walk, result)

@@ -123,7 +123,8 @@ impl<'de> Reader<'_, 'de> {
         Ok(if matches!(node, Node::Array(_)) { Token::Seq } else { Token::Map })
     }
 
-    /// Takes the next value as `head`, if it is all head or a bignum that fits one. Otherwise that is a string's.
+    /// Takes the next value as `head`, if it is all head or a bignum that fits one. For a larger bignum that is
+    /// the head of a number that fits no primitive, and for anything else it is a string's.
     #[inline(never)]
     pub(super) fn take_scalar(&mut self, want: Want) -> Result<()> {
         if let ..BYTES | FALSE.. = self.first_byte() {
@@ -139,6 +140,7 @@ impl<'de> Reader<'_, 'de> {
             Ok(Token::Leaf(Leaf::Unsigned(n, _))) => (wire::UINT, n),
             Ok(Token::Leaf(Leaf::Negative(n, _))) => (wire::NINT, n),
             Ok(Token::Leaf(Leaf::Unit | Leaf::Bool(_) | Leaf::F32(_) | Leaf::F64(_))) => return Ok(()),
+            Ok(Token::Leaf(Leaf::Big(..))) => (wire::NINT, u64::MAX),
             Ok(_) => (BYTES, 0),
             Err(error) => return Err(self.abandon(&mut walk, error)),
         };

@@ -91,11 +91,17 @@ impl<'de> Leaf<'_, 'de> {
             Leaf::Bool(value) => visitor.visit_bool(value),
             Leaf::Unsigned(n, size) => H::unsigned(n, size, visitor),
             Leaf::Negative(n, size) if n >> 63 == 0 => H::negative(!(n as i64), size, visitor),
-            Leaf::Negative(n, _) if is_wide => visitor.visit_i128(!i128::from(n)),
-            Leaf::Big(bytes, is_negative) if is_wide => visit_big(bytes, is_negative, H::WANT, visitor),
-            Leaf::Negative(..) | Leaf::Big(..) => {
-                Err(if crate::wire::FAST { Cause::WideInteger } else { Cause::Refused }.error())
+            Leaf::Negative(n, _) if is_wide => visitor.visit_i128(!i128::from(n)).map_err(too_wide::<H>),
+            Leaf::Big(bytes, is_negative) if is_wide => {
+                visit_big(bytes, is_negative, H::WANT, visitor).map_err(too_wide::<H>)
             }
+            // With no allocator, a struct gets the same error as for any other leaf. That saves 450 bytes for a protocol.
+            Leaf::Negative(..) | Leaf::Big(..) => Err(if crate::wire::FAST || matches!(H::WANT, Want::Integer) {
+                Cause::OutOfRange
+            } else {
+                Cause::WrongType
+            }
+            .error()),
             Leaf::F32(n) => visitor.visit_f32(n),
             Leaf::F64(n) => visitor.visit_f64(n),
             Leaf::Str(text) => visitor.visit_str(text).map_err(unlent::<H>),
@@ -111,6 +117,15 @@ impl<'de> Leaf<'_, 'de> {
 fn unlent<H: Hint>(error: Error) -> Error {
     if matches!(H::WANT, Want::Text | Want::Bytes) {
         return error.for_unlent_string();
+    }
+    error
+}
+
+/// The error of a visitor that has refused an integer beyond 64 bits. Serde calls that a wrong type, even for an `i64`.
+#[inline(always)]
+fn too_wide<H: Hint>(error: Error) -> Error {
+    if matches!(H::WANT, Want::Integer) {
+        return error.for_wide_integer();
     }
     error
 }
