@@ -33,8 +33,8 @@ impl Direction {
     }
 }
 
-/// The generics of serde's impl for a struct with these fields. For reading, they begin with `'de`.
-pub fn of_impl(input: &DeriveInput, fields: &[&Field], serde: &Path, direction: Direction) -> Result<Generics> {
+/// The generics of serde's impl for a type with these fields. For reading, they begin with `'de`.
+pub fn of_impl(input: &DeriveInput, fields: &[Field], serde: &Path, direction: Direction) -> Result<Generics> {
     let (container, side) = (Serde::of(&input.attrs), direction.side());
     let (given, is_reading) = (container.bound(side)?, direction == Direction::Reading);
     let needed: Path =

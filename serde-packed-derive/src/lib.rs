@@ -20,7 +20,7 @@ pub fn packed(arguments: proc_macro::TokenStream, item: proc_macro::TokenStream)
     rewrite("packed", misplaced, item.into(), |input| packed::expand(arguments.into(), input)).into()
 }
 
-/// Gives a struct's fields integer keys.
+/// Gives a struct's fields or an enum's variants integer keys.
 #[proc_macro_attribute]
 pub fn keyed(arguments: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
     rewrite("keyed", keyed::MISPLACED, item.into(), |input| keyed::expand(arguments.into(), input)).into()

@@ -15,13 +15,18 @@ pub fn is_named(path: &Path, name: &str) -> bool {
 
 /// Takes every attribute of this name off the item and its members.
 pub fn strip(input: &mut DeriveInput, name: &str) {
-    struct Strip<'a>(&'a str);
-    impl VisitMut for Strip<'_> {
+    keep_attributes(input, |path| !is_named(path, name));
+}
+
+/// Leaves the item and its members only the attributes whose paths pass a test.
+pub fn keep_attributes(input: &mut DeriveInput, test: impl Fn(&Path) -> bool) {
+    struct Keep<'a>(&'a dyn Fn(&Path) -> bool);
+    impl VisitMut for Keep<'_> {
         fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-            attributes.retain(|attribute| !is_named(attribute.path(), self.0));
+            attributes.retain(|attribute| self.0(attribute.path()));
         }
     }
-    Strip(name).visit_derive_input_mut(input);
+    Keep(&test).visit_derive_input_mut(input);
 }
 
 /// Removes the derives with these names, and gives them as they were spelled.

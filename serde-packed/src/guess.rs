@@ -39,7 +39,7 @@ fn expects(visitor: &dyn Expected, text: &str) -> bool {
     write!(begins, "{visitor:#}").is_ok() && begins.missing.is_empty()
 }
 
-/// Lets the visitor of a `#[keyed]` struct know that the input is ours, if a wrapper has hidden that.
+/// Lets the visitor of a `#[keyed]` type know that the input is ours, if a wrapper has hidden that.
 /// A visitor of no size, as serde derives, could not take note of it.
 #[inline(always)]
 pub fn greet<'de, V: Visitor<'de>>(visitor: &V) {

@@ -74,6 +74,7 @@ impl<Inner: Serializer> Serializer for Named<Inner> {
 struct WithKeys<'a, T>(&'a T, &'static [Option<i64>]);
 
 impl<T: __Write> Serialize for WithKeys<'_, T> {
+    #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.0.__write(Writer { inner: serializer, keys: self.1.iter() })
     }

@@ -1,28 +1,32 @@
-//! The `#[keyed]` attribute: integer keys for a struct's fields.
+//! The `#[keyed]` attribute: integer keys for a struct's fields and an enum's variants.
 //!
-//! Serde's derive moves to a private copy of the struct, as a remote definition of it, so all of
-//! serde's attributes keep their meaning. The struct's own impls run that through the adapters in
-//! `writer.rs`, `erased.rs` and `reader.rs`. Those work in front of serde's buffer for untagged enums too, where
+//! Serde's derive moves to a private copy of the type, as a remote definition of it, so all of
+//! serde's attributes keep their meaning. The type's own impls run that through the adapters, which are all the
+//! files here but `keys.rs`. Those work in front of serde's buffer for untagged enums too, where
 //! the library is never asked. They are pasted in, so the output needs no path to the library, which
 //! may have been renamed.
 
 mod keys;
 
 use crate::bounds::{self, Direction, ReplaceSelf};
-use crate::conditions::conditions;
 use crate::parse::{self, is_named, Serde};
-use keys::Keyed;
+use keys::Member;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{parse_quote, Attribute, DeriveInput, Error, Field, Generics, Path, Result, WherePredicate};
+use syn::{
+    parse_quote, Attribute, Data, DeriveInput, Error, Field, Generics, Path, Result, Variant, Visibility,
+    WherePredicate,
+};
 
-pub const MISPLACED: &str = "`#[keyed]` goes on a struct with named fields";
+pub const MISPLACED: &str = "`#[keyed]` goes on a struct with named fields, or on an enum";
 
 const FORMAT: &str = include_str!("format.rs");
-const WRITER: &str = concat!(include_str!("writer.rs"), include_str!("erased.rs"));
+const WRITER: &str = concat!(include_str!("refuse.rs"), include_str!("writer.rs"), include_str!("erased.rs"));
 const READER: &str = include_str!("reader.rs");
+const ENUM_WRITER: &str = include_str!("enum_writer.rs");
+const ENUM_READER: &str = include_str!("enum_reader.rs");
 
 /// Takes serde's derives off `input`. Returns the code that goes beside it.
 pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenStream> {
@@ -31,14 +35,14 @@ pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenSt
     }
     let marks = expand_marks(input)?;
     let serde = Serde::of(&input.attrs);
-    keys::check_container(&serde)?;
-    let (fields, errors) = keys::take(input)?;
+    keys::check_container(&serde, matches!(input.data, Data::Enum(_)))?;
+    let (members, errors) = keys::take(input)?;
     let derives = parse::take_derives(&mut input.attrs, &["Serialize", "Deserialize"]);
     if derives.is_empty() {
         let text = "`#[keyed]` must come above `#[derive(Serialize)]` or `#[derive(Deserialize)]`";
         return Err(Error::new(Span::call_site(), text));
     }
-    let expansion = Expansion { input, serde_path: serde.crate_path()?, serde, fields };
+    let expansion = Expansion { input, serde_path: serde.crate_path()?, serde, members };
     let (copy, mut impls) = (expansion.copy(&derives)?, TokenStream::new());
     for derive in &derives {
         impls.extend(if is_named(derive, "Serialize") { expansion.serialize()? } else { expansion.deserialize()? });
@@ -71,7 +75,7 @@ struct Expansion<'a> {
     input: &'a DeriveInput,
     serde: Serde,
     serde_path: Path,
-    fields: Vec<Keyed>,
+    members: Vec<Member>,
 }
 
 impl Expansion<'_> {
@@ -81,34 +85,28 @@ impl Expansion<'_> {
         parse_quote!(#name #arguments)
     }
 
-    /// The struct again, with only the attributes that bear on serde's derive.
-    fn copy(&self, derives: &[Path]) -> Result<TokenStream> {
-        let (mut generics, own_type) = (self.input.generics.clone(), self.own_type());
-        let mut spell_self = ReplaceSelf(&own_type);
-        spell_self.visit_generics_mut(&mut generics);
-        let matters =
-            |attribute: &Attribute| ["serde", "cfg", "repr"].iter().any(|name| attribute.path().is_ident(name));
-        let fields = self.fields.iter().map(|keyed| {
-            let mut field = keyed.field.clone();
-            field.attrs.retain(matters);
-            spell_self.visit_field_mut(&mut field);
-            field
-        });
-        let fields: Vec<Field> = fields.collect();
+    fn is_enum(&self) -> bool {
+        matches!(self.input.data, Data::Enum(_))
+    }
 
-        let mut attributes: Vec<Attribute> = self.input.attrs.iter().filter(|a| matters(a)).cloned().collect();
-        parse::remove_serde_keys(&mut attributes, &["rename", "bound"]);
+    /// The type again, with only the attributes that bear on serde's derive.
+    fn copy(&self, derives: &[Path]) -> Result<TokenStream> {
+        let (mut copy, own_type) = (self.input.clone(), self.own_type());
+        parse::keep_attributes(&mut copy, |path| ["serde", "cfg", "repr"].iter().any(|name| path.is_ident(name)));
+        ReplaceSelf(&own_type).visit_generics_mut(&mut copy.generics);
+        ReplaceSelf(&own_type).visit_data_mut(&mut copy.data);
+        (copy.ident, copy.vis) = (parse_quote!(__Fields), Visibility::Inherited);
+        parse::remove_serde_keys(&mut copy.attrs, &["rename", "bound"]);
         let own_name = self.input.ident.unraw().to_string();
         let [written, read] = ["serialize", "deserialize"]
             .map(|side| self.serde.text("rename", side).map_or_else(|| own_name.clone(), |name| name.value()));
-        let (remote, bounds) = (self.input.ident.to_string(), &generics.where_clause);
+        let remote = self.input.ident.to_string();
         let (writing, reading) = (self.bounds_as_text(Direction::Writing)?, self.bounds_as_text(Direction::Reading)?);
         Ok(quote! {
             #[derive(#(#derives),*)]
             #[serde(remote = #remote, rename(serialize = #written, deserialize = #read))]
             #[serde(bound(serialize = #writing, deserialize = #reading))]
-            #(#attributes)*
-            struct __Fields #generics #bounds { #(#fields),* }
+            #copy
         })
     }
 
@@ -121,28 +119,80 @@ impl Expansion<'_> {
         Ok(quote!(#(#of_types),*).to_string())
     }
 
-    /// The key of each field that serde does not skip, as a constant.
-    fn keys(&self, direction: Direction) -> TokenStream {
-        let keys = self.fields.iter().filter(|keyed| !direction.skips(&Serde::of(&keyed.field.attrs))).map(|keyed| {
-            let conditions = conditions(&keyed.field.attrs);
-            match keyed.key {
-                Some(key) => quote!(#conditions ::core::option::Option::Some(#key)),
-                None => quote!(#conditions ::core::option::Option::None),
-            }
-        });
-        quote!(const __KEYS: &[::core::option::Option<i64>] = &[#(#keys),*];)
-    }
-
-    /// The struct's generics, with the bounds that serde's own impl would have.
+    /// The type's generics, with the bounds that serde's own impl would have.
     fn generics(&self, direction: Direction) -> Result<Generics> {
-        let fields: Vec<&Field> = self.fields.iter().map(|keyed| &keyed.field).collect();
+        let fields: Vec<Field> = match &self.input.data {
+            Data::Struct(data) => data.fields.iter().cloned().collect(),
+            Data::Enum(data) => {
+                let variants = data.variants.iter().filter(|variant| !direction.skips(&Serde::of(&variant.attrs)));
+                // A variant's `bound`, `with` and `borrow` count for each of its fields.
+                let inherit = |field: &Field, variant: &Variant| Field {
+                    attrs: [&field.attrs[..], &variant.attrs].concat(),
+                    ..field.clone()
+                };
+                variants.flat_map(|variant| variant.fields.iter().map(move |field| inherit(field, variant))).collect()
+            }
+            Data::Union(_) => Vec::new(),
+        };
         bounds::of_impl(self.input, &fields, &self.serde_path, direction)
     }
 
+    /// The body of `serialize`, with the adapters that it needs.
+    fn writing(&self) -> Result<TokenStream> {
+        let adapters: TokenStream = [FORMAT, WRITER, if self.is_enum() { ENUM_WRITER } else { "" }].concat().parse()?;
+        let (keys, with_keys, with_names) = if self.is_enum() {
+            // In writing, serde counts the variants that it skips too.
+            let variants = keys::list(self.members.iter(), |variant| {
+                let (key, fields) = (variant.key(), keys::of(&variant.fields, Direction::Writing));
+                quote!((#key, #fields))
+            });
+            (quote!(const __KEYS: Variants = #variants;), quote!(KeyedEnum), quote!(NamedEnum))
+        } else {
+            let keys = keys::of(&self.members, Direction::Writing);
+            (quote!(const __KEYS: &[Option<i64>] = #keys;), quote!(WithKeys), quote!(WithNames))
+        };
+        Ok(quote! {
+            #adapters
+            #keys
+            match Format::of::<__S::Error>() {
+                Format::Ours => #with_keys(self, __KEYS).serialize(serializer),
+                Format::Erased => Either(#with_keys(self, __KEYS), #with_names(self)).serialize(serializer),
+                Format::Tracer | Format::Other => self.__write(serializer),
+            }
+        })
+    }
+
+    /// The body of `deserialize`, with the adapters that it needs.
+    fn reading(&self) -> Result<TokenStream> {
+        let adapters: TokenStream = [FORMAT, READER, if self.is_enum() { ENUM_READER } else { "" }].concat().parse()?;
+        let (keys, denies_unknown) =
+            (keys::of(&self.members, Direction::Reading), self.serde.has(&["deny_unknown_fields"]));
+        let common = quote!(#adapters const __KEYS: &[Option<i64>] = #keys;);
+        if !self.is_enum() {
+            return Ok(quote! {
+                #common
+                let rules = Rules::new(&deserializer, __KEYS, #denies_unknown);
+                __Fields::deserialize(Reader(deserializer, &rules))
+            });
+        }
+        let variants =
+            keys::list(self.members.iter().filter(|variant| !variant.is_skipped(Direction::Reading)), |variant| {
+                let (fields, is_other) =
+                    (keys::of(&variant.fields, Direction::Reading), Serde::of(&variant.attributes).has(&["other"]));
+                quote!(Variant { fields: #fields, is_other: #is_other })
+            });
+        Ok(quote! {
+            #common
+            const __VARIANTS: &[Variant] = #variants;
+            let rules = Rules::new(&deserializer, __KEYS, !__VARIANTS.iter().any(|variant| variant.is_other));
+            let of = Enum { rules: &rules, variants: __VARIANTS, names: &[], denies_unknown_fields: #denies_unknown };
+            __Fields::deserialize(EnumReader(deserializer, of))
+        })
+    }
+
     fn serialize(&self) -> Result<TokenStream> {
-        let (generics, keys) = (self.generics(Direction::Writing)?, self.keys(Direction::Writing));
+        let (generics, own_type, body) = (self.generics(Direction::Writing)?, self.own_type(), self.writing()?);
         let (parameters, _, bounds) = generics.split_for_impl();
-        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), [FORMAT, WRITER].concat().parse()?);
         Ok(quote! {
             trait __Write {
                 fn __write<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>;
@@ -156,31 +206,20 @@ impl Expansion<'_> {
             #[automatically_derived]
             impl #parameters _serde::Serialize for #own_type #bounds {
                 fn serialize<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
-                    #adapter
-                    #keys
-                    match Format::of::<__S::Error>() {
-                        Format::Ours => self.__write(Writer { inner: serializer, keys: __KEYS.iter() }),
-                        Format::Erased => Either(WithKeys(self, __KEYS), WithNames(self)).serialize(serializer),
-                        Format::Tracer | Format::Other => self.__write(serializer),
-                    }
+                    #body
                 }
             }
         })
     }
 
     fn deserialize(&self) -> Result<TokenStream> {
-        let (generics, keys) = (self.generics(Direction::Reading)?, self.keys(Direction::Reading));
+        let (generics, own_type, body) = (self.generics(Direction::Reading)?, self.own_type(), self.reading()?);
         let (parameters, _, bounds) = generics.split_for_impl();
-        let (own_type, adapter): (Path, TokenStream) = (self.own_type(), [FORMAT, READER].concat().parse()?);
-        let denies_unknown = self.serde.has(&["deny_unknown_fields"]);
         Ok(quote! {
             #[automatically_derived]
             impl #parameters _serde::Deserialize<'de> for #own_type #bounds {
                 fn deserialize<__D: _serde::Deserializer<'de>>(deserializer: __D) -> ::core::result::Result<Self, __D::Error> {
-                    #adapter
-                    #keys
-                    let rules = Rules::new(&deserializer, __KEYS, #denies_unknown);
-                    __Fields::deserialize(Reader(deserializer, &rules))
+                    #body
                 }
             }
         })
@@ -195,6 +234,7 @@ mod adapters {
         use serde as _serde;
         include!("format.rs");
         include!("reader.rs");
+        include!("enum_reader.rs");
     }
 
     mod writer {
@@ -202,7 +242,9 @@ mod adapters {
         trait __Write {
             fn __write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
         }
+        include!("refuse.rs");
         include!("writer.rs");
         include!("erased.rs");
+        include!("enum_writer.rs");
     }
 }

@@ -25,7 +25,7 @@ enum Input {
 }
 
 struct Rules {
-    /// The key of each field that is read, or `None` for one that keeps its name.
+    /// The key of each field or variant that is read, or `None` for one that keeps its name.
     keys: &'static [Option<i64>],
     denies_unknown: bool,
     input: Cell<Input>,
@@ -115,7 +115,9 @@ impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<'_, Inner> {
     #[inline]
     fn visit_u64<E: de::Error>(self, position: u64) -> Result<Inner::Value, E> {
         match self.1.keys.get(position as usize) {
-            Some(&Some(key)) if Format::of::<E>() == Format::Tracer => Err(E::invalid_value(de::Unexpected::Signed(key), &self)),
+            Some(&Some(key)) if Format::of::<E>() == Format::Tracer => {
+                Err(E::invalid_value(de::Unexpected::Signed(key), &self))
+            }
             _ => Err(E::invalid_type(de::Unexpected::Unsigned(position), &self)),
         }
     }
@@ -126,7 +128,7 @@ impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<'_, Inner> {
 
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Inner::Error> {
-        self.0.next_key_seed(Label(seed, self.1))
+        self.0.next_key_seed(Label(seed, self.1, UnknownField))
     }
 
     #[inline]
@@ -135,22 +137,37 @@ impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<'_, Inner> {
     }
 }
 
-struct Label<'r, Seed>(Seed, &'r Rules);
+/// Makes the error for an integer key that nothing has.
+trait UnknownKey {
+    fn error<E: de::Error>(self, key: &dyn fmt::Display) -> E;
+}
 
-impl<'de, Seed: DeserializeSeed<'de>> Label<'_, Seed> {
+struct UnknownField;
+
+impl UnknownKey for UnknownField {
+    #[inline(always)]
+    fn error<E: de::Error>(self, key: &dyn fmt::Display) -> E {
+        E::custom(::core::format_args!("unknown key {}", key))
+    }
+}
+
+/// Reads the key of a field or a variant, and gives the seed its position.
+struct Label<'r, Seed, Unknown>(Seed, &'r Rules, Unknown);
+
+impl<'de, Seed: DeserializeSeed<'de>, Unknown: UnknownKey> Label<'_, Seed, Unknown> {
     /// `key` is `None` if `written` is beyond what a field can have.
     #[inline]
     fn number<E: de::Error>(self, key: Option<i64>, written: &dyn fmt::Display) -> Result<Seed::Value, E> {
         let position = match self.1.keys.iter().position(|known| known.is_some() && *known == key) {
             Some(position) => position as u64,
-            None if self.1.denies_unknown => return Err(E::custom(::core::format_args!("unknown key {}", written))),
+            None if self.1.denies_unknown => return Err(self.2.error(written)),
             None => u64::MAX,
         };
         self.0.deserialize(de::value::U64Deserializer::new(position))
     }
 }
 
-impl<'de, Seed: DeserializeSeed<'de>> DeserializeSeed<'de> for Label<'_, Seed> {
+impl<'de, Seed: DeserializeSeed<'de>, Unknown: UnknownKey> DeserializeSeed<'de> for Label<'_, Seed, Unknown> {
     type Value = Seed::Value;
 
     #[inline]
@@ -163,7 +180,7 @@ impl<'de, Seed: DeserializeSeed<'de>> DeserializeSeed<'de> for Label<'_, Seed> {
     }
 }
 
-impl<'de, Seed: DeserializeSeed<'de>> Visitor<'de> for Label<'_, Seed> {
+impl<'de, Seed: DeserializeSeed<'de>, Unknown: UnknownKey> Visitor<'de> for Label<'_, Seed, Unknown> {
     type Value = Seed::Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

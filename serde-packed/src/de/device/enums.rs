@@ -31,6 +31,7 @@ struct Variant<'w, 'a, 'de> {
 
 impl<'de> Reader<'_, 'de> {
     pub(super) fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
+        guess::greet(&visitor);
         let mut variant = Variant {
             de: self,
             walk: Walk::new(),

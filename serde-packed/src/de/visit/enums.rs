@@ -38,6 +38,7 @@ struct Variant<'w, 'a, 'de, P: Profile> {
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
+        crate::guess::greet(&visitor);
         let mut variant = Variant { de: self, walk: Walk::new(), form: Form::Bare, name: Key::None, variants };
         let is_named = variant.take_bare_name();
         let result = match if is_named { Ok(()) } else { variant.open() } {
