@@ -46,6 +46,9 @@
 //! | `alloc` | with `std` | [`Value`], [`RawValue`], [`View`], the packer, dictionaries and validation |
 //! | `derive` | yes | [`#[packed]`](macro@packed), and [`#[keyed]`](macro@keyed) for integer keys |
 //! | `fast-utf8` | yes | Quicker reading of short text, with a dependency that is licensed under Apache-2.0 alone |
+//! | `tokio` | no | `Framing`, for tokio_util's `Framed` |
+//! | `embedded-io` | no | The module `embedded`, for a device's ports |
+//! | `defmt` | no | Errors can be logged with defmt |
 //! | `tags` | no | [`Value`] keeps the tags that it reads; [`tags::current_cbor_tag`] |
 //! | `unsealed_read_write` | no | Your own [`de::Read`] and [`ser::Write`] |
 //!
@@ -78,6 +81,8 @@ mod sorting;
 
 mod wire;
 
+#[cfg(feature = "alloc")]
+mod date_time;
 mod dialect;
 mod image;
 
@@ -114,9 +119,20 @@ pub mod value;
 #[cfg(feature = "alloc")]
 mod validity;
 
+#[cfg(feature = "alloc")]
+pub mod with;
+
+#[cfg(feature = "embedded-io")]
+pub mod embedded;
+#[cfg(feature = "tokio")]
+mod framing;
+
 #[cfg(all(doc, not(doctest)))]
 pub mod manual;
 
+#[cfg(feature = "tokio")]
+#[doc(inline)]
+pub use crate::framing::Framing;
 #[cfg(feature = "alloc")]
 #[doc(inline)]
 pub use crate::{
@@ -139,7 +155,7 @@ pub use crate::{
     dialect::Dialect,
     dictionary::StaticDictionary,
     error::{Error, ErrorKind, Result},
-    ser::Serializer,
+    ser::{to_slice, Serializer},
     wire::stand_in::StandIn,
 };
 
@@ -171,7 +187,7 @@ pub use crate::{
 #[cfg(feature = "derive")]
 pub use serde_packed_derive::packed;
 
-/// Gives a struct's fields integer keys, as COSE, CWT and SenML have. It goes above serde's derive.
+/// Gives a struct's fields or an enum's variants integer keys, as COSE, CWT and SenML have. It goes above serde's derive.
 ///
 /// ```
 /// #[serde_packed::keyed]
@@ -187,7 +203,9 @@ pub use serde_packed_derive::packed;
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
 ///
-/// A field with no key keeps its name, and so do all in other formats. An unknown key is ignored,
+/// A variant with a key is that number, or a map from the number to its content.
+///
+/// A field or a variant with no key keeps its name, and so do all in other formats. A field's unknown key is ignored,
 /// or refused under `deny_unknown_fields`. It needs no allocator, and does not turn packing on: for
 /// that, add [`#[packed]`](macro@packed).
 ///

@@ -5,6 +5,7 @@
 //! | Your own types, with repeats that you know of | [`marks`] |
 //! | Small messages | [`dictionaries`] |
 //! | Any data, with no marks | [`packing`] |
+//! | Sockets, tokio, times and decimals | [`services`] |
 //! | Microcontrollers | [`devices`] |
 //! | One part of a large item | [`parts`] |
 //! | Logs, and a look at your data | [`command`] |
@@ -22,4 +23,4 @@ macro_rules! pages {
     )*};
 }
 
-pages!(architecture benchmarks command devices dialects dictionaries keys limits marks migration packing parts tags);
+pages!(architecture benchmarks command devices dialects dictionaries keys limits marks migration packing parts services tags);

@@ -145,6 +145,7 @@ pub fn one_pass(choices: &[u8]) {
     };
     assert_eq!(book.to_slice(&value, &mut buffer[..packed.len()]).expect("its own length is enough"), packed.len());
     assert_eq!(buffer[..packed.len()], packed);
+    assert_eq!(book.serialized_size(&value).expect("it can be written"), packed.len());
     let short = choices.below(packed.len());
     assert!(book.to_slice(&value, &mut buffer[..short]).is_err_and(|error| error.is_scratch_too_small()));
 

@@ -24,6 +24,7 @@ mod visit;
 #[cfg(feature = "alloc")]
 pub use crate::tables::{Annotation, Role};
 pub use deserializer::{Deserializer, StreamDeserializer};
+pub use input::framer::{item_len, Framer};
 #[cfg(feature = "std")]
 pub use input::items::ItemReader;
 #[cfg(feature = "unsealed_read_write")]

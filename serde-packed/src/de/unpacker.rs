@@ -309,6 +309,41 @@ impl<'d> Unpacker<'d> {
         self
     }
 
+    /// Reads a float that is exactly a whole number into an integer, as JavaScript writes `Date.now()`. Any other float
+    /// is still an error.
+    ///
+    /// ```
+    /// let unpacker = serde_packed::Unpacker::new().integral_floats(true);
+    /// assert_eq!(unpacker.from_slice::<u64>(&serde_packed::to_vec(&1.7e12)?)?, 1_700_000_000_000);
+    /// assert!(unpacker.from_slice::<u64>(&serde_packed::to_vec(&0.5)?).is_err());
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    ///
+    /// It has no effect under `flatten`, or in an untagged or internally tagged enum. There serde takes the value
+    /// before it says which type it wants.
+    #[must_use]
+    pub fn integral_floats(mut self, on: bool) -> Self {
+        self.options.integral_floats = on;
+        self
+    }
+
+    /// Refuses an item that is not in the core deterministic encoding of RFC 8949, section 4.2.1, even in an ignored
+    /// field. The error says which rule it breaks, and where.
+    ///
+    /// ```
+    /// let unpacker = serde_packed::Unpacker::new().require_deterministic(true);
+    /// let error = unpacker.from_slice::<[u8; 2]>(b"\x82\x01\x18\x02").unwrap_err();
+    /// assert_eq!((error.kind(), error.offset()), (serde_packed::ErrorKind::NotDeterministic, 2));
+    /// ```
+    ///
+    /// A packed item has to be so both as it is written and once it is unpacked. A value can be packed in many ways, so
+    /// where it must have just one encoding, also turn off [`unpacking`](Self::unpacking).
+    #[must_use]
+    pub fn require_deterministic(mut self, on: bool) -> Self {
+        self.options.deterministic = on;
+        self
+    }
+
     /// A copy whose one dictionary is this. It takes 30 instructions fewer than cloning and then adding that.
     #[inline(always)]
     pub(crate) fn with_only(&self, dictionary: crate::image::Image<'d>) -> Self {
@@ -328,15 +363,13 @@ impl<'d> Unpacker<'d> {
     }
 
     fn unpack_within(&self, bytes: &[u8], budget: usize) -> Result<Vec<u8>> {
-        let expand = |checks: Checks<'_>| {
-            let mut tables = Resolver::over(bytes, &self.options);
-            tables.limits.budget = tables.limits.budget.min(budget);
-            let (item, mut plain) = (tables.begin(0)?, Vec::with_capacity(bytes.len()));
-            expect_end(bytes, tables.expand(item, checks, &mut plain)?).map(|()| plain)
-        };
-        // Checking tags puts equivalents in their place, so its output is not the one to return.
-        self.checks().map(expand).transpose()?;
-        expand(Checks::default())
+        let mut tables = Resolver::over(bytes, &self.options);
+        tables.limits.budget = tables.limits.budget.min(budget);
+        let (item, mut plain) = (tables.begin(0)?, Vec::with_capacity(bytes.len()));
+        if let Some(checks) = self.checks() {
+            tables.check(item, checks)?;
+        }
+        expect_end(bytes, tables.expand(item, Checks::default(), &mut plain)?).map(|()| plain)
     }
 
     /// Finds the table entries and references in one packed item, for tools that show it.
@@ -367,7 +400,7 @@ impl<'d> Unpacker<'d> {
 
     #[inline]
     fn checks(&self) -> Option<Checks<'_>> {
-        if !self.validate_tags && !self.refuse_duplicate_keys {
+        if !self.validate_tags && !self.refuse_duplicate_keys && !self.options.deterministic {
             return None;
         }
         let tags = self.tag_rules.as_deref().filter(|_| self.validate_tags).map(|rules| rules as &dyn TagCheck);

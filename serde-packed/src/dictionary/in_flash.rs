@@ -1,7 +1,7 @@
 //! A dictionary that was compiled ahead of time, and the small reader and writer that go with it.
 
 use crate::de::{expect_end, DeviceReader};
-use crate::encode::lookup::{Fixed, Limits, Lookup, Store};
+use crate::encode::lookup::{Counter, Fixed, Limits, Lookup, Store};
 use crate::encode::{Encoder, Style};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
@@ -79,16 +79,44 @@ impl StaticDictionary {
         expect_end(bytes, reader.position()).map(|()| value)
     }
 
+    /// Reads the item that `bytes` begin with, and gives the bytes after it too.
+    ///
+    /// To tell whether all of an item has arrived, see [`item_len`](crate::de::item_len).
+    pub fn take_from_slice<'de, T: Deserialize<'de>>(
+        &self,
+        bytes: &'de [u8],
+        scratch: &mut [u8],
+    ) -> Result<(T, &'de [u8])> {
+        if let Some(cause) = self.fault {
+            return Err(cause.error());
+        }
+        let mut reader = DeviceReader::new(bytes, &self.options, Scratch::fixed(scratch));
+        let value = T::deserialize(&mut reader).map_err(|error| error.at(0))?;
+        Ok((value, bytes.get(reader.position()..).unwrap_or_default()))
+    }
+
     /// Writes a value at the start of `buffer`, in one pass, and gives its length.
     ///
     /// These are the bytes of `Effort::Lookup`: it refers to the dictionary's records, strings and
     /// numbers, and to its prefixes and suffixes in fields that have that mark. All else is written
     /// plain. It is an error if the item does not fit, or holds data that is reserved for packing.
     pub fn to_slice<T: Serialize + ?Sized>(&self, value: &T, buffer: &mut [u8]) -> Result<usize> {
+        self.write(value, Fixed { buffer, len: 0 })
+    }
+
+    /// The length that [`to_slice`](Self::to_slice) gives for a value, which is also all the room that it needs.
+    ///
+    /// It needs no buffer, but a program that calls both has the writer in its flash twice.
+    pub fn serialized_size<T: Serialize + ?Sized>(&self, value: &T) -> Result<usize> {
+        self.write(value, Counter::default())
+    }
+
+    #[inline(always)]
+    fn write<T: Serialize + ?Sized>(&self, value: &T, store: impl Store) -> Result<usize> {
         if let Some(cause) = self.fault {
             return Err(cause.error());
         }
-        let writer = Lookup::new(Fixed { buffer, len: 0 }, &self.options.dictionary, Limits::DEFAULT);
+        let writer = Lookup::new(store, &self.options.dictionary, Limits::DEFAULT);
         let mut encoder = Encoder::new(writer, Style::default());
         encoder.value(value)?;
         Ok(encoder.output.finish()?.len())

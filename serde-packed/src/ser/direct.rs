@@ -1,4 +1,4 @@
-//! The output of a `Serializer` that has no allocator. It writes at once, and ignores marks.
+//! The output that needs no allocator. It writes at once, and ignores marks.
 
 use super::Write;
 use crate::encode::Output;

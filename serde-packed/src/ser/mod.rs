@@ -1,6 +1,5 @@
 //! Writing CBOR: plain, or packed where the value has marks.
 
-#[cfg(not(feature = "alloc"))]
 mod direct;
 #[cfg(feature = "alloc")]
 mod held;
@@ -16,14 +15,14 @@ pub use serializer::Serializer;
 #[doc(hidden)]
 pub use item::{Outermost as CollectionSerializer, Outermost as StructSerializer};
 
+use crate::encode::{Encoder, Style};
+use crate::error::Result;
+use serde::Serialize;
 #[cfg(feature = "alloc")]
 use {
-    crate::encode::{Encoder, Style},
-    crate::error::Result,
     crate::pack::Buffer,
     alloc::vec::Vec,
     held::{Held as Sink, CUT_OFF},
-    serde::Serialize,
 };
 
 #[cfg(not(feature = "alloc"))]
@@ -38,6 +37,25 @@ use direct::Direct as Sink;
 #[inline]
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     collect(value, Style::default())
+}
+
+/// Writes a value as plain CBOR at the start of `buffer`, and gives its length. It needs no allocator, and ignores marks.
+///
+/// ```
+/// let mut buffer = [0; 8];
+/// let len = serde_packed::to_slice(&("kPa", 101), &mut buffer)?;
+/// assert_eq!(&buffer[..len], b"\x82\x63kPa\x18\x65");
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+pub fn to_slice<T: Serialize + ?Sized>(value: &T, buffer: &mut [u8]) -> Result<usize> {
+    let mut writer = SliceWrite::new(buffer);
+    write_plain(&mut writer, value)?;
+    Ok(writer.bytes_written())
+}
+
+/// Writes a value piece by piece as it comes, and ignores marks.
+pub(crate) fn write_plain<T: Serialize + ?Sized>(writer: impl Write, value: &T) -> Result<()> {
+    Encoder::new(direct::Direct::new(writer), Style::default()).value(value)
 }
 
 /// Writes a value with numbers for its field names, as [`Serializer::packed_format`] does.

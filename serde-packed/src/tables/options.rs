@@ -15,6 +15,12 @@ pub struct Options<'d> {
     /// Other schemes' references are expanded first: see `de::compat::foreign`.
     #[cfg(feature = "alloc")]
     pub foreign: bool,
+    /// A float that is a whole number reads into an integer.
+    #[cfg(feature = "alloc")]
+    pub integral_floats: bool,
+    /// Only the core deterministic encoding is accepted.
+    #[cfg(feature = "alloc")]
+    pub deterministic: bool,
     pub splicing: bool,
     pub tolerant: bool,
     /// One bit for each `StandIn`.
@@ -52,6 +58,10 @@ impl<'d> Options<'d> {
             strict: false,
             #[cfg(feature = "alloc")]
             foreign: false,
+            #[cfg(feature = "alloc")]
+            integral_floats: false,
+            #[cfg(feature = "alloc")]
+            deterministic: false,
             splicing: true,
             tolerant: false,
             stand_ins: 0,

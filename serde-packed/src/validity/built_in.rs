@@ -21,7 +21,9 @@ type Accepts = fn(Plain<'_>, u64) -> bool;
 /// What a tag expects, and the test for it. `None` if anything will do, as for 21 to 23 and 55799.
 pub fn rule(tag: u64) -> Option<(&'static str, Accepts)> {
     Some(match tag {
-        0 => ("an RFC 3339 date and time", |content, _| content.is_text(syntax::is_date_time)),
+        0 => ("an RFC 3339 date and time", |content, _| {
+            content.is_text(|text| crate::date_time::DateTime::parse(text).is_some())
+        }),
         1 => ("an integer or a float", |content, _| content.head().is_integer() || content.head().is_float()),
         2 | 3 => ("a byte string", |content, _| content.head().major() == BYTES),
         4 | 5 => {

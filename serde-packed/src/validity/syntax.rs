@@ -2,54 +2,6 @@
 
 use crate::wire::stand_in::StandIn;
 
-/// RFC 3339's `date-time`, with upper-case `T` and `Z` as RFC 4287 and RFC 8949 have it.
-pub fn is_date_time(text: &[u8]) -> bool {
-    let Some((stamp, rest)) = text.split_at_checked(19).filter(|(stamp, _)| fits(stamp, b"0000-00-00T00:00:00")) else {
-        return false;
-    };
-    let [century, year, month, day, hour, minute, second] = [0, 2, 5, 8, 11, 14, 17].map(|at| two_digits(stamp, at));
-    let leap = if year == 0 { century % 4 == 0 } else { year % 4 == 0 };
-    let days = match month {
-        2 => 28 + u8::from(leap),
-        4 | 6 | 9 | 11 => 30,
-        1..=12 => 31,
-        _ => 0,
-    };
-    let zone = match rest {
-        [b'.', b'0'..=b'9', ..] => &rest[1 + rest[1..].iter().take_while(|byte| byte.is_ascii_digit()).count()..],
-        _ => rest,
-    };
-    let Some(offset) = minutes_east(zone) else {
-        return false;
-    };
-    // A leap second ends the last minute of a month in UTC, which in the east is on the next day.
-    let minute_in_utc = 60 * i32::from(hour) + i32::from(minute) - offset;
-    let may_leap = (minute_in_utc == 24 * 60 - 1 && day == days) || (minute_in_utc == -1 && day == 1);
-    (1..=days).contains(&day) && hour < 24 && minute < 60 && (second < 60 || second == 60 && may_leap)
-}
-
-/// The value of a `time-offset`.
-fn minutes_east(zone: &[u8]) -> Option<i32> {
-    let (sign, offset) = match zone {
-        b"Z" => return Some(0),
-        [b'+', offset @ ..] if fits(offset, b"00:00") => (1, offset),
-        [b'-', offset @ ..] if fits(offset, b"00:00") => (-1, offset),
-        _ => return None,
-    };
-    let (hours, minutes) = (i32::from(two_digits(offset, 0)), i32::from(two_digits(offset, 3)));
-    (hours < 24 && minutes < 60).then_some(sign * (60 * hours + minutes))
-}
-
-/// Whether the text is the pattern, with any digit for each `0`.
-fn fits(text: &[u8], pattern: &[u8]) -> bool {
-    text.len() == pattern.len()
-        && text.iter().zip(pattern).all(|(byte, wanted)| byte == wanted || *wanted == b'0' && byte.is_ascii_digit())
-}
-
-fn two_digits(text: &[u8], at: usize) -> u8 {
-    (text[at] - b'0') * 10 + (text[at + 1] - b'0')
-}
-
 /// RFC 3986's `URI-reference`.
 pub fn is_uri_reference(text: &[u8]) -> bool {
     let (rest, fragment) = split(text, b'#');

@@ -2,14 +2,15 @@
 
 #[cfg(feature = "alloc")]
 mod deterministic;
+#[cfg(feature = "alloc")]
+mod deterministic_check;
 pub mod float;
 #[cfg(feature = "alloc")]
 pub mod foreign;
-#[cfg(feature = "alloc")]
-mod framer;
 mod head;
 #[cfg(feature = "alloc")]
 mod ordinary;
+mod scanner;
 mod skip;
 mod stack;
 pub mod stand_in;
@@ -18,10 +19,11 @@ pub mod typed_array;
 #[cfg(feature = "alloc")]
 pub use deterministic::{deterministic, identity, likeness};
 #[cfg(feature = "alloc")]
-pub use framer::Framer;
+pub use deterministic_check::expect_deterministic;
 pub use head::*;
 #[cfg(feature = "alloc")]
 pub use ordinary::ordinary_end;
+pub use scanner::Scanner;
 pub use skip::*;
 pub use stack::{Room, Stack};
 

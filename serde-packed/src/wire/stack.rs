@@ -9,6 +9,7 @@ pub trait Room<T>: Default + AsRef<[Option<T>]> + AsMut<[Option<T>]> {}
 impl<T, A: Default + AsRef<[Option<T>]> + AsMut<[Option<T>]>> Room<T> for A {}
 
 /// Holds what fits in `A`, and with the `alloc` feature any number more.
+#[derive(Debug)]
 pub struct Stack<T, A> {
     first: A,
     #[cfg(feature = "alloc")]
@@ -70,7 +71,6 @@ impl<T, A: Room<T>> Stack<T, A> {
         first.get(index).filter(|_| index < self.len)?.as_ref()
     }
 
-    #[cfg(feature = "alloc")]
     #[inline]
     pub fn last(&self) -> Option<&T> {
         self.get(self.len.checked_sub(1)?)

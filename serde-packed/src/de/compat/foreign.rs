@@ -53,6 +53,9 @@ fn has_any(input: &[u8], pos: usize, options: &Options<'_>) -> bool {
 
 /// Expands the item at `pos`.
 pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expanded> {
+    if options.deterministic {
+        crate::wire::expect_deterministic(input, pos)?;
+    }
     let input = &input[pos..];
     let mut tables = Resolver::over(input, options);
     let mut pass = Pass {

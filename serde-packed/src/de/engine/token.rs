@@ -142,6 +142,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 self.note_leniency(head.major() == wire::BYTES && want == Want::Text);
                 return self.written_string(&head, want, walk);
             } else if !matches!(head.major(), ARRAY | MAP | TAG) {
+                #[cfg(feature = "alloc")]
+                if options.integral_floats && want == Want::Integer && head.is_float() && !self.is_strict() {
+                    return self.whole_number(wire::float::value(head), walk);
+                }
                 return self.scalar(&head, want, walk);
             }
             self.descend(site)?;
@@ -256,6 +260,24 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         self.leave(walk);
         Ok(Token::Leaf(leaf))
+    }
+
+    /// Gives a float as an integer, if it is a whole number.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    fn whole_number(&mut self, value: f64, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
+        let magnitude = value.abs() as u128;
+        if magnitude == u128::MAX && value.is_finite() {
+            return Err(Cause::OutOfRange.error());
+        } else if magnitude as f64 != value.abs() {
+            return Err(Cause::Fraction.error());
+        }
+        self.leave(walk);
+        // CBOR writes a negative number as -1 less its argument.
+        let is_negative = value < 0.0;
+        self.tables.scratch.push(&(magnitude - u128::from(is_negative)).to_be_bytes())?;
+        let span = self.tables.scratch_from(0, false);
+        Ok(Token::Leaf(Leaf::bignum(self.tables.bytes(&span), is_negative)))
     }
 
     /// A string that is written out, with the cursor past its head.

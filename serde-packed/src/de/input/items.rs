@@ -1,7 +1,7 @@
 //! Cutting a stream into whole items, before any of them is deserialized.
 
-use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::wire::Framer;
+use super::framer::Framer;
+use crate::error::{Cause, Error, Result};
 use alloc::vec::Vec;
 use core::fmt;
 use std::io::{self, Read};
@@ -29,28 +29,23 @@ const BLOCK: usize = 16 << 10;
 /// *Needs the feature `std`.*
 pub struct ItemReader<R> {
     reader: R,
-    max_len: usize,
     buffer: Vec<u8>,
-    /// Where the next item begins in the buffer, how far the framer has got, and how far it is filled.
+    /// Where the next item begins in the buffer, and how far it is filled.
     start: usize,
-    framed: usize,
     filled: usize,
-    /// The offset at which the buffer begins.
-    base: u64,
     framer: Framer,
 }
 
 impl<R: Read> ItemReader<R> {
     /// Starts at the reader's current position. It reads ahead, so the reader needs no buffer.
     pub fn new(reader: R) -> Self {
-        let (buffer, framer) = (Vec::new(), Framer::new());
-        ItemReader { reader, max_len: 64 << 20, buffer, start: 0, framed: 0, filled: 0, base: 0, framer }
+        ItemReader { reader, buffer: Vec::new(), start: 0, filled: 0, framer: Framer::new() }
     }
 
     /// Sets how many bytes one item may have. The default is 64 MiB.
     #[must_use]
     pub fn max_len(mut self, bytes: usize) -> Self {
-        self.max_len = bytes;
+        self.framer.max_len = bytes;
         self
     }
 
@@ -61,23 +56,13 @@ impl<R: Read> ItemReader<R> {
     /// each time, since the next item cannot be found.
     pub fn next_item(&mut self) -> Result<Option<&[u8]>> {
         loop {
-            self.framed += self.framer.feed(&self.buffer[self.framed..self.filled]);
-            let len = self.framed - self.start;
-            if self.framer.is_malformed {
-                return Err(Cause::UnexpectedCode.error().at(self.base + self.framed as u64));
-            }
-            if self.framer.needs().saturating_add(len as u64) > self.max_len as u64 {
-                let text = "the item is too long (raise the limit with `ItemReader::max_len`)";
-                return Err(Error::new(ErrorKind::SizeLimit, text).at(self.offset()));
-            }
-            if self.framer.needs() == 0 {
-                self.framer = Framer::new();
-                self.start = self.framed;
-                return Ok(Some(&self.buffer[self.framed - len..self.framed]));
+            if let Some(len) = self.framer.item_len(&self.buffer[self.start..self.filled])? {
+                self.start += len;
+                return Ok(Some(&self.buffer[self.start - len..self.start]));
             }
             match self.read_more()? {
-                0 if len == 0 => return Ok(None),
-                0 => return Err(Cause::Ended.error().at(self.base + self.filled as u64)),
+                0 if self.filled == 0 => return Ok(None),
+                0 => return Err(Cause::Ended.error().at(self.offset() + self.filled as u64)),
                 got => self.filled += got,
             }
         }
@@ -85,7 +70,7 @@ impl<R: Read> ItemReader<R> {
 
     /// The offset at which the next item begins.
     pub fn offset(&self) -> u64 {
-        self.base + self.start as u64
+        self.framer.offset()
     }
 
     /// What has been read from there on. After an error, it is the item as far as it came.
@@ -96,9 +81,7 @@ impl<R: Read> ItemReader<R> {
     fn read_more(&mut self) -> Result<usize> {
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.filled, 0);
-            self.base += self.start as u64;
             self.filled -= self.start;
-            self.framed -= self.start;
             self.start = 0;
         }
         // The buffer grows with the bytes that have come, not with what a head promises.
@@ -108,7 +91,7 @@ impl<R: Read> ItemReader<R> {
             match self.reader.read(room) {
                 Ok(got) => return Ok(got.min(room.len())),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::from(error).at(self.base + self.filled as u64)),
+                Err(error) => return Err(Error::from(error).at(self.framer.offset() + self.filled as u64)),
             }
         }
     }
@@ -116,6 +99,6 @@ impl<R: Read> ItemReader<R> {
 
 impl<R> fmt::Debug for ItemReader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ItemReader").field("offset", &(self.base + self.start as u64)).finish_non_exhaustive()
+        f.debug_struct("ItemReader").field("offset", &self.framer.offset()).finish_non_exhaustive()
     }
 }

@@ -207,23 +207,23 @@ impl<'a, 'de> Stream<'a, 'de> {
     fn copy_item(&mut self, limit: u64) -> Result<Held<'de>> {
         let mut bytes: alloc::vec::Vec<u8> =
             self.state.waiting().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
-        let mut framer = crate::wire::Framer::new();
-        framer.feed(&bytes);
-        while framer.needs() > 0 {
+        let mut scanner = crate::wire::Scanner::new();
+        scanner.feed(&bytes);
+        while scanner.needs() > 0 {
             let start = bytes.len();
-            if (start as u64).saturating_add(framer.needs()) > limit {
+            if (start as u64).saturating_add(scanner.needs()) > limit {
                 let text = "the item is too long to be held in memory (raise the limit with `Unpacker::max_held`)";
                 return Err(crate::Error::new(crate::ErrorKind::SizeLimit, text).at(self.read.offset()));
             }
             // The buffer grows with the bytes that have come, not with what a head promises.
-            bytes.resize(start + framer.needs().min(4096) as usize, 0);
+            bytes.resize(start + scanner.needs().min(4096) as usize, 0);
             if start == 0 {
                 // The first byte may have been peeked at, which `read_into` need not know about.
                 bytes[0] = self.read.next()?.ok_or_else(|| Cause::Ended.error().at(self.read.offset()))?;
             } else {
                 self.read.read_into(&mut bytes[start..])?;
             }
-            framer.feed(&bytes[start..]);
+            scanner.feed(&bytes[start..]);
         }
         Ok(Held::Copied(bytes))
     }

@@ -14,7 +14,7 @@ mod writer;
 #[cfg(feature = "alloc")]
 mod written;
 
-pub use store::{Fixed, Store};
+pub use store::{Counter, Fixed, Store};
 #[cfg(feature = "alloc")]
 pub use {
     replay::replay,

@@ -242,7 +242,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// In a record, a value of `undefined` would be an absent one.
     #[inline(always)]
     pub(super) fn check_value(&mut self, fields: &mut Fields<'d>) -> Result<()> {
-        if self.out.bytes().get(fields.value) == Some(&UNDEFINED) {
+        if self.out.ends_with_undefined_at(fields.value) {
             return self.mend(fields);
         }
         Ok(())

@@ -20,6 +20,12 @@ pub trait Store {
 
     fn len(&self) -> usize;
 
+    /// Whether the last value, which begins at `pos`, is `undefined`.
+    #[inline(always)]
+    fn ends_with_undefined_at(&mut self, pos: usize) -> bool {
+        self.bytes().get(pos) == Some(&wire::UNDEFINED)
+    }
+
     fn truncate(&mut self, len: usize);
 
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
@@ -105,6 +111,37 @@ impl Store for Fixed<'_> {
             room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
         }
         self.len = end;
+        Ok(())
+    }
+}
+
+/// It keeps no bytes, and only counts them. Moving bytes around changes no length, so it need not have them.
+#[derive(Default)]
+pub struct Counter {
+    len: usize,
+    last_byte: u8,
+}
+
+impl Store for Counter {
+    fn bytes(&mut self) -> &mut [u8] {
+        &mut []
+    }
+
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    fn ends_with_undefined_at(&mut self, pos: usize) -> bool {
+        self.len == pos + 1 && self.last_byte == wire::UNDEFINED
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.len = self.len.checked_add(bytes.len()).ok_or_else(|| Cause::OutputFull.error())?;
+        self.last_byte = *bytes.last().unwrap_or(&self.last_byte);
         Ok(())
     }
 }

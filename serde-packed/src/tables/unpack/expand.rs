@@ -61,12 +61,30 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Gives the error for keys that are the same only to a target that does not see what tells them apart.
     #[inline(never)]
     pub fn check(&mut self, item: Item, checks: Checks<'_>) -> Result<Option<Error>> {
+        if self.options.deterministic {
+            self.check_deterministic(item)?;
+        }
+        if checks.tags.is_none() && !checks.duplicate_keys {
+            return Ok(None);
+        }
         let (before, mut out) = (self.limits.clone(), Vec::new());
         let mut expander = Expander::new(self, &mut out, checks, 0);
         expander.item(item)?;
         let lookalike_keys = expander.lookalike_keys;
         self.limits = before;
         Ok(lookalike_keys)
+    }
+
+    /// Fails unless an item of the input is in deterministic encoding, both as it is written and once it is unpacked.
+    fn check_deterministic(&mut self, item: Item) -> Result<()> {
+        let (before, mut plain) = (self.limits.clone(), Vec::new());
+        wire::expect_deterministic(self.buffer(ScopeId::ROOT), item.pos)?;
+        self.expand(item, Checks::default(), &mut plain)?;
+        self.limits = before;
+        wire::expect_deterministic(&plain, 0).map_err(|error| {
+            let offset = error.offset();
+            item.locate(error.unplaced().detail(format_args!(", {offset} bytes into the unpacked form of the item")))
+        })
     }
 
     pub fn expand_in_chain(&mut self, item: Item, links: u32, out: &mut Vec<u8>) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::{head_by_parts, EitherLifetime, Offset, Read};
 use crate::error::{Cause, Error, Result};
 use crate::sealed::seal;
-use crate::wire::{Framer, Head};
+use crate::wire::{Head, Scanner};
 use alloc::vec::Vec;
 use std::io;
 
@@ -28,14 +28,14 @@ pub struct IoRead<R: io::Read> {
     base: u64,
     buffer: Vec<u8>,
     /// `None` if the whole input is ours to read.
-    framer: Option<Framer>,
+    scanner: Option<Scanner>,
     has_failed: bool,
 }
 
 impl<R: io::Read> IoRead<R> {
     /// Starts at the reader's current position.
     pub fn new(reader: R) -> IoRead<R> {
-        IoRead { framer: Some(Framer::new()), ..IoRead::to_the_end(reader) }
+        IoRead { scanner: Some(Scanner::new()), ..IoRead::to_the_end(reader) }
     }
 
     /// One that may read ahead as far as it likes.
@@ -47,7 +47,7 @@ impl<R: io::Read> IoRead<R> {
             end: 0,
             base: 0,
             buffer: Vec::new(),
-            framer: None,
+            scanner: None,
             has_failed: false,
         }
     }
@@ -71,11 +71,11 @@ impl<R: io::Read> IoRead<R> {
     #[inline(never)]
     fn next_block(&mut self) -> Result<()> {
         let mut want = (2 * self.end).clamp(FIRST_BLOCK, LARGEST_BLOCK).max(self.block.len());
-        if let Some(framer) = &mut self.framer {
-            if framer.needs() == 0 {
-                *framer = Framer::new();
+        if let Some(scanner) = &mut self.scanner {
+            if scanner.needs() == 0 {
+                *scanner = Scanner::new();
             }
-            want = framer.needs().min(LARGEST_BLOCK as u64) as usize;
+            want = scanner.needs().min(LARGEST_BLOCK as u64) as usize;
         }
         if self.block.len() < want {
             self.block.resize(want, 0);
@@ -92,8 +92,8 @@ impl<R: io::Read> IoRead<R> {
         };
         self.base += self.end as u64;
         (self.pos, self.end) = (0, got);
-        if let Some(framer) = &mut self.framer {
-            framer.feed(&self.block[..got]);
+        if let Some(scanner) = &mut self.scanner {
+            scanner.feed(&self.block[..got]);
         }
         Ok(())
     }

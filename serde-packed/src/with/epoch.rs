@@ -1,0 +1,127 @@
+//! A point in time as tag 1, or as tag 0 where that would not keep it exactly.
+//!
+//! It takes any type that converts to and from `SystemTime`: that itself, chrono's `DateTime<Utc>`, jiff's `Timestamp`
+//! and time's `OffsetDateTime`. **A time keeps its nanoseconds**, but not its time zone.
+//!
+//! | The time | Is written as |
+//! |---|---|
+//! | Whole seconds | Tag 1, with the seconds since 1970 as an integer |
+//! | One that a float gives back, as for any microsecond from the year 1700 to 2240 | Tag 1, with a float |
+//! | Any other | Tag 0, with RFC 3339 text |
+//!
+//! A float is read as the shortest decimal that it stands for, so `1700000000.1` is 100 ms past the second. If that has
+//! more than nine places, it is the nearest nanosecond. Text that is finer than a nanosecond, a leap second, a year
+//! outside 0 to 9999, and a time that the type cannot hold exactly are errors.
+
+use super::content::{self, Content};
+use super::field::{Convert, Epoch};
+use crate::date_time::{self, DateTime};
+use crate::tags::Tagged;
+use alloc::{format, string::String};
+use serde::{de, ser, Deserializer, Serialize, Serializer};
+use std::time::{Duration, SystemTime};
+
+const TEXT: u64 = 0;
+const SECONDS: u64 = 1;
+const BILLION: i128 = 1_000_000_000;
+const OUT_OF_RANGE: &str = "the time is outside the years 0 to 9999";
+
+functions!(Epoch);
+
+impl<T: Clone + Into<SystemTime> + TryFrom<SystemTime>> Convert<T> for Epoch {
+    fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
+        let time = Nanoseconds::of(value.clone().into()).in_range().map_err(ser::Error::custom)?;
+        if serializer.is_human_readable() {
+            return serializer.serialize_str(&time.to_text());
+        }
+        if let (seconds, 0) = time.split() {
+            return Tagged::new(Some(SECONDS), seconds).serialize(serializer);
+        }
+        match time.to_float() {
+            Some(seconds) => Tagged::new(Some(SECONDS), seconds).serialize(serializer),
+            None => Tagged::new(Some(TEXT), time.to_text()).serialize(serializer),
+        }
+    }
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
+        let found = content::read(deserializer)?;
+        let time = match (found.tag, &found.value) {
+            (None | Some(SECONDS), Content::Integer(seconds)) => Ok(Nanoseconds(seconds.saturating_mul(BILLION))),
+            (None | Some(SECONDS), &Content::Float(seconds)) => Nanoseconds::from_float(seconds).ok_or(OUT_OF_RANGE),
+            (None | Some(TEXT), Content::Text(text)) => Nanoseconds::from_text(text),
+            _ => return Err(content::refuse(&found, "a time: a number in tag 1, or text in tag 0")),
+        };
+        // The range is checked first, since chrono and time panic at a `SystemTime` that is beyond theirs.
+        let time = time.and_then(Nanoseconds::in_range).map_err(de::Error::custom)?;
+        let value = time.to_system_time().and_then(|time| T::try_from(time).ok());
+        let exact = value.filter(|value| Nanoseconds::of(value.clone().into()) == time);
+        exact.ok_or_else(|| de::Error::custom(format_args!("the type cannot hold the time {}", time.to_text())))
+    }
+}
+
+/// A time, counted from the start of 1970.
+#[derive(Clone, Copy, PartialEq)]
+struct Nanoseconds(i128);
+
+impl Nanoseconds {
+    fn of(time: SystemTime) -> Nanoseconds {
+        match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => Nanoseconds(after.as_nanos() as i128),
+            Err(before) => Nanoseconds(-(before.duration().as_nanos() as i128)),
+        }
+    }
+
+    fn in_range(self) -> Result<Nanoseconds, &'static str> {
+        let is_in_range =
+            self.0.div_euclid(BILLION).try_into().is_ok_and(|seconds: i64| date_time::SECONDS.contains(&seconds));
+        is_in_range.then_some(self).ok_or(OUT_OF_RANGE)
+    }
+
+    /// The whole seconds of a time that is in range, and the nanoseconds after them.
+    fn split(self) -> (i64, u32) {
+        (self.0.div_euclid(BILLION) as i64, self.0.rem_euclid(BILLION) as u32)
+    }
+
+    fn to_system_time(self) -> Option<SystemTime> {
+        let (seconds, nanoseconds) = Nanoseconds(self.0.abs()).split();
+        let distance = Duration::new(seconds as u64, nanoseconds);
+        match self.0 {
+            ..0 => SystemTime::UNIX_EPOCH.checked_sub(distance),
+            _ => SystemTime::UNIX_EPOCH.checked_add(distance),
+        }
+    }
+
+    /// The seconds as a float, if that reads back as the same time.
+    fn to_float(self) -> Option<f64> {
+        format!("{}e-9", self.0).parse().ok().filter(|&seconds| Nanoseconds::from_float(seconds) == Some(self))
+    }
+
+    fn from_float(seconds: f64) -> Option<Nanoseconds> {
+        let mut text = format!("{seconds}");
+        if text.split_once('.').is_some_and(|(_, fraction)| fraction.len() > 9) {
+            text = format!("{seconds:.9}");
+        }
+        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+        format!("{whole}{fraction:0<9}").parse().ok().map(Nanoseconds)
+    }
+
+    /// RFC 3339 text in UTC, with as many of 0, 3, 6 or 9 places as it needs.
+    fn to_text(self) -> String {
+        let (seconds, nanoseconds) = self.split();
+        let fraction = format!(".{nanoseconds:09}");
+        format!("{}{}Z", date_time::format(seconds), fraction.trim_end_matches("000").trim_end_matches('.'))
+    }
+
+    fn from_text(text: &str) -> Result<Nanoseconds, &'static str> {
+        let time = DateTime::parse(text.as_bytes()).ok_or("the text is no date and time of RFC 3339")?;
+        if time.second == 60 {
+            return Err("a `SystemTime` cannot hold a leap second");
+        } else if time.fraction.iter().skip(9).any(|&digit| digit != b'0') {
+            return Err("the time is finer than a nanosecond");
+        }
+        let digits = time.fraction.iter().chain(&[b'0'; 9]).take(9);
+        Ok(Nanoseconds(
+            i128::from(time.seconds()) * BILLION + digits.fold(0, |sum, digit| 10 * sum + i128::from(digit - b'0')),
+        ))
+    }
+}
