@@ -56,6 +56,9 @@ pub enum Command {
         /// Refuse a map that has the same key twice
         #[arg(long)]
         refuse_duplicate_keys: bool,
+        /// Refuse what is not in the core deterministic encoding of RFC 8949
+        #[arg(long)]
+        require_deterministic: bool,
     },
     /// Prints diagnostic notation, with entries numbered and references explained
     #[command(after_help = "Example:\n  serde-packed diag message.cbor --dictionary log.dictionary")]
@@ -114,6 +117,21 @@ pub enum Command {
         dictionary: Option<PathBuf>,
         /// Write to this file rather than standard output
         #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Prints the script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(serde-packed completions bash)")]
+    Completions {
+        /// The shell that is to run it
+        shell: clap_complete::Shell,
+    },
+    /// Prints the man page of this command, or of one subcommand
+    #[command(after_help = "Example:\n  serde-packed man pack | man -l -")]
+    Man {
+        /// The subcommand [default: the command as a whole]
+        subcommand: Option<String>,
+        /// Write all the pages into this folder
+        #[arg(short, long, value_name = "FOLDER", conflicts_with = "subcommand")]
         output: Option<PathBuf>,
     },
 }
@@ -195,6 +213,9 @@ pub enum Format {
     Json,
     /// CBOR as hex digits
     Hex,
+    /// Diagnostic notation, as diag prints it
+    #[value(alias = "edn")]
+    Diag,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use crate::input::{self, Expected, Input, Opened};
 use crate::output::{Content, Output};
 use crate::repack::Repacker;
 use crate::sample::Sample;
-use crate::{advice, batch, info, obstacles, progress, stats, text, to_json, train, Failure, Result};
+use crate::{advice, batch, help, info, obstacles, progress, stats, text, to_json, train, Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
 use std::cell::{Cell, RefCell};
@@ -22,9 +22,17 @@ pub fn run(command: Command) -> Result<()> {
             let (packer, dictionary) = packer(&packing)?;
             pack(&files, &Repacker::new(packer.effort(effort), dictionary, load_all(&old_dictionary)?), batch)
         }
-        Command::Unpack { files, reading, json, split, validate_tags, refuse_duplicate_keys } => {
+        Command::Unpack {
+            files,
+            reading,
+            json,
+            split,
+            validate_tags,
+            refuse_duplicate_keys,
+            require_deterministic,
+        } => {
             let checks = Unpacker::new().validate_tags(validate_tags).refuse_duplicate_keys(refuse_duplicate_keys);
-            unpack(&files, &Reader::new(&reading, checks)?, json, split)
+            unpack(&files, &Reader::new(&reading, checks.require_deterministic(require_deterministic))?, json, split)
         }
         Command::Diag { files, reading } => diag(&files, &Reader::new(&reading, Unpacker::new())?),
         Command::Get { pointer, files, reading, json, cbor, skip_missing } => {
@@ -51,6 +59,9 @@ pub fn run(command: Command) -> Result<()> {
             output.write(&load_input(dictionary.as_deref())?.compile())?;
             output.finish(Ok(()))
         }
+        Command::Completions { shell } => help::completions(shell),
+        Command::Man { output: Some(folder), .. } => help::all_man_pages(&folder),
+        Command::Man { subcommand, .. } => help::man_page(subcommand.as_deref()),
         Command::Info { dictionary, output, extends } => {
             let mut output = Output::open(output.as_deref(), Content::Text)?;
             let dictionary = load_input(dictionary.as_deref())?;

@@ -6,6 +6,7 @@ mod advice;
 mod arguments;
 mod batch;
 mod commands;
+mod help;
 mod info;
 mod input;
 mod obstacles;

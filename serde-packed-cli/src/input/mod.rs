@@ -1,10 +1,11 @@
 //! The input as a stream of items, in whichever format it is. It holds one item at a time.
 //!
-//! `detect` tells the format from the first bytes. `encoding` and `hex` are readers that give UTF-8
-//! and CBOR. `values` cuts JSON into its values, which `from_json` turns into CBOR. That is a step of
+//! `detect` tells the format from the first bytes. `encoding` is a reader that gives UTF-8, and `hex` and
+//! `diag` give CBOR. `values` cuts JSON into its values, which `from_json` turns into CBOR. That is a step of
 //! its own, so that it can be taken on another thread.
 
 mod detect;
+mod diag;
 mod encoding;
 mod from_json;
 mod hex;
@@ -108,6 +109,7 @@ impl Opened {
         let items = match format {
             Format::Cbor => cbor(Box::new(io::Cursor::new(first).chain(reader))),
             Format::Hex => cbor(Box::new(hex::Digits::new(encoding::utf8(first, reader)))),
+            Format::Diag => cbor(Box::new(diag::Notation::new(encoding::utf8(first, reader)))),
             Format::Json => Items::Json(Values::new(encoding::utf8(first, reader))),
         };
         Ok(Input { name: self.name, items, count: 0, hint })

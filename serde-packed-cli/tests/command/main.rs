@@ -1,7 +1,9 @@
 //! The command, run as a user would.
 
+mod help;
 mod lifetime;
 mod logs;
+mod notation;
 mod obstacles;
 #[cfg(unix)]
 mod system;
