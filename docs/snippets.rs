@@ -20,5 +20,6 @@ pages! {
     migration: "migration.md",
     packing: "packing.md",
     parts: "parts.md",
+    services: "services.md",
     tags: "tags.md",
 }
