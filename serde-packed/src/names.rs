@@ -9,6 +9,9 @@ pub const TAGGED: &str = "\0cbor:tagged";
 pub const REQUIRED: &str = "\0cbor:required";
 /// Carries a simple value.
 pub const SIMPLE: &str = "\0cbor:simple";
+/// Asks the reader for any item, with the tags and simple values that serde lacks: see `de::visit::any_item`.
+#[cfg(feature = "alloc")]
+pub const ANY_ITEM: &str = "\0cbor:any";
 /// Carries one item as its plain bytes.
 pub const RAW: &str = "\0cbor:raw";
 /// Inside it, our writer gives the opposite answer to `is_human_readable`. That is how a `#[keyed]`

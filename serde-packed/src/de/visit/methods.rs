@@ -352,6 +352,8 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         #[cfg(feature = "alloc")]
         if names::is(name, names::RAW) {
             return self.read_raw(visitor);
+        } else if names::is(name, names::ANY_ITEM) {
+            return self.read_any_item(visitor);
         }
         if names::is(name, names::SIMPLE) {
             return self.any::<hint::Simple, V>(visitor);

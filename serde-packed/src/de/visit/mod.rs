@@ -5,6 +5,8 @@
 
 pub mod access;
 #[cfg(feature = "alloc")]
+mod any_item;
+#[cfg(feature = "alloc")]
 mod counted;
 pub mod enums;
 pub mod hint;

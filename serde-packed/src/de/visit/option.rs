@@ -37,7 +37,8 @@ enum Answer {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Whether the reference at the cursor is known to stand for something that is neither null nor a tag.
+    /// Whether the reference at the cursor is known to stand for something that is neither null, nor a tag, nor
+    /// a simple value that serde lacks.
     #[cfg(feature = "alloc")]
     #[inline(never)]
     pub fn is_surely_some(&mut self) -> bool {

@@ -155,7 +155,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         true
     }
 
-    /// Whether the reference `at` is known to stand for something that is neither null nor a tag.
+    /// Whether the reference `at` is known to stand for something that is neither null, nor a tag, nor a simple
+    /// value that serde lacks.
     #[inline]
     pub fn is_surely_some(&mut self, mut at: Item) -> bool {
         let is_in_focus = at.scope == self.cache.focus.scope && !self.options.tolerant;
@@ -164,7 +165,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
         if let Some((known, _)) = self.cache.shared(self.input, at) {
             match known.entry.form {
-                Form::Scalar { byte, .. } => return !matches!(byte, wire::NULL | wire::UNDEFINED),
+                Form::Scalar { byte, .. } => return !matches!(byte, wire::NULL..wire::F16),
                 Form::Text { .. } | Form::Counted { .. } => return true,
                 _ if known.own.is_none() => return false,
                 _ => at = self.cache.focus.inside(known, 0),
