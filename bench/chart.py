@@ -42,19 +42,27 @@ def main() -> None:
     def bars(title: str, column: str, rows: list[tuple[str, str, str]]) -> list[Bar]:
         return [Bar(label, colour, cell(page, title, row, column)) for label, colour, row in rows]
 
-    messages: list[Bar] = bars("Bytes a message", "Mean of four", [
-        ("Plain CBOR", OURS, "Plain"),
-        ("LZ4 with a dictionary", OTHERS, "LZ4, no id"),
-        ("zstd with a dictionary", OTHERS, "zstd, no id"),
-        ("Codec", OURS, "`Codec`, implicit"),
-        ("Codec, naming its dictionary", OURS, "`Codec`, with its fingerprint"),
-    ])
-    parts: list[Bar] = bars("Read a field or two of each record", "Mean", [
-        ("Plain CBOR behind LZ4", OTHERS, "LZ4, then plain"),
-        ("Plain CBOR", OURS, "plain"),
-        ("pack", OURS, "pack"),
-        ("Effort::Best", OURS, "best"),
-    ])
+    messages: list[Bar] = bars(
+        "Bytes a message",
+        "Mean of four",
+        [
+            ("Plain CBOR", OURS, "Plain"),
+            ("LZ4 with a dictionary", OTHERS, "LZ4, no id"),
+            ("zstd with a dictionary", OTHERS, "zstd, no id"),
+            ("Codec", OURS, "`Codec`, implicit"),
+            ("Codec, naming its dictionary", OURS, "`Codec`, with its fingerprint"),
+        ],
+    )
+    parts: list[Bar] = bars(
+        "Read a field or two of each record",
+        "Mean",
+        [
+            ("Plain CBOR behind LZ4", OTHERS, "LZ4, then plain"),
+            ("Plain CBOR", OURS, "plain"),
+            ("pack", OURS, "pack"),
+            ("Effort::Best", OURS, "best"),
+        ],
+    )
     ways: list[tuple[str, str, str, str]] = [
         ("Plain CBOR behind zstd", OTHERS, "zstd-3", "zstd-3, then plain"),
         ("Plain CBOR behind LZ4", OTHERS, "LZ4", "LZ4, then plain"),
@@ -63,7 +71,9 @@ def main() -> None:
         ("Effort::Best", OURS, "`Effort::Best`", "best"),
     ]
     sizes: list[Bar] = bars("Size, LZ4 = 1", "Mean of six", [(label, colour, row) for label, colour, row, _ in ways])
-    speeds: list[Bar] = bars("Read owned structs", "Mean of six", [(label, colour, row) for label, colour, _, row in ways])
+    speeds: list[Bar] = bars(
+        "Read owned structs", "Mean of six", [(label, colour, row) for label, colour, _, row in ways]
+    )
     lines: list[str] = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * COLUMN}" height="340" font-family="sans-serif" font-size="12">',
         f'<rect width="{2 * COLUMN}" height="340" fill="white"/>',

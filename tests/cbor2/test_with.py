@@ -14,7 +14,12 @@ from uuid import UUID
 
 import cbor2
 
-TIMES = ["2023-11-14T22:13:20Z", "2023-11-14T22:13:20.100Z", "2026-02-28T23:59:59.999999Z", "1969-12-31T23:59:59.000001Z"]
+TIMES = [
+    "2023-11-14T22:13:20Z",
+    "2023-11-14T22:13:20.100Z",
+    "2026-02-28T23:59:59.999999Z",
+    "1969-12-31T23:59:59.000001Z",
+]
 DECIMALS = ["0", "1.50", "-273.15", "18446744073709551616.5", "-" + "123456789" * 9 + ".001", "1E+40", "7E-30"]
 CASES = [
     *(("time", datetime.fromisoformat(text), text, datetime.fromisoformat) for text in TIMES),
@@ -41,7 +46,9 @@ class With(unittest.TestCase):
     def test_cbor2_reads_what_we_write(self):
         for field, value, in_json, _ in CASES:
             with self.subTest(value=value):
-                self.assertEqual(cbor2.loads(peer(json.dumps({field: in_json}).encode(), "--to-cbor").stdout), {field: value})
+                self.assertEqual(
+                    cbor2.loads(peer(json.dumps({field: in_json}).encode(), "--to-cbor").stdout), {field: value}
+                )
 
     def test_a_time_in_another_zone_is_the_same_instant(self):
         time = datetime(2024, 3, 1, 1, 0, tzinfo=timezone(timedelta(hours=5, minutes=30)))
