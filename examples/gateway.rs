@@ -57,9 +57,10 @@ where
     let theirs = ours.dictionary().ancestor(fingerprint).map_or_else(|| ours.clone(), Codec::new);
     for (command, with) in commands {
         let message = port.receive()?;
+        let digits: String = message.iter().map(|byte| format!("{byte:02x}")).collect();
         match ours.from_slice::<Report>(&message) {
-            Ok(report) => println!("<- {:2} bytes: {report:?}", message.len()),
-            Err(error) => println!("<- {:2} bytes: {error}", message.len()),
+            Ok(report) => println!("<- {digits}: {report:?}"),
+            Err(error) => println!("<- {digits}: {error}"),
         }
         let (codec, how) = match with {
             With::Theirs => (&theirs, ""),

@@ -110,7 +110,7 @@ pub enum Command {
         #[arg(long, value_name = "OLD")]
         extends: Option<PathBuf>,
     },
-    /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary
+    /// Turns a dictionary into an image, which firmware reads in place with a StaticDictionary, or into a script
     #[command(after_help = "Example:\n  serde-packed compile log.dictionary -o log.image")]
     Compile {
         /// The dictionary file, as train writes it [default: standard input]
@@ -118,6 +118,9 @@ pub enum Command {
         /// Write to this file rather than standard output
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
+        /// Write a JavaScript decoder that has the dictionary inside, for a LoRaWAN server, a browser or node
+        #[arg(long)]
+        js: bool,
     },
     /// Prints the script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(serde-packed completions bash)")]

@@ -5,7 +5,7 @@ use crate::input::{self, Expected, Input, Opened};
 use crate::output::{Content, Output};
 use crate::repack::Repacker;
 use crate::sample::Sample;
-use crate::{advice, batch, help, info, obstacles, progress, stats, text, to_json, train, Failure, Result};
+use crate::{advice, batch, help, info, obstacles, progress, script, stats, text, to_json, train, Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
 use std::cell::{Cell, RefCell};
@@ -54,9 +54,10 @@ pub fn run(command: Command) -> Result<()> {
         }
         Command::Stats { files, packing } => stats(&files, &packing),
         Command::Train(training) => train::run(&training),
-        Command::Compile { dictionary, output } => {
-            let mut output = Output::open(output.as_deref(), Content::Binary)?;
-            output.write(&load_input(dictionary.as_deref())?.compile())?;
+        Command::Compile { dictionary, output, js } => {
+            let mut output = Output::open(output.as_deref(), if js { Content::Text } else { Content::Binary })?;
+            let dictionary = load_input(dictionary.as_deref())?;
+            output.write(&if js { script::compile(&dictionary) } else { dictionary.compile() })?;
             output.finish(Ok(()))
         }
         Command::Completions { shell } => help::completions(shell),

@@ -14,6 +14,7 @@ mod output;
 mod progress;
 mod repack;
 mod sample;
+mod script;
 mod stats;
 mod text;
 mod to_json;
