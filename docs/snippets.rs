@@ -10,6 +10,7 @@ pages! {
     readme: "../README.md",
     architecture: "architecture.md",
     benchmarks: "benchmarks.md",
+    bindings: "bindings.md",
     command: "command.md",
     devices: "devices.md",
     dialects: "dialects.md",

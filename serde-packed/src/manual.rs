@@ -6,6 +6,7 @@
 //! | Small messages | [`dictionaries`] |
 //! | Any data, with no marks | [`packing`] |
 //! | Sockets, tokio, times and decimals | [`services`] |
+//! | Python and JavaScript | [`bindings`] |
 //! | Microcontrollers | [`devices`] |
 //! | One part of a large item | [`parts`] |
 //! | Logs, and a look at your data | [`command`] |
@@ -23,4 +24,4 @@ macro_rules! pages {
     )*};
 }
 
-pages!(architecture benchmarks command devices dialects dictionaries keys limits marks migration packing parts services tags);
+pages!(architecture benchmarks bindings command devices dialects dictionaries keys limits marks migration packing parts services tags);
