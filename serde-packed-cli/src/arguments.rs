@@ -196,7 +196,7 @@ pub struct Source {
     /// The input's format [default: CBOR for unpack, diag and get, and otherwise detected]
     #[arg(long, value_name = "FORMAT")]
     from: Option<Format>,
-    /// The same as --from hex
+    /// Short for --from hex
     #[arg(long, conflicts_with = "from")]
     hex: bool,
 }

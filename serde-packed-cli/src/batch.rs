@@ -26,7 +26,7 @@ struct Job {
 }
 
 struct Done {
-    /// The batch of the items before any failure.
+    /// The packed batch. After a failure, it has the items that came before that.
     packed: Vec<u8>,
     rounding: Rounding,
     ending: Option<Result<()>>,
@@ -63,7 +63,7 @@ pub fn pack(
         to_workers.push(to_worker);
         from_workers.push(from_worker);
     }
-    // It is not joined, since after a failure it may be waiting for input that never comes.
+    // This thread is never joined, since after a failure it may be waiting for input that never comes.
     spawn(move || deal((input, expected, progress), size, &to_workers))?;
     let mut rounding = Rounding::default();
     let outcome = collect(&from_workers, &mut rounding, output);
@@ -71,7 +71,7 @@ pub fn pack(
     outcome
 }
 
-/// One for each core, or as many as a cap on memory has room for.
+/// How many worker threads to start: one for each core, or as many as a cap on memory has room for.
 fn workers() -> usize {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     #[cfg(unix)]

@@ -165,7 +165,7 @@ fn diag(files: &Files, reader: &Reader) -> Result<()> {
         };
         let outcome = input.for_each(|item| show(&item).inspect_err(|_| is_shown = false));
         if outcome.is_err() && is_shown {
-            // It fails in the same way again.
+            // Showing the torn item fails with the error that `outcome` has already.
             let _ = show(input.torn());
         }
         outcome

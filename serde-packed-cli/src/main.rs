@@ -32,7 +32,7 @@ enum Failure {
     /// Bad input, or a file that cannot be used.
     Input(String),
     Usage(String),
-    /// Whoever reads our output has had enough.
+    /// Whoever reads our output has closed it.
     ClosedPipe,
 }
 
@@ -47,7 +47,7 @@ impl Failure {
         }
     }
 
-    /// The same as an I/O error, to pass through a reader.
+    /// Turns the failure into an I/O error, so that it can pass through a reader.
     fn into_io(self) -> io::Error {
         match self {
             Failure::Input(message) | Failure::Usage(message) => io::Error::other(message),

@@ -18,7 +18,7 @@ pub fn warn_if_reserved(packer: &Packer<'_>, plain: &[u8], place: impl FnOnce(Fa
 
 /// Fails if the item has a reference of another scheme whose meaning depends on what is around it.
 pub fn expect_self_contained(item: &[u8]) -> Result<()> {
-    // The heads of those tags begin with one of these bytes.
+    // The tags of other schemes' references all begin with one of these two bytes.
     if !item.contains(&0xd8) && !item.contains(&0xd9) {
         return Ok(());
     }

@@ -8,7 +8,7 @@ use tempfile::{NamedTempFile, TempPath};
 
 /// Opening one of these anew would lose what a shell's `>>` has asked for.
 const STANDARD_OUTPUT: [&str; 4] = ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
-/// More links than this in a row are a loop.
+/// A longer chain of symbolic links is taken for a loop.
 const MOST_LINKS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]

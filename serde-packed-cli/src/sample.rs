@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 /// The most that a sample weighs, unless it has only the `FEWEST` items.
 const MOST: usize = 2 << 20;
 const FEWEST: usize = 2;
-/// What an item weighs besides its bytes.
+/// The memory that a kept item is taken to need, besides its bytes.
 const OVERHEAD: usize = 64;
 
 pub struct Sample {
     run: u64,
-    /// By the rank of their run, and their number.
+    /// The items that are kept, by the rank of their run and then by their number.
     kept: BTreeMap<(u64, u64), Vec<u8>>,
     weight: usize,
     /// How many items have been offered, and their bytes.

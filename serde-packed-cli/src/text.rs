@@ -19,7 +19,7 @@ fn push_escaped(c: char, out: &mut String) {
     }
 }
 
-/// The text on one line, with such characters escaped.
+/// The text on one line, with each character escaped that could disturb a terminal.
 pub fn escaped(text: &str) -> String {
     let mut out = String::new();
     text.chars().for_each(|c| push_escaped(c, &mut out));

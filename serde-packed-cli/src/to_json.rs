@@ -23,7 +23,8 @@ fn refuse_foreign_references(node: &Node<'_>) -> Result<()> {
         Kind::Tag(tag, content) => (*tag, content),
         _ => return Ok(()),
     };
-    // The library knows which tags those are, and refuses to drop one.
+    // The library refuses to drop the tag of another scheme's reference, so reading one tells whether this is such a
+    // tag.
     match serde_packed::from_slice::<()>(&serde_packed::to_vec(&Tagged::new(Some(tag), ()))?) {
         Err(error) if error.kind() == ErrorKind::Dialect => Err(error.into()),
         _ => refuse_foreign_references(content),

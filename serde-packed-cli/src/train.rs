@@ -10,7 +10,7 @@ use serde_packed::{Dictionary, Effort, Packer, Trainer, Unpacker};
 use std::io::Write;
 use std::path::Path;
 
-/// One sample in so many is held out for the report. They are the last ones, as new messages will be.
+/// One sample in this many is held out for the report. They are the last ones, as new messages will be.
 const HELD_OUT: usize = 4;
 
 pub fn run(training: &Training) -> Result<()> {
@@ -63,7 +63,7 @@ fn read_samples(training: &Training, old: &Dictionary) -> Result<Vec<Vec<u8>>> {
     for path in paths.chain(training.samples.is_empty().then_some(None)) {
         let (input, expected, progress) = open(path, training.from, Expected::Any, false)?;
         input.items(expected, progress, || Ok(()))?.for_each(|item| {
-            // So that a bad item is found whether or not it is sampled.
+            // Each item is checked here, so that a bad one is found whether or not it is sampled.
             sample.offer(match packer.check_bytes(&item) {
                 Ok(()) => item,
                 Err(error) => {

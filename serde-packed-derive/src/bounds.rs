@@ -17,7 +17,7 @@ pub enum Direction {
 }
 
 impl Direction {
-    /// The word that serde's attributes have for it.
+    /// The word that serde's attributes have for this direction.
     fn side(self) -> &'static str {
         match self {
             Direction::Writing => "serialize",

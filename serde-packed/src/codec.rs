@@ -185,7 +185,7 @@ impl Codec {
         if self.others.is_some() {
             return self.read_with_others(bytes, end);
         }
-        // With one dictionary, they own no memory.
+        // With one dictionary the options own no memory, so the code that would drop them can be left out.
         read_with(&ManuallyDrop::new(self.options(&self.dictionary)), bytes, end)
     }
 
@@ -247,7 +247,7 @@ fn keep_spare(mut tape: Tape) {
     tape.truncate(0);
     #[cfg(feature = "std")]
     if tape.capacity() <= 64 << 10 {
-        // That fails only while the thread ends.
+        // `try_with` fails only while the thread ends.
         SPARE.try_with(|spare| spare.set(tape)).ok();
     }
 }

@@ -8,7 +8,7 @@ pub struct DateTime<'a> {
     day: u8,
     /// Minutes since the start of that day in UTC, so they may be negative.
     minute: i32,
-    /// It is 60 in a leap second.
+    /// The second of the minute, which is 60 in a leap second.
     pub second: u8,
     /// The digits after the decimal point.
     pub fraction: &'a [u8],
@@ -82,7 +82,7 @@ const fn days_until(year: i64) -> i64 {
     365 * year + (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400 - FROM_YEAR_0_TO_1970
 }
 
-/// It is 0 for a month that does not exist.
+/// How many days a month has. It is 0 for a month that does not exist.
 fn days_in_month(year: i64, month: u8) -> u8 {
     match month {
         2 => 28 + u8::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),

@@ -157,7 +157,7 @@ pub enum Dialect {
     Bormann00,
 }
 
-/// An argument reference, less its rump.
+/// Which argument a reference is to, and on which side of the rump it goes.
 #[derive(Clone, Copy)]
 pub struct Argument {
     pub index: usize,
@@ -172,15 +172,15 @@ impl Argument {
 /// The tags that set up tables. The value is the tag's number.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setup {
-    /// `[items, rump]`
+    /// `[items, rump]`: one table serves both as shared items and as arguments.
     Basic = 113,
-    /// `[shared, arguments, rump]`
+    /// `[shared, arguments, rump]`: the two tables are given apart.
     Split = 1113,
-    /// `[counts…, source, rump]`
+    /// `[counts…, source, rump]`: the tables are those of the dictionary with that name.
     ByReference = 213,
-    /// `[shared, prefixes, suffixes, rump]`
+    /// `[shared, prefixes, suffixes, rump]`, as draft-05 has it.
     Affixes = 51,
-    /// `[rump, prefixes, shared…]`
+    /// `[rump, prefixes, shared…]`, as bormann-00 has it.
     RumpFirst = 6,
 }
 
@@ -346,7 +346,7 @@ pub fn current_argument(tag: u64) -> Option<Argument> {
     matches!(tag, 128..=143).then_some(Argument { index: tag as usize & 7, inverted: tag >= 136 })
 }
 
-/// The other way round, for an index below [`SHORT_ARGUMENTS`].
+/// The tag in draft-19 for a reference to an argument whose index is below [`SHORT_ARGUMENTS`].
 #[inline(always)]
 pub fn short_argument_tag(index: u32, inverted: bool) -> u32 {
     index + if inverted { 136 } else { 128 }
@@ -354,7 +354,7 @@ pub fn short_argument_tag(index: u32, inverted: bool) -> u32 {
 
 /// Whether a tag is an argument reference in draft-12, which a default reader detects.
 pub fn is_older_argument(tag: u64) -> bool {
-    // These are the runs of `DRAFT_12`, as code, which takes less flash than a search among those.
+    // These are the ranges of `DRAFT_12`. As a pattern they take less flash than a search of that table.
     matches!(
         u32::try_from(tag),
         Ok(216..=255 | 27656..=28671 | 28704..=32767 | 1811940352..=1879048191 | 1879052288..=2147483647)
@@ -384,12 +384,12 @@ pub struct Evidence {
     pub new: bool,
     /// There is a tag of draft-12.
     pub old: bool,
-    /// One of those cannot be draft-18 with B = 8, which has only 240 to 255.
+    /// There is a tag of draft-12 that cannot be one of draft-18 with B = 8, which has only 240 to 255.
     pub surely_old: bool,
 }
 
 impl Evidence {
-    /// Takes in the tag at `pos`.
+    /// Notes which dialect the tag at `pos` is a sign of.
     #[inline]
     pub fn see_at(&mut self, buf: &[u8], pos: usize) {
         match buf.get(pos..) {
@@ -406,7 +406,7 @@ impl Evidence {
         }
     }
 
-    /// Takes in a tag, given its content's first byte.
+    /// Notes which dialect a tag is a sign of, given its content's first byte.
     #[inline]
     pub fn see(&mut self, tag: u64, next: u8) {
         if tag == REFERENCE {

@@ -89,7 +89,7 @@ pub fn is_of_serde<V>() -> bool {
 /// Whether the visitor is serde's own for a `bool` or a number, which takes only items that are all head.
 #[inline(always)]
 pub fn is_primitive<V>() -> bool {
-    // Those are `PrimitiveVisitor` and `BoolVisitor`.
+    // Serde calls these visitors `PrimitiveVisitor` and `BoolVisitor`.
     is_of_serde::<V>()
         && matches!(
             type_name::<V>().as_bytes(),
@@ -101,7 +101,7 @@ pub fn is_primitive<V>() -> bool {
 /// wrapper. It takes text, bytes and unsigned integers. With `flatten` it keeps unknown keys, and its value is larger.
 #[inline(always)]
 pub fn is_derived_identifier<'de, S: DeserializeSeed<'de>>() -> bool {
-    // That is `core::marker::PhantomData<...::__Field>`.
+    // The type of a derived seed is `core::marker::PhantomData<...::__Field>`.
     let is_named_so = matches!(
         type_name::<S>().as_bytes(),
         [b'c', b'o', b'r', b'e', b':', .., b':', b'_', b'_', b'F', b'i', b'e', b'l', b'd', b'>']
@@ -114,7 +114,7 @@ pub fn is_derived_identifier<'de, S: DeserializeSeed<'de>>() -> bool {
 pub fn fails_for_tags<'de, V: Visitor<'de>>(visitor: &V) -> bool {
     const TEXTS: [&str; 6] =
         ["any value", "any valid JSON value", "anything at all", "a type tag `", "internally tagged ", "unit variant "];
-    // erased-serde's path ends like serde's.
+    // The name of the crate erased-serde ends like serde's, so it matches too.
     const CRATES: [&str; 4] = ["serde::", "serde_core::", "serde_json::", "serde_with::"];
     let is_from_those = || CRATES.iter().any(|path| type_name::<V>().contains(path));
     is_of_serde::<V>()
@@ -137,9 +137,9 @@ pub fn is_our_error<E>() -> bool {
 /// What an `Option` makes of a tagged `null`, such as `1(null)`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum TaggedNull {
-    /// Its content keeps tags.
+    /// It is `Some`, since the content keeps tags.
     Some,
-    /// Its content sees through tags.
+    /// It is `None`, since the content sees through tags.
     None,
     /// Only reading the content tells. The visitor is serde's, which can still give `None` then.
     Try,

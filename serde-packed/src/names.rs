@@ -5,7 +5,7 @@
 
 /// Asks the reader for the item's tag, if it has one.
 pub const TAGGED: &str = "\0cbor:tagged";
-/// The same for `Required`, which is shown the tag even by a strict reader.
+/// Asks the reader for the item's tag on behalf of `Required`, which is shown it even by a strict reader.
 pub const REQUIRED: &str = "\0cbor:required";
 /// Carries a simple value.
 pub const SIMPLE: &str = "\0cbor:simple";

@@ -33,7 +33,7 @@ pub fn annotated(item: &[u8], known: &Annotated, max_depth: usize, out: &mut Str
 struct Printer<'a> {
     bytes: &'a [u8],
     pos: usize,
-    /// Those that have not been printed yet.
+    /// The annotations that have not been printed yet.
     annotations: &'a [Annotation],
     labels: &'a [Label],
     /// The comments that go at the end of the current line.
@@ -44,7 +44,7 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    /// One with no limit on depth, for an item that has been read or written within one.
+    /// A printer with no limit on depth, for an item that has been read or written within such a limit.
     fn new(bytes: &'a [u8], out: &'a mut dyn Write) -> Self {
         Printer {
             bytes,
@@ -169,7 +169,8 @@ impl<'a> Printer<'a> {
         bytes.iter().try_for_each(|byte| write!(self.out, "{byte:02x}")).map(|()| '\'')
     }
 
-    /// The same for text. Bytes that are no UTF-8 are joined to it, as in `"a" + h'ff' + "b"`.
+    /// Begins a text string, and gives the quote that is to end it. Bytes that are no UTF-8 are joined to it, as in
+    /// `"a" + h'ff' + "b"`.
     fn text_or_bytes(&mut self, content: &[u8]) -> Result<char, fmt::Error> {
         let mut quote = '"';
         self.out.write_char(quote)?;

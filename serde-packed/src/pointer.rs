@@ -23,7 +23,7 @@ impl<'p> Step<'p> {
         Step { text: Some(token), is_escaped: token.contains('~'), integer }
     }
 
-    /// The element that it leads to in an array.
+    /// The index of the element that the step leads to in an array.
     pub fn index(&self) -> Option<usize> {
         self.integer?.try_into().ok()
     }

@@ -53,7 +53,7 @@ impl RawValue<'_> {
         &self.0
     }
 
-    /// The same item with no borrow.
+    /// Makes a copy of the item that borrows nothing.
     pub fn into_owned(self) -> RawValue<'static> {
         RawValue(self.0.into_owned().into())
     }

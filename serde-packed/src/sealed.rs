@@ -5,7 +5,7 @@ pub trait Sealed {}
 #[cfg(feature = "unsealed_read_write")]
 impl<T: ?Sized> Sealed for T {}
 
-/// Admits a type: `seal!([generics] Type)`.
+/// Implements `Sealed` for a type: `seal!([generics] Type)`.
 macro_rules! seal {
     ([$($generics:tt)*] $type:ty) => {
         #[cfg(not(feature = "unsealed_read_write"))]

@@ -74,7 +74,7 @@ pub fn round_trip(choices: &[u8]) {
     packs_and_unpacks(&items, dialect, effort, source, choices.reserved);
 }
 
-/// The same for data of recursive types, at every effort in every dialect.
+/// Data of recursive types unpacks to itself, at every effort in every dialect.
 pub fn family_round_trip(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     let source = choices.below(6);

@@ -70,7 +70,7 @@ impl Item {
         }
     }
 
-    /// The same with `change` applied to each item, from the leaves up.
+    /// Applies `change` to each item, from the leaves up.
     pub fn map(self, change: &impl Fn(Item) -> Item) -> Item {
         change(match self {
             Item::Array(items) => Item::Array(items.into_iter().map(|item| item.map(change)).collect()),

@@ -188,7 +188,7 @@ fn composition(choices: &mut Choices<'_>, known: usize, depth: usize) -> Item {
     }
 }
 
-/// The same with nothing amiss and no piece empty, as a packer would write it.
+/// An item of composed texts with nothing amiss and no piece empty, as a packer would write it.
 pub fn texts(choices: &mut Choices<'_>) -> Item {
     let mut table = vec![Item::Text(String::new()), Item::Text("word".into())];
     let (mut strings, mut templates) = (vec![1], Vec::new());

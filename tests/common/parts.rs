@@ -132,7 +132,7 @@ pub fn of_any_bytes(bytes: &[u8]) {
     }
 }
 
-/// The same under every packing that we can make, and then a value that holds the item is packed.
+/// Each part reads right under every packing that we can make, and then a value that holds the item is packed.
 pub fn of_every_packing(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     let (dialect, effort) = (choices.pick(&checks::DIALECTS), choices.pick(&[Effort::Fast, Effort::Best]));

@@ -28,7 +28,7 @@ pub fn each_reader<T: DeserializeOwned + Debug>(unpacker: &Unpacker, bytes: &[u8
     first
 }
 
-/// The same for the item as it is and as a shared item.
+/// Reads an item in each way that there is, both as it is and as a shared item, and checks that all agree.
 #[track_caller]
 pub fn each_form<T: DeserializeOwned + Debug>(unpacker: &Unpacker, plain: &[u8]) -> Result<T, Error> {
     let [plain, shared] =

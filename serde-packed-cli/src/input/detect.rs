@@ -10,7 +10,7 @@ use serde::de::IgnoredAny;
 use serde_packed::de::ItemReader;
 use std::io::{self, Read};
 
-/// It decides by at most this many bytes.
+/// The format is decided by at most this many bytes.
 const MOST: usize = 64 << 10;
 /// Fewer hex digits than this may well be text strings of CBOR.
 const FEWEST_DIGITS: usize = 8;

@@ -24,7 +24,7 @@ struct Open {
     /// The character that will end the string or the comment, if it is in one.
     until: Option<char>,
     brackets: usize,
-    /// Each `<<` counts twice.
+    /// How many `<` are open, so each `<<` counts twice.
     angles: usize,
 }
 

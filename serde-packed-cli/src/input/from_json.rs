@@ -135,7 +135,7 @@ impl<'a> Converter<'a> {
         if value == 0.0 && !digits.is_empty() {
             return Err(lost(self, "it is too small for a float"));
         }
-        // It is kept if the float, printed with as many digits, is the same number again.
+        // A decimal counts as exact if the float, printed with as many digits, is the same number again.
         if (digits.len() > 15 || !value.is_normal())
             && significant(&format!("{value:.*e}", digits.len().clamp(1, 800) - 1)) != digits
             && significant(&format!("{value:e}")) != digits

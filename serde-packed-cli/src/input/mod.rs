@@ -28,9 +28,9 @@ type Bytes<'a> = Box<dyn Read + 'a>;
 /// A file or standard input that has been opened, and not yet read.
 pub struct Opened {
     pub name: String,
-    /// Its length, if it is a file.
+    /// The input's length, if it is a file.
     pub len: Option<u64>,
-    /// It is a terminal.
+    /// The input is a terminal.
     pub is_typed: bool,
     reader: Box<dyn Read + Send>,
 }
@@ -56,7 +56,7 @@ pub struct Item {
 
 #[derive(Clone, Copy)]
 pub struct Origin {
-    /// It counts from 1.
+    /// The item's number in the input, counted from 1.
     pub number: u64,
     start: Start,
 }
@@ -72,7 +72,8 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 impl Opened {
-    /// With no path or `-`, standard input. Unless `may_be_typed`, that must not be a terminal.
+    /// Opens a file, or standard input if there is no path or it is `-`. Unless `may_be_typed`, that must not be a
+    /// terminal.
     pub fn new(path: Option<&Path>, may_be_typed: bool) -> Result<Opened> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
             let is_typed = io::stdin().is_terminal();

@@ -12,9 +12,9 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 #[derive(Clone, Copy)]
 pub struct Place {
-    /// It counts from 1.
+    /// The number of the line, counted from 1.
     pub line: usize,
-    /// How many bytes the line has before it.
+    /// How many bytes of the line come before the place.
     pub column: usize,
 }
 
@@ -106,7 +106,7 @@ impl<R: Read> Values<R> {
         Ok(None)
     }
 
-    /// False if the input ends.
+    /// Passes over what may stand between values. Gives false if the input ends.
     fn pass_blanks(&mut self) -> io::Result<bool> {
         loop {
             let block = self.reader.fill_buf()?;

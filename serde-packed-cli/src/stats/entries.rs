@@ -7,7 +7,7 @@ use serde_packed::Unpacker;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// For each entry as it is shown: its uses, and the bytes that it saves.
+/// For each entry, by the text that shows it: how often it is used, and the bytes that it saves.
 #[derive(Default)]
 pub struct Entries(BTreeMap<String, (usize, i64)>);
 

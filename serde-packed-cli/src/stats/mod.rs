@@ -11,7 +11,7 @@ use crate::Result;
 use serde_packed::{Dictionary, Effort, Packer, Unpacker};
 use std::fmt::Write;
 
-/// How many neighbours are sampled together, since those are what a batch has.
+/// How many neighbouring items are sampled together, since a batch is made of neighbours.
 pub const RUN: u64 = 250;
 /// How many entries and fields are listed.
 const MOST: usize = 10;
@@ -19,7 +19,7 @@ const MOST: usize = 10;
 /// What was asked for, to be repeated in the command that is recommended.
 pub struct Request<'a> {
     pub packing: &'a Packing,
-    /// The one that `packing` names.
+    /// The dictionary that `packing` names.
     pub dictionary: Option<Dictionary>,
     /// The input's name and format, as arguments.
     pub input: String,
@@ -30,7 +30,7 @@ pub struct Request<'a> {
 #[derive(Default)]
 pub struct Found {
     pub is_packed: bool,
-    /// Unpacking takes the dialect or the dictionary.
+    /// The input can only be unpacked with the dialect or the dictionary that was given.
     pub needs_options: bool,
     /// References of another scheme keep the items from being joined.
     pub has_references: bool,

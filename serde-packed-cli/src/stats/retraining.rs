@@ -16,7 +16,7 @@ pub fn show(items: &[Vec<u8>], in_use: &Dictionary, packer: &Packer<'_>, out: &m
         let _ = writeln!(out, "\nIt takes {FEWEST} items or more to tell what a fresh dictionary would gain.");
         return Ok(());
     }
-    // The fresh one is for the same readers, and is named in as many bytes.
+    // The fresh dictionary is made for the same readers, and its name takes as many bytes.
     let unfilled = Dictionary::new([(); 0], [(); 0])?;
     let unfilled = match in_use.source() {
         Some(source) => unfilled.with_source(&source.to_string()),

@@ -20,7 +20,7 @@ enum How {
 pub struct Way {
     how: How,
     is_best: bool,
-    /// Its size as a part of the plain one.
+    /// The packed size, divided by the plain size.
     ratio: f64,
 }
 

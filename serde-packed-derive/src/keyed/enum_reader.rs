@@ -13,7 +13,7 @@ use _serde::de::{EnumAccess, IgnoredAny, IntoDeserializer, VariantAccess};
 struct Variant {
     /// The keys of its fields. They are left out if no field has one.
     fields: &'static [Option<i64>],
-    /// It has `#[serde(other)]`, and so stands for each unknown variant, whatever content that has.
+    /// The variant has `#[serde(other)]`, and so stands for each unknown variant, whatever content that has.
     is_other: bool,
 }
 
@@ -137,7 +137,7 @@ impl<'de, Key: Deserializer<'de>> EnumAccess<'de> for Bare<Key> {
 struct Choice<'r, Inner> {
     inner: Inner,
     of: Enum<'r>,
-    /// It is known to be a map of one pair.
+    /// The enum is known to be written as a map of one pair.
     has_content: bool,
 }
 

@@ -7,7 +7,7 @@
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Ours,
-    /// Behind erased-serde. It may be ours.
+    /// The format is hidden behind erased-serde, and may be ours.
     Erased,
     /// The deserializer by which `Trainer::of` finds the names in a type.
     Tracer,
@@ -15,7 +15,7 @@ enum Format {
 }
 
 impl Format {
-    /// The compiler works this out.
+    /// Tells the format by its error type. This costs nothing at run time, as the name is a constant.
     #[inline(always)]
     fn of<Error>() -> Format {
         match ::core::any::type_name::<Error>() {

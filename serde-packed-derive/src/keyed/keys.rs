@@ -12,7 +12,7 @@ use syn::{Attribute, Data, DataEnum, DataStruct, DeriveInput, Error, Fields, Lit
 /// A field or a variant.
 pub struct Member {
     pub attributes: Vec<Attribute>,
-    /// `None` if it keeps its name.
+    /// The member's integer key, or `None` if it keeps its name.
     pub key: Option<i64>,
     /// The fields of a variant. They are left out if none has a key.
     pub fields: Vec<Member>,
@@ -23,7 +23,7 @@ impl Member {
         direction.skips(&Serde::of(&self.attributes))
     }
 
-    /// Its key as an expression.
+    /// The member's key, as an expression of the type `Option<i64>`.
     pub fn key(&self) -> TokenStream {
         match self.key {
             Some(key) => quote!(::core::option::Option::Some(#key)),
@@ -103,7 +103,7 @@ fn take_from_variants(data: &mut DataEnum, errors: &mut TokenStream) -> Result<V
     Ok(members)
 }
 
-/// Gives no members if no field has a key.
+/// Takes the keys off some fields. Gives no members if no field has a key.
 fn take_from_fields(fields: &mut Fields, errors: &mut TokenStream) -> Result<Vec<Member>> {
     let list = match fields {
         Fields::Named(fields) => &mut fields.named,

@@ -20,7 +20,7 @@ enum Input {
     /// Human-readable behind erased-serde. It is text, or ours in a buffer that is erased too. Either
     /// describes itself, and has no positions for keys.
     OursOrText,
-    /// It has the struct as it would without `#[keyed]`, unless it turns out to be ours.
+    /// Another format, which has the struct as it would be without `#[keyed]`. It may yet turn out to be ours.
     Other,
 }
 

@@ -83,7 +83,7 @@ struct Expander {
     /// What serde's impl can rely on, from the fields that are there under any `cfg`.
     bounds: Vec<WherePredicate>,
     helpers: Vec<Helper>,
-    /// Each is under the conditions of its field, so it only counts if that is compiled.
+    /// Compile errors. Each is under the `cfg` of its field, so it only counts if that field is compiled.
     errors: TokenStream,
 }
 

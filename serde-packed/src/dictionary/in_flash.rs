@@ -62,7 +62,7 @@ impl StaticDictionary {
         self.fault.is_none()
     }
 
-    /// The same as that of the `Dictionary` that it was compiled from. This reads the whole image.
+    /// The fingerprint of the `Dictionary` that the image was compiled from. This reads the whole image.
     pub fn fingerprint(&self) -> u64 {
         self.options.dictionary.fingerprint()
     }

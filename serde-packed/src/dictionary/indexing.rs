@@ -37,7 +37,7 @@ pub fn index(image: &Image<'_>) -> Vec<u8> {
 struct Found<'d> {
     longest: Longest,
     candidates: Vec<(Key, Candidate)>,
-    /// Affixes, which are yet to be sorted.
+    /// The prefixes and suffixes, which are yet to be sorted.
     texts: Vec<(Role, &'d [u8], u32)>,
 }
 

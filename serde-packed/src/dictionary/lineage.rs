@@ -14,9 +14,9 @@ const MOST_EARLIER: usize = 4096;
 pub struct Lineage {
     /// How many shared items and arguments each earlier dictionary had.
     pub lengths: Vec<[usize; 2]>,
-    /// Their sources, side by side.
+    /// The ancestors' sources, one after another.
     pub sources: Vec<u8>,
-    /// The lengths again, as an image has them.
+    /// The ancestors' lengths, in the form that an image has them.
     pub flat_lengths: Vec<u8>,
     pub fingerprints: Vec<u64>,
 }

@@ -42,7 +42,7 @@ const EMPTY_ARRAY: &[u8] = &[ARRAY];
 pub struct Dictionary {
     contents: Shared<Contents>,
     source: Option<Source>,
-    /// It has one if the source is its fingerprint.
+    /// The dictionaries that it extends. It keeps them only if its source is its fingerprint.
     lineage: Option<Shared<Lineage>>,
     scratch: Option<usize>,
 }
@@ -50,7 +50,7 @@ pub struct Dictionary {
 struct Contents {
     /// Each table as it was given: an array whose entries may refer to each other.
     written: [Vec<u8>; 2],
-    // The parts of its `Image`.
+    // This field and those after it are the parts of the dictionary's `Image`.
     slots: [Vec<u8>; 2],
     entries: Vec<u8>,
     classified: Classified,
@@ -166,10 +166,10 @@ impl Dictionary {
         self.image().to_file()
     }
 
-    /// The same entries, to be used by reference under this URI. It is a name, and never fetched.
+    /// Names the dictionary by a URI, which messages then carry. It is only a name, and never fetched.
     ///
-    /// A name checks nothing: another dictionary under the same one gives wrong data with no error.
-    /// Prefer [`with_fingerprint`](Self::with_fingerprint).
+    /// A name checks nothing: another dictionary under the same one gives wrong data with no error. Prefer
+    /// [`with_fingerprint`](Self::with_fingerprint).
     #[must_use]
     pub fn with_source(self, uri: &str) -> Dictionary {
         let mut source = Vec::new();
@@ -177,16 +177,16 @@ impl Dictionary {
         Dictionary { source: Some(Source::from_key(&source)), lineage: None, ..self }
     }
 
-    /// The same entries, to be used by reference under this CRI, which must serialize as an array.
-    /// Sources are compared as data, so to accept a URI as well, give the reader both.
+    /// Names the dictionary by a CRI, which must serialize as an array. Sources are compared as data, so to accept a
+    /// URI as well, give the reader both.
     pub fn with_cri<T: Serialize + ?Sized>(self, cri: &T) -> Result<Dictionary> {
         self.with_encoded_source(&crate::encode::plain(cri)?)
     }
 
-    /// The same entries, to be used by reference under a source that is made of their fingerprint.
+    /// Names the dictionary by a source that is made of its fingerprint.
     ///
-    /// That adds at most 12 bytes to a message, and a reader with another dictionary gets an error.
-    /// One that [extends](Self::extend) this has a new source, and reads this one's messages too.
+    /// That adds at most 12 bytes to a message, and a reader with another dictionary gets an error. One that
+    /// [extends](Self::extend) this has a new source, and reads this one's messages too.
     #[must_use]
     pub fn with_fingerprint(self) -> Dictionary {
         let lineage = self.lineage.clone().unwrap_or_default();

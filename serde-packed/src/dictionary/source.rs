@@ -33,7 +33,7 @@ impl Source {
         Source(key.into())
     }
 
-    /// Its deterministic encoding.
+    /// The source in deterministic encoding.
     #[inline]
     pub(crate) fn key(&self) -> &[u8] {
         &self.0

@@ -38,7 +38,7 @@ impl<'a, O: Output> Compound<'a, O> {
         self.end_field()
     }
 
-    /// With no allocator, this and the next two are calls, so that a field adds little flash.
+    /// Writes a field's key. With no allocator this is not inlined, so that each field adds little flash.
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn begin_field(&mut self, key: &'static str) -> Result<()> {

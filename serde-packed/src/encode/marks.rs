@@ -34,10 +34,10 @@ impl Side {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
-    /// The item is to be packed, if only for its keys.
+    /// The item is to be packed, even if only its keys are shared.
     Keys,
     Share,
-    /// With the affix, if it is given.
+    /// Strings may be cut on this side: at the given affix, or else at one that is searched for.
     Affix(Side, Option<&'static str>),
     /// No mark of the user's: this is a map's key, which stays whole under any other mark.
     Whole,

@@ -13,17 +13,17 @@ pub trait Output {
     #[cfg(feature = "alloc")]
     const TAKES_PLAIN_KEYS: bool = false;
 
-    /// Appends bytes. Only the methods below call this.
+    /// Appends bytes. Only the default methods of this trait call it.
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 
-    /// Appends the shortest head with this argument. Only the methods below call this.
+    /// Appends the shortest head with this argument. Only the default methods of this trait call it.
     #[inline]
     fn head(&mut self, major: u8, arg: u64) -> Result<()> {
         let head = Head::new(major, arg);
         self.put(&head.bytes()[..head.len()])
     }
 
-    /// `false`, `true` or `null`.
+    /// Writes `false`, `true` or `null`.
     #[inline(always)]
     fn constant(&mut self, byte: u8) -> Result<()> {
         self.put(&[byte])
@@ -49,19 +49,19 @@ pub trait Output {
         self.put(bytes)
     }
 
-    /// A whole item, as well-formed plain CBOR.
+    /// Writes a whole item, which is given as well-formed plain CBOR.
     #[cfg(feature = "alloc")]
     fn raw(&mut self, item: &[u8]) -> Result<()> {
         self.put(item)
     }
 
-    /// The name of a variant.
+    /// Writes the name of a variant.
     #[inline(always)]
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.string(TEXT, name.as_bytes())
     }
 
-    /// Text that has yet to be formatted.
+    /// Formats a value, and writes it as text.
     #[cfg(feature = "alloc")]
     fn display(&mut self, value: &dyn Display) -> Result<()> {
         let mut text = alloc::string::String::new();
@@ -69,7 +69,7 @@ pub trait Output {
         self.string(TEXT, text.as_bytes())
     }
 
-    /// It formats the value twice: once for the length in the head, and once for the text.
+    /// Writes a value as text. It formats that twice: once for the length in the head, and once for the text.
     #[cfg(not(feature = "alloc"))]
     fn display(&mut self, value: &dyn Display) -> Result<()> {
         let len = in_pieces(value, &mut |_| Ok(()))?;
@@ -93,7 +93,7 @@ pub trait Output {
         }
     }
 
-    /// Closes one that has no length.
+    /// Closes an array or a map that has no length.
     #[inline(always)]
     fn close(&mut self) -> Result<()> {
         self.put(&[wire::BREAK])

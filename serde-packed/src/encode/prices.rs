@@ -14,7 +14,7 @@ impl Snippet {
     pub const EMPTY: Snippet = Snippet(0);
     const TAG_6: Snippet = Snippet(1 << 56 | (TAG as u64 + dialect::REFERENCE));
 
-    /// The same with a head after it.
+    /// This snippet with a head after it.
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn then(self, major: u8, arg: u32) -> Snippet {
@@ -28,7 +28,7 @@ impl Snippet {
         Snippet(self.0 + (head << (8 * self.len())) + (len << 56))
     }
 
-    /// The same with one byte after it.
+    /// This snippet with one byte after it.
     #[inline(always)]
     pub fn with(self, byte: u8) -> Snippet {
         Snippet(self.0 + (u64::from(byte) << (8 * self.len())) + (1 << 56))
@@ -39,7 +39,7 @@ impl Snippet {
         (self.0 >> 56) as usize % 8
     }
 
-    /// Its bytes come first.
+    /// The snippet's bytes, padded to eight.
     #[inline(always)]
     pub fn padded(self) -> [u8; 8] {
         self.0.to_le_bytes()
@@ -77,7 +77,7 @@ impl Prices {
         }
     }
 
-    /// An argument reference up to its rump.
+    /// The bytes of an argument reference that come before its rump.
     #[inline(always)]
     pub fn argument_reference(self, index: u32, inverted: bool) -> Snippet {
         if self.0 == Dialect::Draft19 {
@@ -91,7 +91,7 @@ impl Prices {
         }
     }
 
-    /// The same in draft-19, without the code for the others.
+    /// An argument reference in draft-19. It is apart so that a device links no code for the other dialects.
     #[inline]
     fn current_reference(index: u32, inverted: bool) -> Snippet {
         match index.checked_sub(dialect::SHORT_ARGUMENTS as u32) {

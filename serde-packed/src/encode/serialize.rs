@@ -23,7 +23,7 @@ impl<O: Output> Encoder<O> {
         self.output.float(float::narrowest(value))
     }
 
-    /// This takes no `f64`, which a microcontroller would have to link the code for.
+    /// Writes an `f32` in its shortest form. It uses no `f64`, whose code a microcontroller would have to link.
     #[inline(never)]
     fn narrow_single(&mut self, value: f32) -> Result<()> {
         self.output.float(float::narrowest_single(value))

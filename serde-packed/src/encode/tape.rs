@@ -27,14 +27,14 @@ impl Tape {
         self.bytes.capacity()
     }
 
-    /// One for a small message.
+    /// A tape with room for a small message.
     #[inline(always)]
     pub fn small() -> Tape {
         // Not zeros, for which the allocator has a slower way.
         Tape { bytes: [u8::MAX; 128].to_vec(), len: 0 }
     }
 
-    /// One that goes on after `bytes`, and is likely to get this many more.
+    /// A tape that goes on after `bytes`, with room for `likely` more.
     pub fn after(mut bytes: Vec<u8>, likely: usize) -> Tape {
         let len = bytes.len();
         bytes.reserve(likely);
@@ -73,7 +73,7 @@ impl Tape {
         self.len = self.len.min(len);
     }
 
-    /// Gives what has been written, and is then empty.
+    /// Gives what has been written, and leaves the tape empty.
     #[inline(always)]
     pub fn take(&mut self) -> Vec<u8> {
         self.bytes.truncate(core::mem::take(&mut self.len));
@@ -90,7 +90,7 @@ impl Tape {
         }
     }
 
-    /// Like `put_padded`, but does nothing and gives false if it would have to grow.
+    /// Appends the first `len` bytes of `padded`, unless the tape would have to grow. Tells whether it has.
     #[inline(always)]
     pub fn try_put_padded(&mut self, padded: &[u8], len: usize) -> bool {
         let start = self.len;
@@ -144,7 +144,7 @@ impl Tape {
         self.len = start + 1 + len;
     }
 
-    /// Appends bytes that it has already.
+    /// Appends a copy of bytes that have been written.
     #[inline]
     pub fn copy(&mut self, range: Range<usize>) {
         let (start, len) = (self.len, range.len());
@@ -181,7 +181,7 @@ impl Tape {
     }
 }
 
-/// Plain CBOR.
+/// A tape is an output for plain CBOR.
 impl Output for &mut Tape {
     type Fields = ();
 

@@ -110,7 +110,7 @@ impl Error {
         self
     }
 
-    /// Like `at`, for an error that stays where it is.
+    /// Sets the offset in place, unless a more exact one is there already.
     #[cold]
     pub(crate) fn place(&mut self, offset: u64) {
         self.0.offset.get_or_insert(offset);

@@ -56,7 +56,7 @@ impl Error {
         self.at_word(Word::try_from(offset).unwrap_or(Word::MAX))
     }
 
-    /// Like `at`, for an error that stays where it is.
+    /// Sets the offset in place, unless a more exact one is there already.
     pub(crate) fn place(&mut self, offset: u64) {
         *self = Error(self.0).at(offset);
     }
@@ -114,7 +114,7 @@ impl Error {
     }
 }
 
-/// It logs the name of the cause, which takes no flash, in place of the message.
+/// This logs the name of the cause, which takes no flash, in place of the message.
 #[cfg(feature = "defmt")]
 impl defmt::Format for Error {
     fn format(&self, f: defmt::Formatter<'_>) {

@@ -21,9 +21,9 @@ pub struct Entry {
 /// In each form, `skip` is how many bytes lie between the entry's start and its first member or its content.
 #[derive(Clone, Copy)]
 pub enum Form {
-    /// It has not been classified yet.
+    /// The entry has not been classified yet.
     Unseen,
-    /// A dictionary lacks it.
+    /// The dictionary has no entry at this index.
     Missing,
     /// Text that has been checked as UTF-8, and can be lent.
     Text { skip: u8, len: u16 },
@@ -37,14 +37,15 @@ pub enum Form {
     Splice { skip: u8, count: u32 },
     /// The function of a record whose keys are all text. Those are `count` names, from `first` on.
     Keys { first: u32, count: u32 },
-    /// A record with such keys, which has a value for each of `count` names.
+    /// A record whose keys are all text, and which has a value for each of `count` names.
     Record { skip: u8, first_name: u32, count: u32 },
     /// Text that references have made, which is still in the reader's buffer. It has what a reference to
     /// it costs in all, and the longest chain that this begins.
     Composed { start: u32, len: u32, cost: u32, chain: u8 },
-    /// A template, whose two ends are the first and the last bytes of such text: so many of each.
+    /// A template. Its prefix and its suffix are the `first` and the `last` bytes of text that is in the reader's
+    /// buffer.
     Template { start: u32, len: u32, cost: u32, chain: u8, first: u8, last: u8 },
-    /// A map that has been merged onto, by its number among those.
+    /// A map that others have been merged onto, by its number in the resolver's list of such maps.
     Base(usize),
     /// Anything else, which is resolved each time.
     General,
@@ -99,10 +100,10 @@ impl<T> Name<T> {
 /// The entries of a `Dictionary`. An image in flash has none of this, and is read the general way.
 #[derive(Default)]
 pub struct Classified {
-    /// Its shared items, and its arguments.
+    /// The shared items, and the arguments.
     pub tables: [Vec<Slot<Box<str>>>; 2],
     pub names: Vec<Name<Box<str>>>,
-    /// Its entries with all but their text blanked out, so that text inside one is a slice of this.
+    /// The entries with all but their text blanked out, so that text inside one is a slice of this, and needs no check.
     pub text: String,
 }
 

@@ -8,7 +8,7 @@ use super::{checksum, mix, Image, Table};
 #[cfg(feature = "alloc")]
 use alloc::{collections::BTreeMap, vec::Vec};
 
-/// The length of such a source as CBOR: text of five characters.
+/// The length of a fingerprint's source as CBOR: text of five characters.
 pub const SOURCE_LEN: usize = 6;
 
 impl Image<'_> {

@@ -19,7 +19,7 @@ const INDEX_BITS: u32 = 21;
 const PLACE_BITS: u32 = 8;
 const WORD: usize = 4;
 
-/// What an entry can be used for.
+/// What a writer can use an entry for.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub enum Role {
@@ -47,7 +47,7 @@ impl Key {
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn new(role: Role, head: Head, content: &[u8]) -> Key {
         let mut hash = head.arg ^ (role as u64) << 56;
-        // Words may overlap.
+        // The hash takes words of eight bytes, which may overlap.
         let word =
             |at: usize| content.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u64::from_le_bytes(word));
         let len = content.len();

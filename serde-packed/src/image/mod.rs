@@ -42,11 +42,11 @@ pub struct Image<'d> {
     pub classified: &'d Classified,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
-    /// The sources of the dictionaries that it extends, if those are fingerprints.
+    /// The sources of the dictionaries that this one extends, if those are fingerprints.
     pub earlier_sources: &'d [u8],
-    /// For each of those, how many shared items and arguments it had: two little-endian `u32`.
+    /// For each ancestor, how many shared items and arguments it had: two little-endian `u32`.
     pub earlier_lengths: &'d [u8],
-    /// For writers: see [`index`].
+    /// The hash table by which writers find entries: see [`index`].
     pub index: &'d [u8],
     /// Some entry is a splice.
     pub has_splices: bool,
@@ -89,7 +89,7 @@ impl<'d> Image<'d> {
         self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
     }
 
-    /// Whether it has each entry of the other, at the same index.
+    /// Whether this image has each entry of the other, at the same index.
     #[cfg(feature = "alloc")]
     pub fn extends(&self, other: &Image<'_>) -> bool {
         let has = |table, index| other.entry(table, index).is_none_or(|entry| self.entry(table, index) == Some(entry));

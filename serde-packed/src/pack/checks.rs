@@ -96,7 +96,7 @@ struct Part {
     pos: usize,
     head: Head,
     members: Members,
-    /// Those of its last member.
+    /// The summary of the members of its last member.
     inner: Members,
 }
 

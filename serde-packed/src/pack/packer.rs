@@ -66,7 +66,7 @@ pub struct Packer<'d> {
     borrowed: PhantomData<&'d Dictionary>,
 }
 
-/// The interner of the last call, for its memory. Calls at the same time each make their own.
+/// The interner of the last call, which is kept for its memory. Calls at the same time each make their own.
 #[derive(Default)]
 struct Spare {
     #[cfg(feature = "std")]
@@ -91,7 +91,7 @@ impl<'d> Packer<'d> {
         Packer::default()
     }
 
-    /// Sets how hard it tries.
+    /// Sets how hard the packer tries.
     #[must_use]
     pub fn effort(mut self, effort: Effort) -> Self {
         self.effort = effort;
@@ -113,7 +113,7 @@ impl<'d> Packer<'d> {
         self.owned_dictionary(dictionary.clone())
     }
 
-    /// The same without a borrow, so that a long-lived sender can hold a `Packer<'static>`.
+    /// Packs against a dictionary that the packer owns, so that a long-lived sender can hold a `Packer<'static>`.
     #[must_use]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
         self.audience.scratch = self.audience.scratch.or(dictionary.scratch());
@@ -129,8 +129,8 @@ impl<'d> Packer<'d> {
         self
     }
 
-    /// The same for [`Unpacker::max_chain`](crate::Unpacker::max_chain). Strings are only taken apart
-    /// from 4 on, and a higher limit than the default changes nothing.
+    /// Keeps the output within a reader's [`Unpacker::max_chain`](crate::Unpacker::max_chain). Strings are only taken
+    /// apart from 4 on, and a higher limit than the default changes nothing.
     #[must_use]
     pub fn max_chain(mut self, references: usize) -> Self {
         self.audience.max_chain = crate::tables::chain_limit(references);

@@ -35,7 +35,7 @@ impl Shortest {
         }
     }
 
-    /// That, or the plain item if it is no longer.
+    /// The shortest attempt, or the plain item if that is no longer.
     fn or_plain(self, graph: &Graph) -> Vec<u8> {
         self.0.filter(|packed| packed.len() < graph[graph.root].len as usize).unwrap_or_else(|| graph.to_plain())
     }
@@ -49,7 +49,8 @@ impl Job<'_> {
         shortest.or_plain(graph)
     }
 
-    /// The same for `to_vec`. It is apart so that a program with only that links no other effort.
+    /// Packs a graph by its marks, for `to_vec`. It is apart from `run` so that a program with only that links no other
+    /// effort.
     pub fn run_by_marks(graph: &mut Graph) -> Vec<u8> {
         let (effort, prices, mut shortest) = (Effort::Marks, Prices(Dialect::Draft19), Shortest::default());
         Job { effort, prices, audience: Audience::default(), dictionary: None }.attempt_by_marks(graph, &mut shortest);

@@ -9,7 +9,7 @@ use crate::wire::{self, ARRAY, MAP, TAG};
 /// What an argument reference does with its two operands.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Function {
-    /// The left operand has no tag.
+    /// The left operand has no tag, so the two are concatenated.
     Concatenate,
     Join,
     /// A join whose joiner is the right operand.
@@ -103,7 +103,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         match (function, &mut left.node, &mut right.node) {
             (_, left, right) if (left.is_unresolved() || right.is_unresolved()) => *result = Node::UNRESOLVED,
             (Concatenate, Node::String(left), Node::String(right)) => {
-                // The rump gives the type.
+                // Whether the result is text or bytes goes by the rump, and not by the argument.
                 let text = if inverted { left.text } else { right.text };
                 *result = Node::String(self.concatenate(start, left, right, text)?);
             }
@@ -131,7 +131,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
             // The reader of a record's values comes to their end by itself.
             _ if !inverted && matches!(found.node, Node::Record { .. }) => None,
             (_, Node::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
-            // Without splices, its end would have been known.
+            // The rump is an array whose end is not known only because of splices, so finding it is no part of the
+            // item's cost.
             _ if !inverted && self.has_splices() && self.first_byte(rump) & 0xe0 == ARRAY => {
                 Some(self.on_lookahead_budget(|tables| tables.find_end(rump))?)
             }

@@ -26,7 +26,7 @@ pub const PAIR: usize = 4;
 pub const APPLYING: usize = 8;
 /// A record or a merge makes a map that is not written out as one.
 pub const NEW_MAP: usize = MAP_WITH_PAIRS;
-/// A record, less its keys.
+/// The cost of a record, leaving out its keys.
 pub const RECORD: usize = APPLYING + NEW_MAP;
 /// How many tables a reference may look past for nothing. Each further one costs 1.
 pub const FREE_TABLES: usize = 2;
@@ -110,7 +110,7 @@ impl Weight {
         self.parts = self.parts.saturating_add(weight);
     }
 
-    /// Adds a part by its head.
+    /// Adds the weight of one part of an item, which its head tells.
     #[inline(always)]
     pub fn add_head(&mut self, head: Head) {
         let is_map_with_pairs = head.byte > MAP && head.byte < TAG;

@@ -21,7 +21,7 @@ pub struct Detection {
     hints: Evidence,
     /// Where the packed item begins.
     pub start: usize,
-    /// Whether all of it has been looked at for hints.
+    /// Whether all of the item has been searched for signs of its dialect.
     is_surveyed: bool,
 }
 

@@ -12,7 +12,7 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// That of a leaf whose first byte gives it.
+    /// The extent of a leaf whose first byte gives its length.
     #[inline(always)]
     fn of_leaf(buf: &[u8], pos: usize) -> Option<Extent> {
         let end = wire::short_end(buf, pos)?;

@@ -12,11 +12,12 @@ const SEARCHES: usize = 8;
 
 #[derive(Default)]
 pub struct Index {
-    /// With an allocator, only the packer's trials have no heap. They get none, as a `StaticDictionary` has none.
+    /// The positions of some entries, from which others are searched for. With an allocator, only the packer's trial
+    /// reads have no heap, and they get none, as a `StaticDictionary` has none.
     checkpoints: [usize; if cfg!(feature = "alloc") { 0 } else { 16 }],
     /// The entries that have a checkpoint are those whose number is a multiple of `1 << spacing`.
     spacing: u8,
-    /// How much skipping there has been.
+    /// How much work has gone into passing over entries to find one.
     searched: usize,
 }
 

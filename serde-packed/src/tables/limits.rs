@@ -28,17 +28,18 @@ pub struct Limits {
     /// What is left for looking ahead, and for searching arrays for splices. That depends on the target
     /// and on the tables, so it is no part of an item's cost.
     spare: usize,
-    /// The two have changed places for the time being.
+    /// `budget` and `spare` have changed places, for as long as the reader looks ahead.
     pub is_looking_ahead: bool,
     /// How many containers and tags are open.
     level: usize,
     /// Below this level, a container can be read as it is written, with no check.
     #[cfg(feature = "alloc")]
     unchecked: usize,
-    /// That level for arrays. It is 0 where there are splices, as an array's head may then not give its length.
+    /// Below this level, an array can be read with no check. It is 0 where there are splices, as an array's head may
+    /// then not give its length.
     #[cfg(feature = "alloc")]
     unchecked_arrays: usize,
-    /// The longest chain since this was last reset.
+    /// The longest chain of references since this was last reset.
     #[cfg(feature = "alloc")]
     pub longest_chain: u32,
     nesting: Watched,
@@ -52,7 +53,7 @@ pub struct Limits {
 /// to be a reference, which is a step of its own.
 #[cfg_attr(feature = "alloc", inline(never))]
 fn watch(places: &mut Watched, step: usize, item: Item, is_part: bool) -> Result<()> {
-    // 0 is for what cannot be part of a loop.
+    // An item that cannot be part of a loop gets the place 0.
     let in_table = item.scope.is_input() && item.scope != super::ScopeId::ROOT;
     let place = if in_table { 2 * item.pos + 1 + usize::from(is_part) } else { 0 };
     let mut noted_step = 0;

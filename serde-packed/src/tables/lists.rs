@@ -12,7 +12,7 @@ pub struct List {
     pub next: Item,
     /// How many are left. If it is `indefinite`, more than there can be.
     pub left: usize,
-    /// A break ends it.
+    /// The list has no count, and a break ends it.
     pub indefinite: bool,
 }
 
@@ -104,7 +104,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(list)
     }
 
-    /// With no heap, this refuses a list that has a splice, even one that the target would pass over.
+    /// Puts the elements of each splice in a list in its place. With no heap it refuses a list that has one, even if
+    /// the target would pass over that.
     #[inline(never)]
     fn splice(&mut self, list: List, links: u32) -> Result<List> {
         #[cfg(feature = "alloc")]

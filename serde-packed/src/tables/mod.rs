@@ -83,7 +83,7 @@ impl Item {
     /// `1112(undefined)`, which is what an unpopulated reference stands for in tolerant mode.
     pub const UNRESOLVED: Item = Item { pos: 0, scope: ScopeId::UNRESOLVED };
 
-    /// Its offset in the input, unless it is in a dictionary.
+    /// The item's offset in the input, unless it is in a dictionary.
     #[inline]
     pub fn offset(self) -> Option<u64> {
         self.scope.is_input().then_some(self.pos as u64)
@@ -188,7 +188,7 @@ pub struct Resolver<'a, 'de, P: Profile> {
     scopes: Stack<scope::Scope, P::Scopes>,
     /// How many entries the open setups have written out.
     entries: usize,
-    /// Where they lie, if there is no heap.
+    /// Where the entries lie, if there is no heap.
     index: index::Index,
     #[cfg(feature = "alloc")]
     pub cache: cache::Cache<'a, 'de>,

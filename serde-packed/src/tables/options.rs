@@ -7,7 +7,7 @@ use crate::wire::{stand_in::StandIn, Head, MAX_DEPTH, SIMPLE};
 
 #[derive(Clone)]
 pub struct Options<'d> {
-    /// `None` to detect it.
+    /// The dialect, or `None` to detect it.
     pub dialect: Option<Dialect>,
     pub unpacking: bool,
     /// Only what serde_cbor accepts: see `de::compat::strict`.
@@ -27,7 +27,7 @@ pub struct Options<'d> {
     pub stand_ins: u8,
     pub max_depth: usize,
     pub max_chain: u32,
-    /// `None` for the allowance that goes with the input's length.
+    /// The size limit, or `None` for the default, which grows with the input's length.
     pub max_size: Option<u64>,
     /// The most bytes of a stream that are held in memory as one item.
     pub max_held: u64,
@@ -39,7 +39,7 @@ pub struct Options<'d> {
     pub legacy_enums: bool,
     /// Dictionary 0, which takes no allocator: the application's tables, or else the first that was given.
     pub dictionary: Image<'d>,
-    /// That one is in force with no setup on the wire.
+    /// `dictionary` is in force with no setup on the wire.
     pub has_implicit: bool,
     /// Two dictionaries were given that no message can tell apart.
     #[cfg(feature = "alloc")]

@@ -4,7 +4,7 @@ use super::scope::Scope;
 use crate::wire::Room;
 
 pub trait Profile: 'static {
-    /// Whether its input may be a stream.
+    /// Whether the input may be a stream.
     const STREAMS: bool = false;
     /// Whether it allocates, as `cache` and `collect` do.
     const HEAP: bool = false;
@@ -12,7 +12,7 @@ pub trait Profile: 'static {
     type Scopes: Room<Scope>;
 }
 
-/// All that the crate's features allow.
+/// The profile with all that the crate's features allow.
 pub struct Everything;
 
 impl Profile for Everything {

@@ -10,7 +10,7 @@ use crate::dialect::{self, Argument, Dialect, Setup};
 use crate::error::{Cause, Error, Result};
 use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 
-/// What a head is, for packing.
+/// What a head means to packing.
 pub enum Step {
     Literal,
     /// A reference to the shared item with this index.
@@ -22,7 +22,7 @@ pub enum Step {
     Unresolved,
 }
 
-/// How far to go.
+/// How far to follow references.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
     Whole,
@@ -100,7 +100,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         })
     }
 
-    /// Each turn of the loop moves `found` on, so it is at the item at fault if there is an error.
+    /// Follows references and setups from `found` on. Each turn of the loop moves that on, so after an error it is at
+    /// the item at fault.
     #[inline(always)]
     fn follow(&mut self, found: &mut Resolved, mut links: u32, reach: Reach) -> Result<()> {
         let mut may_splice = true;

@@ -36,13 +36,13 @@ impl Which {
 pub struct Table {
     /// How many indices it takes up, and so how far it shifts the inherited entries.
     pub width: usize,
-    /// The number of its first entry, among those of the item or of the dictionary.
+    /// The number of the table's first entry, among all those of the item or of the dictionary.
     pub first: usize,
     /// Where that lies, if it is in the item. For tag 213, where the source does.
     pub start: Item,
 }
 
-/// Who has a scope's entries.
+/// Whose entries a scope has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Owner {
     Item,
@@ -51,16 +51,16 @@ pub enum Owner {
     Unknown,
 }
 
-/// What one setup adds.
+/// The tables that one setup adds.
 #[derive(Clone, Copy)]
 pub struct Scope {
     pub parent: ScopeId,
     pub owner: Owner,
-    /// In the order of [`Which`].
+    /// The scope's tables, in the order of [`Which`].
     pub tables: [Table; 3],
     /// The number of entries before this scope added its own.
     entries_before: usize,
-    /// How many setups are around it.
+    /// How many setups are around this one.
     #[cfg(feature = "alloc")]
     level: usize,
 }
@@ -76,7 +76,7 @@ impl Scope {
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub item: Item,
-    /// What a reference to it costs.
+    /// What a reference to the entry costs.
     pub cost: usize,
     /// Where what is known of it is remembered, if it is.
     #[cfg(feature = "alloc")]
@@ -89,7 +89,7 @@ pub struct Entry {
 pub struct SlotId(pub usize);
 
 impl Entry {
-    /// One of which nothing is remembered.
+    /// An entry that has no slot in the cache.
     #[inline(always)]
     pub fn new(item: Item, cost: usize) -> Entry {
         Entry {

@@ -17,14 +17,14 @@ pub enum Scratch<'a> {
 
 pub struct Fixed<'a> {
     bytes: &'a mut [u8],
-    /// How many of them the strings take up.
+    /// How many bytes of the buffer the strings take up.
     len: usize,
     /// How many entries have their position at the end.
     positions: usize,
 }
 
 impl<'a> Scratch<'a> {
-    /// One that grows if there is an allocator, and has no room if there is not.
+    /// A scratch buffer that grows if there is an allocator, and has no room if there is not.
     #[inline]
     pub fn new() -> Self {
         #[cfg(feature = "alloc")]
@@ -82,7 +82,7 @@ impl<'a> Scratch<'a> {
             #[cfg(feature = "alloc")]
             Scratch::Heap(bytes) => {
                 if bytes.capacity() == 0 && !more.is_empty() {
-                    // Most strings then need no second allocation.
+                    // With this much room, most strings need no second allocation.
                     bytes.reserve(more.len().max(128));
                 }
                 bytes.extend_from_slice(more);
@@ -105,7 +105,7 @@ impl<'a> Scratch<'a> {
             }
             Scratch::Fixed(fixed) => {
                 fixed.set_len(to + part.len())?;
-                // A loop, as `memmove` takes a kilobyte of flash.
+                // This is a loop, since `memmove` takes a kilobyte of flash.
                 let cells = core::cell::Cell::from_mut(&mut *fixed.bytes).as_slice_of_cells();
                 let from = cells.get(part).unwrap_or_default();
                 cells.iter().skip(to).zip(from).for_each(|(to, from)| to.set(from.get()));

@@ -128,7 +128,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             if part >= skipped && self.first_byte(parts.next) & 0xe0 != ARRAY {
                 return Ok(false);
             }
-            // This pays, since tags that only look like setups can nest.
+            // This is charged to the size limit, since tags that only look like setups can nest.
             parts.next.pos = self.find_end(parts.next)?;
         }
         Ok(true)
@@ -196,7 +196,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(Table { width: self.entries - first, first, start })
     }
 
-    /// Does the same for as many as lie in the input and have short, definite heads.
+    /// Notes the next entries of a table, for as long as they lie in the input and have short, definite heads.
     #[cfg(feature = "alloc")]
     #[inline(never)]
     fn note_definite_entries(&mut self, list: &mut List, scope: ScopeId) -> Result<()> {

@@ -147,7 +147,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     ) -> Result<()> {
         let start = self.scratch.len();
         let (mut is_first, mut is_mixed) = (true, !joiner.text);
-        // The last part that is not empty.
+        // This is the last part so far that is not empty.
         let mut last = Span { len: 0, ..*joiner };
         while let Some(item) = self.upcoming(items) {
             if !is_first && joiner.len > 0 {

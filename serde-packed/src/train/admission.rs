@@ -38,7 +38,8 @@ impl<'t> Admission<'t> {
             Source::Run { .. } => &mut self.claims[1][range.clone()],
             _ => &mut [],
         };
-        // One that is used much more often than the other has uses of its own.
+        // A candidate that is used much more often than the one that has claimed a byte has uses of its own, so that
+        // byte does not count.
         let overlap = claims.iter().filter(|&&other| other >= level(uses) - 1).count();
         if 2 * overlap > claims.len() {
             return None;

@@ -12,7 +12,7 @@ use core::ops::Range;
 use foldhash::fast::FixedState;
 use hashbrown::HashMap;
 
-/// No longer array or map is an entry.
+/// An array or a map that is longer than this does not become an entry.
 pub const LONGEST_SUBTREE: usize = 8 << 10;
 /// Nor is one that nests deeper, since the file adds levels of its own.
 const DEEPEST_SUBTREE: usize = 64;
@@ -29,15 +29,15 @@ pub fn hash_of(value: impl Hash) -> u64 {
 pub struct Part {
     start: u32,
     end: u32,
-    /// The part after the last one that is inside it.
+    /// The number of the first part that comes after this one and all that is inside it.
     next: u32,
     /// The time of the first sample that has an equal item.
     pub first: u32,
-    /// Of its bytes, or of its content if it is text.
+    /// The hash of the part's bytes, or of its content if it is text.
     pub hash: u64,
-    /// It may go into the dictionary: enough samples have it, or it is a name.
+    /// The part may go into the dictionary: enough samples have it, or it is a name.
     pub is_allowed: bool,
-    /// The affix marks that it is under.
+    /// The affix marks that the part is under.
     pub marks: Affixes,
 }
 
@@ -51,7 +51,7 @@ impl Part {
     }
 }
 
-/// Which samples have something.
+/// Which samples have a value or a piece of text.
 #[derive(Clone, Copy)]
 pub struct Seen {
     pub first: u32,
@@ -60,7 +60,7 @@ pub struct Seen {
 }
 
 impl Seen {
-    /// More samples than a corpus has.
+    /// A count that is more than any corpus has samples.
     pub const ENOUGH: u32 = 1 << 30;
 
     pub fn at(time: u32) -> Seen {

@@ -19,7 +19,7 @@ pub fn without(plain: &[u8], pointers: &[Pointer<'_>]) -> Result<Vec<u8>> {
 struct Copier<'p> {
     plain: &'p [u8],
     pos: usize,
-    /// The bytes before this have been dealt with.
+    /// The bytes before this position have been copied or left out.
     copied: usize,
     out: Vec<u8>,
 }
@@ -62,7 +62,7 @@ impl<'p> Copier<'p> {
 }
 
 fn is_key(step: Step<'_>, key: &[u8]) -> bool {
-    // That joins the chunks of a string.
+    // `identity` joins the chunks of a string.
     let mut plain = Vec::new();
     let Some(head) = wire::identity(key, &mut plain).ok().and_then(|()| Head::try_read(&plain, 0)) else {
         return false;

@@ -36,7 +36,7 @@ impl Source {
         }
     }
 
-    /// The parts that a run or a record is a list of.
+    /// The parts that are the values of a run, or the keys of a record.
     fn listed(self, corpus: &Corpus) -> Vec<usize> {
         match self {
             Source::Run { part, count, is_in_map } => {
@@ -91,10 +91,10 @@ impl Source {
 
 /// A place where a candidate would have been used.
 pub struct Proposal {
-    /// Equal for equal candidates.
+    /// A hash that is equal for equal candidates.
     pub hash: u64,
     pub source: Source,
-    /// The bytes that a reference to it would replace.
+    /// The bytes that a reference to the candidate would replace.
     pub replaced: usize,
     /// About what it would take in the dictionary's file.
     pub size: usize,
@@ -104,7 +104,7 @@ pub struct Proposal {
 
 pub struct Candidate {
     hash: u64,
-    /// Its latest place.
+    /// The latest place where the candidate was seen.
     pub source: Source,
     pub size: u32,
     pub seen: Seen,
@@ -118,7 +118,7 @@ pub struct Ledger {
     pub uses: [Vec<u64>; 2],
     pub candidates: Vec<Candidate>,
     numbers: ByHash<u32>,
-    /// False in a round after which nothing enters.
+    /// It is false in the last round, after which no candidate becomes an entry.
     pub takes_proposals: bool,
     /// The time and the weight of the sample at hand.
     pub time: u32,

@@ -65,14 +65,14 @@ use tables::Budget;
 #[derive(Clone, Debug)]
 pub struct Trainer {
     budget: usize,
-    /// `None` if it has not been set.
+    /// Whether messages leave the dictionary unnamed. `None` if that has not been set.
     is_implicit: Option<bool>,
     is_borrowable: bool,
     scratch: Option<usize>,
     min_samples: usize,
     excluded: Vec<String>,
     old: Option<Dictionary>,
-    /// `None` if it has been given no type.
+    /// The names in the types that have been given to `of`. `None` if there are none.
     names: Option<types::Names>,
 }
 
@@ -80,11 +80,11 @@ pub struct Trainer {
 #[derive(Clone, Copy)]
 struct Target {
     techniques: Techniques,
-    /// No longer text is taken apart.
+    /// A text that is longer than this is not taken apart.
     longest_cut: usize,
-    /// It refers to whole arrays and maps, and makes a record of any map. Otherwise only of structs.
+    /// The writer refers to whole arrays and maps, and makes a record of any map. Otherwise it does so only of structs.
     has_subtrees: bool,
-    /// It gets the entries that keep a struct small once that has changed.
+    /// The dictionary gets the entries that keep a struct small once that has changed.
     plans_for_changes: bool,
 }
 

@@ -83,7 +83,7 @@ pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[Piece], target: T
 
 struct Text<'t> {
     bytes: &'t [u8],
-    /// Where it is in the corpus.
+    /// Where the piece is in the corpus.
     offset: usize,
     pieces: &'t [Piece],
     /// Where each piece begins, and where the last one ends.
@@ -115,7 +115,7 @@ impl Text<'_> {
     /// The bytes that the words from one to another take as they are written, and by how many the pieces
     /// that are no affixes would be fewer without them.
     fn taking_out(&self, first: Word, last: Word) -> (usize, isize) {
-        // The pieces that they touch go, but for what is left of those on either side.
+        // The pieces that the words touch are taken out, except for what is left of them on either side.
         let touched = &self.pieces[first.piece..=last.piece];
         let left = [first.start - self.starts[first.piece], self.starts[last.piece + 1] - last.end];
         let heads = left.iter().filter(|&&len| len > 0).count();
@@ -177,7 +177,7 @@ impl Text<'_> {
     }
 }
 
-/// What it takes to join this many pieces.
+/// The bytes that it takes to join this many pieces.
 fn join(pieces: isize) -> usize {
     if pieces > 1 {
         JOIN

@@ -13,7 +13,7 @@ use crate::image::Table;
 use crate::wire::{self, ARRAY, TAG};
 use alloc::{collections::BTreeSet, vec::Vec};
 
-/// So many shared items have references of one byte, and so many have references of up to two.
+/// How many shared items have references of one byte (`ONE_BYTE`), and of up to two.
 const ONE_BYTE: usize = 16;
 const TWO_BYTES: usize = 64;
 /// The last index at which a reference to an argument takes two bytes.

@@ -67,9 +67,9 @@ pub struct Training<'t> {
     settled: usize,
     /// A phrase has to gain more than this. Those that gain little only mislead the writer, and slow it.
     least_gain: u64,
-    /// The file may have texts in pieces.
+    /// In the dictionary's file, an entry's text may be in pieces.
     cuts_entries: bool,
-    /// It gets the entries that keep a struct small once that has changed.
+    /// The dictionary gets the entries that keep a struct small once that has changed.
     plans_for_changes: bool,
     /// The extension of `old` by the settled entries, or by the required ones while none is settled.
     result: Dictionary,

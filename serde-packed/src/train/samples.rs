@@ -21,7 +21,7 @@ use serde::Serialize;
 const BYTES_FOR_A_BYTE: usize = 128;
 const LEAST_BYTES: usize = 2 << 20;
 const MOST_BYTES: usize = 32 << 20;
-/// This many are kept however long they are, as long as they take less than `MOST_BYTES`.
+/// This many samples are kept however long they are, as long as they take less than `MOST_BYTES`.
 const FEWEST: usize = 16;
 /// A sample counts as its bytes and this much for each item in it, since training keeps notes on each.
 const FOR_AN_ITEM: usize = 8;
@@ -55,7 +55,7 @@ pub struct Samples<'t> {
     seen: u64,
     size: usize,
     most: usize,
-    /// No sample with a higher lot is kept.
+    /// Each sample draws a number, its lot. None with a higher lot than this is kept.
     highest_lot: u64,
     /// Why the first sample that was passed over cannot be packed.
     first_unusable: Option<Error>,
@@ -153,7 +153,7 @@ impl<'t> Samples<'t> {
         self.first_unusable.take().map_or(Ok(()), Err)
     }
 
-    /// Whether none has been given.
+    /// Whether no sample has been given.
     pub fn is_empty(&self) -> bool {
         self.seen == 0
     }
@@ -197,7 +197,7 @@ struct Recorder<'s> {
 }
 
 impl Output for Recorder<'_> {
-    /// Whether it has been written with no length.
+    /// Whether the container has been written with no length.
     type Fields = bool;
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {

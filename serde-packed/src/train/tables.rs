@@ -25,9 +25,9 @@ const INDEXED: usize = 10;
 pub struct Entry {
     pub table: Table,
     pub plain: Vec<u8>,
-    /// The time of the first sample that has it.
+    /// The time of the first sample that has the entry.
     pub first: u32,
-    /// Its weighted uses in the last round, which decide its place in the table.
+    /// The entry's weighted uses in the last round, which decide its place in the table.
     pub uses: u64,
     /// What it takes of the budget, and what it gains for each byte of that.
     pub size: usize,
@@ -49,7 +49,7 @@ impl Entry {
         is_list.then(|| &self.plain[tag.len()..])
     }
 
-    /// Whether it is the empty text that joins pieces.
+    /// Whether the entry is the empty text, which joins pieces.
     pub fn is_joiner(&self) -> bool {
         self.table == Table::Arguments && self.plain == [TEXT]
     }
@@ -108,7 +108,7 @@ pub fn extension(old: &Dictionary, entries: &[Entry], cuts: bool) -> Result<Dict
 #[derive(Clone, Copy)]
 pub struct Budget {
     bytes: usize,
-    /// It is for the image, which has each entry unpacked, and not for the file.
+    /// The budget is for the image, which has each entry unpacked, and not for the file.
     pub is_for_image: bool,
 }
 

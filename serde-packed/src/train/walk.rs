@@ -24,18 +24,19 @@ const LIST_HEAD: usize = 4;
 /// An item of an array or a record in the output, which may be a reference to a run.
 #[derive(Clone, Copy)]
 struct Member {
-    /// Its first part, and how many values it stands for.
+    /// The member's first part, and how many values it stands for.
     part: usize,
     count: usize,
     written: usize,
     plain: usize,
-    /// Its values as a polynomial of their hashes, so that two runs can be joined.
+    /// The member's values as a polynomial of their hashes, so that two runs can be joined.
     hash: u64,
 }
 
 const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Each method gives `None` if the output is not what it expects, which ends the walk.
+/// Goes through a sample beside what the writer has made of it. Each method gives `None` if the output is not what it
+/// expects, which ends the walk.
 pub struct Walk<'a> {
     corpus: &'a Corpus,
     image: &'a Image<'a>,

@@ -48,7 +48,7 @@ pub struct TagRules {
 impl core::panic::RefUnwindSafe for TagRules {}
 
 impl TagRules {
-    /// Only the built-in rules.
+    /// A set of only the built-in rules.
     pub fn new() -> TagRules {
         TagRules::default()
     }
@@ -139,7 +139,7 @@ impl TagCheck for TagRules {
             wire::put_string(plain, wire::TEXT, &text);
             work += text.len();
         } else if tag == wire::SELF_DESCRIBED {
-            // It means nothing, so it is equivalent to its content.
+            // Tag 55799 means nothing, so it is equivalent to its content.
             work += content.len() / 16;
             plain.drain(start..start + head.len());
         }
@@ -168,7 +168,7 @@ fn spell(stand_in: StandIn, content: Plain<'_>) -> Option<Vec<u8>> {
     Some(text)
 }
 
-/// The same value with an array for each typed array.
+/// Replaces each typed array in a value with an ordinary array.
 fn with_arrays(value: Value) -> Value {
     match value {
         Value::Array(items) => Value::Array(items.into_iter().map(with_arrays).collect()),

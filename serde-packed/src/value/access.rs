@@ -12,7 +12,7 @@ impl Value {
         self.step(index.__step())
     }
 
-    /// The same, for changing it.
+    /// The value under a key or the element at an index, for changing it.
     pub fn get_mut(&mut self, index: impl Index) -> Option<&mut Value> {
         self.step_mut(index.__step())
     }
@@ -22,7 +22,7 @@ impl Value {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step)
     }
 
-    /// The same, for changing it.
+    /// The part at an RFC 6901 pointer, for changing it.
     pub fn pointer_mut(&mut self, pointer: &str) -> Option<&mut Value> {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step_mut)
     }
@@ -62,7 +62,7 @@ impl Value {
     }
 }
 
-/// The keys that a step may be, the better first.
+/// The keys that a pointer's step may stand for, with the preferred one first.
 fn keys(step: Step<'_>) -> impl Iterator<Item = Value> {
     step.text().map(Value::Text).into_iter().chain(step.integer.map(Value::Integer))
 }
@@ -70,7 +70,7 @@ fn keys(step: Step<'_>) -> impl Iterator<Item = Value> {
 impl<I: Index> ops::Index<I> for Value {
     type Output = Value;
 
-    /// Like [`Value::get`], but gives `Null` where there is no such part.
+    /// The value under a key or the element at an index, or `Null` where there is no such part.
     fn index(&self, index: I) -> &Value {
         self.get(index).unwrap_or(&Value::Null)
     }
@@ -104,7 +104,7 @@ macro_rules! kinds {
     )*};
 }
 
-/// These take a tagged value for a tag, and not for its content.
+/// To these methods, a tagged value is a tag, and not its content.
 impl Value {
     kinds! {
         is_null as_null "`Null`": (), Value::Null => Some(());

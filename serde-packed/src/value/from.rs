@@ -39,7 +39,7 @@ impl From<usize> for Value {
 }
 
 impl From<u128> for Value {
-    /// One that `Integer` cannot hold becomes a bignum.
+    /// A number that `Integer` cannot hold becomes a bignum.
     fn from(n: u128) -> Value {
         n.try_into().map_or_else(|_| Value::Tag(2, Box::new(Value::from(&n.to_be_bytes()))), Value::Integer)
     }

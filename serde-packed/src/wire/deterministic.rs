@@ -27,7 +27,8 @@ pub fn identity(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
     Rewriter::new(plain, Purpose::Identity, out).item(false)
 }
 
-/// The same for a target that sees through tags, and takes a byte string for text.
+/// Appends bytes that are the same for two keys exactly if they are equal to a target that sees through tags, and takes
+/// a byte string for text.
 pub fn likeness(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
     Rewriter::new(plain, Purpose::Likeness, out).item(false)
 }

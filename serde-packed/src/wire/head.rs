@@ -4,7 +4,7 @@ use crate::error::{Cause, Error, Result};
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-// Major types, in place in the first byte.
+// The major types, each shifted to its place in the first byte.
 pub const UINT: u8 = 0x00;
 pub const NINT: u8 = 0x20;
 pub const BYTES: u8 = 0x40;

@@ -14,15 +14,15 @@ const FREE_LEVELS: usize = if cfg!(feature = "alloc") { 0 } else { 8 };
 pub struct Scanner {
     /// Items still due at the innermost indefinite level, or at the top.
     owed: u64,
-    /// Items still due at each level around that.
+    /// How many items are still due at each of the levels around the innermost one.
     outer: Stack<u64, [Option<u64>; FREE_LEVELS]>,
-    /// The least number of bytes that those levels still need, breaks included.
+    /// The least number of bytes that the outer levels still need, breaks included.
     outer_bytes: u64,
     /// What is left of the current string or head.
     body: u64,
     /// A head that has only partly arrived, and how much of it has.
     partial: ([u8; 9], usize),
-    /// Why it has stopped short of the end, if it has.
+    /// Why the scanner has stopped short of the item's end, if it has.
     pub fault: Option<Cause>,
 }
 

@@ -106,7 +106,7 @@ pub fn skip_with(buf: &[u8], mut pos: usize, depth: usize, see: &mut impl FnMut(
 fn to_break(buf: &[u8], start: usize, depth: usize, see: &mut impl FnMut(&[u8], u8, usize)) -> Result<usize> {
     let head = Head::read(buf, start)?;
     if head.is_string() {
-        // A chunk is shown as the least of items.
+        // `see` is shown each chunk as an integer, which is the item of least weight.
         return chunks(buf, start, head, |_, pos| {
             see(buf, UINT, pos);
             Ok(())

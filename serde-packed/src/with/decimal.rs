@@ -44,10 +44,10 @@ impl<T: Display + FromStr> Convert<T> for Decimal {
     }
 }
 
-/// Its digits, times ten to its exponent.
+/// A number that is its digits, times ten to its exponent.
 struct Number {
     is_negative: bool,
-    /// They have no leading zeros, so zero has none.
+    /// The digits have no leading zeros, so zero has none.
     digits: String,
     exponent: i32,
 }

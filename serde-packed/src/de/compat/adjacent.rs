@@ -16,7 +16,7 @@ use crate::wire::{self, TEXT};
 use serde::de::Expected;
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Whether a visitor that has asked for a struct of two fields may be that of such an enum.
+    /// Whether a visitor that has asked for a struct of two fields may be that of an adjacently tagged enum.
     fn may_be_adjacent(&self, visitor: &dyn Expected) -> bool {
         !self.is_strict() && !guess::is_struct(visitor)
     }
@@ -27,7 +27,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.is_streaming() && self.options().max_held == u64::MAX && self.may_be_adjacent(visitor)
     }
 
-    /// Makes sure that such an enum gets its variant first, from a map that has just been opened.
+    /// Makes sure that an adjacently tagged enum gets its variant before its content, from a map that has just been
+    /// opened.
     #[inline(always)]
     pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: Fields, visitor: &dyn Expected) -> Result<()> {
         if fields.len() != 2

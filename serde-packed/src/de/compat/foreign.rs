@@ -115,14 +115,14 @@ struct Pass<'a> {
     root: Item,
     buffers: [Vec<u8>; 2],
     to: Buffer,
-    /// Those of the innermost tag 256, if there is one.
+    /// The strings that tag 25 can refer to, which are those of the innermost tag 256. `None` outside any.
     strings: Option<Vec<Written>>,
-    /// `None` for a value that has not ended yet.
+    /// The values that tag 29 can refer to. One that has not ended yet is `None`.
     shared: Vec<Option<Written>>,
     keys: Vec<Written>,
-    /// For each id, which of `keys` it has now.
+    /// For each id of one of cbor-x's records, which of `keys` it has now.
     records: BTreeMap<u64, Range<usize>>,
-    /// How many more items may be open.
+    /// How many more levels of nesting are allowed.
     levels: usize,
 }
 

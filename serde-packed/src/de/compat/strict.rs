@@ -14,10 +14,10 @@ use crate::wire::{ARRAY, MAP, NULL};
 use serde::de::{Deserializer, IgnoredAny};
 
 impl Want {
-    /// What is left of it for a strict reader.
+    /// What a strict reader makes of this request: it converts nothing, and shows tags where serde_cbor does.
     pub fn strictly(self) -> Want {
         match self {
-            // Only types that serde_cbor lacks want these.
+            // Only types that serde_cbor lacks ask for these three, so they stay as they are.
             Want::Simple | Want::Tag | Want::Part => self,
             _ if SHOWS_TAGS => Want::Tag,
             _ => Want::Bytes,

@@ -26,7 +26,8 @@ impl<'de> Reader<'_, 'de> {
             let content = Item { pos: setup.content.pos, scope: scopes[setup.content.scope] };
             let rump = de.tables.reopen(setup.tag.into(), content)?;
             scopes[number + 1] = rump.scope;
-            // The tables are read again for each such value, which has to stay in proportion to the input.
+            // The general engine reads the tables again for each value that it is given. Charging for that keeps the
+            // time linear.
             self.spare =
                 self.spare.checked_sub((rump.pos - content.pos) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
         }

@@ -33,7 +33,7 @@ const MOST_SETUPS: usize = 2;
 /// The dictionary's entries, among which nothing is a reference.
 const DICTIONARY: Scope = MOST_SETUPS + 1;
 
-/// In place of a count: a break ends the items.
+/// This stands in place of a count where a break ends the items.
 const INDEFINITE: usize = usize::MAX;
 /// In place of the position where a reference ends: there has been none.
 const NO_EXIT: usize = 0;
@@ -82,7 +82,7 @@ pub struct Reader<'a, 'de> {
     /// Where the first reference that led to the cursor ends, or `NO_EXIT`.
     exit: usize,
     input: &'de [u8],
-    /// Only their dictionary counts.
+    /// Of these options, only the dictionary is used.
     options: &'a Options<'de>,
     scratch: Scratch<'a>,
     /// What references may still cost, and what is left for passing over items.
@@ -128,7 +128,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         self.buf = if to.scope == DICTIONARY { self.options.dictionary.entries } else { self.input };
     }
 
-    /// Goes on from the end of an item.
+    /// Moves the cursor to `to`, unless that is `Place::NEXT`.
     #[inline(always)]
     fn go_on(&mut self, to: Place) {
         if to.pos != NO_EXIT {

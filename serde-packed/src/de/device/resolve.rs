@@ -32,7 +32,7 @@ pub struct Span {
 #[repr(u32)]
 pub(super) enum Node {
     String(Span),
-    /// The cursor is at its first element.
+    /// An array. The cursor is at its first element.
     Array(List),
     /// A record with these keys. The head of its values has just been taken.
     Record(List),
@@ -40,20 +40,20 @@ pub(super) enum Node {
     Other(u8),
 }
 
-/// What a tag is, for packing.
+/// What a tag means to packing.
 enum Step {
     Literal,
     Shared(usize),
-    /// The cursor is at the rump.
+    /// An argument reference. The cursor is at its rump.
     Argument(Argument),
-    /// The cursor is at the rump.
+    /// A setup that has been opened. The cursor is at its rump.
     Setup,
 }
 
 impl Node {
     pub const NONE: Node = Node::Other(0);
 
-    /// `ARRAY` or `MAP` for one that is such, and otherwise 0.
+    /// `ARRAY` for an array, `MAP` for a map, and 0 for anything else.
     fn container(&self) -> u8 {
         match self {
             Node::Array(_) => ARRAY,
@@ -257,7 +257,7 @@ impl<'de> Reader<'_, 'de> {
         match (function, &mut left, &mut *node) {
             (Record, Node::Array(keys), Node::Array(_)) => self.record(node, keys),
             (Concatenate, Node::String(left), Node::String(right)) => {
-                // The rump gives the type.
+                // Whether the result is text or bytes goes by the rump, and not by the argument.
                 let is_text = if inverted { left.is_text } else { right.is_text };
                 let is_mixed = left.is_text != right.is_text;
                 self.check_piece(left, is_text)?;
@@ -299,7 +299,7 @@ impl<'de> Reader<'_, 'de> {
     fn join(&mut self, joiner: &mut Span, items: &mut List, keeps_type: bool, links: u32) -> Result<()> {
         let (start, exit) = (self.scratch.len(), self.exit);
         let (mut is_first, mut is_text, mut is_mixed) = (true, joiner.is_text, !joiner.is_text);
-        // The last part that is not empty.
+        // This is the last part so far that is not empty.
         let mut last = Span { len: 0, ..*joiner };
         self.go(items.next);
         while self.has_more(&mut items.left) {

@@ -20,7 +20,7 @@ pub const AFFIXES: u16 = dialect::Setup::Affixes as u16;
 struct Entries {
     /// How many indices they take up, and so how far they shift the inherited entries.
     width: usize,
-    /// The number of the first, among those of the item or of the dictionary.
+    /// The number of the first entry, among all those of the item or of the dictionary.
     first: usize,
     /// Where that lies, if it is in the item. For tag 213, where the source does.
     start: usize,
@@ -28,7 +28,7 @@ struct Entries {
 
 const NO_ENTRIES: Entries = Entries { width: 0, first: 0, start: 0 };
 
-/// Who has a setup's entries.
+/// Whose entries a setup puts in force.
 #[derive(Clone, Copy, PartialEq)]
 enum Owner {
     Item,
@@ -137,7 +137,7 @@ impl Reader<'_, '_> {
 
     /// Takes the `given` counts of tag 213, and its source.
     fn take_source(&mut self, given: usize, tables: &mut [Entries; 2]) -> Result<Owner> {
-        // One count is for both tables, and two are for one each. Of four, each has a number to skip before it.
+        // Tag 213 has one count for both tables, or one for each, or a number to skip and a count for each.
         for number in 0..given {
             self.take_part(UINT, Cause::CountShape)?;
             let count = self.head.count();

@@ -103,7 +103,7 @@ impl<'de> Reader<'_, 'de> {
         self.close(&mut walk, result)
     }
 
-    /// What is next, as an `Option` sees it.
+    /// Tells whether the next value is `None` or `Some` to an `Option`.
     #[inline(never)]
     fn optional(&mut self) -> Result<Optional> {
         Ok(match self.peek(false)? {
@@ -232,7 +232,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
 pub(super) struct Seq<'w, 'a, 'de, const NUMBERS: bool> {
     de: &'w mut Reader<'a, 'de>,
     walk: &'w mut Walk,
-    /// For an error's path.
+    /// The index of the next element, for an error's path.
     index: usize,
 }
 

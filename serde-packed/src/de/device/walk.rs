@@ -33,9 +33,9 @@ pub struct Walk {
 #[derive(Clone, Copy)]
 #[repr(u32)]
 enum Members {
-    /// The value has none, or has been left.
+    /// The value has no members, or the cursor has left it.
     None,
-    /// They follow at the cursor.
+    /// The members follow at the cursor.
     Written,
     /// Values follow at the cursor, and these are their keys.
     Record(List),
@@ -84,7 +84,7 @@ impl<'de> Reader<'_, 'de> {
         self.token_then(want, walk, Place::NEXT)
     }
 
-    /// Like `token`, where the cursor goes to `then` after the value.
+    /// Takes the next value as `token` does. Once that value has ended, the cursor goes to `then`.
     #[inline(never)]
     fn token_then(&mut self, want: Want, walk: &mut Walk, then: Place) -> Result<Token<'_, 'de>> {
         (walk.start, walk.context) = (self.at, self.context);
@@ -148,7 +148,7 @@ impl<'de> Reader<'_, 'de> {
         Ok(())
     }
 
-    /// Ends a value that is all head.
+    /// Ends a number or a simple value, whose head has been taken.
     #[inline(always)]
     fn scalar(&mut self, want: Want, walk: &mut Walk) -> Result<Token<'static, 'de>> {
         self.leave(walk);
@@ -238,7 +238,7 @@ impl<'de> Reader<'_, 'de> {
         Ok(has_more)
     }
 
-    /// Like `advance`, in an array that may be one of numbers.
+    /// Goes to an array's next element, or takes the next number of a typed array or a byte string.
     #[inline(never)]
     pub(super) fn next_element(&mut self, walk: &mut Walk) -> Result<Next> {
         let Members::Numbers { start, len, store, element } = walk.members else {
@@ -353,7 +353,7 @@ impl<'de> Reader<'_, 'de> {
             _ => self.advance(&mut walk.left)?,
         };
         if has_more {
-            // The input may just have ended before the break.
+            // An array or a map with no length lacks its break if the input has ended here.
             let has_ended = walk.left == INDEFINITE && self.at.pos >= self.buf.len();
             let error = self.at.locate(if has_ended { Cause::Ended } else { Cause::Trailing }.error());
             return Err(self.abandon(walk, error));

@@ -31,7 +31,8 @@ pub struct Decoder<'a, 'de, P: Profile> {
     /// How often a tag has been dropped, or a byte string taken for text.
     #[cfg(feature = "alloc")]
     pub leniencies: u32,
-    /// Under `refuse_duplicate_keys`, the error for two keys that such a leniency would make the same.
+    /// Under `refuse_duplicate_keys`, the error for two keys that would be equal if a tag were dropped or bytes taken
+    /// for text.
     #[cfg(feature = "alloc")]
     pub lookalike_keys: Option<crate::Error>,
     pub tables: Resolver<'a, 'de, P>,
@@ -179,7 +180,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         }
     }
 
-    /// Like `jump`, to an item that is known to be in the input.
+    /// Moves the cursor to an item that is known to be in the input, which is quicker than `jump`.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn jump_to_input(&mut self, to: Item) {

@@ -14,7 +14,7 @@ use serde::de::{self, Unexpected};
 #[derive(Clone, Copy)]
 pub enum Identifier<'t> {
     Name(&'t str),
-    /// One that is too large for this is the largest, which no field has either.
+    /// A field's position. One that does not fit a `usize` becomes `usize::MAX`, which no field has either.
     Number(usize),
 }
 
@@ -43,7 +43,7 @@ impl<'t> Identifier<'t> {
         Err(<Error as de::Error>::invalid_type(found, &expected))
     }
 
-    /// Whether it is none of an enum's variants.
+    /// Whether this is the name or the position of none of an enum's variants.
     #[inline(always)]
     pub fn is_none_of(self, variants: Fields) -> bool {
         match self {

@@ -8,7 +8,8 @@ use serde::de::Unexpected;
 pub enum Leaf<'t, 'de> {
     Unit,
     Bool(bool),
-    /// With the size of its head, since serde_cbor's visitors see the width that it was written with.
+    /// An unsigned integer and the size of its head, since serde_cbor's visitors see the width that it was written
+    /// with.
     Unsigned(u64, u8),
     /// The number that is -1 less this, and the size of its head.
     Negative(u64, u8),

@@ -13,7 +13,7 @@ pub enum Key<'de> {
     None,
     Name(&'de str),
     At(Item),
-    /// It is the stream's key at this level.
+    /// The key that the stream has kept for this level of nesting.
     Streamed(usize),
 }
 

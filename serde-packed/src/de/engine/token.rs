@@ -34,7 +34,7 @@ pub enum Want {
 
 pub enum Token<'t, 'de> {
     Leaf(Leaf<'t, 'de>),
-    /// The walk is through its elements.
+    /// An array, whose elements the walk goes through.
     Seq,
     Map,
     /// The cursor is at the tag's content, and the walk is to be ended once that has been read.
@@ -62,14 +62,14 @@ pub enum Ahead {
 const POSITIVE: u8 = 2;
 const NEGATIVE: u8 = 3;
 
-/// What a byte string is presented as.
+/// What a byte string is presented as, which depends on its tag and on what the target asks for.
 #[derive(Clone, Copy)]
 pub enum Shape {
     Bytes,
     Bignum {
         is_negative: bool,
     },
-    /// A sequence: a typed array if this tag says so.
+    /// A sequence of numbers: a typed array if this tag says so, and otherwise the bytes.
     Numbers(u8),
     Spelled(StandIn),
 }
@@ -108,7 +108,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.token_before_exit(want, walk)
     }
 
-    /// Like `token`, where the walk already says where to go after the value.
+    /// Takes the next value as `token` does, for a walk that already says where to go after the value.
     #[inline(never)]
     pub fn token_before_exit(&mut self, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);
@@ -331,7 +331,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    /// Like `Shape::of`, with the stand-ins that the options list.
+    /// What a byte string is presented as, given the stand-ins that the options list.
     #[inline]
     fn shape(&self, dropped: Option<StringTag>, want: Want) -> Shape {
         let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level()).map(|shown| shown.tag);

@@ -133,7 +133,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(None)
     }
 
-    /// Like `next_named_value`, for a record whose keys are these of the cache's own names.
+    /// Puts the cursor at the next value that is not absent, in a record of the item's own tables, and takes and pays
+    /// for its key. `numbers` are the keys that are left, among the cache's names.
     #[inline(never)]
     pub fn next_own_named_value(&mut self, numbers: &mut Range<usize>) -> Result<Option<&'de str>> {
         for number in numbers {

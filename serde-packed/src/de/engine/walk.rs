@@ -18,7 +18,7 @@ use {
 /// The keys that a struct expects, in order, or the variants of an enum.
 pub type Fields = &'static [&'static str];
 
-/// In place of an offset: there is none.
+/// This stands in place of an offset where there is none.
 const NOWHERE: usize = usize::MAX;
 
 /// The state of one value that is being read.
@@ -39,16 +39,16 @@ pub struct Walk<'de> {
     pub key: Key<'de>,
 }
 
-/// Members that take more than a count to find.
+/// The members of an array or a map, where a count alone is not enough to find them.
 #[cfg_attr(feature = "alloc", repr(u8))]
 #[derive(Clone)]
 pub enum Others<'de> {
     None,
-    /// They follow at the cursor, up to a break.
+    /// The members follow at the cursor, up to a break.
     Indefinite,
     /// This many pairs follow at the cursor, and must each be looked at first.
     Checked(usize),
-    /// Items to jump to.
+    /// The members lie in different places, and the cursor jumps to each.
     Listed(List),
     /// A record whose values follow at the cursor, and whose keys are these of the cache's own names.
     #[cfg(feature = "alloc")]
@@ -77,7 +77,7 @@ pub enum Others<'de> {
     /// The elements of a typed array or a byte string, from the byte `next` up to `len`.
     Numbers {
         source: Numbers<'de>,
-        /// `None` for the bytes of a byte string.
+        /// The type of a typed array's elements, or `None` for the bytes of a byte string.
         element: Option<Element>,
         next: usize,
         len: usize,
@@ -99,12 +99,12 @@ pub enum Exit {
     /// The container is written out, so the cursor stays at its end.
     #[cfg(feature = "alloc")]
     Stay,
-    /// To the end of the reference to it.
+    /// It goes back to the end of the reference that led to the value.
     #[cfg(feature = "alloc")]
     Back(Item),
     /// The value may have been reached through references or tags, so all this is to be restored.
     Leave {
-        /// `None` for wherever the value ends.
+        /// Where the reference to the value ends, or `None` if the value is written out.
         back: Option<usize>,
         scope: ScopeId,
         mark: Mark,
@@ -117,7 +117,7 @@ pub enum Next {
     End,
     AtCursor,
     Typed(Number),
-    /// One of a byte string, which only `u8` may take.
+    /// One byte of a byte string, which only `u8` may take.
     Byte(u8),
     /// There is none in the byte string, but the target must still have wanted a `u8`.
     NoByte,
@@ -148,7 +148,8 @@ impl Next {
 }
 
 impl<'de> Walk<'de> {
-    /// This is a function so that it writes only the few bytes that count. A constant would be copied whole.
+    /// A walk that has not begun. As a constant, all of it would be copied into place. This writes only the few fields
+    /// that are read.
     #[inline(always)]
     pub fn new() -> Self {
         Walk {
@@ -230,7 +231,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(found)
     }
 
-    /// Like `advance`, in an array that may be one of numbers.
+    /// Goes to an array's next element, or takes the next number of a typed array or a byte string.
     #[inline(never)]
     pub fn next_element(&mut self, walk: &mut Walk<'de>) -> Result<Next> {
         let Others::Numbers { source, element, next, .. } = &mut walk.others else {
@@ -331,7 +332,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.offset().and_then(|offset| offset.try_into().ok()).unwrap_or(NOWHERE)
     }
 
-    /// The exit of a value that begins at the cursor.
+    /// Where the cursor is to go once the value that begins at it has ended.
     #[inline(always)]
     pub fn exit(&self) -> Exit {
         Exit::Leave { back: None, scope: self.scope, mark: self.tables.mark() }
@@ -380,7 +381,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if !matches!(walk.others, Others::Indefinite) {
             return Err(self.fail(Cause::Trailing));
         }
-        // The input may just have ended before the break.
+        // An array or a map with no length lacks its break if the input has ended here.
         match self.next_head() {
             Err(error) if error.is_eof() || error.is_io() => Err(error),
             _ => Err(Cause::Trailing.error().at_maybe(self.offset().map(|offset| offset + 1))),

@@ -19,7 +19,7 @@ const FIELDS_AHEAD: usize = 4;
 
 /// What a map most likely has next.
 pub enum Likely<'de> {
-    /// This key, which has been taken.
+    /// The key has been taken, and has this name.
     Name(&'de str),
     /// The key has been taken, and is the field with this number.
     Field(usize),
@@ -50,7 +50,7 @@ fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'
     Some(name)
 }
 
-/// The one of the next few fields that is equal to a key. It is taken, with those before it.
+/// Finds a key among the next few fields that a struct expects. That field and those before it are taken off `fields`.
 #[inline(always)]
 fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
     let mut later = *fields;

@@ -5,13 +5,13 @@ use crate::de::engine::leaf::Leaf;
 use crate::tables::{Profile, Unknown};
 use crate::wire::{self, Head, BYTES, TAG, TEXT};
 
-/// Kinds of items that are all head.
+/// Kinds of items that have no content after their head.
 #[derive(Clone, Copy)]
 pub enum Scalars {
     Unsigned,
     /// Floats of 64 bits.
     Doubles,
-    /// Those that fit an `i64` or a `u64`, going by the first byte.
+    /// Integers that fit an `i64` or a `u64`, going by the first byte.
     Integers,
     All,
 }

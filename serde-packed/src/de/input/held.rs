@@ -34,7 +34,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn held<T>(&mut self, read: impl FnOnce(&mut Decoder<'_, 'de, P>) -> Result<T>) -> Result<T> {
         let (mut read, mut value) = (Some(read), None);
         if P::STREAMS {
-            // All but this closure is compiled once.
+            // `hold_for` is not generic, so only this closure is compiled for each target.
             self.hold_for(&mut |inner| {
                 value = read.take().map(|read| read(inner)).transpose()?;
                 Ok(())
@@ -74,7 +74,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let (bytes, lent) = item.bytes();
         #[cfg(feature = "alloc")]
         if foreign::is_needed(bytes, 0, options) {
-            // With that option this is a whole top-level item, so there is no state to take over.
+            // With `foreign_references`, what is held is a whole top-level item, so there is no state to take over.
             return Decoder::read_copy(bytes, &mut 0, options, read).map_err(|error| error.shifted(base));
         }
         let mut inner = Decoder::new(bytes, lent, 0, options, Scratch::new());

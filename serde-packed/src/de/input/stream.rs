@@ -70,7 +70,7 @@ pub enum Held<'de> {
 }
 
 impl<'de> Held<'de> {
-    /// The bytes, and the same again if they live for `'de`.
+    /// The item's bytes, and those again if they live for `'de`. Otherwise the second slice is empty.
     pub fn bytes(&self) -> (&[u8], &'de [u8]) {
         match self {
             Held::Lent(bytes) => (bytes, bytes),

@@ -8,11 +8,11 @@ use crate::error::Result;
 use crate::pointer::{Pointer, Step};
 use crate::tables::Profile;
 
-/// How a key fits a step.
+/// How well a map's key matches a step of a pointer.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fit {
     Not,
-    /// It only counts if no key of the map fits as text.
+    /// The key is the step's number. That only counts if no key of the map matches as text.
     AsInteger,
     AsText,
 }

@@ -37,7 +37,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    /// With no `error`, the visitor has left some elements.
+    /// Leaves an array that has failed. With no `error`, the fault is that the visitor has left some elements.
     #[cold]
     #[inline(never)]
     fn abandon_counted(&mut self, back: Back, error: Option<Error>) -> Error {
@@ -63,7 +63,7 @@ impl<'de, P: Profile> SeqAccess<'de> for &mut Counted<'_, '_, 'de, P> {
         }
     }
 
-    /// This does what serde's own does, which the compiler does not always inline.
+    /// This is serde's default method, written out so that it is always inlined.
     #[inline(always)]
     fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
         self.next_element_seed(PhantomData)

@@ -22,7 +22,7 @@ pub enum Form {
     Pair,
     /// An array of the name and the content.
     Legacy,
-    /// It is a packed item in a stream, which has to be held first.
+    /// The enum is a packed item in a stream, which has to be held in memory first.
     Held,
 }
 

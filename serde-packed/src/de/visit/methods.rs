@@ -114,7 +114,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.scalar_or_any::<hint::Other, V>(visitor)
     }
 
-    /// Reads a value that is likely to be all head.
+    /// Reads a value that is likely to be a number or a simple value.
     #[cfg_attr(feature = "alloc", inline(never))]
     fn scalar_or_any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]

@@ -19,13 +19,13 @@ use {
     crate::wire::{FALSE, NULL, TAG, UNDEFINED},
 };
 
-/// What is next, as an `Option` sees it.
+/// Whether the next value is `None` or `Some` to an `Option`.
 pub enum Optional {
     /// A `null`, which has been taken.
     None,
     Some,
     TaggedNull,
-    /// The item has to be held first.
+    /// The item is a packed one in a stream, which has to be held in memory first.
     Hold,
 }
 

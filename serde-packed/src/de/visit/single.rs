@@ -19,13 +19,13 @@ pub trait Visit<'de>: Copy {
         self.visit(visitor)
     }
 
-    /// Its text, if it is a key.
+    /// The value's text, if it is a key.
     #[cfg(feature = "alloc")]
     fn key(self) -> Option<&'de str> {
         None
     }
 
-    /// Whether it is `None` to an `Option`.
+    /// Whether the value is `None` to an `Option`.
     fn is_null(self) -> Result<bool> {
         Ok(false)
     }

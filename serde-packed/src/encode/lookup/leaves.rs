@@ -67,7 +67,7 @@ impl<S: Store> Lookup<'_, S> {
         None
     }
 
-    /// Writes an item that is all head, or a string.
+    /// Writes a number, a simple value or a string: as a reference if the dictionary has it, and otherwise plain.
     #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
         match self.shared(head, content) {
@@ -105,7 +105,7 @@ impl<S: Store> Lookup<'_, S> {
         }
     }
 
-    /// Writes text that a mark lets it cut.
+    /// Writes text that is under an affix mark, with references for its prefix and suffix.
     #[inline(never)]
     pub(super) fn cut_text(&mut self, mut text: &[u8]) -> Result<()> {
         if text.len() <= self.limits.longest_cut {

@@ -35,9 +35,9 @@ use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
 /// The limits of the reader that an item is for.
 #[derive(Clone, Copy)]
 pub struct Limits {
-    /// `None` for the allowance that goes with the item's length.
+    /// The reader's size limit, or `None` for its default, which grows with the item's length.
     pub max_size: Option<usize>,
-    /// No longer string is cut.
+    /// A string that is longer than this is not cut into pieces.
     pub longest_cut: usize,
 }
 
@@ -108,7 +108,8 @@ impl<'d, S: Store> Lookup<'d, S> {
         Ok(&mut self.out)
     }
 
-    /// It names the oldest ancestor that has the entries, so that a reader which has only that one takes the item.
+    /// Wraps the item in tag 213. That names the oldest ancestor which has the entries, so a reader with only that one
+    /// takes the item.
     #[inline(never)]
     fn name_the_source(&mut self) -> Result<()> {
         let end = self.out.len();
@@ -122,7 +123,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         Ok(())
     }
 
-    /// The bytes from an entry on, and what it costs.
+    /// The dictionary's bytes from the start of an entry on, and what a reference to the entry costs its reader.
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn entry(&self, table: Table, index: u32) -> Option<(&'d [u8], usize)> {

@@ -19,7 +19,7 @@ use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
 
-/// An open struct.
+/// A struct or a map that is being written.
 #[derive(Default)]
 pub struct Fields<'d> {
     /// The dictionary's bytes from the record's next key on, and how many keys it still has.
@@ -30,9 +30,10 @@ pub struct Fields<'d> {
     /// Where the struct does, and how many fields it has.
     start: usize,
     len: usize,
-    /// `None` once it is a map. Before its first key, it is a record of no keys and no bytes.
+    /// The record that it is being written as, or `None` once it is a plain map. Before the first key, this has no keys
+    /// and no bytes.
     record: Option<Record<'d>>,
-    /// It is a map whose length is not known. `len` then counts the keys so far.
+    /// This is a map whose length is not known. `len` then counts the keys so far.
     #[cfg(feature = "alloc")]
     has_no_length: bool,
 }
@@ -91,7 +92,7 @@ impl Fields<'_> {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Record<'d> {
-    /// The dictionary's bytes from its first key on.
+    /// The dictionary's bytes from the record's first key on.
     keys: &'d [u8],
     count: usize,
     /// The length of the reference and of the array's head.
@@ -101,7 +102,7 @@ pub(super) struct Record<'d> {
 }
 
 impl<'d> Record<'d> {
-    /// Each of its first `count` keys, or `None` for one that is absent.
+    /// Each of the record's first `count` keys, or `None` for one whose value is absent.
     fn keys(&self, count: usize) -> impl Iterator<Item = Option<&'d [u8]>> {
         let (mut rest, mut absent) = (self.keys, self.absent);
         (0..count).map_while(move |_| {
@@ -114,7 +115,7 @@ impl<'d> Record<'d> {
     }
 }
 
-/// A record that can go on with a key.
+/// A record that has the keys so far, and then the one that has just come.
 struct Fit<'d> {
     found: Found,
     keys: &'d [u8],
@@ -291,7 +292,7 @@ impl<'d, S: Store> Lookup<'d, S> {
             else {
                 continue;
             };
-            // One with more keys than there are fields may take gaps later.
+            // A record with more keys than there are fields to come may need gaps later.
             let doubt = fit.place - placed + usize::from(fit.count - fit.place > to_come);
             if doubt == 0 {
                 return Some(fit);
@@ -416,7 +417,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 }
 
-/// What only an output that grows has room for.
+/// The steps that need room for more than the item, which only an output that grows has.
 #[cfg(feature = "alloc")]
 impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]

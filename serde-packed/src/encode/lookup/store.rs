@@ -11,7 +11,7 @@ pub trait Store {
     #[cfg(feature = "alloc")]
     const GROWS: bool = false;
 
-    /// Appends bytes that it has already, if it grows.
+    /// Appends a copy of bytes that have been written. Only a store that grows does anything here.
     #[cfg(feature = "alloc")]
     fn copy(&mut self, _: Range<usize>) {}
 
@@ -66,7 +66,7 @@ pub trait Store {
         if wire::FAST {
             return bytes.rotate_left(passed);
         }
-        // The same in a tenth of the flash.
+        // Three reversals rotate the bytes in a tenth of the flash that `rotate_left` takes.
         bytes[..passed].reverse();
         bytes[passed..].reverse();
         bytes.reverse();
@@ -107,7 +107,7 @@ impl Store for Fixed<'_> {
         if wire::FAST {
             room.copy_from_slice(bytes);
         } else {
-            // A loop, as `memcpy` takes a kilobyte of flash.
+            // This is a loop, since `memcpy` takes a kilobyte of flash.
             room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
         }
         self.len = end;
@@ -115,7 +115,7 @@ impl Store for Fixed<'_> {
     }
 }
 
-/// It keeps no bytes, and only counts them. Moving bytes around changes no length, so it need not have them.
+/// A store that only counts its bytes. Moving bytes around changes no length, so it need not have them.
 #[derive(Default)]
 pub struct Counter {
     len: usize,
@@ -146,7 +146,7 @@ impl Store for Counter {
     }
 }
 
-/// A vector, for draft-19 unless it has a dialect.
+/// A store that is a vector. Without `HAS_DIALECT` it is for draft-19, which is then a constant.
 #[cfg(feature = "alloc")]
 pub struct Growing<const HAS_DIALECT: bool> {
     pub bytes: crate::encode::Tape,

@@ -3,7 +3,7 @@
 use crate::dialect::{self, Argument, Dialect};
 use crate::wire::{Head, ARRAY, SIMPLE, TAG};
 
-/// What an item begins with.
+/// What an item in the writer's output begins with.
 #[derive(Clone, Copy)]
 pub enum Written {
     /// A reference to a shared item, which is all of the item.

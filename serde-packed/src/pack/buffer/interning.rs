@@ -33,7 +33,7 @@ pub(super) const PACKING: Handlers = Handlers {
     end: Buffer::pack_by_marks,
 };
 
-/// What an item has come to.
+/// What an item has become by its end: a graph to pack, or plain bytes.
 pub enum Collected {
     Graph(Box<Interner>),
     Plain(Vec<u8>),
@@ -148,7 +148,7 @@ macro_rules! two_tiers {
     };
 }
 
-/// The events for which the bytes have no room.
+/// The handlers that put events into the graph, once the item is no longer kept as bytes.
 impl Buffer {
     #[inline(never)]
     fn intern_constant(&mut self, byte: u8) {

@@ -18,7 +18,7 @@ use crate::wire::{self, Head, SIMPLE, TAG, TEXT};
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, mem};
 
-/// The longest head.
+/// The length of the longest head.
 const HEAD: usize = 9;
 #[derive(Default)]
 enum Mode {
@@ -35,18 +35,18 @@ struct Handlers {
     bytes: fn(&mut Buffer, &[u8]),
     constant: fn(&mut Buffer, u8),
     integer: fn(&mut Buffer, u8, u64),
-    /// It gets the first byte and the bits.
+    /// Takes a float, as its first byte and its bits.
     float: fn(&mut Buffer, u8, u64),
     string: fn(&mut Buffer, u8, &[u8]),
     open: fn(&mut Buffer, u8, usize),
     /// The beginning or the end of an indefinite length.
     indefinite: fn(&mut Buffer, u8),
-    /// A tag or a simple value.
+    /// Takes a tag or a simple value.
     unreserved: fn(&mut Buffer, u8, u64),
     field: fn(&mut Buffer, &'static str),
     variant: fn(&mut Buffer, &'static str),
     mark: fn(&mut Buffer, Mark),
-    /// Gives the whole item.
+    /// Ends the item, and gives its bytes.
     end: fn(&mut Buffer) -> Vec<u8>,
 }
 
@@ -101,13 +101,13 @@ impl Buffer {
         Buffer { bytes, marks_before, ..Buffer::default() }
     }
 
-    /// One that builds a graph from the start.
+    /// A buffer that builds a graph from the start.
     pub fn interning(interner: Box<Interner>) -> Buffer {
         let (handlers, mode) = (&interning::PACKING, Mode::Interning(interner));
         Buffer { handlers, mode, marks_before: usize::MAX, is_marked: true, ..Buffer::default() }
     }
 
-    /// One that keeps the item as bytes, with notes for its marks if it heeds them.
+    /// A buffer that keeps the item as bytes. With `heeds_marks`, it puts notes for the marks among them.
     pub fn noting(heeds_marks: bool) -> Buffer {
         Buffer { is_to_be_sorted: true, marks_before: if heeds_marks { usize::MAX } else { 0 }, ..Buffer::default() }
     }
@@ -119,12 +119,12 @@ impl Buffer {
         *self = Buffer { bytes, is_to_be_sorted: self.is_to_be_sorted, ..Buffer::default() };
     }
 
-    /// Whether it has any part of an item.
+    /// Whether the buffer has any part of an item.
     pub fn is_begun(&self) -> bool {
         self.is_marked || !self.bytes.is_empty()
     }
 
-    /// All that it has been told, as plain bytes.
+    /// All of the item so far, as plain bytes.
     pub fn to_plain(&self) -> Vec<u8> {
         let mut plain = match &self.mode {
             Mode::Plain => Vec::new(),

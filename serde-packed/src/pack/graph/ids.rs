@@ -9,7 +9,7 @@ pub trait Id: Copy {
     fn index(self) -> usize;
 }
 
-/// Each holds one more than its index, so that an `Option` of it takes no more room.
+/// Defines types of ids. Each holds one more than its index, so that an `Option` of it takes no more room.
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident)*) => {$(
         $(#[$doc])*

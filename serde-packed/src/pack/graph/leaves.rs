@@ -35,7 +35,7 @@ impl Graph {
         self.nodes.push(Node { mode, ..Node::new(item, len, is_shareable) })
     }
 
-    /// The same for one that can be found again.
+    /// Adds a leaf whose bytes begin at `start`, and enters it in the table so that it can be found again.
     #[inline(always)]
     fn add_known_leaf(&mut self, start: usize, mode: ModeId, vacancy: Vacancy) -> NodeId {
         let id = self.add_leaf(start, true, mode);

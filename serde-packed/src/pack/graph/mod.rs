@@ -39,10 +39,10 @@ pub struct Graph {
     pub order: order::Order,
     /// The node for `undefined`, if there is one.
     undefined: Option<NodeId>,
-    /// Each node's uses are those that it has if each container is written once, as the interner counts.
+    /// Nothing has changed the nodes' `uses` since the interner counted them, with each container written once.
     pub is_fresh: bool,
     pub has_merges: bool,
-    /// How much there was before any rewrite.
+    /// The sizes of the graph's vectors before any rewrite.
     built: Built,
     // The tables are only looked up in, so their random order never shows in the output.
     leaves: table::Table,
@@ -86,7 +86,7 @@ impl IndexMut<NodeId> for Graph {
     }
 }
 
-/// Making a graph, and going back.
+/// Building a graph, and undoing its rewrites.
 impl Graph {
     fn new() -> Graph {
         Graph {
@@ -109,7 +109,7 @@ impl Graph {
         }
     }
 
-    /// Ends building.
+    /// Ends building, with this node as the whole item.
     fn seal(&mut self, root: NodeId) {
         self.root = root;
         self.built = Built {
@@ -155,7 +155,7 @@ impl Graph {
     }
 }
 
-/// What a node is.
+/// Looking at a node's data.
 impl Graph {
     /// The bytes of a leaf. Any other node has none.
     #[inline(always)]
@@ -192,7 +192,7 @@ impl Graph {
         is_string.then(|| (byte & 0xe0, start + Head::size_of(byte)..start + len as usize))
     }
 
-    /// The same, if it is written out as one and a rewrite may take it apart.
+    /// The major type and the content of a string, if it is written out in one piece and a rewrite may take it apart.
     #[inline]
     pub fn divisible(&self, id: NodeId) -> Option<(u8, Range<usize>)> {
         if !self[id].is_open() || self[id].uses == 0 {
@@ -207,7 +207,7 @@ impl Graph {
         self.modes[usize::from(mode.0)][side as usize]
     }
 
-    /// What all marks say for that side.
+    /// What each set of marks in the item says for this side of a string.
     pub fn affixes(&self, side: Side) -> impl Iterator<Item = Affix> + '_ {
         self.modes.iter().map(move |mode| mode[side as usize])
     }
@@ -223,14 +223,14 @@ impl Graph {
     }
 }
 
-/// How a node is written.
+/// Looking at how a node is written.
 impl Graph {
     #[inline(always)]
     pub fn rewrite_of(&self, id: NodeId) -> Option<Rewrite> {
         self[id].rewrite.map(|rewrite| self.rewrites[rewrite])
     }
 
-    /// The argument that it refers to, if it does.
+    /// The argument that a node refers to, if it does.
     #[inline]
     pub fn argument_of(&self, id: NodeId) -> Option<ArgumentId> {
         Some(self.rewrite_of(id)?.argument().0)
@@ -270,7 +270,7 @@ impl Graph {
         }
     }
 
-    /// The same if it had no rewrite.
+    /// The nodes that would be written inside a node if it had no rewrite.
     #[inline(always)]
     pub fn plain_parts(&self, id: NodeId) -> [&[NodeId]; 2] {
         match self[id].item {
@@ -280,7 +280,7 @@ impl Graph {
     }
 }
 
-/// Rewriting.
+/// Making rewrites.
 impl Graph {
     #[inline]
     pub fn add_kids(&mut self, kids: &[NodeId]) -> Kids {
@@ -306,7 +306,7 @@ impl Graph {
         self.nodes.push(Node::new(Item::Map { shape, first, is_indefinite: false }, 0, false))
     }
 
-    /// The same for `tag([items])`, as the functions have it.
+    /// Makes a node for `tag([items])`, which is the form of a function's entry.
     pub fn make_function(&mut self, tag: u64, items: &[NodeId]) -> NodeId {
         let elements = self.add_kids(items);
         let array = self.nodes.push(Node::new(Item::Array { elements, is_indefinite: false }, 0, false));

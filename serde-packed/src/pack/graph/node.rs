@@ -11,7 +11,7 @@ ids! {
     ArgumentId
 }
 
-/// A run of `Graph::kids`.
+/// A range in `Graph::kids`, which has the children of all nodes.
 #[derive(Clone, Copy, Default)]
 pub struct Kids {
     pub first: u32,
@@ -27,7 +27,7 @@ impl Kids {
 
 #[derive(Clone, Copy)]
 pub enum Item {
-    /// Its bytes begin here in `Graph::bytes`. An array of numbers may be a leaf too.
+    /// A leaf, whose bytes begin at `start` in `Graph::bytes`. An array of numbers may be a leaf too.
     Leaf {
         start: u32,
     },
@@ -35,13 +35,13 @@ pub enum Item {
         elements: Kids,
         is_indefinite: bool,
     },
-    /// It has a value for each of the shape's keys, from here on in `Graph::kids`.
+    /// A map, which has a value for each of the shape's keys, from `first` on in `Graph::kids`.
     Map {
         shape: ShapeId,
         first: u32,
         is_indefinite: bool,
     },
-    /// Its content is here in `Graph::kids`, and its head there in `Graph::bytes`.
+    /// A tag. `content` is a position in `Graph::kids`, and `head` one in `Graph::bytes`.
     Tag {
         content: u32,
         head: u32,
@@ -49,7 +49,7 @@ pub enum Item {
 }
 
 impl Item {
-    /// Its elements, its values or its content.
+    /// An array's elements, a map's values or a tag's content.
     #[inline(always)]
     pub fn kids(self, shapes: &IdVec<ShapeId, Shape>) -> Kids {
         match self {
@@ -84,7 +84,8 @@ pub enum Rewrite {
     Apply(Applied),
     /// A reference to an argument, whose rump is an array of these.
     List(ArgumentId, Kids),
-    /// The same with the map's own values. All maps of a shape have one such rewrite.
+    /// A reference to an argument, whose rump is an array of the map's own values. All maps of a shape share one such
+    /// rewrite.
     Record(ArgumentId),
 }
 
@@ -103,19 +104,19 @@ impl Rewrite {
 pub struct Node {
     pub item: Item,
     pub rewrite: Option<RewriteId>,
-    /// Its size as plain CBOR. 0 for a container that a rewrite has made.
+    /// The node's size as plain CBOR. It is 0 for a container that a rewrite has made.
     pub len: u32,
-    /// How often it or a reference to it is written.
+    /// How often the node or a reference to it is written.
     pub uses: u32,
-    /// Its size when written out, with references for its shared kids.
+    /// The node's size when it is written out, with references for its shared children.
     pub size: u32,
     /// The size of a reference to it, or 0 if it is not shared.
     pub reference: u8,
-    /// The affix marks that it is under.
+    /// The affix marks that the node is under.
     pub mode: ModeId,
-    /// It may go into the shared table.
+    /// The node may go into the shared table.
     pub is_shareable: bool,
-    /// It is a map's key somewhere, and so stays in one piece.
+    /// The node is a map's key somewhere, and so stays in one piece.
     pub is_key: bool,
 }
 
@@ -135,7 +136,7 @@ impl Node {
         }
     }
 
-    /// What each use of it takes up.
+    /// The bytes that each use of the node takes up.
     #[inline(always)]
     pub fn cost(&self) -> u32 {
         if self.reference > 0 {
@@ -145,7 +146,7 @@ impl Node {
         }
     }
 
-    /// How often it is written out.
+    /// How often the node is written out.
     #[inline]
     pub fn writes(&self) -> u32 {
         if self.reference > 0 {
@@ -155,7 +156,7 @@ impl Node {
         }
     }
 
-    /// Whether it is written as the bytes that it has.
+    /// Whether the node is written as the bytes that it has, with no reference in it.
     #[inline(always)]
     pub fn is_whole(&self) -> bool {
         self.item.is_leaf() && self.rewrite.is_none()
@@ -178,7 +179,7 @@ impl Node {
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub keys: Kids,
-    /// Their size as plain CBOR.
+    /// The size of the keys as plain CBOR.
     pub len: u32,
 }
 
@@ -187,7 +188,7 @@ pub struct Argument {
     pub entry: NodeId,
     /// How often it is referred to: straight, and inverted.
     pub uses: [u32; 2],
-    /// The size of those references.
+    /// The size of a straight and of an inverted reference to it.
     pub reference: [u8; 2],
 }
 
@@ -206,7 +207,7 @@ pub type Mode = [Affix; 2];
 pub struct ModeId(pub u8);
 
 impl ModeId {
-    /// Under no affix mark.
+    /// The mode of a string that is under no affix mark.
     pub const NONE: ModeId = ModeId(0);
 }
 

@@ -9,9 +9,9 @@ use alloc::{vec, vec::Vec};
 
 #[derive(Clone, Default)]
 pub struct Order {
-    /// Some may no longer be used.
+    /// The nodes in order. Some may no longer be used.
     pub ids: Vec<NodeId>,
-    /// How many at the start are the low part.
+    /// How many of `ids` belong to the low part, which comes first.
     low: usize,
     /// The nodes that have been rewritten since it was sorted.
     changed: Vec<NodeId>,

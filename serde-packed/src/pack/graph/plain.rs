@@ -5,14 +5,14 @@ use crate::wire::{self, ARRAY, BREAK, INDEFINITE, MAP, TAG};
 use alloc::vec::Vec;
 
 impl Graph {
-    /// The whole item.
+    /// The whole item as plain CBOR.
     pub fn to_plain(&self) -> Vec<u8> {
         let mut out = Vec::with_capacity(self[self.root].len as usize);
         self.put_plain(self.root, &mut out);
         out
     }
 
-    /// This recurses no deeper than the interner lets an item nest.
+    /// Appends a node as plain CBOR. It recurses no deeper than the interner lets an item nest.
     pub fn put_plain(&self, id: NodeId, out: &mut Vec<u8>) {
         let node = &self[id];
         let put = |id: NodeId, out: &mut Vec<u8>| match self[id].item {

@@ -45,7 +45,8 @@ impl Table {
         }
     }
 
-    /// It grows fourfold while it is small, since growing moves all that it has.
+    /// Makes the table larger, and adds a node. It grows fourfold while it is small, since growing moves all that it
+    /// has.
     #[inline(never)]
     fn grow(&mut self, hash: u32, id: NodeId) {
         let factor = if self.slots.len() < 1 << 18 { 4 } else { 2 };

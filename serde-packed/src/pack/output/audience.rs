@@ -19,7 +19,7 @@ const CUT_CHAIN: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Audience {
-    /// `None` for the allowance that goes with the item's length.
+    /// The reader's size limit, or `None` for its default, which grows with the item's length.
     pub max_size: Option<u64>,
     pub max_chain: u32,
     /// The length of its scratch buffer, if it has no allocator.
@@ -49,7 +49,7 @@ impl Audience {
         self.max_chain > 1 || self.max_chain == 1 && !dictionary.image().has_splices
     }
 
-    /// Its limits, as the one-pass writers take them.
+    /// The reader's limits, in the form that the one-pass writers take.
     #[inline]
     pub fn limits(&self) -> Limits {
         Limits {
@@ -58,7 +58,7 @@ impl Audience {
         }
     }
 
-    /// All that the one-pass writer may use for it.
+    /// The techniques whose output this reader takes.
     #[inline]
     pub fn techniques(&self) -> Techniques {
         let takes_all = !self.needs_trial();
@@ -91,7 +91,7 @@ impl Audience {
         let Some(scratch) = self.scratch else {
             return reads::<Everything>(packed, &options, Scratch::new());
         };
-        // That is room for any of its strings twice, and for the position of each entry.
+        // This is room for any of the item's strings twice, and for the position of each entry.
         let enough = 2 * plain_len + 4 * packed.len();
         let buffer = &mut vec![0; scratch.min(enough)];
         // A `StaticDictionary` reads draft-19 alone, and lacks a little that the reader with options has.

@@ -25,7 +25,7 @@ pub struct Emitter<'a> {
     caution: Option<Caution<'a>>,
 }
 
-/// For writing an item out where a reference might pass the reader's limit.
+/// What it takes to write an item out in full wherever a reference might pass the reader's limit.
 struct Caution<'a> {
     loads: &'a Loads,
     /// What the references so far may cost.
@@ -116,7 +116,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The same for many. It writes the commonest kinds itself.
+    /// Writes each of some nodes, or a reference to it. The commonest kinds are written here, without a call.
     fn values(&mut self, members: &[NodeId]) {
         if self.caution.is_some() {
             return members.iter().for_each(|&member| self.value(member));

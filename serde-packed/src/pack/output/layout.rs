@@ -27,7 +27,7 @@ enum Purpose {
 }
 
 impl Layout {
-    /// No tables of the item's own.
+    /// A layout in which the item has no tables of its own.
     fn empty(graph: &Graph) -> Layout {
         Layout {
             setup: None,
@@ -99,7 +99,7 @@ impl Layout {
         let argument =
             |&id: &ArgumentId| (graph.arguments[id].total(), graph.arguments[id].entry, Purpose::Argument(id));
         let mut entries: Vec<(u32, NodeId, Purpose)> = selection.arguments.iter().map(argument).collect();
-        // The index of each node that is there as both.
+        // The index of each node that is in the table both as a shared item and as an argument.
         let mut both: BTreeMap<NodeId, Option<u32>> = BTreeMap::new();
         both.extend(entries.iter().filter(|entry| graph[entry.1].reference > 0).map(|entry| (entry.1, None)));
         let short = entries.len().min(SHORT_ARGUMENTS as usize);

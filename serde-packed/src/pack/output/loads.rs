@@ -49,7 +49,7 @@ pub fn loads(graph: &Graph) -> Loads {
 fn terminal(graph: &Graph, id: NodeId) -> u32 {
     match (graph.rewrite_of(id), graph.leaf(id)) {
         (Some(_), _) | (_, []) => 0,
-        // Numbers that were passed over.
+        // This is an array of numbers, which the interner has kept as one leaf.
         (_, leaf @ [ARRAY..MAP, ..]) => (leaf.len() * CONTAINER) as u32,
         (_, leaf @ [byte, ..]) if byte & 31 == INDEFINITE => {
             cost::weigh(leaf, 0, MAX_DEPTH).map_or(u32::MAX, |weight| weight as u32)
@@ -58,7 +58,7 @@ fn terminal(graph: &Graph, id: NodeId) -> u32 {
     }
 }
 
-/// The same for a node's argument reference, less its rump.
+/// At least what a node's reference to an argument costs its reader, leaving out its rump.
 #[inline]
 pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Loads) -> u64 {
     let entry = graph.arguments[argument].entry;

@@ -196,14 +196,14 @@ impl Selection {
         }
     }
 
-    /// The same for the shared nodes alone, and what is inside them.
+    /// Brings up to date the sizes of just the shared nodes, and of what is inside them.
     pub fn measure_shared(&self, graph: &mut Graph) {
         let mut inside = Vec::new();
         for &id in &self.shared {
             if graph[id].is_whole() {
                 continue;
             }
-            // Each comes after the one that it is in.
+            // Each node comes after the one that it is inside.
             inside.push(id);
             let mut next = 0;
             while let Some(&outer) = inside.get(next) {
@@ -238,7 +238,7 @@ fn id_of(candidate: u64) -> NodeId {
     NodeId::from_index(candidate as u32 as usize)
 }
 
-/// Brings a node's size into line with its parts'.
+/// Works out a node's size again from those of its parts.
 #[inline]
 fn measure(graph: &mut Graph, id: NodeId) {
     if graph[id].is_whole() {

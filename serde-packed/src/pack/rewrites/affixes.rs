@@ -21,7 +21,7 @@ const READING: u32 = 1;
 pub enum Search {
     /// Among the strings whose mark says to find an affix.
     Marked,
-    /// Among all.
+    /// Among all strings.
     Thorough,
 }
 
@@ -38,7 +38,7 @@ struct Ancestors {
 }
 
 impl Ancestors {
-    /// To build on no affix gains nothing.
+    /// The ancestors of a branch that has none. Building on no affix gains nothing.
     const NONE: Ancestors = Ancestors { lens: [0; LANES], prices: [1; LANES] };
 }
 
@@ -149,7 +149,7 @@ fn writes(graph: &Graph, id: NodeId) -> u32 {
     graph[id].writes().max(1)
 }
 
-/// The affix and the rest.
+/// The ranges of a string's affix and of the rest.
 fn cut(content: &Range<usize>, len: usize, is_suffix: bool) -> (Range<usize>, Range<usize>) {
     if is_suffix {
         (content.end - len..content.end, content.start..content.end - len)

@@ -26,15 +26,15 @@ const LAST: u8 = 2;
 
 #[derive(Clone, Copy, Default)]
 struct Symbol {
-    /// Its text, in the graph's bytes.
+    /// Where the symbol's text begins in the graph's bytes.
     start: u32,
     len: u32,
     uses: u32,
-    /// Its size as pieces of a join.
+    /// The symbol's size when it is written as pieces of a join.
     size: u32,
     /// The size of a reference to it, or 0 if it is not kept.
     reference: u32,
-    /// Whether it has kept symbols inside.
+    /// Whether symbols that are kept lie inside this one.
     is_composed: bool,
 }
 
@@ -65,7 +65,7 @@ struct Phrases {
 /// A string as symbols.
 enum Spelling<'a> {
     Symbols(&'a [u32]),
-    /// The two parts of the one symbol that it is.
+    /// The whole string is one symbol, and these are its two parts.
     Parts([u32; 2]),
 }
 

@@ -18,11 +18,11 @@ ids! {
 
 pub struct Word {
     pub id: NodeId,
-    /// Its major type and its marks: only strings that agree in both have affixes in common.
+    /// The string's major type and its marks. Only strings that agree in both have affixes in common.
     pub class: (u8, ModeId),
     pub content: Range<usize>,
     pub writes: u32,
-    /// The branch that it hangs from.
+    /// The branch of the trie that the string hangs from.
     pub branch: Option<BranchId>,
 }
 
@@ -32,7 +32,7 @@ pub struct Branch {
     pub len: usize,
     pub word: WordId,
     pub parent: Option<BranchId>,
-    /// How often the words under it are written.
+    /// How often the strings under this branch are written.
     pub writes: u32,
 }
 
@@ -88,7 +88,7 @@ fn sorted(words: &IdVec<WordId, Word>, bytes: &[u8], side: Side) -> (Vec<(u64, W
     let class = |word: &Word| u64::from_be_bytes([0, 0, 0, 0, 0, word.class.0, word.class.1 .0, u8::MAX]);
     let mut sorted: Vec<(u64, WordId)> = words.with_ids().map(|(id, word)| (class(word), id)).collect();
     let mut commons = alloc::vec![0; sorted.len()];
-    // Each run has its keys: those of the bytes from this depth on, or else the classes.
+    // Each range that is yet to be sorted has its sort keys: the bytes from this depth on, or with `None` the classes.
     let mut runs: Vec<(Range<usize>, Option<usize>)> = alloc::vec![(0..sorted.len(), None)];
     while let Some((run, depth)) = runs.pop() {
         sorted[run.clone()].sort_unstable_by_key(|&(key, _)| key);

@@ -32,18 +32,18 @@ struct Record {
 /// Which maps may become records.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
-    /// Those with the same keys have one.
+    /// Only maps with the same keys share a record.
     Same,
-    /// Those with similar keys may share one.
+    /// Maps with similar keys may share a record too.
     Similar,
 }
 
 /// How the maps of a shape are written.
 #[derive(Clone)]
 pub enum Plan {
-    /// With their values as they are.
+    /// They are written with their values as they are.
     SideBySide(RewriteId),
-    /// With their values at these places, and `undefined` between.
+    /// They are written with their values at these places, and `undefined` between.
     Spread(ArgumentId, Vec<usize>),
 }
 
@@ -101,8 +101,8 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
     }
 }
 
-/// The same for maps with the same keys, and it keeps the selection's uses current. Where all maps
-/// of a shape can be records, that takes no look at their values.
+/// Makes records of maps with the same keys, and keeps the selection's uses current. Where all maps of a shape can be
+/// records, it need not look at their values.
 pub fn rewrite_same(graph: &mut Graph, selection: &mut Selection) {
     let counted: Option<IdVec<ShapeId, i64>> =
         graph.shapes.ids().map(|shape| selection.maps_of(shape).map(i64::from)).collect();

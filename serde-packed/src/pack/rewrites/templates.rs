@@ -14,7 +14,7 @@ const SLIGHT: u32 = 2;
 /// A string that could refer to a template.
 struct Candidate {
     ends: [NodeId; 2],
-    /// `None` if it has to be cut anew, between the ends.
+    /// The node between the template's ends, or `None` if that has to be cut anew.
     middle: Option<NodeId>,
     id: NodeId,
     /// What it would save, before the reference to the template.
@@ -26,7 +26,8 @@ fn entry(graph: &Graph, id: NodeId) -> Option<NodeId> {
     Some(graph.arguments[graph.argument_of(id)?].entry).filter(|&entry| graph.string(entry).is_some())
 }
 
-/// With `slight` above 0, the ends are the affixes that its own build on, where they add no more.
+/// A string as a candidate for a template. An affix that adds at most `slight` bytes to the one that it builds on is
+/// replaced by that one.
 fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<Candidate> {
     let outer = entry(graph, id).filter(|_| graph.string(id).is_some())?;
     let saved = |middle: u32| i64::from(graph[id].size) - i64::from(middle);

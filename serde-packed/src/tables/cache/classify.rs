@@ -36,7 +36,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let (head, entry) = (Head::try_read(self.input, pos)?, Item { pos, scope: ScopeId(scope) });
         let form = match head.tag() {
             Some(dialect::RECORD) => self.keys_form(entry),
-            // It may yet be a record, once the dialect is known.
+            // An entry with another tag may yet turn out to be a record, once the dialect is known.
             Some(_) => Some(self.record_form(entry)?),
             None if head.major() == TEXT => wire::short_text(self.lent, pos).map(|(text, end)| {
                 self.cache.slots[id.0].text = text;

@@ -24,10 +24,10 @@ const MOST_ROOM: usize = 1 << 30;
 /// The buffer. All of its length is room, which has been filled in advance.
 #[derive(Default)]
 pub struct Texts {
-    /// It begins here, so that a small message allocates nothing for it.
+    /// The buffer until it has to grow, so that a small message allocates nothing for it.
     small: Option<[u8; FIRST_ROOM]>,
     large: Vec<u8>,
-    /// How much of it holds the text of entries.
+    /// How much of the buffer holds the text of entries.
     pub kept: usize,
 }
 
@@ -103,11 +103,11 @@ struct Composer<'r, 'a, 'de> {
     kept: usize,
     /// Where the text so far ends in the buffer. With 32 bits, no sum with it needs a test for overflow.
     len: u32,
-    /// It has given up for lack of room.
+    /// The composer has given up for lack of room.
     is_full: bool,
     /// What the text so far costs. No piece is empty, so the buffer bounds the work until that is checked.
     cost: u64,
-    /// The longest chain so far.
+    /// The longest chain of references so far.
     longest: u32,
 }
 
@@ -117,7 +117,7 @@ fn is_inside_code_point(byte: u8) -> bool {
     matches!(byte, 0x80..0xc0)
 }
 
-/// Each method that appends an item gives its end. `links` references have led to it.
+/// Each method that appends an item gives that item's end. Its `links` is how many references have led to the item.
 impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
     /// Appends a whole text, and also gives its place. A reference to text that is written out is left
     /// alone, since that can be lent.
@@ -224,7 +224,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         if len > SHORT || start > place || place + SHORT > self.buffer.len() {
             return self.copy_again(start, len);
         }
-        // `copy_within` would be a call.
+        // Copying a fixed number of bytes is inlined, where `copy_within` would be a call.
         let chunk: [u8; SHORT] = self.buffer[start..start + SHORT].try_into().ok()?;
         self.buffer[place..place + SHORT].copy_from_slice(&chunk);
         self.len += len as u32;
@@ -294,7 +294,7 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
                 self.again((start + len) as usize - usize::from(last), last.into())?;
                 Some(end)
             }
-            // The empty text joins pieces.
+            // An argument that is the empty text joins an array of pieces.
             Form::Text { skip: 1, len: 0 } | Form::Piece { len: 0, .. } => {
                 self.pay(entry.cost, links + 1);
                 self.pieces(rump, links + 1)

@@ -17,26 +17,26 @@ struct Run {
 
 const NO_RUNS: [Run; 2] = [Run { first: 0, count: 0 }; 2];
 const WHOLE_TABLES: [Run; 2] = [Run { first: 0, count: usize::MAX }; 2];
-/// No reference is in this scope.
+/// A scope that no reference is in, for a cache that is in use for none.
 const NO_SCOPE: ScopeId = ScopeId::MEMBERS;
 
 pub struct Focus<'a, 'de> {
-    /// The scope whose references this is for.
+    /// The scope whose references the cache answers for.
     pub scope: ScopeId,
-    /// Its own shared items and arguments.
+    /// That scope's own shared items and arguments.
     own: [Run; 2],
-    /// The dictionary's that come after those.
+    /// The dictionary's entries, whose indices follow those of the scope's own.
     inherited: [&'de [Slot<Box<str>>]; 2],
     pub image: &'a Image<'de>,
     pub image_scope: ScopeId,
 }
 
-/// An entry that is in focus.
+/// An entry that the cache has found.
 #[derive(Clone, Copy)]
 pub struct Known<'r, 'de> {
     pub entry: &'r classified::Entry,
     pub text: &'de str,
-    /// `None` for one of the dictionary's.
+    /// The entry's slot if it is one of the item's own, and `None` for one of the dictionary's.
     pub own: Option<SlotId>,
 }
 
@@ -92,7 +92,7 @@ impl<'de> Cache<'_, 'de> {
         self.focus.find(&self.slots, table, index)
     }
 
-    /// Like `find`, for the general way of resolving.
+    /// Finds an entry in the cache, in the form that the general way of resolving takes.
     #[inline]
     pub fn lookup(&self, scope: ScopeId, table: Table, index: usize) -> Option<Entry> {
         let known = self.find(scope, table, index).filter(|known| !matches!(known.entry.form, Form::Missing))?;

@@ -11,7 +11,7 @@ use core::ops::Range;
 
 /// An array or a map that is ready to be read.
 pub enum Container<'de> {
-    /// Its members lie side by side, from `first` on.
+    /// An array or a map whose members lie side by side, from `first` on.
     Counted { first: Item, count: usize },
     /// A record of the dictionary's, and its values.
     Named(Names<'de>, List),
@@ -30,11 +30,11 @@ pub enum Unknown {
 
 /// A dictionary's splice that has been paid for.
 pub struct Splice<'de> {
-    /// The buffer that it lies in.
+    /// The buffer that the splice lies in.
     pub entries: &'de [u8],
     pub first: Item,
     pub count: usize,
-    /// Where the reference to it ends.
+    /// Where the reference to the splice ends.
     pub end: usize,
 }
 

@@ -23,9 +23,9 @@ use crate::image::classified::{Entry, Form, Name, Slot};
 use alloc::vec::Vec;
 
 pub struct Cache<'a, 'de> {
-    /// One for each entry that the open setups have written out.
+    /// A slot for each entry that the open setups have written out.
     pub slots: Vec<Slot<&'de str>>,
-    /// The keys of the records among them.
+    /// The keys of the records among those entries.
     pub names: Vec<Name<&'de str>>,
     focus: focus::Focus<'a, 'de>,
     texts: compose::Texts,

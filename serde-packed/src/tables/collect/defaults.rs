@@ -12,12 +12,12 @@ use crate::tables::{cost, Item, Profile, Resolver};
 use crate::wire::{self, MAP};
 use core::ops::Range;
 
-/// The pairs of such a map that have not been read.
+/// The pairs that have not been read of a map that is a base with some values changed.
 #[derive(Clone)]
 pub struct Changed {
-    /// Its keys, among the resolver's names.
+    /// The keys that are left, among the resolver's names.
     pub names: Range<usize>,
-    /// Its next value, among the members.
+    /// The next value, among the resolver's members.
     value: usize,
 }
 

@@ -21,9 +21,9 @@ const NAMED: usize = 8;
 /// Equal for two items exactly if they unpack to the same key.
 #[derive(Eq, Ord, PartialEq, PartialOrd)]
 pub enum Identity<'a> {
-    /// Whether it is text, and its content.
+    /// A string: whether it is text, and its content.
     String(bool, Cow<'a, [u8]>),
-    /// The major type and the argument.
+    /// An integer: its major type and its argument.
     Integer(u8, u64),
     Other(Vec<u8>),
 }

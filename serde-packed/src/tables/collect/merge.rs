@@ -17,26 +17,26 @@ pub struct Pair<'a> {
     identity: Identity<'a>,
     key: Item,
     pub value: Item,
-    /// Which of the operands it is from.
+    /// Which of the operands the pair is from.
     operand: usize,
     removes: bool,
 }
 
-/// The keys of a base.
+/// The keys of a map that others are merged onto.
 #[derive(Clone)]
 pub struct Keys {
-    /// Where they are among the resolver's names.
+    /// Where the keys are among the resolver's names.
     pub names: Range<usize>,
-    /// What it costs to read them all.
+    /// What it costs to read all the keys.
     pub cost: usize,
 }
 
 /// The first operand, with what it cost to collect and the links that that added to the chain.
 pub struct Base<'a> {
     pub pairs: Vec<Pair<'a>>,
-    /// It is known to have no key twice.
+    /// The map is known to have no key twice.
     is_distinct: bool,
-    /// Its keys, if they are distinct text: see `defaults`.
+    /// The map's keys, if they are distinct text: see `defaults`.
     pub keys: Option<Keys>,
     pub cost: usize,
     pub chain: u32,

@@ -20,7 +20,7 @@ const MEANING: usize = 2048;
 pub struct Annotation {
     /// Where the entry or the reference begins.
     pub offset: usize,
-    /// Which of the two it is, and of which table.
+    /// Whether it is an entry or a reference, and to which table.
     pub role: Role,
     /// The entry's index, or the index that the reference gives.
     pub index: u64,
@@ -64,7 +64,7 @@ struct Annotator<'r, 'a, 'de, P: Profile> {
     labels: Vec<Label>,
     /// Where the values of the record that was met last are, and its entry as plain CBOR.
     record: Option<(usize, Vec<u8>)>,
-    /// What is left for all meanings together.
+    /// How much of the size limit is left for unpacking what all the references stand for.
     spare: usize,
 }
 
@@ -82,7 +82,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 }
 
 impl<'a, 'de, P: Profile> Annotator<'_, 'a, 'de, P> {
-    /// Returns the item's end.
+    /// Annotates an item and all that is inside it. Returns the item's end.
     fn item(&mut self, at: Item, depth: usize) -> Result<usize> {
         let depth = depth.checked_sub(1).ok_or_else(|| at.fault(Cause::TooDeep))?;
         let (mark, head) = (self.tables.mark(), self.tables.head(at)?);
@@ -140,7 +140,7 @@ impl<'a, 'de, P: Profile> Annotator<'_, 'a, 'de, P> {
                 self.found.get(annotated).filter(|found| found.offset == offset && found.role == Role::Shared);
             let count = match reference.map(|reference| reference.meaning.as_deref()) {
                 Some(Some(meaning)) => dialect::spliced(meaning).map_or(1, |values| wire::elements(values).count()),
-                // It may be a splice, so the keys of the later values are not known.
+                // The value may be a splice, so the keys of the later values are not known.
                 Some(None) if self.tables.has_splices() => {
                     keys.by_ref().for_each(drop);
                     0

@@ -250,7 +250,7 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
         OpenMap { start: self.out.len(), count: 0, keys: Vec::new() }
     }
 
-    /// Returns where the key is in the output too.
+    /// Writes a map's key. Returns where it is in the output, and where it ends in the input.
     fn key(&mut self, map: &mut OpenMap, key: Item) -> Result<(Range<usize>, usize)> {
         let start = self.out.len();
         let end = self.item(key)?;

@@ -25,9 +25,9 @@ const BYTE_LENGTHS: [usize; 8] = [16, 32, 4, 6, 8, 12, 20, 64];
 
 /// A type that is being made up.
 struct Frame {
-    /// Its place among the `chosen`.
+    /// The type's place among the `chosen`.
     place: usize,
-    /// How many choices it has been seen to have.
+    /// How many choices the type has been seen to have.
     choices: usize,
 }
 

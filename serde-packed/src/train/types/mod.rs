@@ -77,11 +77,11 @@ impl Names {
 /// What a probe does at a container.
 #[derive(Clone, Copy)]
 enum Step {
-    /// It goes into the field, the variant or the element with this number. A map's key is 0, and its value 1.
+    /// The probe goes into the field, the variant or the element with this number. A map's key is 0, and its value 1.
     Into(usize),
-    /// It asks a struct whether one of its names is an alias.
+    /// The probe asks a struct whether one of its names is an alias.
     CheckName { number: usize, name: usize },
-    /// It asks a struct for the integer key of the field at a position.
+    /// The probe asks a struct for the integer key of the field at a position.
     CheckKey { number: usize, position: usize },
 }
 

@@ -91,7 +91,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         if guess::is_of_serde::<V>() || guess::is_struct(&visitor) {
             return self.hidden("it is an untagged enum, or one with `tag`");
         }
-        // It takes whatever comes, as a `Value` does.
+        // The type takes whatever comes, as a `Value` does, and so has no names.
         self.leaf()
     }
 

@@ -21,13 +21,13 @@ const LARGEST_BLOCK: usize = 32 << 10;
 pub struct IoRead<R: io::Read> {
     reader: R,
     block: Vec<u8>,
-    /// What is left of the block.
+    /// Where the part of the block begins that has not been taken.
     pos: usize,
     end: usize,
     /// The offset at which the block begins.
     base: u64,
     buffer: Vec<u8>,
-    /// `None` if the whole input is ours to read.
+    /// Finds the item's end, so that no byte after it is read. `None` if the whole input is ours to read.
     scanner: Option<Scanner>,
     has_failed: bool,
 }
@@ -38,7 +38,7 @@ impl<R: io::Read> IoRead<R> {
         IoRead { scanner: Some(Scanner::new()), ..IoRead::to_the_end(reader) }
     }
 
-    /// One that may read ahead as far as it likes.
+    /// A reader that may read ahead as far as it likes.
     pub(crate) fn to_the_end(reader: R) -> IoRead<R> {
         IoRead {
             reader,

@@ -40,7 +40,7 @@ pub trait Read<'de>: Sealed {
     /// Takes `n` bytes and appends them to that buffer.
     fn read_to_buffer(&mut self, n: usize) -> Result<()>;
 
-    /// The contents of that buffer.
+    /// The bytes that `read_to_buffer` has collected.
     fn take_buffer<'a>(&'a mut self) -> EitherLifetime<'a, 'de>;
 
     /// Takes exactly enough bytes to fill `buf`.
@@ -111,7 +111,7 @@ fn head_by_parts<'de, R: Read<'de> + ?Sized>(read: &mut R) -> Result<Head> {
 /// *Needs the feature `unsealed_read_write`.*
 #[derive(Debug)]
 pub enum EitherLifetime<'short, 'long> {
-    /// They are in the reader's buffer.
+    /// Bytes that are in the reader's buffer, and so are valid only until the next read.
     Short(&'short [u8]),
     /// They are in the input, so the target may borrow them.
     Long(&'long [u8]),

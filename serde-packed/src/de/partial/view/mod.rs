@@ -113,12 +113,12 @@ impl<'a> View<'a> {
         self.pointer(pointer)?.map(|part| part.read()).transpose()
     }
 
-    /// What kind of item it is.
+    /// What kind of item the view is of.
     pub fn kind(&self) -> Result<Kind> {
         self.open(None, |opened| Ok(opened.kind))
     }
 
-    /// Its outermost tag, if it has one.
+    /// The item's outermost tag, if it has one.
     pub fn tag(&self) -> Result<Option<u64>> {
         let tag = |shared: &mut Shared<'a>| {
             let de = shared.go_to(&self.place)?;

@@ -15,7 +15,7 @@ use crate::tables::{InMemory, Item, Mark, Scratch};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cell::RefCell;
 
-/// Where a view is.
+/// Where in the item a view is.
 #[derive(Clone)]
 pub struct Place {
     pub item: Item,
@@ -40,7 +40,7 @@ pub struct Shared<'a> {
     bytes: &'a [u8],
     de: Decoder<'a, 'a, InMemory>,
     budget: usize,
-    /// The resolver's stacks with no stop open.
+    /// The resolver's state with no setup open.
     bottom: Mark,
     stops: Vec<Stop<'a>>,
     ends: Ends,
@@ -172,7 +172,7 @@ impl<'a> Shared<'a> {
         Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }
 
-    /// Opens those stops of a route that are not open.
+    /// Opens each container on a route whose tables are not in force already.
     fn follow(&mut self, route: &Route) -> Result<()> {
         for (depth, &site) in route.iter().enumerate() {
             if self.stops.get(depth).is_none_or(|stop| stop.site != site) {

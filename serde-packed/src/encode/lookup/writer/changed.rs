@@ -26,7 +26,7 @@ use core::ops::Range;
 
 /// A map with more pairs, or a record with more keys, is left alone.
 const MOST_PAIRS: usize = 128;
-/// So is a longer map. That bounds the work for maps that are nested, and a position in one fits 16 bits.
+/// A map of more bytes is left alone. That bounds the work for nested maps, and a position in one fits 16 bits.
 const LONGEST: usize = u16::MAX as usize;
 /// Records are looked for by so many of the first keys, and at most so many records are tried.
 const LEADING_KEYS: usize = 4;
@@ -41,7 +41,7 @@ const PASSES: usize = 4;
 
 /// A map that has been written plain.
 struct Pairs {
-    /// Where it begins in the output.
+    /// Where the map begins in the output.
     start: usize,
     count: usize,
     /// Where each key and each value begins, counted from there, and where the last value ends.
@@ -66,7 +66,7 @@ impl Pairs {
     }
 }
 
-/// A way to write such a map with a record.
+/// A way to write a plain map with a record.
 struct Plan {
     record: Found,
     /// For each of the record's keys, the number of the pair that has it.
@@ -75,12 +75,12 @@ struct Plan {
     len: usize,
     /// A bit for each pair that is not in the record: those before its first pair, and those after that.
     extras: [u128; 2],
-    /// About how many bytes it saves in keys.
+    /// About how many bytes the plan saves in keys.
     gain: isize,
 }
 
 impl Plan {
-    /// How many maps it has beside the record.
+    /// How many maps of extra pairs are merged with the record.
     fn maps(&self) -> usize {
         self.extras.iter().filter(|&&pairs| pairs != 0).count()
     }
@@ -201,7 +201,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
                 Some(place) if plan.pairs[place] != ABSENT => return None,
                 Some(place) if may_reorder || plan.extras[1] == 0 && place >= plan.len => {
                     (plan.pairs[place], plan.len) = (pair as u8, plan.len.max(place + 1));
-                    // It saves the key, and the byte that an absent value would take.
+                    // Placing a pair saves its key, and the byte that an absent value would take.
                     plan.gain += pairs.key(pair).len() as isize + 1;
                 }
                 _ => plan.extras[usize::from(plan.len > 0)] |= 1 << pair,

@@ -29,7 +29,7 @@ pub const fn of_byte(byte: u8) -> Token {
 /// The shared item that a token stands for, if there is one.
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
-    /// In draft-19. Empty if there is none.
+    /// The reference in draft-19. It is empty if no shared item has this token.
     pub reference: Snippet,
     pub index: u32,
     pub cost: u32,
@@ -45,7 +45,7 @@ pub struct Known {
     runs: Edges,
     entries: Vec<Entry>,
     pub phrases: Phrases,
-    /// The argument that merges maps.
+    /// The argument `106({})`, which merges maps, if the dictionary has it.
     pub merger: Option<Found>,
     /// The token of each shared item, by its index.
     tokens: Vec<Token>,
@@ -166,7 +166,7 @@ impl Known {
         self.entries.get(token as usize).filter(|entry| entry.reference != Snippet::EMPTY)
     }
 
-    /// This method and those below give `None` for what the writer would not find.
+    /// Gives a shared item its token. `None` if the writer could never find the item.
     fn add_entry<'d>(&mut self, adding: &mut Adding<'_, 'd>, index: usize, item: &'d [u8]) -> Option<()> {
         let token = match spliced(item) {
             Some(array) => self.add_run(adding, array)?,

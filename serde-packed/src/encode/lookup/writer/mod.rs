@@ -43,7 +43,7 @@ pub struct Techniques {
     pub cuts: bool,
     /// A prefix and a suffix in one reference, which takes more room to read.
     pub templates: bool,
-    /// Taking apart the texts that have an affix mark.
+    /// Taking apart the texts that are under an affix mark.
     pub marks: bool,
     /// A table of the message's own, for text that it repeats.
     pub repeats: bool,
@@ -63,9 +63,9 @@ pub struct Writer<'d, const GENERAL: bool> {
     techniques: Techniques,
     /// All ones if there may be runs, and otherwise `UNKNOWN`.
     run_mask: Token,
-    /// No longer text is searched for phrases.
+    /// A text that is longer than this is not searched for phrases.
     longest_cut: usize,
-    /// No longer array, map or tag is looked up.
+    /// An array, a map or a tag that is longer than this is not looked up.
     longest_subtree: usize,
     open: Open,
     repeats: Repeats,
@@ -78,7 +78,7 @@ pub struct Writer<'d, const GENERAL: bool> {
 /// What is known of the innermost array or map.
 #[derive(Clone, Copy, Default)]
 struct Open {
-    /// The token of its last few values, where those begin in the output, and how many items they are there.
+    /// The token of the last few values as a run, where they begin in the output, and how many items they are there.
     run: Token,
     run_start: usize,
     run_items: usize,
@@ -97,7 +97,7 @@ pub struct Container<'d> {
     start: usize,
     outer: Open,
     fields: records::Fields<'d>,
-    /// The order of its pairs means nothing.
+    /// It is a struct, so the order of its pairs means nothing.
     is_struct: bool,
 }
 

@@ -12,11 +12,11 @@ use crate::sorting::sort_by_key;
 use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
-/// No shorter text is looked for.
+/// The least length of a phrase. The trie's first step, called the stem, takes this many bytes.
 pub const STEM: usize = 4;
-/// The node from which stems lead.
+/// The root of the trie.
 const ROOT: Token = 1;
-/// No more templates are tried for one prefix.
+/// At most this many templates are tried for one prefix.
 const MOST_TEMPLATES: usize = 12;
 
 /// An entry, and what a reference to it costs its reader.
@@ -36,7 +36,7 @@ pub struct Phrase {
     pub affix: Option<Use>,
     has_longer: bool,
     pub has_template_above: bool,
-    /// The nearest node above it that is a phrase.
+    /// The longest phrase that this one begins with.
     shorter: Token,
     /// Where the templates are that have it for their prefix, and how many there are.
     templates: (u32, u8),
@@ -48,7 +48,7 @@ pub struct Template {
     pub entry: Use,
     /// Where its suffix is in the image's entries, and its length.
     suffix: (u32, u32),
-    /// The last four bytes of its suffix, and a mask for those of them that it has.
+    /// The last four bytes of the suffix, and a mask that leaves out those which a shorter suffix lacks.
     tail: (u32, u32),
 }
 
@@ -241,7 +241,7 @@ impl Phrases {
     }
 }
 
-/// How many bytes two texts of one length begin with alike. They have the same stem.
+/// The length of the common beginning of two texts, which have the same length and the same stem.
 #[inline(always)]
 fn common_len(a: &[u8], b: &[u8]) -> usize {
     #[inline(always)]

@@ -117,12 +117,12 @@ impl Numbers {
     }
 }
 
-/// All of up to 16 bytes, or both ends of more.
+/// The first and the last eight bytes of a string, which are all of it if it has at most 16.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Ends {
     first: u64,
     last: u64,
-    /// The kind of the bytes, and above that their length.
+    /// The kind of the bytes in the low eight bits, and their length in the others.
     shape: u32,
 }
 
@@ -149,7 +149,7 @@ impl Ends {
     }
 }
 
-/// The top half of a hash.
+/// A `u32` is the top half of a hash already.
 impl Hashed for u32 {
     #[inline(always)]
     fn hash(&self) -> u64 {
@@ -157,7 +157,7 @@ impl Hashed for u32 {
     }
 }
 
-/// A set of hashes that may take one for another.
+/// A set of hashes, as one bit for each. It may say that it has one which it lacks.
 pub struct Filter(Box<[u64; 1 << (Filter::BITS - 6)]>);
 
 impl Filter {
@@ -184,7 +184,7 @@ impl Filter {
 /// Most that are looked up are not there. A filter on their ends tells so before all of one is read.
 pub struct Strings {
     filter: Filter,
-    /// These lead to places in `known`, counted from 1.
+    /// From a hash to a place in `known`, counted from 1.
     slots: Slots<u32>,
     known: Vec<KnownString>,
     contents: Vec<u8>,
@@ -193,12 +193,12 @@ pub struct Strings {
 struct KnownString {
     ends: Ends,
     token: Token,
-    /// Where it is in `contents`.
+    /// Where the string begins in `contents`.
     start: u32,
 }
 
 impl Strings {
-    /// `Ends::shape` has no room for a greater length.
+    /// A longer string is not kept, since `Ends::shape` has 24 bits for the length.
     const LONGEST: usize = (1 << 24) - 1;
 
     pub fn new() -> Strings {

@@ -35,7 +35,7 @@ struct Cutter<'t, 'd> {
     bytes: &'d [u8],
     pos: usize,
     work: usize,
-    /// No phrase may be this long.
+    /// A phrase of just this length may not be used, so that an entry is not written as a reference to itself.
     too_long: usize,
     can_join: bool,
 }
@@ -95,7 +95,7 @@ impl<'d> Cutter<'_, 'd> {
 enum First<'d> {
     Nothing,
     Phrase(&'d Phrase),
-    /// With the part of the text that it leaves.
+    /// A template, and the part of the text that lies between its two ends.
     Template(Use, Range<usize>),
 }
 

@@ -19,7 +19,7 @@ enum Kind {
 }
 
 impl Interner {
-    /// A tag or a simple value.
+    /// Takes a tag or a simple value.
     pub fn unreserved(&mut self, head: Head) -> Taken {
         match head.major() {
             _ if dialect::is_reserved(head, self.settings.dialect) => Err(Refusal::StaysPlain),

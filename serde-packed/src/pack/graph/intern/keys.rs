@@ -18,7 +18,7 @@ impl Interner {
         }
     }
 
-    /// The key of a struct's field.
+    /// Takes the key of a struct's field.
     pub fn field(&mut self, name: &'static str) -> Taken {
         if !self.is_at_key() {
             return Err(Refusal::StaysPlain);

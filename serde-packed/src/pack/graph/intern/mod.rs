@@ -40,7 +40,7 @@ pub struct Settings {
 pub enum Refusal {
     /// The item is too long or too deep, or holds something that is reserved for packing.
     StaysPlain,
-    /// This array may be all numbers, and so one leaf. It has to be seen as bytes.
+    /// The array may hold only numbers, and so become one leaf. To tell, the interner has to be given it as bytes.
     WantsBytes,
 }
 
@@ -54,14 +54,14 @@ struct Marking {
     mode: ModeId,
 }
 
-/// A container that has not all its members yet.
+/// A container that does not have all its members yet.
 #[derive(Clone, Copy)]
 struct Open {
     /// The heights of the stack: under its members, before the last of them, and at its next key.
     base: usize,
     last: usize,
     key_at: usize,
-    /// The keys of the map that it is in.
+    /// The keys so far of the map that the container is in.
     site: PathId,
     /// A map's keys so far, and what they may go on to. For another container, its site.
     path: PathId,
@@ -89,9 +89,9 @@ pub struct Interner {
     /// The innermost container, and those around it. The outermost is no container, and never closes.
     open: Open,
     outer: Vec<Open>,
-    /// The numbers of the tags among them.
+    /// The numbers of the tags that are open.
     tags: Vec<u64>,
-    /// For the next item.
+    /// The marks that are in force for the next item.
     marking: Marking,
     paths: Paths,
     scalars: scalars::Scalars,
@@ -130,7 +130,7 @@ impl Interner {
         room <= 2048 + 32 * graph.nodes.len() + graph.bytes.len() / 8
     }
 
-    /// Makes it ready for another item.
+    /// Makes the interner ready for another item.
     pub fn clear(&mut self, settings: Settings) {
         self.graph.clear();
         self.settings = settings;
@@ -155,7 +155,7 @@ impl Interner {
         }
     }
 
-    /// All that it has taken, as plain bytes.
+    /// All of the item so far, as plain bytes.
     pub fn unwind(&self) -> Vec<u8> {
         let (mut out, mut tags) = (Vec::new(), self.tags.iter().copied());
         let all = || self.outer.iter().chain([&self.open]);
@@ -200,7 +200,7 @@ impl Interner {
         self.stack.push(id);
     }
 
-    /// The same for one that may be a key, or a container's last member.
+    /// Takes an item that has ended, in the general case: it may be a key, or the last member of a container.
     #[inline(never)]
     fn push_any(&mut self, mut id: NodeId) {
         while !self.is_at_key() {

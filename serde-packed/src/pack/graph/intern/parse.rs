@@ -10,22 +10,22 @@ use crate::wire::{self, Head, ARRAY, BREAK, MAP, NOTE, TEXT};
 /// An array of numbers that is shorter than this is not worth finding again.
 const SHORTEST_SHARED: usize = 64;
 
-/// What is known of the bytes beyond themselves.
+/// What the parser has to know about the bytes that it is given.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub notes: &'a Notes,
     pub variants: Variants,
-    /// More may follow at once, with no mark between.
+    /// More bytes may follow at once, with no mark between.
     pub goes_on: bool,
 }
 
 /// What an array turns out to hold.
 enum Scan {
-    /// Only numbers and arrays, up to here.
+    /// It has only numbers and arrays, and ends at this position.
     Numbers(usize),
-    /// Something else, here.
+    /// It has something else at this position.
     Other(usize),
-    /// It goes on past the bytes.
+    /// It goes on past the end of the bytes.
     Unfinished,
 }
 
@@ -107,7 +107,7 @@ fn scan(bytes: &[u8], start: usize) -> Scan {
     let (mut pos, mut owed, mut others) = (start, 1usize, 0);
     while owed > 0 {
         owed -= 1;
-        // Points are the commonest kind.
+        // A point of two 64-bit floats is the commonest element, so it is tested for first.
         if let Some(&[0x82, wire::F64, _, _, _, _, _, _, _, _, wire::F64]) =
             bytes.get(pos..).and_then(<[u8]>::first_chunk)
         {

@@ -15,24 +15,24 @@ ids! {
 /// The path of no keys. As a guess, it matches nothing.
 pub const EMPTY: PathId = PathId::FIRST;
 
-/// No field's name is at this address.
+/// A placeholder for a field's name. Names are compared by address, and no real one has this address.
 static UNNAMED: [u8; 1] = [0];
 
 fn unnamed() -> &'static str {
     core::str::from_utf8(&UNNAMED).unwrap_or_default()
 }
 
-/// What is needed of a path for nearly every key.
+/// The guesses at what follows a path. Nearly every key needs them, so they are kept apart from its other data.
 #[derive(Clone, Copy)]
 pub struct Guesses {
-    /// The field name that its last key last came as.
+    /// The field name that the path's last key most recently came as.
     pub name: &'static str,
     /// The path that it was last extended to, and the one before that.
     pub next: PathId,
     pub other: PathId,
     /// The first path of the last map inside its last key's value.
     pub inner: PathId,
-    /// The shape with just its keys.
+    /// The shape that has just this path's keys.
     shape: Option<ShapeId>,
 }
 
@@ -48,7 +48,7 @@ struct Step {
 pub struct Paths {
     pub guesses: IdVec<PathId, Guesses>,
     steps: IdVec<PathId, Step>,
-    /// Those that are not the first extension of another, by that and their key.
+    /// The paths that are not the first extension of another, by that other path and their key.
     table: HashTable<PathId>,
     unnamed: &'static str,
 }

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 
 /// After this many floats in arrays, it is judged whether they repeat enough to be worth looking up.
 const FLOAT_SAMPLE: u32 = 256;
-/// If they do not, this many bytes of such arrays are passed over before the next sample.
+/// If arrays of numbers do not repeat, this many bytes of them are passed over before the next sample.
 const FIRST_PAUSE: usize = 64 << 10;
 
 pub struct Scalars {
@@ -63,7 +63,7 @@ impl Interner {
         Ok(())
     }
 
-    /// An item of one byte.
+    /// Takes an item of one byte.
     #[inline(always)]
     pub fn tiny(&mut self, byte: u8) {
         match self.scalars.tiny[usize::from(byte)] {
@@ -195,7 +195,7 @@ impl Interner {
         self.string(TEXT, name)
     }
 
-    /// A leaf that keeps the bytes that it came in.
+    /// Makes a leaf that keeps the very bytes that it came in.
     pub(super) fn exact_leaf(&mut self, leaf: &[u8], is_worth_finding: bool) -> Taken {
         self.check_room(leaf.len())?;
         if self.next_marking().share && is_worth_finding {

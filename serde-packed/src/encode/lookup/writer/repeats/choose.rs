@@ -9,7 +9,7 @@ use crate::wire;
 use core::cmp::Reverse;
 
 const MOST_CANDIDATES: usize = 128;
-/// So many links are followed to find the candidates at a spot, and so many to find the places of one.
+/// How many links are followed to find the candidates at a spot (`NEAR`), and to find the places of one (`FAR`).
 const NEAR: usize = 2;
 const FAR: usize = 64;
 /// The search stops once it has compared this many bytes for each one of the message.
@@ -45,7 +45,7 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
     put_best_first(&mut candidates[..found]);
     let mut count = 0;
     for &(_, repeat) in &candidates[..found] {
-        // The first sixteen have references of one byte.
+        // The first sixteen entries have references of one byte.
         if count < entries.len() && chooser.gain(repeat, 1 + usize::from(count >= 16)) > LEAST_GAIN {
             entries[count] = chooser.take(repeat, count as u8 + 1);
             count += 1;

@@ -78,11 +78,11 @@ enum Kind {
     Other,
     /// An item that is no text begins here.
     Item,
-    /// It is in a text that may be replaced only as a whole, such as a key.
+    /// The byte is in a text that may be replaced only as a whole, such as a key.
     WholeText,
-    /// It is in a text that may become a join.
+    /// The byte is in a text that may become a join.
     Text,
-    /// It is in a piece of a join.
+    /// The byte is in a piece of a join.
     Piece,
 }
 
@@ -116,7 +116,8 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
         if has_grown || self.base.budget / COST_FOR_A_BYTE < len {
             return;
         }
-        // Clearing more spots than are needed would take longer than all the rest.
+        // The spots are on the stack, and clearing the most of them would take longer than the search in a short
+        // message.
         if len <= LONG {
             self.with_spots::<LONG, 256>();
         } else if len <= LONGEST / 8 {
