@@ -7,7 +7,7 @@ use crate::encode::lookup::{Techniques, Writer};
 use crate::encode::{Encoder, Prices, Style, Tape};
 use crate::error::{Cause, Result};
 use crate::image::Image;
-use crate::pack::Audience;
+use crate::pack::Recipient;
 use crate::sharing::Shared;
 use crate::tables::Options;
 use crate::wire::MAX_DEPTH;
@@ -47,7 +47,7 @@ pub struct Codec {
     /// The dictionary to write with.
     dictionary: Dictionary,
     /// The reader that messages are written for.
-    audience: Audience,
+    recipient: Recipient,
     max_depth: usize,
     /// The other dictionaries that it reads with. Each has a source that no other of these has.
     others: Option<Shared<[Dictionary]>>,
@@ -56,8 +56,8 @@ pub struct Codec {
 impl Codec {
     /// A codec with this dictionary, and the default limits of an [`Unpacker`](crate::Unpacker).
     pub fn new(dictionary: Dictionary) -> Codec {
-        let audience = Audience { scratch: dictionary.scratch(), ..Audience::default() };
-        Codec { audience, dictionary, max_depth: MAX_DEPTH, others: None }
+        let recipient = Recipient { scratch: dictionary.scratch(), ..Recipient::default() };
+        Codec { recipient, dictionary, max_depth: MAX_DEPTH, others: None }
     }
 
     /// Also reads the messages of another dictionary, such as the one that was in use before this.
@@ -112,7 +112,7 @@ impl Codec {
     /// The codec also writes within that limit, by packing less where it must.
     #[must_use]
     pub fn max_size(mut self, bytes: u64) -> Codec {
-        self.audience.max_size = Some(bytes);
+        self.recipient.max_size = Some(bytes);
         self
     }
 
@@ -120,7 +120,7 @@ impl Codec {
     /// The codec also writes within that limit.
     #[must_use]
     pub fn max_chain(mut self, references: usize) -> Codec {
-        self.audience.max_chain = crate::tables::chain_limit(references);
+        self.recipient.max_chain = crate::tables::chain_limit(references);
         self
     }
 
@@ -197,7 +197,7 @@ impl Codec {
     /// They are made for each message, so that the compiler sees that most of them are constant.
     #[inline(always)]
     fn options<'d>(&self, dictionary: &'d Dictionary) -> Options<'d> {
-        let (dictionary, Audience { max_size, max_chain, .. }) = (dictionary.image(), self.audience);
+        let (dictionary, Recipient { max_size, max_chain, .. }) = (dictionary.image(), self.recipient);
         let has_implicit = dictionary.source.is_empty();
         Options { dictionary, has_implicit, max_size, max_chain, max_depth: self.max_depth, ..Options::new() }
     }
@@ -215,8 +215,8 @@ impl Codec {
     #[inline(always)]
     fn write<T: Serialize + ?Sized>(&self, tape: Tape, value: &T) -> (Tape, Result<()>) {
         let (mut image, mut limits, mut techniques) =
-            (self.dictionary.image(), self.audience.limits(), self.audience.techniques());
-        if !self.audience.can_use(&self.dictionary) {
+            (self.dictionary.image(), self.recipient.limits(), self.recipient.techniques());
+        if !self.recipient.can_use(&self.dictionary) {
             (image, limits.max_size, techniques) = (Image::EMPTY, Some(0), Techniques::NONE);
         }
         let writer =

@@ -185,9 +185,9 @@ pub enum Setup {
 }
 
 /// A run of argument tags: the first, the last, the index of the first, and the direction.
-type Run = (u64, u64, u64, bool);
+type TagRun = (u64, u64, u64, bool);
 
-const DRAFT_12: [Run; 6] = [
+const DRAFT_12: [TagRun; 6] = [
     (224, 255, 0, false),
     (216, 223, 0, true),
     (28704, 32767, 32, false),
@@ -196,7 +196,8 @@ const DRAFT_12: [Run; 6] = [
     (1879052288, 2147483647, 4096, false),
     (1811940352, 1879048191, 1024, true),
 ];
-const BORMANN_00: [Run; 3] = [(224, 255, 1, false), (28672, 32767, 33, false), (1879048192, 2147483647, 4129, false)];
+const BORMANN_00: [TagRun; 3] =
+    [(224, 255, 1, false), (28672, 32767, 33, false), (1879048192, 2147483647, 4129, false)];
 
 impl Dialect {
     /// Draft 18 with the numbers of its examples: A = 16, B = 32 and C = 8.
@@ -235,7 +236,7 @@ impl Dialect {
     }
 
     #[inline]
-    fn find_run<T>(self, find: impl Fn(&Run) -> Option<T>) -> Option<T> {
+    fn find_run<T>(self, find: impl Fn(&TagRun) -> Option<T>) -> Option<T> {
         match self {
             Dialect::Draft19 => [(128, 135, 0, false), (136, 143, 0, true)].iter().find_map(find),
             Dialect::Draft18 { b, c, .. } => {
@@ -368,7 +369,7 @@ pub fn is_reserved(head: Head, written: Dialect) -> bool {
     match head.major() {
         SIMPLE => head.size == 1 && head.arg < written.simples().max(16),
         TAG => {
-            let is_in = |runs: &[Run]| runs.iter().any(|&(first, last, ..)| (first..=last).contains(&tag));
+            let is_in = |runs: &[TagRun]| runs.iter().any(|&(first, last, ..)| (first..=last).contains(&tag));
             let is_argument = current_argument(tag).is_some() || is_in(&DRAFT_12) || is_in(&BORMANN_00);
             let is_chosen = matches!(written, Dialect::Draft18 { .. }) && written.argument(tag).is_some();
             Setup::from_tag(tag).is_some() || tag == SPLICE || is_argument || is_chosen

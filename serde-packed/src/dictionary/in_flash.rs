@@ -1,7 +1,7 @@
 //! A dictionary that was compiled ahead of time, and the small reader and writer that go with it.
 
 use crate::de::{expect_end, DeviceReader};
-use crate::encode::lookup::{Counter, Fixed, Limits, Lookup, Store};
+use crate::encode::lookup::{Counter, FixedBuffer, Lookup, ReaderLimits, Store};
 use crate::encode::{Encoder, Style};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
@@ -101,7 +101,7 @@ impl StaticDictionary {
     /// numbers, and to its prefixes and suffixes in fields that have that mark. All else is written
     /// plain. It is an error if the item does not fit, or holds data that is reserved for packing.
     pub fn to_slice<T: Serialize + ?Sized>(&self, value: &T, buffer: &mut [u8]) -> Result<usize> {
-        self.write(value, Fixed { buffer, len: 0 })
+        self.write(value, FixedBuffer { buffer, len: 0 })
     }
 
     /// The length that [`to_slice`](Self::to_slice) gives for a value, which is also all the room that it needs.
@@ -116,7 +116,7 @@ impl StaticDictionary {
         if let Some(cause) = self.fault {
             return Err(cause.error());
         }
-        let writer = Lookup::new(store, &self.options.dictionary, Limits::DEFAULT);
+        let writer = Lookup::new(store, &self.options.dictionary, ReaderLimits::DEFAULT);
         let mut encoder = Encoder::new(writer, Style::default());
         encoder.value(value)?;
         Ok(encoder.output.finish()?.len())

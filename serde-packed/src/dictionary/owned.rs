@@ -6,11 +6,11 @@ use super::lineage::Lineage;
 use super::Source;
 use crate::de::Unpacker;
 use crate::dialect::Setup;
-use crate::encode::lookup::Known;
+use crate::encode::lookup::WriterTables;
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{classified::Classified, fingerprint, Image, Table};
 use crate::sharing::Shared;
-use crate::tables::{cost, Node, Options, Resolver};
+use crate::tables::{cost, Meaning, Options, Resolver};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
 use alloc::vec::Vec;
 use core::fmt;
@@ -55,7 +55,7 @@ struct Contents {
     entries: Vec<u8>,
     classified: Classified,
     index: Vec<u8>,
-    known: Known,
+    known: WriterTables,
     has_splices: bool,
     has_undefined: bool,
 }
@@ -273,7 +273,7 @@ impl Dictionary {
         let options = Options::new();
         let mut tables = Resolver::over(&item, &options);
         let start = tables.begin(0)?;
-        let Node::Plain(rump) = tables.node(start, 0)? else {
+        let Meaning::Plain(rump) = tables.node(start, 0)? else {
             return Err(Error::new(ErrorKind::Setup, "a dictionary's tables must be arrays"));
         };
         let mut contents = Contents {
@@ -282,7 +282,7 @@ impl Dictionary {
             entries: Vec::new(),
             classified: Classified::default(),
             index: Vec::new(),
-            known: Known::default(),
+            known: WriterTables::default(),
             has_splices: tables.has_splices(),
             has_undefined: tables.has_undefined,
         };
@@ -302,7 +302,7 @@ impl Dictionary {
         }
         contents.classified = classify(&contents.image());
         contents.index = index(&contents.image());
-        contents.known = Known::new(&contents.image()).with_changes_in_mind(&contents.image());
+        contents.known = WriterTables::new(&contents.image()).with_changes_in_mind(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })
     }
 
@@ -317,7 +317,7 @@ impl Dictionary {
     }
 
     #[inline]
-    pub(crate) fn known(&self) -> &Known {
+    pub(crate) fn known(&self) -> &WriterTables {
         &self.contents.known
     }
 

@@ -22,7 +22,7 @@ const WORD: usize = 4;
 /// What a writer can use an entry for.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-pub enum Role {
+pub enum EntryRole {
     /// A shared item, by itself.
     Item,
     /// A record, by each of its keys.
@@ -34,18 +34,18 @@ pub enum Role {
 
 /// A role, and the hash of what is looked for.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
-pub struct Key(Role, u32);
+pub struct HashKey(EntryRole, u32);
 
 #[inline(always)]
 fn mix(word: u64) -> u64 {
     word.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl Key {
+impl HashKey {
     /// The key for an item with this head. Only a string has `content`.
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    pub fn new(role: Role, head: Head, content: &[u8]) -> Key {
+    pub fn new(role: EntryRole, head: Head, content: &[u8]) -> HashKey {
         let mut hash = head.arg ^ (role as u64) << 56;
         // The hash takes words of eight bytes, which may overlap.
         let word =
@@ -63,22 +63,22 @@ impl Key {
         } else {
             hash ^= content.iter().fold(0, |word, &byte| (word | u64::from(byte)) << 8);
         }
-        Key(role, (mix(hash) >> 32) as u32)
+        HashKey(role, (mix(hash) >> 32) as u32)
     }
 
     /// The key for the affixes that `text` may have. `None` if it is shorter than a stem.
     #[inline]
-    pub fn of_stem(role: Role, text: &[u8]) -> Option<Key> {
-        let [a, b, c]: [u8; STEM] = *if role == Role::Suffix { text.last_chunk() } else { text.first_chunk() }?;
-        Some(Key(role, (mix(u32::from_le_bytes([a, b, c, role as u8]).into()) >> 32) as u32))
+    pub fn of_stem(role: EntryRole, text: &[u8]) -> Option<HashKey> {
+        let [a, b, c]: [u8; STEM] = *if role == EntryRole::Suffix { text.last_chunk() } else { text.first_chunk() }?;
+        Some(HashKey(role, (mix(u32::from_le_bytes([a, b, c, role as u8]).into()) >> 32) as u32))
     }
 
     /// The key for a whole item of plain CBOR.
     #[cfg(feature = "alloc")]
     #[inline]
-    pub fn of_item(role: Role, item: &[u8]) -> Key {
+    pub fn of_item(role: EntryRole, item: &[u8]) -> HashKey {
         let head = Head::try_read(item, 0).unwrap_or_default();
-        Key::new(role, head, &item[head.len()..])
+        HashKey::new(role, head, &item[head.len()..])
     }
 
     #[inline(always)]
@@ -89,7 +89,7 @@ impl Key {
 
 /// An entry that may be what is looked for.
 #[derive(Clone, Copy)]
-pub struct Candidate {
+pub struct IndexHit {
     pub index: u32,
     /// For a record: how many keys it has before the one that it was found by.
     pub place: usize,
@@ -129,7 +129,7 @@ impl<'d> Index<'d> {
 
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    pub fn find(&self, key: Key) -> Candidates<'d> {
+    pub fn find(&self, key: HashKey) -> Candidates<'d> {
         let bucket = || {
             let [a, b, c, d, e, f, g, h] = *self.starts.get(key.bucket(self.buckets) * WORD..)?.first_chunk()?;
             self.candidates.get(u32::from_le_bytes([a, b, c, d]) as usize..u32::from_le_bytes([e, f, g, h]) as usize)
@@ -140,23 +140,23 @@ impl<'d> Index<'d> {
 
 /// The candidates of one role in a bucket, in the order in which they were added.
 pub struct Candidates<'d> {
-    role: Role,
+    role: EntryRole,
     words: &'d [u8],
 }
 
 impl Iterator for Candidates<'_> {
-    type Item = Candidate;
+    type Item = IndexHit;
 
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
-    fn next(&mut self) -> Option<Candidate> {
+    fn next(&mut self) -> Option<IndexHit> {
         loop {
             let word;
             (word, self.words) = self.words.split_first_chunk()?;
             let word = u32::from_le_bytes(*word);
             if word >> (INDEX_BITS + PLACE_BITS) == self.role as u32 {
                 let place = (word >> INDEX_BITS) % (1 << PLACE_BITS);
-                return Some(Candidate { index: word % (1 << INDEX_BITS), place: place as usize });
+                return Some(IndexHit { index: word % (1 << INDEX_BITS), place: place as usize });
             }
         }
     }
@@ -164,15 +164,15 @@ impl Iterator for Candidates<'_> {
 
 /// The table for these candidates. One whose index or place has too many bits is left out.
 #[cfg(feature = "alloc")]
-pub fn table(longest: Longest, mut all: alloc::vec::Vec<(Key, Candidate)>) -> alloc::vec::Vec<u8> {
+pub fn table(longest: Longest, mut all: alloc::vec::Vec<(HashKey, IndexHit)>) -> alloc::vec::Vec<u8> {
     all.retain(|(_, candidate)| candidate.index >> INDEX_BITS == 0 && candidate.place >> PLACE_BITS == 0);
     // By their hashes, they are in the order of their buckets too.
-    crate::sorting::sort_by_key(&mut all, |&(Key(role, hash), _)| (hash, role));
+    crate::sorting::sort_by_key(&mut all, |&(HashKey(role, hash), _)| (hash, role));
     let kept: alloc::vec::Vec<_> =
         all.chunk_by(|a, b| a.0 == b.0).flat_map(|same_key| same_key.iter().take(MOST_FOR_A_KEY)).collect();
     let buckets = (kept.len() + kept.len() / 2) as u32;
     let start = |bucket: usize| (WORD * kept.partition_point(|(key, _)| key.bucket(buckets) < bucket)) as u32;
-    let word = |&&(Key(role, _), Candidate { index, place }): &&(Key, Candidate)| {
+    let word = |&&(HashKey(role, _), IndexHit { index, place }): &&(HashKey, IndexHit)| {
         ((role as u32) << PLACE_BITS | place as u32) << INDEX_BITS | index
     };
     let words =

@@ -65,11 +65,11 @@ pub fn check_unreserved(plain: &[u8], dialect: Dialect) -> Result<()> {
 }
 
 /// Whether a part that is outside any table is a setup, or a reference of this dialect.
-fn is_packing(part: &Part, dialect: Dialect) -> bool {
+fn is_packing(part: &Outline, dialect: Dialect) -> bool {
     let Some(tag) = part.head.tag() else {
         return part.head.major() == SIMPLE && part.head.size == 1 && part.head.arg < dialect.simples();
     };
-    let Members { count, majors } = part.inner;
+    let MemberSummary { count, majors } = part.inner;
     let is_integer = |major: u8| major < wire::BYTES;
     let content = part.members.majors[0];
     match Setup::from_tag(tag) {
@@ -86,21 +86,21 @@ fn is_packing(part: &Part, dialect: Dialect) -> bool {
 
 /// How many members an item has, and the major types of the first three. A tag's content is one.
 #[derive(Clone, Copy, Default)]
-struct Members {
+struct MemberSummary {
     count: u64,
     majors: [u8; 3],
 }
 
 /// An item, with enough of its shape to tell a setup from another protocol's use of the same tag.
-struct Part {
+struct Outline {
     pos: usize,
     head: Head,
-    members: Members,
+    members: MemberSummary,
     /// The summary of the members of its last member.
-    inner: Members,
+    inner: MemberSummary,
 }
 
-impl Part {
+impl Outline {
     /// Whether another member follows at `pos`. Takes the break if not.
     fn has_more(&self, plain: &[u8], pos: &mut usize) -> bool {
         let done = self.members.count as usize;
@@ -114,11 +114,11 @@ impl Part {
 }
 
 /// Checks an item of any depth in one pass, and shows each part of it to `see` when that has ended.
-fn walk(plain: &[u8], mut see: impl FnMut(&Part) -> Result<()>) -> Result<()> {
-    let (mut open, mut pos): (Vec<Part>, usize) = (Vec::new(), 0);
+fn walk(plain: &[u8], mut see: impl FnMut(&Outline) -> Result<()>) -> Result<()> {
+    let (mut open, mut pos): (Vec<Outline>, usize) = (Vec::new(), 0);
     loop {
         let head = Head::read(plain, pos)?;
-        open.push(Part { pos, head, members: Members::default(), inner: Members::default() });
+        open.push(Outline { pos, head, members: MemberSummary::default(), inner: MemberSummary::default() });
         let check = |chunk: &[u8], at: usize| match head.major() {
             TEXT => wire::utf8(chunk, Some(at as u64)).map(drop),
             _ => Ok(()),
@@ -138,7 +138,7 @@ fn walk(plain: &[u8], mut see: impl FnMut(&Part) -> Result<()>) -> Result<()> {
     }
 }
 
-fn pop_ended(open: &mut Vec<Part>, plain: &[u8], pos: &mut usize) -> Option<Part> {
+fn pop_ended(open: &mut Vec<Outline>, plain: &[u8], pos: &mut usize) -> Option<Outline> {
     if open.last()?.has_more(plain, pos) {
         return None;
     }

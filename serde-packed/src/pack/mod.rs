@@ -17,7 +17,7 @@ mod with_dictionary;
 
 pub use buffer::Buffer;
 pub use checks::{check_plain, check_unreserved};
-pub use output::Audience;
+pub use output::Recipient;
 pub use packer::{Effort, Packer};
 
 use crate::error::Result;

@@ -2,8 +2,8 @@
 
 use super::buffer::{Buffer, Collected};
 use super::checks::{check_left_plain, check_plain, check_unreserved, Depth};
-use super::graph::{Context, Interner, Settings};
-use super::output::Audience;
+use super::graph::{Interner, ParseContext, Settings};
+use super::output::Recipient;
 use super::pipeline::Job;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
@@ -58,7 +58,7 @@ pub enum Effort {
 pub struct Packer<'d> {
     pub(crate) effort: Effort,
     pub(crate) dialect: Dialect,
-    pub(crate) audience: Audience,
+    pub(crate) recipient: Recipient,
     pub(crate) style: Style,
     pub(crate) is_deterministic: bool,
     pub(crate) dictionary: Option<Dictionary>,
@@ -116,7 +116,7 @@ impl<'d> Packer<'d> {
     /// Packs against a dictionary that the packer owns, so that a long-lived sender can hold a `Packer<'static>`.
     #[must_use]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
-        self.audience.scratch = self.audience.scratch.or(dictionary.scratch());
+        self.recipient.scratch = self.recipient.scratch.or(dictionary.scratch());
         self.dictionary = Some(dictionary);
         self
     }
@@ -125,7 +125,7 @@ impl<'d> Packer<'d> {
     /// less where it must. Without it, the item is for a reader with the default.
     #[must_use]
     pub fn max_size(mut self, bytes: u64) -> Self {
-        self.audience.max_size = Some(bytes);
+        self.recipient.max_size = Some(bytes);
         self
     }
 
@@ -133,7 +133,7 @@ impl<'d> Packer<'d> {
     /// apart from 4 on, and a higher limit than the default changes nothing.
     #[must_use]
     pub fn max_chain(mut self, references: usize) -> Self {
-        self.audience.max_chain = crate::tables::chain_limit(references);
+        self.recipient.max_chain = crate::tables::chain_limit(references);
         self
     }
 
@@ -144,7 +144,7 @@ impl<'d> Packer<'d> {
     /// stay short enough to be searched quickly. With 0, every string can be borrowed.
     #[must_use]
     pub fn without_alloc(mut self, scratch: usize) -> Self {
-        self.audience.scratch = Some(scratch);
+        self.recipient.scratch = Some(scratch);
         self
     }
 
@@ -280,7 +280,7 @@ impl Packer<'_> {
     pub(super) fn with_own_tables(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         if self.effort != Effort::Lookup {
             let mut interner = self.interner();
-            let context = Context { notes, variants: Default::default(), goes_on: false };
+            let context = ParseContext { notes, variants: Default::default(), goes_on: false };
             if interner.parse(bytes, context).is_ok() && interner.finish() {
                 return self.pack_collected(Collected::Graph(interner));
             }
@@ -295,8 +295,8 @@ impl Packer<'_> {
             Collected::Graph(interner) => interner,
             Collected::Plain(plain) => return self.leave_plain(plain),
         };
-        let Packer { effort, audience, .. } = *self;
-        let job = Job { effort, prices: Prices(self.dialect), audience, dictionary: self.implicit_dictionary() };
+        let Packer { effort, recipient, .. } = *self;
+        let job = Job { effort, prices: Prices(self.dialect), recipient, dictionary: self.implicit_dictionary() };
         let packed = job.run(&mut interner.graph);
         if interner.is_worth_keeping() {
             self.spare.swap(Some(interner));
@@ -315,7 +315,7 @@ impl Packer<'_> {
     /// The dictionary, if the reader follows any reference at all.
     #[inline]
     fn usable_dictionary(&self) -> Option<&Dictionary> {
-        self.dictionary.as_ref().filter(|dictionary| self.audience.can_use(dictionary))
+        self.dictionary.as_ref().filter(|dictionary| self.recipient.can_use(dictionary))
     }
 }
 

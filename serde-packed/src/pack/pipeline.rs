@@ -1,7 +1,7 @@
 //! The steps of packing a graph, in order, for each effort.
 
 use super::graph::Graph;
-use super::output::{is_surely_within, loads, prune, Audience, Emitter, Layout, Selection};
+use super::output::{is_surely_within, loads, prune, Emitter, Layout, Recipient, Selection};
 use super::rewrites::{self, records, Plan};
 use super::Effort;
 use crate::dialect::Dialect;
@@ -18,7 +18,7 @@ const SMALL: usize = 4 << 10;
 pub struct Job<'a> {
     pub effort: Effort,
     pub prices: Prices,
-    pub audience: Audience,
+    pub recipient: Recipient,
     /// A dictionary that the reader has in force. The item does not refer to it, but it changes what
     /// the item costs to read if it has splices.
     pub dictionary: Option<&'a Dictionary>,
@@ -53,7 +53,8 @@ impl Job<'_> {
     /// effort.
     pub fn run_by_marks(graph: &mut Graph) -> Vec<u8> {
         let (effort, prices, mut shortest) = (Effort::Marks, Prices(Dialect::Draft19), Shortest::default());
-        Job { effort, prices, audience: Audience::default(), dictionary: None }.attempt_by_marks(graph, &mut shortest);
+        Job { effort, prices, recipient: Recipient::default(), dictionary: None }
+            .attempt_by_marks(graph, &mut shortest);
         shortest.or_plain(graph)
     }
 
@@ -79,7 +80,7 @@ impl Job<'_> {
         if self.effort == Effort::Marks && !self.prices.is_flat() {
             return self.attempt_by_marks(graph, shortest);
         }
-        let selection = &mut Selection::new(self.prices, self.audience);
+        let selection = &mut Selection::new(self.prices, self.recipient);
         graph.sort();
         selection.begin(graph);
         if self.effort == Effort::Best {
@@ -94,7 +95,7 @@ impl Job<'_> {
 
     /// Marked strings are cut without knowing their uses, which saves a count.
     fn attempt_by_marks(&self, graph: &mut Graph, shortest: &mut Shortest) {
-        let selection = &mut Selection::new(self.prices, self.audience);
+        let selection = &mut Selection::new(self.prices, self.recipient);
         let links = rewrites::marked(graph, selection);
         graph.sort();
         selection.begin(graph);
@@ -108,8 +109,8 @@ impl Job<'_> {
         }
         selection.measure_shared(graph);
         selection.drop_losses(graph);
-        let may_be_refused = links > self.audience.max_chain.min(MAX_CHAIN) || !self.audience.has_alloc();
-        if links > 0 && may_be_refused && prune::limit_strings(graph, self.audience) {
+        let may_be_refused = links > self.recipient.max_chain.min(MAX_CHAIN) || !self.recipient.has_alloc();
+        if links > 0 && may_be_refused && prune::limit_strings(graph, self.recipient) {
             selection.update(graph);
         }
         // With no table, it is plain.
@@ -130,14 +131,14 @@ impl Job<'_> {
         let mut emitter = Emitter::new(graph, layout, selection);
         emitter.item(None);
         let out = emitter.finish();
-        let budget = self.audience.budget(out.len());
+        let budget = self.recipient.budget(out.len());
         let loads = (!is_surely_within(graph, budget)).then(|| loads(graph));
         let is_bounded =
             loads.as_ref().is_none_or(|loads| u64::from(loads[graph.root]) <= budget.min(u64::from(u32::MAX - 1)));
         let needs_trial =
-            self.dictionary.is_some_and(|dictionary| dictionary.image().has_splices) || self.audience.needs_trial();
+            self.dictionary.is_some_and(|dictionary| dictionary.image().has_splices) || self.recipient.needs_trial();
         let is_readable =
-            |out: &[u8]| self.audience.reads(out, graph[graph.root].len as usize, self.prices.0, self.dictionary);
+            |out: &[u8]| self.recipient.reads(out, graph[graph.root].len as usize, self.prices.0, self.dictionary);
         if is_bounded && !needs_trial || is_readable(&out) {
             return Some(out);
         }
@@ -152,11 +153,11 @@ impl Job<'_> {
 fn settle(graph: &mut Graph, selection: &mut Selection) {
     for _ in 0..8 {
         selection.round(graph);
-        let mut too_many = selection.arguments.get(selection.audience.most_entries()..).unwrap_or_default().to_vec();
+        let mut too_many = selection.arguments.get(selection.recipient.most_entries()..).unwrap_or_default().to_vec();
         sort_by_key(&mut too_many, |&id| id);
         let dropped = prune::drop_losses(graph, selection.prices.has_functions(), &too_many);
         graph.sort();
-        if !prune::limit_strings(graph, selection.audience) && !dropped {
+        if !prune::limit_strings(graph, selection.recipient) && !dropped {
             return selection.drop_losses(graph);
         }
         graph.sort();

@@ -31,7 +31,7 @@ impl Packer<'_> {
     pub(super) fn look_up<T: Serialize + ?Sized>(&self, dictionary: &Dictionary, value: &T) -> Result<Vec<u8>> {
         let (image, out) =
             (dictionary.image(), Growing::<false> { prices: Prices(Dialect::Draft19), bytes: Tape::small() });
-        let mut encoder = Encoder::new(Lookup::new(out, &image, self.audience.limits()), self.style);
+        let mut encoder = Encoder::new(Lookup::new(out, &image, self.recipient.limits()), self.style);
         encoder.value(value)?;
         Ok(encoder.output.finish()?.bytes.take())
     }
@@ -51,12 +51,12 @@ impl Packer<'_> {
         if self.effort == Effort::Lookup {
             let (image, out) =
                 (dictionary.image(), Growing::<true> { prices: Prices(self.dialect), bytes: Tape::small() });
-            let mut writer = Lookup::new(out, &image, self.audience.limits());
+            let mut writer = Lookup::new(out, &image, self.recipient.limits());
             replay(&mut writer, bytes, notes)?;
             return Ok(writer.finish()?.bytes.take());
         }
         let is_readable = |packed: &Vec<u8>| {
-            !self.audience.needs_trial() || self.audience.reads(packed, plain.len(), self.dialect, Some(dictionary))
+            !self.recipient.needs_trial() || self.recipient.reads(packed, plain.len(), self.dialect, Some(dictionary))
         };
         let Some(packed) = self.write(dictionary, bytes, notes).ok().filter(is_readable) else {
             return self.with_own_tables(bytes, notes);
@@ -68,12 +68,12 @@ impl Packer<'_> {
     }
 
     fn write(&self, dictionary: &Dictionary, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
-        let repeats = self.effort != Effort::Marks && self.audience.max_chain >= MAX_CHAIN;
+        let repeats = self.effort != Effort::Marks && self.recipient.max_chain >= MAX_CHAIN;
         let techniques = match self.effort {
-            Effort::Best => Techniques { repeats, ..self.audience.techniques() },
+            Effort::Best => Techniques { repeats, ..self.recipient.techniques() },
             effort => Techniques { marks: effort == Effort::Marks, repeats, ..Techniques::NONE },
         };
-        let (image, prices, limits) = (dictionary.image(), Prices(self.dialect), self.audience.limits());
+        let (image, prices, limits) = (dictionary.image(), Prices(self.dialect), self.recipient.limits());
         let mut writer = Writer::<true>::new(Tape::small(), (&image, dictionary.known()), prices, limits, techniques);
         replay(&mut writer, bytes, notes)?;
         writer.finish()?;

@@ -14,16 +14,16 @@ pub const CUT_OFF: usize = 512 << 10;
 const BLOCK: usize = 32 << 10;
 
 #[derive(Debug)]
-pub struct Held<W> {
+pub struct HeldOutput<W> {
     pub writer: W,
     pub buffer: Buffer,
     /// The bytes are passed on once there are this many.
     pub spill_at: usize,
 }
 
-impl<W: Write> Held<W> {
+impl<W: Write> HeldOutput<W> {
     pub fn new(writer: W) -> Self {
-        Held { writer, buffer: Buffer::default(), spill_at: CUT_OFF }
+        HeldOutput { writer, buffer: Buffer::default(), spill_at: CUT_OFF }
     }
 
     /// Passes the bytes on, which settles that the item stays plain.
@@ -56,7 +56,7 @@ macro_rules! same_as_buffer {
     )*};
 }
 
-impl<W: Write> Output for Held<W> {
+impl<W: Write> Output for HeldOutput<W> {
     type Fields = ();
 
     same_as_buffer! {

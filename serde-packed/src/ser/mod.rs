@@ -22,7 +22,7 @@ use serde::Serialize;
 use {
     crate::pack::Buffer,
     alloc::vec::Vec,
-    held::{Held as Sink, CUT_OFF},
+    held::{HeldOutput as Sink, CUT_OFF},
 };
 
 #[cfg(not(feature = "alloc"))]

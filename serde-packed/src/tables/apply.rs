@@ -1,7 +1,7 @@
 //! Argument references: choosing the function and giving it its operands.
 
 use super::scope::{Entry, Which};
-use super::{cost, Item, List, Node, Profile, Resolved, Resolver};
+use super::{cost, Item, List, Meaning, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
 use crate::wire::{self, ARRAY, MAP, TAG};
@@ -53,7 +53,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let links = self.link(links, at)?;
         let Some(entry) = self.lookup(at, Which::of_argument(argument.inverted), argument.index)? else {
             found.end = found.end.or(Some(self.find_end(rump)?));
-            found.node = Node::UNRESOLVED;
+            found.node = Meaning::UNRESOLVED;
             return Ok(());
         };
         if !dialect::is_record(self.buffer(entry.item.scope), entry.item.pos) {
@@ -83,7 +83,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let left_slot = entry.slot.filter(|_| !inverted);
         // Where the entry ends is of no interest, so nothing is spent on finding that.
         let at = entry.item;
-        let entry = Resolved { node: Node::Plain(at), end: Some(at.pos) };
+        let entry = Resolved { node: Meaning::Plain(at), end: Some(at.pos) };
         let (mut left, mut right) = if inverted { (Resolved::at(rump), entry) } else { (entry, Resolved::at(rump)) };
 
         let start = self.scratch.len();
@@ -91,7 +91,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.operand(&mut left, links)?;
         }
         let function = self.take_function(&mut left, links)?;
-        if let (Concatenate, Node::String(span)) = (function, &mut left.node) {
+        if let (Concatenate, Meaning::String(span)) = (function, &mut left.node) {
             // The right operand may be put together too, and is then already where it belongs.
             self.put_at(start, span)?;
         }
@@ -101,22 +101,22 @@ impl<P: Profile> Resolver<'_, '_, P> {
         // An operand whose members are all taken is left as a list that has come to its end.
         let result = &mut found.node;
         match (function, &mut left.node, &mut right.node) {
-            (_, left, right) if (left.is_unresolved() || right.is_unresolved()) => *result = Node::UNRESOLVED,
-            (Concatenate, Node::String(left), Node::String(right)) => {
+            (_, left, right) if (left.is_unresolved() || right.is_unresolved()) => *result = Meaning::UNRESOLVED,
+            (Concatenate, Meaning::String(left), Meaning::String(right)) => {
                 // Whether the result is text or bytes goes by the rump, and not by the argument.
                 let text = if inverted { left.text } else { right.text };
-                *result = Node::String(self.concatenate(start, left, right, text)?);
+                *result = Meaning::String(self.concatenate(start, left, right, text)?);
             }
-            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => {
+            (Concatenate | Join, Meaning::String(joiner), Meaning::Array(items)) => {
                 self.join(joiner, items, None, links, result)?
             }
-            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
+            (Concatenate | InvertedJoin, Meaning::Array(items), Meaning::String(joiner)) => {
                 let text = (function == Concatenate).then_some(joiner.text);
                 self.join(joiner, items, text, links, result)?;
             }
-            (Record, Node::Array(keys), Node::Array(values)) => self.make_record(keys, values, links, result)?,
+            (Record, Meaning::Array(keys), Meaning::Array(values)) => self.make_record(keys, values, links, result)?,
             #[cfg(feature = "alloc")]
-            (Join, joiner, Node::Array(items)) | (InvertedJoin, Node::Array(items), joiner) if P::HEAP => {
+            (Join, joiner, Meaning::Array(items)) | (InvertedJoin, Meaning::Array(items), joiner) if P::HEAP => {
                 *result = self.join_containers(*joiner, items, links)?;
             }
             #[cfg(feature = "alloc")]
@@ -129,8 +129,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         found.end = match (found.end.or(if inverted { left.end } else { right.end }), &right.node) {
             (Some(end), _) => Some(end),
             // The reader of a record's values comes to their end by itself.
-            _ if !inverted && matches!(found.node, Node::Record { .. }) => None,
-            (_, Node::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
+            _ if !inverted && matches!(found.node, Meaning::Record { .. }) => None,
+            (_, Meaning::Array(list)) if !inverted && list.left == 0 && list.is_in_place() => Some(list.next.pos),
             // The rump is an array whose end is not known only because of splices, so finding it is no part of the
             // item's cost.
             _ if !inverted && self.has_splices() && self.first_byte(rump) & 0xe0 == ARRAY => {
@@ -148,35 +148,35 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.resolve(found, links)?;
         }
         match found.node {
-            Node::Plain(item) => {
+            Meaning::Plain(item) => {
                 let head = self.head(item)?;
                 if head.is_string() {
                     let mut end = item.pos;
-                    found.node = Node::String(self.string(item, head, &mut end)?);
+                    found.node = Meaning::String(self.string(item, head, &mut end)?);
                     found.end.get_or_insert(end);
                 } else if head.major() == ARRAY {
-                    found.node = Node::Array(self.elements(item, head, links)?);
+                    found.node = Meaning::Array(self.elements(item, head, links)?);
                 }
                 Ok(())
             }
-            Node::Splice(content) => Err(self.stray_splice(content)),
+            Meaning::Splice(content) => Err(self.stray_splice(content)),
             _ => Ok(()),
         }
     }
 
     /// `ARRAY` or `MAP` for an operand that is one, and otherwise 0.
-    pub fn major(&self, operand: &Node) -> u8 {
+    pub fn major(&self, operand: &Meaning) -> u8 {
         match *operand {
-            Node::Array(_) => ARRAY,
-            Node::Plain(at) if self.first_byte(at) & 0xe0 == MAP => MAP,
-            Node::Plain(_) | Node::String(_) | Node::Splice(_) | Node::Unapplied => 0,
+            Meaning::Array(_) => ARRAY,
+            Meaning::Plain(at) if self.first_byte(at) & 0xe0 == MAP => MAP,
+            Meaning::Plain(_) | Meaning::String(_) | Meaning::Splice(_) | Meaning::Unapplied => 0,
             _ => MAP,
         }
     }
 
     /// The tag and the content of an operand that is a tag.
     #[cfg_attr(feature = "alloc", inline(always))]
-    fn as_tag(&self, operand: &Node) -> Result<Option<(u64, Item)>> {
+    fn as_tag(&self, operand: &Meaning) -> Result<Option<(u64, Item)>> {
         let Some(at) = operand.plain().filter(|_| !operand.is_unresolved()) else {
             return Ok(None);
         };
@@ -192,7 +192,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if function == Function::Unknown {
             return Ok(function);
         }
-        left.node = Node::Plain(content);
+        left.node = Meaning::Plain(content);
         self.operand(left, links)?;
         self.spell_stand_in(left, links)?;
         Ok(function)
@@ -208,26 +208,26 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if let Some((stand_in, content)) = tag.and_then(|(tag, content)| Some((self.options.stand_in(tag)?, content))) {
             let mut inner = Resolved::at(content);
             self.operand(&mut inner, links)?;
-            if let Node::String(bytes @ super::Span { text: false, .. }) = inner.node {
+            if let Meaning::String(bytes @ super::Span { text: false, .. }) = inner.node {
                 self.charge(bytes.len)?;
-                operand.node = Node::String(self.spell(stand_in, bytes)?);
+                operand.node = Meaning::String(self.spell(stand_in, bytes)?);
             }
         }
         Ok(())
     }
 
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn make_record(&mut self, keys: &List, values: &List, links: u32, result: &mut Node) -> Result<()> {
+    fn make_record(&mut self, keys: &List, values: &List, links: u32, result: &mut Meaning) -> Result<()> {
         if values.left > keys.left && !values.indefinite {
             return Err(Cause::LongRecord.error());
         }
         self.charge(cost::NEW_MAP)?;
         #[cfg(feature = "alloc")]
         if P::HEAP && !(keys.is_in_place() && values.is_in_place()) {
-            *result = Node::Map(self.zip(*keys, *values, links)?);
+            *result = Meaning::Map(self.zip(*keys, *values, links)?);
             return Ok(());
         }
-        *result = Node::Record { keys: *keys, values: *values };
+        *result = Meaning::Record { keys: *keys, values: *values };
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Cause, Result};
 use crate::wire::{self, Head, TAG};
 
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum Verdict {
     Undecided,
     /// Decided by a reference that more than one numbering has.
     Guessed,
@@ -16,7 +16,7 @@ enum State {
 pub struct Detection {
     /// The numbering in force. While that is undecided, draft-19.
     dialect: Dialect,
-    state: State,
+    state: Verdict,
     /// What was seen in passing, in tables and skipped values. It can only discredit a guess.
     hints: Evidence,
     /// Where the packed item begins.
@@ -28,7 +28,7 @@ pub struct Detection {
 impl Detection {
     #[inline(always)]
     pub fn new(options: &Options<'_>) -> Detection {
-        let state = if options.dialect.is_some() { State::Sure } else { State::Undecided };
+        let state = if options.dialect.is_some() { Verdict::Sure } else { Verdict::Undecided };
         Detection {
             dialect: options.dialect.unwrap_or_default(),
             state,
@@ -59,7 +59,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.measure(item.moved_to(self.detection.start))?;
         }
         let Evidence { new, old, .. } = self.detection.hints;
-        Ok(self.dialect(item.scope).pairs().is_none() || self.detection.state == State::Undecided && old && !new)
+        Ok(self.dialect(item.scope).pairs().is_none() || self.detection.state == Verdict::Undecided && old && !new)
     }
 
     /// Takes in an argument reference in one of draft-19's forms. False if that may not be what it is.
@@ -70,12 +70,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return false;
         }
         // A tag of the reference's own decides it, and so does tag 6 under the application's tables.
-        if self.detection.state != State::Sure
+        if self.detection.state != Verdict::Sure
             && (index < dialect::SHORT_ARGUMENTS as usize || self.options.implicit().is_some())
         {
-            self.detection.state = State::Sure;
+            self.detection.state = Verdict::Sure;
         }
-        self.detection.state != State::Undecided
+        self.detection.state != Verdict::Undecided
     }
 
     /// Whether the item `at` of the input is an argument reference that `takes_draft_19` takes.
@@ -89,7 +89,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn is_surely_draft_19(&self) -> bool {
-        self.detection.state == State::Sure && matches!(self.detection.dialect, Dialect::Draft19)
+        self.detection.state == Verdict::Sure && matches!(self.detection.dialect, Dialect::Draft19)
     }
 
     /// Whether the numbering is surely draft-19's, once the reference `at` has been taken in.
@@ -101,12 +101,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     #[cfg(feature = "alloc")]
     pub fn is_guessing(&self) -> bool {
-        self.detection.state == State::Guessed
+        self.detection.state == Verdict::Guessed
     }
 
     /// Takes the numbering for draft-19's from here on.
     pub fn settle_on_draft_19(&mut self) {
-        (self.detection.dialect, self.detection.state) = (Dialect::Draft19, State::Sure);
+        (self.detection.dialect, self.detection.state) = (Dialect::Draft19, Verdict::Sure);
     }
 
     /// Whether the dialect is to be detected, under a setup that draft-12 and draft-19 both have.
@@ -142,7 +142,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Setup::RumpFirst => self.detection.dialect = Dialect::Bormann00,
             _ => return Ok(()),
         }
-        self.detection.state = State::Sure;
+        self.detection.state = Verdict::Sure;
         Ok(())
     }
 
@@ -165,10 +165,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if self.options.implicit().is_some() {
             // The writer's dictionary may be longer than ours, so its width tells nothing.
             self.decide(Evidence { new: true, ..Evidence::default() })?;
-        } else if self.detection.state == State::Undecided {
+        } else if self.detection.state == Verdict::Undecided {
             let is_wide = self.argument_count(at.scope) > dialect::SHORT_ARGUMENTS as usize;
             self.detection.dialect = if is_wide { Dialect::Draft19 } else { Dialect::Draft12 };
-            self.detection.state = State::Guessed;
+            self.detection.state = Verdict::Guessed;
             self.check_guess()?;
         }
         let is_populated = |argument: Argument| argument.index < self.argument_count(at.scope);
@@ -196,10 +196,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
             Evidence { old: true, .. } => Dialect::Draft12,
             _ => return Ok(()),
         };
-        if self.detection.state != State::Undecided && self.detection.dialect != dialect {
+        if self.detection.state != Verdict::Undecided && self.detection.dialect != dialect {
             return Err(Cause::MixedDialects.error());
         }
-        if self.detection.state != State::Sure && evidence.old && !evidence.surely_old {
+        if self.detection.state != Verdict::Sure && evidence.old && !evidence.surely_old {
             wire::skip_with(self.input, self.detection.start, self.skip_depth(), &mut |buf, byte, pos| {
                 if byte & 0xe0 == TAG {
                     evidence.see_at(buf, pos);
@@ -210,14 +210,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
         }
         self.detection.dialect = dialect;
-        self.detection.state = State::Sure;
+        self.detection.state = Verdict::Sure;
         Ok(())
     }
 
     /// Whether the tags in an item that is passed over have any bearing on the dialect.
     #[inline]
     pub fn heeds_hints(&self, item: Item) -> bool {
-        self.detection.state != State::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
+        self.detection.state != Verdict::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
     }
 
     #[inline]
@@ -231,7 +231,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     fn check_guess(&self) -> Result<()> {
         let Detection { dialect, state, hints: Evidence { new, old, .. }, .. } = self.detection;
         let is_contradicted = || if dialect == Dialect::Draft19 { old && !new } else { new && !old };
-        if state == State::Guessed && is_contradicted() {
+        if state == Verdict::Guessed && is_contradicted() {
             return Err(Cause::MixedDialects.error());
         }
         Ok(())

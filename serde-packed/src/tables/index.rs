@@ -3,7 +3,7 @@
 //! The scratch buffer has the positions of as many as fit there. Of all of them, a few evenly spaced
 //! ones are noted here. Any other is found by skipping from the nearest.
 
-use super::scope::{Entry, Table};
+use super::scope::{Entry, TableRange};
 use super::{cost, Profile, Resolver};
 use crate::error::{Cause, Result};
 
@@ -11,7 +11,7 @@ use crate::error::{Cause, Result};
 const SEARCHES: usize = 8;
 
 #[derive(Default)]
-pub struct Index {
+pub struct Positions {
     /// The positions of some entries, from which others are searched for. With an allocator, only the packer's trial
     /// reads have no heap, and they get none, as a `StaticDictionary` has none.
     checkpoints: [usize; if cfg!(feature = "alloc") { 0 } else { 16 }],
@@ -27,7 +27,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         if let Some(scratch) = self.scratch.as_fixed() {
             scratch.note(entry, pos);
         }
-        let Index { checkpoints, spacing, .. } = &mut self.index;
+        let Positions { checkpoints, spacing, .. } = &mut self.index;
         if entry == 0 || checkpoints.is_empty() {
             *spacing = 0;
         } else if entry >> *spacing == checkpoints.len() {
@@ -42,7 +42,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The entry with this number, which is one of the table's.
-    pub fn search(&mut self, table: &Table, entry: usize) -> Result<Entry> {
+    pub fn search(&mut self, table: &TableRange, entry: usize) -> Result<Entry> {
         let (mut number, mut item, spacing) = (table.first, table.start, self.index.spacing);
         let checkpoint = self.index.checkpoints.get(entry >> spacing);
         if let Some(pos) = self.scratch.as_fixed().and_then(|scratch| scratch.position(entry)) {

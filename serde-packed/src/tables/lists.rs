@@ -1,6 +1,6 @@
 //! Runs of items.
 
-use super::{Item, Node, Profile, Resolver, ScopeId};
+use super::{Item, Meaning, Profile, Resolver, ScopeId};
 use crate::error::Result;
 use crate::wire::{Head, ARRAY, BREAK};
 
@@ -83,10 +83,10 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// The elements of a node, with splices spliced in. `None` if it is no array.
     #[inline]
-    pub fn list(&mut self, node: Node, links: u32) -> Result<Option<List>> {
+    pub fn list(&mut self, node: Meaning, links: u32) -> Result<Option<List>> {
         match node {
-            Node::Array(list) => Ok(Some(list)),
-            Node::Plain(at) => match self.head(at)? {
+            Meaning::Array(list) => Ok(Some(list)),
+            Meaning::Plain(at) => match self.head(at)? {
                 head if head.major() == ARRAY => self.elements(at, head, links).map(Some),
                 _ => Ok(None),
             },

@@ -35,12 +35,12 @@ pub use options::Options;
 #[cfg(feature = "alloc")]
 pub use profile::WithoutHeap;
 pub use profile::{Everything, InMemory, Profile};
-pub use scope::Mark;
+pub use scope::SavedState;
 pub use scratch::Scratch;
 pub use strings::Span;
 #[cfg(feature = "alloc")]
 pub use {
-    cache::{Container, Names, Splice, Unknown},
+    cache::{Names, ReadyContainer, Splice, Unknown},
     collect::{shown, unknown_source, Changed},
     unpack::{Annotated, Annotation, Checks, Label, Role, TagCheck},
 };
@@ -115,7 +115,7 @@ impl Item {
 
 /// What an item stands for, one level deep.
 #[derive(Clone, Copy, Debug)]
-pub enum Node {
+pub enum Meaning {
     /// An item whose head is no reference, though its content may hold some.
     Plain(Item),
     String(Span),
@@ -134,26 +134,26 @@ pub enum Node {
     Unapplied,
 }
 
-impl Node {
-    const UNRESOLVED: Node = Node::Plain(Item::UNRESOLVED);
+impl Meaning {
+    const UNRESOLVED: Meaning = Meaning::Plain(Item::UNRESOLVED);
 
     #[inline(always)]
     pub fn plain(&self) -> Option<Item> {
         match *self {
-            Node::Plain(item) => Some(item),
+            Meaning::Plain(item) => Some(item),
             _ => None,
         }
     }
 
     #[inline]
     pub fn is_unresolved(&self) -> bool {
-        matches!(self, Node::Plain(Item::UNRESOLVED))
+        matches!(self, Meaning::Plain(Item::UNRESOLVED))
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Resolved {
-    pub node: Node,
+    pub node: Meaning,
     /// Where the item that was asked about ends. `None` means that it ends where the node does,
     /// which is only known once the node has been read.
     pub end: Option<usize>,
@@ -163,7 +163,7 @@ impl Resolved {
     /// An item that is yet to be resolved.
     #[inline(always)]
     pub fn at(item: Item) -> Resolved {
-        Resolved { node: Node::Plain(item), end: None }
+        Resolved { node: Meaning::Plain(item), end: None }
     }
 }
 
@@ -189,7 +189,7 @@ pub struct Resolver<'a, 'de, P: Profile> {
     /// How many entries the open setups have written out.
     entries: usize,
     /// Where the entries lie, if there is no heap.
-    index: index::Index,
+    index: index::Positions,
     #[cfg(feature = "alloc")]
     pub cache: cache::Cache<'a, 'de>,
     #[cfg(feature = "alloc")]
@@ -212,7 +212,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
             detection: detect::Detection::new(options),
             scopes: Stack::new(),
             entries: 0,
-            index: index::Index::default(),
+            index: index::Positions::default(),
             #[cfg(feature = "alloc")]
             cache: cache::Cache::new(options),
             #[cfg(feature = "alloc")]

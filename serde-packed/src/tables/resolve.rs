@@ -5,13 +5,13 @@
 //! less flash and stack than returning them.
 
 use super::scope::{Entry, Which};
-use super::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
+use super::{cost, Item, List, Meaning, Profile, Resolved, Resolver, ScopeId};
 use crate::dialect::{self, Argument, Dialect, Setup};
 use crate::error::{Cause, Error, Result};
 use crate::wire::{Head, ARRAY, SIMPLE, TAG, UNDEFINED};
 
 /// What a head means to packing.
-pub enum Step {
+pub enum HeadKind {
     Literal,
     /// A reference to the shared item with this index.
     Shared(usize),
@@ -41,7 +41,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The node that an item stands for.
-    pub fn node(&mut self, at: Item, links: u32) -> Result<Node> {
+    pub fn node(&mut self, at: Item, links: u32) -> Result<Meaning> {
         let mut found = Resolved::at(at);
         self.resolve(&mut found, links).map(|()| found.node)
     }
@@ -82,7 +82,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.reach(&mut found, links, Reach::Peek)?;
             self.release(mark);
         }
-        Ok(matches!(found.node, Node::Splice(_)))
+        Ok(matches!(found.node, Meaning::Splice(_)))
     }
 
     /// The error for a splice that is met as a single item.
@@ -95,7 +95,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(never)]
     pub fn reach(&mut self, found: &mut Resolved, links: u32, reach: Reach) -> Result<()> {
         self.follow(found, links, reach).map_err(|error| match found.node {
-            Node::Plain(at) => at.locate(error),
+            Meaning::Plain(at) => at.locate(error),
             _ => error,
         })
     }
@@ -105,30 +105,30 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
     fn follow(&mut self, found: &mut Resolved, mut links: u32, reach: Reach) -> Result<()> {
         let mut may_splice = true;
-        while let Node::Plain(at) = found.node {
+        while let Meaning::Plain(at) = found.node {
             let step = match self.step(at, links, &mut found.end)? {
-                Step::Setup(setup, content) if self.setup(setup, content, links, found)? => {
+                HeadKind::Setup(setup, content) if self.setup(setup, content, links, found)? => {
                     may_splice = false;
                     continue;
                 }
-                Step::Setup(setup, content) => self.tag_step(setup as u64, at, content, links, &mut found.end)?,
+                HeadKind::Setup(setup, content) => self.tag_step(setup as u64, at, content, links, &mut found.end)?,
                 step => step,
             };
             match step {
-                Step::Literal | Step::Setup(..) => break,
-                Step::Shared(index) => {
+                HeadKind::Literal | HeadKind::Setup(..) => break,
+                HeadKind::Shared(index) => {
                     links = self.link(links, at)?;
                     let Some(entry) = self.lookup(at, Which::Shared, index)? else {
-                        found.node = Node::UNRESOLVED;
+                        found.node = Meaning::UNRESOLVED;
                         break;
                     };
                     found.node = self.enter(&entry, reach, may_splice)?;
                 }
-                Step::Argument(..) if reach == Reach::Peek => found.node = Node::Unapplied,
-                Step::Argument(argument, rump) => return self.apply(at, argument, rump, links, found),
-                Step::Unresolved => {
+                HeadKind::Argument(..) if reach == Reach::Peek => found.node = Meaning::Unapplied,
+                HeadKind::Argument(argument, rump) => return self.apply(at, argument, rump, links, found),
+                HeadKind::Unresolved => {
                     found.end = found.end.or(Some(self.skip(at)?));
-                    found.node = Node::UNRESOLVED;
+                    found.node = Meaning::UNRESOLVED;
                 }
             }
         }
@@ -137,67 +137,69 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Pays for a shared item, and tells a splice from any other.
     #[inline(always)]
-    fn enter(&mut self, entry: &Entry, reach: Reach, may_splice: bool) -> Result<Node> {
+    fn enter(&mut self, entry: &Entry, reach: Reach, may_splice: bool) -> Result<Meaning> {
         if reach == Reach::Whole && !self.has_splices() {
-            return self.charge(entry.cost).map(|()| Node::Plain(entry.item));
+            return self.charge(entry.cost).map(|()| Meaning::Plain(entry.item));
         }
         let head = self.head(entry.item)?;
         // To see past a setup, a peek has to read its tables.
         let is_read = reach == Reach::Whole || head.tag().and_then(Setup::from_tag).is_some();
         self.charge(if is_read { entry.cost } else { 1 })?;
         match head.tag() {
-            Some(dialect::SPLICE) if self.splices_apply() && may_splice => Ok(Node::Splice(entry.item.inside(head))),
+            Some(dialect::SPLICE) if self.splices_apply() && may_splice => Ok(Meaning::Splice(entry.item.inside(head))),
             Some(dialect::SPLICE) if self.splices_apply() => Err(self.stray_splice(entry.item)),
-            _ => Ok(Node::Plain(entry.item)),
+            _ => Ok(Meaning::Plain(entry.item)),
         }
     }
 
     /// What the head at `at` is. Unless `end` is known, this notes that of a reference there, if
     /// that does not end with a rump.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
+    pub fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<HeadKind> {
         if self.first_byte(at) < TAG || !at.scope.is_input() || !self.options.unpacking {
-            return Ok(Step::Literal);
+            return Ok(HeadKind::Literal);
         }
         #[cfg(feature = "alloc")]
         if let Some((index, inverted, rump)) = dialect::short_argument(self.input, at.pos) {
             if at.scope != ScopeId::ROOT && !self.has_splices() && self.takes_draft_19(index) {
-                return Ok(Step::Argument(Argument { index, inverted }, at.moved_to(rump)));
+                return Ok(HeadKind::Argument(Argument { index, inverted }, at.moved_to(rump)));
             }
         }
         let head = self.head(at)?;
         let content = at.inside(head);
         let Some(tag) = head.tag() else {
             if head.size > 1 || head.arg >= self.dialect(at.scope).simples() {
-                return Ok(Step::Literal);
+                return Ok(HeadKind::Literal);
             }
             end.get_or_insert(content.pos);
-            return Ok(Step::Shared(head.count()));
+            return Ok(HeadKind::Shared(head.count()));
         };
         match Setup::from_tag(tag) {
-            Some(setup) if self.accepts_setup(setup, at) => Ok(Step::Setup(setup, content)),
+            Some(setup) if self.accepts_setup(setup, at) => Ok(HeadKind::Setup(setup, content)),
             _ => self.tag_step(tag, at, content, links, end),
         }
     }
 
     /// What a tag that is no setup asks the resolver to do next.
     #[inline]
-    fn tag_step(&mut self, tag: u64, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
+    fn tag_step(&mut self, tag: u64, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<HeadKind> {
         let is_tolerant = self.options.tolerant;
         if is_tolerant && tag == dialect::UNRESOLVED && self.first_byte(content) == UNDEFINED {
-            return Ok(Step::Unresolved);
+            return Ok(HeadKind::Unresolved);
         }
         let step = if tag != dialect::REFERENCE {
-            self.argument(tag, at.scope)?.map_or(Step::Literal, |argument| Step::Argument(argument, content))
+            self.argument(tag, at.scope)?.map_or(HeadKind::Literal, |argument| HeadKind::Argument(argument, content))
         } else {
             self.tag_6(at, content, links, end)?
         };
         match step {
-            Step::Argument(..) | Step::Shared(_) if at.scope == ScopeId::ROOT && is_tolerant => Ok(Step::Unresolved),
-            Step::Argument(..) if at.scope == ScopeId::ROOT && tag != dialect::REFERENCE => {
+            HeadKind::Argument(..) | HeadKind::Shared(_) if at.scope == ScopeId::ROOT && is_tolerant => {
+                Ok(HeadKind::Unresolved)
+            }
+            HeadKind::Argument(..) if at.scope == ScopeId::ROOT && tag != dialect::REFERENCE => {
                 Err(Cause::StrayTag.error())
             }
-            Step::Argument(..) | Step::Shared(_) if at.scope == ScopeId::ROOT => Err(Cause::NoTable.error()),
+            HeadKind::Argument(..) | HeadKind::Shared(_) if at.scope == ScopeId::ROOT => Err(Cause::NoTable.error()),
             step => Ok(step),
         }
     }
@@ -205,19 +207,19 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// Tag 6, whose content says which reference it is. Outside any table, only an integer or
     /// `[integer, rump]` as they are written make it one.
     #[inline]
-    fn tag_6(&mut self, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<Step> {
+    fn tag_6(&mut self, at: Item, content: Item, links: u32, end: &mut Option<usize>) -> Result<HeadKind> {
         let head = self.head(content)?;
         let first = content.inside(head);
         if head.is_integer() {
             end.get_or_insert(first.pos);
-            return Ok(Step::Shared(self.dialect(at.scope).shared_index(head)));
+            return Ok(HeadKind::Shared(self.dialect(at.scope).shared_index(head)));
         }
         let is_outside = at.scope == ScopeId::ROOT;
         if head.major() == ARRAY && (is_outside || !self.has_splices() || self.is_plain_pair(head, first, links)?) {
             let list = List::inside(content, head);
             if self.first_byte(first) < crate::wire::BYTES && self.count(&list)? == 2 {
                 if is_outside {
-                    return Ok(Step::Argument(Argument::FIRST, content));
+                    return Ok(HeadKind::Argument(Argument::FIRST, content));
                 }
                 let n = self.head(first)?;
                 let rump_end = if list.indefinite { Some(self.find_end(content)?) } else { None };
@@ -225,7 +227,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
         }
         if is_outside {
-            return Ok(Step::Literal);
+            return Ok(HeadKind::Literal);
         }
         self.packed_tag_6(at, content, links, end)
     }
@@ -241,7 +243,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Tag 6 whose content is packed itself, or is of the older drafts.
     #[inline(never)]
-    fn packed_tag_6(&mut self, at: Item, content: Item, mut links: u32, end: &mut Option<usize>) -> Result<Step> {
+    fn packed_tag_6(&mut self, at: Item, content: Item, mut links: u32, end: &mut Option<usize>) -> Result<HeadKind> {
         let (mut found, scratch) = (Resolved::at(content), self.scratch.len());
         if self.head(content)?.may_be_reference() {
             links = self.link_inside(links, content)?;
@@ -250,12 +252,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
             self.scratch.truncate(scratch);
         }
         match found.node {
-            node if node.is_unresolved() => return Ok(Step::Unresolved),
-            Node::Splice(_) => return Err(self.stray_splice(content)),
-            Node::Plain(item) if self.head(item)?.is_integer() => {
+            node if node.is_unresolved() => return Ok(HeadKind::Unresolved),
+            Meaning::Splice(_) => return Err(self.stray_splice(content)),
+            Meaning::Plain(item) if self.head(item)?.is_integer() => {
                 let n = self.head(item)?;
                 end.get_or_insert(found.end.unwrap_or(item.inside(n).pos));
-                return Ok(Step::Shared(self.dialect(at.scope).shared_index(n)));
+                return Ok(HeadKind::Shared(self.dialect(at.scope).shared_index(n)));
             }
             _ => {}
         }
@@ -264,11 +266,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return self.pair_step(n, at, content, (rump, Some(content_end)), end);
         }
         self.note_bare_reference()?;
-        Ok(Step::Argument(Argument::FIRST, content))
+        Ok(HeadKind::Argument(Argument::FIRST, content))
     }
 
     /// The two parts of a node that is `[integer, rump]`.
-    fn index_and_rump(&mut self, node: Node, links: u32) -> Result<Option<(Head, Item)>> {
+    fn index_and_rump(&mut self, node: Meaning, links: u32) -> Result<Option<(Head, Item)>> {
         let Some(mut list) = self.list(node, links)? else {
             return Ok(None);
         };
@@ -290,11 +292,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         content: Item,
         rump: (Item, Option<usize>),
         end: &mut Option<usize>,
-    ) -> Result<Step> {
+    ) -> Result<HeadKind> {
         let Some(argument) = self.pair(n, at)? else {
-            return Ok(Step::Argument(Argument::FIRST, content));
+            return Ok(HeadKind::Argument(Argument::FIRST, content));
         };
         *end = end.or(rump.1);
-        Ok(Step::Argument(argument, rump.0))
+        Ok(HeadKind::Argument(argument, rump.0))
     }
 }

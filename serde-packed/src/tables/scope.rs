@@ -33,7 +33,7 @@ impl Which {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Table {
+pub struct TableRange {
     /// How many indices it takes up, and so how far it shifts the inherited entries.
     pub width: usize,
     /// The number of the table's first entry, among all those of the item or of the dictionary.
@@ -57,7 +57,7 @@ pub struct Scope {
     pub parent: ScopeId,
     pub owner: Owner,
     /// The scope's tables, in the order of [`Which`].
-    pub tables: [Table; 3],
+    pub tables: [TableRange; 3],
     /// The number of entries before this scope added its own.
     entries_before: usize,
     /// How many setups are around this one.
@@ -67,7 +67,7 @@ pub struct Scope {
 
 impl Scope {
     #[inline(always)]
-    pub fn table(&self, which: Which) -> Table {
+    pub fn table(&self, which: Which) -> TableRange {
         self.tables[which as usize]
     }
 }
@@ -103,7 +103,7 @@ impl Entry {
 
 /// The level of nesting and the heights of the resolver's stacks, to go back to once a value has been read.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct SavedState {
     scopes: usize,
     level: usize,
     #[cfg(feature = "alloc")]
@@ -111,16 +111,16 @@ pub struct Mark {
 }
 
 #[cfg(feature = "alloc")]
-impl Mark {
-    pub fn has_more_scopes_than(self, earlier: Mark) -> bool {
+impl SavedState {
+    pub fn has_more_scopes_than(self, earlier: SavedState) -> bool {
         self.scopes > earlier.scopes
     }
 }
 
 impl<P: Profile> Resolver<'_, '_, P> {
     #[inline(always)]
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn mark(&self) -> SavedState {
+        SavedState {
             scopes: self.scopes.len(),
             level: self.limits.level(),
             #[cfg(feature = "alloc")]
@@ -130,7 +130,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Drops the levels, scopes and members that came after `mark`.
     #[cfg_attr(feature = "alloc", inline(always))]
-    pub fn release(&mut self, mark: Mark) {
+    pub fn release(&mut self, mark: SavedState) {
         self.limits.go_out_to(mark.level);
         #[cfg(feature = "alloc")]
         self.collected.members.truncate(mark.members);
@@ -245,7 +245,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let (owner, table) = loop {
             let Some(scope) = self.scope(id) else {
                 let owner = if id == ScopeId::APPLICATION { Owner::Dictionary(0) } else { Owner::Unknown };
-                break (owner, Table::default());
+                break (owner, TableRange::default());
             };
             let table = scope.table(which);
             if rest < table.width {

@@ -12,10 +12,10 @@ const POSITION: usize = 4;
 pub enum Scratch<'a> {
     #[cfg(feature = "alloc")]
     Heap(alloc::vec::Vec<u8>),
-    Fixed(Fixed<'a>),
+    Fixed(FixedScratch<'a>),
 }
 
-pub struct Fixed<'a> {
+pub struct FixedScratch<'a> {
     bytes: &'a mut [u8],
     /// How many bytes of the buffer the strings take up.
     len: usize,
@@ -35,7 +35,7 @@ impl<'a> Scratch<'a> {
 
     #[inline]
     pub fn fixed(bytes: &'a mut [u8]) -> Self {
-        Scratch::Fixed(Fixed { bytes, len: 0, positions: 0 })
+        Scratch::Fixed(FixedScratch { bytes, len: 0, positions: 0 })
     }
 
     /// A buffer for a reader that takes over for a while. What this one holds is lost if they share it.
@@ -115,7 +115,7 @@ impl<'a> Scratch<'a> {
     }
 
     #[inline]
-    pub fn as_fixed(&mut self) -> Option<&mut Fixed<'a>> {
+    pub fn as_fixed(&mut self) -> Option<&mut FixedScratch<'a>> {
         match self {
             #[cfg(feature = "alloc")]
             Scratch::Heap(_) => None,
@@ -124,7 +124,7 @@ impl<'a> Scratch<'a> {
     }
 }
 
-impl Fixed<'_> {
+impl FixedScratch<'_> {
     fn push(&mut self, more: &[u8]) -> Result<()> {
         let start = self.len;
         self.set_len(start + more.len())?;

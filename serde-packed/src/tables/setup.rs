@@ -1,7 +1,7 @@
 //! Reading a table setup: it notes where the entries lie, and resolves none of them.
 
-use super::scope::{Owner, Table, Which};
-use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId, Splices};
+use super::scope::{Owner, TableRange, Which};
+use super::{Item, List, Meaning, Profile, Resolved, Resolver, ScopeId, Splices};
 use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
 use crate::wire::{ARRAY, BYTES, FALSE, TAG, UINT, UNDEFINED};
@@ -47,7 +47,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let number = self.options.named_by(|known| wire::same(known, &self.input[source..rump]))?;
         self.note_setup(Setup::ByReference, at).ok()?;
         let id = self.open(at.scope).ok()?;
-        self.set_tables(id, 0, Table { width, first: 0, start: at.moved_to(source) });
+        self.set_tables(id, 0, TableRange { width, first: 0, start: at.moved_to(source) });
         self.scope_mut(id)?.owner = Owner::Dictionary(number);
         self.note_dictionary(number);
         self.focus(id);
@@ -91,7 +91,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             (Setup::RumpFirst, 2..) => {
                 rump = self.take(&mut parts)?;
                 let (prefixes, shared) = (self.table(&mut parts, inner, links)?, self.note_entries(&mut parts, inner)?);
-                for (which, table) in [shared, prefixes, Table::default()].into_iter().enumerate() {
+                for (which, table) in [shared, prefixes, TableRange::default()].into_iter().enumerate() {
                     self.set_tables(id, which, table);
                 }
             }
@@ -101,12 +101,12 @@ impl<P: Profile> Resolver<'_, '_, P> {
         #[cfg(feature = "alloc")]
         self.focus(id);
         let rump = rump.or_else(|| self.upcoming(&mut parts)).ok_or_else(|| Cause::SetupShape.error())?;
-        found.node = Node::Plain(Item { scope: inner.unwrap_or(rump.scope), ..rump });
+        found.node = Meaning::Plain(Item { scope: inner.unwrap_or(rump.scope), ..rump });
         Ok(true)
     }
 
     /// Sets one of a scope's tables, and the later ones too, for a setup that gives no more.
-    fn set_tables(&mut self, id: ScopeId, first: usize, table: Table) {
+    fn set_tables(&mut self, id: ScopeId, first: usize, table: TableRange) {
         if let Some(scope) = self.scope_mut(id) {
             scope.tables.iter_mut().skip(first).for_each(|place| *place = table);
         }
@@ -135,9 +135,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// What a part of a setup stands for. If it is a reference, that is one more link in the chain.
-    fn part(&mut self, item: Item, links: u32) -> Result<Node> {
+    fn part(&mut self, item: Item, links: u32) -> Result<Meaning> {
         if !(TAG..FALSE).contains(&self.first_byte(item)) {
-            return Ok(Node::Plain(item));
+            return Ok(Meaning::Plain(item));
         }
         let links = self.link_inside(links, item)?;
         self.node(item, links)
@@ -154,7 +154,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Takes the next part of a setup as a table.
-    fn table(&mut self, parts: &mut List, inner: Option<ScopeId>, links: u32) -> Result<Table> {
+    fn table(&mut self, parts: &mut List, inner: Option<ScopeId>, links: u32) -> Result<TableRange> {
         let item = self.upcoming(parts).ok_or_else(|| Cause::SetupShape.error())?;
         let mut list = self.array(item, links, Cause::TableShape)?;
         let is_written_out = self.first_byte(item) & 0xe0 == ARRAY;
@@ -171,7 +171,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// Notes where the entries of `list` lie, and moves them into the scope `inner`.
-    fn note_entries(&mut self, list: &mut List, inner: Option<ScopeId>) -> Result<Table> {
+    fn note_entries(&mut self, list: &mut List, inner: Option<ScopeId>) -> Result<TableRange> {
         let (first, start) = (self.entries, Item { scope: inner.unwrap_or(list.next.scope), ..list.next });
         #[cfg(feature = "alloc")]
         if P::HEAP && !list.indefinite {
@@ -193,7 +193,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             }
             self.entries += 1;
         }
-        Ok(Table { width: self.entries - first, first, start })
+        Ok(TableRange { width: self.entries - first, first, start })
     }
 
     /// Notes the next entries of a table, for as long as they lie in the input and have short, definite heads.
@@ -254,8 +254,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         };
         let start = self.take(parts)?.ok_or_else(|| Cause::SetupShape.error())?;
         let dictionary = self.find_dictionary(start, links)?;
-        self.set_tables(id, Which::Shared as usize, Table { width: shared, first: skipped_shared, start });
-        self.set_tables(id, Which::Straight as usize, Table { width: arguments, first: skipped_arguments, start });
+        self.set_tables(id, Which::Shared as usize, TableRange { width: shared, first: skipped_shared, start });
+        self.set_tables(id, Which::Straight as usize, TableRange { width: arguments, first: skipped_arguments, start });
         if let Some(number) = dictionary {
             self.note_dictionary(number);
         }

@@ -3,12 +3,12 @@
 //! A text result is checked as UTF-8 once, as a whole, by whoever takes it. A result that is just
 //! one of its pieces is that piece, so that it can still be lent.
 
-use super::{Item, List, Node, Profile, Resolved, Resolver, ScopeId};
+use super::{Item, List, Meaning, Profile, Resolved, Resolver, ScopeId};
 use crate::error::{Cause, Result};
 use crate::wire::{self, stand_in::StandIn, Head, TEXT};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Store {
+pub enum Storage {
     /// The input or a dictionary, where the string lies whole.
     Buffer(ScopeId),
     Scratch,
@@ -19,21 +19,21 @@ pub enum Store {
 pub struct Span {
     pub start: usize,
     pub len: usize,
-    pub store: Store,
+    pub store: Storage,
     pub text: bool,
 }
 
 impl Span {
     #[inline]
     fn is_whole(&self) -> bool {
-        matches!(self.store, Store::Buffer(_))
+        matches!(self.store, Storage::Buffer(_))
     }
 
     /// Its offset, if it lies in one piece in the input.
     #[inline]
     pub fn offset(&self) -> Option<u64> {
         match self.store {
-            Store::Buffer(scope) => Item { pos: self.start, scope }.offset(),
+            Storage::Buffer(scope) => Item { pos: self.start, scope }.offset(),
             _ => None,
         }
     }
@@ -58,19 +58,19 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let start = at.pos + head.len();
         let len = wire::take(buf, start, head.count())?.len();
         *end = start + len;
-        Ok(Span { start, len, store: Store::Buffer(at.scope), text })
+        Ok(Span { start, len, store: Storage::Buffer(at.scope), text })
     }
 
     #[inline]
     pub fn scratch_from(&self, start: usize, text: bool) -> Span {
-        Span { start, len: self.scratch.len() - start, store: Store::Scratch, text }
+        Span { start, len: self.scratch.len() - start, store: Storage::Scratch, text }
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]
     pub fn bytes(&self, span: &Span) -> &[u8] {
         let buf = match span.store {
-            Store::Buffer(scope) => self.buffer(scope),
-            Store::Scratch => self.scratch.bytes(),
+            Storage::Buffer(scope) => self.buffer(scope),
+            Storage::Scratch => self.scratch.bytes(),
         };
         let bytes = span.within(buf);
         debug_assert!(bytes.is_some(), "a span has outlived its bytes");
@@ -81,7 +81,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     #[inline]
     pub fn lent_bytes(&self, span: &Span) -> Option<&'de [u8]> {
         match span.store {
-            Store::Buffer(scope) => span.within(self.lent_buffer(scope)),
+            Storage::Buffer(scope) => span.within(self.lent_buffer(scope)),
             _ => None,
         }
     }
@@ -96,8 +96,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     pub fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
         let buf = match span.store {
-            Store::Buffer(scope) => self.buffer(scope),
-            Store::Scratch => {
+            Storage::Buffer(scope) => self.buffer(scope),
+            Storage::Scratch => {
                 let part = span.start..span.start + span.len;
                 span.start = span.start.min(at);
                 return self.scratch.put_part(part, at);
@@ -143,7 +143,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         items: &mut List,
         mut text: Option<bool>,
         links: u32,
-        result: &mut Node,
+        result: &mut Meaning,
     ) -> Result<()> {
         let start = self.scratch.len();
         let (mut is_first, mut is_mixed) = (true, !joiner.text);
@@ -157,7 +157,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             }
             let here = self.scratch.len();
             let Some((mut piece, end)) = self.piece(item, links)? else {
-                *result = Node::UNRESOLVED;
+                *result = Meaning::UNRESOLVED;
                 return Ok(());
             };
             self.check_piece(&piece, *text.get_or_insert(piece.text))?;
@@ -176,7 +176,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         if text && is_mixed {
             self.text(&joined)?;
         }
-        *result = Node::String(joined);
+        *result = Meaning::String(joined);
         Ok(())
     }
 
@@ -186,7 +186,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         let mut found = Resolved::at(item);
         self.operand(&mut found, links)?;
         match (found.node, found.end) {
-            (Node::String(piece), Some(end)) => Ok(Some((piece, end))),
+            (Meaning::String(piece), Some(end)) => Ok(Some((piece, end))),
             (node, _) if node.is_unresolved() => Ok(None),
             _ => Err(item.fault(Cause::JoinOperands)),
         }

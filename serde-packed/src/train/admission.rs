@@ -5,7 +5,7 @@
 
 use super::corpus::Corpus;
 use super::ledger::{Candidate, Source};
-use super::tables::{Entry, TABLES};
+use super::tables::{TrainedEntry, TABLES};
 use crate::dictionary::Dictionary;
 use crate::wire::TEXT;
 use alloc::{collections::BTreeSet, vec, vec::Vec};
@@ -30,7 +30,7 @@ impl<'t> Admission<'t> {
         Admission { corpus, present, claims: [(); 2].map(|()| vec![0; corpus.plain.len()]) }
     }
 
-    pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<Entry> {
+    pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<TrainedEntry> {
         let (&Candidate { source, uses, seen, size, .. }, range) = (candidate, candidate.source.range(self.corpus));
         let claims = match source {
             Source::Text { .. } => &mut self.claims[0][range.clone()],
@@ -55,7 +55,7 @@ impl<'t> Admission<'t> {
             }
             _ => seen.first,
         };
-        Some(Entry { table, plain, first, uses, size: size as usize, score })
+        Some(TrainedEntry { table, plain, first, uses, size: size as usize, score })
     }
 }
 

@@ -69,11 +69,11 @@ impl Packer<'_> {
         add(&mut samples)?;
         samples.expect_all_usable()?;
         let cuts = self.effort == Effort::Best;
-        let runs = cuts && self.audience.techniques().runs && self.dialect == Dialect::Draft19;
+        let runs = cuts && self.recipient.techniques().runs && self.dialect == Dialect::Draft19;
         let techniques = Techniques { runs, cuts, templates: runs, marks, ..Techniques::NONE };
         let target = Target {
             techniques,
-            longest_cut: self.audience.limits().longest_cut,
+            longest_cut: self.recipient.limits().longest_cut,
             has_subtrees: !is_lookup,
             plans_for_changes: false,
         };

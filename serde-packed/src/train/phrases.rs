@@ -21,7 +21,7 @@ const MOST_DIGITS: usize = 4;
 
 /// A piece of a text, as the writer wrote it.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct WrittenPiece {
     pub len: usize,
     pub written: usize,
     /// The table of its entry, if it is one. An argument is a prefix or a suffix.
@@ -37,7 +37,7 @@ struct Word {
 }
 
 /// Proposes the phrases of the text that is this part of the corpus, and was written in these pieces.
-pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[Piece], target: Target, ledger: &mut Ledger) {
+pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], target: Target, ledger: &mut Ledger) {
     let (len, part) = (pieces.iter().map(|piece| piece.len).sum::<usize>(), corpus.parts[part]);
     let sides = if target.techniques.cuts {
         [true; 2]
@@ -85,7 +85,7 @@ struct Text<'t> {
     bytes: &'t [u8],
     /// Where the piece is in the corpus.
     offset: usize,
-    pieces: &'t [Piece],
+    pieces: &'t [WrittenPiece],
     /// Where each piece begins, and where the last one ends.
     starts: Vec<usize>,
     /// For each `Side`, whether an affix may be cut there.

@@ -4,7 +4,7 @@
 //! A reader with an allocator takes that as its old record merged with the new fields, for which the dictionary needs
 //! one argument. A device takes it as a map, which is short if the keys of each record are shared items too.
 
-use super::tables::{Entry, TABLES};
+use super::tables::{TrainedEntry, TABLES};
 use super::types::Names;
 use crate::dialect::{self, RECORD};
 use crate::dictionary::Dictionary;
@@ -24,11 +24,11 @@ pub const MOST_KEYS: usize = 256;
 /// Takes entries that neither a dictionary nor some other entries have.
 struct Missing {
     present: [BTreeSet<Vec<u8>>; 2],
-    entries: Vec<Entry>,
+    entries: Vec<TrainedEntry>,
 }
 
 impl Missing {
-    fn new(old: &Dictionary, entries: &[Entry]) -> Missing {
+    fn new(old: &Dictionary, entries: &[TrainedEntry]) -> Missing {
         let present = TABLES.map(|table| {
             let mut present = BTreeSet::new();
             present.extend(all(old, entries, table).map(<[u8]>::to_vec));
@@ -39,7 +39,7 @@ impl Missing {
 
     fn add(&mut self, table: Table, plain: &[u8]) {
         if self.present[table as usize].insert(plain.to_vec()) {
-            self.entries.push(Entry::required(table, plain.to_vec()));
+            self.entries.push(TrainedEntry::required(table, plain.to_vec()));
         }
     }
 
@@ -52,18 +52,18 @@ impl Missing {
 }
 
 /// The entries of one table: those of `old`, and then those among `entries`.
-fn all<'e>(old: &'e Dictionary, entries: &'e [Entry], table: Table) -> impl Iterator<Item = &'e [u8]> {
+fn all<'e>(old: &'e Dictionary, entries: &'e [TrainedEntry], table: Table) -> impl Iterator<Item = &'e [u8]> {
     let new = entries.iter().filter(move |entry| entry.table == table).map(|entry| &entry.plain[..]);
     (0..old.len(table)).filter_map(move |index| old.image().entry(table, index)).chain(new)
 }
 
 /// The array of each record's keys.
-fn records<'e>(old: &'e Dictionary, entries: &'e [Entry]) -> impl Iterator<Item = &'e [u8]> {
+fn records<'e>(old: &'e Dictionary, entries: &'e [TrainedEntry]) -> impl Iterator<Item = &'e [u8]> {
     all(old, entries, Table::Arguments).filter(|entry| dialect::is_record(entry, 0)).map(|record| &record[2..])
 }
 
 /// The entries for the names in some types, as far as `old` lacks them.
-pub fn for_names(names: &Names, old: &Dictionary) -> Vec<Entry> {
+pub fn for_names(names: &Names, old: &Dictionary) -> Vec<TrainedEntry> {
     let mut missing = Missing::new(old, &[]);
     names.variants.iter().filter(|name| name.len() > 1).for_each(|name| missing.add(Table::Shared, name));
     for keys in &names.structs {
@@ -80,7 +80,7 @@ pub fn for_names(names: &Names, old: &Dictionary) -> Vec<Entry> {
 
 /// Adds what `old` and these entries still lack, for their records to be of use to a struct that has changed. The first
 /// `settled` keep their places.
-pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<Entry>, settled: usize) {
+pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<TrainedEntry>, settled: usize) {
     let (mut missing, mut place) = (Missing::new(old, entries), entries.len());
     if old.scratch().is_some() {
         records(old, entries).flat_map(wire::elements).for_each(|key| missing.add_key(key));
@@ -94,7 +94,7 @@ pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<Entry>, settled: usiz
         let mut arguments = (0..entries.len()).filter(|&place| entries[place].table == Table::Arguments);
         place = arguments.nth(MERGER_INDEX.saturating_sub(old.arguments_len())).unwrap_or(place).max(settled);
     }
-    let (merger, keys): (Vec<Entry>, Vec<Entry>) =
+    let (merger, keys): (Vec<TrainedEntry>, Vec<TrainedEntry>) =
         missing.entries.into_iter().partition(|entry| entry.table == Table::Arguments);
     entries.splice(place..place, merger);
     entries.extend(keys);
@@ -102,11 +102,11 @@ pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<Entry>, settled: usiz
 
 /// Moves the keys of records forward just so far that their references take two bytes. They push no entry out of the
 /// first places, whose references take one.
-pub fn move_keys_forward(old: &Dictionary, entries: &[Entry]) -> Vec<Entry> {
+pub fn move_keys_forward(old: &Dictionary, entries: &[TrainedEntry]) -> Vec<TrainedEntry> {
     let keys: Vec<&[u8]> = records(old, entries).flat_map(wire::elements).collect();
-    let (mut arguments, mut shared): (Vec<&Entry>, Vec<&Entry>) =
+    let (mut arguments, mut shared): (Vec<&TrainedEntry>, Vec<&TrainedEntry>) =
         entries.iter().partition(|entry| entry.table == Table::Arguments);
-    let is_key = |entry: &&Entry| keys.contains(&&entry.plain[..]);
+    let is_key = |entry: &&TrainedEntry| keys.contains(&&entry.plain[..]);
     let mut place = TWO_BYTES.saturating_sub(old.shared_len()).min(shared.len());
     let mut late_keys = shared[place..].iter().filter(|entry| is_key(entry)).count();
     while late_keys > 0 && place > ONE_BYTE.saturating_sub(old.shared_len()) {

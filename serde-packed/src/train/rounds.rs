@@ -7,11 +7,11 @@
 use super::admission::Admission;
 use super::corpus::Corpus;
 use super::ledger::{Candidate, Ledger, Source};
-use super::tables::{self, written, Budget, Entry, REQUIRED, TABLES};
-use super::walk::{Walk, RECORD_BONUS};
+use super::tables::{self, written, Budget, TrainedEntry, REQUIRED, TABLES};
+use super::walk::{OutputWalk, RECORD_BONUS};
 use super::{required, Target};
 use crate::dictionary::Dictionary;
-use crate::encode::lookup::{replay, template, Known, Limits, Writer, Written};
+use crate::encode::lookup::{replay, template, ReaderLimits, Writer, WriterTables, Written};
 use crate::encode::{Tape, JOIN, PRICES};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::{Image, Table};
@@ -63,7 +63,7 @@ pub struct Training<'t> {
     old: &'t Dictionary,
     budget: Budget,
     /// The entries after those of `old`. The first `settled` are an earlier stage's, and stay as they are.
-    entries: Vec<Entry>,
+    entries: Vec<TrainedEntry>,
     settled: usize,
     /// A phrase has to gain more than this. Those that gain little only mislead the writer, and slow it.
     least_gain: u64,
@@ -76,13 +76,13 @@ pub struct Training<'t> {
 }
 
 /// What a reference costs, by how often its entry is used: the most used have the shortest.
-struct Ranking {
+struct PriceByUse {
     /// For each table: how many entries are settled, and the uses of the others from the most down.
     before: [usize; 2],
     uses: [Vec<u64>; 2],
 }
 
-impl Ranking {
+impl PriceByUse {
     fn price(&self, table: Table, uses: u64) -> u64 {
         let index = self.before[table as usize] + self.uses[table as usize].partition_point(|&other| other > uses);
         if table == Table::Shared { PRICES.shared(index) } else { PRICES.argument(index, false) }.into()
@@ -109,7 +109,7 @@ impl<'t> Training<'t> {
     }
 
     /// Begins with entries that have to stay. The main stage gives them their places, by their uses.
-    pub fn require(&mut self, mut entries: Vec<Entry>) -> Result<()> {
+    pub fn require(&mut self, mut entries: Vec<TrainedEntry>) -> Result<()> {
         if entries.is_empty() {
             return Ok(());
         }
@@ -136,7 +136,7 @@ impl<'t> Training<'t> {
         let required = self.entries[self.settled..].to_vec();
         let room = self.budget.room(self.settled_dictionary()).unwrap_or(0);
         if target.techniques.cuts && self.result.known().phrases.joiner.is_none() {
-            self.entries.push(Entry {
+            self.entries.push(TrainedEntry {
                 table: Table::Arguments,
                 plain: vec![TEXT],
                 first: 0,
@@ -186,7 +186,7 @@ impl<'t> Training<'t> {
     /// Each entry after those of `old`, with its index in its table.
     fn indices(&self) -> Vec<usize> {
         let mut next = TABLES.map(|table| self.old.len(table));
-        let index = |entry: &Entry| {
+        let index = |entry: &TrainedEntry| {
             next[entry.table as usize] += 1;
             next[entry.table as usize] - 1
         };
@@ -196,7 +196,7 @@ impl<'t> Training<'t> {
     fn write_samples(&self, trial: &Dictionary, stage: Stage, target: Target, ledger: &mut Ledger) -> Result<()> {
         let (samples, indices) = (&self.corpus.samples, self.indices());
         let block_len = samples.len().div_ceil(stage.blocks()).max(1);
-        let (limits, mut output) = (Limits { longest_cut: target.longest_cut, ..Limits::NONE }, Vec::new());
+        let (limits, mut output) = (ReaderLimits { longest_cut: target.longest_cut, ..ReaderLimits::NONE }, Vec::new());
         for (block, samples) in samples.chunks(block_len).enumerate() {
             let start = block * block_len;
             (ledger.weight, ledger.young_from) = (stage.weight(block), stage.young_from(start));
@@ -207,7 +207,7 @@ impl<'t> Training<'t> {
                 }
             }
             let image = Image { slots: [&slots[0], &slots[1]], ..trial.image() };
-            let known = Known::new(&image);
+            let known = WriterTables::new(&image);
             for (time, (bytes, part)) in (start as u32..).zip(samples) {
                 output.clear();
                 let mut writer =
@@ -215,7 +215,7 @@ impl<'t> Training<'t> {
                 replay(&mut writer, bytes, &self.corpus.notes)?;
                 (output, ledger.time) = (writer.output().take(), time);
                 let is_understood =
-                    Walk::new(self.corpus, &image, target, ledger, &output).item(*part, false).is_some();
+                    OutputWalk::new(self.corpus, &image, target, ledger, &output).item(*part, false).is_some();
                 debug_assert!(is_understood);
             }
         }
@@ -223,13 +223,13 @@ impl<'t> Training<'t> {
     }
 
     /// Gives each entry its uses, its size and its score. `left` rounds are still to come.
-    fn judge_entries(&mut self, trial: &Dictionary, target: Target, ledger: &Ledger, left: usize) -> Ranking {
+    fn judge_entries(&mut self, trial: &Dictionary, target: Target, ledger: &Ledger, left: usize) -> PriceByUse {
         let indices = self.indices().split_off(self.settled);
         let before = TABLES.map(|table| self.settled_dictionary().len(table));
         let entries = &mut self.entries[self.settled..];
         // What each entry saves in the file, where others refer to it.
         let mut references = TABLES.map(|table| vec![0; trial.len(table)]);
-        let mut ranking = Ranking { before, uses: [Vec::new(), Vec::new()] };
+        let mut ranking = PriceByUse { before, uses: [Vec::new(), Vec::new()] };
         for (entry, &index) in entries.iter_mut().zip(&indices) {
             let in_file = entry.in_file(trial, index, self.cuts_entries);
             (entry.uses, entry.size) =
@@ -262,7 +262,7 @@ impl<'t> Training<'t> {
 
     /// Keeps the best of the entries and the candidates that fit in `room`, in the order of their scores.
     /// Tells whether any candidate was good enough to be tried.
-    fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &Ranking, mut room: usize) -> bool {
+    fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &PriceByUse, mut room: usize) -> bool {
         let judge = |candidate: &'_ Candidate| {
             let least = if matches!(candidate.source, Source::Text { .. }) { self.least_gain } else { 0 };
             let spent = candidate.uses * ranking.price(candidate.source.table(), candidate.uses);
@@ -301,7 +301,7 @@ impl<'t> Training<'t> {
 
     /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores. The `required` ones
     /// come first among them, and are known to fit in the order that is given here.
-    fn settle(&mut self, required: Vec<Entry>) {
+    fn settle(&mut self, required: Vec<TrainedEntry>) {
         let ranked = self.entries.split_off(self.settled);
         let (mut fitting, mut count, mut too_many) = (required.len(), ranked.len(), ranked.len() + 1);
         self.entries.extend(required);
@@ -339,7 +339,7 @@ fn count_references(in_file: &[u8], references: &mut [Vec<u64>; 2]) {
 }
 
 /// The bytes that a reference to an entry stands in for: what the writer would write if it lacked that one.
-fn replaced_by(entry: &Entry, index: usize, trial: &Dictionary, target: Target) -> usize {
+fn replaced_by(entry: &TrainedEntry, index: usize, trial: &Dictionary, target: Target) -> usize {
     let without = |plain: &[u8], left_out| written(trial, &[plain], target.techniques, left_out);
     if let Some([prefix, suffix]) = template(&entry.plain).filter(|_| entry.table == Table::Arguments) {
         let mut text = Vec::new();

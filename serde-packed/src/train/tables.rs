@@ -5,7 +5,7 @@
 
 use crate::dialect::SPLICE;
 use crate::dictionary::Dictionary;
-use crate::encode::lookup::{replay, Limits, Techniques, Writer, MERGER};
+use crate::encode::lookup::{replay, ReaderLimits, Techniques, Writer, MERGER};
 use crate::encode::{Notes, Tape, PRICES};
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
@@ -22,7 +22,7 @@ const SLOT: usize = 8;
 const INDEXED: usize = 10;
 
 #[derive(Clone)]
-pub struct Entry {
+pub struct TrainedEntry {
     pub table: Table,
     pub plain: Vec<u8>,
     /// The time of the first sample that has the entry.
@@ -37,9 +37,9 @@ pub struct Entry {
 /// The score of an entry that has to be in the dictionary.
 pub const REQUIRED: u64 = u64::MAX;
 
-impl Entry {
-    pub fn required(table: Table, plain: Vec<u8>) -> Entry {
-        Entry { table, size: plain.len(), plain, first: 0, uses: 0, score: REQUIRED }
+impl TrainedEntry {
+    pub fn required(table: Table, plain: Vec<u8>) -> TrainedEntry {
+        TrainedEntry { table, size: plain.len(), plain, first: 0, uses: 0, score: REQUIRED }
     }
 
     /// The array of a run's values, a record's keys or a template's ends.
@@ -72,7 +72,8 @@ impl Entry {
 /// Some plain items as they are written with a dictionary, but without its shared item `left_out`.
 pub fn written(dictionary: &Dictionary, items: &[&[u8]], techniques: Techniques, left_out: Option<usize>) -> Vec<u8> {
     let image = dictionary.image();
-    let mut writer = Writer::<true>::new(Tape::small(), (&image, dictionary.known()), PRICES, Limits::NONE, techniques);
+    let mut writer =
+        Writer::<true>::new(Tape::small(), (&image, dictionary.known()), PRICES, ReaderLimits::NONE, techniques);
     writer.leave_out(left_out.map(|index| index as u32));
     match items.iter().try_for_each(|item| replay(&mut writer, item, &Notes::default())) {
         Ok(()) => writer.output().take(),
@@ -81,7 +82,11 @@ pub fn written(dictionary: &Dictionary, items: &[&[u8]], techniques: Techniques,
 }
 
 /// The two tables of `old`, with these entries after its own. `encode` is given each one's index.
-fn tables(old: &Dictionary, entries: &[Entry], encode: impl Fn(&Entry, usize) -> Vec<u8>) -> [Vec<u8>; 2] {
+fn tables(
+    old: &Dictionary,
+    entries: &[TrainedEntry],
+    encode: impl Fn(&TrainedEntry, usize) -> Vec<u8>,
+) -> [Vec<u8>; 2] {
     TABLES.map(|table| {
         let (written, new) = (old.written(table), entries.iter().filter(|entry| entry.table == table));
         let (head, mut out) = (Head::try_read(written, 0).unwrap_or_default(), Vec::new());
@@ -93,13 +98,13 @@ fn tables(old: &Dictionary, entries: &[Entry], encode: impl Fn(&Entry, usize) ->
 }
 
 /// An implicit dictionary with these entries after those of `old`, to try them with.
-pub fn for_trial(old: &Dictionary, entries: &[Entry]) -> Result<Dictionary> {
+pub fn for_trial(old: &Dictionary, entries: &[TrainedEntry]) -> Result<Dictionary> {
     let [shared, arguments] = tables(old, entries, |entry, _| entry.plain.clone());
     Dictionary::from_tables(&shared, &arguments)
 }
 
 /// The extension of `old` by these entries.
-pub fn extension(old: &Dictionary, entries: &[Entry], cuts: bool) -> Result<Dictionary> {
+pub fn extension(old: &Dictionary, entries: &[TrainedEntry], cuts: bool) -> Result<Dictionary> {
     let trial = for_trial(old, entries)?;
     let [shared, arguments] = tables(old, entries, |entry, index| entry.in_file(&trial, index, cuts));
     old.extended(&shared, &arguments)
@@ -133,7 +138,7 @@ impl Budget {
     }
 
     /// What an entry takes of it, given what the entry takes in the file.
-    pub fn size(self, entry: &Entry, in_file: usize) -> usize {
+    pub fn size(self, entry: &TrainedEntry, in_file: usize) -> usize {
         if !self.is_for_image {
             return in_file.max(entry.plain.len() / MOST_EXPANSION);
         }

@@ -5,7 +5,7 @@
 
 use super::corpus::{hash_of, Corpus, LONGEST_SUBTREE};
 use super::ledger::{Ledger, Proposal, Source};
-use super::phrases::{propose_phrases, Piece};
+use super::phrases::{propose_phrases, WrittenPiece};
 use super::required::MOST_KEYS;
 use super::Target;
 use crate::dialect;
@@ -37,7 +37,7 @@ const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Goes through a sample beside what the writer has made of it. Each method gives `None` if the output is not what it
 /// expects, which ends the walk.
-pub struct Walk<'a> {
+pub struct OutputWalk<'a> {
     corpus: &'a Corpus,
     image: &'a Image<'a>,
     target: Target,
@@ -46,10 +46,10 @@ pub struct Walk<'a> {
     pos: usize,
     /// The latest neighbours that may be in a run, for each array or record that is open.
     neighbours: Vec<Member>,
-    pieces: Vec<Piece>,
+    pieces: Vec<WrittenPiece>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> OutputWalk<'a> {
     pub fn new(
         corpus: &'a Corpus,
         image: &'a Image<'a>,
@@ -57,7 +57,7 @@ impl<'a> Walk<'a> {
         ledger: &'a mut Ledger,
         output: &'a [u8],
     ) -> Self {
-        Walk { corpus, image, target, ledger, output, pos: 0, neighbours: Vec::new(), pieces: Vec::new() }
+        OutputWalk { corpus, image, target, ledger, output, pos: 0, neighbours: Vec::new(), pieces: Vec::new() }
     }
 
     fn take(&mut self) -> Written {
@@ -210,12 +210,12 @@ impl<'a> Walk<'a> {
             self.ledger.note_use(Table::Arguments, argument.index);
             if let Some(ends) = self.image.entry(Table::Arguments, argument.index).and_then(template) {
                 let [prefix, suffix] =
-                    ends.map(|end| Piece { len: end.len(), written: 0, table: Some(Table::Arguments) });
-                self.pieces.push(Piece { written: self.pos - start, ..prefix });
+                    ends.map(|end| WrittenPiece { len: end.len(), written: 0, table: Some(Table::Arguments) });
+                self.pieces.push(WrittenPiece { written: self.pos - start, ..prefix });
                 of_template = Some(suffix);
                 continue;
             }
-            let piece = Piece {
+            let piece = WrittenPiece {
                 len: self.text_len(Table::Arguments, argument.index)?,
                 written: self.pos - start,
                 table: Some(Table::Arguments),
@@ -255,7 +255,7 @@ impl<'a> Walk<'a> {
             }
             Written::Argument(_) => return None,
         };
-        self.pieces.extend((len > 0).then_some(Piece { len, written: self.pos - start, table }));
+        self.pieces.extend((len > 0).then_some(WrittenPiece { len, written: self.pos - start, table }));
         Some(())
     }
 

@@ -12,7 +12,7 @@ use core::ops::Range;
 ///
 /// Notes are kept, except in keys. It is an error if that would renumber another scheme's references.
 pub fn deterministic(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    let mut rewriter = Rewriter::new(plain, Purpose::Encoding, out);
+    let mut rewriter = Normalizer::new(plain, Purpose::Encoding, out);
     rewriter.item(true)?;
     if rewriter.foreign.has_reference && rewriter.foreign.is_renumbered {
         let text = "deterministic encoding would change what the references of another scheme stand for (tag 25, \
@@ -24,13 +24,13 @@ pub fn deterministic(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
 
 /// Appends bytes that are the same for two items exactly if they are the same as keys of a map.
 pub fn identity(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    Rewriter::new(plain, Purpose::Identity, out).item(false)
+    Normalizer::new(plain, Purpose::Identity, out).item(false)
 }
 
 /// Appends bytes that are the same for two keys exactly if they are equal to a target that sees through tags, and takes
 /// a byte string for text.
 pub fn likeness(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    Rewriter::new(plain, Purpose::Likeness, out).item(false)
+    Normalizer::new(plain, Purpose::Likeness, out).item(false)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +40,7 @@ enum Purpose {
     Likeness,
 }
 
-struct Rewriter<'a> {
+struct Normalizer<'a> {
     plain: &'a [u8],
     pos: usize,
     purpose: Purpose,
@@ -60,13 +60,13 @@ struct Foreign {
     is_renumbered: bool,
 }
 
-impl<'a> Rewriter<'a> {
+impl<'a> Normalizer<'a> {
     fn new(plain: &'a [u8], purpose: Purpose, out: &'a mut Vec<u8>) -> Self {
-        Rewriter { plain, pos: 0, purpose, floats: 0, foreign: Foreign::default(), out }
+        Normalizer { plain, pos: 0, purpose, floats: 0, foreign: Foreign::default(), out }
     }
 }
 
-impl Rewriter<'_> {
+impl Normalizer<'_> {
     fn item(&mut self, keep_notes: bool) -> Result<()> {
         while let Some(note @ [NOTE, _]) = self.plain.get(self.pos..self.pos + 2) {
             if keep_notes {

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 /// An array, a map or a tag that has not ended.
-struct Open<'a> {
+struct Unfinished<'a> {
     /// How many items it still has. A map's keys and values count as one each.
     left: u64,
     is_map: bool,
@@ -19,7 +19,7 @@ struct Open<'a> {
 
 /// Fails at the first place where the item at `pos` breaks a rule.
 pub fn expect_deterministic(buf: &[u8], mut pos: usize) -> Result<()> {
-    let mut open: Vec<Open<'_>> = Vec::new();
+    let mut open: Vec<Unfinished<'_>> = Vec::new();
     loop {
         let head = Head::read(buf, pos)?;
         expect_shortest(head, pos)?;
@@ -36,7 +36,7 @@ pub fn expect_deterministic(buf: &[u8], mut pos: usize) -> Result<()> {
             major => u64::from(major == TAG),
         };
         if left > 0 {
-            open.push(Open { left, is_map: head.major() == MAP, member: pos, last_key: &[] });
+            open.push(Unfinished { left, is_map: head.major() == MAP, member: pos, last_key: &[] });
             continue;
         }
         while open.last_mut().map(|inner| inner.end_member(buf, pos)).transpose()? == Some(0) {
@@ -48,7 +48,7 @@ pub fn expect_deterministic(buf: &[u8], mut pos: usize) -> Result<()> {
     }
 }
 
-impl<'a> Open<'a> {
+impl<'a> Unfinished<'a> {
     /// Takes note that the current item has ended at `end`. Tells how many are left.
     fn end_member(&mut self, buf: &'a [u8], end: usize) -> Result<u64> {
         let start = core::mem::replace(&mut self.member, end);

@@ -5,8 +5,8 @@
 
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::path::Key;
-use crate::de::engine::walk::{Exit, Fields, Others, Walk};
-use crate::de::partial::part::Fit;
+use crate::de::engine::walk::{Exit, Fields, Members, Walk};
+use crate::de::partial::part::KeyMatch;
 use crate::dialect::may_be_undefined;
 use crate::error::Result;
 use crate::guess;
@@ -45,15 +45,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
     fn may_begin_with(&self, walk: &Walk<'de>, name: &str) -> bool {
         // If a record has two keys and the first is absent, it has no two pairs to put in order.
-        let first = match &walk.others {
+        let first = match &walk.members {
             _ if walk.left > 0 => match wire::short_string(self.buf, self.pos, TEXT) {
                 Some((key, _)) => Some(key),
                 None => self.tables.peek_text(self.here()).map(str::as_bytes),
             },
-            Others::OwnNamed(numbers) if numbers.len() == 2 || !may_be_undefined(self.buf, self.pos) => {
+            Members::OwnNamed(numbers) if numbers.len() == 2 || !may_be_undefined(self.buf, self.pos) => {
                 self.tables.cache.names.get(numbers.start).map(|key| key.text.as_bytes())
             }
-            Others::Named([key, later @ ..], values) if later.len() == 1 || values.is_one_value(self.buf, self.pos) => {
+            Members::Named([key, later @ ..], values)
+                if later.len() == 1 || values.is_one_value(self.buf, self.pos) =>
+            {
                 Some(key.text.as_bytes())
             }
             _ => None,
@@ -74,7 +76,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             walk.exit = Exit::Back(self.here());
         }
         walk.ends_at(Some(self.pos));
-        (walk.left, walk.others) = (0, Others::Swapped { fields, values });
+        (walk.left, walk.members) = (0, Members::Swapped { fields, values });
         Ok(())
     }
 
@@ -84,7 +86,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let is_it = match self.next_key(walk, None)? {
                 None => false,
                 Some(Key::Name(taken)) => taken == *name,
-                Some(_) => self.take_key(Step::literal(name))? == Fit::AsText,
+                Some(_) => self.take_key(Step::literal(name))? == KeyMatch::AsText,
             };
             if !is_it {
                 return Ok(None);

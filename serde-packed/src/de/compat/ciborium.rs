@@ -7,7 +7,7 @@ use crate::de::engine::decoder::Decoder;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Ahead, Token, Want};
 use crate::de::engine::walk::Walk;
-use crate::de::partial::part::Fit;
+use crate::de::partial::part::KeyMatch;
 use crate::de::visit::single::Shown;
 use crate::error::Result;
 use crate::names::ciborium::{TAGGED, UNTAGGED};
@@ -63,7 +63,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 Token::Seq => de.advance(walk)?,
                 _ => false,
             };
-            Ok(has_first && de.ahead(false)? == Ahead::Text && de.take_key(Step::literal(variant))? == Fit::AsText)
+            Ok(has_first && de.ahead(false)? == Ahead::Text && de.take_key(Step::literal(variant))? == KeyMatch::AsText)
         })
     }
 

@@ -62,7 +62,7 @@ pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expande
         root: tables.begin(0)?,
         tables,
         buffers: Default::default(),
-        to: Buffer::Data,
+        to: Destination::Data,
         strings: None,
         shared: Vec::new(),
         keys: Vec::new(),
@@ -70,7 +70,7 @@ pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expande
         // A record or a shared value takes a tag beside its container, and both may be around one.
         levels: options.max_depth.saturating_mul(3),
     };
-    let mut source = Source { bytes: input, pos: 0, is_unpacked: false };
+    let mut source = Unexpanded { bytes: input, pos: 0, is_unpacked: false };
     let outcome = if options.implicit().is_some() { pass.packed(&mut source) } else { pass.item(&mut source) };
     outcome.map_err(|error| error.shifted(pos as u64))?;
     let [bytes, _] = pass.buffers;
@@ -78,13 +78,13 @@ pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expande
 }
 
 /// The input, or a packed part of it that has been unpacked.
-struct Source<'s> {
+struct Unexpanded<'s> {
     bytes: &'s [u8],
     pos: usize,
     is_unpacked: bool,
 }
 
-impl Source<'_> {
+impl Unexpanded<'_> {
     fn head(&mut self) -> Result<Head> {
         Head::read(self.bytes, self.pos).inspect(|head| self.pos += head.len())
     }
@@ -100,7 +100,7 @@ impl Source<'_> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Buffer {
+enum Destination {
     Data,
     /// The keys of records are no part of the output until a record is.
     Keys,
@@ -108,18 +108,18 @@ enum Buffer {
 
 /// An item that has been written.
 #[derive(Clone)]
-struct Written(Buffer, Range<usize>);
+struct EarlierItem(Destination, Range<usize>);
 
 struct Pass<'a> {
     tables: Resolver<'a, 'a, InMemory>,
     root: Item,
     buffers: [Vec<u8>; 2],
-    to: Buffer,
+    to: Destination,
     /// The strings that tag 25 can refer to, which are those of the innermost tag 256. `None` outside any.
-    strings: Option<Vec<Written>>,
+    strings: Option<Vec<EarlierItem>>,
     /// The values that tag 29 can refer to. One that has not ended yet is `None`.
-    shared: Vec<Option<Written>>,
-    keys: Vec<Written>,
+    shared: Vec<Option<EarlierItem>>,
+    keys: Vec<EarlierItem>,
     /// For each id of one of cbor-x's records, which of `keys` it has now.
     records: BTreeMap<u64, Range<usize>>,
     /// How many more levels of nesting are allowed.
@@ -131,7 +131,7 @@ impl Pass<'_> {
         &mut self.buffers[self.to as usize]
     }
 
-    fn item(&mut self, source: &mut Source<'_>) -> Result<()> {
+    fn item(&mut self, source: &mut Unexpanded<'_>) -> Result<()> {
         let start = source.pos;
         self.levels = self.levels.checked_sub(1).ok_or_else(|| Cause::TooDeep.at(start))?;
         self.any(source).map_err(|error| error.at(start as u64))?;
@@ -140,13 +140,13 @@ impl Pass<'_> {
     }
 
     /// Expands one item as `item` does, and tells where it has gone.
-    fn noted_item(&mut self, source: &mut Source<'_>) -> Result<Written> {
+    fn noted_item(&mut self, source: &mut Unexpanded<'_>) -> Result<EarlierItem> {
         let start = self.out().len();
         self.item(source)?;
-        Ok(Written(self.to, start..self.out().len()))
+        Ok(EarlierItem(self.to, start..self.out().len()))
     }
 
-    fn any(&mut self, source: &mut Source<'_>) -> Result<()> {
+    fn any(&mut self, source: &mut Unexpanded<'_>) -> Result<()> {
         let (start, head) = (source.pos, source.head()?);
         let next = source.bytes.get(source.pos).map_or(0, |&byte| byte);
         match head.tag() {
@@ -165,7 +165,7 @@ impl Pass<'_> {
         }
     }
 
-    fn members(&mut self, head: Head, source: &mut Source<'_>) -> Result<()> {
+    fn members(&mut self, head: Head, source: &mut Unexpanded<'_>) -> Result<()> {
         let items_each = match head.major() {
             wire::TAG => return self.item(source),
             ARRAY => 1,
@@ -183,18 +183,18 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn packed(&mut self, source: &mut Source<'_>) -> Result<()> {
+    fn packed(&mut self, source: &mut Unexpanded<'_>) -> Result<()> {
         let (start, mut plain) = (source.pos, Vec::new());
         source.pos = self.tables.expand(self.root.moved_to(start), Checks::default(), &mut plain)?;
-        let outcome = self.any(&mut Source { bytes: &plain, pos: 0, is_unpacked: true });
+        let outcome = self.any(&mut Unexpanded { bytes: &plain, pos: 0, is_unpacked: true });
         outcome.map_err(|error| error.unplaced().at(start as u64))
     }
 
-    fn string(&mut self, head: Head, start: usize, source: &mut Source<'_>) -> Result<()> {
+    fn string(&mut self, head: Head, start: usize, source: &mut Unexpanded<'_>) -> Result<()> {
         source.pos = wire::skip(source.bytes, start, 1)?;
         let first = self.out().len();
         self.out().extend_from_slice(&source.bytes[start..source.pos]);
-        let written = Written(self.to, first..self.out().len());
+        let written = EarlierItem(self.to, first..self.out().len());
         // A string gets a number unless it is shorter than the reference to it would be.
         if let Some(strings) =
             self.strings.as_mut().filter(|strings| head.count() >= 2 + wire::head_size(strings.len()))
@@ -204,7 +204,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn foreign(&mut self, tag: u64, source: &mut Source<'_>) -> Result<()> {
+    fn foreign(&mut self, tag: u64, source: &mut Unexpanded<'_>) -> Result<()> {
         match tag {
             SHARED_SCOPE => {
                 let outer = core::mem::take(&mut self.shared);
@@ -247,21 +247,21 @@ impl Pass<'_> {
     }
 
     /// Writes an earlier item again.
-    fn repeat(&mut self, Written(from, range): Written) -> Result<()> {
+    fn repeat(&mut self, EarlierItem(from, range): EarlierItem) -> Result<()> {
         if !self.tables.limits.afford(cost::weigh(&self.buffers[from as usize], range.start, self.levels)?) {
             return Err(Cause::TooLarge.error());
         }
         let [data, keys] = &mut self.buffers;
         match (from, self.to) {
-            (Buffer::Keys, Buffer::Data) => data.extend_from_slice(&keys[range]),
-            (Buffer::Data, Buffer::Keys) => keys.extend_from_slice(&data[range]),
+            (Destination::Keys, Destination::Data) => data.extend_from_slice(&keys[range]),
+            (Destination::Data, Destination::Keys) => keys.extend_from_slice(&data[range]),
             _ => self.out().extend_from_within(range),
         }
         Ok(())
     }
 
     /// Takes records with consecutive ids, and then the item that uses them. They end with that item.
-    fn definitions(&mut self, source: &mut Source<'_>) -> Result<()> {
+    fn definitions(&mut self, source: &mut Unexpanded<'_>) -> Result<()> {
         let array = source.expect(ARRAY)?;
         let first = first_id(array, source)?;
         let mut outer = Vec::new();
@@ -280,27 +280,33 @@ impl Pass<'_> {
     }
 
     /// Takes a record's array of keys, and tells which of `keys` they now are.
-    fn define(&mut self, id: u64, source: &mut Source<'_>) -> Result<Range<usize>> {
-        if !RECORDS.contains(&id) || self.to == Buffer::Keys {
+    fn define(&mut self, id: u64, source: &mut Unexpanded<'_>) -> Result<Range<usize>> {
+        if !RECORDS.contains(&id) || self.to == Destination::Keys {
             return Err(wrong_shape());
         }
-        self.to = Buffer::Keys;
-        let Written(_, array) = self.noted_item(source)?;
-        self.to = Buffer::Data;
-        let (first, bytes) = (self.keys.len(), &self.buffers[Buffer::Keys as usize]);
-        let mut written = Source { bytes, pos: array.start, is_unpacked: true };
+        self.to = Destination::Keys;
+        let EarlierItem(_, array) = self.noted_item(source)?;
+        self.to = Destination::Data;
+        let (first, bytes) = (self.keys.len(), &self.buffers[Destination::Keys as usize]);
+        let mut written = Unexpanded { bytes, pos: array.start, is_unpacked: true };
         let array = written.expect(ARRAY)?;
         while written.has_more(array, self.keys.len() - first) {
             let key = written.pos..wire::skip(bytes, written.pos, self.levels)?;
             written.pos = key.end;
-            self.keys.push(Written(Buffer::Keys, key));
+            self.keys.push(EarlierItem(Destination::Keys, key));
         }
         self.records.insert(id, first..self.keys.len());
         Ok(first..self.keys.len())
     }
 
     /// Writes a map of the keys, and of the elements of `array` from the one numbered `done` on.
-    fn record(&mut self, mut keys: Range<usize>, array: Head, mut done: usize, source: &mut Source<'_>) -> Result<()> {
+    fn record(
+        &mut self,
+        mut keys: Range<usize>,
+        array: Head,
+        mut done: usize,
+        source: &mut Unexpanded<'_>,
+    ) -> Result<()> {
         if !self.tables.limits.afford(cost::NEW_MAP) {
             return Err(Cause::TooLarge.error());
         }
@@ -323,7 +329,7 @@ impl Pass<'_> {
 }
 
 /// Takes the id that a definition begins with. Its array must have a length, and more than the id.
-fn first_id(array: Head, source: &mut Source<'_>) -> Result<u64> {
+fn first_id(array: Head, source: &mut Unexpanded<'_>) -> Result<u64> {
     if array.arg < 2 {
         return Err(wrong_shape());
     }

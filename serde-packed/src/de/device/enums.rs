@@ -1,13 +1,13 @@
 //! Enums: a bare variant, a map of one pair, or serde_cbor's legacy array.
 
 use super::visit::Seq;
-use super::walk::Walk;
+use super::walk::DeviceWalk;
 use super::{Place, Reader};
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Token, Want};
 use crate::de::engine::walk::Fields;
-use crate::de::visit::enums::Form;
+use crate::de::visit::enums::EnumForm;
 use crate::de::visit::single::Single;
 use crate::error::{Cause, Error, Result};
 use crate::guess;
@@ -17,9 +17,9 @@ use serde::de::{self, DeserializeSeed, Deserializer, Unexpected, Visitor};
 /// An enum that is being read.
 #[repr(C)]
 struct Variant<'w, 'a, 'de> {
-    form: Form,
+    form: EnumForm,
     de: &'w mut Reader<'a, 'de>,
-    walk: Walk,
+    walk: DeviceWalk,
     /// Where the variant's name is.
     key: Place,
     /// The name of a bare variant, if that has been taken.
@@ -34,8 +34,8 @@ impl<'de> Reader<'_, 'de> {
         guess::greet(&visitor);
         let mut variant = Variant {
             de: self,
-            walk: Walk::new(),
-            form: Form::Bare,
+            walk: DeviceWalk::new(),
+            form: EnumForm::Bare,
             key: Place::NEXT,
             name: None,
             content: Place::NEXT,
@@ -56,12 +56,12 @@ impl<'de> Variant<'_, '_, 'de> {
         let budget = de.budget;
         match de.token(Want::Text, walk)? {
             Token::Map => {
-                self.form = Form::Pair;
+                self.form = EnumForm::Pair;
                 de.next_key(walk, &mut self.content)?.then_some(()).ok_or_else(|| Cause::NotOnePair.error())?;
             }
             Token::Seq => {
                 de.advance(&mut walk.left)?.then_some(()).ok_or_else(|| Cause::ShortEnum.error())?;
-                self.form = Form::Legacy;
+                self.form = EnumForm::Legacy;
             }
             Token::Leaf(Leaf::LentStr(name)) => self.name = Some(name),
             _ => de.go_back(walk, budget),
@@ -74,9 +74,9 @@ impl<'de> Variant<'_, '_, 'de> {
     #[inline(never)]
     fn go_to_content(&mut self) -> Result<()> {
         match self.form {
-            Form::Pair => Ok(()),
-            Form::Legacy if self.de.advance(&mut self.walk.left)? => Ok(()),
-            Form::Legacy => Err(Cause::ShortEnum.error()),
+            EnumForm::Pair => Ok(()),
+            EnumForm::Legacy if self.de.advance(&mut self.walk.left)? => Ok(()),
+            EnumForm::Legacy => Err(Cause::ShortEnum.error()),
             _ => Err(de::Error::invalid_type(Unexpected::UnitVariant, &"a variant with content")),
         }
     }
@@ -92,7 +92,7 @@ impl<'de> Variant<'_, '_, 'de> {
     #[inline(never)]
     fn unit(&mut self) -> Result<()> {
         let (de, variants) = (&mut *self.de, self.variants);
-        if self.form == Form::Bare {
+        if self.form == EnumForm::Bare {
             return Ok(());
         }
         let (content, budget) = (de.at, de.budget);
@@ -100,7 +100,7 @@ impl<'de> Variant<'_, '_, 'de> {
         let is_unknown = de.identifier(Place::NEXT, "").is_ok_and(|name| name.is_none_of(variants));
         de.go(content);
         de.budget = budget;
-        while self.form == Form::Pair || de.advance(&mut self.walk.left)? {
+        while self.form == EnumForm::Pair || de.advance(&mut self.walk.left)? {
             if !is_unknown || variants.is_empty() {
                 de.take_scalar(Want::Any)?;
                 return if matches!(de.head.byte, NULL | UNDEFINED) {
@@ -110,7 +110,7 @@ impl<'de> Variant<'_, '_, 'de> {
                 };
             }
             de.pass()?;
-            if self.form == Form::Pair {
+            if self.form == EnumForm::Pair {
                 break;
             }
         }
@@ -120,7 +120,7 @@ impl<'de> Variant<'_, '_, 'de> {
     /// Ends the enum, whose map or array must have nothing more.
     #[inline(never)]
     fn end(&mut self) -> Result<()> {
-        if self.form == Form::Pair && self.de.next_key(&mut self.walk, &mut { Place::NEXT })? {
+        if self.form == EnumForm::Pair && self.de.next_key(&mut self.walk, &mut { Place::NEXT })? {
             return Err(self.de.abandon(&mut self.walk, Cause::NotOnePair.error()));
         }
         self.de.end(&mut self.walk)
@@ -165,7 +165,7 @@ impl<'de> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de> {
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        if self.form == Form::Legacy {
+        if self.form == EnumForm::Legacy {
             return visitor.visit_seq(Seq::<true>::new(self.de, &mut self.walk, 1));
         }
         self.content(|de| de.deserialize_seq(visitor))

@@ -7,7 +7,7 @@ use crate::error::{Cause, Error, Result};
 use crate::tables::{InMemory, Item, ScopeId};
 #[cfg(feature = "alloc")]
 use {
-    super::walk::Walk,
+    super::walk::DeviceWalk,
     crate::de::engine::{keys::Identifier, token::Token, token::Want},
     crate::tables::shown,
 };
@@ -44,7 +44,7 @@ impl<'de> Reader<'_, 'de> {
     /// Whether the item at the cursor is a map that begins with this key.
     #[cfg(feature = "alloc")]
     pub(super) fn begins_with(&mut self, key: &str) -> bool {
-        let (budget, mut walk) = (self.budget, Walk::new());
+        let (budget, mut walk) = (self.budget, DeviceWalk::new());
         let is_map = matches!(self.token(Want::Any, &mut walk), Ok(Token::Map));
         let has_key = is_map && matches!(self.next_key(&mut walk, &mut { Place::NEXT }), Ok(true));
         let is_it = has_key && matches!(self.identifier(Place::NEXT, ""), Ok(Identifier::Name(first)) if first == key);

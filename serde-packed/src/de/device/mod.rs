@@ -53,7 +53,7 @@ impl Place {
 
 /// The items of an array that have not been taken yet.
 #[derive(Clone, Copy, Default)]
-struct List {
+struct DeviceList {
     next: Place,
     left: usize,
 }
@@ -61,7 +61,7 @@ struct List {
 /// What a value may change, and what is restored when it ends.
 #[derive(Clone, Copy, Default)]
 #[repr(align(4))]
-struct Context {
+struct Nesting {
     /// How many containers and tags are open, and how many setups.
     level: u8,
     setups: u8,
@@ -75,7 +75,7 @@ struct Context {
 pub struct Reader<'a, 'de> {
     /// The head that was taken last.
     head: Head,
-    context: Context,
+    context: Nesting,
     /// The cursor, and the buffer that it is in.
     at: Place,
     buf: &'de [u8],
@@ -105,7 +105,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             buf: input,
             head: Head::default(),
             exit: NO_EXIT,
-            context: Context { level: 0, setups: 0, has_splices, has_undefined },
+            context: Nesting { level: 0, setups: 0, has_splices, has_undefined },
             input,
             options,
             scratch,

@@ -4,7 +4,7 @@
 //! reference recurses, into its operands. A string that is just one of its pieces is that piece, so that it can be lent.
 
 use super::tables::{AFFIXES, BASIC, BY_REFERENCE, SPLIT};
-use super::{List, Place, Reader, Scope, DICTIONARY, NO_EXIT};
+use super::{DeviceList, Place, Reader, Scope, DICTIONARY, NO_EXIT};
 use crate::dialect::{self, Argument, Dialect};
 use crate::error::{Cause, Result};
 use crate::image::Table;
@@ -20,7 +20,7 @@ pub const SCRATCH: Scope = DICTIONARY + 1;
 
 /// The content of a string.
 #[derive(Clone, Copy, Default)]
-pub struct Span {
+pub struct DeviceSpan {
     pub start: usize,
     pub len: usize,
     pub store: Scope,
@@ -30,18 +30,18 @@ pub struct Span {
 /// What an item stands for, one level deep.
 #[derive(Clone, Copy)]
 #[repr(u32)]
-pub(super) enum Node {
-    String(Span),
+pub(super) enum DeviceMeaning {
+    String(DeviceSpan),
     /// An array. The cursor is at its first element.
-    Array(List),
+    Array(DeviceList),
     /// A record with these keys. The head of its values has just been taken.
-    Record(List),
+    Record(DeviceList),
     /// Any other item, with the major type of its head. That has just been taken.
     Other(u8),
 }
 
 /// What a tag means to packing.
-enum Step {
+enum TagKind {
     Literal,
     Shared(usize),
     /// An argument reference. The cursor is at its rump.
@@ -50,14 +50,14 @@ enum Step {
     Setup,
 }
 
-impl Node {
-    pub const NONE: Node = Node::Other(0);
+impl DeviceMeaning {
+    pub const NONE: DeviceMeaning = DeviceMeaning::Other(0);
 
     /// `ARRAY` for an array, `MAP` for a map, and 0 for anything else.
     fn container(&self) -> u8 {
         match self {
-            Node::Array(_) => ARRAY,
-            Node::Record(_) | Node::Other(MAP) => MAP,
+            DeviceMeaning::Array(_) => ARRAY,
+            DeviceMeaning::Record(_) | DeviceMeaning::Other(MAP) => MAP,
             _ => 0,
         }
     }
@@ -73,24 +73,24 @@ impl<'de> Reader<'_, 'de> {
             self.take_head()?;
             let byte = self.head.byte;
             let step = match byte {
-                ..TAG | 0xf0.. => Step::Literal,
+                ..TAG | 0xf0.. => TagKind::Literal,
                 _ if is_shared_item && u64::from(self.tag()) == dialect::SPLICE => {
                     self.head.byte = SPLICE;
-                    Step::Literal
+                    TagKind::Literal
                 }
-                _ if self.at.scope == DICTIONARY => Step::Literal,
-                SIMPLE.. => Step::Shared((byte - SIMPLE).into()),
+                _ if self.at.scope == DICTIONARY => TagKind::Literal,
+                SIMPLE.. => TagKind::Shared((byte - SIMPLE).into()),
                 _ => self.tag_step()?,
             };
             is_shared_item = match step {
-                Step::Literal => return Ok(None),
-                Step::Setup => false,
+                TagKind::Literal => return Ok(None),
+                TagKind::Setup => false,
                 _ if *links >= MAX_CHAIN => return Err(Cause::LongChain.error()),
-                Step::Argument(argument) => {
+                TagKind::Argument(argument) => {
                     *links += 1;
                     return Ok(Some(argument));
                 }
-                Step::Shared(index) => {
+                TagKind::Shared(index) => {
                     *links += 1;
                     self.note_exit();
                     let weight = self.enter(Table::Shared, index)?;
@@ -103,25 +103,25 @@ impl<'de> Reader<'_, 'de> {
 
     /// Takes in the tag whose head has just been taken.
     #[inline(always)]
-    fn tag_step(&mut self) -> Result<Step> {
+    fn tag_step(&mut self) -> Result<TagKind> {
         let (tag, is_outside) = (self.tag(), self.is_outside_tables());
         if let BASIC | SPLIT | BY_REFERENCE = tag {
-            return self.open_setup(tag).map(|()| Step::Setup);
+            return self.open_setup(tag).map(|()| TagKind::Setup);
         } else if let Some(argument) = dialect::current_argument(tag.into()) {
-            return if is_outside { Err(Cause::StrayTag.error()) } else { Ok(Step::Argument(argument)) };
+            return if is_outside { Err(Cause::StrayTag.error()) } else { Ok(TagKind::Argument(argument)) };
         } else if !is_outside && dialect::is_older_argument(self.head.arg) {
             return Err(Cause::OlderDialect.error());
         } else if tag != REFERENCE && tag != AFFIXES {
-            return Ok(Step::Literal);
+            return Ok(TagKind::Literal);
         }
         let (head, content, exit) = (self.head, self.at.pos, self.exit);
         if tag == REFERENCE {
             self.take_head()?;
             if self.head.is_integer() {
-                return Ok(Step::Shared(Dialect::Draft19.shared_index(self.head)));
+                return Ok(TagKind::Shared(Dialect::Draft19.shared_index(self.head)));
             } else if self.head.major() == ARRAY && self.first_byte() < BYTES && self.count_parts()? == 2 {
                 self.take_head()?;
-                return Ok(Step::Argument(Dialect::Draft19.pair(self.head).unwrap_or(Argument::FIRST)));
+                return Ok(TagKind::Argument(Dialect::Draft19.pair(self.head).unwrap_or(Argument::FIRST)));
             } else if !is_outside {
                 return Err(Cause::NotInFlash.error());
             }
@@ -131,12 +131,12 @@ impl<'de> Reader<'_, 'de> {
             return Err(Cause::OlderDialect.error());
         }
         (self.head, self.at.pos, self.exit) = (head, content, exit);
-        Ok(Step::Literal)
+        Ok(TagKind::Literal)
     }
 
     /// Makes `node` what the item at the cursor stands for. `links` references have led to it.
     #[inline(never)]
-    pub(super) fn resolve(&mut self, node: &mut Node, mut links: u32) -> Result<()> {
+    pub(super) fn resolve(&mut self, node: &mut DeviceMeaning, mut links: u32) -> Result<()> {
         if self.first_byte() < TAG {
             self.take_head()?;
         } else if let Some(argument) = self.follow(&mut links, true)? {
@@ -144,32 +144,32 @@ impl<'de> Reader<'_, 'de> {
         }
         *node = match self.head.major() {
             _ if self.head.byte == SPLICE => return Err(Cause::NeedsMembers.error()),
-            BYTES | TEXT => Node::String(self.take_string()?),
-            ARRAY => Node::Array(List { next: self.at, left: self.count() }),
-            major => Node::Other(major),
+            BYTES | TEXT => DeviceMeaning::String(self.take_string()?),
+            ARRAY => DeviceMeaning::Array(DeviceList { next: self.at, left: self.count() }),
+            major => DeviceMeaning::Other(major),
         };
         Ok(())
     }
 
     /// Takes the content of the string whose head has just been taken. Chunks are joined in the scratch buffer.
     #[inline(always)]
-    fn take_string(&mut self) -> Result<Span> {
+    fn take_string(&mut self) -> Result<DeviceSpan> {
         let (Place { pos, scope }, is_text) = (self.at, self.head.major() == TEXT);
         if self.head.is_indefinite() {
             let start = self.scratch.len();
-            return self.take_chunks(true).map(|()| Span {
+            return self.take_chunks(true).map(|()| DeviceSpan {
                 start,
                 len: self.scratch.len() - start,
                 store: SCRATCH,
                 is_text,
             });
         }
-        self.take_content().map(|content| Span { start: pos, len: content.len(), store: scope, is_text })
+        self.take_content().map(|content| DeviceSpan { start: pos, len: content.len(), store: scope, is_text })
     }
 
     /// The bytes of a string, unless it is in the scratch buffer.
     #[inline(never)]
-    pub(super) fn lent(&self, span: &Span) -> Option<&'de [u8]> {
+    pub(super) fn lent(&self, span: &DeviceSpan) -> Option<&'de [u8]> {
         let buf = match span.store {
             SCRATCH => return None,
             DICTIONARY => self.options.dictionary.entries,
@@ -179,14 +179,14 @@ impl<'de> Reader<'_, 'de> {
     }
 
     #[inline(never)]
-    pub(super) fn bytes(&self, span: &Span) -> &[u8] {
+    pub(super) fn bytes(&self, span: &DeviceSpan) -> &[u8] {
         self.lent(span).or(self.scratch.bytes().get(span.start..span.start + span.len)).unwrap_or_default()
     }
 
     /// Checks a piece that goes into a string, unless the check of the whole text will do: if that passes and no
     /// piece begins inside a code point, each piece was valid too.
     #[inline(never)]
-    fn check_piece(&self, piece: &Span, is_in_text: bool) -> Result<()> {
+    fn check_piece(&self, piece: &DeviceSpan, is_in_text: bool) -> Result<()> {
         let bytes = self.bytes(piece);
         if piece.is_text && (!is_in_text || matches!(bytes, [0x80..0xc0, ..])) && wire::as_text(bytes).is_none() {
             return Err(Cause::NotUtf8.error());
@@ -196,7 +196,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Makes `node` what an argument reference stands for, whose rump is at the cursor.
     #[inline(never)]
-    fn apply(&mut self, node: &mut Node, argument: Argument, links: u32) -> Result<()> {
+    fn apply(&mut self, node: &mut DeviceMeaning, argument: Argument, links: u32) -> Result<()> {
         let (rump, has_array) = (self.at, self.first_byte() & 0xe0 == ARRAY);
         let weight = self.enter(Table::Arguments, argument.index)?;
         // A record's keys are paid for as they are used.
@@ -209,7 +209,7 @@ impl<'de> Reader<'_, 'de> {
         // Most records have nothing to resolve on either side, and so take less stack.
         self.at.pos += 2;
         self.take_head()?;
-        let keys = List { next: self.at, left: self.count() };
+        let keys = DeviceList { next: self.at, left: self.count() };
         self.go(rump);
         self.take_head()?;
         self.record(node, &keys)
@@ -217,31 +217,31 @@ impl<'de> Reader<'_, 'de> {
 
     /// Makes `node` a record, whose values' head has just been taken.
     #[inline(never)]
-    fn record(&mut self, node: &mut Node, keys: &List) -> Result<()> {
+    fn record(&mut self, node: &mut DeviceMeaning, keys: &DeviceList) -> Result<()> {
         if self.count() > keys.left && !self.head.is_indefinite() {
             // A splice among the keys or the values may be why.
             return Err(if self.context.has_splices { Cause::NeedsMembers } else { Cause::LongRecord }.error());
         }
-        *node = Node::Record(*keys);
+        *node = DeviceMeaning::Record(*keys);
         self.charge(cost::NEW_MAP)
     }
 
     /// Resolves the entry at the cursor and the rump, and calls the function that the left one names.
     #[inline(never)]
-    fn call(&mut self, node: &mut Node, inverted: bool, rump: Place, links: u32) -> Result<()> {
+    fn call(&mut self, node: &mut DeviceMeaning, inverted: bool, rump: Place, links: u32) -> Result<()> {
         let (exit, start) = (self.exit, self.scratch.len());
         let (left_place, right_place) = if inverted { (rump, self.at) } else { (self.at, rump) };
 
-        let (mut left, mut function) = (Node::NONE, Concatenate);
+        let (mut left, mut function) = (DeviceMeaning::NONE, Concatenate);
         self.go(left_place);
         self.resolve(&mut left, links)?;
         match &mut left {
-            Node::Other(TAG) => {
+            DeviceMeaning::Other(TAG) => {
                 function = Function::of_tag(self.tag().into());
                 self.resolve(&mut left, links)?;
             }
             // The right operand may be put together too, and is then already where it belongs.
-            Node::String(span) => self.put_at(start, span)?,
+            DeviceMeaning::String(span) => self.put_at(start, span)?,
             _ => {}
         }
         // The reader of a record's values comes to their end by itself. Any other rump's end has to be found.
@@ -255,8 +255,8 @@ impl<'de> Reader<'_, 'de> {
         self.resolve(node, links)?;
 
         match (function, &mut left, &mut *node) {
-            (Record, Node::Array(keys), Node::Array(_)) => self.record(node, keys),
-            (Concatenate, Node::String(left), Node::String(right)) => {
+            (Record, DeviceMeaning::Array(keys), DeviceMeaning::Array(_)) => self.record(node, keys),
+            (Concatenate, DeviceMeaning::String(left), DeviceMeaning::String(right)) => {
                 // Whether the result is text or bytes goes by the rump, and not by the argument.
                 let is_text = if inverted { left.is_text } else { right.is_text };
                 let is_mixed = left.is_text != right.is_text;
@@ -271,10 +271,10 @@ impl<'de> Reader<'_, 'de> {
                 right.is_text = is_text;
                 self.check_piece(right, !is_mixed)
             }
-            (Concatenate | Join, Node::String(joiner), Node::Array(items)) => {
-                self.join(joiner, items, false, links).map(|()| *node = Node::String(*joiner))
+            (Concatenate | Join, DeviceMeaning::String(joiner), DeviceMeaning::Array(items)) => {
+                self.join(joiner, items, false, links).map(|()| *node = DeviceMeaning::String(*joiner))
             }
-            (Concatenate | InvertedJoin, Node::Array(items), Node::String(joiner)) => {
+            (Concatenate | InvertedJoin, DeviceMeaning::Array(items), DeviceMeaning::String(joiner)) => {
                 self.join(joiner, items, function == Concatenate, links)
             }
             (_, left, right) => Err(function.refusal(left.container(), right.container()).error()),
@@ -283,7 +283,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
     #[inline(never)]
-    fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
+    fn put_at(&mut self, at: usize, span: &mut DeviceSpan) -> Result<()> {
         let Some(bytes) = self.lent(span) else {
             let part = span.start..span.start + span.len;
             span.start = span.start.min(at);
@@ -296,11 +296,11 @@ impl<'de> Reader<'_, 'de> {
     /// Joins strings, and puts the result in the joiner's place. It has the type of the first string, unless there
     /// is none or it `keeps_type`.
     #[inline(never)]
-    fn join(&mut self, joiner: &mut Span, items: &mut List, keeps_type: bool, links: u32) -> Result<()> {
+    fn join(&mut self, joiner: &mut DeviceSpan, items: &mut DeviceList, keeps_type: bool, links: u32) -> Result<()> {
         let (start, exit) = (self.scratch.len(), self.exit);
         let (mut is_first, mut is_text, mut is_mixed) = (true, joiner.is_text, !joiner.is_text);
         // This is the last part so far that is not empty.
-        let mut last = Span { len: 0, ..*joiner };
+        let mut last = DeviceSpan { len: 0, ..*joiner };
         self.go(items.next);
         while self.has_more(&mut items.left) {
             if !is_first && joiner.len > 0 {
@@ -308,10 +308,10 @@ impl<'de> Reader<'_, 'de> {
                 self.put_at(self.scratch.len(), joiner)?;
                 last = *joiner;
             }
-            let (here, mut node) = (self.scratch.len(), Node::NONE);
+            let (here, mut node) = (self.scratch.len(), DeviceMeaning::NONE);
             self.exit = NO_EXIT;
             self.resolve(&mut node, links)?;
-            let Node::String(piece) = &mut node else { return Err(Cause::JoinOperands.error()) };
+            let DeviceMeaning::String(piece) = &mut node else { return Err(Cause::JoinOperands.error()) };
             self.note_exit();
             self.go(Place { pos: self.exit, ..items.next });
             if is_first && !keeps_type {
@@ -329,7 +329,7 @@ impl<'de> Reader<'_, 'de> {
         let len = self.scratch.len() - start;
         let (start, store) =
             if last.len == len && last.store != SCRATCH { (last.start, last.store) } else { (start, SCRATCH) };
-        *joiner = Span { start, len, store, is_text };
+        *joiner = DeviceSpan { start, len, store, is_text };
         self.check_piece(joiner, !is_mixed)
     }
 }

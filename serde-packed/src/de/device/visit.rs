@@ -1,6 +1,6 @@
 //! Serde's `Deserializer` for the device's reader. Each hint takes a token, and calls one method of the visitor.
 
-use super::walk::Walk;
+use super::walk::DeviceWalk;
 use super::{Place, Reader};
 use crate::de::engine::leaf::StringTag;
 use crate::de::engine::token::{Token, Want};
@@ -62,7 +62,7 @@ impl<'de> Reader<'_, 'de> {
     /// Reads any value, for a target that has asked for `H`. A visitor may take more than it asks for.
     #[inline(never)]
     fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        let mut walk = Walk::new();
+        let mut walk = DeviceWalk::new();
         let result = match self.token(H::WANT, &mut walk) {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => {
@@ -95,7 +95,7 @@ impl<'de> Reader<'_, 'de> {
         if self.peek(false)? & 0xe0 != TAG {
             return visitor.visit_newtype_struct(self);
         }
-        let mut walk = Walk::new();
+        let mut walk = DeviceWalk::new();
         let result = match self.token(Want::Tag, &mut walk) {
             Ok(Token::Tag(tag)) => self.inside_tag(tag, |de| visitor.visit_enum(TagAccess(de, tag))),
             token => token.and(Err(Cause::Refused.error())),
@@ -231,14 +231,14 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
 /// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
 pub(super) struct Seq<'w, 'a, 'de, const NUMBERS: bool> {
     de: &'w mut Reader<'a, 'de>,
-    walk: &'w mut Walk,
+    walk: &'w mut DeviceWalk,
     /// The index of the next element, for an error's path.
     index: usize,
 }
 
 impl<'w, 'a, 'de, const NUMBERS: bool> Seq<'w, 'a, 'de, NUMBERS> {
     #[inline(always)]
-    pub fn new(de: &'w mut Reader<'a, 'de>, walk: &'w mut Walk, index: usize) -> Self {
+    pub fn new(de: &'w mut Reader<'a, 'de>, walk: &'w mut DeviceWalk, index: usize) -> Self {
         Seq { de, walk, index }
     }
 }
@@ -266,7 +266,7 @@ impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, NUMBERS> 
     }
 }
 
-struct Map<'w, 'a, 'de>(&'w mut Reader<'a, 'de>, &'w mut Walk);
+struct Map<'w, 'a, 'de>(&'w mut Reader<'a, 'de>, &'w mut DeviceWalk);
 
 impl<'de> de::MapAccess<'de> for Map<'_, '_, 'de> {
     type Error = Error;

@@ -1,11 +1,11 @@
 //! Taking the next value, and going through the members of an array or a map.
 
-use super::resolve::{Node, Span, REFERENCE, SPLICE};
+use super::resolve::{DeviceMeaning, DeviceSpan, REFERENCE, SPLICE};
 use super::tables::{BASIC, BY_REFERENCE, SPLIT};
-use super::{Context, List, Place, Reader, DICTIONARY, INDEFINITE, NO_EXIT};
+use super::{DeviceList, Nesting, Place, Reader, DICTIONARY, INDEFINITE, NO_EXIT};
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::{Leaf, StringTag};
-use crate::de::engine::token::{Shape, Token, Want};
+use crate::de::engine::token::{BytesAs, Token, Want};
 use crate::de::engine::walk::Next;
 use crate::de::input::read::EitherLifetime;
 use crate::dialect;
@@ -16,13 +16,13 @@ use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, MAX_DEPTH, SIMPLE, TAG, TEXT, 
 
 /// The state of one value that is being read.
 #[repr(C)]
-pub struct Walk {
+pub struct DeviceWalk {
     /// How many elements or pairs are left, or bytes of numbers.
     pub(super) left: usize,
-    members: Members,
+    members: DeviceMembers,
     /// Where the value begins, and the context there.
     start: Place,
-    context: Context,
+    context: Nesting,
     /// Where it ends as it is written, or `NO_EXIT` if that is where the cursor comes to.
     exit: usize,
     /// Where a map's last key is, for an error's path.
@@ -32,25 +32,25 @@ pub struct Walk {
 
 #[derive(Clone, Copy)]
 #[repr(u32)]
-enum Members {
+enum DeviceMembers {
     /// The value has no members, or the cursor has left it.
     None,
     /// The members follow at the cursor.
     Written,
     /// Values follow at the cursor, and these are their keys.
-    Record(List),
-    /// The elements of a typed array, or the bytes of a byte string. The other fields are those of its `Span`.
+    Record(DeviceList),
+    /// The elements of a typed array, or the bytes of a byte string. The other fields are those of its `DeviceSpan`.
     Numbers { start: usize, len: usize, store: u8, element: Option<Element> },
 }
 
-impl Walk {
+impl DeviceWalk {
     #[inline(always)]
-    pub fn new() -> Walk {
+    pub fn new() -> DeviceWalk {
         let (start, context) =
-            (Place { pos: 0, scope: 0 }, Context { level: 0, setups: 0, has_splices: false, has_undefined: false });
-        Walk {
+            (Place { pos: 0, scope: 0 }, Nesting { level: 0, setups: 0, has_splices: false, has_undefined: false });
+        DeviceWalk {
             left: 0,
-            members: Members::None,
+            members: DeviceMembers::None,
             start,
             context,
             exit: NO_EXIT,
@@ -80,31 +80,31 @@ impl Walk {
 impl<'de> Reader<'_, 'de> {
     /// Takes the next value. If it has something inside it, that is for `walk` to go through.
     #[inline(always)]
-    pub(super) fn token(&mut self, want: Want, walk: &mut Walk) -> Result<Token<'_, 'de>> {
+    pub(super) fn token(&mut self, want: Want, walk: &mut DeviceWalk) -> Result<Token<'_, 'de>> {
         self.token_then(want, walk, Place::NEXT)
     }
 
     /// Takes the next value as `token` does. Once that value has ended, the cursor goes to `then`.
     #[inline(never)]
-    fn token_then(&mut self, want: Want, walk: &mut Walk, then: Place) -> Result<Token<'_, 'de>> {
+    fn token_then(&mut self, want: Want, walk: &mut DeviceWalk, then: Place) -> Result<Token<'_, 'de>> {
         (walk.start, walk.context) = (self.at, self.context);
-        walk.members = Members::Written;
+        walk.members = DeviceMembers::Written;
         self.exit = then.pos;
         if then.pos != NO_EXIT {
             walk.start.scope = then.scope;
         }
         self.scratch.truncate(0);
-        let (mut node, mut dropped_tag) = (Node::NONE, None);
+        let (mut node, mut dropped_tag) = (DeviceMeaning::NONE, None);
         loop {
             self.resolve(&mut node, 0)?;
             walk.exit = self.exit;
             match node {
-                Node::String(span) => return self.string(span, dropped_tag, want, walk),
-                Node::Other(..MAP | SIMPLE) => return self.scalar(want, walk),
+                DeviceMeaning::String(span) => return self.string(span, dropped_tag, want, walk),
+                DeviceMeaning::Other(..MAP | SIMPLE) => return self.scalar(want, walk),
                 _ if usize::from(self.context.level) + 1 >= MAX_DEPTH => return Err(Cause::TooDeep.error()),
                 _ => self.context.level += 1,
             }
-            if !matches!(node, Node::Other(TAG)) {
+            if !matches!(node, DeviceMeaning::Other(TAG)) {
                 break;
             } else if want == Want::Tag {
                 return Ok(Token::Tag(self.head.arg));
@@ -117,10 +117,10 @@ impl<'de> Reader<'_, 'de> {
             }
         }
         walk.left = self.count();
-        if let Node::Record(keys) = node {
-            walk.members = Members::Record(keys);
+        if let DeviceMeaning::Record(keys) = node {
+            walk.members = DeviceMembers::Record(keys);
         }
-        Ok(if matches!(node, Node::Array(_)) { Token::Seq } else { Token::Map })
+        Ok(if matches!(node, DeviceMeaning::Array(_)) { Token::Seq } else { Token::Map })
     }
 
     /// Takes the next value as `head`, if it is all head or a bignum that fits one. For a larger bignum that is
@@ -135,7 +135,7 @@ impl<'de> Reader<'_, 'de> {
 
     #[inline(never)]
     fn take_packed_scalar(&mut self, want: Want) -> Result<()> {
-        let mut walk = Walk::new();
+        let mut walk = DeviceWalk::new();
         (self.head.byte, self.head.arg) = match self.token(want, &mut walk) {
             Ok(Token::Leaf(Leaf::Unsigned(n, _))) => (wire::UINT, n),
             Ok(Token::Leaf(Leaf::Negative(n, _))) => (wire::NINT, n),
@@ -150,7 +150,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Ends a number or a simple value, whose head has been taken.
     #[inline(always)]
-    fn scalar(&mut self, want: Want, walk: &mut Walk) -> Result<Token<'static, 'de>> {
+    fn scalar(&mut self, want: Want, walk: &mut DeviceWalk) -> Result<Token<'static, 'de>> {
         self.leave(walk);
         if want != Want::Simple {
             return match Leaf::from_head(self.head) {
@@ -168,10 +168,10 @@ impl<'de> Reader<'_, 'de> {
     #[inline(always)]
     fn string(
         &mut self,
-        span: Span,
+        span: DeviceSpan,
         dropped: Option<StringTag>,
         want: Want,
-        walk: &mut Walk,
+        walk: &mut DeviceWalk,
     ) -> Result<Token<'_, 'de>> {
         self.leave(walk);
         let lent = self.lent(&span);
@@ -183,11 +183,11 @@ impl<'de> Reader<'_, 'de> {
             return leaf.map(Token::Leaf).ok_or_else(|| Cause::NotUtf8.error());
         }
         let shown = self.shown_tag.filter(|&(_, level)| level == self.context.level).map(|(tag, _)| tag);
-        match Shape::of(dropped, shown, want) {
-            Shape::Numbers(tag) => {
-                let Span { start, len, store, .. } = span;
+        match BytesAs::of(dropped, shown, want) {
+            BytesAs::Numbers(tag) => {
+                let DeviceSpan { start, len, store, .. } = span;
                 walk.members =
-                    Members::Numbers { start, len, store: store as u8, element: Next::element_of(tag, len)? };
+                    DeviceMembers::Numbers { start, len, store: store as u8, element: Next::element_of(tag, len)? };
                 walk.left = len;
                 Ok(Token::Seq)
             }
@@ -240,11 +240,11 @@ impl<'de> Reader<'_, 'de> {
 
     /// Goes to an array's next element, or takes the next number of a typed array or a byte string.
     #[inline(never)]
-    pub(super) fn next_element(&mut self, walk: &mut Walk) -> Result<Next> {
-        let Members::Numbers { start, len, store, element } = walk.members else {
+    pub(super) fn next_element(&mut self, walk: &mut DeviceWalk) -> Result<Next> {
+        let DeviceMembers::Numbers { start, len, store, element } = walk.members else {
             return Ok(if self.advance(&mut walk.left)? { Next::AtCursor } else { Next::End });
         };
-        let span = Span { start, len, store: store.into(), is_text: false };
+        let span = DeviceSpan { start, len, store: store.into(), is_text: false };
         let mut next = span.len - walk.left;
         let number = Next::number(self.bytes(&span), element, &mut next);
         walk.left = span.len - next;
@@ -254,9 +254,9 @@ impl<'de> Reader<'_, 'de> {
     /// Puts the cursor at a map's next key. False if there is none. If the value does not follow the key,
     /// `value` is then its place.
     #[inline(never)]
-    pub(super) fn next_key(&mut self, walk: &mut Walk, value: &mut Place) -> Result<bool> {
+    pub(super) fn next_key(&mut self, walk: &mut DeviceWalk, value: &mut Place) -> Result<bool> {
         while self.has_more(&mut walk.left) {
-            let Members::Record(keys) = &mut walk.members else { return Ok(true) };
+            let DeviceMembers::Record(keys) = &mut walk.members else { return Ok(true) };
             let place = self.at;
             let is_absent = match self.first_byte() {
                 TAG..FALSE => self.check_element(true)?,
@@ -288,7 +288,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Takes the next key of a derived struct. The cursor is then at its value.
     #[inline(never)]
-    pub(super) fn next_field(&mut self, walk: &mut Walk) -> Result<Option<Identifier<'_>>> {
+    pub(super) fn next_field(&mut self, walk: &mut DeviceWalk) -> Result<Option<Identifier<'_>>> {
         let mut value = Place::NEXT;
         if !self.next_key(walk, &mut value)? {
             return Ok(None);
@@ -311,7 +311,7 @@ impl<'de> Reader<'_, 'de> {
     #[inline(never)]
     fn any_identifier(&mut self, then: Place, expected: &str) -> Result<Identifier<'_>> {
         let start = self.at;
-        match self.token_then(Want::Text, &mut Walk::new(), then) {
+        match self.token_then(Want::Text, &mut DeviceWalk::new(), then) {
             Ok(token) => Identifier::of(token, expected),
             Err(error) => Err(error),
         }
@@ -320,16 +320,16 @@ impl<'de> Reader<'_, 'de> {
 
     /// Goes on to what follows a value, unless that has been done.
     #[inline(never)]
-    fn leave(&mut self, walk: &mut Walk) {
-        if let Members::Written | Members::Record(_) = walk.members {
+    fn leave(&mut self, walk: &mut DeviceWalk) {
+        if let DeviceMembers::Written | DeviceMembers::Record(_) = walk.members {
             self.go(Place { pos: if walk.exit == NO_EXIT { self.at.pos } else { walk.exit }, ..walk.start });
             self.context = walk.context;
         }
-        walk.members = Members::None;
+        walk.members = DeviceMembers::None;
     }
 
     /// Undoes the taking of a value's token, given the budget from before.
-    pub(super) fn go_back(&mut self, walk: &mut Walk, budget: usize) {
+    pub(super) fn go_back(&mut self, walk: &mut DeviceWalk, budget: usize) {
         self.leave(walk);
         self.go(walk.start);
         (self.budget, walk.left) = (budget, 0);
@@ -337,7 +337,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Ends a value. If it is a container, the target must have read that to its end.
     #[inline(always)]
-    pub(super) fn close<T>(&mut self, walk: &mut Walk, result: Result<T>) -> Result<T> {
+    pub(super) fn close<T>(&mut self, walk: &mut DeviceWalk, result: Result<T>) -> Result<T> {
         match result {
             Ok(value) => self.end(walk).map(|()| value),
             Err(error) => Err(self.abandon(walk, error)),
@@ -345,11 +345,11 @@ impl<'de> Reader<'_, 'de> {
     }
 
     #[inline(never)]
-    pub(super) fn end(&mut self, walk: &mut Walk) -> Result<()> {
+    pub(super) fn end(&mut self, walk: &mut DeviceWalk) -> Result<()> {
         let has_more = match walk.members {
             _ if walk.left == 0 => false,
-            Members::Record(_) => self.next_key(walk, &mut { Place::NEXT })?,
-            Members::Numbers { .. } => true,
+            DeviceMembers::Record(_) => self.next_key(walk, &mut { Place::NEXT })?,
+            DeviceMembers::Numbers { .. } => true,
             _ => self.advance(&mut walk.left)?,
         };
         if has_more {
@@ -364,16 +364,16 @@ impl<'de> Reader<'_, 'de> {
 
     /// Ends a value that has failed, and gives the error its offset.
     #[inline(never)]
-    pub(super) fn abandon(&mut self, walk: &mut Walk, error: Error) -> Error {
+    pub(super) fn abandon(&mut self, walk: &mut DeviceWalk, error: Error) -> Error {
         self.leave(walk);
         walk.start.locate(error)
     }
 
     /// How many members are left, if that is known and the input can hold them.
-    pub(super) fn size_hint(&self, walk: &Walk, items_each: usize) -> Option<usize> {
+    pub(super) fn size_hint(&self, walk: &DeviceWalk, items_each: usize) -> Option<usize> {
         match walk.members {
-            Members::Numbers { element, .. } => Some(walk.left / element.map_or(1, Element::width)),
-            Members::Record(_) => None,
+            DeviceMembers::Numbers { element, .. } => Some(walk.left / element.map_or(1, Element::width)),
+            DeviceMembers::Record(_) => None,
             _ => Some(walk.left).filter(|&left| left <= self.buf.len().saturating_sub(self.at.pos) / items_each),
         }
     }
@@ -381,7 +381,7 @@ impl<'de> Reader<'_, 'de> {
     /// Goes through all of the item at the cursor, as the most thorough target would. The packer tries its output so.
     #[cfg(feature = "alloc")]
     pub fn read_through(&mut self) -> Result<()> {
-        let (mut walk, mut value) = (Walk::new(), Place::NEXT);
+        let (mut walk, mut value) = (DeviceWalk::new(), Place::NEXT);
         match self.token(Want::Tag, &mut walk)? {
             Token::Tag(_) => self.read_through()?,
             Token::Seq => {

@@ -10,7 +10,7 @@ use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 
 /// For each open container, how many items will be owed once it has ended.
 #[cfg(feature = "alloc")]
-type Open = wire::Stack<usize, [Option<usize>; 8]>;
+type OwedItems = wire::Stack<usize, [Option<usize>; 8]>;
 
 impl<P: Profile> Decoder<'_, '_, P> {
     /// Takes an item under a table that is a leaf, or a short reference.
@@ -51,7 +51,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
     #[cfg_attr(feature = "alloc", inline(never))]
     fn ignore_plain(&mut self) -> Result<()> {
         #[cfg(feature = "alloc")]
-        let mut open = Open::new();
+        let mut open = OwedItems::new();
         let (mut owed, level) = (1usize, self.tables.limits.level());
         while owed > 0 {
             #[cfg(feature = "alloc")]

@@ -4,7 +4,7 @@ use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::path::Key;
 use super::token::{Ahead, Token, Want};
-use super::walk::{Exit, Fields, Others, Walk};
+use super::walk::{Exit, Fields, Members, Walk};
 use crate::error::{Cause, Error, Result};
 use crate::tables::{Item, Profile};
 use crate::wire;
@@ -60,13 +60,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub fn next_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
         #[cfg(feature = "alloc")]
-        match &mut walk.others {
-            Others::Named(names, values) => return Ok(self.next_named_value(names, values)?.map(Key::Name)),
-            Others::OwnNamed(numbers) => return Ok(self.next_own_named_value(numbers)?.map(Key::Name)),
-            Others::Changed(map) => {
+        match &mut walk.members {
+            Members::Named(names, values) => return Ok(self.next_named_value(names, values)?.map(Key::Name)),
+            Members::OwnNamed(numbers) => return Ok(self.next_own_named_value(numbers)?.map(Key::Name)),
+            Members::Changed(map) => {
                 return Ok(self.next_change(map).map(|number| Key::Name(self.tables.cache.names[number].text)))
             }
-            Others::Swapped { fields: left @ [_, ..], values } => {
+            Members::Swapped { fields: left @ [_, ..], values } => {
                 self.jump(values[2 - left.len()]);
                 let name = left[0];
                 *left = &left[1..];
@@ -166,9 +166,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Where the value of the key that has just been found lies, unless it follows that.
     #[inline]
     fn take_value_place(&self, walk: &mut Walk<'de>) -> Option<Item> {
-        match &mut walk.others {
-            Others::Listed(list) if P::HEAP => self.tables.upcoming(list).inspect(|_| list.advance(0)),
-            Others::Record { values, .. } => {
+        match &mut walk.members {
+            Members::Listed(list) if P::HEAP => self.tables.upcoming(list).inspect(|_| list.advance(0)),
+            Members::Record { values, .. } => {
                 values.left -= 1;
                 Some(values.next)
             }
@@ -198,9 +198,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     fn has_unresolved_part(&mut self, walk: &Walk<'de>) -> Result<bool> {
         let key = self.here();
-        let value = match walk.others {
-            Others::Listed(mut list) => self.tables.upcoming(&mut list).unwrap_or(key),
-            Others::Record { values, .. } => values.next,
+        let value = match walk.members {
+            Members::Listed(mut list) => self.tables.upcoming(&mut list).unwrap_or(key),
+            Members::Record { values, .. } => values.next,
             _ => key.moved_to(self.tables.skip(key)?),
         };
         let unresolved = Some(Item::UNRESOLVED);

@@ -4,11 +4,11 @@
 
 use super::decoder::Decoder;
 use super::leaf::{Leaf, StringTag};
-use super::walk::{Numbers, Others, Walk};
+use super::walk::{Members, Numbers, Walk};
 use crate::de::input::read::EitherLifetime;
 use crate::dialect;
 use crate::error::{Cause, Result};
-use crate::tables::{Item, Node, Profile, Resolved, Span};
+use crate::tables::{Item, Meaning, Profile, Resolved, Span};
 use crate::wire::{self, stand_in::StandIn, Head, ARRAY, FALSE, MAP, NULL, SIMPLE, TAG, TEXT, UNDEFINED};
 
 /// What the target asked for, where that changes how an item is presented.
@@ -64,7 +64,7 @@ const NEGATIVE: u8 = 3;
 
 /// What a byte string is presented as, which depends on its tag and on what the target asks for.
 #[derive(Clone, Copy)]
-pub enum Shape {
+pub enum BytesAs {
     Bytes,
     Bignum {
         is_negative: bool,
@@ -74,24 +74,24 @@ pub enum Shape {
     Spelled(StandIn),
 }
 
-impl Shape {
+impl BytesAs {
     /// What a byte string is to the target, by the tag that was dropped or the one that it has been shown.
     #[inline]
-    pub fn of(dropped: Option<StringTag>, shown: Option<StringTag>, want: Want) -> Shape {
+    pub fn of(dropped: Option<StringTag>, shown: Option<StringTag>, want: Want) -> BytesAs {
         let tag = dropped.or(shown).map_or(0, |StringTag(tag)| tag.get());
         let is_bignum = matches!(tag, POSITIVE | NEGATIVE);
         match want {
-            Want::Integer if is_bignum => Shape::Bignum { is_negative: tag == NEGATIVE },
-            Want::Any if is_bignum && dropped.is_some() => Shape::Bignum { is_negative: tag == NEGATIVE },
-            Want::Sequence if !is_bignum || dropped.is_none() => Shape::Numbers(tag),
-            _ => Shape::Bytes,
+            Want::Integer if is_bignum => BytesAs::Bignum { is_negative: tag == NEGATIVE },
+            Want::Any if is_bignum && dropped.is_some() => BytesAs::Bignum { is_negative: tag == NEGATIVE },
+            Want::Sequence if !is_bignum || dropped.is_none() => BytesAs::Numbers(tag),
+            _ => BytesAs::Bytes,
         }
     }
 
     #[inline]
     pub fn leaf<'t, 'de: 't>(self, bytes: EitherLifetime<'t, 'de>) -> Token<'t, 'de> {
         Token::Leaf(match (bytes, self) {
-            (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), Shape::Bignum { is_negative }) => {
+            (EitherLifetime::Long(bytes) | EitherLifetime::Short(bytes), BytesAs::Bignum { is_negative }) => {
                 Leaf::bignum(bytes, is_negative)
             }
             (EitherLifetime::Long(bytes), _) => Leaf::LentBytes(bytes),
@@ -126,13 +126,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                     Some(head) => head,
                     None => return Ok(Token::Hold),
                 },
-                (&Node::Plain(at), None) => {
+                (&Meaning::Plain(at), None) => {
                     self.jump(at);
                     let head = Head::read(self.buf, self.pos)?;
                     self.pos += head.len();
                     head
                 }
-                (Node::String(span), None) => {
+                (Meaning::String(span), None) => {
                     self.note_leniency(!span.text && want == Want::Text);
                     return self.string(span, want, walk);
                 }
@@ -189,20 +189,21 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let at = self.here().moved_to(self.pos - head.len());
             #[cfg(feature = "alloc")]
             if P::HEAP && want != Want::Part && !self.tables.has_own_splices() && at.scope.is_input() {
-                walk.others = Others::Spliced(super::values::Values::new(crate::tables::List::inside(at, *head), true));
+                walk.members =
+                    Members::Spliced(super::values::Values::new(crate::tables::List::inside(at, *head), true));
                 return Ok(Token::Seq);
             }
             let list = self.tables.elements(at, *head, 0)?;
             if !list.is_in_place() {
                 walk.ends_at(Some(self.tables.skip(at)?));
-                walk.others = Others::Listed(list);
+                walk.members = Members::Listed(list);
                 return Ok(Token::Seq);
             }
         }
         if head.is_indefinite() {
-            walk.others = Others::Indefinite;
+            walk.members = Members::Indefinite;
         } else if is_map && self.options().checks_pairs() {
-            walk.others = Others::Checked(head.count());
+            walk.members = Members::Checked(head.count());
         } else {
             walk.left = head.count();
         }
@@ -213,22 +214,22 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     fn open_composed(
         &mut self,
-        node: &Node,
+        node: &Meaning,
         site: Item,
         want: Want,
         walk: &mut Walk<'de>,
     ) -> Result<Token<'static, 'de>> {
         match node {
-            &Node::Record { keys, values } => {
+            &Meaning::Record { keys, values } => {
                 self.jump(values.next);
-                walk.others = Others::Record { keys, values };
+                walk.members = Members::Record { keys, values };
             }
             #[cfg(feature = "alloc")]
-            Node::Array(list) | Node::Map(list) => walk.others = Others::Listed(*list),
+            Meaning::Array(list) | Meaning::Map(list) => walk.members = Members::Listed(*list),
             _ => return Err(self.tables.stray_splice(site)),
         }
         self.tables.descend(site).map_err(|error| site.locate(error))?;
-        Ok(self.opened(!matches!(node, Node::Array(_)), want, walk))
+        Ok(self.opened(!matches!(node, Meaning::Array(_)), want, walk))
     }
 
     #[inline]
@@ -294,16 +295,16 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             return stream.text(*head).map(Token::Leaf);
         }
         match (stream.string(*head)?, shape) {
-            (EitherLifetime::Long(bytes), Shape::Numbers(tag)) => {
+            (EitherLifetime::Long(bytes), BytesAs::Numbers(tag)) => {
                 walk.open_numbers(Numbers::Lent(bytes), bytes.len(), tag).map(|()| Token::Seq)
             }
-            (bytes, Shape::Bytes | Shape::Bignum { .. }) => Ok(shape.leaf(bytes)),
-            (bytes, Shape::Numbers(tag)) => {
+            (bytes, BytesAs::Bytes | BytesAs::Bignum { .. }) => Ok(shape.leaf(bytes)),
+            (bytes, BytesAs::Numbers(tag)) => {
                 self.tables.scratch.push(bytes.bytes())?;
                 let span = self.tables.scratch_from(0, false);
                 walk.open_numbers(Numbers::Span(span), span.len, tag).map(|()| Token::Seq)
             }
-            (bytes, Shape::Spelled(stand_in)) => {
+            (bytes, BytesAs::Spelled(stand_in)) => {
                 self.tables.scratch.push(bytes.bytes())?;
                 let text = self.tables.spell(stand_in, self.tables.scratch_from(0, false))?;
                 self.tables.text(&text).map(|text| Token::Leaf(Leaf::Str(text)))
@@ -322,8 +323,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }));
         }
         match self.shape(walk.dropped_tag, want) {
-            Shape::Numbers(tag) => walk.open_numbers(Numbers::Span(*span), span.len, tag).map(|()| Token::Seq),
-            Shape::Spelled(stand_in) => {
+            BytesAs::Numbers(tag) => walk.open_numbers(Numbers::Span(*span), span.len, tag).map(|()| Token::Seq),
+            BytesAs::Spelled(stand_in) => {
                 let text = self.tables.spell(stand_in, *span)?;
                 self.tables.text(&text).map(|text| Token::Leaf(Leaf::Str(text)))
             }
@@ -333,12 +334,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// What a byte string is presented as, given the stand-ins that the options list.
     #[inline]
-    fn shape(&self, dropped: Option<StringTag>, want: Want) -> Shape {
+    fn shape(&self, dropped: Option<StringTag>, want: Want) -> BytesAs {
         let shown = self.shown_tag.filter(|shown| shown.level == self.tables.limits.level()).map(|shown| shown.tag);
         let stand_in = dropped.or(shown).and_then(|StringTag(tag)| self.options().stand_in(tag.get().into()));
         match stand_in {
-            Some(stand_in) if matches!(want, Want::Text | Want::Part) => Shape::Spelled(stand_in),
-            _ => Shape::of(dropped, shown, want),
+            Some(stand_in) if matches!(want, Want::Text | Want::Part) => BytesAs::Spelled(stand_in),
+            _ => BytesAs::of(dropped, shown, want),
         }
     }
 

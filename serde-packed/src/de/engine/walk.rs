@@ -6,7 +6,7 @@ use super::decoder::Decoder;
 use super::leaf::StringTag;
 use super::path::Key;
 use crate::error::{Cause, Error, Result};
-use crate::tables::{Item, List, Mark, Profile, ScopeId, Span};
+use crate::tables::{Item, List, Profile, SavedState, ScopeId, Span};
 use crate::wire::typed_array::{Element, Number};
 use crate::wire::BREAK;
 #[cfg(feature = "alloc")]
@@ -26,7 +26,7 @@ const NOWHERE: usize = usize::MAX;
 pub struct Walk<'de> {
     /// How many elements or pairs follow at the cursor.
     pub left: usize,
-    pub others: Others<'de>,
+    pub members: Members<'de>,
     pub exit: Exit,
     /// The value's offset, for an error. `NOWHERE` if it is in a dictionary, or if a fast path has opened it.
     pub start: usize,
@@ -34,7 +34,7 @@ pub struct Walk<'de> {
     pub skips_unresolved: bool,
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<StringTag>,
-    /// A map's last key, for an error's path, unless `others` tells that. Kept here, it leaves the map's access in registers.
+    /// A map's last key, for an error's path, unless `members` tells that. Kept here, it leaves the map's access in registers.
     #[cfg(feature = "alloc")]
     pub key: Key<'de>,
 }
@@ -42,7 +42,7 @@ pub struct Walk<'de> {
 /// The members of an array or a map, where a count alone is not enough to find them.
 #[cfg_attr(feature = "alloc", repr(u8))]
 #[derive(Clone)]
-pub enum Others<'de> {
+pub enum Members<'de> {
     None,
     /// The members follow at the cursor, up to a break.
     Indefinite,
@@ -107,7 +107,7 @@ pub enum Exit {
         /// Where the reference to the value ends, or `None` if the value is written out.
         back: Option<usize>,
         scope: ScopeId,
-        mark: Mark,
+        mark: SavedState,
     },
 }
 
@@ -154,7 +154,7 @@ impl<'de> Walk<'de> {
     pub fn new() -> Self {
         Walk {
             left: 0,
-            others: Others::None,
+            members: Members::None,
             exit: Exit::Never,
             start: NOWHERE,
             skips_unresolved: false,
@@ -184,7 +184,7 @@ impl<'de> Walk<'de> {
 
     /// Opens a typed array, or a byte string as an array of its bytes.
     pub fn open_numbers(&mut self, source: Numbers<'de>, len: usize, tag: u8) -> Result<()> {
-        self.others = Others::Numbers { source, element: Next::element_of(tag, len)?, next: 0, len };
+        self.members = Members::Numbers { source, element: Next::element_of(tag, len)?, next: 0, len };
         Ok(())
     }
 }
@@ -198,35 +198,35 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             walk.left -= 1;
             return Ok(true);
         }
-        let found = match &mut walk.others {
-            Others::None | Others::Checked(0) => false,
-            Others::Indefinite => !self.take_break()?,
-            Others::Checked(left) => {
+        let found = match &mut walk.members {
+            Members::None | Members::Checked(0) => false,
+            Members::Indefinite => !self.take_break()?,
+            Members::Checked(left) => {
                 *left -= 1;
                 true
             }
-            Others::Listed(_) if !P::HEAP => false,
-            Others::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
+            Members::Listed(_) if !P::HEAP => false,
+            Members::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
             #[cfg(feature = "alloc")]
-            Others::Named(names, values) => self.next_named_value(names, values)?.is_some(),
+            Members::Named(names, values) => self.next_named_value(names, values)?.is_some(),
             #[cfg(feature = "alloc")]
-            Others::OwnNamed(numbers) => self.next_own_named_value(numbers)?.is_some(),
+            Members::OwnNamed(numbers) => self.next_own_named_value(numbers)?.is_some(),
             #[cfg(feature = "alloc")]
-            Others::Changed(map) => map.len() > 0,
+            Members::Changed(map) => map.len() > 0,
             #[cfg(feature = "alloc")]
-            Others::Spliced(values) => self.find_value(values, 0).inspect(|_| values.next += 1)?,
+            Members::Spliced(values) => self.find_value(values, 0).inspect(|_| values.next += 1)?,
             #[cfg(feature = "alloc")]
-            Others::Swapped { fields, .. } => !fields.is_empty(),
-            Others::Record { keys, values, .. } => {
+            Members::Swapped { fields, .. } => !fields.is_empty(),
+            Members::Record { keys, values, .. } => {
                 values.next = self.here();
                 let key = self.tables.next_pair(keys, values, 0)?;
                 self.jump(key.unwrap_or(values.next));
                 key.is_some()
             }
-            Others::Numbers { next, len, .. } => next < len,
+            Members::Numbers { next, len, .. } => next < len,
         };
         if !found {
-            walk.others = Others::None;
+            walk.members = Members::None;
         }
         Ok(found)
     }
@@ -234,7 +234,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Goes to an array's next element, or takes the next number of a typed array or a byte string.
     #[inline(never)]
     pub fn next_element(&mut self, walk: &mut Walk<'de>) -> Result<Next> {
-        let Others::Numbers { source, element, next, .. } = &mut walk.others else {
+        let Members::Numbers { source, element, next, .. } = &mut walk.members else {
             return Ok(if self.advance(walk)? { Next::AtCursor } else { Next::End });
         };
         let bytes = match *source {
@@ -273,7 +273,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
     pub fn end(&mut self, walk: &mut Walk<'de>) -> Result<()> {
         #[cfg(feature = "alloc")]
-        if walk.left == 0 && matches!(walk.others, Others::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
+        if walk.left == 0 && matches!(walk.members, Members::None) && matches!(walk.exit, Exit::Stay | Exit::Back(_)) {
             if let Exit::Back(item) = walk.exit {
                 self.jump(item);
             }
@@ -285,7 +285,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     #[inline(never)]
     fn end_slowly(&mut self, walk: &mut Walk<'de>) -> Result<()> {
-        let has_more = walk.left > 0 || !matches!(walk.others, Others::None);
+        let has_more = walk.left > 0 || !matches!(walk.members, Members::None);
         let outcome = if has_more { self.expect_end(walk) } else { Ok(()) };
         self.leave(walk);
         outcome
@@ -314,9 +314,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn in_map(&mut self, error: Error, start: usize, walk: &Walk<'de>) -> Error {
         #[cfg(feature = "alloc")]
         let error = {
-            let name = match &walk.others {
-                Others::Named(names, values) => names.get(values.next.wrapping_sub(1)).map(|name| &*name.text),
-                Others::OwnNamed(names) | Others::Changed(Changed { names, .. }) => {
+            let name = match &walk.members {
+                Members::Named(names, values) => names.get(values.next.wrapping_sub(1)).map(|name| &*name.text),
+                Members::OwnNamed(names) | Members::Changed(Changed { names, .. }) => {
                     self.tables.cache.names.get(names.start.wrapping_sub(1)).map(|name| name.text)
                 }
                 _ => None,
@@ -378,7 +378,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if !self.advance(walk)? {
             return Ok(());
         }
-        if !matches!(walk.others, Others::Indefinite) {
+        if !matches!(walk.members, Members::Indefinite) {
             return Err(self.fail(Cause::Trailing));
         }
         // An array or a map with no length lacks its break if the input has ended here.
@@ -391,14 +391,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// How many members are left, if that is known and the input can hold them.
     #[inline]
     pub fn size_hint(&self, walk: &Walk<'de>, items_each: usize) -> Option<usize> {
-        match walk.others {
+        match walk.members {
             _ if walk.skips_unresolved => None,
-            Others::None => self.plausible(walk.left, items_each),
-            Others::Checked(left) => self.plausible(left, items_each),
-            Others::Listed(list) => Some(list.left / items_each),
+            Members::None => self.plausible(walk.left, items_each),
+            Members::Checked(left) => self.plausible(left, items_each),
+            Members::Listed(list) => Some(list.left / items_each),
             #[cfg(feature = "alloc")]
-            Others::Changed(ref map) => Some(map.len()),
-            Others::Numbers { element, next, len, .. } => {
+            Members::Changed(ref map) => Some(map.len()),
+            Members::Numbers { element, next, len, .. } => {
                 Some(len.saturating_sub(next) / element.map_or(1, Element::width))
             }
             _ => None,

@@ -5,8 +5,8 @@
 
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::values::Values;
-use crate::de::engine::walk::{Exit, Others, Walk};
-use crate::tables::{cost, Changed, Container, Profile, ScopeId};
+use crate::de::engine::walk::{Exit, Members, Walk};
+use crate::tables::{cost, Changed, Profile, ReadyContainer, ScopeId};
 use crate::wire::{self, ARRAY, MAP, TAG};
 use core::num::NonZeroUsize;
 
@@ -126,7 +126,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Opens an array that a shared reference stands for. Gives its count, and the reference's end.
     #[inline(never)]
     fn open_shared_array(&mut self) -> Option<(usize, NonZeroUsize)> {
-        let Some((Container::Counted { first, count }, end)) = self.tables.shared_container(self.here(), ARRAY) else {
+        let Some((ReadyContainer::Counted { first, count }, end)) = self.tables.shared_container(self.here(), ARRAY)
+        else {
             return self.open_new_array();
         };
         self.jump(first);
@@ -176,7 +177,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         let exit = self.exit();
         let (map, end) = self.tables.changed_map(self.here())?;
-        (walk.exit, walk.others) = (exit, Others::Changed(map));
+        (walk.exit, walk.members) = (exit, Members::Changed(map));
         walk.ends_at(Some(end));
         Some(())
     }
@@ -190,15 +191,17 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[inline(always)]
-    fn enter(&mut self, container: Container<'de>, walk: &mut Walk<'de>) {
+    fn enter(&mut self, container: ReadyContainer<'de>, walk: &mut Walk<'de>) {
         match container {
-            Container::Counted { first, count } => {
+            ReadyContainer::Counted { first, count } => {
                 walk.left = count;
                 self.jump(first);
             }
-            Container::OwnNamed(numbers, values) => (walk.others, self.pos) = (Others::OwnNamed(numbers), values),
-            Container::Named(names, values) => {
-                walk.others = Others::Named(names, Values::new(values, self.tables.has_splices()));
+            ReadyContainer::OwnNamed(numbers, values) => {
+                (walk.members, self.pos) = (Members::OwnNamed(numbers), values)
+            }
+            ReadyContainer::Named(names, values) => {
+                walk.members = Members::Named(names, Values::new(values, self.tables.has_splices()));
                 self.pos = values.next.pos;
             }
         }

@@ -40,26 +40,26 @@ fn remember(key: &str, place: &AtomicUsize, fields: Fields) {
 #[inline(always)]
 pub fn has_exactly<'de, K: Deserialize<'de>>(count: usize) -> bool {
     let field =
-        |number: u64| K::deserialize(U64Deserializer::<Refusal>::new(number)).ok().map(|key| discriminant(&key));
+        |number: u64| K::deserialize(U64Deserializer::<NoSuchField>::new(number)).ok().map(|key| discriminant(&key));
     let unknown = field(u64::MAX);
     field((count as u64).wrapping_sub(1)) != unknown && field(count as u64) == unknown
 }
 
 /// An error that takes no work to make.
 #[derive(Debug)]
-struct Refusal;
+struct NoSuchField;
 
-impl fmt::Display for Refusal {
+impl fmt::Display for NoSuchField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("no such field")
     }
 }
 
-impl core::error::Error for Refusal {}
+impl core::error::Error for NoSuchField {}
 
-impl de::Error for Refusal {
+impl de::Error for NoSuchField {
     #[inline(always)]
-    fn custom<T>(_: T) -> Refusal {
-        Refusal
+    fn custom<T>(_: T) -> NoSuchField {
+        NoSuchField
     }
 }

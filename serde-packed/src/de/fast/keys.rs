@@ -5,7 +5,7 @@ use crate::de::engine::decoder::Decoder;
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
 use crate::de::engine::values::Values;
-use crate::de::engine::walk::{Fields, Others, Walk};
+use crate::de::engine::walk::{Fields, Members, Walk};
 use crate::dialect::may_be_undefined;
 use crate::error::Result;
 use crate::image::classified::Name;
@@ -82,11 +82,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         // No key of a record is taken off `fields`, so here they are all of the struct's.
         let numbered = || takes_numbers(fields.len()).then_some(*fields);
-        if let Others::Named(names, values) = &mut walk.others {
+        if let Members::Named(names, values) = &mut walk.members {
             let key = match values.go_on() {
                 true if values.is_one_value(self.buf, self.pos) => self.take_name(names, values),
                 false if !values.are_in_splice() => {
-                    walk.others = Others::None;
+                    walk.members = Members::None;
                     return Likely::End;
                 }
                 true => self.name_at_reference(names, values),
@@ -94,13 +94,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             };
             return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered()));
         }
-        let key = match &mut walk.others {
-            Others::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
-            Others::Changed(map) if map.len() > 0 => {
+        let key = match &mut walk.members {
+            Members::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
+            Members::Changed(map) if map.len() > 0 => {
                 self.next_change(map).and_then(|number| self.tables.cache.names.get(number))
             }
-            Others::None | Others::OwnNamed(_) | Others::Changed(_) => {
-                walk.others = Others::None;
+            Members::None | Members::OwnNamed(_) | Members::Changed(_) => {
+                walk.members = Members::None;
                 return Likely::End;
             }
             _ => None,
@@ -166,9 +166,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         mut fields: Option<&mut Fields>,
     ) -> Result<Option<Identifier<'_>>> {
         let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) else {
-            if matches!(&walk.others, Others::Named(_, values) if !values.go_on() && !values.are_in_splice()) {
+            if matches!(&walk.members, Members::Named(_, values) if !values.go_on() && !values.are_in_splice()) {
                 // The record has ended together with a splice.
-                walk.others = Others::None;
+                walk.members = Members::None;
                 return Ok(None);
             }
             return self.next_field(walk, fields);

@@ -82,7 +82,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             self.pos += head.len();
             return Some(head);
         }
-        self.shared_scalar(kinds).or_else(|| self.other_scalar(kinds))
+        self.shared_scalar(kinds).or_else(|| self.uncached_scalar(kinds))
     }
 
     #[inline(always)]
@@ -94,7 +94,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// A scalar in a stream's block, or the first use of an entry.
     #[inline(never)]
-    fn other_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+    fn uncached_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         let Some(stream) = self.stream() else {
             self.tables.classify_shared(self.here())?;
             return self.shared_scalar(kinds);

@@ -10,7 +10,7 @@ use crate::tables::Profile;
 
 /// How well a map's key matches a step of a pointer.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fit {
+pub enum KeyMatch {
     Not,
     /// The key is the step's number. That only counts if no key of the map matches as text.
     AsInteger,
@@ -68,11 +68,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let fit = self.take_key(step)?;
             self.leave_key(walk);
             let value = self.here();
-            if fit == Fit::AsInteger {
+            if fit == KeyMatch::AsInteger {
                 by_integer = Some((key, value));
             }
             let outcome = match fit {
-                Fit::AsText => self.read_part(rest, read).map(|is_there| by_text = Some(is_there)),
+                KeyMatch::AsText => self.read_part(rest, read).map(|is_there| by_text = Some(is_there)),
                 _ => self.ignore(),
             };
             outcome.map_err(|error| self.in_value(error, value.pos, key))?;
@@ -88,9 +88,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes the key at the cursor. Tags around it are seen through, as for a struct's.
-    pub fn take_key(&mut self, step: Step<'_>) -> Result<Fit> {
-        let as_text = |key: &str| if step.is_text(key) { Fit::AsText } else { Fit::Not };
-        let as_integer = |key: i128| if step.integer == Some(key) { Fit::AsInteger } else { Fit::Not };
+    pub fn take_key(&mut self, step: Step<'_>) -> Result<KeyMatch> {
+        let as_text = |key: &str| if step.is_text(key) { KeyMatch::AsText } else { KeyMatch::Not };
+        let as_integer = |key: i128| if step.integer == Some(key) { KeyMatch::AsInteger } else { KeyMatch::Not };
         #[cfg(feature = "alloc")]
         if let Some(key) = self.quick_text() {
             return Ok(as_text(key));
@@ -103,9 +103,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Token::Seq | Token::Map => {
                 self.leave(&mut walk);
                 self.jump(site);
-                self.ignore().map(|()| Fit::Not)
+                self.ignore().map(|()| KeyMatch::Not)
             }
-            _ => Ok(Fit::Not),
+            _ => Ok(KeyMatch::Not),
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::tables::Profile;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, Unexpected, Visitor};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+pub enum EnumForm {
     /// The variant's name or number, with no content.
     Bare,
     Pair,
@@ -30,7 +30,7 @@ pub enum Form {
 struct Variant<'w, 'a, 'de, P: Profile> {
     de: &'w mut Decoder<'a, 'de, P>,
     walk: Walk<'de>,
-    form: Form,
+    form: EnumForm,
     /// The variant's name, or where that is.
     name: Key<'de>,
     variants: Fields,
@@ -39,10 +39,12 @@ struct Variant<'w, 'a, 'de, P: Profile> {
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
         crate::guess::greet(&visitor);
-        let mut variant = Variant { de: self, walk: Walk::new(), form: Form::Bare, name: Key::None, variants };
+        let mut variant = Variant { de: self, walk: Walk::new(), form: EnumForm::Bare, name: Key::None, variants };
         let is_named = variant.take_bare_name();
         let result = match if is_named { Ok(()) } else { variant.open() } {
-            Ok(()) if P::STREAMS && variant.form == Form::Held => variant.de.held(|de| de.read_enum(variants, visitor)),
+            Ok(()) if P::STREAMS && variant.form == EnumForm::Held => {
+                variant.de.held(|de| de.read_enum(variants, visitor))
+            }
             Ok(()) => visitor.visit_enum(&mut variant),
             Err(error) => Err(error),
         };
@@ -82,19 +84,19 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
         };
         (self.form, self.name) = match token {
             Token::Leaf(_) if !takes_pair && !takes_legacy => return Err(Cause::EnumFormat.error()),
-            Token::Leaf(Leaf::LentStr(name)) => (Form::Bare, Key::Name(name)),
+            Token::Leaf(Leaf::LentStr(name)) => (EnumForm::Bare, Key::Name(name)),
             Token::Leaf(_) => {
                 de.go_back(walk, site, budget);
-                (Form::Bare, Key::None)
+                (EnumForm::Bare, Key::None)
             }
             Token::Map if takes_pair && may_have_content => {
-                (Form::Pair, de.next_key(walk, Some(&mut &[][..]))?.ok_or_else(|| Cause::NotOnePair.error())?)
+                (EnumForm::Pair, de.next_key(walk, Some(&mut &[][..]))?.ok_or_else(|| Cause::NotOnePair.error())?)
             }
             Token::Seq if takes_legacy && may_have_content => match de.advance(walk)? {
-                true => (Form::Legacy, de.key_at_cursor()),
+                true => (EnumForm::Legacy, de.key_at_cursor()),
                 false => return Err(Cause::ShortEnum.error()),
             },
-            Token::Hold => (Form::Held, Key::None),
+            Token::Hold => (EnumForm::Held, Key::None),
             _ => return Err(Cause::EnumFormat.error()),
         };
         Ok(())
@@ -104,9 +106,9 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     #[inline(never)]
     fn go_to_content(&mut self, expected: &'static str) -> Result<()> {
         match self.form {
-            Form::Pair => Ok(()),
-            Form::Legacy if self.de.advance(&mut self.walk)? => Ok(()),
-            Form::Legacy => Err(Cause::ShortEnum.error()),
+            EnumForm::Pair => Ok(()),
+            EnumForm::Legacy if self.de.advance(&mut self.walk)? => Ok(()),
+            EnumForm::Legacy => Err(Cause::ShortEnum.error()),
             _ => Err(de::Error::invalid_type(Unexpected::UnitVariant, &expected)),
         }
     }
@@ -121,7 +123,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
         self.go_to_content(if crate::wire::FAST { expected } else { "" })?;
         let start = self.de.pos;
         read(self.de).map_err(|error| match self.form {
-            Form::Legacy if crate::wire::FAST => self.de.in_element(error, start, 1),
+            EnumForm::Legacy if crate::wire::FAST => self.de.in_element(error, start, 1),
             _ => self.de.in_value(error, start, self.name),
         })
     }
@@ -129,13 +131,13 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     /// Takes the content of a unit variant, if it has any.
     #[inline(never)]
     fn unit(&mut self) -> Result<()> {
-        if self.form == Form::Bare {
+        if self.form == EnumForm::Bare {
             return Ok(());
         }
         let is_unknown = self.is_unknown()?;
-        if self.form == Form::Pair && is_unknown {
+        if self.form == EnumForm::Pair && is_unknown {
             return self.content("", |de| de.ignore());
-        } else if self.form == Form::Pair {
+        } else if self.form == EnumForm::Pair {
             return self.content("", |de| de::Deserialize::deserialize(de));
         }
         let mut rest = Seq::<P, false>::new(self.de, &mut self.walk, 1);
@@ -171,7 +173,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     /// Ends the enum, whose map or array must have nothing more.
     #[inline(never)]
     fn end(&mut self) -> Result<()> {
-        if self.form == Form::Pair && self.de.advance(&mut self.walk)? {
+        if self.form == EnumForm::Pair && self.de.advance(&mut self.walk)? {
             return Err(self.de.abandon(&mut self.walk, Cause::NotOnePair.error()));
         }
         self.de.end(&mut self.walk)
@@ -185,7 +187,7 @@ impl<'de, P: Profile> de::EnumAccess<'de> for &mut Variant<'_, '_, 'de, P> {
     #[inline(always)]
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
         // In an array, the name is no key, so there is no value to go on to.
-        let pair = (self.form == Form::Pair).then_some(&mut self.walk);
+        let pair = (self.form == EnumForm::Pair).then_some(&mut self.walk);
         let variant = match guess::is_derived_identifier::<S>() {
             true => self.de.identifier(pair, self.name, "variant identifier")?.give_to(seed)?,
             false => self.de.read_key(pair, self.name, seed)?,
@@ -199,7 +201,7 @@ impl<'de, P: Profile> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de, P> {
 
     #[inline(always)]
     fn unit_variant(self) -> Result<()> {
-        if crate::wire::FAST && self.form == Form::Bare {
+        if crate::wire::FAST && self.form == EnumForm::Bare {
             return Ok(());
         }
         self.unit()
@@ -210,7 +212,7 @@ impl<'de, P: Profile> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de, P> {
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        if self.form == Form::Legacy {
+        if self.form == EnumForm::Legacy {
             return visitor.visit_seq(Seq::<P, true>::new(self.de, &mut self.walk, 1));
         }
         self.content("tuple variant", |de| de.deserialize_seq(visitor))

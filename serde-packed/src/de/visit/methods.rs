@@ -145,7 +145,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[cfg_attr(feature = "alloc", inline(never))]
-    fn other_tuple<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
+    fn tuple_of_any_length<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         self.sequence(visitor)
     }
 }
@@ -378,7 +378,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         if let Some(back) = self.exact_array(len) {
             return self.visit_counted(len, back, visitor);
         }
-        apart(self.other_tuple(visitor))
+        apart(self.tuple_of_any_length(visitor))
     }
 
     #[inline]

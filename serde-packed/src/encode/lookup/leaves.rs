@@ -1,10 +1,10 @@
 //! Strings and numbers: whole as a shared item, cut at an affix, or as they are.
 
-use super::{Found, Lookup, Store};
+use super::{FoundEntry, Lookup, Store};
 use crate::encode::marks::Side;
 use crate::encode::output::{in_pieces, Output};
 use crate::error::Result;
-use crate::image::index::{Key, Role};
+use crate::image::index::{EntryRole, HashKey};
 use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, Head, TEXT};
@@ -47,16 +47,16 @@ pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option
 impl<S: Store> Lookup<'_, S> {
     /// The shared item with this head and content, if a reference to it is shorter.
     #[cfg_attr(feature = "alloc", inline(always))]
-    pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<Found> {
+    pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<FoundEntry> {
         let len = head.len() + content.len();
         if len > if head.is_string() { self.index.longest.item } else { self.index.longest.number } {
             return None;
         }
-        for candidate in self.index.find(Key::new(Role::Item, head, content)) {
+        for candidate in self.index.find(HashKey::new(EntryRole::Item, head, content)) {
             let (entry, cost) = self.entry(Table::Shared, candidate.index)?;
             if after(entry, head, content).is_some() {
                 let reference = self.out.prices().shared_reference(candidate.index);
-                return (reference.len() < len).then_some(Found {
+                return (reference.len() < len).then_some(FoundEntry {
                     table: Table::Shared,
                     index: candidate.index,
                     reference,
@@ -131,15 +131,15 @@ impl<S: Store> Lookup<'_, S> {
     }
 
     /// The longest affix that shortens `text`, and what is left of that.
-    fn affix<'t>(&self, text: &'t [u8], side: Side) -> Option<(Found, &'t [u8])> {
-        let role = if side == Side::Prefix { Role::Prefix } else { Role::Suffix };
-        self.index.find(Key::of_stem(role, text)?).find_map(|candidate| {
+    fn affix<'t>(&self, text: &'t [u8], side: Side) -> Option<(FoundEntry, &'t [u8])> {
+        let role = if side == Side::Prefix { EntryRole::Prefix } else { EntryRole::Suffix };
+        self.index.find(HashKey::of_stem(role, text)?).find_map(|candidate| {
             let (entry, weight) = self.entry(Table::Arguments, candidate.index)?;
             // `wire::content` would link a second reader of heads into a device's flash.
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
             let reference = self.argument_reference(candidate.index, side.is_inverted())?;
-            let found = Found {
+            let found = FoundEntry {
                 table: Table::Arguments,
                 index: candidate.index,
                 reference,

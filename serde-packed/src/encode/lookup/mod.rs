@@ -14,12 +14,12 @@ mod writer;
 #[cfg(feature = "alloc")]
 mod written;
 
-pub use store::{Counter, Fixed, Store};
+pub use store::{Counter, FixedBuffer, Store};
 #[cfg(feature = "alloc")]
 pub use {
     replay::replay,
     store::Growing,
-    writer::{template, Known, Techniques, Writer, MERGER, STEM},
+    writer::{template, Techniques, Writer, WriterTables, MERGER, STEM},
     written::Written,
 };
 
@@ -34,24 +34,24 @@ use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
 
 /// The limits of the reader that an item is for.
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct ReaderLimits {
     /// The reader's size limit, or `None` for its default, which grows with the item's length.
     pub max_size: Option<usize>,
     /// A string that is longer than this is not cut into pieces.
     pub longest_cut: usize,
 }
 
-impl Limits {
-    pub const DEFAULT: Limits = Limits { max_size: None, longest_cut: usize::MAX };
+impl ReaderLimits {
+    pub const DEFAULT: ReaderLimits = ReaderLimits { max_size: None, longest_cut: usize::MAX };
     #[cfg(feature = "alloc")]
-    pub const NONE: Limits = Limits { max_size: Some(usize::MAX), ..Limits::DEFAULT };
+    pub const NONE: ReaderLimits = ReaderLimits { max_size: Some(usize::MAX), ..ReaderLimits::DEFAULT };
 }
 
 pub struct Lookup<'d, S> {
     out: S,
     image: &'d Image<'d>,
     index: Index<'d>,
-    limits: Limits,
+    limits: ReaderLimits,
     affixes: Affixes,
     /// Writes text under an affix mark. Only such a mark names the code that cuts it, so firmware
     /// without one does not have that.
@@ -71,7 +71,7 @@ pub struct Lookup<'d, S> {
 
 /// An entry that is about to be referred to.
 #[derive(Clone, Copy)]
-pub struct Found {
+pub struct FoundEntry {
     table: Table,
     index: u32,
     reference: Snippet,
@@ -80,7 +80,7 @@ pub struct Found {
 
 impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
-    pub fn new(out: S, image: &'d Image<'d>, limits: Limits) -> Self {
+    pub fn new(out: S, image: &'d Image<'d>, limits: ReaderLimits) -> Self {
         let (index, budget) = (Index::new(image.index), limits.max_size.unwrap_or(cost::allowance(0)));
         Lookup {
             out,
@@ -143,7 +143,7 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     /// Notes a reference, if the reader's size limit has room for it.
     #[cfg_attr(feature = "alloc", inline(always))]
-    fn afford(&mut self, found: &Found) -> bool {
+    fn afford(&mut self, found: &FoundEntry) -> bool {
         if found.cost > self.budget && !self.has_earned(found.cost) {
             return false;
         }

@@ -8,13 +8,13 @@
 //! exactly its own length. For that, a record is only taken while the map could not be shorter.
 
 use super::leaves::{after, parts};
-use super::{Found, Lookup, Store};
+use super::{FoundEntry, Lookup, Store};
 use crate::dialect;
 use crate::encode::prices::Snippet;
 #[cfg(feature = "alloc")]
 use crate::encode::Output;
 use crate::error::Result;
-use crate::image::index::{Candidate, Key, Role};
+use crate::image::index::{EntryRole, HashKey, IndexHit};
 use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT, UNDEFINED};
@@ -32,7 +32,7 @@ pub struct Fields<'d> {
     len: usize,
     /// The record that it is being written as, or `None` once it is a plain map. Before the first key, this has no keys
     /// and no bytes.
-    record: Option<Record<'d>>,
+    record: Option<OpenRecord<'d>>,
     /// This is a map whose length is not known. `len` then counts the keys so far.
     #[cfg(feature = "alloc")]
     has_no_length: bool,
@@ -91,7 +91,7 @@ impl Fields<'_> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Record<'d> {
+pub(super) struct OpenRecord<'d> {
     /// The dictionary's bytes from the record's first key on.
     keys: &'d [u8],
     count: usize,
@@ -101,7 +101,7 @@ pub(super) struct Record<'d> {
     absent: u64,
 }
 
-impl<'d> Record<'d> {
+impl<'d> OpenRecord<'d> {
     /// Each of the record's first `count` keys, or `None` for one whose value is absent.
     fn keys(&self, count: usize) -> impl Iterator<Item = Option<&'d [u8]>> {
         let (mut rest, mut absent) = (self.keys, self.absent);
@@ -116,8 +116,8 @@ impl<'d> Record<'d> {
 }
 
 /// A record that has the keys so far, and then the one that has just come.
-struct Fit<'d> {
-    found: Found,
+struct FittingRecord<'d> {
+    found: FoundEntry,
     keys: &'d [u8],
     count: usize,
     /// The key's place among them, and the bytes after it.
@@ -168,7 +168,7 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     #[inline(always)]
     fn begin_record(&self, fields: &mut Fields<'d>) {
-        (fields.start, fields.record) = (self.out.len(), Some(Record::default()));
+        (fields.start, fields.record) = (self.out.len(), Some(OpenRecord::default()));
     }
 
     /// Takes the key of a field, which has `done` others before it.
@@ -187,19 +187,19 @@ impl<'d, S: Store> Lookup<'d, S> {
     pub(super) fn begin_exact(&mut self, fields: &mut Fields<'d>, head: Head, key: &[u8]) -> Result<bool> {
         // A field's name is a constant, and so then is its hash.
         Ok((TEXT..TEXT + 24).contains(&head.byte)
-            && self.begin_exact_record(fields, Key::new(Role::Record, head, key), key)?)
+            && self.begin_exact_record(fields, HashKey::new(EntryRole::Record, head, key), key)?)
     }
 
     /// The commonest case of `unexpected_key`: a record that begins with this key, and has as
     /// many as the struct. False if there is none.
     #[inline(always)]
-    fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: Key, key: &[u8]) -> Result<bool> {
+    fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: HashKey, key: &[u8]) -> Result<bool> {
         let count = fields.len;
         if !(2..=0xff).contains(&count) || !self.out.prices().has_functions() {
             return Ok(false);
         }
         let (array, key_head) = (Snippet::EMPTY.then(ARRAY, count as u32), TEXT + key.len() as u8);
-        for Candidate { index, place } in self.index.find(hash) {
+        for IndexHit { index, place } in self.index.find(hash) {
             let Some((entry, weight)) = self.entry(Table::Arguments, index) else { continue };
             let keys = match *entry {
                 [_, _, head, ref keys @ ..] if count < 24 && head == ARRAY + count as u8 => keys,
@@ -217,12 +217,17 @@ impl<'d, S: Store> Lookup<'d, S> {
             else {
                 break;
             };
-            if !self.afford(&Found { table: Table::Arguments, index, reference, cost: cost::record_at_most(weight) }) {
+            if !self.afford(&FoundEntry {
+                table: Table::Arguments,
+                index,
+                reference,
+                cost: cost::record_at_most(weight),
+            }) {
                 break;
             }
             self.out.put_snippet(reference)?;
             self.out.put_snippet(array)?;
-            fields.record = Some(Record { keys, count, header: reference.len() + array.len(), absent: 0 });
+            fields.record = Some(OpenRecord { keys, count, header: reference.len() + array.len(), absent: 0 });
             fields.expected = later;
             fields.unplaced = count - 1;
             fields.value = self.out.len();
@@ -277,17 +282,17 @@ impl<'d, S: Store> Lookup<'d, S> {
     fn best_fit(
         &self,
         fields: &Fields<'d>,
-        record: &Record<'d>,
+        record: &OpenRecord<'d>,
         key: (Head, &[u8]),
         to_come: usize,
-    ) -> Option<Fit<'d>> {
+    ) -> Option<FittingRecord<'d>> {
         if !self.out.prices().has_functions() {
             return None;
         }
         let placed = record.count - fields.unplaced;
         let so_far = record.keys.get(..record.keys.len() - fields.expected.len())?;
         let mut best = (usize::MAX, None);
-        for candidate in self.index.find(Key::new(Role::Record, key.0, key.1)) {
+        for candidate in self.index.find(HashKey::new(EntryRole::Record, key.0, key.1)) {
             let Some(fit) = self.fit(candidate, so_far, placed, key).filter(|fit| fit.count - fit.place >= to_come)
             else {
                 continue;
@@ -304,8 +309,8 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 
     #[inline(always)]
-    fn fit(&self, candidate: Candidate, so_far: &[u8], placed: usize, key: (Head, &[u8])) -> Option<Fit<'d>> {
-        let Candidate { index, place } = candidate;
+    fn fit(&self, candidate: IndexHit, so_far: &[u8], placed: usize, key: (Head, &[u8])) -> Option<FittingRecord<'d>> {
+        let IndexHit { index, place } = candidate;
         let (entry, weight) = self.entry(Table::Arguments, index)?;
         let (array, keys) = parts(entry.strip_prefix(&[TAG + 24, dialect::RECORD as u8])?)?;
         let count = array.arg as usize;
@@ -319,16 +324,22 @@ impl<'d, S: Store> Lookup<'d, S> {
         let pos = (placed..place).try_fold(so_far.len(), |pos, _| end_of(keys, pos))?;
         let later = after(keys.get(pos..)?, key.0, key.1)?;
         let (reference, cost) = (self.argument_reference(index, false)?, cost::record_at_most(weight));
-        Some(Fit { found: Found { table: Table::Arguments, index, reference, cost }, keys, count, place, later })
+        Some(FittingRecord {
+            found: FoundEntry { table: Table::Arguments, index, reference, cost },
+            keys,
+            count,
+            place,
+            later,
+        })
     }
 
     /// Makes the struct the record that fits, up to the key's value. False if that is too long.
     #[inline(always)]
     fn go_on_with(
         &mut self,
-        fit: &Fit<'d>,
+        fit: &FittingRecord<'d>,
         fields: &mut Fields<'d>,
-        old: Record<'d>,
+        old: OpenRecord<'d>,
         key: (Head, &[u8]),
         to_come: usize,
     ) -> Result<bool> {
@@ -360,7 +371,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         for _ in placed..fit.place {
             self.out.put(&[UNDEFINED])?;
         }
-        fields.record = Some(Record { keys: fit.keys, count: fit.count, header, absent });
+        fields.record = Some(OpenRecord { keys: fit.keys, count: fit.count, header, absent });
         fields.expected = fit.later;
         fields.unplaced = fit.count - fit.place - 1;
         Ok(true)
@@ -368,7 +379,7 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     /// What the keys so far and this one would take in a map, beyond a byte each.
     #[inline(never)]
-    fn longer_keys(&self, record: &Record<'d>, placed: usize, key: (Head, &[u8])) -> usize {
+    fn longer_keys(&self, record: &OpenRecord<'d>, placed: usize, key: (Head, &[u8])) -> usize {
         let mut known = record.keys(placed);
         let (mut next, mut total) = (Some(key), 0);
         while let Some((head, content)) = next {
@@ -437,7 +448,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 
     /// Writes the map after its record and then moves it into place, which takes linear time.
-    fn write_as_map(&mut self, fields: &Fields<'d>, record: &Record<'d>, placed: usize) -> Result<()> {
+    fn write_as_map(&mut self, fields: &Fields<'d>, record: &OpenRecord<'d>, placed: usize) -> Result<()> {
         let (end, mut pos) = (self.out.len(), fields.start + record.header);
         self.open(MAP, (!fields.has_no_length).then_some(fields.len))?;
         // The values of a splice that have yet to get their keys.

@@ -13,7 +13,7 @@ pub trait Replayed: Output {
     fn leaf_key(&mut self, map: &mut Self::Fields, head: Head, content: &[u8], done: usize) -> Result<()>;
 
     /// Takes any other key, which `write` writes. The map is then no record.
-    fn other_kind_of_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()>;
+    fn compound_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()>;
 }
 
 /// To the writer for devices, each map of a definite length is a struct.
@@ -29,7 +29,7 @@ impl<S: Store> Replayed for Lookup<'_, S> {
         self.key(map, head, content, done)
     }
 
-    fn other_kind_of_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    fn compound_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.mend(map)?;
         write(self)?;
         map.begin_value(self.out.len());
@@ -107,7 +107,7 @@ impl<'a> Replay<'a> {
         }
         let head = Head::read(self.plain, self.pos)?;
         if head.byte >= ARRAY || head.is_indefinite() {
-            return writer.other_kind_of_key(map, |writer| self.marked(writer, Mark::Whole));
+            return writer.compound_key(map, |writer| self.marked(writer, Mark::Whole));
         }
         self.pos += head.len();
         writer.leaf_key(map, head, self.content(head)?, done)

@@ -79,12 +79,12 @@ pub trait Store {
 }
 
 /// A caller's buffer.
-pub struct Fixed<'a> {
+pub struct FixedBuffer<'a> {
     pub buffer: &'a mut [u8],
     pub len: usize,
 }
 
-impl Store for Fixed<'_> {
+impl Store for FixedBuffer<'_> {
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
         self.buffer.get_mut(..self.len).unwrap_or_default()

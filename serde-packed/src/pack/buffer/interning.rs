@@ -3,9 +3,9 @@
 //! The interner may ask to see some bytes first, such as a whole array of numbers. It is then paused, and
 //! catches up with the bytes later.
 
-use super::super::graph::{Context, Interner, Refusal, Settings, Taken};
+use super::super::graph::{Interner, ParseContext, Refusal, Settings, Taken};
 use super::super::pipeline::Job;
-use super::{Buffer, Handlers, Mode, HEAD};
+use super::{Buffer, BufferState, Handlers, HEAD};
 use crate::dialect::Dialect;
 use crate::encode::Mark;
 use crate::wire::{self, Head, SIMPLE, TEXT};
@@ -49,32 +49,32 @@ impl Buffer {
     }
 
     pub fn finish_sorted(&mut self, interner: Box<Interner>) -> Collected {
-        self.mode = Mode::Paused(interner);
+        self.mode = BufferState::Paused(interner);
         self.finish()
     }
 
     pub fn finish(&mut self) -> Collected {
         self.catch_up(false);
         match mem::take(&mut self.mode) {
-            Mode::Interning(mut interner) | Mode::Paused(mut interner) => match interner.finish() {
+            BufferState::Interning(mut interner) | BufferState::Paused(mut interner) => match interner.finish() {
                 true => Collected::Graph(interner),
                 false => Collected::Plain(interner.unwind()),
             },
-            Mode::Plain => Collected::Plain(mem::take(&mut self.bytes)),
+            BufferState::Plain => Collected::Plain(mem::take(&mut self.bytes)),
         }
     }
 
     /// Shows a paused interner the bytes. With `goes_on`, it may leave an array of numbers for later.
     fn catch_up(&mut self, goes_on: bool) {
-        let Mode::Paused(interner) = &mut self.mode else { return };
-        let context = Context { notes: &self.notes, variants: mem::take(&mut self.variants), goes_on };
+        let BufferState::Paused(interner) = &mut self.mode else { return };
+        let context = ParseContext { notes: &self.notes, variants: mem::take(&mut self.variants), goes_on };
         match interner.parse(&self.bytes, context) {
             Ok(()) => {
                 self.bytes.clear();
                 self.bytes.shrink_to(BLOCK);
                 self.spare = mem::take(&mut self.bytes);
-                if let Mode::Paused(interner) = mem::take(&mut self.mode) {
-                    self.mode = Mode::Interning(interner);
+                if let BufferState::Paused(interner) = mem::take(&mut self.mode) {
+                    self.mode = BufferState::Interning(interner);
                 }
             }
             Err((taken, Refusal::WantsBytes)) => {
@@ -84,7 +84,7 @@ impl Buffer {
             Err((taken, Refusal::StaysPlain)) => {
                 self.bytes.drain(..taken);
                 self.bytes = self.to_plain();
-                self.mode = Mode::Plain;
+                self.mode = BufferState::Plain;
                 self.marks_before = 0;
             }
         }
@@ -95,9 +95,9 @@ impl Buffer {
     #[inline(never)]
     fn as_bytes(&mut self, head: &[u8], content: &[u8]) {
         self.mode = match mem::take(&mut self.mode) {
-            Mode::Interning(interner) => {
+            BufferState::Interning(interner) => {
                 self.bytes = mem::take(&mut self.spare);
-                Mode::Paused(interner)
+                BufferState::Paused(interner)
             }
             other => other,
         };
@@ -118,7 +118,7 @@ impl Buffer {
     #[inline(always)]
     fn interns(&mut self, event: impl FnOnce(&mut Interner) -> Taken) -> bool {
         match &mut self.mode {
-            Mode::Interning(interner) => event(interner).is_ok(),
+            BufferState::Interning(interner) => event(interner).is_ok(),
             _ => false,
         }
     }
@@ -130,7 +130,7 @@ macro_rules! two_tiers {
     ($quick:ident $general:ident($($name:ident: $type:ty),*), $try:ident, $event:expr, $as_bytes:expr) => {
         #[inline(never)]
         fn $quick(&mut self, $($name: $type),*) {
-            if let Mode::Interning(interner) = &mut self.mode {
+            if let BufferState::Interning(interner) = &mut self.mode {
                 if interner.$try($($name),*) {
                     return;
                 }
@@ -153,7 +153,7 @@ impl Buffer {
     #[inline(never)]
     fn intern_constant(&mut self, byte: u8) {
         match &mut self.mode {
-            Mode::Interning(interner) => interner.tiny(byte),
+            BufferState::Interning(interner) => interner.tiny(byte),
             _ => self.head_as_bytes(SIMPLE, (byte - SIMPLE).into(), &[]),
         }
     }
@@ -211,7 +211,7 @@ impl Buffer {
 
     #[inline(never)]
     fn intern_mark(&mut self, mark: Mark) {
-        if let Mode::Interning(interner) = &mut self.mode {
+        if let BufferState::Interning(interner) = &mut self.mode {
             return interner.mark(mark);
         } else if self.bytes.len() >= self.marks_before {
             return;
@@ -222,10 +222,10 @@ impl Buffer {
             return self.notes.write(mark, &mut self.bytes);
         }
         if is_first {
-            self.mode = Mode::Paused(Interner::new(BY_MARKS));
+            self.mode = BufferState::Paused(Interner::new(BY_MARKS));
         }
         self.catch_up(false);
-        if let Mode::Interning(interner) = &mut self.mode {
+        if let BufferState::Interning(interner) = &mut self.mode {
             interner.mark(mark);
         }
     }

@@ -21,7 +21,7 @@ use core::{fmt, mem};
 /// The length of the longest head.
 const HEAD: usize = 9;
 #[derive(Default)]
-enum Mode {
+enum BufferState {
     #[default]
     Plain,
     /// Events go to the interner, and `bytes` has no capacity.
@@ -88,7 +88,7 @@ pub struct Buffer {
     /// The item is to be sorted once it is whole, so marks go among its bytes as notes.
     pub is_to_be_sorted: bool,
     handlers: &'static Handlers,
-    mode: Mode,
+    mode: BufferState,
     variants: Variants,
     notes: Notes,
     /// The memory of `bytes` while that must have none.
@@ -103,7 +103,7 @@ impl Buffer {
 
     /// A buffer that builds a graph from the start.
     pub fn interning(interner: Box<Interner>) -> Buffer {
-        let (handlers, mode) = (&interning::PACKING, Mode::Interning(interner));
+        let (handlers, mode) = (&interning::PACKING, BufferState::Interning(interner));
         Buffer { handlers, mode, marks_before: usize::MAX, is_marked: true, ..Buffer::default() }
     }
 
@@ -127,8 +127,8 @@ impl Buffer {
     /// All of the item so far, as plain bytes.
     pub fn to_plain(&self) -> Vec<u8> {
         let mut plain = match &self.mode {
-            Mode::Plain => Vec::new(),
-            Mode::Interning(interner) | Mode::Paused(interner) => interner.unwind(),
+            BufferState::Plain => Vec::new(),
+            BufferState::Interning(interner) | BufferState::Paused(interner) => interner.unwind(),
         };
         wire::strip_notes(&self.bytes, &mut plain);
         plain

@@ -14,7 +14,7 @@ mod table;
 
 pub(crate) use ids::ids;
 pub use ids::{Id, IdVec};
-pub use intern::{Context, Interner, Refusal, Settings, Taken, Variants};
+pub use intern::{Interner, ParseContext, Refusal, Settings, Taken, Variants};
 pub use node::*;
 
 use crate::encode::Side;
@@ -45,7 +45,7 @@ pub struct Graph {
     /// The sizes of the graph's vectors before any rewrite.
     built: Built,
     // The tables are only looked up in, so their random order never shows in the output.
-    leaves: table::Table,
+    leaves: table::LeafTable,
     /// The argument for each entry.
     entries: HashTable<ArgumentId>,
     pub hasher: SeedableRandomState,
@@ -103,7 +103,7 @@ impl Graph {
             is_fresh: true,
             has_merges: false,
             built: Built::default(),
-            leaves: table::Table::default(),
+            leaves: table::LeafTable::default(),
             entries: HashTable::new(),
             hasher: random_hasher(),
         }

@@ -7,7 +7,7 @@ use super::NodeId;
 use alloc::{vec, vec::Vec};
 
 #[derive(Clone, Default)]
-pub struct Table {
+pub struct LeafTable {
     /// Each node with its hash, at the first free slot from the one that its hash gives. Their number
     /// is a power of two, and at least half are free.
     slots: Vec<(u32, Option<NodeId>)>,
@@ -20,7 +20,7 @@ pub struct Vacancy {
     slot: usize,
 }
 
-impl Table {
+impl LeafTable {
     #[inline(always)]
     pub fn find(&self, hash: u32, mut is_it: impl FnMut(NodeId) -> bool) -> Result<NodeId, Vacancy> {
         let mask = self.slots.len().wrapping_sub(1);

@@ -1,7 +1,7 @@
 //! Writing the tables and the rump.
 
 use super::loads::{argument_load, Loads};
-use super::{Audience, Layout, Selection};
+use super::{Layout, Recipient, Selection};
 use crate::dialect::Setup;
 use crate::encode::{Prices, Snippet, Tape};
 use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, Kids, Node, NodeId, Rewrite, RewriteId, ShapeId};
@@ -15,7 +15,7 @@ pub struct Emitter<'a> {
     graph: &'a Graph,
     layout: &'a Layout,
     prices: Prices,
-    audience: Audience,
+    recipient: Recipient,
     /// The reference to each node that is shared, and to each argument in each direction.
     shared: IdVec<NodeId, Snippet>,
     arguments: IdVec<ArgumentId, [Snippet; 2]>,
@@ -34,7 +34,7 @@ struct Caution<'a> {
 
 impl<'a> Emitter<'a> {
     pub fn new(graph: &'a Graph, layout: &'a Layout, selection: &Selection) -> Self {
-        let Selection { prices, audience, .. } = *selection;
+        let Selection { prices, recipient, .. } = *selection;
         let mut shared = graph.nodes.beside(Snippet::EMPTY);
         for &(id, index) in &layout.shared {
             shared[id] = prices.shared_reference(index);
@@ -46,7 +46,7 @@ impl<'a> Emitter<'a> {
         let arguments = graph.arguments.ids().map(|id| [reference(id, false), reference(id, true)]).collect();
         let likely = (graph.bytes.len() + 2 * graph.kids.len()).min(graph[graph.root].len as usize);
         let (headers, out) = (graph.shapes.beside(None), Tape::after(Vec::new(), likely + SHORT));
-        Emitter { graph, layout, prices, audience, shared, arguments, headers, out, caution: None }
+        Emitter { graph, layout, prices, recipient, shared, arguments, headers, out, caution: None }
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -100,7 +100,7 @@ impl<'a> Emitter<'a> {
             return true;
         };
         let spent = caution.spent + load(caution.loads);
-        let is_affordable = spent <= self.audience.budget(self.out.len());
+        let is_affordable = spent <= self.recipient.budget(self.out.len());
         if is_affordable {
             caution.spent = spent;
         }

@@ -21,7 +21,7 @@ pub struct Layout {
 
 /// What an entry of the one table for both is there as.
 #[derive(Clone, Copy)]
-enum Purpose {
+enum EntryUse {
     Shared,
     Argument(ArgumentId),
 }
@@ -97,13 +97,13 @@ impl Layout {
         let (prices, mut layout) = (selection.prices, Layout::empty(graph));
         layout.setup = Some(Setup::Basic);
         let argument =
-            |&id: &ArgumentId| (graph.arguments[id].total(), graph.arguments[id].entry, Purpose::Argument(id));
-        let mut entries: Vec<(u32, NodeId, Purpose)> = selection.arguments.iter().map(argument).collect();
+            |&id: &ArgumentId| (graph.arguments[id].total(), graph.arguments[id].entry, EntryUse::Argument(id));
+        let mut entries: Vec<(u32, NodeId, EntryUse)> = selection.arguments.iter().map(argument).collect();
         // The index of each node that is in the table both as a shared item and as an argument.
         let mut both: BTreeMap<NodeId, Option<u32>> = BTreeMap::new();
         both.extend(entries.iter().filter(|entry| graph[entry.1].reference > 0).map(|entry| (entry.1, None)));
         let short = entries.len().min(SHORT_ARGUMENTS as usize);
-        entries.extend(selection.shared.iter().map(|&id| (graph[id].uses, id, Purpose::Shared)));
+        entries.extend(selection.shared.iter().map(|&id| (graph[id].uses, id, EntryUse::Shared)));
         sort_by_key(&mut entries[short..], |entry| Reverse(entry.0));
         layout.tables[0].reserve(entries.len());
         layout.shared.reserve(selection.shared.len());
@@ -114,8 +114,8 @@ impl Layout {
                 None => add(),
             };
             match purpose {
-                Purpose::Shared => layout.shared.push((id, index)),
-                Purpose::Argument(argument) => layout.arguments[argument] = [Some(index); 2],
+                EntryUse::Shared => layout.shared.push((id, index)),
+                EntryUse::Argument(argument) => layout.arguments[argument] = [Some(index); 2],
             }
         }
         layout

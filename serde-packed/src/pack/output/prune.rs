@@ -1,6 +1,6 @@
 //! Taking back the rewrites that turn out not to pay, or that the reader would refuse.
 
-use super::Audience;
+use super::Recipient;
 use crate::pack::graph::{ArgumentId, Graph, Item, NodeId};
 use crate::pack::rewrites::{affixes, phrases};
 use crate::tables::MAX_CHAIN;
@@ -17,7 +17,7 @@ struct Needs {
 
 /// Writes whole each string that would take its reader too long a chain of references, or too much
 /// room. `order` must be current.
-pub fn limit_strings(graph: &mut Graph, audience: Audience) -> bool {
+pub fn limit_strings(graph: &mut Graph, recipient: Recipient) -> bool {
     let mut needs = graph.nodes.beside(Needs::default());
     let mut changed = false;
     for i in 0..graph.order.ids.len() {
@@ -41,8 +41,8 @@ pub fn limit_strings(graph: &mut Graph, audience: Audience) -> bool {
             }
             // Any part may yet be shared, which adds a link; so may the string itself.
             most.links += 2;
-            let fits = audience.scratch.is_none_or(|scratch| content.len() + most.room as usize <= scratch);
-            if most.links + 2 > audience.max_chain.min(MAX_CHAIN) || !fits {
+            let fits = recipient.scratch.is_none_or(|scratch| content.len() + most.room as usize <= scratch);
+            if most.links + 2 > recipient.max_chain.min(MAX_CHAIN) || !fits {
                 graph.undo(id);
                 changed = true;
                 continue;

@@ -3,7 +3,7 @@
 //! Uses are counted from the root down, since the kids of a shared node are written only once.
 //! Sizes are measured from the leaves up. Each depends on the other, so more rounds do better.
 
-use super::{Audience, Ranking};
+use super::{Ranking, Recipient};
 use crate::encode::Prices;
 use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, NodeId, Rewrite, ShapeId};
 use crate::sorting::sort_by_key;
@@ -13,7 +13,7 @@ use core::cmp::Reverse;
 
 pub struct Selection {
     pub prices: Prices,
-    pub audience: Audience,
+    pub recipient: Recipient,
     /// The shared nodes, in the order of their table.
     pub shared: Vec<NodeId>,
     /// The item's own arguments, the most used first.
@@ -26,10 +26,10 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn new(prices: Prices, audience: Audience) -> Selection {
+    pub fn new(prices: Prices, recipient: Recipient) -> Selection {
         Selection {
             prices,
-            audience,
+            recipient,
             shared: Vec::new(),
             arguments: Vec::new(),
             maps: IdVec::default(),
@@ -178,7 +178,7 @@ impl Selection {
 
     /// Prices the shared nodes in order, and drops those that do not pay at their present size.
     pub fn drop_losses(&mut self, graph: &mut Graph) {
-        let (mut kept, most) = (0, self.audience.most_entries());
+        let (mut kept, most) = (0, self.recipient.most_entries());
         for place in 0..self.shared.len() {
             let (id, index) = (self.shared[place], kept);
             let reference = self.prices.shared(index);

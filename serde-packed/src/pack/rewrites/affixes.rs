@@ -18,7 +18,7 @@ const ROUNDS: usize = 2;
 const READING: u32 = 1;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Search {
+pub enum AffixSearch {
     /// Among the strings whose mark says to find an affix.
     Marked,
     /// Among all strings.
@@ -59,15 +59,18 @@ struct Choice {
 }
 
 /// Gives the most affixes that build on each other.
-pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Search) -> u32 {
+pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: AffixSearch) -> u32 {
     let is_flat = selection.prices.is_flat();
     let mut words: IdVec<WordId, Word> = IdVec::default();
     for (id, node) in graph.nodes.with_ids() {
-        if search == Search::Marked && (node.mode == ModeId::NONE || graph.affix(node.mode, side) != Affix::Find) {
+        if search == AffixSearch::Marked && (node.mode == ModeId::NONE || graph.affix(node.mode, side) != Affix::Find) {
             continue;
         }
-        let string =
-            if search == Search::Marked { graph.string(id).filter(|_| node.is_open()) } else { graph.divisible(id) };
+        let string = if search == AffixSearch::Marked {
+            graph.string(id).filter(|_| node.is_open())
+        } else {
+            graph.divisible(id)
+        };
         let Some((major, content)) = string else { continue };
         // cbor-x has no references in entries, and concatenates no byte strings.
         if content.len() >= SHORTEST && !(is_flat && (major != TEXT || node.reference > 0)) {
@@ -95,7 +98,7 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Sea
         chains: !is_flat,
     };
     tree.choose();
-    for _ in (0..ROUNDS).filter(|_| search == Search::Thorough) {
+    for _ in (0..ROUNDS).filter(|_| search == AffixSearch::Thorough) {
         tree.count_uses();
         let chosen = tree.choices.iter().filter(|choice| choice.is_chosen).map(|choice| choice.uses);
         tree.reprice(&selection.argument_ranking(graph, chosen));

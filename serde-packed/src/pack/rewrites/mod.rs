@@ -43,7 +43,7 @@ pub fn marked(graph: &mut Graph, selection: &Selection) -> u32 {
             affixes += 1;
         }
         if graph.affixes(side).any(|affix| affix == Affix::Find) {
-            affixes += affixes::rewrite(graph, selection, side, affixes::Search::Marked);
+            affixes += affixes::rewrite(graph, selection, side, affixes::AffixSearch::Marked);
         }
     }
     if affixes == 0 {
@@ -62,10 +62,10 @@ pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
         if plan.phrases {
             embeddings::rewrite(graph);
         }
-        if plan.defaults && selection.audience.has_alloc() {
+        if plan.defaults && selection.recipient.has_alloc() {
             defaults::rewrite(graph, selection);
         }
-        records::rewrite(graph, selection, records::Reach::Similar);
+        records::rewrite(graph, selection, records::Grouping::Similar);
         if plan.phrases {
             phrases::rewrite(graph, selection);
             selection.update(graph);
@@ -75,7 +75,7 @@ pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
         selection.update(graph);
     }
     for &side in sides(selection) {
-        affixes::rewrite(graph, selection, side, affixes::Search::Thorough);
+        affixes::rewrite(graph, selection, side, affixes::AffixSearch::Thorough);
         selection.update(graph);
     }
     if prices.has_functions() {

@@ -52,7 +52,7 @@ impl Symbol {
     }
 }
 
-struct Phrases {
+struct PhraseFinder {
     /// The strings, each with its places in `text`.
     strings: Vec<(NodeId, Range<usize>)>,
     /// The symbols of all strings, with a barrier around each string.
@@ -70,10 +70,10 @@ enum Spelling<'a> {
 }
 
 /// A part of a string: its symbol if that is kept, and its text.
-type Piece = (Option<u32>, Range<usize>);
+type SymbolPiece = (Option<u32>, Range<usize>);
 
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
-    let mut phrases = Phrases::find(graph);
+    let mut phrases = PhraseFinder::find(graph);
     phrases.choose(graph, selection);
     let joins = phrases.cut(graph);
     write(graph, selection, &joins);
@@ -101,9 +101,10 @@ fn token_len(text: &[u8]) -> usize {
     }
 }
 
-impl Phrases {
-    fn find(graph: &Graph) -> Phrases {
-        let mut phrases = Phrases { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
+impl PhraseFinder {
+    fn find(graph: &Graph) -> PhraseFinder {
+        let mut phrases =
+            PhraseFinder { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
         let mut table: HashTable<(u32, u32)> = HashTable::new();
         let mut starts: Vec<u32> = vec![0];
         let mut single = [None; 128];
@@ -203,7 +204,7 @@ impl Phrases {
     }
 
     /// Cuts `symbols`, whose text begins at `at`, into kept symbols and the plain text between.
-    fn pieces(&self, symbols: &[u32], mut at: usize, stack: &mut Vec<u32>, pieces: &mut Vec<Piece>) {
+    fn pieces(&self, symbols: &[u32], mut at: usize, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) {
         pieces.clear();
         stack.extend(symbols.iter().rev());
         while let Some(index) = stack.pop() {
@@ -224,7 +225,7 @@ impl Phrases {
     }
 
     /// For each kept symbol, where it stands in the strings and phrases that have it.
-    fn places(&self, stack: &mut Vec<u32>, pieces: &mut Vec<Piece>) -> Vec<u8> {
+    fn places(&self, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) -> Vec<u8> {
         let mut places = vec![0; self.symbols.len()];
         let strings = self.strings.iter().map(|(_, places)| &self.text[places.clone()]);
         let symbols = &self.symbols[self.symbols.len() - self.rules.len()..];
@@ -269,7 +270,7 @@ impl Phrases {
                 Spelling::Parts(parts) => parts,
             };
             self.pieces(symbols, content.start, &mut stack, &mut pieces);
-            let size = |(symbol, text): &Piece| {
+            let size = |(symbol, text): &SymbolPiece| {
                 symbol.map_or(string_size(text.len()), |symbol| self.symbols[symbol as usize].reference)
             };
             // Two pieces can do without the array, by making one of them an argument.

@@ -19,7 +19,7 @@ ids! {
 }
 
 /// A record in the making.
-struct Record {
+struct DraftRecord {
     keys: Vec<NodeId>,
     /// For each key: how many of the maps reach it, and so pay for any key put in front of it.
     reach: Vec<i64>,
@@ -31,7 +31,7 @@ struct Record {
 
 /// Which maps may become records.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum Grouping {
     /// Only maps with the same keys share a record.
     Same,
     /// Maps with similar keys may share a record too.
@@ -40,30 +40,30 @@ pub enum Reach {
 
 /// How the maps of a shape are written.
 #[derive(Clone)]
-pub enum Plan {
+pub enum ShapePlan {
     /// They are written with their values as they are.
     SideBySide(RewriteId),
     /// They are written with their values at these places, and `undefined` between.
     Spread(ArgumentId, Vec<usize>),
 }
 
-impl Plan {
+impl ShapePlan {
     /// `places` says where among the record's keys each of the shape's is.
-    pub fn new(graph: &mut Graph, argument: ArgumentId, places: Vec<usize>) -> Plan {
+    pub fn new(graph: &mut Graph, argument: ArgumentId, places: Vec<usize>) -> ShapePlan {
         match places.last() {
-            Some(&last) if last >= places.len() => Plan::Spread(argument, places),
-            _ => Plan::SideBySide(graph.rewrites.push(Rewrite::Record(argument))),
+            Some(&last) if last >= places.len() => ShapePlan::Spread(argument, places),
+            _ => ShapePlan::SideBySide(graph.rewrites.push(Rewrite::Record(argument))),
         }
     }
 
     #[inline]
     pub fn apply(&self, graph: &mut Graph, id: NodeId) {
         match self {
-            &Plan::SideBySide(rewrite) => {
+            &ShapePlan::SideBySide(rewrite) => {
                 graph[id].rewrite = Some(rewrite);
                 graph.order.note_change(id);
             }
-            Plan::Spread(argument, places) => {
+            ShapePlan::Spread(argument, places) => {
                 let mut values = vec![graph.undefined(); places.last().map_or(0, |last| last + 1)];
                 for (&place, &value) in places.iter().zip(graph.members(id)) {
                     values[place] = value;
@@ -84,15 +84,15 @@ pub fn candidates(graph: &Graph) -> Vec<(ShapeId, NodeId)> {
 }
 
 /// Turns maps into records where that saves bytes. The selection is then to be updated.
-pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Reach) {
+pub fn rewrite(graph: &mut Graph, selection: &Selection, reach: Grouping) {
     let maps = candidates(graph);
     let mut writes = graph.shapes.beside(0i64);
     for &(shape, id) in &maps {
         writes[shape] += i64::from(graph[id].writes());
     }
-    let mut plans: IdVec<ShapeId, Option<Plan>> = graph.shapes.beside(None);
+    let mut plans: IdVec<ShapeId, Option<ShapePlan>> = graph.shapes.beside(None);
     for (shape, argument, places) in choose(graph, selection, &writes, reach) {
-        plans[shape] = Some(Plan::new(graph, argument, places));
+        plans[shape] = Some(ShapePlan::new(graph, argument, places));
     }
     for (shape, id) in maps {
         if let Some(plan) = &plans[shape] {
@@ -107,11 +107,11 @@ pub fn rewrite_same(graph: &mut Graph, selection: &mut Selection) {
     let counted: Option<IdVec<ShapeId, i64>> =
         graph.shapes.ids().map(|shape| selection.maps_of(shape).map(i64::from)).collect();
     let Some(writes) = counted.filter(|_| !graph.has_any_undefined()) else {
-        rewrite(graph, selection, Reach::Same);
+        rewrite(graph, selection, Grouping::Same);
         return selection.update(graph);
     };
     let (mut rewrites, mut records, mut made) = (graph.shapes.beside(None), Vec::new(), Vec::new());
-    for (shape, argument, _) in choose(graph, selection, &writes, Reach::Same) {
+    for (shape, argument, _) in choose(graph, selection, &writes, Grouping::Same) {
         rewrites[shape] = Some(graph.rewrites.push(Rewrite::Record(argument)));
         records.push((shape, argument));
         let entry = graph.arguments[argument].entry;
@@ -135,9 +135,9 @@ fn choose(
     graph: &mut Graph,
     selection: &Selection,
     writes: &IdVec<ShapeId, i64>,
-    reach: Reach,
+    reach: Grouping,
 ) -> Vec<(ShapeId, ArgumentId, Vec<usize>)> {
-    let similar = reach != Reach::Same;
+    let similar = reach != Grouping::Same;
     let least = if similar { 1 } else { 2 };
     let is_wanted = |&shape: &ShapeId| writes[shape] >= least && graph.keys(shape).len() > 1;
     let mut shapes: Vec<ShapeId> = graph.shapes.ids().filter(is_wanted).collect();
@@ -157,7 +157,7 @@ fn choose(
     let mut chosen = Vec::new();
     let mut rank = selection.arguments.len();
     for record in records.iter() {
-        if reach == Reach::Same {
+        if reach == Grouping::Same {
             // Any affixes have been counted, and only those that are used more come first.
             let is_used_more = |&id: &ArgumentId| i64::from(graph.arguments[id].total()) >= record.writes;
             rank = chosen.len() + selection.arguments.partition_point(is_used_more);
@@ -192,7 +192,7 @@ pub fn places_in<T: PartialEq<U>, U>(
 
 struct Finder<'a> {
     graph: &'a Graph,
-    records: IdVec<RecordId, Record>,
+    records: IdVec<RecordId, DraftRecord>,
     /// For each key: its place in the record that is being tried.
     places: IdVec<NodeId, Option<u32>>,
     /// For each key: the first record that has it, and the latest two.
@@ -237,7 +237,7 @@ impl Finder<'_> {
                 self.records[index].gain += gain;
                 index
             }
-            None => self.records.push(Record {
+            None => self.records.push(DraftRecord {
                 keys: keys.to_vec(),
                 reach: vec![writes; keys.len()],
                 shapes: Vec::new(),
@@ -259,7 +259,7 @@ impl Finder<'_> {
     /// What it gains to write maps with `keys` by this record, and for each key its place there or,
     /// as an error, the place that it would be put in front of. `None` if the orders conflict.
     fn fit(&mut self, record: RecordId, keys: &[NodeId], writes: i64) -> Option<(i64, Vec<Result<usize, usize>>)> {
-        let Record { keys: all, reach, .. } = &self.records[record];
+        let DraftRecord { keys: all, reach, .. } = &self.records[record];
         all.iter().zip(0..).for_each(|(&key, place)| self.places[key] = Some(place));
         let found: Vec<Option<usize>> = keys.iter().map(|&key| self.places[key].map(|place| place as usize)).collect();
         all.iter().for_each(|&key| self.places[key] = None);
@@ -294,7 +294,7 @@ impl Finder<'_> {
     }
 }
 
-impl Record {
+impl DraftRecord {
     fn widen(&mut self, keys: &[NodeId], places: &[Result<usize, usize>], writes: i64) {
         let (mut added, mut last) = (0, 0);
         for (&key, &place) in keys.iter().zip(places) {

@@ -12,7 +12,7 @@ const ENTRY: u32 = 3;
 const SLIGHT: u32 = 2;
 
 /// A string that could refer to a template.
-struct Candidate {
+struct TemplateUse {
     ends: [NodeId; 2],
     /// The node between the template's ends, or `None` if that has to be cut anew.
     middle: Option<NodeId>,
@@ -28,11 +28,11 @@ fn entry(graph: &Graph, id: NodeId) -> Option<NodeId> {
 
 /// A string as a candidate for a template. An affix that adds at most `slight` bytes to the one that it builds on is
 /// replaced by that one.
-fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<Candidate> {
+fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<TemplateUse> {
     let outer = entry(graph, id).filter(|_| graph.string(id).is_some())?;
     let saved = |middle: u32| i64::from(graph[id].size) - i64::from(middle);
     if let (Rewrite::List(..), &[first, middle, last]) = (graph.rewrite_of(id)?, graph.parts(id)[0]) {
-        return Some(Candidate { ends: [first, last], middle: Some(middle), id, saved: saved(graph[middle].cost()) });
+        return Some(TemplateUse { ends: [first, last], middle: Some(middle), id, saved: saved(graph[middle].cost()) });
     }
     let whole = graph.applied(id)?;
     let rest = graph.applied(whole.rump)?;
@@ -47,10 +47,10 @@ fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<Candidate> {
         entry(graph, exact[side]).filter(is_slight).unwrap_or(exact[side])
     });
     if ends == exact {
-        return Some(Candidate { ends, middle: Some(rest.rump), id, saved: saved(graph[rest.rump].cost()) });
+        return Some(TemplateUse { ends, middle: Some(rest.rump), id, saved: saved(graph[rest.rump].cost()) });
     }
     // The slight affix needs an entry, of which each string is taken to bear a byte.
-    Some(Candidate { ends, middle: None, id, saved: 1 + saved(string_size(between(graph, id, ends)?.len())) })
+    Some(TemplateUse { ends, middle: None, id, saved: 1 + saved(string_size(between(graph, id, ends)?.len())) })
 }
 
 fn between(graph: &Graph, id: NodeId, ends: [NodeId; 2]) -> Option<core::ops::Range<usize>> {
@@ -66,7 +66,7 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection) {
 
 fn rewrite_with(graph: &mut Graph, selection: &Selection, slight: u32) {
     let used = graph.order.ids.iter().filter(|&&id| graph[id].uses > 0);
-    let mut candidates: Vec<Candidate> =
+    let mut candidates: Vec<TemplateUse> =
         used.filter_map(|&id| candidate(graph, id, slight)).filter(|candidate| candidate.saved > 2).collect();
     sort_by_key(&mut candidates, |candidate| (candidate.ends, candidate.id));
     let groups = || candidates.chunk_by(|a, b| a.ends == b.ends).filter(|group| group.len() > 1);
@@ -82,7 +82,7 @@ fn rewrite_with(graph: &mut Graph, selection: &Selection, slight: u32) {
         }
         let entry = graph.make_function(dialect::IJOIN, &ends);
         let argument = graph.argument(entry);
-        for &Candidate { id, middle, .. } in gainers() {
+        for &TemplateUse { id, middle, .. } in gainers() {
             let cut = || Some(graph.substring(graph.string(id)?.0, between(graph, id, ends)?, ModeId::NONE));
             if let Some(middle) = middle.or_else(cut) {
                 graph.apply(id, argument, false, middle);

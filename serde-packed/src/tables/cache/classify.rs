@@ -3,7 +3,7 @@
 //! That resolves nothing and costs nothing. The slot only notes what following the entry would cost, and
 //! each use is charged that.
 
-use super::Container;
+use super::ReadyContainer;
 use crate::dialect::{self, short_shared};
 use crate::image::classified::{Entry, Form, Name};
 use crate::image::Table;
@@ -83,7 +83,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
 
     fn record_form(&mut self, entry: Item) -> Option<Form> {
         self.classify_keys(entry);
-        let Container::OwnNamed(names, values) = self.record(entry)? else { return None };
+        let ReadyContainer::OwnNamed(names, values) = self.record(entry)? else { return None };
         let (first_name, count) = (names.start.try_into().ok()?, names.len().try_into().ok()?);
         Some(Form::Record { skip: (values - entry.pos) as u8, first_name, count })
     }

@@ -4,7 +4,7 @@ use super::Cache;
 use crate::dialect::Dialect;
 use crate::image::classified::{self, Form, Slot};
 use crate::image::{Image, Table};
-use crate::tables::scope::{Entry, Owner, Scope, SlotId, Table as ScopeTable, Which};
+use crate::tables::scope::{Entry, Owner, Scope, SlotId, TableRange, Which};
 use crate::tables::{Item, Options, Profile, Resolver, ScopeId};
 use alloc::boxed::Box;
 
@@ -33,7 +33,7 @@ pub struct Focus<'a, 'de> {
 
 /// An entry that the cache has found.
 #[derive(Clone, Copy)]
-pub struct Known<'r, 'de> {
+pub struct CachedEntry<'r, 'de> {
     pub entry: &'r classified::Entry,
     pub text: &'de str,
     /// The entry's slot if it is one of the item's own, and `None` for one of the dictionary's.
@@ -64,19 +64,19 @@ impl<'a, 'de> Focus<'a, 'de> {
 
     /// The entry at an index of a table. `slots` are the item's own.
     #[inline(always)]
-    pub fn find<'r>(&self, slots: &'r [Slot<&'de str>], table: Table, index: usize) -> Option<Known<'r, 'de>> {
+    pub fn find<'r>(&self, slots: &'r [Slot<&'de str>], table: Table, index: usize) -> Option<CachedEntry<'r, 'de>> {
         let own = self.own[table as usize];
         let Some(rest) = index.checked_sub(own.count) else {
             let slot = slots.get(own.first + index)?;
-            return Some(Known { entry: &slot.entry, text: slot.text, own: Some(SlotId(own.first + index)) });
+            return Some(CachedEntry { entry: &slot.entry, text: slot.text, own: Some(SlotId(own.first + index)) });
         };
         let slot = self.inherited[table as usize].get(rest)?;
-        Some(Known { entry: &slot.entry, text: &slot.text, own: None })
+        Some(CachedEntry { entry: &slot.entry, text: &slot.text, own: None })
     }
 
     /// What lies `skip` bytes into an entry.
     #[inline(always)]
-    pub fn inside(&self, known: Known<'_, '_>, skip: u8) -> Item {
+    pub fn inside(&self, known: CachedEntry<'_, '_>, skip: u8) -> Item {
         let scope = if known.own.is_some() { self.scope } else { self.image_scope };
         Item { pos: known.entry.pos + usize::from(skip), scope }
     }
@@ -85,7 +85,7 @@ impl<'a, 'de> Focus<'a, 'de> {
 impl<'de> Cache<'_, 'de> {
     /// The entry for a reference in `scope`, if it is in focus.
     #[inline(always)]
-    pub fn find(&self, scope: ScopeId, table: Table, index: usize) -> Option<Known<'_, 'de>> {
+    pub fn find(&self, scope: ScopeId, table: Table, index: usize) -> Option<CachedEntry<'_, 'de>> {
         if scope != self.focus.scope {
             return None;
         }
@@ -101,7 +101,7 @@ impl<'de> Cache<'_, 'de> {
 }
 
 fn runs(scope: &Scope) -> [Run; 2] {
-    let run = |table: ScopeTable| Run { first: table.first, count: table.width };
+    let run = |table: TableRange| Run { first: table.first, count: table.width };
     [run(scope.table(Which::Shared)), run(scope.table(Which::Straight))]
 }
 

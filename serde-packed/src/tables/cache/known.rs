@@ -1,6 +1,6 @@
 //! What a reference stands for, where its entry's form says so at once.
 
-use super::focus::Known;
+use super::focus::CachedEntry;
 use crate::dialect::{short_argument, short_shared};
 use crate::image::classified::{Form, Name};
 use crate::image::Table;
@@ -10,7 +10,7 @@ use alloc::boxed::Box;
 use core::ops::Range;
 
 /// An array or a map that is ready to be read.
-pub enum Container<'de> {
+pub enum ReadyContainer<'de> {
     /// An array or a map whose members lie side by side, from `first` on.
     Counted { first: Item, count: usize },
     /// A record of the dictionary's, and its values.
@@ -41,7 +41,7 @@ pub struct Splice<'de> {
 impl<'de> super::Cache<'_, 'de> {
     /// The entry of the shared reference `at`, and the reference's end.
     #[inline(always)]
-    fn shared(&self, input: &[u8], at: Item) -> Option<(Known<'_, 'de>, usize)> {
+    fn shared(&self, input: &[u8], at: Item) -> Option<(CachedEntry<'_, 'de>, usize)> {
         let (index, end) = short_shared(input, at.pos)?;
         Some((self.find(at.scope, Table::Shared, index)?, end))
     }
@@ -61,7 +61,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// its entry is yet to be classified.
     #[inline(always)]
     pub fn shared_text(&mut self, at: Item) -> Result<(&'de str, usize), Unknown> {
-        let (Known { entry, text, .. }, end) = self.cache.shared(self.input, at).ok_or(Unknown::Other)?;
+        let (CachedEntry { entry, text, .. }, end) = self.cache.shared(self.input, at).ok_or(Unknown::Other)?;
         match entry.form {
             Form::Text { .. } if self.limits.afford(entry.cost as usize) => Ok((text, end)),
             Form::Unseen | Form::Piece { .. } => Err(Unknown::Unclassified),
@@ -80,24 +80,24 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// byte, and the reference's end.
     #[inline(always)]
     pub fn shared_scalar(&mut self, at: Item, accepts: impl Fn(u8) -> bool) -> Option<(Head, usize)> {
-        let (Known { entry, .. }, end) = self.cache.shared(self.input, at)?;
+        let (CachedEntry { entry, .. }, end) = self.cache.shared(self.input, at)?;
         let Form::Scalar { byte, size, arg } = entry.form else { return None };
         (accepts(byte) && self.limits.afford(entry.cost as usize)).then_some((Head { arg, byte, size }, end))
     }
 
     /// The array or the map, whichever `major` says, that the shared reference `at` stands for, and the reference's end.
     #[inline(always)]
-    pub fn shared_container(&mut self, at: Item, major: u8) -> Option<(Container<'de>, usize)> {
+    pub fn shared_container(&mut self, at: Item, major: u8) -> Option<(ReadyContainer<'de>, usize)> {
         let (known, end) = self.cache.shared(self.input, at)?;
         let (container, more) = match known.entry.form {
             // An array of the item's own may refer to splices, and then its head does not give its length.
             Form::Counted { major: ARRAY, .. } if self.has_splices() && known.own.is_some() => return None,
             Form::Counted { major: found, skip, count } if found == major => {
-                (Container::Counted { first: self.cache.focus.inside(known, skip), count: count as usize }, 0)
+                (ReadyContainer::Counted { first: self.cache.focus.inside(known, skip), count: count as usize }, 0)
             }
             Form::Record { skip, first_name, count } if major == MAP && !self.has_splices() && !self.has_undefined => {
                 let names = first_name as usize..first_name as usize + count as usize;
-                (Container::OwnNamed(names, known.entry.pos + usize::from(skip)), cost::RECORD)
+                (ReadyContainer::OwnNamed(names, known.entry.pos + usize::from(skip)), cost::RECORD)
             }
             _ => return None,
         };
@@ -107,7 +107,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// The record that the argument reference `at` is, if its keys are known as text. It ends where its values do.
     /// The caller pays for it.
     #[inline(always)]
-    pub fn record(&mut self, at: Item) -> Option<Container<'de>> {
+    pub fn record(&mut self, at: Item) -> Option<ReadyContainer<'de>> {
         let (index, false, rump) = short_argument(self.input, at.pos)? else { return None };
         let known = self.cache.find(at.scope, Table::Arguments, index)?;
         let Form::Keys { first, count } = known.entry.form else { return None };
@@ -120,9 +120,9 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             _ => List { next: at.moved_to(rump + 1), left: usize::MAX, indefinite: true },
         };
         let record = match known.own {
-            None => Container::Named(self.cache.focus.image.classified.names.get(first..first + count)?, values),
+            None => ReadyContainer::Named(self.cache.focus.image.classified.names.get(first..first + count)?, values),
             Some(_) if values.indefinite || self.has_splices() => return None,
-            Some(_) => Container::OwnNamed(first..first + values.left, values.next.pos),
+            Some(_) => ReadyContainer::OwnNamed(first..first + values.left, values.next.pos),
         };
         (!self.has_undefined && self.takes_draft_19(index)).then_some(record)
     }

@@ -15,7 +15,7 @@ mod compose;
 mod focus;
 mod known;
 
-pub use known::{Container, Names, Splice, Unknown};
+pub use known::{Names, ReadyContainer, Splice, Unknown};
 
 use super::scope::SlotId;
 use super::{Item, Options, ScopeId};

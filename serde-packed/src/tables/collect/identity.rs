@@ -2,8 +2,8 @@
 
 use crate::dialect;
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::strings::Store;
-use crate::tables::{Item, Node, Options, Profile, Resolver};
+use crate::tables::strings::Storage;
+use crate::tables::{Item, Meaning, Options, Profile, Resolver};
 use crate::wire::{self, Head, ARRAY, TEXT, UINT};
 use alloc::borrow::Cow;
 use alloc::{format, string::String, vec::Vec};
@@ -51,15 +51,15 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
     }
 
     #[inline]
-    fn leaf_identity(&self, node: Node) -> Result<Option<Identity<'a>>> {
+    fn leaf_identity(&self, node: Meaning) -> Result<Option<Identity<'a>>> {
         Ok(match node {
-            Node::String(span) => Some(match span.store {
-                Store::Buffer(scope) => {
+            Meaning::String(span) => Some(match span.store {
+                Storage::Buffer(scope) => {
                     Identity::String(span.text, self.buffer(scope)[span.start..][..span.len].into())
                 }
                 _ => Identity::String(span.text, self.bytes(&span).to_vec().into()),
             }),
-            Node::Plain(at) => {
+            Meaning::Plain(at) => {
                 let head = self.head(at)?;
                 head.is_integer().then(|| Identity::Integer(head.major(), head.arg))
             }

@@ -3,7 +3,7 @@
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::tables::cache::Splice;
 use crate::tables::scope::SlotId;
-use crate::tables::{cost, Item, List, Node, Profile, Resolved, Resolver, ScopeId};
+use crate::tables::{cost, Item, List, Meaning, Profile, Resolved, Resolver, ScopeId};
 use crate::wire::{ARRAY, MAP};
 
 #[cold]
@@ -61,7 +61,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             }
             let here = self.collected.members.len();
             let mut spliced = None;
-            if let Node::Splice(content) = self.node(item, links)? {
+            if let Meaning::Splice(content) = self.node(item, links)? {
                 let deeper = self.link(links, item)?;
                 let node = self.node(content, deeper)?;
                 spliced = self.list(node, deeper)?;
@@ -81,7 +81,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
         let mut found = Resolved::at(at);
         self.resolve(&mut found, links)?;
-        let (Node::Splice(array), Some(end)) = (found.node, found.end) else { return Err(no_array(at)) };
+        let (Meaning::Splice(array), Some(end)) = (found.node, found.end) else { return Err(no_array(at)) };
         let head = Some(self.head(array)?).filter(|head| head.major() == ARRAY).ok_or_else(|| no_array(at))?;
         let list = List::inside(array, head);
         let count = self.on_lookahead_budget(|tables| tables.count(&list))?;
@@ -100,7 +100,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         Ok(self.members_from(start, values.indefinite))
     }
 
-    pub fn operand_at(&mut self, item: Item, links: u32) -> Result<Node> {
+    pub fn operand_at(&mut self, item: Item, links: u32) -> Result<Meaning> {
         let mut found = Resolved::at(item);
         self.operand(&mut found, links).map(|()| found.node)
     }
@@ -108,26 +108,26 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
     /// `slot` is that of the left operand, if it is an entry.
     pub fn concatenate_containers(
         &mut self,
-        left: &mut Node,
+        left: &mut Meaning,
         slot: Option<SlotId>,
-        right: &mut Node,
+        right: &mut Meaning,
         links: u32,
-    ) -> Result<Node> {
+    ) -> Result<Meaning> {
         if self.major(left) == MAP && self.major(right) == MAP {
             return self.merge(left, slot, right, links);
         }
-        let (Node::Array(left), Node::Array(right)) = (left, right) else {
+        let (Meaning::Array(left), Meaning::Array(right)) = (left, right) else {
             return Err(Cause::NotConcatenable.error());
         };
         let start = self.collected.members.len();
         self.push_members(left)?;
         self.push_members(right)?;
-        Ok(Node::Array(self.members_from(start, false)))
+        Ok(Meaning::Array(self.members_from(start, false)))
     }
 
-    pub fn join_containers(&mut self, joiner: Node, items: &mut List, links: u32) -> Result<Node> {
+    pub fn join_containers(&mut self, joiner: Meaning, items: &mut List, links: u32) -> Result<Meaning> {
         let joiner = match joiner {
-            Node::Array(list) => list,
+            Meaning::Array(list) => list,
             map if self.major(&map) == MAP => return self.join_maps(map, items, links),
             _ => return Err(Cause::JoinOperands.error()),
         };
@@ -140,13 +140,13 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
             }
             let here = self.collected.members.len();
             match self.operand_at(item, links)? {
-                Node::Array(list) => self.put_members_at(here, list)?,
+                Meaning::Array(list) => self.put_members_at(here, list)?,
                 node if node.is_unresolved() => return Ok(node),
                 _ => return Err(item.fault(Cause::JoinOperands)),
             }
             is_first = false;
         }
-        Ok(Node::Array(self.members_from(start, false)))
+        Ok(Meaning::Array(self.members_from(start, false)))
     }
 
     /// A joiner's member is read each time that it is repeated, so it costs its weight. Gives its end.

@@ -9,7 +9,7 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::classified::Form;
 use crate::sorting::sort_by_key;
 use crate::tables::scope::SlotId;
-use crate::tables::{cost, Item, List, Node, Profile, Resolver};
+use crate::tables::{cost, Item, List, Meaning, Profile, Resolver};
 use alloc::{rc::Rc, vec, vec::Vec};
 use core::ops::Range;
 
@@ -44,7 +44,13 @@ pub struct Base<'a> {
 
 impl<'a, P: Profile> Resolver<'a, '_, P> {
     /// `slot` is that of the left operand, if it is an entry.
-    pub fn merge(&mut self, left: &mut Node, slot: Option<SlotId>, right: &mut Node, links: u32) -> Result<Node> {
+    pub fn merge(
+        &mut self,
+        left: &mut Meaning,
+        slot: Option<SlotId>,
+        right: &mut Meaning,
+        links: u32,
+    ) -> Result<Meaning> {
         self.charge(cost::NEW_MAP)?;
         let base = self.base(left, slot, links)?;
         let mut changes = core::mem::take(&mut self.collected.rest().spare_pairs);
@@ -58,10 +64,10 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         }
         changes.clear();
         self.collected.rest().spare_pairs = changes;
-        Ok(Node::Map(self.members_from(start, false)))
+        Ok(Meaning::Map(self.members_from(start, false)))
     }
 
-    pub fn join_maps(&mut self, joiner: Node, items: &mut List, links: u32) -> Result<Node> {
+    pub fn join_maps(&mut self, joiner: Meaning, items: &mut List, links: u32) -> Result<Meaning> {
         self.charge(cost::NEW_MAP)?;
         let (mut pairs, mut operand) = (Vec::new(), 0);
         while let Some(item) = self.collect_next(items)? {
@@ -84,11 +90,11 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         }
         let start = self.collected.members.len();
         merge_by_sorting(pairs.iter().collect(), &mut self.collected.members)?;
-        Ok(Node::Map(self.members_from(start, false)))
+        Ok(Meaning::Map(self.members_from(start, false)))
     }
 
     /// The pairs of the first operand. Those of an entry are collected once, and paid for each time.
-    fn base(&mut self, map: &mut Node, slot: Option<SlotId>, links: u32) -> Result<Rc<Base<'a>>> {
+    fn base(&mut self, map: &mut Meaning, slot: Option<SlotId>, links: u32) -> Result<Rc<Base<'a>>> {
         if let Some(Form::Base(number)) = slot.map(|slot| self.cache.slots[slot.0].entry.form) {
             let base = self.collected.rest().bases[number].clone();
             if self.allows_chain(links.saturating_add(base.chain)) && self.limits.afford(base.cost) {
@@ -127,14 +133,20 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
 
     /// Appends the pairs of a node that is a map. One that is written out is left as a list that
     /// has come to its end, which tells where that is.
-    fn collect_pairs(&mut self, map: &mut Node, operand: usize, links: u32, pairs: &mut Vec<Pair<'a>>) -> Result<()> {
+    fn collect_pairs(
+        &mut self,
+        map: &mut Meaning,
+        operand: usize,
+        links: u32,
+        pairs: &mut Vec<Pair<'a>>,
+    ) -> Result<()> {
         let mut members = match *map {
-            Node::Plain(at) => {
+            Meaning::Plain(at) => {
                 let list = List::inside(at, self.head(at)?);
                 List { left: list.left.saturating_mul(2), ..list }
             }
-            Node::Record { keys, values } => self.zip(keys, values, links)?,
-            Node::Map(members) => members,
+            Meaning::Record { keys, values } => self.zip(keys, values, links)?,
+            Meaning::Map(members) => members,
             _ => return Err(Cause::NotConcatenable.error()),
         };
         while let Some(key) = self.collect_next(&mut members)? {
@@ -142,7 +154,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             let (identity, removes) = (self.identity(key, links)?, operand > 0 && self.is_undefined(value, links)?);
             pairs.push(Pair { identity, key, value, operand, removes });
         }
-        *map = Node::Array(members);
+        *map = Meaning::Array(members);
         Ok(())
     }
 }

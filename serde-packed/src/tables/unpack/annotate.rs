@@ -3,7 +3,7 @@
 use crate::dialect;
 use crate::error::{Cause, Result};
 use crate::sorting::sort_by_key;
-use crate::tables::resolve::Step;
+use crate::tables::resolve::HeadKind;
 use crate::tables::scope::{Owner, SlotId, Which};
 use crate::tables::{Item, Profile, Resolved, Resolver, ScopeId};
 use crate::wire::{self, Head, ARRAY, MAP, TAG};
@@ -89,14 +89,14 @@ impl<'a, 'de, P: Profile> Annotator<'_, 'a, 'de, P> {
         let mut found = Resolved::at(at);
         // A reference that is at fault is shown as it stands, which is when a tool is needed most.
         match self.tables.step(at, 0, &mut None) {
-            Ok(Step::Shared(index)) => drop(self.reference(at, Which::Shared, index)),
-            Ok(Step::Argument(argument, rump)) => {
+            Ok(HeadKind::Shared(index)) => drop(self.reference(at, Which::Shared, index)),
+            Ok(HeadKind::Argument(argument, rump)) => {
                 let entry = self.reference(at, Which::of_argument(argument.inverted), argument.index);
                 let is_record = |entry: &Item| dialect::is_record(self.tables.buffer(entry.scope), entry.pos);
                 let record = entry.filter(|entry| !argument.inverted && is_record(entry));
                 self.record = record.and_then(|entry| Some((rump.pos, self.meaning(entry)?)));
             }
-            Ok(Step::Setup(setup, content))
+            Ok(HeadKind::Setup(setup, content))
                 if self.tables.setup(setup, content, 0, &mut found).is_ok_and(|is_it| is_it) =>
             {
                 let rump = found.node.plain().unwrap_or(at);

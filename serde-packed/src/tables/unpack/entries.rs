@@ -6,7 +6,7 @@ use crate::error::{ErrorKind, Result};
 use crate::image::Table;
 use crate::tables::resolve::Reach;
 use crate::tables::scope::Which;
-use crate::tables::{Item, Node, Profile, Resolved, Resolver};
+use crate::tables::{Item, Meaning, Profile, Resolved, Resolver};
 use crate::wire::{self, TAG};
 use alloc::vec::Vec;
 
@@ -36,7 +36,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     pub(super) fn expand_keeping_a_splice(&mut self, mut item: Item, out: &mut Vec<u8>) -> Result<usize> {
         let (mark, mut found) = (self.mark(), Resolved::at(item));
         self.reach(&mut found, 0, Reach::Peek)?;
-        if let Node::Splice(content) = found.node {
+        if let Meaning::Splice(content) = found.node {
             wire::put_head(out, TAG, dialect::SPLICE);
             item = content;
         }

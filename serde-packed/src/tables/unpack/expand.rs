@@ -3,7 +3,7 @@
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::sorting::sort_by_key;
 use crate::tables::collect::name;
-use crate::tables::{cost, Item, List, Node, Options, Profile, Resolved, Resolver, ScopeId, Span};
+use crate::tables::{cost, Item, List, Meaning, Options, Profile, Resolved, Resolver, ScopeId, Span};
 use crate::wire::{self, Head, ARRAY, BREAK, BYTES, INDEFINITE, MAP, TAG, TEXT};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -127,23 +127,23 @@ impl<P: Profile> Expander<'_, '_, '_, P> {
         Ok(found.end.unwrap_or(node_end))
     }
 
-    fn node(&mut self, site: Item, node: Node, scratch: usize) -> Result<usize> {
+    fn node(&mut self, site: Item, node: Meaning, scratch: usize) -> Result<usize> {
         match node {
-            Node::Plain(at) => match self.tables.head(at)? {
+            Meaning::Plain(at) => match self.tables.head(at)? {
                 head if matches!(head.major(), ARRAY | MAP | TAG) => {}
                 head => return self.leaf(at, head),
             },
-            Node::String(span) => return self.string(span).map(|()| 0),
-            Node::Splice(_) | Node::Unapplied => return Err(self.tables.stray_splice(site)),
+            Meaning::String(span) => return self.string(span).map(|()| 0),
+            Meaning::Splice(_) | Meaning::Unapplied => return Err(self.tables.stray_splice(site)),
             _ => {}
         }
         self.tables.scratch.truncate(scratch);
         self.tables.descend(site)?;
         let end = match node {
-            Node::Plain(at) => self.written_out(at)?,
-            Node::Array(list) => self.collected_array(list)?,
-            Node::Map(pairs) => self.collected_map(pairs)?,
-            Node::Record { keys, values } => self.record(keys, values)?,
+            Meaning::Plain(at) => self.written_out(at)?,
+            Meaning::Array(list) => self.collected_array(list)?,
+            Meaning::Map(pairs) => self.collected_map(pairs)?,
+            Meaning::Record { keys, values } => self.record(keys, values)?,
             _ => 0,
         };
         self.tables.limits.go_out();

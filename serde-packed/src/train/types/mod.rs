@@ -52,7 +52,7 @@ impl Names {
 
     /// `read` reads the type from a probe, and tells whether that has given a value.
     fn search(&mut self, type_name: &'static str, read: &dyn Fn(Probe<'_>) -> bool) {
-        let mut search = Search::default();
+        let mut search = TypeSearch::default();
         search.waiting.push_back(Path::default());
         while let Some(path) = search.waiting.pop_front() {
             (search.path, search.has_arrived) = (path.clone(), false);
@@ -64,7 +64,7 @@ impl Names {
                     break;
                 }
             }
-            if !search.has_arrived && !is_read && matches!(path.steps.last(), Some(Step::Into(_))) {
+            if !search.has_arrived && !is_read && matches!(path.steps.last(), Some(Move::Into(_))) {
                 search.hide(type_name, "it refuses the values that were made up to get there");
             }
         }
@@ -76,7 +76,7 @@ impl Names {
 
 /// What a probe does at a container.
 #[derive(Clone, Copy)]
-enum Step {
+enum Move {
     /// The probe goes into the field, the variant or the element with this number. A map's key is 0, and its value 1.
     Into(usize),
     /// The probe asks a struct whether one of its names is an alias.
@@ -87,31 +87,31 @@ enum Step {
 
 #[derive(Clone, Default)]
 struct Path {
-    steps: Vec<Step>,
+    steps: Vec<Move>,
     /// The fields and variants on the way, for an error.
     place: String,
 }
 
 /// What tells one container from another: the names of its visitor's type and of its own, its variant if it is one,
 /// and its fields or variants.
-type Identity = ([&'static str; 3], &'static [&'static str]);
+type ContainerId = ([&'static str; 3], &'static [&'static str]);
 
 #[derive(Default)]
-struct Search {
+struct TypeSearch {
     /// The path at hand, and whether a probe has come to its end.
     path: Path,
     has_arrived: bool,
     waiting: VecDeque<Path>,
-    seen: Vec<Identity>,
+    seen: Vec<ContainerId>,
     filler: filler::Choices,
     variants: Vec<&'static str>,
     structs: Vec<Struct>,
     hidden: Vec<String>,
 }
 
-impl Search {
+impl TypeSearch {
     /// Notes that the path ends at this container. Tells whether it is the first to do so.
-    fn arrive_at(&mut self, identity: Identity) -> bool {
+    fn arrive_at(&mut self, identity: ContainerId) -> bool {
         self.has_arrived = true;
         let is_new = !self.seen.contains(&identity);
         self.seen.extend(is_new.then_some(identity));
@@ -119,7 +119,7 @@ impl Search {
     }
 
     /// Adds a path that is one step longer. `name` is that of the field or the variant, if the step leads to one.
-    fn go_on(&mut self, step: Step, name: Option<&str>) {
+    fn go_on(&mut self, step: Move, name: Option<&str>) {
         let mut path = self.path.clone();
         path.steps.push(step);
         path.place.extend(name.into_iter().flat_map(|name| ["/", name]));
@@ -134,9 +134,9 @@ impl Search {
             integers: alloc::vec![None; names.len()],
         });
         for (index, name) in names.iter().enumerate() {
-            self.go_on(Step::Into(index), Some(name));
-            self.go_on(Step::CheckName { number, name: index }, None);
-            self.go_on(Step::CheckKey { number, position: index }, None);
+            self.go_on(Move::Into(index), Some(name));
+            self.go_on(Move::CheckName { number, name: index }, None);
+            self.go_on(Move::CheckKey { number, position: index }, None);
         }
     }
 

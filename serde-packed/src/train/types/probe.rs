@@ -2,7 +2,7 @@
 
 use super::filler::Filler;
 use super::stop::{Stop, Tracing, Variant};
-use super::{Search, Step};
+use super::{Move, TypeSearch};
 use crate::{guess, names};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -11,16 +11,16 @@ use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 const LONGEST_TUPLE: usize = 64;
 
 pub struct Probe<'s> {
-    search: &'s mut Search,
+    search: &'s mut TypeSearch,
     /// What is left of the path.
-    steps: &'s [Step],
+    steps: &'s [Move],
     /// The name of the type that is being read, and of the variant whose content this is, if it is one.
     type_name: &'static str,
     variant: &'static str,
 }
 
 impl<'s> Probe<'s> {
-    pub(super) fn new(search: &'s mut Search, steps: &'s [Step], type_name: &'static str) -> Self {
+    pub(super) fn new(search: &'s mut TypeSearch, steps: &'s [Move], type_name: &'static str) -> Self {
         Probe { search, steps, type_name, variant: "" }
     }
 
@@ -28,8 +28,8 @@ impl<'s> Probe<'s> {
     fn step<'de, V: Visitor<'de>>(
         &mut self,
         names: &'static [&'static str],
-        add: &dyn Fn(&mut Search),
-    ) -> Result<Step, Stop> {
+        add: &dyn Fn(&mut TypeSearch),
+    ) -> Result<Move, Stop> {
         self.step_at([guess::name_of::<V>(), guess::name_of::<V::Value>()], names, add)
     }
 
@@ -37,8 +37,8 @@ impl<'s> Probe<'s> {
         &mut self,
         types: [&'static str; 2],
         names: &'static [&'static str],
-        add: &dyn Fn(&mut Search),
-    ) -> Result<Step, Stop> {
+        add: &dyn Fn(&mut TypeSearch),
+    ) -> Result<Move, Stop> {
         let identity = ([types[0], types[1], core::mem::take(&mut self.variant)], names);
         let Some((&step, later)) = self.steps.split_first() else {
             if self.search.arrive_at(identity) {
@@ -52,8 +52,8 @@ impl<'s> Probe<'s> {
 
     /// Takes the step into one of `count` things that have no names, and gives its number.
     fn step_into<'de, V: Visitor<'de>>(&mut self, count: usize) -> Result<usize, Stop> {
-        match self.step::<V>(&[], &|search| (0..count).for_each(|index| search.go_on(Step::Into(index), None)))? {
-            Step::Into(index) => Ok(index),
+        match self.step::<V>(&[], &|search| (0..count).for_each(|index| search.go_on(Move::Into(index), None)))? {
+            Move::Into(index) => Ok(index),
             _ => Err(Stop::Ended),
         }
     }
@@ -118,7 +118,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
 
     fn deserialize_tuple<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Result<V::Value, Stop> {
         let goal = self.step_into::<V>(len.min(LONGEST_TUPLE))?;
-        visitor.visit_seq(Members { probe: Some(self), names: &[], goal, next: 0 })
+        visitor.visit_seq(MadeUpMembers { probe: Some(self), names: &[], goal, next: 0 })
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -135,7 +135,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
             return self.hidden("it has a field with `flatten`");
         }
         let goal = self.step_into::<V>(2)?;
-        visitor.visit_map(Members { probe: Some(self), names: &[], goal, next: 0 })
+        visitor.visit_map(MadeUpMembers { probe: Some(self), names: &[], goal, next: 0 })
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -145,18 +145,23 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         visitor: V,
     ) -> Result<V::Value, Stop> {
         match self.step::<V>(fields, &|search| search.add_struct(fields))? {
-            Step::Into(index) => {
-                return visitor.visit_map(Members { probe: Some(self), names: &[fields[index]], goal: 1, next: 0 })
+            Move::Into(index) => {
+                return visitor.visit_map(MadeUpMembers {
+                    probe: Some(self),
+                    names: &[fields[index]],
+                    goal: 1,
+                    next: 0,
+                })
             }
             // A struct that gets a field twice says what that is really called.
-            Step::CheckName { number, name } => {
+            Move::CheckName { number, name } => {
                 let probe = Some(Probe::new(self.search, &[], ""));
-                let twice = Members { probe, names: &[fields[name]; 2], goal: 3, next: 0 };
+                let twice = MadeUpMembers { probe, names: &[fields[name]; 2], goal: 3, next: 0 };
                 if let Err(Stop::Duplicate(real_name)) = visitor.visit_map(twice) {
                     self.search.structs[number].is_alias[name] = real_name != fields[name];
                 }
             }
-            Step::CheckKey { number, position } => {
+            Move::CheckKey { number, position } => {
                 if let Err(Stop::Key(key)) = visitor.visit_u64(position as u64) {
                     self.search.structs[number].integers[position] = Some(key);
                 }
@@ -171,12 +176,12 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Stop> {
-        let add = |search: &mut Search| {
+        let add = |search: &mut TypeSearch| {
             // The variants of ciborium's tags are never written.
             search.variants.extend(variants.iter().filter(|_| name != names::ciborium::ENUM));
-            variants.iter().enumerate().for_each(|(index, variant)| search.go_on(Step::Into(index), Some(variant)));
+            variants.iter().enumerate().for_each(|(index, variant)| search.go_on(Move::Into(index), Some(variant)));
         };
-        let Step::Into(index) = self.step::<V>(variants, &add)? else { return Err(Stop::Ended) };
+        let Move::Into(index) = self.step::<V>(variants, &add)? else { return Err(Stop::Ended) };
         visitor.visit_enum(Variant(
             BorrowedStrDeserializer::new(variants[index]),
             Probe { variant: variants[index], ..self },
@@ -198,7 +203,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
 
 /// The elements of a tuple, or the keys and values of a map in turn. The probe goes into the one with the number
 /// `goal`, and those before it are made up.
-struct Members<'s, 'n> {
+struct MadeUpMembers<'s, 'n> {
     probe: Option<Probe<'s>>,
     /// The keys, if it is a struct.
     names: &'n [&'static str],
@@ -206,7 +211,7 @@ struct Members<'s, 'n> {
     next: usize,
 }
 
-impl<'de> SeqAccess<'de> for Members<'_, '_> {
+impl<'de> SeqAccess<'de> for MadeUpMembers<'_, '_> {
     type Error = Stop;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
@@ -220,7 +225,7 @@ impl<'de> SeqAccess<'de> for Members<'_, '_> {
     }
 }
 
-impl<'de> MapAccess<'de> for Members<'_, '_> {
+impl<'de> MapAccess<'de> for MadeUpMembers<'_, '_> {
     type Error = Stop;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {

@@ -37,7 +37,7 @@ pub trait Read<'de>: Sealed {
     /// Empties the buffer in which a string is collected.
     fn clear_buffer(&mut self);
 
-    /// Takes `n` bytes and appends them to that buffer.
+    /// Takes `n` bytes and appends them to the reader's buffer.
     fn read_to_buffer(&mut self, n: usize) -> Result<()>;
 
     /// The bytes that `read_to_buffer` has collected.

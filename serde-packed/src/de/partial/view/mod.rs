@@ -5,7 +5,7 @@
 
 mod shared;
 
-use super::part::Fit;
+use super::part::KeyMatch;
 use crate::de::Unpacker;
 use crate::error::Result;
 use crate::pointer::{Index, Pointer, Step};
@@ -15,7 +15,7 @@ use alloc::{rc::Rc, vec::Vec};
 use core::cell::{Cell, RefCell};
 use core::fmt;
 use serde::Deserialize;
-use shared::{Opened, Place, Shared};
+use shared::{Opened, Place, ViewState};
 
 /// One part of an item, plain or packed, that is read where it lies.
 ///
@@ -37,7 +37,7 @@ use shared::{Opened, Place, Shared};
 /// *Needs the feature `alloc`.*
 #[derive(Clone)]
 pub struct View<'a> {
-    shared: Rc<RefCell<Shared<'a>>>,
+    shared: Rc<RefCell<ViewState<'a>>>,
     place: Place,
     /// What is left of the size limit for the iteration that led here, so that a walk of a bomb ends.
     iteration: Option<Rc<Cell<usize>>>,
@@ -73,7 +73,7 @@ pub enum Kind {
 impl Unpacker<'_> {
     /// A [`View`] of the one item that is all of `bytes`, with these options.
     pub fn view<'a>(&'a self, bytes: &'a [u8]) -> Result<View<'a>> {
-        let (shared, place) = Shared::new(self, bytes)?;
+        let (shared, place) = ViewState::new(self, bytes)?;
         Ok(View { shared: Rc::new(RefCell::new(shared)), place, iteration: None })
     }
 }
@@ -105,7 +105,7 @@ impl<'a> View<'a> {
 
     /// Deserializes this part. The target may borrow from the input and from the dictionaries.
     pub fn read<T: Deserialize<'a>>(&self) -> Result<T> {
-        Shared::with(&self.shared, |shared| T::deserialize(shared.go_to(&self.place)?), self.place.item)
+        ViewState::with(&self.shared, |shared| T::deserialize(shared.go_to(&self.place)?), self.place.item)
     }
 
     /// Deserializes the part at `pointer`, if there is one.
@@ -120,12 +120,12 @@ impl<'a> View<'a> {
 
     /// The item's outermost tag, if it has one.
     pub fn tag(&self) -> Result<Option<u64>> {
-        let tag = |shared: &mut Shared<'a>| {
+        let tag = |shared: &mut ViewState<'a>| {
             let de = shared.go_to(&self.place)?;
             let item = de.tables.peek(de.here(), 0)?;
             Ok(item.map(|item| de.tables.head(item)).transpose()?.and_then(Head::tag))
         };
-        Shared::with(&self.shared, tag, self.place.item)
+        ViewState::with(&self.shared, tag, self.place.item)
     }
 
     /// How many elements or pairs it has. `None` if it is neither an array nor a map.
@@ -150,7 +150,7 @@ impl<'a> View<'a> {
     }
 
     fn open<T>(&self, budget: Option<usize>, look: impl FnOnce(&mut Opened<'_, 'a>) -> Result<T>) -> Result<T> {
-        Shared::with(&self.shared, |shared| look(&mut shared.open(&self.place, budget)?), self.place.item)
+        ViewState::with(&self.shared, |shared| look(&mut shared.open(&self.place, budget)?), self.place.item)
     }
 
     fn moved_to(&self, item: Item) -> View<'a> {
@@ -233,9 +233,9 @@ impl Opened<'_, '_> {
             let fit = self.de.take_key(step)?;
             self.de.leave_key(&mut self.walk);
             match fit {
-                Fit::AsText => by_text = Some(self.de.here()),
-                Fit::AsInteger => by_integer = Some(self.de.here()),
-                Fit::Not => {}
+                KeyMatch::AsText => by_text = Some(self.de.here()),
+                KeyMatch::AsInteger => by_integer = Some(self.de.here()),
+                KeyMatch::Not => {}
             }
             self.pass()?;
         }

@@ -1,17 +1,17 @@
 //! The decoder that the views of one item share, and the tables that it keeps open for them.
 //!
 //! The resolver's tables are a stack. Each container that set up tables when it was opened is a
-//! `Stop` on that stack. A view lists the stops that lead to it, and those that are open already are
+//! `OpenSetup` on that stack. A view lists the stops that lead to it, and those that are open already are
 //! not opened again. Most packed items have one, at their root.
 
 use super::Kind;
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::{Others, Walk};
+use crate::de::engine::walk::{Members, Walk};
 use crate::de::{compat::foreign, expect_end, Unpacker};
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{InMemory, Item, Mark, Scratch};
+use crate::tables::{InMemory, Item, SavedState, Scratch};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::cell::RefCell;
 
@@ -27,23 +27,23 @@ pub struct Place {
 type Route = alloc::rc::Rc<[(Item, usize)]>;
 
 /// A container that has set up tables, and the state just after it was opened.
-struct Stop<'a> {
+struct OpenSetup<'a> {
     site: (Item, usize),
     kind: Kind,
     walk: Walk<'a>,
     inside: Place,
-    mark: Mark,
+    mark: SavedState,
 }
 
-pub struct Shared<'a> {
+pub struct ViewState<'a> {
     unpacker: &'a Unpacker<'a>,
     bytes: &'a [u8],
     de: Decoder<'a, 'a, InMemory>,
     budget: usize,
     /// The resolver's state with no setup open.
-    bottom: Mark,
-    stops: Vec<Stop<'a>>,
-    ends: Ends,
+    bottom: SavedState,
+    stops: Vec<OpenSetup<'a>>,
+    ends: KnownEnds,
     waypoints: Waypoints,
 }
 
@@ -54,12 +54,12 @@ pub struct Opened<'s, 'a> {
     pub walk: Walk<'a>,
     /// The place of any of its members, but for the item.
     pub inside: Place,
-    ends: &'s mut Ends,
+    ends: &'s mut KnownEnds,
     waypoints: &'s mut Waypoints,
 }
 
 /// Where the long items in the input end that have been passed over, by where they begin.
-type Ends = BTreeMap<usize, usize>;
+type KnownEnds = BTreeMap<usize, usize>;
 /// A shorter item is passed over about as quickly as it is looked up.
 const LONG: usize = 256;
 
@@ -72,7 +72,7 @@ impl Opened<'_, '_> {
     /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
     pub fn leap(&mut self, count: usize) -> Result<usize> {
         let first = self.de.here();
-        let is_written_out = matches!(self.walk.others, Others::None | Others::Indefinite);
+        let is_written_out = matches!(self.walk.members, Members::None | Members::Indefinite);
         if count < STRIDE || !is_written_out || first.offset().is_none() {
             return Ok(0);
         }
@@ -111,14 +111,14 @@ impl Opened<'_, '_> {
     }
 }
 
-impl<'a> Shared<'a> {
+impl<'a> ViewState<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
     pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, Place)> {
         if foreign::is_needed(bytes, 0, &unpacker.options) {
             let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
             return Err(Error::new(ErrorKind::Dialect, text));
         }
-        let mut shared = Shared::fresh(unpacker, bytes)?;
+        let mut shared = ViewState::fresh(unpacker, bytes)?;
         let item = shared.de.here();
         expect_end(bytes, shared.de.tables.skip(item)?)?;
         unpacker.check(&mut shared.de)?;
@@ -128,14 +128,14 @@ impl<'a> Shared<'a> {
     fn fresh(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<Self> {
         let mut de = Decoder::new(bytes, bytes, 0, &unpacker.options, Scratch::new());
         de.begin()?;
-        Ok(Shared {
+        Ok(ViewState {
             unpacker,
             bytes,
             budget: de.tables.limits.budget,
             bottom: de.tables.mark(),
             de,
             stops: Vec::new(),
-            ends: Ends::new(),
+            ends: KnownEnds::new(),
             waypoints: Waypoints::new(),
         })
     }
@@ -146,7 +146,7 @@ impl<'a> Shared<'a> {
             return Err(serde::de::Error::custom("a `View` cannot be used while a part of its item is being read"));
         };
         call(&mut shared).map_err(|error| {
-            if let Ok(fresh) = Shared::fresh(shared.unpacker, shared.bytes) {
+            if let Ok(fresh) = ViewState::fresh(shared.unpacker, shared.bytes) {
                 *shared = fresh;
             }
             site.locate(error)
@@ -200,7 +200,7 @@ impl<'a> Shared<'a> {
             // A view may never pass the tags that would show a guess at the dialect to be wrong.
             self.de.tables.survey(site.0)?;
             inside.route = route.iter().copied().chain([site]).collect();
-            self.stops.push(Stop { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
+            self.stops.push(OpenSetup { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
         }
         Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }

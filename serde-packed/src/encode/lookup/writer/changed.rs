@@ -13,12 +13,12 @@
 
 use super::super::leaves::{after, parts};
 use super::super::records::end_of;
-use super::super::{Found, Store, Written};
+use super::super::{FoundEntry, Store, Written};
 use super::tables::UNKNOWN;
-use super::{Container, Open, Writer};
+use super::{Container, Innermost, Writer};
 use crate::dialect;
 use crate::encode::PRICES;
-use crate::image::index::{Key, Role};
+use crate::image::index::{EntryRole, HashKey};
 use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{Head, ARRAY, BREAK, MAP, UNDEFINED};
@@ -67,8 +67,8 @@ impl Pairs {
 }
 
 /// A way to write a plain map with a record.
-struct Plan {
-    record: Found,
+struct RecordPlan {
+    record: FoundEntry,
     /// For each of the record's keys, the number of the pair that has it.
     pairs: [u8; MOST_PAIRS],
     /// How many values the record has, absent ones included.
@@ -79,7 +79,7 @@ struct Plan {
     gain: isize,
 }
 
-impl Plan {
+impl RecordPlan {
     /// How many maps of extra pairs are merged with the record.
     fn maps(&self) -> usize {
         self.extras.iter().filter(|&&pairs| pairs != 0).count()
@@ -118,7 +118,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         for later in (0..LEADING_KEYS / 2).rev() {
             let value = end_of(output, key)?;
             let (head, content, _) = self.key_at(key..value)?;
-            let mut candidates = self.base.index.find(Key::new(Role::Record, head, content)).take(MOST_RECORDS / 2);
+            let mut candidates =
+                self.base.index.find(HashKey::new(EntryRole::Record, head, content)).take(MOST_RECORDS / 2);
             if candidates.any(|candidate| candidate.place == 0) {
                 return Some(key);
             }
@@ -159,14 +160,15 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         (head.len() == Head::new(head.major(), head.arg).len()).then_some((head, content, cost))
     }
 
-    fn best_plan(&self, pairs: &Pairs, may_reorder: bool) -> Option<Plan> {
-        let (mut tried, mut count, mut best) = ([0; MOST_RECORDS], 0, None::<Plan>);
+    fn best_plan(&self, pairs: &Pairs, may_reorder: bool) -> Option<RecordPlan> {
+        let (mut tried, mut count, mut best) = ([0; MOST_RECORDS], 0, None::<RecordPlan>);
         // Runs may yet save what the keys do not. Most maps are data that no record fits, so only a struct gets that chance.
         let least_gain = if may_reorder { isize::MIN } else { 0 };
         for pair in 0..pairs.count.min(if may_reorder { LEADING_KEYS } else { LEADING_KEYS / 2 }) {
             let (head, content, _) = self.key_at(pairs.key(pair))?;
             // Each key gets its share of the tries, since a new one may be a key of many other records.
-            for candidate in self.base.index.find(Key::new(Role::Record, head, content)).take(MOST_RECORDS / 2) {
+            for candidate in self.base.index.find(HashKey::new(EntryRole::Record, head, content)).take(MOST_RECORDS / 2)
+            {
                 let is_likely = may_reorder || candidate.place == 0;
                 if !is_likely || count == MOST_RECORDS || tried[..count].contains(&candidate.index) {
                     continue;
@@ -180,7 +182,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     /// How the pairs would go in the record with this index. `None` if they cannot.
-    fn plan(&self, pairs: &Pairs, index: u32, may_reorder: bool) -> Option<Plan> {
+    fn plan(&self, pairs: &Pairs, index: u32, may_reorder: bool) -> Option<RecordPlan> {
         let (entry, weight) = self.base.entry(Table::Arguments, index)?;
         let (count, mut pos) = dialect::record_keys(entry, 0).filter(|&(count, _)| count <= MOST_PAIRS)?;
         let mut starts = [0u16; MOST_PAIRS];
@@ -188,8 +190,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             (*start, pos) = (pos.try_into().ok()?, end_of(entry, pos)?);
         }
         let reference = PRICES.argument_reference(index, false);
-        let record = Found { table: Table::Arguments, index, reference, cost: cost::record_at_most(weight) };
-        let mut plan = Plan { record, pairs: [ABSENT; MOST_PAIRS], len: 0, extras: [0; 2], gain: 0 };
+        let record = FoundEntry { table: Table::Arguments, index, reference, cost: cost::record_at_most(weight) };
+        let mut plan = RecordPlan { record, pairs: [ABSENT; MOST_PAIRS], len: 0, extras: [0; 2], gain: 0 };
         for pair in 0..pairs.count {
             let (head, content, _) = self.key_at(pairs.key(pair))?;
             // The key is most likely the one after the last.
@@ -215,12 +217,12 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     /// The argument that merges maps, if there is one and the reader takes it.
-    fn merger(&self) -> Option<Found> {
+    fn merger(&self) -> Option<FoundEntry> {
         self.known.merger.filter(|_| self.techniques.merges)
     }
 
     /// Appends the map in its new form. `None` if the reader cannot afford that.
-    fn write_plan(&mut self, pairs: &Pairs, plan: &Plan) -> Option<()> {
+    fn write_plan(&mut self, pairs: &Pairs, plan: &RecordPlan) -> Option<()> {
         if plan.maps() == 0 {
             return self.write_record(pairs, plan);
         }
@@ -238,7 +240,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let entries_cost = budget.saturating_sub(self.base.budget).saturating_add(keys_cost);
         let passing = (self.base.out.len() - start).saturating_mul(COST_FOR_A_BYTE);
         let cost = entries_cost.saturating_mul(PASSES).saturating_add(passing).saturating_add(merger.cost);
-        self.base.afford(&Found { cost, ..merger }).then_some(())
+        self.base.afford(&FoundEntry { cost, ..merger }).then_some(())
     }
 
     /// What the entries cost that the keys of these pairs refer to. `None` if two of the keys are equal.
@@ -261,11 +263,11 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         }
     }
 
-    fn write_record(&mut self, pairs: &Pairs, plan: &Plan) -> Option<()> {
+    fn write_record(&mut self, pairs: &Pairs, plan: &RecordPlan) -> Option<()> {
         self.base.afford(&plan.record).then(|| self.base.out.bytes.put_snippet(plan.record.reference))?;
         let array = self.base.out.len();
         self.base.out.bytes.put_head(ARRAY, plan.len as u64);
-        self.open = Open::default();
+        self.open = Innermost::default();
         for &pair in &plan.pairs[..plan.len] {
             let (start, mut token) = (self.base.out.len(), UNKNOWN);
             if pair == ABSENT {

@@ -4,7 +4,7 @@ use super::super::leaves::parts;
 use super::super::replay::{replay, Replayed};
 use super::super::Store;
 use super::tables::UNKNOWN;
-use super::{Container, Kind, Writer};
+use super::{Container, ContainerKind, Writer};
 use crate::encode::{Notes, Output};
 use crate::error::Result;
 use crate::wire::{Head, ARRAY};
@@ -21,7 +21,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         {
             return Ok(());
         }
-        self.other_key(map, head, content, done)
+        self.irregular_key(map, head, content, done)
     }
 
     /// Writes a key of a map that is no record.
@@ -38,9 +38,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     /// Takes a key that is not the next one of the record.
     #[inline(never)]
-    fn other_key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
+    fn irregular_key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
         let (end, gaps) = (self.base.out.len(), map.fields.gaps());
-        if map.kind == Kind::Wrapper {
+        if map.kind == ContainerKind::Wrapper {
             return self.plain_key(head, content);
         } else if gaps.is_none() {
             self.open.run = UNKNOWN;
@@ -63,7 +63,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     pub(super) fn buffered_key(&mut self, map: &mut Container<'d>, start: usize, done: usize) -> Result<()> {
         let written = self.base.out.bytes().get(start..).unwrap_or_default();
         let len = written.len();
-        if map.kind == Kind::Map && map.fields.take_expected_item(written) {
+        if map.kind == ContainerKind::Map && map.fields.take_expected_item(written) {
             self.base.out.truncate(start);
             return Ok(());
         }
@@ -79,7 +79,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.out.truncate(start);
         match parts(key) {
             Some((head, content)) if head.byte < ARRAY && !head.is_indefinite() => self.key(map, head, content, done),
-            _ => self.other_kind_of_key(map, |writer| replay(writer, key, &Notes::default())),
+            _ => self.compound_key(map, |writer| replay(writer, key, &Notes::default())),
         }
     }
 
@@ -87,7 +87,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[cold]
     pub(super) fn make_plain(&mut self, map: &mut Container<'d>) -> Result<()> {
         self.open.has_undefined = false;
-        if map.kind != Kind::Map {
+        if map.kind != ContainerKind::Map {
             return Ok(());
         }
         (self.open.run, self.open.absorbed) = (UNKNOWN, 0);
@@ -105,11 +105,7 @@ impl<'d, const GENERAL: bool> Replayed for Writer<'d, GENERAL> {
         self.key(map, head, content, done)
     }
 
-    fn other_kind_of_key(
-        &mut self,
-        map: &mut Container<'d>,
-        write: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
+    fn compound_key(&mut self, map: &mut Container<'d>, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.make_plain(map)?;
         // The key is no member of any run, and its text stays whole.
         let (outer, longest_cut) = (core::mem::take(&mut self.open), core::mem::take(&mut self.longest_cut));

@@ -9,7 +9,7 @@ use super::phrases::Phrases;
 use super::tables::{Edges, Numbers, Strings, Token, UNKNOWN};
 use super::{Techniques, Writer};
 use crate::dialect::{spliced, JOIN};
-use crate::encode::lookup::{replay, Found, Limits, Written};
+use crate::encode::lookup::{replay, FoundEntry, ReaderLimits, Written};
 use crate::encode::{Notes, Snippet, Tape, PRICES};
 use crate::image::{Image, Table};
 use crate::sorting::sort_by_key;
@@ -28,14 +28,14 @@ pub const fn of_byte(byte: u8) -> Token {
 
 /// The shared item that a token stands for, if there is one.
 #[derive(Clone, Copy, Default)]
-pub struct Entry {
+pub struct TokenEntry {
     /// The reference in draft-19. It is empty if no shared item has this token.
     pub reference: Snippet,
     pub index: u32,
     pub cost: u32,
 }
 
-pub struct Known {
+pub struct WriterTables {
     pub numbers: Numbers,
     /// Strings by their major type and content.
     pub strings: Strings,
@@ -43,10 +43,10 @@ pub struct Known {
     subtrees: Strings,
     pub longest_subtree: usize,
     runs: Edges,
-    entries: Vec<Entry>,
+    entries: Vec<TokenEntry>,
     pub phrases: Phrases,
     /// The argument `106({})`, which merges maps, if the dictionary has it.
-    pub merger: Option<Found>,
+    pub merger: Option<FoundEntry>,
     /// The token of each shared item, by its index.
     tokens: Vec<Token>,
     /// How the values of runs may be written where they are in no run: a text in pieces, or a subtree plain.
@@ -60,17 +60,17 @@ struct Adding<'a, 'd> {
     subtrees: BTreeMap<&'d [u8], Option<Token>>,
 }
 
-impl Default for Known {
-    fn default() -> Known {
-        Known::with(Phrases::default())
+impl Default for WriterTables {
+    fn default() -> WriterTables {
+        WriterTables::with(Phrases::default())
     }
 }
 
-impl Known {
-    fn with(phrases: Phrases) -> Known {
-        let entries = vec![Entry::default(); of_byte(u8::MAX) as usize + 1];
+impl WriterTables {
+    fn with(phrases: Phrases) -> WriterTables {
+        let entries = vec![TokenEntry::default(); of_byte(u8::MAX) as usize + 1];
         let (numbers, strings, subtrees) = (Numbers::new(), Strings::new(), Strings::new());
-        Known {
+        WriterTables {
             numbers,
             strings,
             subtrees,
@@ -84,8 +84,8 @@ impl Known {
         }
     }
 
-    pub fn new(image: &Image<'_>) -> Known {
-        let mut known = Known::with(Phrases::new(image));
+    pub fn new(image: &Image<'_>) -> WriterTables {
+        let mut known = WriterTables::with(Phrases::new(image));
         let mut items: Vec<(usize, &[u8])> = (0..image.len(Table::Shared))
             .filter_map(|index| Some((index, image.entry(Table::Shared, index)?)))
             .collect();
@@ -100,11 +100,11 @@ impl Known {
     }
 
     /// Adds what it takes to write a struct that has changed. Training does without it.
-    pub fn with_changes_in_mind(mut self, image: &Image<'_>) -> Known {
+    pub fn with_changes_in_mind(mut self, image: &Image<'_>) -> WriterTables {
         self.merger = (0..image.len(Table::Arguments) as u32).find_map(|index| {
             let (pos, weight) = image.slot(Table::Arguments, index as usize)?;
             let (reference, cost) = (PRICES.argument_reference(index, false), weight + cost::RECORD);
-            image.entries[pos..].starts_with(&MERGER).then_some(Found {
+            image.entries[pos..].starts_with(&MERGER).then_some(FoundEntry {
                 table: Table::Arguments,
                 index,
                 reference,
@@ -162,7 +162,7 @@ impl Known {
     }
 
     #[inline(always)]
-    pub fn entry(&self, token: Token) -> Option<&Entry> {
+    pub fn entry(&self, token: Token) -> Option<&TokenEntry> {
         self.entries.get(token as usize).filter(|entry| entry.reference != Snippet::EMPTY)
     }
 
@@ -176,7 +176,7 @@ impl Known {
         let (reference, cost) = (PRICES.shared_reference(index as u32), adding.image.slot(Table::Shared, index)?.1);
         let entry = &mut self.entries[token as usize];
         if entry.reference == Snippet::EMPTY && reference.len() < item.len() {
-            *entry = Entry { reference, index: index as u32, cost: cost.try_into().ok()? };
+            *entry = TokenEntry { reference, index: index as u32, cost: cost.try_into().ok()? };
         }
         Some(())
     }
@@ -229,19 +229,19 @@ impl Known {
 
     /// What the writer makes of a value. An array, a map or a tag does not itself become a reference.
     fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
-        let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, Limits::NONE, techniques);
+        let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, ReaderLimits::NONE, techniques);
         writer.keeps_outermost = true;
         replay(&mut writer, value, &Notes::default()).ok()?;
         Some(writer.output().take())
     }
 
     /// The token that was `found`, or else a new one, which `insert` puts in its table.
-    fn or_new(&mut self, found: Token, insert: impl FnOnce(&mut Known, Token) -> Token) -> Option<Token> {
+    fn or_new(&mut self, found: Token, insert: impl FnOnce(&mut WriterTables, Token) -> Token) -> Option<Token> {
         if found != UNKNOWN {
             return Some(found);
         }
         let token = self.entries.len().try_into().ok()?;
-        self.entries.push(Entry::default());
+        self.entries.push(TokenEntry::default());
         Some(insert(self, token)).filter(|&token| token != UNKNOWN)
     }
 }

@@ -20,10 +20,10 @@ mod repeats;
 mod tables;
 mod text;
 
-pub use known::{Known, MERGER};
+pub use known::{WriterTables, MERGER};
 pub use phrases::{template, STEM};
 
-use super::{records, Found, Growing, Limits, Lookup, Store, Written};
+use super::{records, FoundEntry, Growing, Lookup, ReaderLimits, Store, Written};
 use crate::dialect::Dialect;
 use crate::encode::marks::{Affixes, Mark};
 use crate::encode::{Notes, Output, Prices, Tape};
@@ -59,7 +59,7 @@ impl Techniques {
 /// With `GENERAL` it takes any dialect, can leave out an entry, and always looks for repeats. Without, it is quicker.
 pub struct Writer<'d, const GENERAL: bool> {
     base: Lookup<'d, Growing<GENERAL>>,
-    known: &'d Known,
+    known: &'d WriterTables,
     techniques: Techniques,
     /// All ones if there may be runs, and otherwise `UNKNOWN`.
     run_mask: Token,
@@ -67,7 +67,7 @@ pub struct Writer<'d, const GENERAL: bool> {
     longest_cut: usize,
     /// An array, a map or a tag that is longer than this is not looked up.
     longest_subtree: usize,
-    open: Open,
+    open: Innermost,
     repeats: Repeats,
     /// The shared item that is itself being written, and so cannot be used.
     without: Option<u32>,
@@ -77,7 +77,7 @@ pub struct Writer<'d, const GENERAL: bool> {
 
 /// What is known of the innermost array or map.
 #[derive(Clone, Copy, Default)]
-struct Open {
+struct Innermost {
     /// The token of the last few values as a run, where they begin in the output, and how many items they are there.
     run: Token,
     run_start: usize,
@@ -93,16 +93,16 @@ struct Open {
 /// An array or a map that has been opened.
 #[derive(Default)]
 pub struct Container<'d> {
-    kind: Kind,
+    kind: ContainerKind,
     start: usize,
-    outer: Open,
+    outer: Innermost,
     fields: records::Fields<'d>,
     /// It is a struct, so the order of its pairs means nothing.
     is_struct: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Kind {
+enum ContainerKind {
     /// A tag, or a map of one pair. It ends with the value that is inside it.
     #[default]
     Wrapper,
@@ -114,9 +114,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     pub fn new(
         bytes: Tape,
-        (image, known): (&'d Image<'d>, &'d Known),
+        (image, known): (&'d Image<'d>, &'d WriterTables),
         prices: Prices,
-        limits: Limits,
+        limits: ReaderLimits,
         techniques: Techniques,
     ) -> Self {
         let is_current = prices.0 == Dialect::Draft19;
@@ -132,7 +132,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             merges: techniques.merges && is_current && known.merger.is_some(),
             ..techniques
         };
-        let (open, repeats) = (Open::default(), Repeats::default());
+        let (open, repeats) = (Innermost::default(), Repeats::default());
         let longest_cut =
             if known.phrases.is_empty() || !techniques.cuts && !techniques.marks { 0 } else { limits.longest_cut };
         let longest_subtree = if is_current { known.longest_subtree } else { 0 };
@@ -194,7 +194,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             return false;
         };
         let reference = if GENERAL { self.base.out.prices.shared_reference(entry.index) } else { entry.reference };
-        let found = Found { table: Table::Shared, index: entry.index, reference, cost: entry.cost as usize };
+        let found = FoundEntry { table: Table::Shared, index: entry.index, reference, cost: entry.cost as usize };
         if reference.len() >= len || !self.base.afford(&found) {
             return false;
         }
@@ -309,7 +309,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     #[inline(always)]
-    fn enter(&mut self, kind: Kind) -> Container<'d> {
+    fn enter(&mut self, kind: ContainerKind) -> Container<'d> {
         let outer = core::mem::take(&mut self.open);
         Container { kind, start: self.base.out.len(), outer, fields: records::Fields::default(), is_struct: false }
     }
@@ -328,7 +328,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             }
             Some(_) => {}
         }
-        if container.kind == Kind::Map
+        if container.kind == ContainerKind::Map
             && container.fields.gaps().is_none()
             && (container.is_struct || self.techniques.merges)
         {
@@ -423,20 +423,20 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<Container<'d>> {
         if major == ARRAY {
-            let array = self.enter(Kind::Array);
+            let array = self.enter(ContainerKind::Array);
             return self.base.open(ARRAY, len).map(|()| array);
         }
         if len == Some(1) {
             self.wrap();
             return self.base.out.put(&[MAP + 1]).map(|()| Container::default());
         }
-        let map = self.enter(Kind::Map);
+        let map = self.enter(ContainerKind::Map);
         Ok(Container { fields: self.base.begin_map(len)?, ..map })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close_members(&mut self, container: &mut Container<'d>, len: Option<usize>) -> Result<()> {
-        if container.kind == Kind::Wrapper {
+        if container.kind == ContainerKind::Wrapper {
             return Ok(());
         }
         self.leave(container, len)

@@ -5,7 +5,7 @@
 //! are written as an array that the empty argument joins. A template takes both ends off at once, and
 //! what is between them is then a text like any other.
 
-use super::super::{Found, Store};
+use super::super::{FoundEntry, Store};
 use super::phrases::{Phrase, Phrases, Use, STEM};
 use super::Writer;
 use crate::encode::Snippet;
@@ -263,7 +263,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Writes a reference, if the reader can afford its entry and `more`.
     #[inline(always)]
     fn refer(&mut self, table: Table, entry: Use, reference: Snippet, more: usize) -> Option<()> {
-        let found = Found { table, index: entry.index, reference, cost: entry.cost as usize + more };
+        let found = FoundEntry { table, index: entry.index, reference, cost: entry.cost as usize + more };
         self.base.afford(&found).then(|| self.base.out.bytes.put_snippet(reference))
     }
 

@@ -4,7 +4,7 @@
 //! how it is found again, so most containers are never hashed.
 
 use super::paths::EMPTY;
-use super::{Interner, Open, Refusal, Taken, LONGEST, NEVER};
+use super::{Interner, OpenContainer, Refusal, Taken, LONGEST, NEVER};
 use crate::dialect;
 use crate::pack::graph::{Graph, Id, Item, Kids, Node, NodeId, ShapeId};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG};
@@ -12,7 +12,7 @@ use core::hash::{BuildHasher, Hasher};
 
 /// All that tells one container from another, less its kids.
 #[derive(Clone, Copy)]
-enum Kind {
+enum Signature {
     Array { is_indefinite: bool },
     Map { shape: ShapeId, is_indefinite: bool },
     Tag(u64),
@@ -87,7 +87,7 @@ impl Interner {
         let (base, site, marking) = (self.stack.len(), self.open.path, self.next_marking());
         self.outer.push(self.open);
         let last = len.map_or(NEVER, |len| base + len - 1);
-        self.open = Open { base, last, key_at: NEVER, site, path: site, guess: EMPTY, marking, major };
+        self.open = OpenContainer { base, last, key_at: NEVER, site, path: site, guess: EMPTY, marking, major };
         self.marking = marking;
         if major == MAP {
             self.open.key_at = base;
@@ -119,9 +119,9 @@ impl Interner {
         let id = match self.open.major {
             MAP => {
                 let shape = self.paths.shape(self.open.path, &mut self.graph);
-                self.intern(Kind::Map { shape, is_indefinite })
+                self.intern(Signature::Map { shape, is_indefinite })
             }
-            ARRAY => self.intern(Kind::Array { is_indefinite }),
+            ARRAY => self.intern(Signature::Array { is_indefinite }),
             _ => self.intern_tag(),
         };
         self.stack.truncate(self.open.base);
@@ -134,11 +134,11 @@ impl Interner {
     #[inline(never)]
     fn intern_tag(&mut self) -> NodeId {
         let number = self.tags.pop().unwrap_or(0);
-        self.intern(Kind::Tag(number))
+        self.intern(Signature::Tag(number))
     }
 
     #[inline(always)]
-    fn intern(&mut self, kind: Kind) -> NodeId {
+    fn intern(&mut self, kind: Signature) -> NodeId {
         let (graph, kids) = (&mut self.graph, &self.stack[self.open.base..]);
         if !self.open.marking.share {
             return add(graph, kind, kids, false);
@@ -170,30 +170,32 @@ impl Interner {
 }
 
 #[inline(always)]
-fn is_same(graph: &Graph, id: NodeId, kind: Kind, kids: &[NodeId]) -> bool {
+fn is_same(graph: &Graph, id: NodeId, kind: Signature, kids: &[NodeId]) -> bool {
     let Some(&Node { item, is_shareable: true, .. }) = graph.nodes.get(id) else {
         return false;
     };
     let first = match (kind, item) {
-        (Kind::Map { shape, is_indefinite }, Item::Map { shape: own, first, is_indefinite: own_length }) => {
+        (Signature::Map { shape, is_indefinite }, Item::Map { shape: own, first, is_indefinite: own_length }) => {
             (shape == own && is_indefinite == own_length).then_some(first)
         }
-        (Kind::Array { is_indefinite }, Item::Array { elements, is_indefinite: own_length }) => {
+        (Signature::Array { is_indefinite }, Item::Array { elements, is_indefinite: own_length }) => {
             (elements.count as usize == kids.len() && is_indefinite == own_length).then_some(elements.first)
         }
-        (Kind::Tag(number), Item::Tag { content, head }) => (graph.tag_head(head).arg == number).then_some(content),
+        (Signature::Tag(number), Item::Tag { content, head }) => {
+            (graph.tag_head(head).arg == number).then_some(content)
+        }
         _ => None,
     };
     first.is_some_and(|first| graph.kids[first as usize..].iter().zip(kids).all(|(known, kid)| known == kid))
 }
 
 #[inline(always)]
-fn hash(graph: &Graph, kind: Kind, kids: &[NodeId]) -> u32 {
+fn hash(graph: &Graph, kind: Signature, kids: &[NodeId]) -> u32 {
     let mut hasher = graph.hasher.build_hasher();
     let mut word = match kind {
-        Kind::Array { .. } => 0,
-        Kind::Map { shape, .. } => !(shape.index() as u64),
-        Kind::Tag(number) => number,
+        Signature::Array { .. } => 0,
+        Signature::Map { shape, .. } => !(shape.index() as u64),
+        Signature::Tag(number) => number,
     };
     let mut rest = kids;
     while let [a, b, after @ ..] = rest {
@@ -206,7 +208,7 @@ fn hash(graph: &Graph, kind: Kind, kids: &[NodeId]) -> u32 {
 }
 
 #[inline(always)]
-fn add(graph: &mut Graph, kind: Kind, kids: &[NodeId], is_shareable: bool) -> NodeId {
+fn add(graph: &mut Graph, kind: Signature, kids: &[NodeId], is_shareable: bool) -> NodeId {
     let first = graph.kids.len() as u32;
     let (mut len, nodes) = (0u64, graph.nodes.as_mut_slice());
     graph.kids.extend(kids.iter().map(|&kid| {
@@ -217,14 +219,14 @@ fn add(graph: &mut Graph, kind: Kind, kids: &[NodeId], is_shareable: bool) -> No
     }));
     let head = |is_indefinite: bool| if is_indefinite { 2 } else { wire::head_size(kids.len()) as u64 };
     let (item, more) = match kind {
-        Kind::Array { is_indefinite } => {
+        Signature::Array { is_indefinite } => {
             let elements = Kids { first, count: kids.len() as u32 };
             (Item::Array { elements, is_indefinite }, head(is_indefinite))
         }
-        Kind::Map { shape, is_indefinite } => {
+        Signature::Map { shape, is_indefinite } => {
             (Item::Map { shape, first, is_indefinite }, head(is_indefinite) + u64::from(graph.shapes[shape].len))
         }
-        Kind::Tag(number) => (graph.tag_item(number, first), Head::new(TAG, number).size.into()),
+        Signature::Tag(number) => (graph.tag_item(number, first), Head::new(TAG, number).size.into()),
     };
     let id = graph.nodes.push(Node::new(item, (len + more).try_into().unwrap_or(u32::MAX), is_shareable));
     graph.order.ids.push(id);

@@ -13,9 +13,9 @@ mod parse;
 mod paths;
 mod scalars;
 
-pub use parse::{Context, Variants};
+pub use parse::{ParseContext, Variants};
 
-use super::table::Table;
+use super::table::LeafTable;
 use super::{Affix, Graph, ModeId, NodeId};
 use crate::dialect::Dialect;
 use crate::encode::Mark;
@@ -56,7 +56,7 @@ struct Marking {
 
 /// A container that does not have all its members yet.
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenContainer {
     /// The heights of the stack: under its members, before the last of them, and at its next key.
     base: usize,
     last: usize,
@@ -70,10 +70,10 @@ struct Open {
     major: u8,
 }
 
-impl Open {
-    fn outermost(settings: Settings) -> Open {
+impl OpenContainer {
+    fn outermost(settings: Settings) -> OpenContainer {
         let marking = Marking { share: settings.shares_all, mode: ModeId::NONE };
-        Open { base: 0, last: NEVER, key_at: NEVER, site: EMPTY, path: EMPTY, guess: EMPTY, marking, major: 0 }
+        OpenContainer { base: 0, last: NEVER, key_at: NEVER, site: EMPTY, path: EMPTY, guess: EMPTY, marking, major: 0 }
     }
 
     #[inline(always)]
@@ -87,21 +87,21 @@ pub struct Interner {
     settings: Settings,
     stack: Vec<NodeId>,
     /// The innermost container, and those around it. The outermost is no container, and never closes.
-    open: Open,
-    outer: Vec<Open>,
+    open: OpenContainer,
+    outer: Vec<OpenContainer>,
     /// The numbers of the tags that are open.
     tags: Vec<u64>,
     /// The marks that are in force for the next item.
     marking: Marking,
     paths: Paths,
-    scalars: scalars::Scalars,
+    scalars: scalars::ScalarNodes,
     /// The containers that do not come right after their newest kid.
-    containers: Table,
+    containers: LeafTable,
 }
 
 impl Interner {
     pub fn new(settings: Settings) -> Box<Interner> {
-        let open = Open::outermost(settings);
+        let open = OpenContainer::outermost(settings);
         let mut graph = Graph::new();
         // Enough for a small message, so that few vectors grow from nothing.
         graph.bytes.reserve(1000);
@@ -116,8 +116,8 @@ impl Interner {
             tags: Vec::new(),
             marking: open.marking,
             paths: Paths::new(),
-            scalars: scalars::Scalars::new(),
-            containers: Table::default(),
+            scalars: scalars::ScalarNodes::new(),
+            containers: LeafTable::default(),
         })
     }
 
@@ -135,7 +135,7 @@ impl Interner {
         self.graph.clear();
         self.settings = settings;
         self.stack.clear();
-        self.open = Open::outermost(settings);
+        self.open = OpenContainer::outermost(settings);
         self.outer.clear();
         self.tags.clear();
         self.marking = self.open.marking;

@@ -12,7 +12,7 @@ const SHORTEST_SHARED: usize = 64;
 
 /// What the parser has to know about the bytes that it is given.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct ParseContext<'a> {
     pub notes: &'a Notes,
     pub variants: Variants,
     /// More bytes may follow at once, with no mark between.
@@ -31,7 +31,7 @@ enum Scan {
 
 impl Interner {
     /// Takes bytes that are whole heads and strings. If it stops early, it says where and why.
-    pub fn parse(&mut self, bytes: &[u8], context: Context<'_>) -> Result<(), (usize, Refusal)> {
+    pub fn parse(&mut self, bytes: &[u8], context: ParseContext<'_>) -> Result<(), (usize, Refusal)> {
         // Up to `scanned`, a scan for an array of numbers has failed. Nothing is scanned twice.
         let (mut pos, mut scanned) = (0, 0);
         while let Some(&byte) = bytes.get(pos) {
@@ -63,7 +63,7 @@ impl Interner {
         (start, head): (usize, Head),
         end: &mut usize,
         scanned: &mut usize,
-        context: &Context<'_>,
+        context: &ParseContext<'_>,
     ) -> Taken {
         let is_shortest = head.size == 1 || Head::new(head.major(), head.arg).size == head.size;
         match head.major() {

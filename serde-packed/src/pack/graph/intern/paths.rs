@@ -38,7 +38,7 @@ pub struct Guesses {
 
 /// A path's place in the tree.
 #[derive(Clone, Copy)]
-struct Step {
+struct PathNode {
     before: PathId,
     key: Option<NodeId>,
     /// The path that it was first extended to, which is not in the table.
@@ -47,7 +47,7 @@ struct Step {
 
 pub struct Paths {
     pub guesses: IdVec<PathId, Guesses>,
-    steps: IdVec<PathId, Step>,
+    steps: IdVec<PathId, PathNode>,
     /// The paths that are not the first extension of another, by that other path and their key.
     table: HashTable<PathId>,
     unnamed: &'static str,
@@ -76,7 +76,7 @@ impl Paths {
 
     fn add(&mut self, before: PathId, key: Option<NodeId>) -> PathId {
         self.guesses.push(Guesses { name: self.unnamed, next: EMPTY, other: EMPTY, inner: EMPTY, shape: None });
-        self.steps.push(Step { before, key, first: EMPTY })
+        self.steps.push(PathNode { before, key, first: EMPTY })
     }
 
     #[inline(always)]

@@ -8,10 +8,10 @@ use hashbrown::HashTable;
 
 /// After this many floats in arrays, it is judged whether they repeat enough to be worth looking up.
 const FLOAT_SAMPLE: u32 = 256;
-/// If arrays of numbers do not repeat, this many bytes of them are passed over before the next sample.
+/// Where the floats in arrays do not repeat, this many bytes of such arrays are passed over before the next sample.
 const FIRST_PAUSE: usize = 64 << 10;
 
-pub struct Scalars {
+pub struct ScalarNodes {
     /// The node for each item of one byte.
     tiny: [Option<NodeId>; 256],
     /// Some unsigned integers that have come lately, each at a place that its value gives.
@@ -35,10 +35,15 @@ fn place(number: u32) -> usize {
     (number.wrapping_mul(0x9e37_79b9) >> 24) as usize
 }
 
-impl Scalars {
+impl ScalarNodes {
     #[inline(always)]
-    pub fn new() -> Scalars {
-        Scalars { tiny: [None; 256], recent: [(0, None); 256], numbers: HashTable::new(), floats: Floats::default() }
+    pub fn new() -> ScalarNodes {
+        ScalarNodes {
+            tiny: [None; 256],
+            recent: [(0, None); 256],
+            numbers: HashTable::new(),
+            floats: Floats::default(),
+        }
     }
 
     pub fn clear(&mut self) {

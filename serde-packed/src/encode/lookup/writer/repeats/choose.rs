@@ -3,7 +3,7 @@
 //! Going backwards, each spot is compared with the earlier ones that it is linked to. What they have in
 //! common is a candidate. The candidates are then taken, the best first, where they are still free.
 
-use super::{Kind, Repeat, Spot};
+use super::{Repeat, Spot, SpotKind};
 use crate::encode::JOIN;
 use crate::wire;
 use core::cmp::Reverse;
@@ -67,8 +67,8 @@ impl Chooser<'_> {
     fn best_at(&mut self, pos: usize) -> Option<(usize, Repeat)> {
         let (spot, mut best) = (self.spots[pos], (LEAST_GAIN, None));
         let (mut other, mut last_len) = (usize::from(spot.earlier), 0);
-        for _ in 0..if spot.kind == Kind::Item { 1 } else { NEAR } {
-            let len = if spot.kind == Kind::Item { spot.len.into() } else { self.common_text(other, pos) };
+        for _ in 0..if spot.kind == SpotKind::Item { 1 } else { NEAR } {
+            let len = if spot.kind == SpotKind::Item { spot.len.into() } else { self.common_text(other, pos) };
             if len >= 4 && len != last_len && len != spot.tried.into() {
                 let repeat = Repeat { start: pos as u16, len: len as u16, is_text: spot.kind.is_text() };
                 let gain = self.gain(repeat, 1);
@@ -112,14 +112,17 @@ impl Chooser<'_> {
         while *from > 0 && *links > 0 {
             let pos = core::mem::replace(from, self.spots[*from].earlier.into());
             *links -= 1;
-            if pos + len > end || self.spots[pos].kind == Kind::Other || self.message[pos + len - 1] != bytes[len - 1] {
+            if pos + len > end
+                || self.spots[pos].kind == SpotKind::Other
+                || self.message[pos + len - 1] != bytes[len - 1]
+            {
                 continue;
             }
             self.effort = self.effort.saturating_sub(len / 4);
             let spots = &self.spots[pos..pos + len];
             let is_free = || match repeat.is_text {
                 true => spots.iter().all(|spot| spot.kind.is_text()),
-                false => spots[0].kind == Kind::Item && spots[0].entry == 0,
+                false => spots[0].kind == SpotKind::Item && spots[0].entry == 0,
             };
             let is_same = pos == repeat.start.into() || wire::same(&self.message[pos..pos + len], bytes);
             if is_same && is_free() && self.saving(repeat, pos) > 1 {
@@ -135,10 +138,10 @@ impl Chooser<'_> {
         // What is left of a text on either side needs a head.
         let heads = usize::from(self.is_text(pos - 1)) + usize::from(self.is_text(pos + len));
         match self.spots[pos].kind {
-            Kind::Item => len,
+            SpotKind::Item => len,
             _ if heads == 0 => len + 1,
-            Kind::Piece => len + 1 - heads,
-            Kind::Text => (len + 1).saturating_sub(heads + JOIN),
+            SpotKind::Piece => len + 1 - heads,
+            SpotKind::Text => (len + 1).saturating_sub(heads + JOIN),
             _ => 0,
         }
     }
@@ -163,7 +166,7 @@ impl Chooser<'_> {
         while let Some(pos) = self.next_place(repeat, &mut from, &mut links, first) {
             // The first place of an item is the entry, and what is inside it may still be shared.
             let taken = if repeat.is_text { pos } else { first };
-            self.spots.iter_mut().skip(taken).take(repeat.len.into()).for_each(|spot| spot.kind = Kind::Other);
+            self.spots.iter_mut().skip(taken).take(repeat.len.into()).for_each(|spot| spot.kind = SpotKind::Other);
             (self.spots[pos].entry, first) = (number, pos);
         }
         Repeat { start: first as u16, ..repeat }

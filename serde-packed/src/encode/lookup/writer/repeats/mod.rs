@@ -60,7 +60,7 @@ fn bucket(four_bytes: u32, buckets: usize) -> usize {
 /// What is known of one byte of the message.
 #[derive(Clone, Copy, Default)]
 struct Spot {
-    kind: Kind,
+    kind: SpotKind,
     /// The number of the entry that stands in for the bytes from here on, counted from 1. 0 for none.
     entry: u8,
     /// The last earlier spot that may begin with the same four bytes. 0 for none.
@@ -72,7 +72,7 @@ struct Spot {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-enum Kind {
+enum SpotKind {
     /// Nothing that could be shared begins here, or an entry has taken it.
     #[default]
     Other,
@@ -86,9 +86,9 @@ enum Kind {
     Piece,
 }
 
-impl Kind {
+impl SpotKind {
     fn is_text(self) -> bool {
-        self >= Kind::WholeText
+        self >= SpotKind::WholeText
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finding what could be shared in a message that has been written.
 
 use super::super::super::written::Written;
-use super::{bucket, Kind, Spot};
+use super::{bucket, Spot, SpotKind};
 use crate::wire::{self, ARRAY, MAP, TAG, TEXT};
 
 /// A message that nests deeper is left as it is.
@@ -20,7 +20,7 @@ pub fn survey(
     may_cut: bool,
 ) -> Option<ArgumentUses> {
     let (joiner, arguments) = (joiner.map(|index| index as usize), ArgumentUses::default());
-    let of_values = if may_cut { Kind::Text } else { Kind::WholeText };
+    let of_values = if may_cut { SpotKind::Text } else { SpotKind::WholeText };
     let mut survey = Survey { message, pos: 0, spots, buckets, joiner, of_values, arguments };
     survey.member(of_values, DEEPEST)?;
     Some(survey.arguments)
@@ -34,14 +34,14 @@ struct Survey<'a> {
     buckets: &'a mut [u16],
     joiner: Option<usize>,
     /// The kind of a text that is no key and no piece.
-    of_values: Kind,
+    of_values: SpotKind,
     arguments: ArgumentUses,
 }
 
 impl Survey<'_> {
     /// Passes over an item. If it is text, its bytes get this `kind`.
     #[inline(always)]
-    fn member(&mut self, kind: Kind, depth: usize) -> Option<()> {
+    fn member(&mut self, kind: SpotKind, depth: usize) -> Option<()> {
         let (start, mut is_join) = (self.pos, false);
         let head = loop {
             match Written::take(self.message, &mut self.pos) {
@@ -57,7 +57,7 @@ impl Survey<'_> {
         let is_bare_text = head.major() == TEXT && self.pos == start + head.len();
         match head.major() {
             ARRAY | MAP => {
-                self.members(head, if is_join { Kind::Piece } else { self.of_values }, depth.checked_sub(1)?)?
+                self.members(head, if is_join { SpotKind::Piece } else { self.of_values }, depth.checked_sub(1)?)?
             }
             _ if head.is_indefinite() => return None,
             TEXT => self.text(head.count(), kind)?,
@@ -65,7 +65,8 @@ impl Survey<'_> {
             _ => {}
         }
         if self.pos - start > 4 && !is_bare_text && start > 0 {
-            *self.spots.get_mut(start)? = Spot { kind: Kind::Item, len: (self.pos - start) as u16, ..Spot::default() };
+            *self.spots.get_mut(start)? =
+                Spot { kind: SpotKind::Item, len: (self.pos - start) as u16, ..Spot::default() };
             // Many items begin alike, so its end is what it is found by.
             let tail = u32::from_le_bytes(*self.message.get(..self.pos)?.last_chunk()?);
             self.link(start, tail ^ (self.pos - start) as u32);
@@ -74,21 +75,21 @@ impl Survey<'_> {
     }
 
     #[inline(never)]
-    fn members(&mut self, head: wire::Head, kind: Kind, depth: usize) -> Option<()> {
+    fn members(&mut self, head: wire::Head, kind: SpotKind, depth: usize) -> Option<()> {
         let (is_map, mut done) = (head.major() == MAP, 0);
         while is_map && done % 2 == 1 || wire::has_more(self.message, &mut self.pos, head, done >> u8::from(is_map)) {
-            self.member(if is_map && done % 2 == 0 { Kind::WholeText } else { kind }, depth)?;
+            self.member(if is_map && done % 2 == 0 { SpotKind::WholeText } else { kind }, depth)?;
             done += 1;
         }
         Some(())
     }
 
     #[inline(always)]
-    fn text(&mut self, len: usize, kind: Kind) -> Option<()> {
+    fn text(&mut self, len: usize, kind: SpotKind) -> Option<()> {
         let content = self.pos..self.pos + len;
         self.pos = content.end;
         self.spots.get_mut(content.clone())?.iter_mut().for_each(|spot| spot.kind = kind);
-        let starts = if kind == Kind::WholeText { 1 } else { len };
+        let starts = if kind == SpotKind::WholeText { 1 } else { len };
         for (pos, four) in (content.start..).zip(self.message.get(content)?.windows(4).take(starts)) {
             self.link(pos, u32::from_le_bytes(*four.first_chunk()?));
         }

@@ -6,7 +6,7 @@
 use crate::de::DeviceReader;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::lookup::{Limits, Techniques};
+use crate::encode::lookup::{ReaderLimits, Techniques};
 use crate::tables::{cost, Checks, Everything, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
 use alloc::{vec, vec::Vec};
 
@@ -18,7 +18,7 @@ const SCRATCH_FOR_AN_ENTRY: usize = 8;
 const CUT_CHAIN: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Audience {
+pub struct Recipient {
     /// The reader's size limit, or `None` for its default, which grows with the item's length.
     pub max_size: Option<u64>,
     pub max_chain: u32,
@@ -26,13 +26,13 @@ pub struct Audience {
     pub scratch: Option<usize>,
 }
 
-impl Default for Audience {
+impl Default for Recipient {
     fn default() -> Self {
-        Audience { max_size: None, max_chain: MAX_CHAIN, scratch: None }
+        Recipient { max_size: None, max_chain: MAX_CHAIN, scratch: None }
     }
 }
 
-impl Audience {
+impl Recipient {
     /// What the references of an item of `len` bytes may cost.
     #[inline]
     pub fn budget(&self, len: usize) -> u64 {
@@ -51,8 +51,8 @@ impl Audience {
 
     /// The reader's limits, in the form that the one-pass writers take.
     #[inline]
-    pub fn limits(&self) -> Limits {
-        Limits {
+    pub fn limits(&self) -> ReaderLimits {
+        ReaderLimits {
             max_size: self.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
             longest_cut: if self.max_chain < CUT_CHAIN { 0 } else { self.scratch.unwrap_or(usize::MAX) },
         }
