@@ -60,8 +60,14 @@ fn in_key_order(item: &Item) -> Item {
             Item::Map(pairs)
         }
         Item::Tag(tag, content) => Item::Tag(*tag, in_key_order(content).into()),
+        Item::Indefinite(item) => in_key_order(item),
         _ => item.clone(),
     }
+}
+
+/// An item, with a length for each array and map. A map that has none gets one when it is written as a merge.
+fn with_map_lengths(plain: &[u8]) -> Vec<u8> {
+    Item::decode(plain).map(&|item| item).encode()
 }
 
 pub fn trained(choices: &[u8]) {
@@ -101,8 +107,9 @@ pub fn trained(choices: &[u8]) {
         let as_maps = codec
             .to_vec(&serde_packed::from_slice::<RawValue<'_>>(&plain).expect("it is one item"))
             .expect("it can be written");
-        assert_eq!(unpacker.unpack(&as_maps).expect("it unpacks"), plain);
-        assert_eq!(eager::unpack(&as_maps, Dialect::Draft19, Some(&file)), Item::decode(&plain));
+        let unpacked = unpacker.unpack(&as_maps).expect("it unpacks");
+        assert_eq!(with_map_lengths(&unpacked), with_map_lengths(&plain));
+        assert_eq!(eager::unpack(&as_maps, Dialect::Draft19, Some(&file)), Item::decode(&unpacked));
 
         // The fields of a struct may change their order.
         let is_the_data =
@@ -130,7 +137,8 @@ pub fn trained(choices: &[u8]) {
 
         for effort in [Effort::Lookup, Effort::Marks, Effort::Fast, Effort::Best] {
             let packed = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&value).expect("it can be packed");
-            assert_eq!(unpacker.unpack(&packed).expect("it unpacks"), plain, "{effort:?}");
+            let unpacked = unpacker.unpack(&packed).expect("it unpacks");
+            assert_eq!(with_map_lengths(&unpacked), with_map_lengths(&plain), "{effort:?}");
             assert!(effort != Effort::Fast || has_whole_texts(&Item::decode(&plain), [&packed, image]));
             if effort != Effort::Best {
                 on_device(&packed, 4096);

@@ -155,3 +155,10 @@ fn plain_data_after_a_table_with_a_splice_costs_nothing() {
     assert_eq!(read, (0, vec![1, 2, 3]));
     crate::common::costs::same_verdict(&bytes);
 }
+
+#[test]
+fn a_fault_just_past_the_size_limit_is_an_error_to_every_reader() {
+    let (setups, chain) = ("c6c6c686", "c6".repeat(17));
+    let bytes = format!("{setups}{chain}46c6c6c600000002{}ff03{}25", "c6".repeat(6), "c6".repeat(32));
+    crate::common::costs::same_verdict(&crate::common::notation::hex(&bytes));
+}
