@@ -48,11 +48,20 @@ def main() -> None:
         [
             ("Plain CBOR", OURS, "Plain"),
             ("LZ4 with a dictionary", OTHERS, "LZ4, no id"),
-            ("zstd with a dictionary", OTHERS, "zstd, no id"),
-            ("Codec", OURS, "`Codec`, implicit"),
+            ("zstd, naming its dictionary", OTHERS, "zstd, with its id"),
+            ("zstd, with no name", OTHERS, "zstd, no id"),
             ("Codec, naming its dictionary", OURS, "`Codec`, with its fingerprint"),
+            ("Codec, with no name", OURS, "`Codec`, implicit"),
         ],
     )
+    rivals: list[tuple[str, str, str]] = [
+        ("LZ4 with a dictionary", OTHERS, "LZ4"),
+        ("zstd with a dictionary", OTHERS, "zstd"),
+        ("Codec, naming its dictionary", OURS, "`Codec`, with its fingerprint"),
+        ("Codec, with no name", OURS, "`Codec`, implicit"),
+    ]
+    reading: list[Bar] = bars("Read", "Mean of four", rivals)
+    writing: list[Bar] = bars("Write", "Mean of four", rivals)
     parts: list[Bar] = bars(
         "Read a field or two of each record",
         "Mean",
@@ -75,12 +84,14 @@ def main() -> None:
         "Read owned structs", "Mean of six", [(label, colour, row) for label, colour, _, row in ways]
     )
     lines: list[str] = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * COLUMN}" height="340" font-family="sans-serif" font-size="12">',
-        f'<rect width="{2 * COLUMN}" height="340" fill="white"/>',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * COLUMN}" height="505" font-family="sans-serif" font-size="12">',
+        f'<rect width="{2 * COLUMN}" height="505" fill="white"/>',
         *panel(0, 24, "Small messages: bytes each (less is better)", messages, 0),
-        *panel(COLUMN, 24, "A field or two: read speed, serde_cbor_2 = 1", parts, 2),
-        *panel(0, 194, "Large documents: size, LZ4 = 1 (less is better)", sizes, 2),
-        *panel(COLUMN, 194, "Large documents: read speed, serde_cbor_2 = 1", speeds, 2),
+        *panel(0, 214, "Small messages: read speed, serde_cbor_2 = 1", reading, 2),
+        *panel(0, 380, "Small messages: write speed, serde_cbor_2 = 1", writing, 2),
+        *panel(COLUMN, 24, "Large documents: size, LZ4 = 1 (less is better)", sizes, 2),
+        *panel(COLUMN, 380, "A field or two of each record: read speed, serde_cbor_2 = 1", parts, 2),
+        *panel(COLUMN, 214, "Large documents: read speed, serde_cbor_2 = 1", speeds, 2),
         "</svg>\n",
     ]
     (DOCS / "chart.svg").write_text("\n".join(lines), encoding="utf-8")

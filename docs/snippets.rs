@@ -15,6 +15,7 @@ pages! {
     devices: "devices.md",
     dialects: "dialects.md",
     dictionaries: "dictionaries.md",
+    format: "format.md",
     keys: "keys.md",
     limits: "limits.md",
     marks: "marks.md",

@@ -133,6 +133,12 @@ pub fn record_keys(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
 ///
 /// It parses from, and displays as, the names `draft-19`, `draft-18`, `draft-18:A,B,C`,
 /// `draft-12`, `draft-05` and `bormann-00`.
+///
+/// ```
+/// let for_cbor_x = serde_packed::Packer::new().dialect("draft-05".parse()?);
+/// assert!(for_cbor_x.to_vec(&["a repeated text"; 3])?.starts_with(&[0xd8, 51]));
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
 #[non_exhaustive]
 pub enum Dialect {

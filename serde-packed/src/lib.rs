@@ -1,43 +1,50 @@
 //! CBOR and Packed CBOR for serde, and a drop-in replacement for `serde_cbor`.
 //!
-//! Packed CBOR replaces repeated items, prefixes and map keys with references into tables. It is
-//! read in place: there is no decompression step, and strings can be borrowed from the input.
+//! Packed CBOR replaces repeated values, prefixes and map keys with references into a table. It is read in place: there
+//! is no decompression step, and strings can be borrowed from the input.
 //!
-//! This is the reference. **[The manual](manual) says what to use for what**, with limits and benchmarks.
+//! This is the reference. **[The manual](manual) says what to use for what**, and [explains the format](manual::format).
 //!
-//! # Reading
-//! [`from_slice`] and [`from_reader`] take plain and packed input alike, into any type that
-//! implements `Deserialize`. An [`Unpacker`] has the options: limits, dialects, dictionaries and
-//! tag validation. [`unpack`] turns packed bytes into plain ones.
-//!
-//! [`from_slice_at`] reads one part by its path, and a [`View`] many. A [`RawValue`] passes a part on.
-//!
-//! # Writing
-//! [`to_vec`] writes the same bytes as `serde_cbor`, unless the value has marks. [`pack`] needs
-//! none, and a [`Packer`] has the options.
+//! # Small messages
+//! A [`Trainer`] learns from samples what your messages have in common, and a [`Codec`] then writes only the rest.
 //!
 //! ```
-//! use serde::{Deserialize, Serialize};
+//! use serde_packed::{Codec, Trainer};
 //!
-//! #[derive(Serialize, Deserialize, PartialEq, Debug)]
+//! #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+//! struct Reading { sensor: String, unit: String, value: u32 }
+//! let reading = |n: u32| Reading { sensor: format!("greenhouse/north/{n}"), unit: "hectopascal".into(), value: n };
+//!
+//! let codec = Codec::new(Trainer::new().train((0..100).map(reading)).unwrap()); // both sides keep this dictionary
+//! let bytes = codec.to_vec(&reading(1013)).unwrap();
+//! assert!(bytes.len() < 25); // 56 as plain CBOR
+//! assert_eq!(codec.from_slice::<Reading>(&bytes).unwrap(), reading(1013));
+//! ```
+//!
+//! # Marks
+//! With no dictionary, [`#[packed]`](macro@packed) says what an item repeats. [`pack`] finds that by itself, and a
+//! [`Packer`] has the options.
+//!
+//! ```
+//! #[serde_packed::packed]
+//! #[derive(serde::Serialize, serde::Deserialize)]
 //! struct Reading<'a> {
+//!     #[packed(share)]
 //!     unit: &'a str,
 //!     value: u32,
 //! }
 //!
-//! let readings: Vec<_> = (0..50).map(|value| Reading { unit: "hectopascal", value }).collect();
-//! let packed = serde_packed::pack(&readings)?;
-//! assert!(packed.len() * 3 < serde_packed::to_vec(&readings)?.len());
-//! assert_eq!(serde_packed::from_slice::<Vec<Reading>>(&packed)?, readings);
-//! # Ok::<(), serde_packed::Error>(())
+//! let readings: Vec<_> = (0..100).map(|value| Reading { unit: "hectopascal", value }).collect();
+//! let bytes = serde_packed::to_vec(&readings).unwrap(); // the keys and the unit are written once
+//! assert_eq!(serde_packed::from_slice::<Vec<Reading>>(&bytes).unwrap()[99].unit, "hectopascal"); // borrowed
 //! ```
 //!
-//! # Small messages
-//! A [`Trainer`] makes a dictionary from samples, and a [`Codec`] writes and reads messages with it.
+//! # In place of serde_cbor
+//! It has that crate's API. [`to_vec`] writes the same bytes, unless the value has marks.
 //!
-//! # Marks
-//! [`#[packed]`](macro@packed) makes [`to_vec`] and [`to_writer`] pack a type, and says which
-//! fields to share or to pack by prefix or suffix. [`marks`] has the same as functions.
+//! [`from_slice`] and [`from_reader`] take plain and packed input alike. An [`Unpacker`] has the options: limits, dialects,
+//! dictionaries and validation. [`unpack`] turns packed bytes into plain ones. [`from_slice_at`] reads one part by its
+//! path, a [`View`] many, and a [`RawValue`] passes a part on. [`with`] has the standard tags for times and the like.
 //!
 //! # Features
 //! | Feature | Default | Adds |

@@ -2,8 +2,9 @@
 //!
 //! | For | Read |
 //! |---|---|
-//! | Your own types, with repeats that you know of | [`marks`] |
+//! | What the bytes look like, and the words for that | [`format`](mod@format) |
 //! | Small messages | [`dictionaries`] |
+//! | Your own types, with repeats that you know of | [`marks`] |
 //! | Any data, with no marks | [`packing`] |
 //! | Sockets, tokio, times and decimals | [`services`] |
 //! | Python and JavaScript | [`bindings`] |
@@ -17,11 +18,11 @@
 
 macro_rules! pages {
     ($($page:ident)*) => {$(
+        // The pages link to each other's files, which here are modules. Of two definitions of a link, the first counts.
+        #[doc = include_str!("manual_links.md")]
         #[doc = include_str!(concat!("../manual/", stringify!($page), ".md"))]
-        // The pages link to each other's files, which here are modules.
-        #[doc = r#"<script>document.querySelectorAll(".docblock a").forEach((a) => a.setAttribute("href", a.getAttribute("href").replace(/^(\w+)\.md/, "../$1/index.html")))</script>"#]
         pub mod $page {}
     )*};
 }
 
-pages!(architecture benchmarks bindings command devices dialects dictionaries keys limits marks migration packing parts services tags);
+pages!(architecture benchmarks bindings command devices dialects dictionaries format keys limits marks migration packing parts services tags);

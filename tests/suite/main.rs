@@ -30,6 +30,7 @@ mod leniencies;
 mod limits;
 mod links;
 mod lookup;
+mod manual;
 mod marks;
 mod packing;
 mod parts;

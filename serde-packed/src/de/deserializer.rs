@@ -36,6 +36,16 @@ pub(crate) enum Torn {
 ///
 /// Each `T::deserialize(&mut deserializer)` reads one item. For one with options, see
 /// [`Unpacker::deserializer`], which is what the second type parameter is for.
+///
+/// ```
+/// use serde::Deserialize;
+///
+/// let mut deserializer = serde_packed::Deserializer::from_slice(b"\x01\x63two");
+/// assert_eq!(u8::deserialize(&mut deserializer)?, 1);
+/// assert_eq!(<&str>::deserialize(&mut deserializer)?, "two");
+/// deserializer.end()?;
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Deserializer<R, U = Unpacker<'static>> {
     pub(crate) read: R,
@@ -213,6 +223,12 @@ impl<'de, 'd: 'de, R: Read<'de>> de::Deserializer<'de> for &mut Deserializer<R, 
 /// It ends after the first error, since the next item's start is then unknown. To go on after one,
 /// use an `ItemReader`. A timeout is different: between items it loses nothing, and inside one it
 /// makes every later call an error, so that it cannot pass for the end of the input.
+///
+/// ```
+/// let numbers = serde_packed::Deserializer::from_slice(b"\x01\x02\x03").into_iter::<u8>();
+/// assert_eq!(numbers.collect::<Result<Vec<_>, _>>()?, [1, 2, 3]);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct StreamDeserializer<'de, R, T> {
     de: Deserializer<R, Unpacker<'de>>,

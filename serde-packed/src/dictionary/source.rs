@@ -12,6 +12,13 @@ use core::fmt::{self, Write};
 /// It can be the key of a map. It is shown as its text, with any control character escaped, or in diagnostic
 /// notation if it is a CRI. The text comes from the message, so check it before you use it as a path.
 ///
+/// ```
+/// let dictionary = serde_packed::Dictionary::new(["hectopascal"], [""; 0])?.with_source("lab:1");
+/// let message = serde_packed::Codec::new(dictionary).to_vec("hectopascal")?;
+/// assert_eq!(serde_packed::source_of(&message)?.unwrap().to_string(), "lab:1");
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
 /// *Needs the feature `alloc`.*
 #[derive(Clone, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub struct Source(Shared<[u8]>);

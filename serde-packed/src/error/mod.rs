@@ -21,6 +21,12 @@ pub use kind::{Category, ErrorKind, Reason};
 pub type Result<T> = core::result::Result<T, Error>;
 
 /// A failure, with its cause and, where they are known, its byte offset and field path.
+///
+/// ```
+/// let error = serde_packed::from_slice::<Vec<u8>>(b"\x82\x01\x61a").unwrap_err();
+/// assert_eq!((error.kind(), error.path()), (serde_packed::ErrorKind::Data, Some("[1]")));
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
 pub struct Error(Repr);
 
 impl Error {

@@ -16,6 +16,15 @@ use serde::Serialize;
 
 /// How hard a [`Packer`] tries.
 ///
+/// ```
+/// use serde_packed::{Effort, Packer};
+///
+/// let urls: Vec<_> = (0..50).map(|n| format!("https://example.com/users/{n}")).collect();
+/// let len = |effort| Packer::new().effort(effort).to_vec(&urls).map(|bytes| bytes.len());
+/// assert!(4 * len(Effort::Best)? < len(Effort::Fast)?);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
 /// *Needs the feature `alloc`.*
 #[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
 #[non_exhaustive]

@@ -10,6 +10,15 @@ use crate::wire::{self, Head};
 /// With an allocator, it holds back up to 512 KiB of an item in case a mark comes, and all of an
 /// item that has one. All has been written by the time the item ends. With no allocator it writes
 /// at once, and marks have no effect.
+///
+/// ```
+/// use serde::Serialize;
+///
+/// let (map, mut bytes) = (std::collections::HashMap::from([(2, 0), (1, 0)]), Vec::new());
+/// map.serialize(&mut serde_packed::Serializer::new(&mut bytes).deterministic())?;
+/// assert_eq!(bytes, [0xa2, 1, 0, 2, 0]);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Serializer<W> {
     pub(super) encoder: Encoder<Sink<W>>,

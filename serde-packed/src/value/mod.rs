@@ -23,6 +23,13 @@ use core::fmt;
 /// `undefined` is read as `Null`. Other simple values are an error: see
 /// [`Simple`](crate::tags::Simple), or [`RawValue`](crate::RawValue), which loses nothing.
 ///
+/// ```
+/// let value: serde_packed::Value = serde_packed::from_slice(b"\xa1\x61a\x82\x01\x02")?;
+/// assert_eq!(value["a"][1].as_u64(), Some(2));
+/// assert_eq!(value.to_string(), r#"{"a": [1, 2]}"#);
+/// # Ok::<(), serde_packed::Error>(())
+/// ```
+///
 /// *Needs the feature `alloc`.*
 #[derive(Clone, Debug, Default)]
 #[allow(clippy::manual_non_exhaustive)] // Code written for serde_cbor may name the hidden variant.

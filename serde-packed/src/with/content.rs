@@ -11,6 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub enum Content {
     Integer(i128),
+    #[cfg_attr(not(feature = "std"), allow(dead_code))] // Only a time is read from one.
     Float(f64),
     Text(String),
     Bytes(Vec<u8>),
