@@ -42,7 +42,7 @@ fn every_golden_file_reads_as_its_plain_one() {
             count += 1;
         }
     }
-    assert!(count >= 20);
+    assert!(count >= 39);
 }
 
 /// Each `<kind>.image` is the dictionary of that name, and `<kind>.device` was packed for its reader.
@@ -65,7 +65,11 @@ fn every_golden_image_reads_its_message() {
 /// An image in a device's flash must stay of use to the writer, which finds entries by its index.
 #[test]
 fn a_golden_image_still_serves_the_writer() {
-    let read = |name: &str| fs::read(golden().join("0.2").join(name)).unwrap();
+    releases().filter(|folder| !folder.ends_with("0.1")).for_each(|folder| image_serves_the_writer(&folder));
+}
+
+fn image_serves_the_writer(folder: &Path) {
+    let read = |name: &str| fs::read(folder.join(name)).unwrap();
     let (plain, message) = (read("plain.draft-19.cbor"), read("lookup.device"));
     let dictionary = Dictionary::from_slice(&read("lookup.dictionary")).unwrap();
     let unpacker = Unpacker::new().dictionary(&dictionary);
@@ -80,7 +84,11 @@ fn a_golden_image_still_serves_the_writer() {
 /// The message was written for the dictionary that this one extends. Fingerprints must never change.
 #[test]
 fn a_golden_fingerprint_is_still_that_of_its_dictionary() {
-    let read = |name: &str| fs::read(golden().join("0.2").join(name)).unwrap();
+    releases().filter(|folder| !folder.ends_with("0.1")).for_each(|folder| fingerprint_is_unchanged(&folder));
+}
+
+fn fingerprint_is_unchanged(folder: &Path) {
+    let read = |name: &str| fs::read(folder.join(name)).unwrap();
     let dictionary = Dictionary::from_slice(&read("fingerprint.dictionary")).unwrap();
     let message = read("fingerprint.device");
     assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&message).unwrap(), read("plain.draft-19.cbor"));
@@ -214,7 +222,7 @@ fn write_the_codecs_files() {
 #[test]
 #[ignore = "writes files"]
 fn write_this_versions_files() {
-    let folder = golden().join("0.2");
+    let folder = golden().join("0.3");
     fs::create_dir_all(golden()).and_then(|()| fs::create_dir(&folder)).expect("a release's files are written once");
     let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name.replace(':', "_")), bytes).unwrap();
     let all = generate::orders(140);
