@@ -336,7 +336,7 @@ pub const MISCOUNTED: core::ops::RangeInclusive<u64> = 27647..=27655;
 
 /// Why a tag may not be dropped, if it is a reference of another scheme than Packed CBOR.
 ///
-/// What is inside such a tag is only an index, which would pass for the data.
+/// What is inside that tag is only an index, which would pass for the data.
 pub fn foreign_reference(tag: u64) -> Option<Cause> {
     match tag {
         25 => Some(Cause::StringReference),

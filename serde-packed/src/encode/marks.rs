@@ -10,7 +10,7 @@ pub enum Side {
 impl Side {
     pub const BOTH: [Side; 2] = [Side::Prefix, Side::Suffix];
 
-    /// Whether a reference to such an affix is an inverted one.
+    /// Whether a reference to an affix on this side is an inverted one.
     #[inline]
     pub fn is_inverted(self) -> bool {
         self == Side::Suffix

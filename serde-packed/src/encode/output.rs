@@ -154,7 +154,7 @@ pub trait Output {
         Ok(())
     }
 
-    /// Says that such a mark is about to come. This is called only where the compiler can see a mark's name,
+    /// Says which kind of mark is about to come. This is called only where the compiler can see a mark's name,
     /// so code that only this names is left out of a program that has no marks.
     #[inline(always)]
     fn expect_mark(&mut self, _: Mark) {}

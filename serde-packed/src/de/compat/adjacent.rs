@@ -21,8 +21,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         !self.is_strict() && !guess::is_struct(visitor)
     }
 
-    /// Whether a stream's next item has to be held for such an enum, since a stream cannot go back. Under a
-    /// limit on what is held, its pairs come as they are.
+    /// Whether a stream's next item has to be held because it may be an adjacently tagged enum, since a stream
+    /// cannot go back. Under a limit on what is held, its pairs come as they are.
     pub fn must_hold_to_order(&self, visitor: &dyn Expected) -> bool {
         self.is_streaming() && self.options().max_held == u64::MAX && self.may_be_adjacent(visitor)
     }
