@@ -135,6 +135,39 @@ fn a_map_keeps_its_order_and_its_duplicates() {
 }
 
 #[test]
+fn an_optional_field_that_no_sample_had_keeps_its_place() {
+    #[derive(Serialize)]
+    struct Payload {
+        version: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        margin: Option<u32>,
+        listens: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        light: Option<u32>,
+        battery: u32,
+        temperature: u32,
+    }
+    let payload = |n: u32, margin, light| Payload {
+        version: n,
+        margin,
+        listens: n + 1,
+        light,
+        battery: n + 2,
+        temperature: n + 3,
+    };
+    for trainer in [Trainer::new(), Trainer::new().for_devices(0)] {
+        let samples = (0..60).map(|n| payload(1000 * n, (n % 2 == 0).then_some(n), None));
+        let dictionary = trainer.implicit(true).train(samples).unwrap();
+        let (file, codec) = (dictionary.to_vec(), Codec::new(dictionary));
+        for message in [payload(100, None, Some(7)), payload(100, Some(8), Some(7))] {
+            let (bytes, plain) = (codec.to_vec(&message).unwrap(), serde_packed::to_vec(&message).unwrap());
+            assert_eq!(eager::unpack(&bytes, Dialect::Draft19, Some(&file)), Item::decode(&plain));
+            assert_eq!(bytes.len(), 13);
+        }
+    }
+}
+
+#[test]
 fn a_recursive_type_that_has_changed_reads_at_any_depth() {
     #[derive(Deserialize)]
     #[allow(dead_code)]

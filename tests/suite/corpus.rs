@@ -201,13 +201,11 @@ fn check_the_working_groups_vectors() {
 fn mean_size_with_a_codec<T: Serialize + DeserializeOwned + PartialEq>(name: &str, all: &[T]) -> f64 {
     let (samples, messages) = all.split_at(all.len() / 2);
     let dictionary = Trainer::new().implicit(true).train(samples).unwrap();
-    let (file, codec) = (Item::decode(&dictionary.to_vec()), Codec::new(dictionary));
+    let codec = Codec::new(dictionary.clone());
     let written: Vec<Vec<u8>> = messages.iter().map(|message| codec.to_vec(message).unwrap()).collect();
     assert!(written.iter().zip(messages).all(|(bytes, message)| codec.from_slice::<T>(bytes).unwrap() == *message));
-    // 1113([shared, arguments, [_ messages]])
-    let tables = ["shared", "arguments"].map(|key| file.get(key).unwrap().encode()).concat();
-    let packed = [&[0xd9, 0x04, 0x59, 0x83], &tables[..], &[0x9f], &written.concat(), &[0xff]].concat();
-    oracle_accepts(&format!("{name}-codec"), &packed, &serde_packed::to_vec(messages).unwrap(), Dialect::Draft19);
+    let plain: Vec<Vec<u8>> = messages.iter().map(|message| serde_packed::to_vec(message).unwrap()).collect();
+    oracle_accepts_with(&format!("{name}-codec"), &dictionary, &written, &plain);
     written.concat().len() as f64 / messages.len() as f64
 }
 

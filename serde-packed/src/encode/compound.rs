@@ -121,8 +121,9 @@ macro_rules! structs {
             }
 
             #[inline(always)]
-            fn skip_field(&mut self, _: &'static str) -> Result<()> {
+            fn skip_field(&mut self, key: &'static str) -> Result<()> {
                 self.skipped += 1;
+                self.encoder.output.skipped_field(&mut self.fields, key);
                 Ok(())
             }
 

@@ -142,6 +142,10 @@ pub trait Output {
         self.string(TEXT, key.as_bytes())
     }
 
+    /// A struct has left out the field with this name.
+    #[inline(always)]
+    fn skipped_field(&mut self, _: &mut Self::Fields, _: &'static str) {}
+
     /// A field's value has ended.
     #[inline(always)]
     fn after_field(&mut self, _: &mut Self::Fields) -> Result<()> {

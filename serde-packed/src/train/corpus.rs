@@ -2,6 +2,7 @@
 //!
 //! Samples are numbered in the order in which they came, and that number is their time.
 
+use super::required::record_of_fields;
 use super::samples::Samples;
 use super::search::Search;
 use crate::encode::{Affixes, Mark, Notes};
@@ -80,6 +81,8 @@ pub struct Corpus {
     pub plain: Vec<u8>,
     pub parts: Vec<Part>,
     pub min_samples: u32,
+    /// A record of all fields for each struct that has skipped one.
+    pub full_records: Vec<Vec<u8>>,
     search: Search,
 }
 
@@ -88,7 +91,7 @@ impl Corpus {
         let Samples { kept, notes, names, .. } = kept;
         let mut parser = Parser {
             notes: &notes,
-            names: &names,
+            names: &names.written,
             pos: 0,
             plain: Vec::new(),
             parts: Vec::new(),
@@ -111,7 +114,8 @@ impl Corpus {
             part.first = seen[&part.hash].first;
             part.is_allowed |= seen[&part.hash].count >= min_samples;
         }
-        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples }
+        let full_records = names.with_skips.iter().filter_map(|fields| record_of_fields(fields)).collect();
+        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples, full_records }
     }
 
     pub fn bytes(&self, part: usize) -> &[u8] {

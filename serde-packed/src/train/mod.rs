@@ -7,7 +7,7 @@
 //! | Step | Module |
 //! |---|---|
 //! | Finding the names in a type, and the entries that have to be there | `types`, `required` |
-//! | Encoding the samples, and keeping a bounded number | `samples`, `exclude` |
+//! | Encoding the samples, and keeping a bounded number | `samples`, `recorder`, `exclude` |
 //! | Listing their parts, and when each was first seen | `corpus`, `search` |
 //! | Comparing a sample with what was written for it | `walk`, `phrases` |
 //! | Adding up what entries and candidates earn | `ledger` |
@@ -20,6 +20,7 @@ mod exclude;
 mod ledger;
 mod older;
 mod phrases;
+mod recorder;
 mod required;
 mod rounds;
 mod samples;

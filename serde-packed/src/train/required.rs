@@ -1,8 +1,9 @@
 //! The entries that a dictionary gets whatever its samples have.
 //!
-//! They are the names in the types that were given to `Trainer::of`, and what keeps a struct small once it has changed.
-//! A reader with an allocator takes that as its old record merged with the new fields, for which the dictionary needs
-//! one argument. A device takes it as a map, which is short if the keys of each record are shared items too.
+//! They are the names in the types that were given to `Trainer::of`, the optional fields of structs, and what keeps a
+//! struct small once it has changed. A reader with an allocator takes that as its old record merged with the new
+//! fields, for which the dictionary needs one argument. A device takes it as a map, which is short if the keys of
+//! each record are shared items too.
 
 use super::tables::{TrainedEntry, TABLES};
 use super::types::Names;
@@ -10,7 +11,7 @@ use crate::dialect::{self, RECORD};
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::MERGER;
 use crate::image::Table;
-use crate::wire::{self, ARRAY, TAG};
+use crate::wire::{self, ARRAY, TAG, TEXT};
 use alloc::{collections::BTreeSet, vec::Vec};
 
 /// How many shared items have references of one byte (`ONE_BYTE`), and of up to two.
@@ -68,14 +69,41 @@ pub fn for_names(names: &Names, old: &Dictionary) -> Vec<TrainedEntry> {
     names.variants.iter().filter(|name| name.len() > 1).for_each(|name| missing.add(Table::Shared, name));
     for keys in &names.structs {
         keys.iter().for_each(|key| missing.add_key(key));
-        if (2..=MOST_KEYS).contains(&keys.len()) {
-            let mut record = Vec::new();
-            wire::put_head(&mut record, TAG, RECORD);
-            wire::put_head(&mut record, ARRAY, keys.len() as u64);
+        if let Some(record) = record_head(keys.len()) {
             missing.add(Table::Arguments, &[record, keys.concat()].concat());
         }
     }
     missing.entries
+}
+
+/// What a record has before its keys. `None` if a record with so many keys is of no use.
+fn record_head(keys: usize) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    wire::put_head(&mut head, TAG, RECORD);
+    wire::put_head(&mut head, ARRAY, keys as u64);
+    (2..=MOST_KEYS).contains(&keys).then_some(head)
+}
+
+pub fn record_of_fields(fields: &[&str]) -> Option<Vec<u8>> {
+    let mut record = record_head(fields.len())?;
+    fields.iter().for_each(|field| wire::put_string(&mut record, TEXT, field.as_bytes()));
+    Some(record)
+}
+
+/// Adds each of the `full_records` whose struct has a record with only some of its fields. Without it, an optional field
+/// that the samples lacked would pass for a new one, and might lose its place among the others.
+pub fn add_full_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, full_records: &[Vec<u8>]) {
+    let mut missing = Missing::new(old, entries);
+    for full in full_records {
+        let is_part = |keys: &[u8]| {
+            let mut fields = wire::elements(&full[2..]);
+            wire::elements(keys).all(|key| fields.any(|field| field == key))
+        };
+        if records(old, entries).any(is_part) {
+            missing.add(Table::Arguments, full);
+        }
+    }
+    entries.append(&mut missing.entries);
 }
 
 /// Adds what `old` and these entries still lack, for their records to be of use to a struct that has changed. The first

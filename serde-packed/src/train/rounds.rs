@@ -309,6 +309,7 @@ impl<'t> Training<'t> {
             let mut entries = [&self.entries[..self.settled], &ranked[..count]].concat();
             sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
             if self.plans_for_changes {
+                required::add_full_records(self.old, &mut entries, &self.corpus.full_records);
                 required::add_for_changes(self.old, &mut entries, self.settled);
             }
             let fit = |cuts: bool| {

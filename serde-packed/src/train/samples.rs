@@ -4,17 +4,18 @@
 //! with the highest lots go. So what is left is spread evenly over all of them, in their order.
 
 use super::exclude::without;
+use super::recorder::{Recorder, StaticNames};
 use super::Trainer;
 use crate::de::Unpacker;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::{Affixes, Encoder, Mark, Notes, Output, Style};
+use crate::encode::{Encoder, Notes, Style};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pack::{check_plain, check_unreserved};
 use crate::pointer::Pointer;
 use crate::sorting::sort_by_key;
-use crate::wire::{self, MAP, MAX_DEPTH, TEXT};
-use alloc::{collections::BTreeSet, vec::Vec};
+use crate::wire::{self, MAX_DEPTH};
+use alloc::vec::Vec;
 use serde::Serialize;
 
 /// The samples that are kept take about this many times the budget, within these bounds.
@@ -47,8 +48,7 @@ pub struct Sample {
 pub struct Samples<'t> {
     pub kept: Vec<Sample>,
     pub notes: Notes,
-    /// The names of the fields and variants of all samples.
-    pub names: BTreeSet<&'static [u8]>,
+    pub names: StaticNames,
     encoding: Encoding,
     excluded: Vec<Pointer<'t>>,
     /// How many samples have come, and the memory that the kept ones take and may take.
@@ -66,7 +66,7 @@ impl<'t> Samples<'t> {
         Ok(Samples {
             kept: Vec::new(),
             notes: Notes::default(),
-            names: BTreeSet::new(),
+            names: StaticNames::default(),
             encoding,
             excluded: trainer.excluded.iter().map(|pointer| Pointer::parse(pointer)).collect::<Result<_>>()?,
             seen: 0,
@@ -78,11 +78,10 @@ impl<'t> Samples<'t> {
     }
 
     pub fn add_value<T: Serialize>(&mut self, value: &T) -> Result<()> {
-        let (known_names, Samples { notes, names, encoding, .. }) = (self.names.len(), &mut *self);
-        let mut encoder =
-            Encoder::new(Recorder { bytes: Vec::new(), notes, names, encoding: *encoding }, encoding.style);
+        let (known_names, Samples { notes, names, encoding, .. }) = (self.names.written.len(), &mut *self);
+        let mut encoder = Encoder::new(Recorder::new(notes, names, *encoding), encoding.style);
         let bytes = encoder.value(value).map(|()| encoder.output.bytes);
-        self.add(bytes, self.names.len() > known_names)
+        self.add(bytes, self.names.written.len() > known_names)
     }
 
     /// Adds an item of CBOR, which may be packed with tables of its own or with `dictionary`.
@@ -186,49 +185,4 @@ fn size_if_usable(noted: &[u8]) -> Result<usize> {
 fn lot(number: u64) -> u64 {
     let mix = |word: u64| (word ^ word >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     mix(mix(mix(number + 1)))
-}
-
-/// Writes a sample as plain CBOR, and notes its names and marks.
-struct Recorder<'s> {
-    bytes: Vec<u8>,
-    notes: &'s mut Notes,
-    names: &'s mut BTreeSet<&'static [u8]>,
-    encoding: Encoding,
-}
-
-impl Output for Recorder<'_> {
-    /// Whether the container has been written with no length.
-    type Fields = bool;
-
-    fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes.put(bytes)
-    }
-
-    fn variant(&mut self, name: &'static str) -> Result<()> {
-        self.names.insert(name.as_bytes());
-        self.string(TEXT, name.as_bytes())
-    }
-
-    fn field(&mut self, _: &mut bool, key: &'static str, _: usize) -> Result<()> {
-        self.variant(key)
-    }
-
-    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<bool> {
-        let len = len.filter(|_| major != MAP || !self.encoding.tells_structs);
-        self.open(major, len).map(|()| len.is_none())
-    }
-
-    fn close_members(&mut self, has_no_length: &mut bool, _: Option<usize>) -> Result<()> {
-        if *has_no_length {
-            return self.close();
-        }
-        Ok(())
-    }
-
-    fn mark(&mut self, mark: Mark) -> Affixes {
-        if let (Mark::Affix(side, _), true) = (mark, self.encoding.keeps_marks) {
-            self.notes.write(Mark::Affix(side, None), &mut self.bytes);
-        }
-        Affixes::NONE
-    }
 }

@@ -84,6 +84,13 @@ impl RecordPlan {
     fn maps(&self) -> usize {
         self.extras.iter().filter(|&&pairs| pairs != 0).count()
     }
+
+    /// Of two plans, the one with the higher rank is taken. A record that has all the keys in their order shows that the
+    /// struct has not changed. It must then keep its order, whatever another record would gain.
+    fn rank(&self) -> (bool, isize) {
+        let places = self.pairs[..self.len].iter().filter(|&&pair| pair != ABSENT);
+        (self.maps() == 0 && places.is_sorted(), self.gain)
+    }
 }
 
 /// The numbers of the pairs that have their bit set.
@@ -174,8 +181,10 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
                     continue;
                 }
                 (tried[count], count) = (candidate.index, count + 1);
-                let gain_to_beat = best.as_ref().map_or(least_gain, |best| best.gain);
-                best = self.plan(pairs, candidate.index, may_reorder).filter(|plan| plan.gain > gain_to_beat).or(best);
+                let is_better = |plan: &RecordPlan| {
+                    plan.gain > least_gain && best.as_ref().is_none_or(|best| plan.rank() > best.rank())
+                };
+                best = self.plan(pairs, candidate.index, may_reorder).filter(is_better).or(best);
             }
         }
         best

@@ -1,0 +1,96 @@
+//! Writing a sample as plain CBOR, while noting what its bytes will not tell: its marks, which of its texts are names
+//! from the program, and which fields its structs have left out.
+
+use super::samples::Encoding;
+use crate::encode::{Affixes, Mark, Notes, Output};
+use crate::error::Result;
+use crate::wire::{MAP, TEXT};
+use alloc::{collections::BTreeSet, vec::Vec};
+
+/// The names that the samples' types have given to the serializer.
+#[derive(Default)]
+pub struct StaticNames {
+    /// The name of each field and each variant that has been written.
+    pub written: BTreeSet<&'static [u8]>,
+    /// All fields, in their order, of each struct that has skipped one.
+    pub with_skips: BTreeSet<Vec<&'static str>>,
+}
+
+pub struct Recorder<'s> {
+    pub bytes: Vec<u8>,
+    notes: &'s mut Notes,
+    names: &'s mut StaticNames,
+    encoding: Encoding,
+    /// The fields so far of each struct that is open, written or skipped.
+    fields: Vec<&'static str>,
+}
+
+/// An array, a map or a struct that is being written.
+#[derive(Default)]
+pub struct OpenContainer {
+    has_no_length: bool,
+    has_skipped: bool,
+    /// Where its own fields begin in `Recorder::fields`.
+    first_field: usize,
+}
+
+impl<'s> Recorder<'s> {
+    pub fn new(notes: &'s mut Notes, names: &'s mut StaticNames, encoding: Encoding) -> Recorder<'s> {
+        Recorder { bytes: Vec::new(), notes, names, encoding, fields: Vec::new() }
+    }
+
+    fn open_container(&mut self, major: u8, len: Option<usize>) -> Result<OpenContainer> {
+        self.open(major, len)?;
+        Ok(OpenContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
+    }
+}
+
+impl Output for Recorder<'_> {
+    type Fields = OpenContainer;
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes.put(bytes)
+    }
+
+    fn variant(&mut self, name: &'static str) -> Result<()> {
+        self.names.written.insert(name.as_bytes());
+        self.string(TEXT, name.as_bytes())
+    }
+
+    fn open_struct(&mut self, len: usize) -> Result<OpenContainer> {
+        self.open_container(MAP, Some(len))
+    }
+
+    fn field(&mut self, _: &mut OpenContainer, key: &'static str, _: usize) -> Result<()> {
+        self.fields.push(key);
+        self.variant(key)
+    }
+
+    fn skipped_field(&mut self, container: &mut OpenContainer, key: &'static str) {
+        self.fields.push(key);
+        container.has_skipped = true;
+    }
+
+    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<OpenContainer> {
+        self.open_container(major, len.filter(|_| major != MAP || !self.encoding.tells_structs))
+    }
+
+    fn close_members(&mut self, container: &mut OpenContainer, _: Option<usize>) -> Result<()> {
+        let fields = self.fields.get(container.first_field..).unwrap_or_default();
+        if container.has_skipped && !self.names.with_skips.contains(fields) {
+            self.names.with_skips.insert(fields.to_vec());
+        }
+        self.fields.truncate(container.first_field);
+        if container.has_no_length {
+            return self.close();
+        }
+        Ok(())
+    }
+
+    fn mark(&mut self, mark: Mark) -> Affixes {
+        if let (Mark::Affix(side, _), true) = (mark, self.encoding.keeps_marks) {
+            self.notes.write(Mark::Affix(side, None), &mut self.bytes);
+        }
+        Affixes::NONE
+    }
+}
