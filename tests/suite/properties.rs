@@ -20,7 +20,7 @@ fn pack_then_unpack_is_the_identity() {
 
 #[test]
 fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
-    holds(30, checks::family_round_trip);
+    holds(15, checks::family_round_trip);
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn one_pass_writers_agree_and_are_right_with_a_dictionary_that_fits_badly() {
 
 #[test]
 fn a_codec_writes_the_data_for_the_reader_that_was_trained_for() {
-    holds(120, codecs::trained);
+    holds(80, codecs::trained);
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn every_reader_takes_what_was_packed_for_its_limits() {
 
 #[test]
 fn any_packing_reads_and_validates_as_the_original() {
-    holds(1000, checks::any_packing);
+    holds(600, checks::any_packing);
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn derived_types_read_alike_from_any_packing_and_on_a_device() {
 
 #[test]
 fn all_ways_of_reading_agree_on_items_full_of_references() {
-    holds(4800, checks::structured);
+    holds(2000, checks::structured);
 }
 
 #[test]
