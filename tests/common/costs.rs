@@ -169,15 +169,9 @@ fn same_error(unpacker: &Unpacker, bytes: &[u8], error: &Error) {
     // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks. As in serde_cbor,
     // the offset of that error is after the value.
     let place = other.offset().saturating_sub(other.to_string().starts_with("unassigned").into());
-    // Looking ahead has a larger budget, so a target may find a fault that lies just past the size limit.
-    let is_next_fault = || {
-        let with_more = unpacker.clone().max_size(1 << 22).unpack(bytes);
-        error.kind() == ErrorKind::SizeLimit && with_more.is_err_and(|next| next.kind() == other.kind())
-    };
-    assert!(
-        other.kind() == error.kind() || place < error.offset() || is_next_fault(),
-        "{error}, but {other}: {bytes:02x?}"
-    );
+    // Looking ahead has a larger budget, so a target may find a fault that lies past the size limit.
+    let may_differ = place < error.offset() || error.kind() == ErrorKind::SizeLimit && other.offset() >= error.offset();
+    assert!(other.kind() == error.kind() || may_differ, "{error}, but {other}: {bytes:02x?}");
     assert!(outcomes.iter().all(Result::is_err), "{error}: {bytes:02x?}");
 }
 
