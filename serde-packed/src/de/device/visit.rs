@@ -47,15 +47,16 @@ impl<'de> Reader<'_, 'de> {
         match result {
             Ok(value) => Ok(value),
             Err(error) if cfg!(feature = "alloc") => Err(start.locate(error)),
-            Err(_) => Err(self.refusal(start, H::WANT)),
+            Err(_) if H::WANT == Want::Integer => Err(self.integer_refusal(start)),
+            Err(_) => Err(start.locate(Cause::WrongType.error())),
         }
     }
 
-    /// Why a `bool` or a number has refused the head that was taken last. Working that out in one place, and not in
-    /// each type's code, saves 160 bytes of flash for a protocol.
+    /// Why an integer type has refused the head that was taken last. Working that out in one place, and not in each
+    /// type's code, saves 64 bytes of flash for a protocol.
     #[inline(never)]
-    fn refusal(&self, start: Place, want: Want) -> Error {
-        let is_out_of_range = want == Want::Integer && self.head.byte < BYTES;
+    fn integer_refusal(&self, start: Place) -> Error {
+        let is_out_of_range = self.head.byte < BYTES;
         start.locate(if is_out_of_range { Cause::OutOfRange } else { Cause::WrongType }.error())
     }
 
