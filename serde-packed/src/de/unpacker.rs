@@ -198,7 +198,7 @@ impl<'d> Unpacker<'d> {
     }
 
     /// Reads the item at `pos` with `read`, and moves `pos` past it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_slice<'de, T>(
         &self,
         input: &'de [u8],
@@ -252,7 +252,7 @@ impl<'d> Unpacker<'d> {
 
     /// Makes the checks that the application has asked for. They take a pass of their own, so they
     /// reach ignored fields, and cost others nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub(crate) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
         #[cfg(feature = "alloc")]
@@ -345,7 +345,7 @@ impl<'d> Unpacker<'d> {
     }
 
     /// A copy whose one dictionary is this. It takes 30 instructions fewer than cloning and then adding that.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn with_only(&self, dictionary: crate::image::Image<'d>) -> Self {
         let options =
             Options { dictionary, has_implicit: dictionary.source.is_empty(), named: Vec::new(), ..self.options };
@@ -410,7 +410,7 @@ impl<'d> Unpacker<'d> {
 
 /// Reads the item at `pos` with options that ask for no checks and no foreign references, and moves `pos` past it.
 #[cfg(feature = "alloc")]
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn read_with<'de, T: Deserialize<'de>>(
     options: &Options<'de>,
     input: &'de [u8],
@@ -423,7 +423,7 @@ pub(crate) fn read_with<'de, T: Deserialize<'de>>(
 }
 
 /// The result of reading an item that has ended at `end`, or an error if that is not the end of the bytes.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
     if end < bytes.len() && result.is_ok() {
         result = Err(Cause::Trailing.at(end + 1));

@@ -26,7 +26,7 @@ impl Back {
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes the head of a short array that is written out, if that has `count` elements. It enters no
     /// level, as an empty array needs none.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take_array_head(&mut self, count: usize) -> bool {
         if count >= 24
             || self.buf.get(self.pos) != Some(&(ARRAY + count as u8))
@@ -39,7 +39,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Opens a short array that is written out, if that has `count` elements.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn exact_array(&mut self, count: usize) -> Option<Back> {
         if !self.take_array_head(count) {
             return None;
@@ -183,14 +183,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Puts the cursor at the next value of a merge, and gives the number of its key among the cache's own names.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_change(&mut self, map: &mut Changed) -> Option<usize> {
         let number;
         (number, self.pos) = self.tables.next_change(map)?;
         Some(number)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, container: ReadyContainer<'de>, walk: &mut Walk<'de>) {
         match container {
             ReadyContainer::Counted { first, count } => {

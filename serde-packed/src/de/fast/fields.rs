@@ -15,7 +15,7 @@ use serde::de::{self, value::U64Deserializer, Deserialize};
 const NO_FIELD: usize = 1;
 
 /// The number of the field that a key is known to be. If that is not known, it will be the next time.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn number<T: AsRef<str>>(key: &Name<T>, fields: Fields) -> Option<usize> {
     let offset = key.field.load(Relaxed).wrapping_sub(fields.as_ptr() as usize);
     // An offset that is no multiple of the size becomes a huge number.
@@ -37,7 +37,7 @@ fn remember(key: &str, place: &AtomicUsize, fields: Fields) {
 
 /// Whether the derived identifier `K` has just `count` fields. If a struct's list of names is longer than
 /// that, it has aliases, and a name's place in it is not the field's number. The compiler works most of this out.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn has_exactly<'de, K: Deserialize<'de>>(count: usize) -> bool {
     let field =
         |number: u64| K::deserialize(U64Deserializer::<NoSuchField>::new(number)).ok().map(|key| discriminant(&key));
@@ -58,7 +58,7 @@ impl fmt::Display for NoSuchField {
 impl core::error::Error for NoSuchField {}
 
 impl de::Error for NoSuchField {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn custom<T>(_: T) -> NoSuchField {
         NoSuchField
     }

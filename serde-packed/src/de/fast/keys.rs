@@ -28,7 +28,7 @@ pub enum Likely<'de> {
 }
 
 /// What a record's key is to a struct with these fields. With `None`, it has to be given as a name.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn record_key<'de>(
     key: &Name<impl AsRef<str>>,
     text: impl FnOnce() -> &'de str,
@@ -38,7 +38,7 @@ fn record_key<'de>(
 }
 
 /// Takes the key at `pos` if it is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'static str> {
     let (name, later) = fields.split_first()?;
     let (head, bytes) = buf.get(*pos..)?.get(..=name.len())?.split_first()?;
@@ -51,7 +51,7 @@ fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'
 }
 
 /// Finds a key among the next few fields that a struct expects. That field and those before it are taken off `fields`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
     let mut later = *fields;
     for _ in 0..FIELDS_AHEAD {
@@ -109,13 +109,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes and pays for the key of a dictionary's record, whose value is at the cursor.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_name(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         names.get(values.next).filter(|name| self.tables.limits.afford(name.cost)).inspect(|_| values.next += 1)
     }
 
     /// Takes and pays for the key of one of the item's own records, unless its value may be absent.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_own_name(&mut self, numbers: &mut Range<usize>) -> Option<&Name<&'de str>> {
         let name = self.tables.cache.names.get(numbers.start).filter(|_| !may_be_undefined(self.buf, self.pos))?;
         self.tables.limits.afford(name.cost).then(|| {

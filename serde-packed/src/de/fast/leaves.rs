@@ -17,7 +17,7 @@ pub enum Scalars {
 }
 
 impl Scalars {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn has(self, byte: u8) -> bool {
         match self {
             Scalars::Unsigned => byte < wire::NINT,
@@ -27,7 +27,7 @@ impl Scalars {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn head(self, buf: &[u8], pos: usize) -> Option<Head> {
         if !self.has(*buf.get(pos)?) {
             return None;
@@ -53,7 +53,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes a negative integer of one or two bytes, and gives that size too.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn quick_negative(&mut self) -> Option<(i64, u8)> {
         let (magnitude, size) = match *self.buf.get(self.pos..)? {
             [byte @ 0x20..0x38, ..] => (byte - wire::NINT, 1),
@@ -65,7 +65,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes a float of 16 or 32 bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn quick_narrow_float(&mut self) -> Option<f32> {
         let (value, size) = match *self.buf.get(self.pos..)? {
             [wire::F16, a, b, ..] => (wire::float::from_half(u16::from_be_bytes([a, b])), 3),
@@ -85,7 +85,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.shared_scalar(kinds).or_else(|| self.uncached_scalar(kinds))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn shared_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         let (head, end) = self.tables.shared_scalar(self.here(), |byte| kinds.has(byte))?;
         self.pos = end;
@@ -113,7 +113,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         block.bytes.get(*block.pos).copied()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn quick_bytes(&mut self) -> Option<&'de [u8]> {
         let bytes;
         (bytes, self.pos) = wire::short_string(self.lent, self.pos, BYTES)?;
@@ -121,7 +121,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Takes text that can be lent.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn quick_text(&mut self) -> Option<&'de str> {
         match *self.lent.get(self.pos)? {
             ..TAG => self.written_text(),

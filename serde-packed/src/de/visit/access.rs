@@ -21,7 +21,7 @@ pub struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
 }
 
 impl<'w, 'a, 'de, P: Profile, const NUMBERS: bool> Seq<'w, 'a, 'de, P, NUMBERS> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, index: usize) -> Self {
         Seq { de, walk, index }
     }
@@ -58,7 +58,7 @@ impl<'de, P: Profile, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'd
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Gives a seed the key that has been found, and goes on to its value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_key<S: DeserializeSeed<'de>>(
         &mut self,
         map: Option<&mut Walk<'de>>,
@@ -78,7 +78,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
 impl Identifier<'_> {
     /// Hands it to the seed of a derived field or variant.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_to<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         match self {
             Identifier::Name(name) => seed.deserialize(Single::new(Transient(name), false)),
@@ -98,7 +98,7 @@ pub struct Map<'w, 'a, 'de, P: Profile> {
 }
 
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
     pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, fields: Fields) -> Self {
         Map {
@@ -112,7 +112,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
     }
 
     /// Lets `find` look for a key, given the fields that a struct still expects.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_fields<'s, T>(
         &'s mut self,
         find: impl FnOnce(&'s mut Decoder<'a, 'de, P>, &mut Walk<'de>, Option<&mut Fields>) -> T,

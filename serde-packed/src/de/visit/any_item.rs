@@ -10,7 +10,7 @@ use crate::wire::{F16, FALSE, NULL, SIMPLE, TAG};
 use serde::de::{Deserializer, Visitor};
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_any_item<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         if matches!(self.buf.get(self.pos), Some(..TAG | FALSE..=NULL | F16..)) || self.is_surely_some() {
             return self.deserialize_any(visitor);

@@ -29,7 +29,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close_counted(&mut self, back: Back) {
         self.tables.limits.go_out();
         if let Some(end) = back.end {
@@ -64,12 +64,12 @@ impl<'de, P: Profile> SeqAccess<'de> for &mut Counted<'_, '_, 'de, P> {
     }
 
     /// This is serde's default method, written out so that it is always inlined.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
         self.next_element_seed(PhantomData)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size_hint(&self) -> Option<usize> {
         self.de.plausible(self.left, 1)
     }
@@ -81,12 +81,12 @@ pub struct NoElements;
 impl<'de> SeqAccess<'de> for NoElements {
     type Error = Error;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, _: S) -> Result<Option<S::Value>> {
         Ok(None)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size_hint(&self) -> Option<usize> {
         Some(0)
     }

@@ -58,7 +58,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
 impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     /// The fast path for a bare variant whose name can be lent. Such an enum needs neither `open` nor `end`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_bare_name(&mut self) -> bool {
         self.walk.start = self.de.start();
         #[cfg(feature = "alloc")]
@@ -114,7 +114,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     }
 
     /// Reads the content, and gives any error the variant's place.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn content<T>(
         &mut self,
         expected: &'static str,
@@ -184,7 +184,7 @@ impl<'de, P: Profile> de::EnumAccess<'de> for &mut Variant<'_, '_, 'de, P> {
     type Error = Error;
     type Variant = Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
         // In an array, the name is no key, so there is no value to go on to.
         let pair = (self.form == EnumForm::Pair).then_some(&mut self.walk);
@@ -199,7 +199,7 @@ impl<'de, P: Profile> de::EnumAccess<'de> for &mut Variant<'_, '_, 'de, P> {
 impl<'de, P: Profile> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de, P> {
     type Error = Error;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unit_variant(self) -> Result<()> {
         if crate::wire::FAST && self.form == EnumForm::Bare {
             return Ok(());

@@ -13,7 +13,7 @@ pub trait Hint {
     /// serde's own visitors format it.
     const IS_WIDE: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unsigned<'de, V: Visitor<'de>>(n: u64, size: u8, visitor: V) -> Result<V::Value> {
         match size {
             ..=2 => visitor.visit_u8(n as u8),
@@ -23,7 +23,7 @@ pub trait Hint {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn negative<'de, V: Visitor<'de>>(n: i64, size: u8, visitor: V) -> Result<V::Value> {
         match size {
             1 => visitor.visit_i8(n as i8),
@@ -44,7 +44,7 @@ macro_rules! hints {
             const WANT: Want = Want::$want;
             const IS_WIDE: bool = $is_wide;
             $(
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn unsigned<'de, V: Visitor<'de>>(n: u64, _: u8, visitor: V) -> Result<V::Value> {
                     match n.try_into() {
                         Ok(n) => visitor.$unsigned(n),
@@ -52,7 +52,7 @@ macro_rules! hints {
                     }
                 }
 
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn negative<'de, V: Visitor<'de>>(n: i64, _: u8, visitor: V) -> Result<V::Value> {
                     match n.try_into() {
                         Ok(n) => visitor.$signed(n),
@@ -113,7 +113,7 @@ impl<'de> Leaf<'_, 'de> {
 }
 
 /// The error of a visitor that has refused a string which is not lent. If it asked for a string, that may be why.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn unlent<H: Hint>(error: Error) -> Error {
     if matches!(H::WANT, Want::Text | Want::Bytes) {
         return error.for_unlent_string();
@@ -122,7 +122,7 @@ fn unlent<H: Hint>(error: Error) -> Error {
 }
 
 /// The error of a visitor that has refused an integer beyond 64 bits. Serde calls that a wrong type, even for an `i64`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn too_wide<H: Hint>(error: Error) -> Error {
     if matches!(H::WANT, Want::Integer) {
         return error.for_wide_integer();

@@ -42,7 +42,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Reads a value that is likely to be a map. `fields` are the keys that a struct expects.
     ///
     /// A struct's `visit_map` is most of its code. It is called from one place here, so that there is one copy.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn map<V: Visitor<'de>>(&mut self, fields: Fields, visitor: V) -> Result<V::Value> {
         let mut walk = Walk::new();
         let mut token = Ok(Token::Map);
@@ -85,7 +85,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// With no allocator, serde has no adjacently tagged enums whose pairs could be out of order.
     #[cfg(not(feature = "alloc"))]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn order_pairs<V>(&mut self, _: &mut Walk<'de>, _: Fields, _: &V) -> Result<()> {
         Ok(())
     }
@@ -159,7 +159,7 @@ fn unlikely_leaf<'de, V: Visitor<'de>>(leaf: Leaf<'_, 'de>, visitor: V) -> Resul
 
 /// Passes on the result of a call that is not inlined. If the call wrote straight to where the
 /// quick path's result goes, a small one could not stay in registers.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::needless_match)]
 pub fn apart<T>(result: Result<T>) -> Result<T> {
     match result {
@@ -341,7 +341,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     same_as!(deserialize_unit: deserialize_unit_struct(&'static str));
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
         if names::is(name, names::TAGGED) && self.is_strict() && !(SHOWS_TAGS && self.ahead(false)? == Ahead::Tag) {
             return self.deserialize_any(visitor);
@@ -401,7 +401,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         self.map(fields, visitor)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         name: &'static str,

@@ -87,7 +87,7 @@ impl<P: Profile> Nullable for Decoder<'_, '_, P> {
         self.token(Want::Any, &mut Walk::new()).map(drop)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         Decoder::in_newtype(self, read)
     }
@@ -167,7 +167,7 @@ where
         self.pass_on(|offer| visitor.visit_some(offer))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
         if names::is(name, names::TAGGED) || names::is(name, names::REQUIRED) || names::is(name, names::RAW) {
             return self.accept(|de| de.deserialize_newtype_struct(name, visitor));
@@ -175,7 +175,7 @@ where
         self.pass_on(|offer| visitor.visit_newtype_struct(offer))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         name: &'static str,

@@ -45,7 +45,7 @@ impl<'de> Visit<'de> for Leaf<'_, 'de> {
 
 /// A key or a variant that is known to be text.
 impl<'de> Visit<'de> for &'de str {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_borrowed_str(self)
     }
@@ -61,7 +61,7 @@ impl<'de> Visit<'de> for &'de str {
 pub struct Transient<'t>(pub &'t str);
 
 impl<'de> Visit<'de> for Transient<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_str(self.0)
     }
@@ -121,7 +121,7 @@ pub struct Single<T> {
 }
 
 impl<T> Single<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(value: T, human_readable: bool) -> Self {
         Single { value, human_readable, newtypes: 0 }
     }
@@ -137,7 +137,7 @@ impl<T> Single<T> {
 impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
     type Error = Error;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.value.visit(visitor)
     }
@@ -169,7 +169,7 @@ impl<'de, T: Visit<'de>> de::Deserializer<'de> for Single<T> {
         visitor.visit_newtype_struct(self.wrapped()?)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         name: &'static str,
