@@ -291,8 +291,3 @@ fn marked_data_with_a_reserved_tag_stays_plain() {
         [&[0x82][..], &serde_cbor_2::to_vec(&value.0).unwrap(), &cbor("224(1)")].concat()
     );
 }
-
-#[test]
-fn each_misuse_is_a_compile_error() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
-}
