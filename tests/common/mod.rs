@@ -3,6 +3,7 @@
 
 pub mod any;
 pub mod bombs;
+pub mod changes;
 pub mod checks;
 pub mod choices;
 pub mod codecs;

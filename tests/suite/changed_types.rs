@@ -1,33 +1,17 @@
 //! A struct that has changed, with a dictionary that has not.
 
+use crate::common::changes::{changes, AsStruct, Change};
 use crate::common::notation::cbor;
-use crate::common::{eager, item::Item, structs::Structs};
-use serde::{ser::SerializeStruct, Deserialize, Serialize, Serializer};
+use crate::common::{eager, item::Item};
+use serde::{Deserialize, Serialize};
 use serde_packed::{Codec, Dialect, Dictionary, StaticDictionary, Trainer, Unpacker};
-
-type Pairs = Vec<(Item, Item)>;
-
-/// An item that is written as a struct if it is a map.
-struct AsStruct<'a>(&'a Item);
-
-impl Serialize for AsStruct<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Item::Map(pairs) = self.0 else { return Structs(self.0, false).serialize(serializer) };
-        let mut fields = serializer.serialize_struct("", pairs.len())?;
-        for (key, value) in pairs {
-            let Item::Text(key) = key else { panic!("a field has a name") };
-            fields.serialize_field(key.clone().leak(), &Structs(value, false))?;
-        }
-        fields.end()
-    }
-}
 
 fn pair(key: &str, value: Item) -> (Item, Item) {
     (Item::Text(key.into()), value)
 }
 
 /// A struct with so many fields. If `has_runs`, most of its values are the same in each message.
-fn message(width: usize, number: usize, has_runs: bool) -> Pairs {
+fn message(width: usize, number: usize, has_runs: bool) -> Item {
     let value = |field: usize| match field % 7 {
         _ if !has_runs => Item::Integer((100_000 + number * 1009 + field) as i128),
         0 => Item::Integer((100_000 + number) as i128),
@@ -35,56 +19,50 @@ fn message(width: usize, number: usize, has_runs: bool) -> Pairs {
         2 => Item::Array(vec![Item::Integer(7000), Item::Text("north by north-west".into())]),
         _ => Item::Integer(50_000 + field as i128),
     };
-    (0..width).map(|field| pair(&format!("field_number_{field}"), value(field))).collect()
-}
-
-fn train(trainer: Trainer, width: usize, has_runs: bool) -> Dictionary {
-    let samples: Vec<Item> = (0..60).map(|number| Item::Map(message(width, number, has_runs))).collect();
-    trainer.train(samples.iter().map(AsStruct)).unwrap()
-}
-
-fn plain_len((key, value): &(Item, Item)) -> usize {
-    [key, value].iter().map(|part| serde_packed::to_vec(&Structs(part, false)).unwrap().len()).sum()
-}
-
-/// Each way to add a field, to move one and to remove one. Each comes with that field's plain bytes.
-fn changes(old: &Pairs) -> Vec<(Pairs, usize)> {
-    let (mut changes, new) = (Vec::new(), pair("battery", Item::Integer(3300)));
-    for place in 0..=old.len() {
-        changes.push(([&old[..place], std::slice::from_ref(&new), &old[place..]].concat(), plain_len(&new)));
-    }
-    for from in 0..old.len() {
-        let rest = [&old[..from], &old[from + 1..]].concat();
-        for to in 0..old.len() {
-            changes.push(([&rest[..to], &old[from..=from], &rest[to..]].concat(), plain_len(&old[from])));
-        }
-        changes.push((rest, plain_len(&old[from])));
-    }
-    changes
+    Item::Map((0..width).map(|field| pair(&format!("field_number_{field}"), value(field))).collect())
 }
 
 #[track_caller]
-fn has_the_pairs(bytes: &[u8], file: &[u8], pairs: &Pairs) {
-    let Item::Map(unpacked) = eager::unpack(bytes, Dialect::Draft19, Some(file)) else { panic!("it is no map") };
-    assert!(unpacked.len() == pairs.len() && pairs.iter().all(|pair| unpacked.contains(pair)));
+fn has_the_fields(bytes: &[u8], file: &[u8], message: &Item) {
+    assert_eq!(eager::unpack(bytes, Dialect::Draft19, Some(file)).unordered(), message.clone().unordered());
+}
+
+/// Trains on messages with the first 60 numbers, and changes another one in each way.
+fn check_each_change(trainer: Trainer, message: impl Fn(usize) -> Item, allowance: impl Fn(&Change) -> usize) {
+    let samples: Vec<Item> = (0..60).map(&message).collect();
+    let dictionary = trainer.train(samples.iter().map(AsStruct)).unwrap();
+    let (file, codec, old) = (dictionary.to_vec(), Codec::new(dictionary), message(777));
+    let before = codec.to_vec(&AsStruct(&old)).unwrap().len();
+    for change in changes(&old) {
+        let bytes = codec.to_vec(&AsStruct(&change.message)).unwrap();
+        let most = before + change.field_len + allowance(&change);
+        assert!(bytes.len() <= most, "{} from {before}: {change:?}", bytes.len());
+        has_the_fields(&bytes, &file, &change.message);
+    }
 }
 
 #[test]
 fn a_change_costs_the_fields_plain_bytes_and_eight_more() {
     for (width, has_runs) in [(2, false), (5, false), (30, false), (6, true), (26, true)] {
-        let dictionary = train(Trainer::new(), width, has_runs);
-        let (file, codec, old) = (dictionary.to_vec(), Codec::new(dictionary), message(width, 777, has_runs));
-        let write = |pairs: &Pairs| codec.to_vec(&AsStruct(&Item::Map(pairs.clone()))).unwrap();
-        for (changed, plain) in changes(&old) {
-            let bytes = write(&changed);
-            assert!(
-                bytes.len() <= write(&old).len() + plain + 8,
-                "{} from {}: {changed:?}",
-                bytes.len(),
-                write(&old).len()
-            );
-            has_the_pairs(&bytes, &file, &changed);
-        }
+        check_each_change(Trainer::new(), |number| message(width, number, has_runs), |_| 8);
+    }
+}
+
+/// A struct that is the same in each message would best be one entry together with all that is around it.
+#[test]
+fn a_change_costs_no_more_in_a_struct_that_is_constant() {
+    let site = "{'latitude': 45.19, 'longitude': 5.76, 'altitude': 242, 'owner': 'the harbour office'}";
+    let surroundings = [
+        "{'serial': NUMBER, 'site': SITE}",
+        "{'serial': NUMBER, 'gateway': 'north tower', 'band': 868100, 'site': SITE, 'model': 'mark two', 'rate': 70000}",
+        "{'serial': NUMBER, 'gateway': {'name': 'north tower', 'band': 868100, 'site': SITE, 'model': 'mark two'}}",
+        "{'serial': NUMBER, 'route': ['first stop', 123456, SITE, 'second stop', 654321]}",
+        "{'serial': NUMBER, 'band': 868100, 'power': {'milliwatts': 2500}, 'model': 'mark two', 'rate': 70000}",
+    ];
+    for notation in surroundings.map(|notation| notation.replace("SITE", site)) {
+        let message = |number: usize| Item::decode(&cbor(&notation.replace("NUMBER", &(1000 + number).to_string())));
+        check_each_change(Trainer::new(), message, |_| 8);
+        check_each_change(Trainer::new().for_devices(0), message, |change| 8 + 2 * change.old_fields);
     }
 }
 
@@ -93,20 +71,21 @@ fn on_a_device_it_costs_two_more_for_each_old_field() {
     for width in [2, 5, 30] {
         // These values would take all the short references.
         let others = (0..3000).map(|number| Item::Text(format!("frequent {}", number % 100)));
-        let samples: Vec<Item> = others.chain((0..60).map(|number| Item::Map(message(width, number, false)))).collect();
+        let samples: Vec<Item> = others.chain((0..60).map(|number| message(width, number, false))).collect();
         let dictionary = Trainer::new().for_devices(0).train(samples.iter().map(AsStruct)).unwrap();
         assert!(dictionary.shared_len() > 100);
         let (file, device) = (dictionary.to_vec(), StaticDictionary::new(dictionary.compile().leak()));
         let (codec, old) = (Codec::new(dictionary), message(width, 777, false));
-        let write = |pairs: &Pairs| {
-            let (item, mut buffer) = (Item::Map(pairs.clone()), vec![0; 1000]);
-            let len = device.to_slice(&AsStruct(&item), &mut buffer).unwrap();
-            [buffer[..len].to_vec(), codec.to_vec(&AsStruct(&item)).unwrap()]
+        let write = |message: &Item| {
+            let mut buffer = vec![0; 1000];
+            let len = device.to_slice(&AsStruct(message), &mut buffer).unwrap();
+            [buffer[..len].to_vec(), codec.to_vec(&AsStruct(message)).unwrap()]
         };
-        for (changed, plain) in changes(&old) {
-            for (bytes, before) in write(&changed).into_iter().zip(write(&old)) {
-                assert!(bytes.len() <= before.len() + plain + 2 * width, "{} from {}", bytes.len(), before.len());
-                has_the_pairs(&bytes, &file, &changed);
+        for change in changes(&old) {
+            for (bytes, before) in write(&change.message).into_iter().zip(write(&old)) {
+                let most = before.len() + change.field_len + 2 * width;
+                assert!(bytes.len() <= most, "{} from {}", bytes.len(), before.len());
+                has_the_fields(&bytes, &file, &change.message);
                 device.from_slice::<serde_packed::Value>(&bytes, &mut []).unwrap();
             }
         }

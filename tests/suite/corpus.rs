@@ -1,5 +1,6 @@
 //! The checks that need outside data. `SERDE_PACKED_SHARED` is its folder; run them with `--ignored`.
 
+use crate::common::changes::{changes, AsStruct};
 use crate::common::checks::DIALECTS;
 use crate::common::{any::Any, item::Item, notation::cbor};
 use crate::documents::{self, marked, plain, sets, SIX};
@@ -225,7 +226,7 @@ fn a_codec_makes_real_messages_small_and_the_oracle_agrees() {
         mean_size_with_a_codec("things", &things),
         mean_size_with_a_codec("logs", &documents::generate::log_lines(2000)),
     ];
-    let ceilings = [30.0, 45.5, 111.0, 161.3, 408.0, 56.0];
+    let ceilings = [30.0, 46.6, 111.0, 161.3, 408.0, 56.0];
     assert!(sizes.iter().zip(ceilings).all(|(&size, most)| size <= most), "{sizes:?}");
 }
 
@@ -248,4 +249,34 @@ fn a_new_field_in_real_messages_is_cheap_and_the_oracle_agrees() {
         }
         oracle_accepts_with(&format!("{name}-changed"), &dictionary, &packed, &plain);
     }
+}
+
+/// Every struct of some real messages, nested ones too, is changed in each way.
+#[test]
+#[ignore = "needs the corpus"]
+fn a_change_in_any_struct_of_real_messages_is_cheap() {
+    fn check<T: Serialize + DeserializeOwned>(name: &str) {
+        let all = sets::load::<T>(&shared("corpus"), name);
+        let (samples, messages) = all.split_at(all.len() / 2);
+        for (trainer, for_each_old_field) in [(Trainer::new(), 0), (Trainer::new().for_devices(64), 2)] {
+            let codec = Codec::new(trainer.implicit(true).train(samples).unwrap());
+            let size = |message: &Item| codec.to_vec(&AsStruct(message)).unwrap().len();
+            for message in messages.iter().step_by(messages.len() / 20) {
+                let old = Item::decode(&serde_packed::to_vec(message).unwrap());
+                let before = size(&old);
+                for change in changes(&old) {
+                    let most = before + change.field_len + 8 + for_each_old_field * change.old_fields;
+                    assert!(
+                        size(&change.message) <= most,
+                        "{name}: {} from {before}: {change:?}",
+                        size(&change.message)
+                    );
+                }
+            }
+        }
+    }
+    check::<sets::Sensor>("lora_sensor");
+    check::<sets::Uplink>("lorawan_uplinks");
+    check::<sets::Weather>("weather_station");
+    check::<sets::Earthquake>("earthquakes");
 }

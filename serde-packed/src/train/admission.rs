@@ -4,6 +4,7 @@
 //! claims its place in the corpus, and a later one from that place waits for another round.
 
 use super::corpus::Corpus;
+use super::held_structs::HeldStructs;
 use super::ledger::{Candidate, Source};
 use super::tables::{TrainedEntry, TABLES};
 use crate::dictionary::Dictionary;
@@ -13,6 +14,7 @@ use alloc::{collections::BTreeSet, vec, vec::Vec};
 /// Lets candidates in, the best first, unless they are there already or overlap one that has just come.
 pub struct Admission<'t> {
     corpus: &'t Corpus,
+    held: &'t HeldStructs<'t>,
     /// The entries of each table.
     present: [BTreeSet<Vec<u8>>; 2],
     /// For texts and for runs: at each byte of the corpus, the `level` of the candidate that has come from there.
@@ -20,14 +22,14 @@ pub struct Admission<'t> {
 }
 
 impl<'t> Admission<'t> {
-    pub fn new(corpus: &'t Corpus, trial: &Dictionary) -> Admission<'t> {
+    pub fn new(corpus: &'t Corpus, trial: &Dictionary, held: &'t HeldStructs<'t>) -> Admission<'t> {
         let image = trial.image();
         let mut present = [BTreeSet::new(), BTreeSet::new()];
         for table in TABLES {
             present[table as usize]
                 .extend((0..image.len(table)).filter_map(|index| Some(image.entry(table, index)?.to_vec())));
         }
-        Admission { corpus, present, claims: [(); 2].map(|()| vec![0; corpus.plain.len()]) }
+        Admission { corpus, held, present, claims: [(); 2].map(|()| vec![0; corpus.plain.len()]) }
     }
 
     pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<TrainedEntry> {
@@ -45,7 +47,7 @@ impl<'t> Admission<'t> {
             return None;
         }
         let (table, plain) = (source.table(), source.to_entry(self.corpus));
-        if !self.present[table as usize].insert(plain.clone()) {
+        if self.held.refused.contains(&plain) || !self.present[table as usize].insert(plain.clone()) {
             return None;
         }
         claims.iter_mut().for_each(|claim| *claim = (*claim).max(level(uses)));

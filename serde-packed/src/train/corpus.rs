@@ -2,6 +2,7 @@
 //!
 //! Samples are numbered in the order in which they came, and that number is their time.
 
+use super::held_structs::FieldKeys;
 use super::required::record_of_fields;
 use super::samples::Samples;
 use super::search::Search;
@@ -83,6 +84,7 @@ pub struct Corpus {
     pub min_samples: u32,
     /// A record of all fields for each struct that has skipped one.
     pub full_records: Vec<Vec<u8>>,
+    pub fields: FieldKeys,
     search: Search,
 }
 
@@ -115,7 +117,8 @@ impl Corpus {
             part.is_allowed |= seen[&part.hash].count >= min_samples;
         }
         let full_records = names.with_skips.iter().filter_map(|fields| record_of_fields(fields)).collect();
-        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples, full_records }
+        let fields = names.fields.iter().map(|field| plain_text(field)).collect();
+        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples, full_records, fields }
     }
 
     pub fn bytes(&self, part: usize) -> &[u8] {
@@ -207,6 +210,12 @@ impl Parser<'_> {
         self.plain.extend(head.is_indefinite().then_some(wire::BREAK));
         are_countable
     }
+}
+
+fn plain_text(text: &str) -> Vec<u8> {
+    let mut plain = Vec::new();
+    wire::put_string(&mut plain, TEXT, text.as_bytes());
+    plain
 }
 
 /// Whether a key is a small number or a short word. Any other is more likely data, such as an id.

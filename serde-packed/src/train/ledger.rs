@@ -4,6 +4,7 @@
 //! some time after it was first seen, as a dictionary can only have what came before the message.
 
 use super::corpus::{ByHash, Corpus, Seen};
+use super::held_structs::Fallback;
 use crate::dialect;
 use crate::image::Table;
 use crate::sorting::sort_by_key;
@@ -147,6 +148,15 @@ impl Ledger {
     pub fn note_use(&mut self, table: Table, index: usize) {
         if let Some(uses) = self.uses[table as usize].get_mut(index) {
             *uses += self.weight;
+        }
+    }
+
+    /// Gives each fallback a share of the uses of the entry that it stands in for, so that it stays, and with a short
+    /// reference. A larger share takes such references from entries that unchanged messages need.
+    pub fn credit_fallbacks(&mut self, fallbacks: &[Fallback]) {
+        let own_uses = self.uses[Table::Shared as usize].clone();
+        for fallback in fallbacks {
+            self.uses[fallback.table as usize][fallback.index] += own_uses[fallback.holder].div_ceil(4);
         }
     }
 

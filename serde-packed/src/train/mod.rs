@@ -12,11 +12,13 @@
 //! | Comparing a sample with what was written for it | `walk`, `phrases` |
 //! | Adding up what entries and candidates earn | `ledger` |
 //! | Choosing the next round's entries | `rounds`, `admission` |
+//! | Keeping what a struct that changes will need | `held_structs`, `required` |
 //! | Writing the tables within the budget | `tables` |
 
 mod admission;
 mod corpus;
 mod exclude;
+mod held_structs;
 mod ledger;
 mod older;
 mod phrases;
@@ -273,8 +275,9 @@ impl Trainer {
         // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.
         target.techniques.runs &= old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0;
         let budget = Budget::new(self.budget, old)?;
-        let corpus = Corpus::new(samples, self.min_samples);
-        let mut training = Training::new(&corpus, old, budget, target.plans_for_changes);
+        let mut corpus = Corpus::new(samples, self.min_samples);
+        corpus.fields.extend(self.names.iter().flat_map(|names| &names.structs).flatten().cloned());
+        let mut training = Training::new(&corpus, old, budget, target);
         if let Some(names) = &self.names {
             training.require(required::for_names(names, old))?;
         }

@@ -12,6 +12,8 @@ use alloc::{collections::BTreeSet, vec::Vec};
 pub struct StaticNames {
     /// The name of each field and each variant that has been written.
     pub written: BTreeSet<&'static [u8]>,
+    /// Those among them that are fields.
+    pub fields: BTreeSet<&'static str>,
     /// All fields, in their order, of each struct that has skipped one.
     pub with_skips: BTreeSet<Vec<&'static str>>,
 }
@@ -63,6 +65,7 @@ impl Output for Recorder<'_> {
 
     fn field(&mut self, _: &mut OpenContainer, key: &'static str, _: usize) -> Result<()> {
         self.fields.push(key);
+        self.names.fields.insert(key);
         self.variant(key)
     }
 

@@ -5,6 +5,7 @@
 //! fields, for which the dictionary needs one argument. A device takes it as a map, which is short if the keys of
 //! each record are shared items too.
 
+use super::held_structs::{structs_in, FieldKeys};
 use super::tables::{TrainedEntry, TABLES};
 use super::types::Names;
 use crate::dialect::{self, RECORD};
@@ -101,6 +102,24 @@ pub fn add_full_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, full_
         };
         if records(old, entries).any(is_part) {
             missing.add(Table::Arguments, full);
+        }
+    }
+    entries.append(&mut missing.entries);
+}
+
+/// Adds a record for each struct in an entry that has none. The writer finds a changed struct's old form by its record.
+pub fn add_held_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, fields: &FieldKeys) {
+    let mut missing = Missing::new(old, entries);
+    let kinds = entries.iter().flat_map(|entry| structs_in(entry, fields));
+    for keys in kinds.map(|kind| kind.keys).collect::<BTreeSet<_>>() {
+        let has_all = |record: &[u8]| {
+            let mut others = wire::elements(record);
+            keys.iter().all(|&key| others.any(|other| other == key))
+        };
+        match record_head(keys.len()) {
+            Some(_) if records(old, entries).any(has_all) => {}
+            Some(record) => missing.add(Table::Arguments, &[record, keys.concat()].concat()),
+            None => keys.iter().for_each(|key| missing.add_key(key)),
         }
     }
     entries.append(&mut missing.entries);

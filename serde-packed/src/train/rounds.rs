@@ -6,6 +6,7 @@
 
 use super::admission::Admission;
 use super::corpus::Corpus;
+use super::held_structs::HeldStructs;
 use super::ledger::{Candidate, Ledger, Source};
 use super::tables::{self, written, Budget, TrainedEntry, REQUIRED, TABLES};
 use super::walk::{OutputWalk, RECORD_BONUS};
@@ -71,6 +72,7 @@ pub struct Training<'t> {
     cuts_entries: bool,
     /// The dictionary gets the entries that keep a struct small once that has changed.
     plans_for_changes: bool,
+    held: HeldStructs<'t>,
     /// The extension of `old` by the settled entries, or by the required ones while none is settled.
     result: Dictionary,
 }
@@ -94,7 +96,7 @@ fn score(gain: u64, size: usize) -> u64 {
 }
 
 impl<'t> Training<'t> {
-    pub fn new(corpus: &'t Corpus, old: &'t Dictionary, budget: Budget, plans_for_changes: bool) -> Training<'t> {
+    pub fn new(corpus: &'t Corpus, old: &'t Dictionary, budget: Budget, target: Target) -> Training<'t> {
         Training {
             corpus,
             old,
@@ -103,7 +105,8 @@ impl<'t> Training<'t> {
             settled: 0,
             least_gain: 0,
             cuts_entries: false,
-            plans_for_changes,
+            plans_for_changes: target.plans_for_changes,
+            held: HeldStructs::new(&corpus.fields, target, budget.is_for_image),
             result: old.clone(),
         }
     }
@@ -156,7 +159,10 @@ impl<'t> Training<'t> {
             let (trial, is_growing) = (tables::for_trial(self.old, &self.entries)?, left >= CLOSING_ROUNDS);
             let mut ledger = Ledger::new(TABLES.map(|table| trial.len(table)), is_growing);
             self.write_samples(&trial, stage, target, &mut ledger)?;
+            let fallbacks = self.held.check(&trial, tables::indexed(self.old, &self.entries).skip(self.settled));
+            ledger.credit_fallbacks(&fallbacks);
             let ranking = self.judge_entries(&trial, target, &ledger, left);
+            self.entries.retain(|entry| !self.held.refuses(entry));
             // Some new entries will turn out to be of no use, so there are more than fit until the end.
             let has_grown = self.choose(
                 &trial,
@@ -171,7 +177,23 @@ impl<'t> Training<'t> {
                 sort_by_key(&mut self.entries[self.settled..], |entry| Reverse(entry.uses));
             }
         }
+        self.refuse_in_final_order()?;
         self.settle(required);
+        Ok(())
+    }
+
+    /// Drops the entries that have come to make a changed struct too long, in the order that they will have in the end.
+    fn refuse_in_final_order(&mut self) -> Result<()> {
+        while self.held.are_in(&self.entries[self.settled..]) {
+            let (mut entries, count) = (self.entries.clone(), self.entries.len());
+            sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
+            let trial = tables::for_trial(self.old, &entries)?;
+            self.held.check(&trial, tables::indexed(self.old, &entries).skip(self.settled));
+            self.entries.retain(|entry| !self.held.refuses(entry));
+            if self.entries.len() == count {
+                break;
+            }
+        }
         Ok(())
     }
 
@@ -183,25 +205,15 @@ impl<'t> Training<'t> {
         &self.result
     }
 
-    /// Each entry after those of `old`, with its index in its table.
-    fn indices(&self) -> Vec<usize> {
-        let mut next = TABLES.map(|table| self.old.len(table));
-        let index = |entry: &TrainedEntry| {
-            next[entry.table as usize] += 1;
-            next[entry.table as usize] - 1
-        };
-        self.entries.iter().map(index).collect()
-    }
-
     fn write_samples(&self, trial: &Dictionary, stage: Stage, target: Target, ledger: &mut Ledger) -> Result<()> {
-        let (samples, indices) = (&self.corpus.samples, self.indices());
+        let samples = &self.corpus.samples;
         let block_len = samples.len().div_ceil(stage.blocks()).max(1);
         let (limits, mut output) = (ReaderLimits { longest_cut: target.longest_cut, ..ReaderLimits::NONE }, Vec::new());
         for (block, samples) in samples.chunks(block_len).enumerate() {
             let start = block * block_len;
             (ledger.weight, ledger.young_from) = (stage.weight(block), stage.young_from(start));
             let mut slots = trial.image().slots.map(<[u8]>::to_vec);
-            for (entry, &index) in self.entries.iter().zip(&indices) {
+            for (entry, index) in tables::indexed(self.old, &self.entries) {
                 if entry.first >= ledger.young_from.max(1) {
                     Image::hide(&mut slots[entry.table as usize], index);
                 }
@@ -224,7 +236,8 @@ impl<'t> Training<'t> {
 
     /// Gives each entry its uses, its size and its score. `left` rounds are still to come.
     fn judge_entries(&mut self, trial: &Dictionary, target: Target, ledger: &Ledger, left: usize) -> PriceByUse {
-        let indices = self.indices().split_off(self.settled);
+        let indices =
+            Vec::from_iter(tables::indexed(self.old, &self.entries).skip(self.settled).map(|(_, index)| index));
         let before = TABLES.map(|table| self.settled_dictionary().len(table));
         let entries = &mut self.entries[self.settled..];
         // What each entry saves in the file, where others refer to it.
@@ -282,7 +295,7 @@ impl<'t> Training<'t> {
             if offered > room {
                 break;
             }
-            let admission = admission.get_or_insert_with(|| Admission::new(self.corpus, trial));
+            let admission = admission.get_or_insert_with(|| Admission::new(self.corpus, trial, &self.held));
             if let Some(mut entry) = admission.admit(candidate, score) {
                 entry.size = self.budget.size(&entry, entry.size);
                 offered += if entry.size <= room { entry.size } else { 0 };
@@ -310,6 +323,7 @@ impl<'t> Training<'t> {
             sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
             if self.plans_for_changes {
                 required::add_full_records(self.old, &mut entries, &self.corpus.full_records);
+                required::add_held_records(self.old, &mut entries, &self.corpus.fields);
                 required::add_for_changes(self.old, &mut entries, self.settled);
             }
             let fit = |cuts: bool| {

@@ -81,6 +81,15 @@ pub fn written(dictionary: &Dictionary, items: &[&[u8]], techniques: Techniques,
     }
 }
 
+/// Each of the entries that follow those of `old`, with its index in its table.
+pub fn indexed<'e>(old: &Dictionary, entries: &'e [TrainedEntry]) -> impl Iterator<Item = (&'e TrainedEntry, usize)> {
+    let mut next = TABLES.map(|table| old.len(table));
+    entries.iter().map(move |entry| {
+        next[entry.table as usize] += 1;
+        (entry, next[entry.table as usize] - 1)
+    })
+}
+
 /// The two tables of `old`, with these entries after its own. `encode` is given each one's index.
 fn tables(
     old: &Dictionary,
