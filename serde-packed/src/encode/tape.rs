@@ -8,18 +8,22 @@ use crate::wire::Head;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// How much room is filled at a time: little enough to be in the cache still when it is written.
+/// The most room that is filled at a time: little enough to be in the cache still when it is written.
 const WINDOW: usize = 8 << 10;
+/// The room that is filled first. Each later time it is twice as much, so a short message in a large buffer pays little.
+const FIRST_WINDOW: usize = 256;
 
 #[derive(Default)]
 pub struct Tape {
     bytes: Vec<u8>,
     len: usize,
+    /// How much room was filled the last time.
+    window: usize,
 }
 
 impl Tape {
     #[cfg(feature = "std")]
-    pub const EMPTY: Tape = Tape { bytes: Vec::new(), len: 0 };
+    pub const EMPTY: Tape = Tape { bytes: Vec::new(), len: 0, window: 0 };
 
     #[cfg(feature = "std")]
     #[inline(always)]
@@ -31,7 +35,7 @@ impl Tape {
     #[inline(always)]
     pub fn small() -> Tape {
         // Not zeros, for which the allocator has a slower way.
-        Tape { bytes: [u8::MAX; 128].to_vec(), len: 0 }
+        Tape { bytes: [u8::MAX; 128].to_vec(), len: 0, window: 0 }
     }
 
     /// A tape that goes on after `bytes`, with room for `likely` more.
@@ -39,7 +43,7 @@ impl Tape {
         let len = bytes.len();
         bytes.reserve(likely);
         bytes.resize(len + likely.min(WINDOW), 0);
-        Tape { bytes, len }
+        Tape { bytes, len, window: 0 }
     }
 
     #[inline(always)]
@@ -112,7 +116,8 @@ impl Tape {
     fn grow_for(&mut self, more: &[u8]) {
         self.bytes.truncate(self.len);
         self.bytes.extend_from_slice(more);
-        self.bytes.resize(self.bytes.capacity().min(self.bytes.len() + WINDOW), 0);
+        self.window = (2 * self.window).clamp(FIRST_WINDOW, WINDOW);
+        self.bytes.resize(self.bytes.capacity().min(self.bytes.len() + self.window), 0);
     }
 
     #[inline(always)]
