@@ -213,10 +213,9 @@ impl<'d, S: Store> Lookup<'d, S> {
             if place > 0 || !dialect::is_record(entry, 0) || !wire::same(known, key) {
                 continue;
             }
-            let Some(reference) = self.argument_reference(index, false).filter(|reference| reference.len() <= count)
-            else {
-                break;
-            };
+            let is_short =
+                |reference: &Snippet| reference.len() <= count || reference.len() < count + self.key_len(key);
+            let Some(reference) = self.argument_reference(index, false).filter(is_short) else { break };
             if !self.afford(&FoundEntry {
                 table: Table::Arguments,
                 index,
@@ -234,6 +233,13 @@ impl<'d, S: Store> Lookup<'d, S> {
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// What a field's name of under 24 bytes would take as the key of a map.
+    #[inline(never)]
+    fn key_len(&self, key: &[u8]) -> usize {
+        let head = Head { arg: key.len() as u64, byte: TEXT + key.len() as u8, size: 1 };
+        self.shared(head, key).map_or(1 + key.len(), |found| found.reference.len())
     }
 
     #[cfg_attr(feature = "alloc", inline(always))]

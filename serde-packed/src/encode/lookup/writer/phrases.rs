@@ -243,7 +243,7 @@ impl Phrases {
 
 /// The length of the common beginning of two texts, which have the same length and the same stem.
 #[inline(always)]
-fn common_len(a: &[u8], b: &[u8]) -> usize {
+pub fn common_len(a: &[u8], b: &[u8]) -> usize {
     #[inline(always)]
     fn alike<const N: usize>(a: &[u8], b: &[u8], pos: usize) -> usize {
         let word = |bytes: &[u8]| {

@@ -3,6 +3,7 @@
 //! Going backwards, each spot is compared with the earlier ones that it is linked to. What they have in
 //! common is a candidate. The candidates are then taken, the best first, where they are still free.
 
+use super::super::phrases::common_len;
 use super::{Repeat, Spot, SpotKind};
 use crate::encode::JOIN;
 use crate::wire;
@@ -28,12 +29,12 @@ struct Chooser<'a> {
 pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usize {
     let mut chooser = Chooser { message, spots, effort: EFFORT * message.len() };
     let (mut candidates, mut found) = ([(0u16, Repeat::default()); MOST_CANDIDATES], 0);
-    let mut end = message.len();
-    // Where the spot before has a link to the byte before, a match that begins there covers this one.
-    let begins_a_match = |pair: &[Spot]| pair[1].earlier != 0 && pair[0].earlier + 1 != pair[1].earlier;
-    while let Some(before) = chooser.spots[..end].windows(2).rposition(begins_a_match) {
-        let pos = before + 1;
-        end = pos;
+    for pos in (1..message.len()).rev() {
+        // Where the spot before has a link to the byte before, a match that begins there covers this one.
+        let earlier = chooser.spots[pos].earlier;
+        if earlier == 0 || chooser.spots[pos - 1].earlier.wrapping_add(1) == earlier {
+            continue;
+        }
         let Some((gain, repeat)) = chooser.best_at(pos) else { continue };
         if found == MOST_CANDIDATES {
             put_best_first(&mut candidates);
@@ -92,10 +93,10 @@ impl Chooser<'_> {
         }
         let most = pos.saturating_sub(earlier).min(self.effort).min(self.message.len() - pos);
         let (bytes, other_bytes) = (&self.message[pos..pos + most], &self.message[earlier..earlier + most]);
-        let same = bytes.iter().zip(other_bytes).take_while(|(a, b)| a == b).count();
-        if same < 4 {
+        if most < 4 || bytes[..4] != other_bytes[..4] {
             return 0;
         }
+        let same = common_len(bytes, other_bytes);
         let spots = self.spots[pos..pos + same].iter().zip(&self.spots[earlier..earlier + same]);
         let mut len = spots.take_while(|(a, b)| a.kind.is_text() && b.kind.is_text()).count();
         while is_inside_a_character(pos + len) {
