@@ -4,6 +4,7 @@
 //! writer know. Everywhere else it is an error, since its bytes would be taken for a byte string.
 
 use crate::error::Result;
+use crate::with::content::ByteString;
 use crate::{names, notation, Unpacker};
 use alloc::borrow::Cow;
 use core::fmt;
@@ -82,14 +83,6 @@ impl fmt::Debug for RawValue<'_> {
     }
 }
 
-struct Bytes<'a>(&'a [u8]);
-
-impl Serialize for Bytes<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(self.0)
-    }
-}
-
 impl Serialize for RawValue<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
         if !crate::guess::is_our_error::<S::Error>() {
@@ -97,20 +90,20 @@ impl Serialize for RawValue<'_> {
                 "a `RawValue` can only be written by serde-packed, and not through erased-serde: elsewhere, `read` it as a `Value`",
             ));
         }
-        serializer.serialize_newtype_struct(names::RAW, &Bytes(&self.0))
+        serializer.serialize_newtype_struct(names::RAW, &ByteString(&self.0))
     }
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for RawValue<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> core::result::Result<Self, D::Error> {
-        deserializer.deserialize_newtype_struct(names::RAW, Answer)
+        deserializer.deserialize_newtype_struct(names::RAW, RawVisitor)
     }
 }
 
 /// Takes the reader's answer: see `de::raw`.
-struct Answer;
+struct RawVisitor;
 
-impl<'de> Visitor<'de> for Answer {
+impl<'de> Visitor<'de> for RawVisitor {
     type Value = RawValue<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -118,13 +111,13 @@ impl<'de> Visitor<'de> for Answer {
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, answer: A) -> core::result::Result<Self::Value, A::Error> {
-        answer.variant_seed(Content).map(|(raw, _)| raw)
+        answer.variant_seed(RawSeed).map(|(raw, _)| raw)
     }
 }
 
-struct Content;
+struct RawSeed;
 
-impl<'de> DeserializeSeed<'de> for Content {
+impl<'de> DeserializeSeed<'de> for RawSeed {
     type Value = RawValue<'de>;
 
     fn deserialize<D: Deserializer<'de>>(self, bytes: D) -> core::result::Result<Self::Value, D::Error> {
@@ -132,11 +125,11 @@ impl<'de> DeserializeSeed<'de> for Content {
     }
 }
 
-impl<'de> Visitor<'de> for Content {
+impl<'de> Visitor<'de> for RawSeed {
     type Value = RawValue<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Answer.expecting(f)
+        RawVisitor.expecting(f)
     }
 
     fn visit_borrowed_bytes<E: de::Error>(self, bytes: &'de [u8]) -> core::result::Result<Self::Value, E> {

@@ -9,17 +9,17 @@ use core::num::NonZero;
 use serde::de;
 
 #[cfg(target_pointer_width = "64")]
-type Word = u64;
+type Bits = u64;
 #[cfg(not(target_pointer_width = "64"))]
-type Word = u32;
+type Bits = u32;
 
 /// The low byte is one more than the cause's number. The rest is one more than the offset, or 0.
-pub type Repr = NonZero<Word>;
+pub type Repr = NonZero<Bits>;
 
 impl Cause {
     #[inline(always)]
     pub(crate) fn error(self) -> Error {
-        Error(Repr::MIN.saturating_add(self as Word))
+        Error(Repr::MIN.saturating_add(self as Bits))
     }
 }
 
@@ -53,7 +53,7 @@ impl Error {
     /// Sets the offset, unless a more exact one is there already, or the word has no room for it.
     #[inline(always)]
     pub(crate) fn at(self, offset: u64) -> Error {
-        self.at_word(Word::try_from(offset).unwrap_or(Word::MAX))
+        self.at_word(Bits::try_from(offset).unwrap_or(Bits::MAX))
     }
 
     /// Sets the offset in place, unless a more exact one is there already.
@@ -62,15 +62,15 @@ impl Error {
     }
 
     #[inline(never)]
-    fn at_word(self, offset: Word) -> Error {
-        if self.0.get() > 0xff || offset >= Word::MAX >> 8 {
+    fn at_word(self, offset: Bits) -> Error {
+        if self.0.get() > 0xff || offset >= Bits::MAX >> 8 {
             return self;
         }
         Error(self.0 | (offset + 1) << 8)
     }
 
     pub(crate) fn unplaced(self) -> Error {
-        Error(Repr::MIN.saturating_add(self.cause() as Word))
+        Error(Repr::MIN.saturating_add(self.cause() as Bits))
     }
 
     #[inline(always)]

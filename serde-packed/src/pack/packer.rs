@@ -1,6 +1,6 @@
 //! The options for packing, and the ways to pack with them.
 
-use super::buffer::{Buffer, Collected};
+use super::buffer::{Buffer, Interned};
 use super::checks::{check_left_plain, check_plain, check_unreserved, Depth};
 use super::graph::{Interner, ParseContext, Settings};
 use super::output::Recipient;
@@ -291,7 +291,7 @@ impl Packer<'_> {
             let mut interner = self.interner();
             let context = ParseContext { notes, variants: Default::default(), goes_on: false };
             if interner.parse(bytes, context).is_ok() && interner.finish() {
-                return self.pack_collected(Collected::Graph(interner));
+                return self.pack_collected(Interned::Graph(interner));
             }
         }
         let mut plain = Vec::with_capacity(bytes.len());
@@ -299,10 +299,10 @@ impl Packer<'_> {
         self.leave_plain(plain)
     }
 
-    fn pack_collected(&self, collected: Collected) -> Result<Vec<u8>> {
+    fn pack_collected(&self, collected: Interned) -> Result<Vec<u8>> {
         let mut interner = match collected {
-            Collected::Graph(interner) => interner,
-            Collected::Plain(plain) => return self.leave_plain(plain),
+            Interned::Graph(interner) => interner,
+            Interned::Plain(plain) => return self.leave_plain(plain),
         };
         let Packer { effort, recipient, .. } = *self;
         let job = Job { effort, prices: Prices(self.dialect), recipient, dictionary: self.implicit_dictionary() };

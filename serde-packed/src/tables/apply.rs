@@ -1,6 +1,6 @@
 //! Argument references: choosing the function and giving it its operands.
 
-use super::scope::{Entry, Which};
+use super::scope::{ScopeEntry, Which};
 use super::{cost, Item, List, Meaning, Profile, Resolved, Resolver};
 use crate::dialect::{self, Argument};
 use crate::error::{Cause, Result};
@@ -77,7 +77,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Resolves the operands, and calls the function that the left one names.
     #[inline(never)]
-    fn call(&mut self, entry: &Entry, inverted: bool, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
+    fn call(&mut self, entry: &ScopeEntry, inverted: bool, rump: Item, links: u32, found: &mut Resolved) -> Result<()> {
         use Function::{Concatenate, InvertedJoin, Join, Record};
         #[cfg(feature = "alloc")]
         let left_slot = entry.slot.filter(|_| !inverted);

@@ -3,7 +3,7 @@
 //! The scratch buffer has the positions of as many as fit there. Of all of them, a few evenly spaced
 //! ones are noted here. Any other is found by skipping from the nearest.
 
-use super::scope::{Entry, TableRange};
+use super::scope::{ScopeEntry, TableRange};
 use super::{cost, Profile, Resolver};
 use crate::error::{Cause, Result};
 
@@ -42,7 +42,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     /// The entry with this number, which is one of the table's.
-    pub fn search(&mut self, table: &TableRange, entry: usize) -> Result<Entry> {
+    pub fn search(&mut self, table: &TableRange, entry: usize) -> Result<ScopeEntry> {
         let (mut number, mut item, spacing) = (table.first, table.start, self.index.spacing);
         let checkpoint = self.index.checkpoints.get(entry >> spacing);
         if let Some(pos) = self.scratch.as_fixed().and_then(|scratch| scratch.position(entry)) {
@@ -58,7 +58,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
                 return Err(Cause::NeedsIndex.error());
             }
             if number == entry {
-                return Ok(Entry::new(item, extent.weight()));
+                return Ok(ScopeEntry::new(item, extent.weight()));
             }
             number += 1;
             item.pos = extent.end;

@@ -4,7 +4,7 @@
 //! argument reference recurses, into its operands. Results are written in place, which takes much
 //! less flash and stack than returning them.
 
-use super::scope::{Entry, Which};
+use super::scope::{ScopeEntry, Which};
 use super::{cost, Item, List, Meaning, Profile, Resolved, Resolver, ScopeId};
 use crate::dialect::{self, Argument, Dialect, Setup};
 use crate::error::{Cause, Error, Result};
@@ -137,7 +137,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Pays for a shared item, and tells a splice from any other.
     #[inline(always)]
-    fn enter(&mut self, entry: &Entry, reach: Reach, may_splice: bool) -> Result<Meaning> {
+    fn enter(&mut self, entry: &ScopeEntry, reach: Reach, may_splice: bool) -> Result<Meaning> {
         if reach == Reach::Whole && !self.has_splices() {
             return self.charge(entry.cost).map(|()| Meaning::Plain(entry.item));
         }

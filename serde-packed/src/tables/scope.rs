@@ -74,7 +74,7 @@ impl Scope {
 
 /// An entry that was looked up.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct ScopeEntry {
     pub item: Item,
     /// What a reference to the entry costs.
     pub cost: usize,
@@ -88,11 +88,11 @@ pub struct Entry {
 #[derive(Clone, Copy)]
 pub struct SlotId(pub usize);
 
-impl Entry {
+impl ScopeEntry {
     /// An entry that has no slot in the cache.
     #[inline(always)]
-    pub fn new(item: Item, cost: usize) -> Entry {
-        Entry {
+    pub fn new(item: Item, cost: usize) -> ScopeEntry {
+        ScopeEntry {
             item,
             cost,
             #[cfg(feature = "alloc")]
@@ -231,7 +231,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Finds the entry for the reference `at`. `None` only in tolerant mode.
     #[inline]
-    pub fn lookup(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
+    pub fn lookup(&mut self, at: Item, which: Which, index: usize) -> Result<Option<ScopeEntry>> {
         #[cfg(feature = "alloc")]
         if let Some(entry) = self.cache.lookup(at.scope, which.in_dictionary(), index) {
             return Ok(Some(entry));
@@ -240,7 +240,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[inline(never)]
-    fn look_through_scopes(&mut self, at: Item, which: Which, index: usize) -> Result<Option<Entry>> {
+    fn look_through_scopes(&mut self, at: Item, which: Which, index: usize) -> Result<Option<ScopeEntry>> {
         let (mut id, mut rest, mut passed) = (at.scope, index, 0usize);
         let (owner, table) = loop {
             let Some(scope) = self.scope(id) else {
@@ -271,9 +271,9 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     #[inline(always)]
-    pub fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<Entry> {
+    pub fn dictionary_entry(&self, dictionary: u32, table: image::Table, number: usize) -> Option<ScopeEntry> {
         let (pos, cost) = self.options.image(dictionary).slot(table, number)?;
-        Some(Entry::new(Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost))
+        Some(ScopeEntry::new(Item { pos, scope: ScopeId(ScopeId::FIRST_DICTIONARY.0 + dictionary) }, cost))
     }
 
     /// The error for the reference `at`, whose search ended at this entry of the scope `id`.

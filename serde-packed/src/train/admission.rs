@@ -5,7 +5,7 @@
 
 use super::corpus::Corpus;
 use super::held_structs::HeldStructs;
-use super::ledger::{Candidate, Source};
+use super::ledger::{Candidate, CandidateSource};
 use super::tables::{TrainedEntry, TABLES};
 use crate::dictionary::Dictionary;
 use crate::wire::TEXT;
@@ -35,9 +35,11 @@ impl<'t> Admission<'t> {
     pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<TrainedEntry> {
         let (&Candidate { source, uses, seen, size, .. }, range) = (candidate, candidate.source.range(self.corpus));
         let claims = match source {
-            Source::Text { .. } => &mut self.claims[0][range.clone()],
-            Source::Item(_) if self.corpus.plain[range.start] & 0xe0 == TEXT => &mut self.claims[0][range.clone()],
-            Source::Run { .. } => &mut self.claims[1][range.clone()],
+            CandidateSource::Text { .. } => &mut self.claims[0][range.clone()],
+            CandidateSource::Item(_) if self.corpus.plain[range.start] & 0xe0 == TEXT => {
+                &mut self.claims[0][range.clone()]
+            }
+            CandidateSource::Run { .. } => &mut self.claims[1][range.clone()],
             _ => &mut [],
         };
         // A candidate that is used much more often than the one that has claimed a byte has uses of its own, so that
@@ -52,7 +54,7 @@ impl<'t> Admission<'t> {
         }
         claims.iter_mut().for_each(|claim| *claim = (*claim).max(level(uses)));
         let first = match source {
-            Source::Text { .. } | Source::Template { .. } | Source::Run { .. } => {
+            CandidateSource::Text { .. } | CandidateSource::Template { .. } | CandidateSource::Run { .. } => {
                 self.corpus.first_time(range).unwrap_or(seen.first).min(seen.first)
             }
             _ => seen.first,

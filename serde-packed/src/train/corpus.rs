@@ -91,7 +91,7 @@ pub struct Corpus {
 impl Corpus {
     pub fn new(kept: Samples<'_>, min_samples: usize) -> Corpus {
         let Samples { kept, notes, names, .. } = kept;
-        let mut parser = Parser {
+        let mut parser = SampleParser {
             notes: &notes,
             names: &names.written,
             pos: 0,
@@ -109,7 +109,7 @@ impl Corpus {
             }
             samples.push((sample.bytes, first_part));
         }
-        let (Parser { plain, mut parts, countable, .. }, min_samples) =
+        let (SampleParser { plain, mut parts, countable, .. }, min_samples) =
             (parser, min_samples.min(Seen::ENOUGH as usize) as u32);
         for part in countable {
             let part = &mut parts[part as usize];
@@ -139,7 +139,7 @@ impl Corpus {
     }
 }
 
-struct Parser<'s> {
+struct SampleParser<'s> {
     notes: &'s Notes,
     names: &'s BTreeSet<&'static [u8]>,
     pos: usize,
@@ -149,7 +149,7 @@ struct Parser<'s> {
     countable: Vec<u32>,
 }
 
-impl Parser<'_> {
+impl SampleParser<'_> {
     /// Takes an item of a sample that has been checked. False if the writer could not find it as an entry.
     fn item(&mut self, sample: &[u8], mut marks: Affixes, is_key: bool) -> bool {
         while let Some(&[NOTE, code]) = sample.get(self.pos..self.pos + 2) {

@@ -15,7 +15,7 @@ use core::ops::Range;
 
 /// What a candidate is, by one of its places in the corpus.
 #[derive(Clone, Copy)]
-pub enum Source {
+pub enum CandidateSource {
     /// A part, as a shared item.
     Item(u32),
     /// This many neighbouring values from a part on. In a map, each but the last has a key after it.
@@ -28,24 +28,24 @@ pub enum Source {
     Template { start: u32, len: u32, ends: [u16; 2] },
 }
 
-impl Source {
+impl CandidateSource {
     pub fn table(self) -> Table {
         match self {
-            Source::Item(_) | Source::Run { .. } => Table::Shared,
-            Source::Record(_) | Source::Template { .. } => Table::Arguments,
-            Source::Text { table, .. } => table,
+            CandidateSource::Item(_) | CandidateSource::Run { .. } => Table::Shared,
+            CandidateSource::Record(_) | CandidateSource::Template { .. } => Table::Arguments,
+            CandidateSource::Text { table, .. } => table,
         }
     }
 
     /// The parts that are the values of a run, or the keys of a record.
     fn listed(self, corpus: &Corpus) -> Vec<usize> {
         match self {
-            Source::Run { part, count, is_in_map } => {
+            CandidateSource::Run { part, count, is_in_map } => {
                 let neighbours =
                     core::iter::successors(Some(part as usize), |&part| Some(corpus.parts.get(part)?.next()));
                 neighbours.step_by(1 + usize::from(is_in_map)).take(count as usize).collect()
             }
-            Source::Record(map) => corpus.members(map as usize).step_by(2).collect(),
+            CandidateSource::Record(map) => corpus.members(map as usize).step_by(2).collect(),
             _ => Vec::new(),
         }
     }
@@ -53,13 +53,13 @@ impl Source {
     /// Where it is in the corpus's plain bytes. For a template, that is its prefix.
     pub fn range(self, corpus: &Corpus) -> Range<usize> {
         match self {
-            Source::Item(part) | Source::Record(part) => corpus.parts[part as usize].range(),
-            Source::Run { part, .. } => {
+            CandidateSource::Item(part) | CandidateSource::Record(part) => corpus.parts[part as usize].range(),
+            CandidateSource::Run { part, .. } => {
                 let last = self.listed(corpus).pop().unwrap_or(part as usize);
                 corpus.parts[part as usize].range().start..corpus.parts[last].range().end
             }
-            Source::Text { start, len, .. } => start as usize..(start + len) as usize,
-            Source::Template { start, ends, .. } => start as usize..start as usize + usize::from(ends[0]),
+            CandidateSource::Text { start, len, .. } => start as usize..(start + len) as usize,
+            CandidateSource::Template { start, ends, .. } => start as usize..start as usize + usize::from(ends[0]),
         }
     }
 
@@ -67,16 +67,16 @@ impl Source {
     pub fn to_entry(self, corpus: &Corpus) -> Vec<u8> {
         let (mut entry, listed) = (Vec::new(), self.listed(corpus));
         match self {
-            Source::Item(part) => entry.extend_from_slice(corpus.bytes(part as usize)),
-            Source::Text { .. } => wire::put_string(&mut entry, TEXT, &corpus.plain[self.range(corpus)]),
-            Source::Template { start, len, ends } => {
+            CandidateSource::Item(part) => entry.extend_from_slice(corpus.bytes(part as usize)),
+            CandidateSource::Text { .. } => wire::put_string(&mut entry, TEXT, &corpus.plain[self.range(corpus)]),
+            CandidateSource::Template { start, len, ends } => {
                 let text = &corpus.plain[start as usize..][..len as usize];
                 wire::put_head(&mut entry, TAG, dialect::IJOIN);
                 wire::put_head(&mut entry, ARRAY, 2);
                 wire::put_string(&mut entry, TEXT, &text[..ends[0].into()]);
                 wire::put_string(&mut entry, TEXT, &text[text.len() - usize::from(ends[1])..]);
             }
-            Source::Run { .. } | Source::Record(_) => {
+            CandidateSource::Run { .. } | CandidateSource::Record(_) => {
                 wire::put_head(
                     &mut entry,
                     TAG,
@@ -94,7 +94,7 @@ impl Source {
 pub struct Proposal {
     /// A hash that is equal for equal candidates.
     pub hash: u64,
-    pub source: Source,
+    pub source: CandidateSource,
     /// The bytes that a reference to the candidate would replace.
     pub replaced: usize,
     /// About what it would take in the dictionary's file.
@@ -106,7 +106,7 @@ pub struct Proposal {
 pub struct Candidate {
     hash: u64,
     /// The latest place where the candidate was seen.
-    pub source: Source,
+    pub source: CandidateSource,
     pub size: u32,
     pub seen: Seen,
     /// How often it would have been used, and the bytes that it would have replaced. Both are weighted.

@@ -76,7 +76,7 @@ pub struct Trainer {
     excluded: Vec<String>,
     old: Option<Dictionary>,
     /// The names in the types that have been given to `of`. `None` if there are none.
-    names: Option<types::Names>,
+    names: Option<types::TypeNames>,
 }
 
 /// The writer that a dictionary is trained for.

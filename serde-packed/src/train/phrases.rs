@@ -5,7 +5,7 @@
 //! And the first and the last few words together are a candidate for a template.
 
 use super::corpus::{hash_of, Corpus};
-use super::ledger::{Ledger, Proposal, Source};
+use super::ledger::{CandidateSource, Ledger, Proposal};
 use super::Target;
 use crate::encode::lookup::STEM;
 use crate::encode::{Side, JOIN};
@@ -139,7 +139,7 @@ impl Text<'_> {
             }
             let (front, back) = (self.taking_out(first, prefix_end), self.taking_out(suffix_start, last));
             let replaced = (front.0 + back.0 + join(self.inner)).saturating_sub(join(self.inner - front.1 - back.1));
-            let source = Source::Template {
+            let source = CandidateSource::Template {
                 start: self.offset as u32,
                 len: self.bytes.len() as u32,
                 ends: [prefix.len() as u16, suffix.len() as u16],
@@ -172,7 +172,8 @@ impl Text<'_> {
         let replaced = (replaced + join(self.inner)).saturating_sub(join(others + isize::from(table == Table::Shared)));
         // A shared item has the same hash as a whole text that is equal to it.
         let hash = hash_of((true, phrase)) ^ table as u64;
-        let source = Source::Text { start: (self.offset + first.start) as u32, len: phrase.len() as u32, table };
+        let source =
+            CandidateSource::Text { start: (self.offset + first.start) as u32, len: phrase.len() as u32, table };
         Some(ledger.propose(Proposal { hash, source, replaced, size: phrase.len() + 1, first: None }))
     }
 }

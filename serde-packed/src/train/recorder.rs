@@ -29,7 +29,7 @@ pub struct Recorder<'s> {
 
 /// An array, a map or a struct that is being written.
 #[derive(Default)]
-pub struct OpenContainer {
+pub struct RecordedContainer {
     has_no_length: bool,
     has_skipped: bool,
     /// Where its own fields begin in `Recorder::fields`.
@@ -41,14 +41,14 @@ impl<'s> Recorder<'s> {
         Recorder { bytes: Vec::new(), notes, names, encoding, fields: Vec::new() }
     }
 
-    fn open_container(&mut self, major: u8, len: Option<usize>) -> Result<OpenContainer> {
+    fn open_container(&mut self, major: u8, len: Option<usize>) -> Result<RecordedContainer> {
         self.open(major, len)?;
-        Ok(OpenContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
+        Ok(RecordedContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
     }
 }
 
 impl Output for Recorder<'_> {
-    type Fields = OpenContainer;
+    type Fields = RecordedContainer;
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.bytes.put(bytes)
@@ -59,26 +59,26 @@ impl Output for Recorder<'_> {
         self.string(TEXT, name.as_bytes())
     }
 
-    fn open_struct(&mut self, len: usize) -> Result<OpenContainer> {
+    fn open_struct(&mut self, len: usize) -> Result<RecordedContainer> {
         self.open_container(MAP, Some(len))
     }
 
-    fn field(&mut self, _: &mut OpenContainer, key: &'static str, _: usize) -> Result<()> {
+    fn field(&mut self, _: &mut RecordedContainer, key: &'static str, _: usize) -> Result<()> {
         self.fields.push(key);
         self.names.fields.insert(key);
         self.variant(key)
     }
 
-    fn skipped_field(&mut self, container: &mut OpenContainer, key: &'static str) {
+    fn skipped_field(&mut self, container: &mut RecordedContainer, key: &'static str) {
         self.fields.push(key);
         container.has_skipped = true;
     }
 
-    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<OpenContainer> {
+    fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<RecordedContainer> {
         self.open_container(major, len.filter(|_| major != MAP || !self.encoding.tells_structs))
     }
 
-    fn close_members(&mut self, container: &mut OpenContainer, _: Option<usize>) -> Result<()> {
+    fn close_members(&mut self, container: &mut RecordedContainer, _: Option<usize>) -> Result<()> {
         let fields = self.fields.get(container.first_field..).unwrap_or_default();
         if container.has_skipped && !self.names.with_skips.contains(fields) {
             self.names.with_skips.insert(fields.to_vec());

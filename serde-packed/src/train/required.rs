@@ -7,7 +7,7 @@
 
 use super::held_structs::{structs_in, FieldKeys};
 use super::tables::{TrainedEntry, TABLES};
-use super::types::Names;
+use super::types::TypeNames;
 use crate::dialect::{self, RECORD};
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::MERGER;
@@ -65,7 +65,7 @@ fn records<'e>(old: &'e Dictionary, entries: &'e [TrainedEntry]) -> impl Iterato
 }
 
 /// The entries for the names in some types, as far as `old` lacks them.
-pub fn for_names(names: &Names, old: &Dictionary) -> Vec<TrainedEntry> {
+pub fn for_names(names: &TypeNames, old: &Dictionary) -> Vec<TrainedEntry> {
     let mut missing = Missing::new(old, &[]);
     names.variants.iter().filter(|name| name.len() > 1).for_each(|name| missing.add(Table::Shared, name));
     for keys in &names.structs {

@@ -7,7 +7,7 @@
 use super::admission::Admission;
 use super::corpus::Corpus;
 use super::held_structs::HeldStructs;
-use super::ledger::{Candidate, Ledger, Source};
+use super::ledger::{Candidate, CandidateSource, Ledger};
 use super::tables::{self, written, Budget, TrainedEntry, REQUIRED, TABLES};
 use super::walk::{OutputWalk, RECORD_BONUS};
 use super::{required, Target};
@@ -277,7 +277,7 @@ impl<'t> Training<'t> {
     /// Tells whether any candidate was good enough to be tried.
     fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &PriceByUse, mut room: usize) -> bool {
         let judge = |candidate: &'_ Candidate| {
-            let least = if matches!(candidate.source, Source::Text { .. }) { self.least_gain } else { 0 };
+            let least = if matches!(candidate.source, CandidateSource::Text { .. }) { self.least_gain } else { 0 };
             let spent = candidate.uses * ranking.price(candidate.source.table(), candidate.uses);
             score(candidate.replaced.saturating_sub(spent + least), candidate.size as usize)
         };

@@ -4,7 +4,7 @@
 //! entry: a leaf, a subtree, the keys of a map, a few neighbouring values, or a part of a text.
 
 use super::corpus::{hash_of, Corpus, LONGEST_SUBTREE};
-use super::ledger::{Ledger, Proposal, Source};
+use super::ledger::{CandidateSource, Ledger, Proposal};
 use super::phrases::{propose_phrases, WrittenPiece};
 use super::required::MOST_KEYS;
 use super::Target;
@@ -23,7 +23,7 @@ const LIST_HEAD: usize = 4;
 
 /// An item of an array or a record in the output, which may be a reference to a run.
 #[derive(Clone, Copy)]
-struct Member {
+struct WrittenMember {
     /// The member's first part, and how many values it stands for.
     part: usize,
     count: usize,
@@ -45,7 +45,7 @@ pub struct OutputWalk<'a> {
     output: &'a [u8],
     pos: usize,
     /// The latest neighbours that may be in a run, for each array or record that is open.
-    neighbours: Vec<Member>,
+    neighbours: Vec<WrittenMember>,
     pieces: Vec<WrittenPiece>,
 }
 
@@ -96,7 +96,7 @@ impl<'a> OutputWalk<'a> {
         let is_subtree = (ARRAY..wire::SIMPLE).contains(&plain[0]);
         if known.is_allowed && written > 1 && (self.target.has_subtrees || !is_subtree) {
             let size = if is_subtree { written.max(plain.len() / 4) } else { plain.len() };
-            let source = Source::Item(part as u32);
+            let source = CandidateSource::Item(part as u32);
             self.ledger.propose(Proposal {
                 hash: known.hash,
                 source,
@@ -133,7 +133,7 @@ impl<'a> OutputWalk<'a> {
         }
         if count > 1 {
             let first = Some(self.ledger.time);
-            self.ledger.propose(Proposal { hash, source: Source::Record(map as u32), replaced, size, first });
+            self.ledger.propose(Proposal { hash, source: CandidateSource::Record(map as u32), replaced, size, first });
         }
     }
 
@@ -151,7 +151,7 @@ impl<'a> OutputWalk<'a> {
             }
             let (start, count, part) = (self.pos, self.values_at(self.pos), parts.next()?);
             self.item(part, false)?;
-            let mut member = Member { part, count, written: self.pos - start, plain: 0, hash: 0 };
+            let mut member = WrittenMember { part, count, written: self.pos - start, plain: 0, hash: 0 };
             for part in [part].into_iter().chain(parts.by_ref().take(count - 1)) {
                 member.hash = member.hash.wrapping_mul(BASE).wrapping_add(corpus.parts[part].hash);
                 member.plain += corpus.parts[part].range().len();
@@ -177,17 +177,17 @@ impl<'a> OutputWalk<'a> {
     }
 
     /// Proposes the runs that end with this member. Its neighbours are those from `base` on.
-    fn propose_runs(&mut self, base: usize, last: Member, is_in_map: bool) {
+    fn propose_runs(&mut self, base: usize, last: WrittenMember, is_in_map: bool) {
         let mut run = last;
         for earlier in self.neighbours[base..].iter().rev().take(LONGEST_PROPOSAL - 1) {
-            run = Member {
+            run = WrittenMember {
                 part: earlier.part,
                 count: earlier.count + run.count,
                 written: earlier.written + run.written,
                 plain: earlier.plain + run.plain,
                 hash: earlier.hash.wrapping_mul(BASE.wrapping_pow(run.count as u32)).wrapping_add(run.hash),
             };
-            let source = Source::Run { part: run.part as u32, count: run.count as u32, is_in_map };
+            let source = CandidateSource::Run { part: run.part as u32, count: run.count as u32, is_in_map };
             let size = LIST_HEAD + run.written.max(run.count).max(run.plain / 4);
             let proposal = Proposal { hash: run.hash, source, replaced: run.written, size, first: None };
             if run.plain > LONGEST_SUBTREE || !self.ledger.propose(proposal) {

@@ -26,7 +26,7 @@ functions!(Decimal);
 impl<T: Display + FromStr> Convert<T> for Decimal {
     fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
         let text = value.to_string();
-        let number = Number::parse(&text)
+        let number = ScaledNumber::parse(&text)
             .ok_or_else(|| ser::Error::custom("the value is no decimal number within 1,000 digits"))?;
         if serializer.is_human_readable() {
             return serializer.serialize_str(&text);
@@ -36,64 +36,67 @@ impl<T: Display + FromStr> Convert<T> for Decimal {
 
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
         let found = content::read(deserializer)?;
-        let number = Number::of(&found).ok_or_else(|| content::refuse(&found, EXPECTED))?;
+        let number = ScaledNumber::of(&found).ok_or_else(|| content::refuse(&found, EXPECTED))?;
         // A type may round as it parses, so what it shows is compared with what it was given.
-        let is_exact = |value: &T| Number::parse(&value.to_string()).is_some_and(|held| held.value() == number.value());
+        let is_exact =
+            |value: &T| ScaledNumber::parse(&value.to_string()).is_some_and(|held| held.value() == number.value());
         let exact = number.to_text().parse().ok().filter(is_exact);
         exact.ok_or_else(|| de::Error::custom("the type cannot hold the decimal number exactly"))
     }
 }
 
 /// A number that is its digits, times ten to its exponent.
-struct Number {
+struct ScaledNumber {
     is_negative: bool,
     /// The digits have no leading zeros, so zero has none.
     digits: String,
     exponent: i32,
 }
 
-impl Number {
-    fn new(is_negative: bool, digits: &str, exponent: i128) -> Option<Number> {
+impl ScaledNumber {
+    fn new(is_negative: bool, digits: &str, exponent: i128) -> Option<ScaledNumber> {
         let digits = digits.trim_start_matches('0');
         let is_within_limits = digits.len() <= MOST_DIGITS && exponent.unsigned_abs() <= MOST_DIGITS as u128;
-        is_within_limits.then(|| Number {
+        is_within_limits.then(|| ScaledNumber {
             is_negative: is_negative && !digits.is_empty(),
             digits: digits.into(),
             exponent: exponent as i32,
         })
     }
 
-    fn of(found: &Tagged<Content>) -> Option<Number> {
+    fn of(found: &Tagged<Content>) -> Option<ScaledNumber> {
         match (found.tag, &found.value) {
             (None | Some(TAG), Content::Pair(pair)) => match &**pair {
                 [Tagged { tag: None, value: Content::Integer(exponent) }, mantissa] => {
-                    Number::scaled(mantissa, *exponent)
+                    ScaledNumber::scaled(mantissa, *exponent)
                 }
                 _ => None,
             },
-            (None, Content::Text(text)) => Number::parse(text),
-            _ => Number::scaled(found, 0),
+            (None, Content::Text(text)) => ScaledNumber::parse(text),
+            _ => ScaledNumber::scaled(found, 0),
         }
     }
 
     /// An integer or a bignum, times ten to the exponent.
-    fn scaled(mantissa: &Tagged<Content>, exponent: i128) -> Option<Number> {
+    fn scaled(mantissa: &Tagged<Content>, exponent: i128) -> Option<ScaledNumber> {
         match (mantissa.tag, &mantissa.value) {
-            (None, Content::Integer(number)) => Number::new(*number < 0, &number.unsigned_abs().to_string(), exponent),
+            (None, Content::Integer(number)) => {
+                ScaledNumber::new(*number < 0, &number.unsigned_abs().to_string(), exponent)
+            }
             (Some(tag @ (POSITIVE | NEGATIVE)), Content::Bytes(bytes)) if bytes.len() <= MOST_DIGITS / 2 => {
                 let mut digits = Vec::new();
                 bytes.iter().for_each(|&byte| multiply_and_add(&mut digits, 10, 256, byte.into()));
                 // A negative bignum stands for -1 less its bytes.
                 multiply_and_add(&mut digits, 10, 1, (tag == NEGATIVE).into());
                 let digits: String = digits.iter().rev().map(|digit| char::from(b'0' + digit)).collect();
-                Number::new(tag == NEGATIVE, &digits, exponent)
+                ScaledNumber::new(tag == NEGATIVE, &digits, exponent)
             }
             _ => None,
         }
     }
 
     /// Takes text such as `-1.50` or `15e-1`.
-    fn parse(text: &str) -> Option<Number> {
+    fn parse(text: &str) -> Option<ScaledNumber> {
         let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
@@ -101,7 +104,7 @@ impl Number {
         if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
             return None;
         }
-        Number::new(
+        ScaledNumber::new(
             number.starts_with('-'),
             &digits,
             i128::from(exponent.parse::<i64>().ok()?) - fraction.len() as i128,
@@ -128,11 +131,11 @@ impl Number {
 }
 
 /// A number's digits and sign, which are written as an integer or a bignum.
-struct Mantissa<'a>(&'a Number);
+struct Mantissa<'a>(&'a ScaledNumber);
 
 impl Serialize for Mantissa<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Number { is_negative, digits, .. } = self.0;
+        let ScaledNumber { is_negative, digits, .. } = self.0;
         if let Ok(small) = format!("{}0{digits}", if *is_negative { "-" } else { "" }).parse::<i128>() {
             return match i64::try_from(small) {
                 Ok(small) => serializer.serialize_i64(small),

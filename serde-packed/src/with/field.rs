@@ -28,7 +28,7 @@ pub trait Field<C, Shape>: Sized {
 }
 
 pub struct Bare;
-pub struct Optional;
+pub struct InOption;
 
 impl<T, C: Convert<T>> Field<C, Bare> for T {
     fn write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -40,7 +40,7 @@ impl<T, C: Convert<T>> Field<C, Bare> for T {
     }
 }
 
-impl<T, C: Convert<T>> Field<C, Optional> for Option<T> {
+impl<T, C: Convert<T>> Field<C, InOption> for Option<T> {
     fn write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.as_ref().map(|value| Converted(value, PhantomData::<C>)).serialize(serializer)
     }

@@ -64,5 +64,5 @@ pub mod epoch;
 pub mod ip;
 pub mod uuid;
 
-mod content;
+pub(crate) mod content;
 mod field;

@@ -5,7 +5,7 @@
 
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::path::Key;
-use crate::de::engine::walk::{Exit, Fields, Members, Walk};
+use crate::de::engine::walk::{Exit, FieldNames, Members, Walk};
 use crate::de::partial::part::KeyMatch;
 use crate::dialect::may_be_undefined;
 use crate::error::Result;
@@ -30,7 +30,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Makes sure that an adjacently tagged enum gets its variant before its content, from a map that has just been
     /// opened.
     #[inline(always)]
-    pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: Fields, visitor: &dyn Expected) -> Result<()> {
+    pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: FieldNames, visitor: &dyn Expected) -> Result<()> {
         if fields.len() != 2
             || self.is_streaming()
             || !self.may_begin_with(walk, fields[1])
@@ -65,7 +65,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// If the map that has just been opened has the two fields and the second first, swaps them.
     #[cold]
-    fn put_in_order(&mut self, walk: &mut Walk<'de>, fields: Fields) -> Result<()> {
+    fn put_in_order(&mut self, walk: &mut Walk<'de>, fields: FieldNames) -> Result<()> {
         let (site, budget, mut ahead) = (self.here(), self.tables.limits.budget, walk.clone());
         let Some(values) = self.swapped_values(&mut ahead, fields)? else {
             self.jump(site);
@@ -80,7 +80,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(())
     }
 
-    fn swapped_values(&mut self, walk: &mut Walk<'de>, fields: Fields) -> Result<Option<[Item; 2]>> {
+    fn swapped_values(&mut self, walk: &mut Walk<'de>, fields: FieldNames) -> Result<Option<[Item; 2]>> {
         let mut values = [self.here(); 2];
         for (value, name) in values.iter_mut().zip(fields).rev() {
             let is_it = match self.next_key(walk, None)? {

@@ -1,12 +1,12 @@
 //! Enums: a bare variant, a map of one pair, or serde_cbor's legacy array.
 
-use super::visit::Seq;
+use super::visit::DeviceSeq;
 use super::walk::DeviceWalk;
 use super::{Place, Reader};
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::Fields;
+use crate::de::engine::walk::FieldNames;
 use crate::de::visit::enums::EnumForm;
 use crate::de::visit::single::Single;
 use crate::error::{Cause, Error, Result};
@@ -16,7 +16,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, Unexpected, Visitor};
 
 /// An enum that is being read.
 #[repr(C)]
-struct Variant<'w, 'a, 'de> {
+struct DeviceVariant<'w, 'a, 'de> {
     form: EnumForm,
     de: &'w mut Reader<'a, 'de>,
     walk: DeviceWalk,
@@ -26,13 +26,13 @@ struct Variant<'w, 'a, 'de> {
     name: Option<&'de str>,
     /// Where the content is.
     content: Place,
-    variants: Fields,
+    variants: FieldNames,
 }
 
 impl<'de> Reader<'_, 'de> {
-    pub(super) fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
+    pub(super) fn read_enum<V: Visitor<'de>>(&mut self, variants: FieldNames, visitor: V) -> Result<V::Value> {
         guess::greet(&visitor);
-        let mut variant = Variant {
+        let mut variant = DeviceVariant {
             de: self,
             walk: DeviceWalk::new(),
             form: EnumForm::Bare,
@@ -48,7 +48,7 @@ impl<'de> Reader<'_, 'de> {
     }
 }
 
-impl<'de> Variant<'_, '_, 'de> {
+impl<'de> DeviceVariant<'_, '_, 'de> {
     /// Finds the form, and puts the cursor at the name.
     #[inline(never)]
     fn open(&mut self) -> Result<()> {
@@ -135,7 +135,7 @@ impl<'de> Variant<'_, '_, 'de> {
     }
 }
 
-impl<'de> de::EnumAccess<'de> for &mut Variant<'_, '_, 'de> {
+impl<'de> de::EnumAccess<'de> for &mut DeviceVariant<'_, '_, 'de> {
     type Error = Error;
     type Variant = Self;
 
@@ -152,7 +152,7 @@ impl<'de> de::EnumAccess<'de> for &mut Variant<'_, '_, 'de> {
     }
 }
 
-impl<'de> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de> {
+impl<'de> de::VariantAccess<'de> for &mut DeviceVariant<'_, '_, 'de> {
     type Error = Error;
 
     #[inline(always)]
@@ -166,12 +166,12 @@ impl<'de> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de> {
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
         if self.form == EnumForm::Legacy {
-            return visitor.visit_seq(Seq::<true>::new(self.de, &mut self.walk, 1));
+            return visitor.visit_seq(DeviceSeq::<true>::new(self.de, &mut self.walk, 1));
         }
         self.content(|de| de.deserialize_seq(visitor))
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: Fields, visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(self, fields: FieldNames, visitor: V) -> Result<V::Value> {
         self.content(|de| de.deserialize_struct("", fields, visitor))
     }
 }

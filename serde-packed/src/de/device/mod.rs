@@ -25,13 +25,13 @@ use crate::tables::{cost, Options, Scratch};
 use crate::wire::{self, Head, ARRAY, BREAK, BYTES, MAP, MAX_DEPTH, TAG, TEXT};
 
 /// Says which tables are in force for an item, and so also which buffer it lies in.
-type Scope = usize;
+type ScopeNumber = usize;
 
 /// The input, outside any setup. The open setups count up from 1.
-const OUTSIDE: Scope = 0;
+const OUTSIDE: ScopeNumber = 0;
 const MOST_SETUPS: usize = 2;
 /// The dictionary's entries, among which nothing is a reference.
-const DICTIONARY: Scope = MOST_SETUPS + 1;
+const DICTIONARY: ScopeNumber = MOST_SETUPS + 1;
 
 /// This stands in place of a count where a break ends the items.
 const INDEFINITE: usize = usize::MAX;
@@ -43,7 +43,7 @@ const SEARCHES: usize = 16;
 #[derive(Clone, Copy, Default)]
 struct Place {
     pos: usize,
-    scope: Scope,
+    scope: ScopeNumber,
 }
 
 impl Place {
@@ -92,7 +92,7 @@ pub struct Reader<'a, 'de> {
     newtypes: u16,
     /// The innermost tag that the target has been shown, and the level at its content.
     shown_tag: Option<(StringTag, u8)>,
-    setups: [Option<tables::Setup>; MOST_SETUPS],
+    setups: [Option<tables::DeviceSetup>; MOST_SETUPS],
 }
 
 impl<'a, 'de> Reader<'a, 'de> {

@@ -4,7 +4,7 @@
 //! reference recurses, into its operands. A string that is just one of its pieces is that piece, so that it can be lent.
 
 use super::tables::{AFFIXES, BASIC, BY_REFERENCE, SPLIT};
-use super::{DeviceList, Place, Reader, Scope, DICTIONARY, NO_EXIT};
+use super::{DeviceList, Place, Reader, ScopeNumber, DICTIONARY, NO_EXIT};
 use crate::dialect::{self, Argument, Dialect};
 use crate::error::{Cause, Result};
 use crate::image::Table;
@@ -16,14 +16,14 @@ pub const REFERENCE: u16 = dialect::REFERENCE as u16;
 /// In place of the first byte of a head: a shared item is a splice.
 pub const SPLICE: u8 = wire::BREAK;
 /// In place of a scope: the string is in the scratch buffer.
-pub const SCRATCH: Scope = DICTIONARY + 1;
+pub const SCRATCH: ScopeNumber = DICTIONARY + 1;
 
 /// The content of a string.
 #[derive(Clone, Copy, Default)]
 pub struct DeviceSpan {
     pub start: usize,
     pub len: usize,
-    pub store: Scope,
+    pub store: ScopeNumber,
     pub is_text: bool,
 }
 

@@ -3,7 +3,7 @@
 //! A setup notes only where each table begins. The scratch buffer has the positions of as many entries as fit
 //! there, and any other is found by passing over those before it.
 
-use super::{Place, Reader, Scope, DICTIONARY, INDEFINITE, OUTSIDE};
+use super::{Place, Reader, ScopeNumber, DICTIONARY, INDEFINITE, OUTSIDE};
 use crate::dialect::{self, SPLICE};
 use crate::error::{Cause, Error, Result};
 use crate::image::Table;
@@ -30,7 +30,7 @@ const NO_ENTRIES: Entries = Entries { width: 0, first: 0, start: 0 };
 
 /// Whose entries a setup puts in force.
 #[derive(Clone, Copy, PartialEq)]
-enum Owner {
+enum SetupOwner {
     Item,
     Dictionary,
     /// Tag 213 has named a dictionary that the reader lacks.
@@ -38,11 +38,11 @@ enum Owner {
 }
 
 #[derive(Clone, Copy)]
-pub struct Setup {
+pub struct DeviceSetup {
     /// Where its tag's content is. That scope's entries come after its own.
     pub content: Place,
     pub tag: u16,
-    owner: Owner,
+    owner: SetupOwner,
     tables: [Entries; 2],
     /// How many entries it and the setups before it have written out.
     entries: usize,
@@ -60,7 +60,7 @@ impl Reader<'_, '_> {
     pub(super) fn open_setup(&mut self, tag: u16) -> Result<()> {
         let (number, content) = (usize::from(self.context.setups), self.at);
         let mut entries = self.setup(number).map_or(0, |before| before.entries);
-        let (mut owner, mut tables) = (Owner::Item, [NO_ENTRIES, NO_ENTRIES]);
+        let (mut owner, mut tables) = (SetupOwner::Item, [NO_ENTRIES, NO_ENTRIES]);
         self.take_part(ARRAY, Cause::SetupShape)?;
         match (tag, self.count_parts()?) {
             (BASIC, 2) => {
@@ -75,7 +75,7 @@ impl Reader<'_, '_> {
             _ => return Err(Cause::SetupShape.error()),
         }
         let place = self.setups.get_mut(number).ok_or_else(|| Cause::NeedsScopes.error())?;
-        *place = Some(Setup { content, tag, owner, tables, entries });
+        *place = Some(DeviceSetup { content, tag, owner, tables, entries });
         self.context.setups += 1;
         self.at.scope = number + 1;
         Ok(())
@@ -83,7 +83,7 @@ impl Reader<'_, '_> {
 
     /// The setup that has opened a scope.
     #[inline(always)]
-    fn setup(&self, scope: Scope) -> Option<&Setup> {
+    fn setup(&self, scope: ScopeNumber) -> Option<&DeviceSetup> {
         self.setups.get(scope.wrapping_sub(1))?.as_ref()
     }
 
@@ -136,7 +136,7 @@ impl Reader<'_, '_> {
     }
 
     /// Takes the `given` counts of tag 213, and its source.
-    fn take_source(&mut self, given: usize, tables: &mut [Entries; 2]) -> Result<Owner> {
+    fn take_source(&mut self, given: usize, tables: &mut [Entries; 2]) -> Result<SetupOwner> {
         // Tag 213 has one count for both tables, or one for each, or a number to skip and a count for each.
         for number in 0..given {
             self.take_part(UINT, Cause::CountShape)?;
@@ -153,7 +153,7 @@ impl Reader<'_, '_> {
         let written = dialect::without_uri_tag(self.buf.get(source..).unwrap_or_default());
         let is_ours = image.is_named_by(|source| written.starts_with(source));
         self.context.has_splices |= is_ours & image.has_splices;
-        self.pass().map(|_| if is_ours { Owner::Dictionary } else { Owner::Unknown })
+        self.pass().map(|_| if is_ours { SetupOwner::Dictionary } else { SetupOwner::Unknown })
     }
 
     /// Whether the tag that has just been taken is a setup of the older drafts: tag 51 around three tables and a
@@ -180,12 +180,12 @@ impl Reader<'_, '_> {
     #[inline(never)]
     pub(super) fn enter(&mut self, table: Table, mut index: usize) -> Result<usize> {
         let mut scope = self.at.scope;
-        let mut owner = if self.options.has_implicit { Owner::Dictionary } else { Owner::Item };
+        let mut owner = if self.options.has_implicit { SetupOwner::Dictionary } else { SetupOwner::Item };
         while let Some(setup) = self.setup(scope) {
             let entries = setup.tables[table as usize];
             if index < entries.width {
                 (owner, index) = (setup.owner, entries.first.saturating_add(index));
-                if owner == Owner::Item {
+                if owner == SetupOwner::Item {
                     return self.search(entries, index, scope);
                 }
                 break;
@@ -193,7 +193,7 @@ impl Reader<'_, '_> {
             (index, scope) = (index - entries.width, setup.content.scope);
         }
         match self.options.dictionary.slot(table, index) {
-            Some((pos, weight)) if owner == Owner::Dictionary => {
+            Some((pos, weight)) if owner == SetupOwner::Dictionary => {
                 self.go(Place { pos, scope: DICTIONARY });
                 Ok(weight)
             }
@@ -202,7 +202,7 @@ impl Reader<'_, '_> {
     }
 
     /// Puts the cursor at the one of the item's own entries that has this number, and gives its weight.
-    fn search(&mut self, entries: Entries, number: usize, scope: Scope) -> Result<usize> {
+    fn search(&mut self, entries: Entries, number: usize, scope: ScopeNumber) -> Result<usize> {
         let noted = self.scratch.as_fixed().and_then(|scratch| scratch.position(number));
         let (mut before, pos) = noted.map_or((number - entries.first, entries.start), |pos| (0, pos));
         self.at = Place { pos, scope };
@@ -218,18 +218,18 @@ impl Reader<'_, '_> {
 
     /// The error for a reference whose search has ended at this entry of a scope.
     #[cold]
-    fn unpopulated(&mut self, scope: Scope, table: Table, number: usize) -> Error {
+    fn unpopulated(&mut self, scope: ScopeNumber, table: Table, number: usize) -> Error {
         let what = if table == Table::Shared { "shared item" } else { "argument" };
         let error = Cause::Unpopulated.error();
         match self.setup(scope) {
             _ if self.is_outside_tables() => Cause::NoTable.error(),
             #[cfg(feature = "alloc")]
-            Some(&Setup { owner: Owner::Unknown, tables, .. }) => {
+            Some(&DeviceSetup { owner: SetupOwner::Unknown, tables, .. }) => {
                 let source = self.input.get(tables[0].start..).unwrap_or_default();
                 crate::tables::unknown_source(error.detail(format_args!(": {what} {number}")), source, self.options)
             }
             #[cfg(not(feature = "alloc"))]
-            Some(Setup { owner: Owner::Unknown, .. }) => Cause::UnknownSource.error(),
+            Some(DeviceSetup { owner: SetupOwner::Unknown, .. }) => Cause::UnknownSource.error(),
             _ => error.detail(format_args!(": the tables have no {what} {number}")),
         }
     }

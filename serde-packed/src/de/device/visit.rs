@@ -4,7 +4,7 @@ use super::walk::DeviceWalk;
 use super::{Place, Reader};
 use crate::de::engine::leaf::StringTag;
 use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::{Fields, Next};
+use crate::de::engine::walk::{FieldNames, Next};
 use crate::de::visit::hint::{self, Hint};
 use crate::de::visit::option::{offer_tagged_null, Nullable, Optional};
 use crate::de::visit::tagged::{current, TagAccess, SHOWS_TAGS};
@@ -67,13 +67,13 @@ impl<'de> Reader<'_, 'de> {
         let result = match self.token(H::WANT, &mut walk) {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(H::IS_WIDE, visitor),
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => {
-                visitor.visit_seq(Seq::<true>::new(self, &mut walk, 0))
+                visitor.visit_seq(DeviceSeq::<true>::new(self, &mut walk, 0))
             }
             Ok(Token::Seq) => {
                 guess::greet(&visitor);
-                visitor.visit_seq(Seq::<false>::new(self, &mut walk, 0))
+                visitor.visit_seq(DeviceSeq::<false>::new(self, &mut walk, 0))
             }
-            Ok(Token::Map) => visitor.visit_map(Map(self, &mut walk)),
+            Ok(Token::Map) => visitor.visit_map(DeviceMap(self, &mut walk)),
             Ok(Token::Tag(tag)) if SHOWS_TAGS => {
                 self.inside_tag(tag, |de| current::with(Some(tag), || visitor.visit_newtype_struct(de)))
             }
@@ -202,7 +202,12 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
 
     #[inline(always)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    fn deserialize_struct<V: Visitor<'de>>(self, name: &'static str, fields: Fields, visitor: V) -> Result<V::Value> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: FieldNames,
+        visitor: V,
+    ) -> Result<V::Value> {
         // An adjacently tagged enum may need its two pairs put in order.
         #[cfg(feature = "alloc")]
         if fields.len() == 2 && !guess::is_struct(&visitor) && !self.begins_with(fields[0]) {
@@ -212,7 +217,12 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
     }
 
     #[inline(always)]
-    fn deserialize_enum<V: Visitor<'de>>(self, name: &'static str, variants: Fields, visitor: V) -> Result<V::Value> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: FieldNames,
+        visitor: V,
+    ) -> Result<V::Value> {
         if names::is(name, names::ciborium::ENUM) {
             return self.in_general(|de| de.deserialize_enum(name, variants, visitor));
         }
@@ -230,21 +240,21 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
 }
 
 /// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
-pub(super) struct Seq<'w, 'a, 'de, const NUMBERS: bool> {
+pub(super) struct DeviceSeq<'w, 'a, 'de, const NUMBERS: bool> {
     de: &'w mut Reader<'a, 'de>,
     walk: &'w mut DeviceWalk,
     /// The index of the next element, for an error's path.
     index: usize,
 }
 
-impl<'w, 'a, 'de, const NUMBERS: bool> Seq<'w, 'a, 'de, NUMBERS> {
+impl<'w, 'a, 'de, const NUMBERS: bool> DeviceSeq<'w, 'a, 'de, NUMBERS> {
     #[inline(always)]
     pub fn new(de: &'w mut Reader<'a, 'de>, walk: &'w mut DeviceWalk, index: usize) -> Self {
-        Seq { de, walk, index }
+        DeviceSeq { de, walk, index }
     }
 }
 
-impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, NUMBERS> {
+impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for DeviceSeq<'_, '_, 'de, NUMBERS> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
@@ -267,13 +277,13 @@ impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for Seq<'_, '_, 'de, NUMBERS> 
     }
 }
 
-struct Map<'w, 'a, 'de>(&'w mut Reader<'a, 'de>, &'w mut DeviceWalk);
+struct DeviceMap<'w, 'a, 'de>(&'w mut Reader<'a, 'de>, &'w mut DeviceWalk);
 
-impl<'de> de::MapAccess<'de> for Map<'_, '_, 'de> {
+impl<'de> de::MapAccess<'de> for DeviceMap<'_, '_, 'de> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let (Map(de, walk), mut value) = (self, Place::NEXT);
+        let (DeviceMap(de, walk), mut value) = (self, Place::NEXT);
         if !de.next_key(walk, &mut value)? {
             return Ok(None);
         }

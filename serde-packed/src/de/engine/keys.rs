@@ -4,7 +4,7 @@ use super::decoder::Decoder;
 use super::leaf::Leaf;
 use super::path::Key;
 use super::token::{Ahead, Token, Want};
-use super::walk::{Exit, Fields, Members, Walk};
+use super::walk::{Exit, FieldNames, Members, Walk};
 use crate::error::{Cause, Error, Result};
 use crate::tables::{Item, Profile};
 use crate::wire;
@@ -45,7 +45,7 @@ impl<'t> Identifier<'t> {
 
     /// Whether this is the name or the position of none of an enum's variants.
     #[inline(always)]
-    pub fn is_none_of(self, variants: Fields) -> bool {
+    pub fn is_none_of(self, variants: FieldNames) -> bool {
         match self {
             Identifier::Name(name) => !variants.contains(&name),
             Identifier::Number(index) => index >= variants.len(),
@@ -58,7 +58,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// `fields` are those that a struct still expects.
     #[inline(never)]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub fn next_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Key<'de>>> {
+    pub fn next_key(&mut self, walk: &mut Walk<'de>, fields: Option<&mut FieldNames>) -> Result<Option<Key<'de>>> {
         #[cfg(feature = "alloc")]
         match &mut walk.members {
             Members::Named(names, values) => return Ok(self.next_named_value(names, values)?.map(Key::Name)),
@@ -94,7 +94,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes the next key of a derived struct. The cursor is then at its value.
     #[inline(never)]
-    pub fn next_field(&mut self, walk: &mut Walk<'de>, fields: Option<&mut Fields>) -> Result<Option<Identifier<'_>>> {
+    pub fn next_field(
+        &mut self,
+        walk: &mut Walk<'de>,
+        fields: Option<&mut FieldNames>,
+    ) -> Result<Option<Identifier<'_>>> {
         let Some(key) = self.next_key(walk, fields)? else { return Ok(None) };
         walk.note_key(key);
         self.identifier(Some(walk), key, "field identifier").map(Some)

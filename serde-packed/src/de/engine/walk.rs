@@ -16,7 +16,7 @@ use {
 };
 
 /// The keys that a struct expects, in order, or the variants of an enum.
-pub type Fields = &'static [&'static str];
+pub type FieldNames = &'static [&'static str];
 
 /// This stands in place of an offset where there is none.
 const NOWHERE: usize = usize::MAX;
@@ -71,7 +71,7 @@ pub enum Members<'de> {
     /// The pairs of an adjacently tagged enum: the keys that are yet to be given, and both values.
     #[cfg(feature = "alloc")]
     Swapped {
-        fields: Fields,
+        fields: FieldNames,
         values: [Item; 2],
     },
     /// The elements of a typed array or a byte string, from the byte `next` up to `len`.

@@ -4,7 +4,7 @@
 //! struct's static list. The struct is then given the field's number, and need not compare names.
 //! Whatever address is stored has a name that is equal to the key, so types and threads may share a key.
 
-use crate::de::engine::walk::Fields;
+use crate::de::engine::walk::FieldNames;
 use crate::image::classified::Name;
 use core::fmt;
 use core::mem::discriminant;
@@ -16,7 +16,7 @@ const NO_FIELD: usize = 1;
 
 /// The number of the field that a key is known to be. If that is not known, it will be the next time.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn number<T: AsRef<str>>(key: &Name<T>, fields: Fields) -> Option<usize> {
+pub fn number<T: AsRef<str>>(key: &Name<T>, fields: FieldNames) -> Option<usize> {
     let offset = key.field.load(Relaxed).wrapping_sub(fields.as_ptr() as usize);
     // An offset that is no multiple of the size becomes a huge number.
     let number = offset.rotate_right(size_of::<&str>().ilog2());
@@ -30,7 +30,7 @@ pub fn number<T: AsRef<str>>(key: &Name<T>, fields: Fields) -> Option<usize> {
 
 #[cold]
 #[inline(never)]
-fn remember(key: &str, place: &AtomicUsize, fields: Fields) {
+fn remember(key: &str, place: &AtomicUsize, fields: FieldNames) {
     let offset = fields.iter().position(|&field| field == key).map_or(NO_FIELD, |number| number * size_of::<&str>());
     place.store(fields.as_ptr() as usize + offset, Relaxed);
 }

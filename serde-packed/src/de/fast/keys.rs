@@ -5,7 +5,7 @@ use crate::de::engine::decoder::Decoder;
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
 use crate::de::engine::values::Values;
-use crate::de::engine::walk::{Fields, Members, Walk};
+use crate::de::engine::walk::{FieldNames, Members, Walk};
 use crate::dialect::may_be_undefined;
 use crate::error::Result;
 use crate::image::classified::Name;
@@ -32,14 +32,14 @@ pub enum Likely<'de> {
 fn record_key<'de>(
     key: &Name<impl AsRef<str>>,
     text: impl FnOnce() -> &'de str,
-    numbered: Option<Fields>,
+    numbered: Option<FieldNames>,
 ) -> Likely<'de> {
     numbered.and_then(|fields| fields::number(key, fields)).map_or_else(|| Likely::Name(text()), Likely::Field)
 }
 
 /// Takes the key at `pos` if it is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'static str> {
+fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut FieldNames) -> Option<&'static str> {
     let (name, later) = fields.split_first()?;
     let (head, bytes) = buf.get(*pos..)?.get(..=name.len())?.split_first()?;
     if name.len() >= 24 || *head != TEXT + name.len() as u8 || !wire::same(bytes, name.as_bytes()) {
@@ -52,7 +52,7 @@ fn expected_field(buf: &[u8], pos: &mut usize, fields: &mut Fields) -> Option<&'
 
 /// Finds a key among the next few fields that a struct expects. That field and those before it are taken off `fields`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn field_ahead(key: &[u8], fields: &mut Fields) -> Option<&'static str> {
+fn field_ahead(key: &[u8], fields: &mut FieldNames) -> Option<&'static str> {
     let mut later = *fields;
     for _ in 0..FIELDS_AHEAD {
         let name;
@@ -72,7 +72,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn likely_key(
         &mut self,
         walk: &mut Walk<'de>,
-        fields: &mut Fields,
+        fields: &mut FieldNames,
         takes_numbers: impl FnOnce(usize) -> bool,
     ) -> Likely<'de> {
         if walk.left > 0 {
@@ -163,7 +163,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn unlikely_field(
         &mut self,
         walk: &mut Walk<'de>,
-        mut fields: Option<&mut Fields>,
+        mut fields: Option<&mut FieldNames>,
     ) -> Result<Option<Identifier<'_>>> {
         let Some(name) = fields.as_mut().filter(|_| walk.left > 0).and_then(|fields| self.written_key(fields)) else {
             if matches!(&walk.members, Members::Named(_, values) if !values.go_on() && !values.are_in_splice()) {
@@ -179,7 +179,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes a struct's key if it is text that needs no copy: a later field, an unknown one, or a shared one.
     #[inline]
-    pub fn written_key(&mut self, fields: &mut Fields) -> Option<&'de str> {
+    pub fn written_key(&mut self, fields: &mut FieldNames) -> Option<&'de str> {
         if let Some(stream) = self.stream() {
             let mut block = stream.block()?;
             let (bytes, end) = wire::short_string(block.bytes, *block.pos, TEXT)?;

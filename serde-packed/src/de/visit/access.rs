@@ -4,7 +4,7 @@ use super::single::{Single, Transient};
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
-use crate::de::engine::walk::{Fields, Next, Walk};
+use crate::de::engine::walk::{FieldNames, Next, Walk};
 #[cfg(feature = "alloc")]
 use crate::de::fast::{fields, Likely};
 use crate::error::{Error, Result};
@@ -92,7 +92,7 @@ pub struct Map<'w, 'a, 'de, P: Profile> {
     pub walk: &'w mut Walk<'de>,
     /// The fields that have not come yet, if this is a struct.
     #[cfg(feature = "alloc")]
-    fields: Fields,
+    fields: FieldNames,
     #[cfg(feature = "alloc")]
     is_struct: bool,
 }
@@ -100,7 +100,7 @@ pub struct Map<'w, 'a, 'de, P: Profile> {
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, fields: Fields) -> Self {
+    pub fn new(de: &'w mut Decoder<'a, 'de, P>, walk: &'w mut Walk<'de>, fields: FieldNames) -> Self {
         Map {
             de,
             walk,
@@ -115,7 +115,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_fields<'s, T>(
         &'s mut self,
-        find: impl FnOnce(&'s mut Decoder<'a, 'de, P>, &mut Walk<'de>, Option<&mut Fields>) -> T,
+        find: impl FnOnce(&'s mut Decoder<'a, 'de, P>, &mut Walk<'de>, Option<&mut FieldNames>) -> T,
     ) -> T {
         #[cfg(feature = "alloc")]
         {

@@ -9,7 +9,7 @@ use crate::de::engine::keys::Identifier;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::path::Key;
 use crate::de::engine::token::{Ahead, Token, Want};
-use crate::de::engine::walk::{Fields, Walk};
+use crate::de::engine::walk::{FieldNames, Walk};
 use crate::error::{Cause, Error, Result};
 use crate::guess;
 use crate::tables::Profile;
@@ -33,11 +33,11 @@ struct Variant<'w, 'a, 'de, P: Profile> {
     form: EnumForm,
     /// The variant's name, or where that is.
     name: Key<'de>,
-    variants: Fields,
+    variants: FieldNames,
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    pub fn read_enum<V: Visitor<'de>>(&mut self, variants: Fields, visitor: V) -> Result<V::Value> {
+    pub fn read_enum<V: Visitor<'de>>(&mut self, variants: FieldNames, visitor: V) -> Result<V::Value> {
         crate::guess::greet(&visitor);
         let mut variant = Variant { de: self, walk: Walk::new(), form: EnumForm::Bare, name: Key::None, variants };
         let is_named = variant.take_bare_name();
@@ -218,7 +218,7 @@ impl<'de, P: Profile> de::VariantAccess<'de> for &mut Variant<'_, '_, 'de, P> {
         self.content("tuple variant", |de| de.deserialize_seq(visitor))
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: Fields, visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(self, fields: FieldNames, visitor: V) -> Result<V::Value> {
         self.content("struct variant", |de| de.deserialize_struct("", fields, visitor))
     }
 }

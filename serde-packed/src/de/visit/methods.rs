@@ -7,7 +7,7 @@ use super::tagged::SHOWS_TAGS;
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::leaf::Leaf;
 use crate::de::engine::token::{Ahead, Token, Want};
-use crate::de::engine::walk::{Fields, Walk};
+use crate::de::engine::walk::{FieldNames, Walk};
 use crate::error::{Error, Result};
 use crate::guess::{self, TaggedNull};
 use crate::names;
@@ -43,7 +43,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     ///
     /// A struct's `visit_map` is most of its code. It is called from one place here, so that there is one copy.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn map<V: Visitor<'de>>(&mut self, fields: Fields, visitor: V) -> Result<V::Value> {
+    fn map<V: Visitor<'de>>(&mut self, fields: FieldNames, visitor: V) -> Result<V::Value> {
         let mut walk = Walk::new();
         let mut token = Ok(Token::Map);
         #[cfg(feature = "alloc")]
@@ -86,7 +86,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// With no allocator, serde has no adjacently tagged enums whose pairs could be out of order.
     #[cfg(not(feature = "alloc"))]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn order_pairs<V>(&mut self, _: &mut Walk<'de>, _: Fields, _: &V) -> Result<()> {
+    fn order_pairs<V>(&mut self, _: &mut Walk<'de>, _: FieldNames, _: &V) -> Result<()> {
         Ok(())
     }
 

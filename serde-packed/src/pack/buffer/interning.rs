@@ -34,7 +34,7 @@ pub(super) const PACKING: Handlers = Handlers {
 };
 
 /// What an item has become by its end: a graph to pack, or plain bytes.
-pub enum Collected {
+pub enum Interned {
     Graph(Box<Interner>),
     Plain(Vec<u8>),
 }
@@ -43,24 +43,24 @@ impl Buffer {
     /// Packs an item that has a mark, and has been sorted if it is to be. What cannot be packed comes back plain.
     fn pack_by_marks(&mut self) -> Vec<u8> {
         match if self.is_to_be_sorted { self.finish_sorted(Interner::new(BY_MARKS)) } else { self.finish() } {
-            Collected::Plain(plain) => plain,
-            Collected::Graph(mut interner) => Job::run_by_marks(&mut interner.graph),
+            Interned::Plain(plain) => plain,
+            Interned::Graph(mut interner) => Job::run_by_marks(&mut interner.graph),
         }
     }
 
-    pub fn finish_sorted(&mut self, interner: Box<Interner>) -> Collected {
+    pub fn finish_sorted(&mut self, interner: Box<Interner>) -> Interned {
         self.mode = BufferState::Paused(interner);
         self.finish()
     }
 
-    pub fn finish(&mut self) -> Collected {
+    pub fn finish(&mut self) -> Interned {
         self.catch_up(false);
         match mem::take(&mut self.mode) {
             BufferState::Interning(mut interner) | BufferState::Paused(mut interner) => match interner.finish() {
-                true => Collected::Graph(interner),
-                false => Collected::Plain(interner.unwind()),
+                true => Interned::Graph(interner),
+                false => Interned::Plain(interner.unwind()),
             },
-            BufferState::Plain => Collected::Plain(mem::take(&mut self.bytes)),
+            BufferState::Plain => Interned::Plain(mem::take(&mut self.bytes)),
         }
     }
 

@@ -9,7 +9,7 @@
 
 mod interning;
 
-pub use interning::Collected;
+pub use interning::Interned;
 
 use super::graph::{Interner, Variants};
 use crate::encode::{Affixes, Mark, Notes, Output};

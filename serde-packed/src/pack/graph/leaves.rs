@@ -1,7 +1,7 @@
 //! Finding or adding a leaf. Affix marks keep apart strings that are equal.
 
 use super::table::Vacancy;
-use super::{Graph, Item, ModeId, Node, NodeId};
+use super::{Graph, ModeId, Node, NodeId, NodeItem};
 use crate::wire::{self, Head};
 use core::hash::{BuildHasher, Hasher};
 use core::ops::Range;
@@ -17,7 +17,7 @@ impl Graph {
             hash,
             #[inline(always)]
             |id| match self[id] {
-                Node { item: Item::Leaf { start }, len: own_len, mode: own_mode, .. }
+                Node { item: NodeItem::Leaf { start }, len: own_len, mode: own_mode, .. }
                     if own_len as usize == len && own_mode == mode =>
                 {
                     let leaf = &self.bytes[start as usize..][..len];
@@ -31,7 +31,7 @@ impl Graph {
     /// A new node for what has just been appended to the bytes, from `start` on.
     #[inline(always)]
     pub(super) fn add_leaf(&mut self, start: usize, is_shareable: bool, mode: ModeId) -> NodeId {
-        let (item, len) = (Item::Leaf { start: start as u32 }, (self.bytes.len() - start) as u32);
+        let (item, len) = (NodeItem::Leaf { start: start as u32 }, (self.bytes.len() - start) as u32);
         self.nodes.push(Node { mode, ..Node::new(item, len, is_shareable) })
     }
 

@@ -33,7 +33,7 @@ pub struct Graph {
     pub kids: Vec<NodeId>,
     pub shapes: IdVec<ShapeId, Shape>,
     pub rewrites: IdVec<RewriteId, Rewrite>,
-    pub arguments: IdVec<ArgumentId, Argument>,
+    pub arguments: IdVec<ArgumentId, ArgumentEntry>,
     modes: Vec<Mode>,
     pub root: NodeId,
     pub order: order::Order,
@@ -161,7 +161,7 @@ impl Graph {
     #[inline(always)]
     pub fn leaf(&self, id: NodeId) -> &[u8] {
         match self[id] {
-            Node { item: Item::Leaf { start }, len, .. } => &self.bytes[start as usize..][..len as usize],
+            Node { item: NodeItem::Leaf { start }, len, .. } => &self.bytes[start as usize..][..len as usize],
             _ => &[],
         }
     }
@@ -184,7 +184,7 @@ impl Graph {
     /// The major type and the place of the content, if the node stands for a definite string.
     #[inline]
     pub fn string(&self, id: NodeId) -> Option<(u8, Range<usize>)> {
-        let Node { item: Item::Leaf { start }, len, .. } = self[id] else {
+        let Node { item: NodeItem::Leaf { start }, len, .. } = self[id] else {
             return None;
         };
         let (start, byte) = (start as usize, self.bytes[start as usize]);
@@ -248,14 +248,14 @@ impl Graph {
     #[inline]
     pub fn open_map(&self, id: NodeId) -> Option<ShapeId> {
         match self[id] {
-            Node { item: Item::Map { shape, .. }, rewrite: None, uses: 1.., len: 1.., .. } => Some(shape),
+            Node { item: NodeItem::Map { shape, .. }, rewrite: None, uses: 1.., len: 1.., .. } => Some(shape),
             _ => None,
         }
     }
 
     /// Whether the argument of a string may be a template, and not an affix.
     pub fn is_template(&self, argument: ArgumentId) -> bool {
-        matches!(self[self.arguments[argument].entry].item, Item::Tag { .. })
+        matches!(self[self.arguments[argument].entry].item, NodeItem::Tag { .. })
     }
 
     /// The nodes that must be written for this one to be: its kids, and its keys or its argument.
@@ -274,7 +274,7 @@ impl Graph {
     #[inline(always)]
     pub fn plain_parts(&self, id: NodeId) -> [&[NodeId]; 2] {
         match self[id].item {
-            Item::Map { shape, .. } => [self.members(id), self.keys(shape)],
+            NodeItem::Map { shape, .. } => [self.members(id), self.keys(shape)],
             _ => [self.members(id), &[]],
         }
     }
@@ -303,22 +303,22 @@ impl Graph {
     /// A map that is not in the item, and is written wherever it is used.
     pub fn make_map(&mut self, shape: ShapeId, values: &[NodeId]) -> NodeId {
         let first = self.add_kids(values).first;
-        self.nodes.push(Node::new(Item::Map { shape, first, is_indefinite: false }, 0, false))
+        self.nodes.push(Node::new(NodeItem::Map { shape, first, is_indefinite: false }, 0, false))
     }
 
     /// Makes a node for `tag([items])`, which is the form of a function's entry.
     pub fn make_function(&mut self, tag: u64, items: &[NodeId]) -> NodeId {
         let elements = self.add_kids(items);
-        let array = self.nodes.push(Node::new(Item::Array { elements, is_indefinite: false }, 0, false));
+        let array = self.nodes.push(Node::new(NodeItem::Array { elements, is_indefinite: false }, 0, false));
         let content = self.add_kids(&[array]).first;
         let item = self.tag_item(tag, content);
         self.nodes.push(Node::new(item, 0, false))
     }
 
-    fn tag_item(&mut self, number: u64, content: u32) -> Item {
+    fn tag_item(&mut self, number: u64, content: u32) -> NodeItem {
         let head = self.bytes.len() as u32;
         wire::put_head(&mut self.bytes, TAG, number);
-        Item::Tag { content, head }
+        NodeItem::Tag { content, head }
     }
 
     /// The argument whose entry is this node.
@@ -328,7 +328,7 @@ impl Graph {
         if let Some(&id) = entries.find(hash, |&id| arguments[id].entry == entry) {
             return id;
         }
-        let id = arguments.push(Argument { entry, uses: [0; 2], reference: [2; 2] });
+        let id = arguments.push(ArgumentEntry { entry, uses: [0; 2], reference: [2; 2] });
         entries.insert_unique(hash, id, |&id| hasher.hash_one(arguments[id].entry));
         id
     }

@@ -26,7 +26,7 @@ impl Kids {
 }
 
 #[derive(Clone, Copy)]
-pub enum Item {
+pub enum NodeItem {
     /// A leaf, whose bytes begin at `start` in `Graph::bytes`. An array of numbers may be a leaf too.
     Leaf {
         start: u32,
@@ -48,26 +48,26 @@ pub enum Item {
     },
 }
 
-impl Item {
+impl NodeItem {
     /// An array's elements, a map's values or a tag's content.
     #[inline(always)]
     pub fn kids(self, shapes: &IdVec<ShapeId, Shape>) -> Kids {
         match self {
-            Item::Leaf { .. } => Kids::default(),
-            Item::Array { elements, .. } => elements,
-            Item::Map { shape, first, .. } => Kids { first, count: shapes[shape].keys.count },
-            Item::Tag { content, .. } => Kids { first: content, count: 1 },
+            NodeItem::Leaf { .. } => Kids::default(),
+            NodeItem::Array { elements, .. } => elements,
+            NodeItem::Map { shape, first, .. } => Kids { first, count: shapes[shape].keys.count },
+            NodeItem::Tag { content, .. } => Kids { first: content, count: 1 },
         }
     }
 
     #[inline(always)]
     pub fn is_leaf(self) -> bool {
-        matches!(self, Item::Leaf { .. })
+        matches!(self, NodeItem::Leaf { .. })
     }
 
     #[inline(always)]
     pub fn is_indefinite(self) -> bool {
-        matches!(self, Item::Array { is_indefinite: true, .. } | Item::Map { is_indefinite: true, .. })
+        matches!(self, NodeItem::Array { is_indefinite: true, .. } | NodeItem::Map { is_indefinite: true, .. })
     }
 }
 
@@ -102,7 +102,7 @@ impl Rewrite {
 
 #[derive(Clone, Copy)]
 pub struct Node {
-    pub item: Item,
+    pub item: NodeItem,
     pub rewrite: Option<RewriteId>,
     /// The node's size as plain CBOR. It is 0 for a container that a rewrite has made.
     pub len: u32,
@@ -122,7 +122,7 @@ pub struct Node {
 
 impl Node {
     #[inline(always)]
-    pub fn new(item: Item, len: u32, is_shareable: bool) -> Node {
+    pub fn new(item: NodeItem, len: u32, is_shareable: bool) -> Node {
         Node {
             item,
             rewrite: None,
@@ -184,7 +184,7 @@ pub struct Shape {
 }
 
 #[derive(Clone, Copy)]
-pub struct Argument {
+pub struct ArgumentEntry {
     pub entry: NodeId,
     /// How often it is referred to: straight, and inverted.
     pub uses: [u32; 2],
@@ -192,7 +192,7 @@ pub struct Argument {
     pub reference: [u8; 2],
 }
 
-impl Argument {
+impl ArgumentEntry {
     #[inline]
     pub fn total(&self) -> u32 {
         self.uses[0] + self.uses[1]

@@ -4,7 +4,7 @@
 //! leaves and strings. Those are the low part of the order, which comes before all containers, so the
 //! rest can stay as it is.
 
-use super::{Applied, Graph, Item, NodeId, Rewrite};
+use super::{Applied, Graph, NodeId, NodeItem, Rewrite};
 use alloc::{vec, vec::Vec};
 
 #[derive(Clone, Default)]
@@ -38,7 +38,7 @@ impl Order {
 }
 
 /// A step of a walk that does not recurse, since chains can be long.
-enum Visit {
+enum OrderStep {
     Enter(NodeId),
     Leave(NodeId),
 }
@@ -78,8 +78,8 @@ impl Graph {
     #[inline]
     fn is_high(&self, id: NodeId) -> bool {
         match self[id].item {
-            Item::Leaf { .. } => false,
-            Item::Map { .. } => true,
+            NodeItem::Leaf { .. } => false,
+            NodeItem::Map { .. } => true,
             _ => !self[id].is_made(),
         }
     }
@@ -98,18 +98,18 @@ impl Graph {
                 order.push(start);
                 continue;
             }
-            let mut next = Some(Visit::Enter(start));
+            let mut next = Some(OrderStep::Enter(start));
             while let Some(visit) = next {
                 match visit {
-                    Visit::Leave(id) => order.push(id),
-                    Visit::Enter(id) if seen[id] || self[id].is_whole() => {}
-                    Visit::Enter(id) => {
+                    OrderStep::Leave(id) => order.push(id),
+                    OrderStep::Enter(id) if seen[id] || self[id].is_whole() => {}
+                    OrderStep::Enter(id) => {
                         seen[id] = true;
-                        stack.push(Visit::Leave(id));
+                        stack.push(OrderStep::Leave(id));
                         for parts in self.parts(id) {
                             for &part in parts {
                                 if !seen[part] && !self[part].is_whole() {
-                                    stack.push(Visit::Enter(part));
+                                    stack.push(OrderStep::Enter(part));
                                 }
                             }
                         }

@@ -1,6 +1,6 @@
 //! Writing a node as plain CBOR, whatever has been done to it.
 
-use super::{Graph, Item, NodeId};
+use super::{Graph, NodeId, NodeItem};
 use crate::wire::{self, ARRAY, BREAK, INDEFINITE, MAP, TAG};
 use alloc::vec::Vec;
 
@@ -16,7 +16,7 @@ impl Graph {
     pub fn put_plain(&self, id: NodeId, out: &mut Vec<u8>) {
         let node = &self[id];
         let put = |id: NodeId, out: &mut Vec<u8>| match self[id].item {
-            Item::Leaf { .. } => out.extend_from_slice(self.leaf(id)),
+            NodeItem::Leaf { .. } => out.extend_from_slice(self.leaf(id)),
             _ => self.put_plain(id, out),
         };
         if node.item.is_leaf() {
@@ -36,10 +36,10 @@ impl Graph {
     }
 
     /// The head of a container that has `count` members.
-    fn put_opening(&self, item: Item, count: usize, out: &mut Vec<u8>) {
+    fn put_opening(&self, item: NodeItem, count: usize, out: &mut Vec<u8>) {
         let major = match item {
-            Item::Tag { head, .. } => return wire::put_head(out, TAG, self.tag_head(head).arg),
-            Item::Map { .. } => MAP,
+            NodeItem::Tag { head, .. } => return wire::put_head(out, TAG, self.tag_head(head).arg),
+            NodeItem::Map { .. } => MAP,
             _ => ARRAY,
         };
         if item.is_indefinite() {

@@ -4,7 +4,7 @@ use super::loads::{argument_load, Loads};
 use super::{Layout, Recipient, Selection};
 use crate::dialect::Setup;
 use crate::encode::{Prices, Snippet, Tape};
-use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, Kids, Node, NodeId, Rewrite, RewriteId, ShapeId};
+use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Kids, Node, NodeId, NodeItem, Rewrite, RewriteId, ShapeId};
 use crate::wire::{self, ARRAY, BREAK, MAP, TAG};
 use alloc::vec::Vec;
 
@@ -127,8 +127,8 @@ impl<'a> Emitter<'a> {
             rest = later;
             match graph[id] {
                 _ if self.shared[id] != Snippet::EMPTY => self.value(id),
-                Node { item: Item::Leaf { .. }, rewrite: None, .. } => self.out.put(graph.leaf(id)),
-                Node { item: Item::Map { shape, first, is_indefinite: false }, rewrite: Some(rewrite), .. } => {
+                Node { item: NodeItem::Leaf { .. }, rewrite: None, .. } => self.out.put(graph.leaf(id)),
+                Node { item: NodeItem::Map { shape, first, is_indefinite: false }, rewrite: Some(rewrite), .. } => {
                     match self.headers[shape] {
                         Some((known, header)) if known == rewrite => {
                             self.out.put_snippet(header);
@@ -156,7 +156,7 @@ impl<'a> Emitter<'a> {
                     place[..8].copy_from_slice(&reference.padded());
                     reference.len()
                 }
-                Node { item: Item::Leaf { start }, rewrite: None, len, .. } if len as usize <= SHORT => {
+                Node { item: NodeItem::Leaf { start }, rewrite: None, len, .. } if len as usize <= SHORT => {
                     let Some(padded) = bytes.get(start as usize..start as usize + SHORT) else { break };
                     place.copy_from_slice(padded);
                     len as usize
@@ -174,16 +174,16 @@ impl<'a> Emitter<'a> {
     fn unshared(&mut self, id: NodeId) {
         let (graph, item) = (self.graph, self.graph[id].item);
         match (graph.rewrite_of(id), item) {
-            (None, Item::Leaf { .. }) => self.out.put(graph.leaf(id)),
-            (None, Item::Array { elements, .. }) => self.array(item, &graph.kids[elements.range()]),
-            (None, Item::Map { shape, .. }) => {
+            (None, NodeItem::Leaf { .. }) => self.out.put(graph.leaf(id)),
+            (None, NodeItem::Array { elements, .. }) => self.array(item, &graph.kids[elements.range()]),
+            (None, NodeItem::Map { shape, .. }) => {
                 self.open(MAP, item, graph.keys(shape).len());
                 for (&key, &value) in graph.keys(shape).iter().zip(graph.members(id)) {
                     self.values(&[key, value]);
                 }
                 self.close(item);
             }
-            (None, Item::Tag { head, .. }) => {
+            (None, NodeItem::Tag { head, .. }) => {
                 self.out.put_head(TAG, graph.tag_head(head).arg);
                 self.values(graph.members(id));
             }
@@ -196,7 +196,7 @@ impl<'a> Emitter<'a> {
             (Some(Rewrite::List(argument, members)), _) if self.refer(id, argument, false).is_some() => {
                 self.array(item, &graph.kids[members.range()]);
             }
-            (Some(Rewrite::Record(argument)), Item::Map { shape, is_indefinite, .. }) => {
+            (Some(Rewrite::Record(argument)), NodeItem::Map { shape, is_indefinite, .. }) => {
                 let Some(reference) = self.refer(id, argument, false) else {
                     return self.plain(id);
                 };
@@ -219,14 +219,14 @@ impl<'a> Emitter<'a> {
 
     /// Writes members as an array, of an indefinite length if the item's is.
     #[inline(always)]
-    fn array(&mut self, item: Item, members: &[NodeId]) {
+    fn array(&mut self, item: NodeItem, members: &[NodeId]) {
         self.open(ARRAY, item, members.len());
         self.values(members);
         self.close(item);
     }
 
     #[inline(always)]
-    fn open(&mut self, major: u8, item: Item, count: usize) {
+    fn open(&mut self, major: u8, item: NodeItem, count: usize) {
         if item.is_indefinite() {
             self.out.put(&[major + wire::INDEFINITE]);
         } else {
@@ -260,7 +260,7 @@ impl<'a> Emitter<'a> {
     }
 
     #[inline(always)]
-    fn close(&mut self, item: Item) {
+    fn close(&mut self, item: NodeItem) {
         if item.is_indefinite() {
             self.out.put(&[BREAK]);
         }

@@ -1,6 +1,6 @@
 //! An upper bound on what each node costs a reader, as `tables::cost` defines that.
 
-use crate::pack::graph::{ArgumentId, Graph, IdVec, Item, NodeId};
+use crate::pack::graph::{ArgumentId, Graph, IdVec, NodeId, NodeItem};
 use crate::tables::cost::{self, APPLYING, CONTAINER, MAP_WITH_PAIRS, NEW_MAP, PAIR, SCALAR};
 use crate::wire::{ARRAY, INDEFINITE, MAP, MAX_DEPTH};
 
@@ -33,7 +33,7 @@ pub fn loads(graph: &Graph) -> Loads {
         let [members, keys] = graph.parts(id);
         let own = match (graph.argument_of(id), graph[id].item) {
             (Some(argument), _) => argument_load(graph, id, argument, &loads),
-            (None, Item::Map { .. }) => {
+            (None, NodeItem::Map { .. }) => {
                 (MAP_WITH_PAIRS + PAIR * keys.len()) as u64 + keys.iter().map(each).sum::<u64>()
             }
             _ => HEAD,
@@ -78,7 +78,7 @@ pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Lo
 /// What it adds to a map's load that it is merged: its members are found before they are read, and
 /// its keys are compared.
 fn merging(graph: &Graph, map: NodeId, loads: &Loads) -> u64 {
-    let Item::Map { shape, .. } = graph[map].item else {
+    let NodeItem::Map { shape, .. } = graph[map].item else {
         return MERGING * u64::from(loads[map]);
     };
     let pair = |&key: &NodeId| MERGING * (u64::from(loads[key]) + SHARED_REFERENCE) + MERGED_PAIR;

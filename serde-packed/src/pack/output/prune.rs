@@ -1,7 +1,7 @@
 //! Taking back the rewrites that turn out not to pay, or that the reader would refuse.
 
 use super::Recipient;
-use crate::pack::graph::{ArgumentId, Graph, Item, NodeId};
+use crate::pack::graph::{ArgumentId, Graph, NodeId, NodeItem};
 use crate::pack::rewrites::{affixes, phrases};
 use crate::tables::MAX_CHAIN;
 use crate::wire::TEXT;
@@ -24,7 +24,7 @@ pub fn limit_strings(graph: &mut Graph, recipient: Recipient) -> bool {
         let id = graph.order.ids[i];
         let is_cut = graph[id].item.is_leaf() && !graph[id].is_whole();
         // The entry of a template passes on the needs of its two ends.
-        let is_function = graph[id].is_made() && !matches!(graph[id].item, Item::Map { .. });
+        let is_function = graph[id].is_made() && !matches!(graph[id].item, NodeItem::Map { .. });
         if !is_cut && !is_function {
             continue;
         }
@@ -64,7 +64,7 @@ pub fn drop_losses(graph: &mut Graph, may_join: bool, unwanted: &[ArgumentId]) -
     for (id, argument) in used.filter_map(|id| Some((id, graph.argument_of(id)?))) {
         let node = &graph[id];
         let without: i64 = match node.item {
-            Item::Leaf { .. } => node.len.into(),
+            NodeItem::Leaf { .. } => node.len.into(),
             _ => {
                 1 + graph.plain_parts(id).into_iter().flatten().map(|&part| i64::from(graph[part].cost())).sum::<i64>()
             }

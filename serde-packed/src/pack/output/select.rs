@@ -5,7 +5,7 @@
 
 use super::{Ranking, Recipient};
 use crate::encode::Prices;
-use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Item, NodeId, Rewrite, ShapeId};
+use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, NodeId, NodeItem, Rewrite, ShapeId};
 use crate::sorting::sort_by_key;
 use crate::wire;
 use alloc::vec::Vec;
@@ -114,7 +114,7 @@ impl Selection {
                     add(&[argument.entry], in_entry);
                 }
                 argument.uses[usize::from(is_inverted)] += writes;
-            } else if let (Item::Map { shape, .. }, None) = (item, rewrite) {
+            } else if let (NodeItem::Map { shape, .. }, None) = (item, rewrite) {
                 match &mut maps[shape] {
                     Some(count) => *count += writes,
                     None => add(&kids[shapes[shape].keys.range()], writes),
@@ -252,7 +252,7 @@ fn measure(graph: &mut Graph, id: NodeId) {
     let own = match (graph.rewrite_of(id), item) {
         (Some(Rewrite::Apply(applied)), _) => reference(applied.argument, applied.is_inverted),
         (Some(Rewrite::List(argument, _) | Rewrite::Record(argument)), _) => reference(argument, false) + head,
-        (_, Item::Tag { head, .. }) => graph.tag_head(head).size.into(),
+        (_, NodeItem::Tag { head, .. }) => graph.tag_head(head).size.into(),
         _ => head + sum(keys),
     };
     graph[id].size = (own + sum(members)).try_into().unwrap_or(u32::MAX);

@@ -1,6 +1,6 @@
 //! Prefixes and suffixes, chosen by dynamic programming over a radix tree of the strings.
 
-use super::radix::{self, Branch, BranchId, Word, WordId, SHORTEST};
+use super::radix::{self, Branch, BranchId, TrieText, WordId, SHORTEST};
 use crate::encode::Side;
 use crate::pack::graph::{Affix, ArgumentId, Graph, IdVec, ModeId, NodeId};
 use crate::pack::output::{string_size, Ranking, Selection};
@@ -61,7 +61,7 @@ struct Choice {
 /// Gives the most affixes that build on each other.
 pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: AffixSearch) -> u32 {
     let is_flat = selection.prices.is_flat();
-    let mut words: IdVec<WordId, Word> = IdVec::default();
+    let mut words: IdVec<WordId, TrieText> = IdVec::default();
     for (id, node) in graph.nodes.with_ids() {
         if search == AffixSearch::Marked && (node.mode == ModeId::NONE || graph.affix(node.mode, side) != Affix::Find) {
             continue;
@@ -74,7 +74,7 @@ pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: Aff
         let Some((major, content)) = string else { continue };
         // cbor-x has no references in entries, and concatenates no byte strings.
         if content.len() >= SHORTEST && !(is_flat && (major != TEXT || node.reference > 0)) {
-            words.push(Word { id, class: (major, node.mode), content, writes: writes(graph, id), branch: None });
+            words.push(TrieText { id, class: (major, node.mode), content, writes: writes(graph, id), branch: None });
         }
     }
     let branches = radix::grow(&mut words, &graph.bytes, side);
@@ -170,7 +170,7 @@ pub fn split(graph: &mut Graph, id: NodeId, argument: ArgumentId, len: usize, is
 }
 
 struct Tree {
-    words: IdVec<WordId, Word>,
+    words: IdVec<WordId, TrieText>,
     branches: IdVec<BranchId, Branch>,
     choices: IdVec<BranchId, Choice>,
     ancestors: IdVec<BranchId, Ancestors>,

@@ -12,7 +12,7 @@ pub const MERGED: u32 = u32::MAX;
 
 /// A symbol that stands for two others.
 #[derive(Clone, Copy)]
-pub struct Rule {
+pub struct GrammarRule {
     pub parts: [u32; 2],
     /// A place in the text where it began.
     pub place: u32,
@@ -32,7 +32,7 @@ struct Replacer<'a> {
 
 /// Rewrites `text`, which must begin and end with a barrier. The symbol for each rule that it
 /// returns is `alphabet` plus the rule's index.
-pub fn find(text: &mut [u32], alphabet: usize) -> Vec<Rule> {
+pub fn find(text: &mut [u32], alphabet: usize) -> Vec<GrammarRule> {
     let links = (0..text.len() as u32).map(|place| [place.wrapping_sub(1), place + 1]).collect();
     let mut replacer = Replacer { text, links, places: Vec::new(), queue: BinaryHeap::new(), tally: vec![0; alphabet] };
     replacer.queue_first_pairs();
@@ -48,7 +48,7 @@ pub fn find(text: &mut [u32], alphabet: usize) -> Vec<Rule> {
             continue;
         }
         let symbol = (alphabet + rules.len()) as u32;
-        rules.push(Rule { parts, place: found[0] });
+        rules.push(GrammarRule { parts, place: found[0] });
         replacer.replace(&mut found, symbol);
     }
     rules

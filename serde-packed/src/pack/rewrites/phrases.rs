@@ -3,7 +3,7 @@
 //! Strings are cut into tokens, `grammar` finds the runs of tokens that repeat, and those that
 //! save bytes at their real price are kept.
 
-use super::grammar::{self, Rule, BARRIER, MERGED};
+use super::grammar::{self, GrammarRule, BARRIER, MERGED};
 use crate::pack::graph::{ArgumentId, Graph, ModeId, NodeId};
 use crate::pack::output::{string_size, Ranking, Selection};
 use crate::wire::{self, TEXT};
@@ -59,7 +59,7 @@ struct PhraseFinder {
     text: Vec<u32>,
     symbols: Vec<Symbol>,
     /// The symbols after the first `symbols.len() - rules.len()`, which are tokens.
-    rules: Vec<Rule>,
+    rules: Vec<GrammarRule>,
 }
 
 /// A string as symbols.

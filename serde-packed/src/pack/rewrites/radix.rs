@@ -16,7 +16,7 @@ ids! {
     BranchId
 }
 
-pub struct Word {
+pub struct TrieText {
     pub id: NodeId,
     /// The string's major type and its marks. Only strings that agree in both have affixes in common.
     pub class: (u8, ModeId),
@@ -43,7 +43,7 @@ enum Loose {
 }
 
 /// Makes the branches, each after all that are under it, and hangs the words from them.
-pub fn grow(words: &mut IdVec<WordId, Word>, bytes: &[u8], side: Side) -> IdVec<BranchId, Branch> {
+pub fn grow(words: &mut IdVec<WordId, TrieText>, bytes: &[u8], side: Side) -> IdVec<BranchId, Branch> {
     let (sorted, commons) = sorted(words, bytes, side);
     let mut branches: IdVec<BranchId, Branch> = IdVec::default();
     branches.reserve(words.len() / 2);
@@ -84,8 +84,8 @@ pub fn grow(words: &mut IdVec<WordId, Word>, bytes: &[u8], side: Side) -> IdVec<
 /// The words by their class, and then by their text. Each run that is equal so far is sorted by its
 /// next few bytes as one number, so a long affix that all have costs no comparisons of strings.
 /// It also gives how many bytes each has in common with the next.
-fn sorted(words: &IdVec<WordId, Word>, bytes: &[u8], side: Side) -> (Vec<(u64, WordId)>, Vec<u32>) {
-    let class = |word: &Word| u64::from_be_bytes([0, 0, 0, 0, 0, word.class.0, word.class.1 .0, u8::MAX]);
+fn sorted(words: &IdVec<WordId, TrieText>, bytes: &[u8], side: Side) -> (Vec<(u64, WordId)>, Vec<u32>) {
+    let class = |word: &TrieText| u64::from_be_bytes([0, 0, 0, 0, 0, word.class.0, word.class.1 .0, u8::MAX]);
     let mut sorted: Vec<(u64, WordId)> = words.with_ids().map(|(id, word)| (class(word), id)).collect();
     let mut commons = alloc::vec![0; sorted.len()];
     // Each range that is yet to be sorted has its sort keys: the bytes from this depth on, or with `None` the classes.
@@ -127,7 +127,7 @@ fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
 
 /// How much of an affix of `len` bytes can be used. Text is only cut between characters.
 #[inline]
-fn usable(mut len: usize, word: &Word, bytes: &[u8], side: Side) -> usize {
+fn usable(mut len: usize, word: &TrieText, bytes: &[u8], side: Side) -> usize {
     let text = &bytes[word.content.clone()];
     let is_inside =
         |len: usize| matches!(text.get(if side == Side::Suffix { text.len() - len } else { len }), Some(0x80..0xc0));

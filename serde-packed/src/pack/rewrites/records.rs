@@ -1,7 +1,7 @@
 //! Maps with the same keys become records. With absent values, maps with similar keys do too.
 
 use crate::dialect;
-use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, Item, Node, NodeId, Rewrite, RewriteId, ShapeId};
+use crate::pack::graph::{ids, ArgumentId, Graph, Id, IdVec, Node, NodeId, NodeItem, Rewrite, RewriteId, ShapeId};
 use crate::pack::output::Selection;
 use crate::sorting::sort_by_key;
 use alloc::{vec, vec::Vec};
@@ -121,7 +121,7 @@ pub fn rewrite_same(graph: &mut Graph, selection: &mut Selection) {
         return;
     }
     for &id in &graph.order.ids {
-        if let Node { item: Item::Map { shape, .. }, rewrite: rewrite @ None, .. } = &mut graph.nodes[id] {
+        if let Node { item: NodeItem::Map { shape, .. }, rewrite: rewrite @ None, .. } = &mut graph.nodes[id] {
             *rewrite = rewrites[*shape];
         }
     }

@@ -4,7 +4,7 @@ use super::Cache;
 use crate::dialect::Dialect;
 use crate::image::classified::{self, Form, Slot};
 use crate::image::{Image, Table};
-use crate::tables::scope::{Entry, Owner, Scope, SlotId, TableRange, Which};
+use crate::tables::scope::{Owner, Scope, ScopeEntry, SlotId, TableRange, Which};
 use crate::tables::{Item, Options, Profile, Resolver, ScopeId};
 use alloc::boxed::Box;
 
@@ -94,9 +94,9 @@ impl<'de> Cache<'_, 'de> {
 
     /// Finds an entry in the cache, in the form that the general way of resolving takes.
     #[inline]
-    pub fn lookup(&self, scope: ScopeId, table: Table, index: usize) -> Option<Entry> {
+    pub fn lookup(&self, scope: ScopeId, table: Table, index: usize) -> Option<ScopeEntry> {
         let known = self.find(scope, table, index).filter(|known| !matches!(known.entry.form, Form::Missing))?;
-        Some(Entry { item: self.focus.inside(known, 0), cost: known.entry.cost as usize, slot: known.own })
+        Some(ScopeEntry { item: self.focus.inside(known, 0), cost: known.entry.cost as usize, slot: known.own })
     }
 }
 

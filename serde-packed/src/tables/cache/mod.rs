@@ -45,8 +45,12 @@ impl<'a, 'de> Cache<'a, 'de> {
     }
 
     #[inline]
-    pub fn entry(&self, id: SlotId) -> Option<super::scope::Entry> {
+    pub fn entry(&self, id: SlotId) -> Option<super::scope::ScopeEntry> {
         let Entry { pos, scope, cost, .. } = self.slots.get(id.0)?.entry;
-        Some(super::scope::Entry { item: Item { pos, scope: ScopeId(scope) }, cost: cost as usize, slot: Some(id) })
+        Some(super::scope::ScopeEntry {
+            item: Item { pos, scope: ScopeId(scope) },
+            cost: cost as usize,
+            slot: Some(id),
+        })
     }
 }

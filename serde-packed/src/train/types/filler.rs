@@ -4,7 +4,7 @@
 //! Each type therefore has a number that says which text, length or variant it gets. After a failure, the innermost
 //! type that has another choice goes on to that, and the search tries its path again.
 
-use super::stop::{Stop, Tracing, Variant};
+use super::stop::{Stop, TracedVariant, Tracing};
 use crate::{guess, names};
 use alloc::vec::Vec;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
@@ -163,7 +163,7 @@ impl<'de> Deserializer<'de> for Filler<'_> {
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Stop> {
         if name == names::REQUIRED {
-            let tag = Variant::required_by(&visitor, self);
+            let tag = TracedVariant::required_by(&visitor, self);
             return visitor.visit_enum(tag);
         }
         visitor.visit_newtype_struct(self)
@@ -203,7 +203,7 @@ impl<'de> Deserializer<'de> for Filler<'_> {
         visitor: V,
     ) -> Result<V::Value, Stop> {
         let name = variants.get(self.choices.choose(variants.len())).ok_or(Stop::Ended)?;
-        visitor.visit_enum(Variant(BorrowedStrDeserializer::new(name), self))
+        visitor.visit_enum(TracedVariant(BorrowedStrDeserializer::new(name), self))
     }
 
     fn is_human_readable(&self) -> bool {

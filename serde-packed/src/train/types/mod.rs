@@ -28,7 +28,7 @@ const MOST_TRIES: usize = 256;
 
 /// What has been found in some types. Each name is an item of CBOR.
 #[derive(Clone, Debug, Default)]
-pub struct Names {
+pub struct TypeNames {
     pub variants: Vec<Vec<u8>>,
     /// The keys of each struct, in order.
     pub structs: Vec<Vec<Vec<u8>>>,
@@ -36,7 +36,7 @@ pub struct Names {
     hidden: Vec<String>,
 }
 
-impl Names {
+impl TypeNames {
     pub fn add<'de, T: Deserialize<'de>>(&mut self) {
         self.search(guess::name_of::<T>(), &|probe| T::deserialize(probe).is_ok());
     }

@@ -1,7 +1,7 @@
 //! The deserializer that leads a type along one path, and notes the container at its end.
 
 use super::filler::Filler;
-use super::stop::{Stop, Tracing, Variant};
+use super::stop::{Stop, TracedVariant, Tracing};
 use super::{Move, TypeSearch};
 use crate::{guess, names};
 use serde::de::value::BorrowedStrDeserializer;
@@ -106,7 +106,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         }
         self.step_into::<V>(1)?;
         if name == names::REQUIRED {
-            let tag = Variant::required_by(&visitor, self);
+            let tag = TracedVariant::required_by(&visitor, self);
             return visitor.visit_enum(tag);
         }
         visitor.visit_newtype_struct(self)
@@ -182,7 +182,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
             variants.iter().enumerate().for_each(|(index, variant)| search.go_on(Move::Into(index), Some(variant)));
         };
         let Move::Into(index) = self.step::<V>(variants, &add)? else { return Err(Stop::Ended) };
-        visitor.visit_enum(Variant(
+        visitor.visit_enum(TracedVariant(
             BorrowedStrDeserializer::new(variants[index]),
             Probe { variant: variants[index], ..self },
         ))

@@ -46,30 +46,30 @@ pub trait Tracing<'de>: Deserializer<'de, Error = Stop> {
 }
 
 /// A variant of an enum: a deserializer of its name, and one of its content.
-pub struct Variant<Name, Content>(pub Name, pub Content);
+pub struct TracedVariant<Name, Content>(pub Name, pub Content);
 
-impl<Content> Variant<de::value::U64Deserializer<Stop>, Content> {
+impl<Content> TracedVariant<de::value::U64Deserializer<Stop>, Content> {
     /// The tag that the visitor of a `Required` wants, which is the last word of what it expects.
     pub fn required_by(visitor: &dyn Expected, content: Content) -> Self {
         let tag = format!("{visitor}").rsplit(' ').next().and_then(|word| word.parse().ok());
-        Variant(de::value::U64Deserializer::new(tag.unwrap_or(0)), content)
+        TracedVariant(de::value::U64Deserializer::new(tag.unwrap_or(0)), content)
     }
 }
 
-impl<'de, Name, Content> de::EnumAccess<'de> for Variant<Name, Content>
+impl<'de, Name, Content> de::EnumAccess<'de> for TracedVariant<Name, Content>
 where
     Name: Deserializer<'de, Error = Stop>,
     Content: Tracing<'de>,
 {
     type Error = Stop;
-    type Variant = Variant<(), Content>;
+    type Variant = TracedVariant<(), Content>;
 
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self::Variant), Stop> {
-        Ok((seed.deserialize(self.0)?, Variant((), self.1)))
+        Ok((seed.deserialize(self.0)?, TracedVariant((), self.1)))
     }
 }
 
-impl<'de, Content: Tracing<'de>> de::VariantAccess<'de> for Variant<(), Content> {
+impl<'de, Content: Tracing<'de>> de::VariantAccess<'de> for TracedVariant<(), Content> {
     type Error = Stop;
 
     fn unit_variant(self) -> Result<(), Stop> {

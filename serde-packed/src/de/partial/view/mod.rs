@@ -15,7 +15,7 @@ use alloc::{rc::Rc, vec::Vec};
 use core::cell::{Cell, RefCell};
 use core::fmt;
 use serde::Deserialize;
-use shared::{Opened, Place, ViewState};
+use shared::{Opened, ViewPlace, ViewState};
 
 /// One part of an item, plain or packed, that is read where it lies.
 ///
@@ -38,7 +38,7 @@ use shared::{Opened, Place, ViewState};
 #[derive(Clone)]
 pub struct View<'a> {
     shared: Rc<RefCell<ViewState<'a>>>,
-    place: Place,
+    place: ViewPlace,
     /// What is left of the size limit for the iteration that led here, so that a walk of a bomb ends.
     iteration: Option<Rc<Cell<usize>>>,
 }
@@ -166,7 +166,7 @@ impl<'a> View<'a> {
                 Kind::Map => opened.value(step)?,
                 _ => None,
             };
-            Ok(found.map(|item| View { place: Place { item, ..opened.inside.clone() }, ..self.clone() }))
+            Ok(found.map(|item| View { place: ViewPlace { item, ..opened.inside.clone() }, ..self.clone() }))
         })
     }
 

@@ -17,7 +17,7 @@ use core::cell::RefCell;
 
 /// Where in the item a view is.
 #[derive(Clone)]
-pub struct Place {
+pub struct ViewPlace {
     pub item: Item,
     pub level: usize,
     /// The containers around it that set up tables, and their levels, the outermost first.
@@ -31,7 +31,7 @@ struct OpenSetup<'a> {
     site: (Item, usize),
     kind: Kind,
     walk: Walk<'a>,
-    inside: Place,
+    inside: ViewPlace,
     mark: SavedState,
 }
 
@@ -53,7 +53,7 @@ pub struct Opened<'s, 'a> {
     pub kind: Kind,
     pub walk: Walk<'a>,
     /// The place of any of its members, but for the item.
-    pub inside: Place,
+    pub inside: ViewPlace,
     ends: &'s mut KnownEnds,
     waypoints: &'s mut Waypoints,
 }
@@ -113,7 +113,7 @@ impl Opened<'_, '_> {
 
 impl<'a> ViewState<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
-    pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, Place)> {
+    pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, ViewPlace)> {
         if foreign::is_needed(bytes, 0, &unpacker.options) {
             let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
             return Err(Error::new(ErrorKind::Dialect, text));
@@ -122,7 +122,7 @@ impl<'a> ViewState<'a> {
         let item = shared.de.here();
         expect_end(bytes, shared.de.tables.skip(item)?)?;
         unpacker.check(&mut shared.de)?;
-        Ok((shared, Place { item, level: 0, route: Route::default() }))
+        Ok((shared, ViewPlace { item, level: 0, route: Route::default() }))
     }
 
     fn fresh(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<Self> {
@@ -154,14 +154,14 @@ impl<'a> ViewState<'a> {
     }
 
     /// Puts the cursor at a place, with just the tables of its route open.
-    pub fn go_to(&mut self, place: &Place) -> Result<&mut Decoder<'a, 'a, InMemory>> {
+    pub fn go_to(&mut self, place: &ViewPlace) -> Result<&mut Decoder<'a, 'a, InMemory>> {
         self.follow(&place.route)?;
         self.start(place.route.len(), (place.item, place.level), self.budget);
         Ok(&mut self.de)
     }
 
     /// Opens the item at a place, on the given budget or else a whole one.
-    pub fn open(&mut self, place: &Place, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
+    pub fn open(&mut self, place: &ViewPlace, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
         self.follow(&place.route)?;
         let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
         let Some(stop) = self.stops.get(depth).filter(|stop| stop.site == site) else {
@@ -195,7 +195,7 @@ impl<'a> ViewState<'a> {
         let (before, mut walk) = (self.de.tables.mark(), Walk::new());
         let kind = kind(self.de.token(Want::Part, &mut walk)?);
         let mark = self.de.tables.mark();
-        let mut inside = Place { item: self.de.here(), level: self.de.tables.limits.level(), route: route.clone() };
+        let mut inside = ViewPlace { item: self.de.here(), level: self.de.tables.limits.level(), route: route.clone() };
         if mark.has_more_scopes_than(before) {
             // A view may never pass the tags that would show a guess at the dialect to be wrong.
             self.de.tables.survey(site.0)?;

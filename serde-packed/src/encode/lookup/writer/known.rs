@@ -6,7 +6,7 @@
 //! labels are the tokens of its values. The node at its end is a token too.
 
 use super::phrases::Phrases;
-use super::tables::{Edges, Numbers, Strings, Token, UNKNOWN};
+use super::tables::{Edges, NumberTokens, Strings, ValueToken, UNKNOWN};
 use super::{Techniques, Writer};
 use crate::dialect::{spliced, JOIN};
 use crate::encode::lookup::{replay, FoundEntry, ReaderLimits, Written};
@@ -22,8 +22,8 @@ pub const MERGER: [u8; 3] = [TAG + 24, JOIN as u8, MAP];
 
 /// The token of an item of one byte.
 #[inline(always)]
-pub const fn of_byte(byte: u8) -> Token {
-    byte as Token + 1
+pub const fn of_byte(byte: u8) -> ValueToken {
+    byte as ValueToken + 1
 }
 
 /// The shared item that a token stands for, if there is one.
@@ -36,7 +36,7 @@ pub struct TokenEntry {
 }
 
 pub struct WriterTables {
-    pub numbers: Numbers,
+    pub numbers: NumberTokens,
     /// Strings by their major type and content.
     pub strings: Strings,
     /// Arrays, maps and tags, as they are written in draft-19. None is longer than `longest_subtree`.
@@ -48,7 +48,7 @@ pub struct WriterTables {
     /// The argument `106({})`, which merges maps, if the dictionary has it.
     pub merger: Option<FoundEntry>,
     /// The token of each shared item, by its index.
-    tokens: Vec<Token>,
+    tokens: Vec<ValueToken>,
     /// How the values of runs may be written where they are in no run: a text in pieces, or a subtree plain.
     other_forms: Strings,
 }
@@ -57,7 +57,7 @@ pub struct WriterTables {
 struct Adding<'a, 'd> {
     image: &'a Image<'d>,
     /// The tokens of the subtrees so far, by their plain bytes. Many runs have the same ones.
-    subtrees: BTreeMap<&'d [u8], Option<Token>>,
+    subtrees: BTreeMap<&'d [u8], Option<ValueToken>>,
 }
 
 impl Default for WriterTables {
@@ -69,7 +69,7 @@ impl Default for WriterTables {
 impl WriterTables {
     fn with(phrases: Phrases) -> WriterTables {
         let entries = vec![TokenEntry::default(); of_byte(u8::MAX) as usize + 1];
-        let (numbers, strings, subtrees) = (Numbers::new(), Strings::new(), Strings::new());
+        let (numbers, strings, subtrees) = (NumberTokens::new(), Strings::new(), Strings::new());
         WriterTables {
             numbers,
             strings,
@@ -118,7 +118,7 @@ impl WriterTables {
         self
     }
 
-    fn add_other_form(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+    fn add_other_form(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         let is_text = value[0] & 0xe0 == TEXT;
         if !is_text && (!(ARRAY..SIMPLE).contains(&value[0]) || self.other_forms.get(0, value) != UNKNOWN) {
             return None;
@@ -132,7 +132,7 @@ impl WriterTables {
     }
 
     /// The token of a value, going by the bytes that have been written for it.
-    pub fn token_of_written(&self, written: &[u8]) -> Token {
+    pub fn token_of_written(&self, written: &[u8]) -> ValueToken {
         match Written::take(written, &mut 0) {
             Written::Shared(index) => self.tokens.get(index).copied().unwrap_or(UNKNOWN),
             Written::Plain(head) if head.is_indefinite() && head.is_string() => UNKNOWN,
@@ -151,18 +151,18 @@ impl WriterTables {
     }
 
     #[inline(always)]
-    pub fn subtree(&self, written: &[u8]) -> Token {
+    pub fn subtree(&self, written: &[u8]) -> ValueToken {
         self.subtrees.get(0, written)
     }
 
     /// The token of a run with one more value.
     #[inline(always)]
-    pub fn next(&self, run: Token, value: Token) -> Token {
+    pub fn next(&self, run: ValueToken, value: ValueToken) -> ValueToken {
         self.runs.get(run, value)
     }
 
     #[inline(always)]
-    pub fn entry(&self, token: Token) -> Option<&TokenEntry> {
+    pub fn entry(&self, token: ValueToken) -> Option<&TokenEntry> {
         self.entries.get(token as usize).filter(|entry| entry.reference != Snippet::EMPTY)
     }
 
@@ -181,7 +181,7 @@ impl WriterTables {
         Some(())
     }
 
-    fn add_run<'d>(&mut self, adding: &mut Adding<'_, 'd>, array: &'d [u8]) -> Option<Token> {
+    fn add_run<'d>(&mut self, adding: &mut Adding<'_, 'd>, array: &'d [u8]) -> Option<ValueToken> {
         let mut values = wire::members(array, ARRAY).filter(|values| values.clone().nth(1).is_some())?;
         let first = self.add_value(adding, values.next()?)?;
         values.try_fold(first, |run, value| {
@@ -190,7 +190,7 @@ impl WriterTables {
         })
     }
 
-    fn add_value<'d>(&mut self, adding: &mut Adding<'_, 'd>, value: &'d [u8]) -> Option<Token> {
+    fn add_value<'d>(&mut self, adding: &mut Adding<'_, 'd>, value: &'d [u8]) -> Option<ValueToken> {
         let head = Head::try_read(value, 0)?;
         if (ARRAY..SIMPLE).contains(&head.byte) {
             return *adding.subtrees.entry(value).or_insert_with(|| self.add_subtree(adding.image, value));
@@ -210,7 +210,7 @@ impl WriterTables {
     }
 
     /// Adds an array, a map or a tag, as it is written with no techniques and as it is with all.
-    fn add_subtree(&mut self, image: &Image<'_>, value: &[u8]) -> Option<Token> {
+    fn add_subtree(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         wire::skip(value, 0, MAX_DEPTH).ok()?;
         let mut token = UNKNOWN;
         for techniques in [Techniques::NONE, Techniques { runs: true, cuts: true, templates: true, ..Techniques::NONE }]
@@ -236,7 +236,11 @@ impl WriterTables {
     }
 
     /// The token that was `found`, or else a new one, which `insert` puts in its table.
-    fn or_new(&mut self, found: Token, insert: impl FnOnce(&mut WriterTables, Token) -> Token) -> Option<Token> {
+    fn or_new(
+        &mut self,
+        found: ValueToken,
+        insert: impl FnOnce(&mut WriterTables, ValueToken) -> ValueToken,
+    ) -> Option<ValueToken> {
         if found != UNKNOWN {
             return Some(found);
         }

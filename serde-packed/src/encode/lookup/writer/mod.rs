@@ -32,7 +32,7 @@ use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, SIMPLE, TAG, TEXT, UNDEFINED};
 use known::of_byte;
 use repeats::Repeats;
-use tables::{Token, UNKNOWN};
+use tables::{ValueToken, UNKNOWN};
 
 /// What a writer may use, beyond shared leaves, subtrees and records.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ pub struct Writer<'d, const GENERAL: bool> {
     known: &'d WriterTables,
     techniques: Techniques,
     /// All ones if there may be runs, and otherwise `UNKNOWN`.
-    run_mask: Token,
+    run_mask: ValueToken,
     /// A text that is longer than this is not searched for phrases.
     longest_cut: usize,
     /// An array, a map or a tag that is longer than this is not looked up.
@@ -79,7 +79,7 @@ pub struct Writer<'d, const GENERAL: bool> {
 #[derive(Clone, Copy, Default)]
 struct Innermost {
     /// The token of the last few values as a run, where they begin in the output, and how many items they are there.
-    run: Token,
+    run: ValueToken,
     run_start: usize,
     run_items: usize,
     /// How many fewer items it has in the output than it has values.
@@ -120,7 +120,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         techniques: Techniques,
     ) -> Self {
         let is_current = prices.0 == Dialect::Draft19;
-        let run_mask = if techniques.runs && image.has_splices && is_current { Token::MAX } else { UNKNOWN };
+        let run_mask = if techniques.runs && image.has_splices && is_current { ValueToken::MAX } else { UNKNOWN };
         let (start, mut base) = (bytes.len(), Lookup::new(Growing { bytes, prices }, image, limits));
         base.start = start;
         // What may yet be replaced by a reference adds nothing to the reader's allowance.
@@ -189,7 +189,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     /// Puts the token's reference in place of all from `start` on, if it has one and that is shorter.
     #[inline(always)]
-    fn replace(&mut self, token: Token, start: usize, len: usize) -> bool {
+    fn replace(&mut self, token: ValueToken, start: usize, len: usize) -> bool {
         let Some(entry) = self.known.entry(token).filter(|entry| !GENERAL || self.without != Some(entry.index)) else {
             return false;
         };
@@ -203,13 +203,13 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     #[inline(always)]
-    fn replace_written(&mut self, token: Token, start: usize) -> bool {
+    fn replace_written(&mut self, token: ValueToken, start: usize) -> bool {
         self.replace(token, start, self.base.out.len() - start)
     }
 
     /// Takes note of a value that has just been written, from `start` on.
     #[inline(always)]
-    fn ended(&mut self, token: Token, start: usize) {
+    fn ended(&mut self, token: ValueToken, start: usize) {
         if self.open.wrappers.is_some() {
             return self.end_wrappers();
         }
@@ -227,7 +227,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     #[inline(never)]
-    fn extend_run(&mut self, run: Token) {
+    fn extend_run(&mut self, run: ValueToken) {
         self.open.run = run;
         self.open.run_items += 1;
         if self.replace_written(run, self.open.run_start) {
@@ -284,7 +284,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 
     #[inline(never)]
-    fn any_number(&mut self, head: Head, token: Token) {
+    fn any_number(&mut self, head: Head, token: ValueToken) {
         let start = self.base.out.len();
         if !self.replace(token, start, head.len()) {
             self.base.out.bytes.put_padded(&head.bytes(), head.len());

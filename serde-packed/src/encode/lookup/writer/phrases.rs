@@ -4,7 +4,7 @@
 //! which can be a prefix or a suffix. The prefix of a template is one too. They are kept in a radix trie whose first step is four bytes long.
 //! A set of bits rules out most places in a text before the trie is asked.
 
-use super::tables::{Edges, Filter, Token, UNKNOWN};
+use super::tables::{Edges, Filter, ValueToken, UNKNOWN};
 use crate::dialect::{self, Dialect};
 use crate::encode::Prices;
 use crate::image::{Image, Table};
@@ -15,7 +15,7 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 /// The least length of a phrase. The trie's first step, called the stem, takes this many bytes.
 pub const STEM: usize = 4;
 /// The root of the trie.
-const ROOT: Token = 1;
+const ROOT: ValueToken = 1;
 /// At most this many templates are tried for one prefix.
 const MOST_TEMPLATES: usize = 12;
 
@@ -37,7 +37,7 @@ pub struct Phrase {
     has_longer: bool,
     pub has_template_above: bool,
     /// The longest phrase that this one begins with.
-    shorter: Token,
+    shorter: ValueToken,
     /// Where the templates are that have it for their prefix, and how many there are.
     templates: (u32, u8),
 }
@@ -165,7 +165,7 @@ impl Phrases {
             let ((first, phrase), last) = (group[0], group[group.len() - 1].0);
             let len = first.iter().zip(last).take_while(|(a, b)| a == b).count();
             let own = if len == first.len() { phrase } else { Phrase { start: phrase.start, ..Phrase::default() } };
-            let (longer, node) = (&group[usize::from(len == first.len())..], self.nodes.len() as Token);
+            let (longer, node) = (&group[usize::from(len == first.len())..], self.nodes.len() as ValueToken);
             let above = self.nodes[shorter as usize];
             self.nodes.push(Phrase {
                 len: len as u32,
@@ -191,13 +191,13 @@ impl Phrases {
 
     /// The first node of the phrases that `text` may begin with.
     #[inline(always)]
-    pub fn stem(&self, text: &[u8]) -> Option<Token> {
+    pub fn stem(&self, text: &[u8]) -> Option<ValueToken> {
         Some(self.edges.get(ROOT, u32::from_le_bytes(*text.first_chunk()?))).filter(|&node| node != UNKNOWN)
     }
 
     /// The first place from `pos` on where a phrase may begin, and its first node.
     #[inline(always)]
-    pub fn next_stem(&self, text: &[u8], mut pos: usize) -> Option<(usize, Token)> {
+    pub fn next_stem(&self, text: &[u8], mut pos: usize) -> Option<(usize, ValueToken)> {
         loop {
             let (stem, later) = text.get(pos..)?.split_first_chunk()?;
             let (mut stem, mut later) = (u32::from_le_bytes(*stem), later.iter());
@@ -220,7 +220,7 @@ impl Phrases {
     pub fn at_start<'p>(
         &'p self,
         text: &[u8],
-        mut node: Token,
+        mut node: ValueToken,
         bytes: &[u8],
         work: &mut usize,
     ) -> impl Iterator<Item = &'p Phrase> {

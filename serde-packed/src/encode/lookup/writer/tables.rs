@@ -7,9 +7,9 @@ use crate::wire::{self, Head};
 use alloc::{boxed::Box, vec, vec::Vec};
 
 /// A number for a value that a dictionary has, or for the beginning of a sequence of them.
-pub type Token = u32;
+pub type ValueToken = u32;
 /// The token of all that the dictionary lacks. Nothing follows it.
-pub const UNKNOWN: Token = 0;
+pub const UNKNOWN: ValueToken = 0;
 
 const MOST_PROBES: usize = 32;
 
@@ -20,7 +20,7 @@ pub fn mix(word: u64) -> u64 {
 
 /// Open addressing. An empty slot has the token `UNKNOWN`.
 struct Slots<K> {
-    slots: Vec<(K, Token)>,
+    slots: Vec<(K, ValueToken)>,
     shift: u32,
     len: usize,
 }
@@ -35,7 +35,7 @@ impl<K: Hashed> Slots<K> {
     }
 
     #[inline(always)]
-    fn find(&self, key: &K, is_it: impl Fn(&K, Token) -> bool) -> Token {
+    fn find(&self, key: &K, is_it: impl Fn(&K, ValueToken) -> bool) -> ValueToken {
         let mut place = (key.hash() >> self.shift) as usize;
         loop {
             match self.slots.get(place) {
@@ -47,7 +47,7 @@ impl<K: Hashed> Slots<K> {
     }
 
     /// Gives the token, or `UNKNOWN` if its place is too crowded.
-    fn insert(&mut self, key: K, token: Token) -> Token {
+    fn insert(&mut self, key: K, token: ValueToken) -> ValueToken {
         if 4 * self.len >= self.slots.len() {
             let old = core::mem::replace(self, Slots::with_bits(65 - self.shift));
             for (key, token) in old.slots.into_iter().filter(|slot| slot.1 != UNKNOWN) {
@@ -55,7 +55,7 @@ impl<K: Hashed> Slots<K> {
             }
         }
         let home = (key.hash() >> self.shift) as usize;
-        let is_full = |slot: &&(K, Token)| slot.1 != UNKNOWN;
+        let is_full = |slot: &&(K, ValueToken)| slot.1 != UNKNOWN;
         let before = self.slots[..home].iter().rev().take_while(is_full).count();
         let after = self.slots[home..].iter().take_while(is_full).count();
         if before + after >= MOST_PROBES {
@@ -83,11 +83,11 @@ impl Edges {
     }
 
     #[inline(always)]
-    pub fn get(&self, from: Token, label: u32) -> Token {
+    pub fn get(&self, from: ValueToken, label: u32) -> ValueToken {
         self.0.find(&[from, label], |known, _| *known == [from, label])
     }
 
-    pub fn insert(&mut self, from: Token, label: u32, to: Token) -> Token {
+    pub fn insert(&mut self, from: ValueToken, label: u32, to: ValueToken) -> ValueToken {
         self.0.insert([from, label], to)
     }
 }
@@ -100,19 +100,19 @@ impl Hashed for (u64, u8) {
 }
 
 /// Numbers, by the argument and the first byte of their heads.
-pub struct Numbers(Slots<(u64, u8)>);
+pub struct NumberTokens(Slots<(u64, u8)>);
 
-impl Numbers {
-    pub fn new() -> Numbers {
-        Numbers(Slots::with_bits(4))
+impl NumberTokens {
+    pub fn new() -> NumberTokens {
+        NumberTokens(Slots::with_bits(4))
     }
 
     #[inline(always)]
-    pub fn get(&self, head: Head) -> Token {
+    pub fn get(&self, head: Head) -> ValueToken {
         self.0.find(&(head.arg, head.byte), |known, _| *known == (head.arg, head.byte))
     }
 
-    pub fn insert(&mut self, head: Head, token: Token) -> Token {
+    pub fn insert(&mut self, head: Head, token: ValueToken) -> ValueToken {
         self.0.insert((head.arg, head.byte), token)
     }
 }
@@ -192,7 +192,7 @@ pub struct Strings {
 
 struct KnownString {
     ends: Ends,
-    token: Token,
+    token: ValueToken,
     /// Where the string begins in `contents`.
     start: u32,
 }
@@ -217,13 +217,14 @@ impl Strings {
     }
 
     #[inline(always)]
-    pub fn get(&self, kind: u8, bytes: &[u8]) -> Token {
+    pub fn get(&self, kind: u8, bytes: &[u8]) -> ValueToken {
         let ends = Ends::of(kind, bytes);
         if !self.filter.may_have((ends.hash() >> 32) as u32) || bytes.len() > Strings::LONGEST {
             return UNKNOWN;
         }
-        let (hash, known_at) =
-            (Strings::whole_hash(ends.hash(), bytes), |place: Token| self.known.get((place as usize).wrapping_sub(1)));
+        let (hash, known_at) = (Strings::whole_hash(ends.hash(), bytes), |place: ValueToken| {
+            self.known.get((place as usize).wrapping_sub(1))
+        });
         let is_equal = |known: &KnownString| {
             let content = || self.contents.get(known.start as usize..)?.get(..bytes.len());
             known.ends == ends && (bytes.len() <= 16 || content().is_some_and(|content| wire::same(content, bytes)))
@@ -232,10 +233,10 @@ impl Strings {
         known_at(place).map_or(UNKNOWN, |known| known.token)
     }
 
-    pub fn insert(&mut self, kind: u8, bytes: &[u8], token: Token) -> Token {
+    pub fn insert(&mut self, kind: u8, bytes: &[u8], token: ValueToken) -> ValueToken {
         let (ends, Ok(start)) = (Ends::of(kind, bytes), self.contents.len().try_into()) else { return UNKNOWN };
         let hash = Strings::whole_hash(ends.hash(), bytes);
-        if bytes.len() > Strings::LONGEST || self.slots.insert(hash, self.known.len() as Token + 1) == UNKNOWN {
+        if bytes.len() > Strings::LONGEST || self.slots.insert(hash, self.known.len() as ValueToken + 1) == UNKNOWN {
             return UNKNOWN;
         }
         self.filter.insert((ends.hash() >> 32) as u32);

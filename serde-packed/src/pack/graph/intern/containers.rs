@@ -6,7 +6,7 @@
 use super::paths::EMPTY;
 use super::{Interner, OpenContainer, Refusal, Taken, LONGEST, NEVER};
 use crate::dialect;
-use crate::pack::graph::{Graph, Id, Item, Kids, Node, NodeId, ShapeId};
+use crate::pack::graph::{Graph, Id, Kids, Node, NodeId, NodeItem, ShapeId};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG};
 use core::hash::{BuildHasher, Hasher};
 
@@ -175,13 +175,13 @@ fn is_same(graph: &Graph, id: NodeId, kind: Signature, kids: &[NodeId]) -> bool 
         return false;
     };
     let first = match (kind, item) {
-        (Signature::Map { shape, is_indefinite }, Item::Map { shape: own, first, is_indefinite: own_length }) => {
+        (Signature::Map { shape, is_indefinite }, NodeItem::Map { shape: own, first, is_indefinite: own_length }) => {
             (shape == own && is_indefinite == own_length).then_some(first)
         }
-        (Signature::Array { is_indefinite }, Item::Array { elements, is_indefinite: own_length }) => {
+        (Signature::Array { is_indefinite }, NodeItem::Array { elements, is_indefinite: own_length }) => {
             (elements.count as usize == kids.len() && is_indefinite == own_length).then_some(elements.first)
         }
-        (Signature::Tag(number), Item::Tag { content, head }) => {
+        (Signature::Tag(number), NodeItem::Tag { content, head }) => {
             (graph.tag_head(head).arg == number).then_some(content)
         }
         _ => None,
@@ -221,10 +221,10 @@ fn add(graph: &mut Graph, kind: Signature, kids: &[NodeId], is_shareable: bool) 
     let (item, more) = match kind {
         Signature::Array { is_indefinite } => {
             let elements = Kids { first, count: kids.len() as u32 };
-            (Item::Array { elements, is_indefinite }, head(is_indefinite))
+            (NodeItem::Array { elements, is_indefinite }, head(is_indefinite))
         }
         Signature::Map { shape, is_indefinite } => {
-            (Item::Map { shape, first, is_indefinite }, head(is_indefinite) + u64::from(graph.shapes[shape].len))
+            (NodeItem::Map { shape, first, is_indefinite }, head(is_indefinite) + u64::from(graph.shapes[shape].len))
         }
         Signature::Tag(number) => (graph.tag_item(number, first), Head::new(TAG, number).size.into()),
     };
