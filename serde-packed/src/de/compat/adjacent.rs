@@ -31,11 +31,13 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// opened.
     #[inline(always)]
     pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: FieldNames, visitor: &dyn Expected) -> Result<()> {
-        if fields.len() != 2
-            || self.is_streaming()
-            || !self.may_begin_with(walk, fields[1])
-            || !self.may_be_adjacent(visitor)
-        {
+        let [_, second] = *fields else { return Ok(()) };
+        // Most often the first byte tells: it begins a short text of another length.
+        let is_another = |len: u8| len < 24 && usize::from(len) != second.len();
+        if walk.left > 0 && self.buf.get(self.pos).is_some_and(|byte| is_another(byte.wrapping_sub(TEXT))) {
+            return Ok(());
+        }
+        if self.is_streaming() || !self.may_begin_with(walk, second) || !self.may_be_adjacent(visitor) {
             return Ok(());
         }
         self.put_in_order(walk, fields)

@@ -1,7 +1,7 @@
-//! Giving a derived struct the number of a field in place of its name, where the key is a record's.
+//! Giving a derived struct the number of a field in place of its name, so that it need not compare names.
 //!
-//! A record's key remembers which field it was last found to be, as the address of that field's name in the
-//! struct's static list. The struct is then given the field's number, and need not compare names.
+//! A key that is written out has been compared with the field that comes next, so its number is known. A record's key
+//! remembers which field it was last found to be, as the address of that field's name in the struct's static list.
 //! Whatever address is stored has a name that is equal to the key, so types and threads may share a key.
 
 use crate::de::engine::walk::FieldNames;

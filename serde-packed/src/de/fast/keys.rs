@@ -67,21 +67,19 @@ fn field_ahead(key: &[u8], fields: &mut FieldNames) -> Option<&'static str> {
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes the next key if it is the one that is most likely. The cursor is then at its value. `fields` are
-    /// those that a struct still expects, and `takes_numbers` says that it may be given their numbers.
+    /// those that a struct still expects, and `numbered` are all that it has, if it may be given their numbers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn likely_key(
         &mut self,
         walk: &mut Walk<'de>,
         fields: &mut FieldNames,
-        takes_numbers: impl FnOnce(usize) -> bool,
+        numbered: Option<FieldNames>,
     ) -> Likely<'de> {
         if walk.left > 0 {
             let Some(name) = expected_field(self.buf, &mut self.pos, fields) else { return Likely::Unknown };
             (walk.left, walk.key) = (walk.left - 1, Key::Name(name));
-            return Likely::Name(name);
+            return numbered.map_or(Likely::Name(name), |all| Likely::Field(all.len() - fields.len() - 1));
         }
-        // No key of a record is taken off `fields`, so here they are all of the struct's.
-        let numbered = || takes_numbers(fields.len()).then_some(*fields);
         if let Members::Named(names, values) = &mut walk.members {
             let key = match values.go_on() {
                 true if values.is_one_value(self.buf, self.pos) => self.take_name(names, values),
@@ -92,7 +90,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 true => self.name_at_reference(names, values),
                 false => self.name_after_splice(names, values),
             };
-            return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered()));
+            return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered));
         }
         let key = match &mut walk.members {
             Members::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
@@ -105,7 +103,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
             _ => None,
         };
-        key.map_or(Likely::Unknown, |key| record_key(key, || key.text, numbered()))
+        key.map_or(Likely::Unknown, |key| record_key(key, || key.text, numbered))
     }
 
     /// Takes and pays for the key of a dictionary's record, whose value is at the cursor.

@@ -4,14 +4,36 @@
 //! decoder of its own then reads it like any slice, on what is left of the same budget.
 
 use super::read::Read;
-use super::stream::{Stream, StreamState};
+use super::stream::{Held, Stream, StreamState};
 #[cfg(feature = "alloc")]
 use crate::de::compat::foreign;
 use crate::de::engine::decoder::Decoder;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Error, Result};
 use crate::tables::{Options, Profile, Scratch};
 
-impl<'de, P: Profile> Decoder<'_, 'de, P> {
+/// An item that has been taken from a stream.
+struct WholeItem<'de> {
+    held: Held<'de>,
+    /// Where it begins in the stream.
+    offset: u64,
+    /// If it is a copy with its foreign references expanded, what that has left of the size limit. Such an item is at
+    /// the top level, so it shares no state with the stream's decoder.
+    budget_of_copy: Option<usize>,
+}
+
+impl WholeItem<'_> {
+    /// Gives an error from reading the item its offset in the stream. One in a copy would mean nothing there.
+    #[inline(never)]
+    fn place(&self, error: Error) -> Error {
+        #[cfg(feature = "alloc")]
+        if self.budget_of_copy.is_some() {
+            return error.unplaced().at(self.offset);
+        }
+        error.shifted(self.offset)
+    }
+}
+
+impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
     /// Reads the stream's next item with `read`. With `hold`, even a plain one is held first.
     #[inline]
     pub fn read_stream<T>(
@@ -29,18 +51,20 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     /// Holds the next item of the stream, and reads it from there.
+    ///
+    /// The steps before and after `read` are not generic, so little is compiled for each target. `read` is called
+    /// directly: behind a `dyn`, the compiler could not tell that a struct's fields are always the same.
     #[cold]
     #[inline]
     pub fn held<T>(&mut self, read: impl FnOnce(&mut Decoder<'_, 'de, P>) -> Result<T>) -> Result<T> {
-        let (mut read, mut value) = (Some(read), None);
-        if P::STREAMS {
-            // `hold_for` is not generic, so only this closure is compiled for each target.
-            self.hold_for(&mut |inner| {
-                value = read.take().map(|read| read(inner)).transpose()?;
-                Ok(())
-            })?;
+        if !P::STREAMS {
+            return Err(Cause::Ended.error());
         }
-        value.ok_or_else(|| Cause::Ended.error())
+        let item = self.take_whole_item()?;
+        let mut inner = self.decoder_for(&item)?;
+        let result = read(&mut inner);
+        self.go_on_after(&item, inner);
+        result.map_err(|error| item.place(error))
     }
 
     /// Reads the item at `pos` from a copy that has no foreign references, and moves `pos` past it.
@@ -62,27 +86,47 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[inline(never)]
-    fn hold_for(&mut self, read: &mut dyn FnMut(&mut Decoder<'_, 'de, P>) -> Result<()>) -> Result<()> {
+    fn take_whole_item(&mut self) -> Result<WholeItem<'de>> {
         let options = self.options();
         let stream = self.stream().ok_or_else(|| Cause::Ended.error())?;
-        let base = stream.offset();
-        let item = stream.hold(options.max_held)?;
+        let offset = stream.offset();
+        let held = stream.hold(options.max_held)?;
         let arrived = stream.newly_arrived();
         if options.max_size.is_none() {
             self.tables.limits.allow_for(arrived);
         }
-        let (bytes, lent) = item.bytes();
         #[cfg(feature = "alloc")]
-        if foreign::is_needed(bytes, 0, options) {
-            // With `foreign_references`, what is held is a whole top-level item, so there is no state to take over.
-            return Decoder::read_copy(bytes, &mut 0, options, read).map_err(|error| error.shifted(base));
+        if foreign::is_needed(held.bytes().0, 0, options) {
+            let copy = foreign::expand(held.bytes().0, 0, options).map_err(|error| error.shifted(offset))?;
+            return Ok(WholeItem { held: Held::Copied(copy.bytes), offset, budget_of_copy: Some(copy.budget) });
         }
-        let mut inner = Decoder::new(bytes, lent, 0, options, Scratch::new());
-        inner.tables.limits.take_over(&self.tables.limits);
-        inner.newtypes = self.newtypes;
-        inner.shown_tag = self.shown_tag;
-        let outcome = inner.begin().and_then(|()| read(&mut inner));
-        self.tables.limits.take_over(&inner.tables.limits);
-        outcome.map_err(|error| error.shifted(base))
+        Ok(WholeItem { held, offset, budget_of_copy: None })
+    }
+
+    #[inline(never)]
+    fn decoder_for<'i>(&mut self, item: &'i WholeItem<'de>) -> Result<Decoder<'i, 'de, P>>
+    where
+        'a: 'i,
+    {
+        let (bytes, lent) = item.held.bytes();
+        let mut inner = Decoder::new(bytes, lent, 0, self.options(), Scratch::new());
+        if let Some(budget) = item.budget_of_copy {
+            inner.tables.limits.budget = budget;
+        } else {
+            inner.tables.limits.take_over(&self.tables.limits);
+            (inner.newtypes, inner.shown_tag) = (self.newtypes, self.shown_tag);
+        }
+        if let Err(error) = inner.begin() {
+            self.go_on_after(item, inner);
+            return Err(item.place(error));
+        }
+        Ok(inner)
+    }
+
+    #[inline(never)]
+    fn go_on_after(&mut self, item: &WholeItem<'de>, inner: Decoder<'_, 'de, P>) {
+        if item.budget_of_copy.is_none() {
+            self.tables.limits.take_over(&inner.tables.limits);
+        }
     }
 }

@@ -93,8 +93,9 @@ pub struct Map<'w, 'a, 'de, P: Profile> {
     /// The fields that have not come yet, if this is a struct.
     #[cfg(feature = "alloc")]
     fields: FieldNames,
+    /// All of its fields. Any other map has none.
     #[cfg(feature = "alloc")]
-    is_struct: bool,
+    all_fields: FieldNames,
 }
 
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
@@ -107,7 +108,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
             #[cfg(feature = "alloc")]
             fields,
             #[cfg(feature = "alloc")]
-            is_struct: !fields.is_empty(),
+            all_fields: fields,
         }
     }
 
@@ -121,7 +122,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
         {
             // The call gets a copy, so that the original can stay in registers.
             let mut fields = self.fields;
-            let found = find(self.de, self.walk, self.is_struct.then_some(&mut fields));
+            let found = find(self.de, self.walk, (!self.all_fields.is_empty()).then_some(&mut fields));
             self.fields = fields;
             found
         }
@@ -137,7 +138,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let key = 'found: {
             #[cfg(feature = "alloc")]
-            match self.de.likely_key(self.walk, &mut self.fields, |_| false) {
+            match self.de.likely_key(self.walk, &mut self.fields, None) {
                 Likely::Name(name) => break 'found Key::Name(name),
                 Likely::End => return Ok(None),
                 Likely::Field(_) | Likely::Unknown => {}
@@ -156,7 +157,9 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
             return self.next_key_seed(PhantomData);
         }
         #[cfg(feature = "alloc")]
-        let identifier = match self.de.likely_key(self.walk, &mut self.fields, fields::has_exactly::<K>) {
+        let numbered = fields::has_exactly::<K>(self.all_fields.len()).then_some(self.all_fields);
+        #[cfg(feature = "alloc")]
+        let identifier = match self.de.likely_key(self.walk, &mut self.fields, numbered) {
             Likely::Field(number) => return Identifier::Number(number).give_to(PhantomData).map(Some),
             Likely::Name(name) => Some(Identifier::Name(name)),
             Likely::End => None,

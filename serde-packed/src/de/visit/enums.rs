@@ -43,7 +43,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let is_named = variant.take_bare_name();
         let result = match if is_named { Ok(()) } else { variant.open() } {
             Ok(()) if P::STREAMS && variant.form == EnumForm::Held => {
-                variant.de.held(|de| de.read_enum(variants, visitor))
+                variant.de.held(move |de| de.read_enum(variants, visitor))
             }
             Ok(()) => visitor.visit_enum(&mut variant),
             Err(error) => Err(error),

@@ -53,7 +53,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         if !is_open {
             #[cfg(feature = "alloc")]
             if fields.len() == 2 && self.must_hold_to_order(&visitor) {
-                return self.held(|de| de.deserialize_struct("", fields, visitor));
+                return self.held(move |de| de.deserialize_struct("", fields, visitor));
             }
             token = self.token(Want::Any, &mut walk);
         }
@@ -66,7 +66,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             Ok(Token::Seq) => self.unlikely_seq(&mut walk, !fields.is_empty(), visitor),
             Ok(Token::Tag(tag)) if SHOWS_TAGS => self.visit_tag(tag, &mut walk, visitor),
             Ok(Token::Hold | Token::Tag(_) | Token::Simple) => {
-                self.held(|de| de.deserialize_struct("", fields, visitor))
+                self.held(move |de| de.deserialize_struct("", fields, visitor))
             }
             Err(error) => Err(error),
         };

@@ -269,14 +269,20 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
             return self.written(pos);
         }
         let Some((index, end)) = short_shared(self.input, pos) else {
-            return self.argument(pos, links);
+            return self.inner_argument(pos, links);
         };
         self.entry(Table::Shared, index, links)?;
         Some(end)
     }
 
-    /// Appends an affix and a rump, pieces with nothing between them, or a template around a rump.
+    /// Appends a piece that is itself made of pieces. Only such a one takes a call, which saved up to 2% of a read.
     #[inline(never)]
+    fn inner_argument(&mut self, pos: usize, links: u32) -> Option<usize> {
+        self.argument(pos, links)
+    }
+
+    /// Appends an affix and a rump, pieces with nothing between them, or a template around a rump.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn argument(&mut self, pos: usize, links: u32) -> Option<usize> {
         let (index, is_inverted, rump) = short_argument(self.input, pos).filter(|_| links < MAX_CHAIN)?;
         self.cost += cost::APPLYING as u64;
