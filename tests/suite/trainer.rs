@@ -116,9 +116,11 @@ fn an_extension_reads_old_messages_and_learns_new_ones() {
 fn packed_samples_and_marked_ones_train_as_plain_ones_do() {
     let orders = generate::orders(120);
     let (batches, trainer) = (Vec::from_iter(orders.chunks(4)), Trainer::new());
-    let expected = trainer.train(&batches).unwrap().to_vec();
+    let plain: Vec<Vec<u8>> = batches.iter().map(|batch| serde_packed::to_vec(batch).unwrap()).collect();
     let packed: Vec<Vec<u8>> = batches.iter().map(|batch| serde_packed::pack(batch).unwrap()).collect();
-    assert_eq!(trainer.train_bytes(&packed).unwrap().to_vec(), expected);
+    assert_eq!(trainer.train_bytes(&packed).unwrap().to_vec(), trainer.train_bytes(&plain).unwrap().to_vec());
+    // Typed samples also tell which maps are structs, so they have a dictionary of their own.
+    let expected = trainer.train(&batches).unwrap().to_vec();
     let marked =
         packed.iter().map(|bytes| serde_packed::from_slice::<Vec<crate::documents::marked::Order>>(bytes).unwrap());
     assert_eq!(trainer.train(marked).unwrap().to_vec(), expected);

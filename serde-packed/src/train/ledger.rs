@@ -9,7 +9,7 @@ use crate::dialect;
 use crate::image::Table;
 use crate::sorting::sort_by_key;
 use crate::wire::{self, ARRAY, TAG, TEXT};
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::cmp::Reverse;
 use core::ops::Range;
 
@@ -152,11 +152,17 @@ impl Ledger {
     }
 
     /// Gives each fallback a share of the uses of the entry that it stands in for, so that it stays, and with a short
-    /// reference. A larger share takes such references from entries that unchanged messages need.
+    /// reference. The shares never lift it above its holders, which need the shortest references more.
     pub fn credit_fallbacks(&mut self, fallbacks: &[Fallback]) {
-        let own_uses = self.uses[Table::Shared as usize].clone();
+        // For each fallback: the sum of its shares, and the uses of its most used holder.
+        let mut credits = BTreeMap::<(usize, usize), (u64, u64)>::new();
         for fallback in fallbacks {
-            self.uses[fallback.table as usize][fallback.index] += own_uses[fallback.holder].div_ceil(4);
+            let uses = self.uses[Table::Shared as usize][fallback.holder];
+            let (shares, most) = credits.entry((fallback.table as usize, fallback.index)).or_default();
+            (*shares, *most) = (*shares + uses.div_ceil(4), uses.max(*most));
+        }
+        for ((table, index), (shares, most)) in credits {
+            self.uses[table][index] += shares.min(most - most / 4);
         }
     }
 

@@ -21,10 +21,9 @@ use core::ops::Range;
 const TAILS: usize = 16;
 /// The output is gone over again if this many bytes seem to be repeated, or if it is this long.
 const LEAST_REPEATED: usize = 32;
-const LONG: usize = 1024;
-const SHORT: usize = 256;
+const LONG: usize = 256;
 /// A longer message is left as it is. Where there is no operating system, the stack may be small.
-const LONGEST: usize = if cfg!(feature = "std") { 8 << 10 } else { SHORT };
+const LONGEST: usize = if cfg!(feature = "std") { 8 << 10 } else { LONG };
 const MOST_ENTRIES: usize = 48;
 /// The most that a table of the message's own can cost its reader, for each byte of the message.
 const COST_FOR_A_BYTE: usize = 128;
@@ -119,8 +118,8 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
         }
         // The spots are on the stack, and clearing the most of them would take longer than the search in a short
         // message.
-        if len <= SHORT {
-            self.with_spots::<SHORT, 256>();
+        if len <= LONG {
+            self.with_spots::<LONG, 256>();
         } else if len <= LONGEST / 8 {
             self.with_spots::<{ LONGEST / 8 }, 1024>();
         } else if len <= LONGEST / 4 {
