@@ -257,7 +257,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn close<T>(&mut self, walk: &mut Walk<'de>, mut result: Result<T>) -> Result<T> {
         // A small value stays in registers if it is taken out, and a large one is best left alone.
-        if size_of::<T>() <= if crate::wire::FAST { 32 } else { 8 } {
+        if size_of::<T>() <= if crate::wire::FAST { 16 } else { 8 } {
             return match result {
                 Ok(value) => self.end(walk).map(|()| value),
                 Err(error) => Err(self.abandon(walk, error)),

@@ -130,7 +130,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn written_text(&mut self) -> Option<&'de str> {
         let (bytes, end) = wire::short_string(self.lent, self.pos, TEXT)?;
         let text = match self.tables.cache.checked_text(self.scope, end - bytes.len()..end) {
