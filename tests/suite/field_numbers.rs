@@ -1,4 +1,4 @@
-//! A record's keys remember which fields they were, and that must never put a value in another field.
+//! A struct is given the numbers of its fields for their names, and that must never put a value in another field.
 
 use crate::common::notation::cbor;
 use serde::{de::DeserializeOwned, Deserialize};
@@ -92,4 +92,25 @@ fn a_derived_struct_takes_bytes_and_numbers_for_keys() {
         |notation: &str| serde_packed::from_slice::<Forwards>(&cbor(notation)).map_err(|error| error.to_string());
     assert_eq!(read("{h'61': 1, 1: 2, 9(h'63'): 3, h'ff': 4}"), Ok(Forwards { a: 1, b: 2, c: 3 }));
     assert!(read("{1.5: 1}").unwrap_err().contains("floating point `1.5`, expected field identifier"));
+}
+
+#[test]
+fn a_plain_map_reads_as_in_serde_cbor_whatever_its_keys() {
+    fn agrees<T: DeserializeOwned + Debug + PartialEq>(map: &[u8]) {
+        let expected: Option<T> = serde_cbor_2::from_slice(map).ok();
+        assert_eq!(serde_packed::from_slice(map).ok(), expected, "{map:02x?}");
+        assert_eq!(serde_packed::from_reader(map).ok(), expected, "{map:02x?}");
+    }
+    for len in 0..=4 {
+        // Two bits of the choice give each key.
+        for choice in 0..1 << (2 * len) {
+            let pair = |place: usize| format!("'{}': {}", ["a", "b", "c", "x"][choice >> (2 * place) & 3], place + 1);
+            let map = cbor(&format!("{{{}}}", Vec::from_iter((0..len).map(pair)).join(", ")));
+            for check in
+                [agrees::<Forwards>, agrees::<Backwards>, agrees::<Aliased>, agrees::<Skipping>, agrees::<Denying>]
+            {
+                check(&map);
+            }
+        }
+    }
 }
