@@ -14,7 +14,8 @@ pub fn geometric_mean(values: &[f64]) -> f64 {
 }
 
 impl Table {
-    /// A table of ratios, with `decimals` above 0, also has their mean over those of the six documents or the four sets that it has.
+    /// A table of ratios, with `decimals` above 0, also has their mean over those of the six documents or the four
+    /// sets that it has.
     pub fn new(title: &'static str, decimals: usize) -> Table {
         Table { title, decimals, columns: Vec::new(), rows: Vec::new() }
     }

@@ -1,8 +1,8 @@
 //! Entries that hold a struct: the struct itself, a subtree around it, or a run with its neighbours.
 //!
-//! Once that struct gains or loses a field, such an entry no longer matches, and the writer falls back on its parts. A message
-//! may then grow by the field's plain bytes and `ALLOWANCE`. So training writes each such entry with its structs taken
-//! out, keeps the entries that this needs, and drops an entry whose parts take too much.
+//! Once that struct gains or loses a field, such an entry no longer matches, and the writer falls back on its parts. A
+//! message may then grow by the field's plain bytes and `ALLOWANCE`. So training writes each such entry with its
+//! structs taken out, keeps the entries that this needs, and drops an entry whose parts take too much.
 
 use super::tables::{written, TrainedEntry};
 use super::Target;

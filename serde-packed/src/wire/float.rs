@@ -80,7 +80,8 @@ pub fn identity(head: Head) -> Head {
     shortest
 }
 
-/// The `f64` nearest to a 128-bit float, given its two halves. It has no `u128` and no variable shift, to spare a device's flash.
+/// The `f64` nearest to a 128-bit float, given its two halves. It has no `u128` and no variable shift, to spare a
+/// device's flash.
 pub fn from_quad(high: u64, low: u64) -> f64 {
     // The first 62 bits of the fraction. The last of those is also set if any later one is, which rounds the same.
     let fraction = high << 16 >> 2 | low >> 50 | u64::from(low << 14 != 0);

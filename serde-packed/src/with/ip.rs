@@ -1,6 +1,7 @@
 //! An IP address as tag 52 or 54 of RFC 9164.
 //!
-//! It takes `IpAddr`, `Ipv4Addr` and `Ipv6Addr`. A prefix or an address with a zone, which those tags can also hold, is an error.
+//! It takes `IpAddr`, `Ipv4Addr` and `Ipv6Addr`. A prefix or an address with a zone, which those tags can also
+//! hold, is an error.
 
 use super::content::{self, ByteString, Content};
 use super::field::{Convert, Ip};

@@ -1,8 +1,8 @@
 //! Finding a dictionary's texts inside a text.
 //!
 //! A phrase is a shared item that is text, which can be a piece of a join, or an argument that is text,
-//! which can be a prefix or a suffix. The prefix of a template is one too. They are kept in a radix trie whose first step is four bytes long.
-//! A set of bits rules out most places in a text before the trie is asked.
+//! which can be a prefix or a suffix. The prefix of a template is one too. They are kept in a radix trie whose first
+//! step is four bytes long. A set of bits rules out most places in a text before the trie is asked.
 
 use super::tables::{Edges, Filter, ValueToken, UNKNOWN};
 use crate::dialect::{self, Dialect};
