@@ -77,6 +77,7 @@ impl Codec {
     /// assert_eq!(codec.also_reading(old)?.from_slice::<String>(&row)?, "pressure");
     /// # Ok::<(), serde_packed::Error>(())
     /// ```
+    #[inline]
     pub fn also_reading(self, other: Dictionary) -> Result<Codec> {
         let is_namesake = |known: &&Dictionary| known.source() == other.source();
         let namesake = self.others().iter().chain([&self.dictionary]).find(is_namesake);
@@ -93,6 +94,7 @@ impl Codec {
     /// Drops the dictionary with this source that [`also_reading`](Self::also_reading) has added, if there is one.
     /// `None` is for an implicit dictionary. The one that the codec writes with always stays.
     #[must_use]
+    #[inline]
     pub fn no_longer_reading(self, source: Option<&Source>) -> Codec {
         let kept: Shared<[Dictionary]> =
             self.others().iter().filter(|other| other.source() != source).cloned().collect();
@@ -119,6 +121,7 @@ impl Codec {
     /// Sets how many references may lead to one value, as [`Unpacker::max_chain`](crate::Unpacker::max_chain) does.
     /// The codec also writes within that limit.
     #[must_use]
+    #[inline]
     pub fn max_chain(mut self, references: usize) -> Codec {
         self.recipient.max_chain = crate::tables::chain_limit(references);
         self
@@ -202,6 +205,7 @@ impl Codec {
         Options { dictionary, has_implicit, max_size, max_chain, max_depth: self.max_depth, ..Options::new() }
     }
 
+    #[inline]
     fn options_with_others(&self) -> Options<'_> {
         // Another dictionary with the source of its own is an extension of that, and is read in its place.
         let is_namesake = |other: &&Dictionary| other.source() == self.dictionary.source();

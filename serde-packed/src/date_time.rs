@@ -16,6 +16,7 @@ pub struct DateTime<'a> {
 
 impl DateTime<'_> {
     /// Takes only an upper-case `T` and `Z`, as RFC 4287 and RFC 8949 have it.
+    #[inline]
     pub fn parse(text: &[u8]) -> Option<DateTime<'_>> {
         let (stamp, rest) = text.split_at_checked(19).filter(|(stamp, _)| fits(stamp, b"0000-00-00T00:00:00"))?;
         let [century, year, month, day, hour, minute, second] =

@@ -16,6 +16,7 @@ impl<'p> Step<'p> {
         Step { text: Some(key), is_escaped: false, integer: None }
     }
 
+    #[inline]
     fn of_token(token: &'p str) -> Step<'p> {
         // Each number has one spelling: no `+`, no leading zero and no `-0`.
         let is_number = token == "0" || matches!(token.as_bytes(), [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
@@ -55,6 +56,7 @@ fn unescaped(token: &str) -> impl Iterator<Item = char> + '_ {
 pub struct Pointer<'p>(&'p str);
 
 impl<'p> Pointer<'p> {
+    #[inline]
     pub fn parse(pointer: &'p str) -> Result<Pointer<'p>> {
         let has_good_escapes = pointer.split('~').skip(1).all(|after| after.starts_with(['0', '1']));
         if has_good_escapes && (pointer.is_empty() || pointer.starts_with('/')) {
@@ -67,6 +69,7 @@ impl<'p> Pointer<'p> {
 impl<'p> Iterator for Pointer<'p> {
     type Item = Step<'p>;
 
+    #[inline]
     fn next(&mut self) -> Option<Step<'p>> {
         let rest = self.0.strip_prefix('/')?;
         let token;

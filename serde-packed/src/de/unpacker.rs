@@ -375,10 +375,12 @@ impl<'d> Unpacker<'d> {
     /// Finds the table entries and references in one packed item, for tools that show it.
     ///
     /// The item need only be well-formed: a reference that is at fault has no meaning.
+    #[inline]
     pub fn annotate(&self, bytes: &[u8]) -> Result<Vec<super::Annotation>> {
         self.annotated(bytes).map(|annotated| annotated.annotations)
     }
 
+    #[inline]
     fn annotated(&self, bytes: &[u8]) -> Result<Annotated> {
         let mut tables = Resolver::over(bytes, &self.options);
         let item = tables.begin(0)?;
@@ -390,6 +392,7 @@ impl<'d> Unpacker<'d> {
     /// Comments number its entries, say what its references stand for, and give each value of a record its key.
     ///
     /// If the item is cut short or malformed, `out` has it as far as it goes.
+    #[inline]
     pub fn diagnostic(&self, bytes: &[u8], out: &mut alloc::string::String) -> Result<()> {
         let annotated = self.annotated(bytes);
         let depth = self.options.max_depth.saturating_mul(4).saturating_add(1);

@@ -38,6 +38,7 @@ pub struct OwnedUnpacker {
 impl Unpacker<'static> {
     /// Like [`dictionary`](Self::dictionary), but without a borrow. Set any other options first.
     #[must_use]
+    #[inline]
     pub fn owned_dictionary(self, dictionary: Dictionary) -> OwnedUnpacker {
         OwnedUnpacker { options: self, dictionaries: alloc::vec![dictionary] }
     }
@@ -46,6 +47,7 @@ impl Unpacker<'static> {
 impl OwnedUnpacker {
     /// Adds another dictionary, by the rules of [`Unpacker::dictionary`].
     #[must_use]
+    #[inline]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> OwnedUnpacker {
         match self.dictionaries.iter_mut().find(|earlier| earlier.source_key() == dictionary.source_key()) {
             None => self.dictionaries.push(dictionary),

@@ -118,12 +118,14 @@ impl<'d> Packer<'d> {
     /// otherwise as the application's tables. The item gets a table of its own too where that pays.
     /// For small messages, a [`Codec`](crate::Codec) is simpler.
     #[must_use]
+    #[inline]
     pub fn dictionary(self, dictionary: &'d Dictionary) -> Self {
         self.owned_dictionary(dictionary.clone())
     }
 
     /// Packs against a dictionary that the packer owns, so that a long-lived sender can hold a `Packer<'static>`.
     #[must_use]
+    #[inline]
     pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
         self.recipient.scratch = self.recipient.scratch.or(dictionary.scratch());
         self.dictionary = Some(dictionary);
@@ -141,6 +143,7 @@ impl<'d> Packer<'d> {
     /// Keeps the output within a reader's [`Unpacker::max_chain`](crate::Unpacker::max_chain). Strings are only taken
     /// apart from 4 on, and a higher limit than the default changes nothing.
     #[must_use]
+    #[inline]
     pub fn max_chain(mut self, references: usize) -> Self {
         self.recipient.max_chain = crate::tables::chain_limit(references);
         self
@@ -191,6 +194,7 @@ impl<'d> Packer<'d> {
     }
 
     /// Packs one item of plain CBOR. Tags, simple values, floats and the order of maps are kept.
+    #[inline]
     pub fn pack_bytes(&self, plain: &[u8]) -> Result<Vec<u8>> {
         let depth = check_plain(plain, self.is_deterministic)?;
         if self.is_deterministic {
@@ -264,6 +268,7 @@ impl Packer<'_> {
         })
     }
 
+    #[inline]
     fn finish(&self, mut buffer: Buffer) -> Result<Vec<u8>> {
         if self.is_deterministic {
             buffer.sort()?;
@@ -278,6 +283,7 @@ impl Packer<'_> {
     }
 
     /// Packs an item that is well-formed, and may have notes.
+    #[inline]
     fn pack_checked(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         match self.usable_dictionary() {
             Some(dictionary) => self.with_dictionary(dictionary, bytes, notes),
@@ -286,6 +292,7 @@ impl Packer<'_> {
     }
 
     /// Packs an item that is well-formed, and may have notes, without referring to the dictionary.
+    #[inline]
     pub(super) fn with_own_tables(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         if self.effort != Effort::Lookup {
             let mut interner = self.interner();
@@ -299,6 +306,7 @@ impl Packer<'_> {
         self.leave_plain(plain)
     }
 
+    #[inline]
     fn pack_collected(&self, collected: Interned) -> Result<Vec<u8>> {
         let mut interner = match collected {
             Interned::Graph(interner) => interner,

@@ -12,6 +12,7 @@ use core::ops::Range;
 
 /// What the one-pass writer has written, but with skips. `None` if it names no dictionary, or has a
 /// table of its own.
+#[inline]
 pub fn with_skips(packed: &[u8], prices: Prices) -> Option<Vec<u8>> {
     let after_tag = packed
         .strip_prefix(&[TAG + 24, Setup::ByReference as u8, ARRAY + 3])

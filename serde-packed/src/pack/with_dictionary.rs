@@ -37,6 +37,7 @@ impl Packer<'_> {
     }
 
     /// Packs an item that is well-formed, and may have notes.
+    #[inline]
     pub(super) fn with_dictionary(&self, dictionary: &Dictionary, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         let mut stripped = Vec::new();
         let plain = if notes.is_empty() {
@@ -67,6 +68,7 @@ impl Packer<'_> {
         Ok(self.with_own_tables(bytes, notes).ok().filter(|own| own.len() < packed.len()).unwrap_or(packed))
     }
 
+    #[inline]
     fn write(&self, dictionary: &Dictionary, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
         let repeats = self.effort != Effort::Marks && self.recipient.max_chain >= MAX_CHAIN;
         let techniques = match self.effort {

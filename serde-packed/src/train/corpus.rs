@@ -89,6 +89,7 @@ pub struct Corpus {
 }
 
 impl Corpus {
+    #[inline]
     pub fn new(kept: Samples<'_>, min_samples: usize) -> Corpus {
         let Samples { kept, notes, names, .. } = kept;
         let mut parser = SampleParser {
@@ -133,6 +134,7 @@ impl Corpus {
     }
 
     /// The time of the first sample that has the same bytes as this range of `plain`.
+    #[inline]
     pub fn first_time(&self, range: Range<usize>) -> Option<u32> {
         let pos = self.search.first(&self.plain, &self.plain[range])?;
         Some(self.samples.partition_point(|&(_, part)| self.parts[part].range().end <= pos) as u32)
@@ -151,6 +153,7 @@ struct SampleParser<'s> {
 
 impl SampleParser<'_> {
     /// Takes an item of a sample that has been checked. False if the writer could not find it as an entry.
+    #[inline]
     fn item(&mut self, sample: &[u8], mut marks: Affixes, is_key: bool) -> bool {
         while let Some(&[NOTE, code]) = sample.get(self.pos..self.pos + 2) {
             if let Mark::Affix(side, _) = self.notes.mark(code) {
@@ -198,6 +201,7 @@ impl SampleParser<'_> {
         is_countable && !(is_key && head.byte >= ARRAY)
     }
 
+    #[inline]
     fn members(&mut self, sample: &[u8], head: Head, marks: Affixes) -> bool {
         let (mut done, mut are_countable) = (0, true);
         while wire::has_more(sample, &mut self.pos, head, done) {

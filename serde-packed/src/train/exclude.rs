@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 const BLANK: [u8; 2] = [BYTES + INDEFINITE, BREAK];
 
 /// A copy of a well-formed item that has a blank for each value that one of the pointers leads to.
+#[inline]
 pub fn without(plain: &[u8], pointers: &[Pointer<'_>]) -> Result<Vec<u8>> {
     let mut copier = Copier { plain, pos: 0, copied: 0, out: Vec::new() };
     copier.item(pointers)?;
@@ -26,6 +27,7 @@ struct Copier<'p> {
 
 impl<'p> Copier<'p> {
     /// Passes over an item. The `pointers` are what is left of those that lead to it.
+    #[inline]
     fn item(&mut self, pointers: &[Pointer<'_>]) -> Result<()> {
         let (start, head) = (self.pos, Head::read(self.plain, self.pos)?);
         if pointers.iter().any(|pointer| { *pointer }.next().is_none()) {

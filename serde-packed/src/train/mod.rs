@@ -157,6 +157,7 @@ impl Trainer {
     /// Takes nothing from the values at a JSON pointer, in which `*` is any key or index. It can be
     /// called many times.
     #[must_use]
+    #[inline]
     pub fn exclude(mut self, pointer: &str) -> Trainer {
         self.excluded.push(pointer.into());
         self
@@ -195,6 +196,7 @@ impl Trainer {
     ///
     /// The budget is for the whole. The new one is named as the old one is, and is for devices if that is.
     #[must_use]
+    #[inline]
     pub fn extending(mut self, old: &Dictionary) -> Trainer {
         self.old = Some(old.clone());
         self
@@ -220,11 +222,13 @@ impl Trainer {
         self.finish(kept)
     }
 
+    #[inline]
     fn samples(&self) -> Result<Samples<'_>> {
         let encoding = Encoding { style: Style::default(), is_sorted: false, keeps_marks: false, tells_structs: false };
         Samples::new(self, encoding)
     }
 
+    #[inline]
     fn finish(&self, samples: Samples<'_>) -> Result<Dictionary> {
         match &self.names {
             Some(names) if samples.is_empty() => names.expect_none_hidden()?,
@@ -244,6 +248,7 @@ impl Trainer {
     }
 
     /// The dictionary to append to, which is empty unless one is being extended.
+    #[inline]
     fn start(&self) -> Result<Dictionary> {
         let Some(old) = &self.old else {
             let empty = Dictionary::from_tables(&[ARRAY], &[ARRAY])?;
@@ -270,6 +275,7 @@ impl Trainer {
         Ok(old.clone())
     }
 
+    #[inline]
     fn run(&self, samples: Samples<'_>, old: &Dictionary, mut target: Target) -> Result<Dictionary> {
         // A tolerant reader that has only `old` takes an entry that it lacks for one value. If that were a run,
         // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.

@@ -37,6 +37,7 @@ struct Word {
 }
 
 /// Proposes the phrases of the text that is this part of the corpus, and was written in these pieces.
+#[inline]
 pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], target: Target, ledger: &mut Ledger) {
     let (len, part) = (pieces.iter().map(|piece| piece.len).sum::<usize>(), corpus.parts[part]);
     let sides = if target.techniques.cuts {
@@ -96,6 +97,7 @@ struct Text<'t> {
 }
 
 impl Text<'_> {
+    #[inline]
     fn split(&mut self) -> Vec<Word> {
         let (mut words, mut start) = (Vec::new(), 0);
         for (number, piece) in self.pieces.iter().enumerate() {
@@ -114,6 +116,7 @@ impl Text<'_> {
 
     /// The bytes that the words from one to another take as they are written, and by how many the pieces
     /// that are no affixes would be fewer without them.
+    #[inline]
     fn taking_out(&self, first: Word, last: Word) -> (usize, isize) {
         // The pieces that the words touch are taken out, except for what is left of them on either side.
         let touched = &self.pieces[first.piece..=last.piece];
@@ -127,6 +130,7 @@ impl Text<'_> {
         )
     }
 
+    #[inline]
     fn propose_templates(&self, words: &[Word], ledger: &mut Ledger) {
         let (first, last) = (words[0], words[words.len() - 1]);
         for (before, after) in
@@ -152,6 +156,7 @@ impl Text<'_> {
 
     /// Proposes the text from one word to another, if that could be an entry. Tells whether it had
     /// been proposed before.
+    #[inline]
     fn propose(&self, first: Word, last: Word, ledger: &mut Ledger) -> Option<bool> {
         let phrase = &self.bytes[first.start..last.end];
         if !(STEM..=LONGEST_PHRASE).contains(&phrase.len()) || phrase.len() == self.bytes.len() {
@@ -188,6 +193,7 @@ fn join(pieces: isize) -> usize {
 }
 
 /// The length of the word that a text begins with: letters, a few digits, or one other character.
+#[inline]
 fn word_len(text: &[u8]) -> usize {
     match text[0] {
         byte if byte.is_ascii_alphabetic() => {

@@ -54,6 +54,7 @@ impl Output for Recorder<'_> {
         self.bytes.put(bytes)
     }
 
+    #[inline]
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.names.written.insert(name.as_bytes());
         self.string(TEXT, name.as_bytes())
@@ -63,6 +64,7 @@ impl Output for Recorder<'_> {
         self.open_container(MAP, Some(len))
     }
 
+    #[inline]
     fn field(&mut self, _: &mut RecordedContainer, key: &'static str, _: usize) -> Result<()> {
         self.fields.push(key);
         self.names.fields.insert(key);
@@ -78,6 +80,7 @@ impl Output for Recorder<'_> {
         self.open_container(major, len.filter(|_| major != MAP || !self.encoding.tells_structs))
     }
 
+    #[inline]
     fn close_members(&mut self, container: &mut RecordedContainer, _: Option<usize>) -> Result<()> {
         let fields = self.fields.get(container.first_field..).unwrap_or_default();
         if container.has_skipped && !self.names.with_skips.contains(fields) {

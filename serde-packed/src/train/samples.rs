@@ -62,6 +62,7 @@ pub struct Samples<'t> {
 }
 
 impl<'t> Samples<'t> {
+    #[inline]
     pub fn new(trainer: &'t Trainer, encoding: Encoding) -> Result<Samples<'t>> {
         Ok(Samples {
             kept: Vec::new(),
@@ -85,6 +86,7 @@ impl<'t> Samples<'t> {
     }
 
     /// Adds an item of CBOR, which may be packed with tables of its own or with `dictionary`.
+    #[inline]
     pub fn add_bytes(&mut self, item: &[u8], dictionary: Option<&Dictionary>) -> Result<()> {
         let plain = check_plain(item, false).map(|_| {
             if check_unreserved(item, Dialect::Draft19).is_ok() {
@@ -100,6 +102,7 @@ impl<'t> Samples<'t> {
         self.add(plain, false)
     }
 
+    #[inline]
     fn add(&mut self, encoded: Result<Vec<u8>>, has_new_name: bool) -> Result<()> {
         let number = self.seen;
         let in_sample = |error: Error| error.within(format_args!("[{number}]"));
@@ -133,6 +136,7 @@ impl<'t> Samples<'t> {
     }
 
     /// Drops the samples with the highest lots, until the others fit.
+    #[inline]
     fn thin_out(&mut self) {
         let mut lots: Vec<(u64, usize, usize)> =
             self.kept.iter().enumerate().map(|(place, sample)| (sample.lot, place, sample.size)).collect();

@@ -18,11 +18,13 @@ impl Value {
     }
 
     /// The part at an RFC 6901 pointer. A number also matches an integer key, if no text key does.
+    #[inline]
     pub fn pointer(&self, pointer: &str) -> Option<&Value> {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step)
     }
 
     /// The part at an RFC 6901 pointer, for changing it.
+    #[inline]
     pub fn pointer_mut(&mut self, pointer: &str) -> Option<&mut Value> {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step_mut)
     }
@@ -32,6 +34,7 @@ impl Value {
         mem::take(self)
     }
 
+    #[inline]
     fn step(&self, step: Step<'_>) -> Option<&Value> {
         match self {
             Value::Tag(_, content) => content.step(step),
@@ -41,6 +44,7 @@ impl Value {
         }
     }
 
+    #[inline]
     fn step_mut(&mut self, step: Step<'_>) -> Option<&mut Value> {
         match self {
             Value::Tag(_, content) => content.step_mut(step),
@@ -50,6 +54,7 @@ impl Value {
         }
     }
 
+    #[inline]
     fn step_or_insert(&mut self, step: Step<'_>) -> Option<&mut Value> {
         if self.is_null() {
             *self = Value::Map(BTreeMap::new());
@@ -63,6 +68,7 @@ impl Value {
 }
 
 /// The keys that a pointer's step may stand for, with the preferred one first.
+#[inline]
 fn keys(step: Step<'_>) -> impl Iterator<Item = Value> {
     step.text().map(Value::Text).into_iter().chain(step.integer.map(Value::Integer))
 }

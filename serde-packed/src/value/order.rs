@@ -44,6 +44,7 @@ impl Ord for Value {
     }
 }
 
+#[inline]
 fn compare_others(a: &Value, b: &Value) -> Ordering {
     match (a, b) {
         (Value::Bytes(a), Value::Bytes(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
@@ -55,12 +56,14 @@ fn compare_others(a: &Value, b: &Value) -> Ordering {
 }
 
 impl PartialOrd for Value {
+    #[inline]
     fn partial_cmp(&self, other: &Value) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl PartialEq for Value {
+    #[inline]
     fn eq(&self, other: &Value) -> bool {
         self.cmp(other).is_eq()
     }

@@ -64,6 +64,7 @@ impl ScaledNumber {
         })
     }
 
+    #[inline]
     fn of(found: &Tagged<Content>) -> Option<ScaledNumber> {
         match (found.tag, &found.value) {
             (None | Some(TAG), Content::Pair(pair)) => match &**pair {
@@ -96,6 +97,7 @@ impl ScaledNumber {
     }
 
     /// Takes text such as `-1.50` or `15e-1`.
+    #[inline]
     fn parse(text: &str) -> Option<ScaledNumber> {
         let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);

@@ -72,6 +72,7 @@ enum Spelling<'a> {
 /// A part of a string: its symbol if that is kept, and its text.
 type SymbolPiece = (Option<u32>, Range<usize>);
 
+#[inline]
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     let mut phrases = PhraseFinder::find(graph);
     phrases.choose(graph, selection);
@@ -102,6 +103,7 @@ fn token_len(text: &[u8]) -> usize {
 }
 
 impl PhraseFinder {
+    #[inline]
     fn find(graph: &Graph) -> PhraseFinder {
         let mut phrases =
             PhraseFinder { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
@@ -167,6 +169,7 @@ impl PhraseFinder {
     }
 
     /// Decides which symbols to keep: uses from the top down, then sizes from the bottom up.
+    #[inline]
     fn choose(&mut self, graph: &Graph, selection: &Selection) {
         self.symbols.iter_mut().for_each(|symbol| symbol.size = symbol.len);
         let mut ranking = None;
@@ -204,6 +207,7 @@ impl PhraseFinder {
     }
 
     /// Cuts `symbols`, whose text begins at `at`, into kept symbols and the plain text between.
+    #[inline]
     fn pieces(&self, symbols: &[u32], mut at: usize, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) {
         pieces.clear();
         stack.extend(symbols.iter().rev());
@@ -225,6 +229,7 @@ impl PhraseFinder {
     }
 
     /// For each kept symbol, where it stands in the strings and phrases that have it.
+    #[inline]
     fn places(&self, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) -> Vec<u8> {
         let mut places = vec![0; self.symbols.len()];
         let strings = self.strings.iter().map(|(_, places)| &self.text[places.clone()]);
@@ -246,6 +251,7 @@ impl PhraseFinder {
     }
 
     /// The strings and phrases that are shorter in pieces, with the nodes for those.
+    #[inline]
     fn cut(&self, graph: &mut Graph) -> Vec<(NodeId, Vec<NodeId>)> {
         let mut nodes = vec![None; self.symbols.len()];
         let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
@@ -307,6 +313,7 @@ pub fn joiner(graph: &mut Graph) -> ArgumentId {
 }
 
 /// Rewrites each string as a join of its pieces, or, of two, as a prefix or suffix and a rump.
+#[inline]
 fn write(graph: &mut Graph, selection: &Selection, joins: &[(NodeId, Vec<NodeId>)]) {
     // For each piece: how many strings of two pieces have it, and how many of any number.
     let mut counts = graph.nodes.beside((0u32, 0u32));

@@ -51,6 +51,7 @@ impl TypeNames {
     }
 
     /// `read` reads the type from a probe, and tells whether that has given a value.
+    #[inline]
     fn search(&mut self, type_name: &'static str, read: &dyn Fn(Probe<'_>) -> bool) {
         let mut search = TypeSearch::default();
         search.waiting.push_back(Path::default());
@@ -119,6 +120,7 @@ impl TypeSearch {
     }
 
     /// Adds a path that is one step longer. `name` is that of the field or the variant, if the step leads to one.
+    #[inline]
     fn go_on(&mut self, step: Move, name: Option<&str>) {
         let mut path = self.path.clone();
         path.steps.push(step);
@@ -126,6 +128,7 @@ impl TypeSearch {
         self.waiting.push_back(path);
     }
 
+    #[inline]
     fn add_struct(&mut self, names: &'static [&'static str]) {
         let number = self.structs.len();
         self.structs.push(Struct {
@@ -156,6 +159,7 @@ struct Struct {
 }
 
 impl Struct {
+    #[inline]
     fn keys(&self) -> Vec<Vec<u8>> {
         let fields = self.names.iter().zip(&self.is_alias).filter(|(_, &is_alias)| !is_alias);
         fields.zip(&self.integers).map(|((name, _), key)| key.map_or_else(|| text(name), integer)).collect()

@@ -72,6 +72,7 @@ pub enum Kind {
 /// *These need the feature `alloc`.*
 impl Unpacker<'_> {
     /// A [`View`] of the one item that is all of `bytes`, with these options.
+    #[inline]
     pub fn view<'a>(&'a self, bytes: &'a [u8]) -> Result<View<'a>> {
         let (shared, place) = ViewState::new(self, bytes)?;
         Ok(View { shared: Rc::new(RefCell::new(shared)), place, iteration: None })
@@ -80,6 +81,7 @@ impl Unpacker<'_> {
 
 impl<'a> View<'a> {
     /// A view of the one item that is all of `bytes`. It checks only that this is well-formed.
+    #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<View<'a>> {
         crate::de::DEFAULT.view(bytes)
     }
@@ -92,6 +94,7 @@ impl<'a> View<'a> {
     }
 
     /// The part at an RFC 6901 pointer, as for [`from_slice_at`](crate::from_slice_at).
+    #[inline]
     pub fn pointer(&self, pointer: &str) -> Result<Option<View<'a>>> {
         let mut view = self.clone();
         for step in Pointer::parse(pointer)? {
@@ -114,11 +117,13 @@ impl<'a> View<'a> {
     }
 
     /// What kind of item the view is of.
+    #[inline]
     pub fn kind(&self) -> Result<Kind> {
         self.open(None, |opened| Ok(opened.kind))
     }
 
     /// The item's outermost tag, if it has one.
+    #[inline]
     pub fn tag(&self) -> Result<Option<u64>> {
         let tag = |shared: &mut ViewState<'a>| {
             let de = shared.go_to(&self.place)?;
@@ -130,6 +135,7 @@ impl<'a> View<'a> {
 
     /// How many elements or pairs it has. `None` if it is neither an array nor a map.
     #[allow(clippy::len_without_is_empty)]
+    #[inline]
     pub fn len(&self) -> Result<Option<usize>> {
         self.open(None, |opened| match opened.kind {
             Kind::Array | Kind::Map => opened.count().map(Some),
@@ -138,12 +144,14 @@ impl<'a> View<'a> {
     }
 
     /// The elements of an array. Anything else has none.
+    #[inline]
     pub fn elements(&self) -> Result<impl ExactSizeIterator<Item = View<'a>> + use<'a>> {
         let (items, view) = self.members(Kind::Array)?;
         Ok(items.into_iter().map(move |[_, element]| view.moved_to(element)))
     }
 
     /// The keys and values of a map, in their order. Anything else has none.
+    #[inline]
     pub fn entries(&self) -> Result<impl ExactSizeIterator<Item = (View<'a>, View<'a>)> + use<'a>> {
         let (items, view) = self.members(Kind::Map)?;
         Ok(items.into_iter().map(move |[key, value]| (view.moved_to(key), view.moved_to(value))))
@@ -159,6 +167,7 @@ impl<'a> View<'a> {
         view
     }
 
+    #[inline]
     fn step(&self, step: Step<'_>) -> Result<Option<View<'a>>> {
         self.open(None, |opened| {
             let found = match opened.kind {
@@ -171,6 +180,7 @@ impl<'a> View<'a> {
     }
 
     /// The members if it is of this kind, and a view that only needs to be moved to one of them.
+    #[inline]
     fn members(&self, kind: Kind) -> Result<(Vec<[Item; 2]>, View<'a>)> {
         self.open(self.iteration.as_deref().map(Cell::get), |opened| {
             let mut items = Vec::new();
@@ -187,6 +197,7 @@ impl<'a> View<'a> {
 /// Moving through the members. None of them is resolved, except for keys that are compared.
 impl Opened<'_, '_> {
     /// The next key and its value. An element is given as both.
+    #[inline]
     fn next(&mut self) -> Result<Option<[Item; 2]>> {
         if !self.has_next()? {
             return Ok(None);
@@ -207,6 +218,7 @@ impl Opened<'_, '_> {
         }
     }
 
+    #[inline]
     fn count(&mut self) -> Result<usize> {
         if let Some(count) = self.de.size_hint(&self.walk, if self.kind == Kind::Map { 2 } else { 1 }) {
             return Ok(count);
@@ -218,6 +230,7 @@ impl Opened<'_, '_> {
         Ok(count)
     }
 
+    #[inline]
     fn element(&mut self, index: usize) -> Result<Option<Item>> {
         for _ in self.leap(index)?..index {
             if self.next()?.is_none() {
@@ -227,6 +240,7 @@ impl Opened<'_, '_> {
         Ok(self.has_next()?.then(|| self.de.here()))
     }
 
+    #[inline]
     fn value(&mut self, step: Step<'_>) -> Result<Option<Item>> {
         let (mut by_text, mut by_integer) = (None, None);
         while self.has_next()? {

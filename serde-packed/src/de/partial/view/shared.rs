@@ -70,6 +70,7 @@ const STRIDE: usize = 16;
 
 impl Opened<'_, '_> {
     /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
+    #[inline]
     pub fn leap(&mut self, count: usize) -> Result<usize> {
         let first = self.de.here();
         let is_written_out = matches!(self.walk.members, Members::None | Members::Indefinite);
@@ -93,6 +94,7 @@ impl Opened<'_, '_> {
     }
 
     /// Passes over the item at the cursor.
+    #[inline]
     pub fn pass(&mut self) -> Result<()> {
         if self.de.quick_ignore() {
             return Ok(());
@@ -113,6 +115,7 @@ impl Opened<'_, '_> {
 
 impl<'a> ViewState<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
+    #[inline]
     pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, ViewPlace)> {
         if foreign::is_needed(bytes, 0, &unpacker.options) {
             let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
@@ -154,6 +157,7 @@ impl<'a> ViewState<'a> {
     }
 
     /// Puts the cursor at a place, with just the tables of its route open.
+    #[inline]
     pub fn go_to(&mut self, place: &ViewPlace) -> Result<&mut Decoder<'a, 'a, InMemory>> {
         self.follow(&place.route)?;
         self.start(place.route.len(), (place.item, place.level), self.budget);
@@ -161,6 +165,7 @@ impl<'a> ViewState<'a> {
     }
 
     /// Opens the item at a place, on the given budget or else a whole one.
+    #[inline]
     pub fn open(&mut self, place: &ViewPlace, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
         self.follow(&place.route)?;
         let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
@@ -173,6 +178,7 @@ impl<'a> ViewState<'a> {
     }
 
     /// Opens each container on a route whose tables are not in force already.
+    #[inline]
     fn follow(&mut self, route: &Route) -> Result<()> {
         for (depth, &site) in route.iter().enumerate() {
             if self.stops.get(depth).is_none_or(|stop| stop.site != site) {
@@ -190,6 +196,7 @@ impl<'a> ViewState<'a> {
         self.de.jump(item);
     }
 
+    #[inline]
     fn open_anew(&mut self, route: &Route, site: (Item, usize), budget: usize) -> Result<Opened<'_, 'a>> {
         self.start(route.len(), site, budget);
         let (before, mut walk) = (self.de.tables.mark(), Walk::new());

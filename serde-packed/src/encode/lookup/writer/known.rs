@@ -84,6 +84,7 @@ impl WriterTables {
         }
     }
 
+    #[inline]
     pub fn new(image: &Image<'_>) -> WriterTables {
         let mut known = WriterTables::with(Phrases::new(image));
         let mut items: Vec<(usize, &[u8])> = (0..image.len(Table::Shared))
@@ -100,6 +101,7 @@ impl WriterTables {
     }
 
     /// Adds what it takes to write a struct that has changed. Training does without it.
+    #[inline]
     pub fn with_changes_in_mind(mut self, image: &Image<'_>) -> WriterTables {
         self.merger = (0..image.len(Table::Arguments) as u32).find_map(|index| {
             let (pos, weight) = image.slot(Table::Arguments, index as usize)?;
@@ -118,6 +120,7 @@ impl WriterTables {
         self
     }
 
+    #[inline]
     fn add_other_form(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         let is_text = value[0] & 0xe0 == TEXT;
         if !is_text && (!(ARRAY..SIMPLE).contains(&value[0]) || self.other_forms.get(0, value) != UNKNOWN) {
@@ -132,6 +135,7 @@ impl WriterTables {
     }
 
     /// The token of a value, going by the bytes that have been written for it.
+    #[inline]
     pub fn token_of_written(&self, written: &[u8]) -> ValueToken {
         match Written::take(written, &mut 0) {
             Written::Shared(index) => self.tokens.get(index).copied().unwrap_or(UNKNOWN),
@@ -167,6 +171,7 @@ impl WriterTables {
     }
 
     /// Gives a shared item its token. `None` if the writer could never find the item.
+    #[inline]
     fn add_entry<'d>(&mut self, adding: &mut Adding<'_, 'd>, index: usize, item: &'d [u8]) -> Option<()> {
         let token = match spliced(item) {
             Some(array) => self.add_run(adding, array)?,
@@ -181,6 +186,7 @@ impl WriterTables {
         Some(())
     }
 
+    #[inline]
     fn add_run<'d>(&mut self, adding: &mut Adding<'_, 'd>, array: &'d [u8]) -> Option<ValueToken> {
         let mut values = wire::members(array, ARRAY).filter(|values| values.clone().nth(1).is_some())?;
         let first = self.add_value(adding, values.next()?)?;
@@ -190,6 +196,7 @@ impl WriterTables {
         })
     }
 
+    #[inline]
     fn add_value<'d>(&mut self, adding: &mut Adding<'_, 'd>, value: &'d [u8]) -> Option<ValueToken> {
         let head = Head::try_read(value, 0)?;
         if (ARRAY..SIMPLE).contains(&head.byte) {
@@ -210,6 +217,7 @@ impl WriterTables {
     }
 
     /// Adds an array, a map or a tag, as it is written with no techniques and as it is with all.
+    #[inline]
     fn add_subtree(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         wire::skip(value, 0, MAX_DEPTH).ok()?;
         let mut token = UNKNOWN;
@@ -228,6 +236,7 @@ impl WriterTables {
     }
 
     /// What the writer makes of a value. An array, a map or a tag does not itself become a reference.
+    #[inline]
     fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
         let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, ReaderLimits::NONE, techniques);
         writer.keeps_outermost = true;
