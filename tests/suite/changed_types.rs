@@ -114,6 +114,23 @@ fn a_map_keeps_its_order_and_its_duplicates() {
 }
 
 #[test]
+fn a_record_that_has_a_key_twice_loses_no_pair() {
+    let file = "{'shared': [], 'arguments': [114(['alphabetical', 'bravo', 'alphabetical']), 106({})]}";
+    let dictionary = Dictionary::from_slice(&cbor(file)).unwrap();
+    let codec = Codec::new(dictionary.clone());
+    for plain in [
+        "{'alphabetical': 1, 'bravo': 2, 'alphabetical': 3}",
+        "{'x': 0, 'alphabetical': 1, 'bravo': 2, 'alphabetical': 3}",
+        "{'alphabetical': 1, 'bravo': 2, 'alphabetical': 3, 'x': 4}",
+        "{'alphabetical': 1, 'bravo': 2, 'x': 4, 'alphabetical': 3}",
+    ] {
+        let bytes = cbor(plain);
+        let packed = codec.to_vec(&serde_packed::from_slice::<serde_packed::RawValue>(&bytes).unwrap()).unwrap();
+        assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&packed).unwrap(), bytes, "{plain}");
+    }
+}
+
+#[test]
 fn an_optional_field_that_no_sample_had_keeps_its_place() {
     #[derive(Serialize)]
     struct Payload {

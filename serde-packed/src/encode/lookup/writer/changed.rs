@@ -252,16 +252,19 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.afford(&FoundEntry { cost, ..merger }).then_some(())
     }
 
-    /// What the entries cost that the keys of these pairs refer to. `None` if two of the keys are equal.
-    fn cost_if_distinct(&self, pairs: &Pairs, bits: u128) -> Option<usize> {
+    /// What the entries cost that the keys of the `extras` refer to. `None` if any two keys of the map are equal, since a
+    /// merge would drop one. That goes for the record's pairs too, as a record may have a key twice.
+    fn cost_if_distinct(&self, pairs: &Pairs, extras: u128) -> Option<usize> {
         let key = |pair: usize| {
             self.key_at(pairs.key(pair)).map(|(head, content, cost)| ((head.byte, { head.arg }, content), cost))
         };
-        numbers(bits).try_fold(0usize, |total, pair| {
-            let (own, cost) = key(pair)?;
-            let mut earlier = numbers(bits).take_while(|&other| other < pair).filter_map(key);
-            earlier.all(|(other, _)| other != own).then(|| total.saturating_add(cost))
-        })
+        for pair in 1..pairs.count {
+            let (own, _) = key(pair)?;
+            if (0..pair).filter_map(key).any(|(other, _)| other == own) {
+                return None;
+            }
+        }
+        numbers(extras).try_fold(0usize, |total, pair| Some(total.saturating_add(key(pair)?.1)))
     }
 
     /// Appends a map of these pairs, if there are any.
