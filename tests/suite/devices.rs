@@ -114,8 +114,7 @@ fn its_errors_have_the_path_and_the_offset() {
 
 #[test]
 fn any_damage_to_an_image_is_an_error() {
-    const NO_IMAGE: StaticDictionary = StaticDictionary::new(b"not an image at all");
-    const _: () = assert!(!NO_IMAGE.is_valid());
+    const _: () = assert!(!StaticDictionary::new(b"not an image at all").is_valid());
 
     let whole = image(TABLES);
     let flipped = |bit: usize| {
