@@ -1,7 +1,7 @@
 //! The host's side of examples/firmware: it reads a sensor's reports, and sends a command after each.
 //!
-//! Its first argument is its own version, 1 or 2. The others are the command that starts the sensor, whose serial port is
-//! that command's standard input and output. `examples/firmware/run` gives it qemu, with each version of the sensor.
+//! Its first argument is its own version, 1 or 2. The others are the command that starts the sensor, whose serial port
+//! is that command's standard input and output. `examples/firmware/run` gives it qemu, with each version of the sensor.
 
 #[allow(dead_code)]
 #[path = "firmware/src/link/v1.rs"]

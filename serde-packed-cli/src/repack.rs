@@ -27,7 +27,8 @@ impl Repacker {
         Repacker { packer, dictionaries: old, is_all_packed }
     }
 
-    /// An item of the input as plain CBOR. Data that only has a tag which packing uses is left for the packer to report.
+    /// An item of the input as plain CBOR. Data that only has a tag which packing uses is left for the packer to
+    /// report.
     pub fn plain(&self, item: Vec<u8>) -> Result<Vec<u8>> {
         let may_be_packed =
             || item.first().is_some_and(|byte| SETUPS.contains(byte)) && self.packer.check_bytes(&item).is_err();

@@ -79,14 +79,15 @@ impl Codec {
     /// ```
     #[inline]
     pub fn also_reading(self, other: Dictionary) -> Result<Codec> {
-        let is_namesake = |known: &&Dictionary| known.source() == other.source();
-        let namesake = self.others().iter().chain([&self.dictionary]).find(is_namesake);
+        let has_same_source = |known: &&Dictionary| known.source() == other.source();
+        let namesake = self.others().iter().chain([&self.dictionary]).find(has_same_source);
         match namesake {
             Some(known) if known.extends(&other) => return Ok(self),
             Some(known) if !other.image().extends(&known.image()) => return Err(Cause::TwoDictionaries.error()),
             _ => {}
         }
-        let mut others: Vec<Dictionary> = self.others().iter().filter(|known| !is_namesake(known)).cloned().collect();
+        let mut others: Vec<Dictionary> =
+            self.others().iter().filter(|known| !has_same_source(known)).cloned().collect();
         others.push(other);
         Ok(Codec { others: Some(others.into()), ..self })
     }
@@ -127,7 +128,8 @@ impl Codec {
         self
     }
 
-    /// Sets the level of nesting that is refused in reading, as [`Unpacker::max_depth`](crate::Unpacker::max_depth) does.
+    /// Sets the level of nesting that is refused in reading, as [`Unpacker::max_depth`](crate::Unpacker::max_depth)
+    /// does.
     #[must_use]
     pub fn max_depth(mut self, levels: usize) -> Codec {
         self.max_depth = levels;
@@ -197,7 +199,8 @@ impl Codec {
         read_with(&self.options_with_others(), bytes, end)
     }
 
-    /// They are made for each message, so that the compiler sees that most of them are constant.
+    /// The options for reading with `dictionary`. They are built anew for each message, so that the compiler sees that
+    /// most of them are constant.
     #[inline(always)]
     fn options<'d>(&self, dictionary: &'d Dictionary) -> Options<'d> {
         let (dictionary, Recipient { max_size, max_chain, .. }) = (dictionary.image(), self.recipient);
@@ -207,11 +210,12 @@ impl Codec {
 
     #[inline]
     fn options_with_others(&self) -> Options<'_> {
-        // Another dictionary with the source of its own is an extension of that, and is read in its place.
-        let is_namesake = |other: &&Dictionary| other.source() == self.dictionary.source();
-        let mut options = self.options(self.others().iter().find(is_namesake).unwrap_or(&self.dictionary));
+        // If another dictionary has the same source as the codec's own, it is an extension, and is read in place of
+        // the codec's.
+        let has_same_source = |other: &&Dictionary| other.source() == self.dictionary.source();
+        let mut options = self.options(self.others().iter().find(has_same_source).unwrap_or(&self.dictionary));
         options.named.reserve_exact(self.others().len());
-        self.others().iter().filter(|other| !is_namesake(other)).for_each(|other| options.add_new(other.image()));
+        self.others().iter().filter(|other| !has_same_source(other)).for_each(|other| options.add_new(other.image()));
         options
     }
 
@@ -233,7 +237,8 @@ impl Codec {
 
 #[cfg(feature = "std")]
 std::thread_local! {
-    /// Messages are written here and then copied. Growing and trimming a vector for each took a sixth of the instructions.
+    /// Messages are written here and then copied. Growing and trimming a vector for each took a sixth of the
+    /// instructions.
     static SPARE: core::cell::Cell<Tape> = const { core::cell::Cell::new(Tape::EMPTY) };
 }
 

@@ -26,7 +26,8 @@ pub const SHORT_ARGUMENTS: u64 = 8;
 
 /// The shared reference at `pos`, in any dialect with 16 simple values: its index and its end.
 ///
-/// This and the next functions know only the short forms, for the reader's inlined tests.
+/// Like the other `short_` functions, it knows only the short encodings, since it is inlined in the reader's fast
+/// paths.
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
@@ -331,7 +332,8 @@ pub fn may_be_setup_or_shared(tag: u64, next: u8) -> bool {
     }
 }
 
-/// The tags that are argument references to writers who count as draft-12 prints it, and not to us.
+/// Tags that some libraries write as argument references, because draft-12 misprints the start of their range. To us
+/// they are none, so dropping one would give wrong data.
 pub const MISCOUNTED: core::ops::RangeInclusive<u64> = 27647..=27655;
 
 /// Why a tag may not be dropped, if it is a reference of another scheme than Packed CBOR.
@@ -391,7 +393,7 @@ pub struct Evidence {
     pub new: bool,
     /// There is a tag of draft-12.
     pub old: bool,
-    /// There is a tag of draft-12 that cannot be one of draft-18 with B = 8, which has only 240 to 255.
+    /// The item has an argument tag of draft-12 that rules out draft-18 with B = 8, whose tags are only 240 to 255.
     pub surely_old: bool,
 }
 

@@ -53,7 +53,8 @@ impl<E: fmt::Debug> core::error::Error for Error<E> {}
 
 /// Writes a value as plain CBOR, piece by piece, and does not flush. It ignores marks.
 ///
-/// To write a packed message, give the writer what [`StaticDictionary::to_slice`](crate::StaticDictionary::to_slice) makes.
+/// To write a packed message, give the writer what [`StaticDictionary::to_slice`](crate::StaticDictionary::to_slice)
+/// makes.
 pub fn to_writer<W: Write, T: Serialize + ?Sized>(writer: W, value: &T) -> Result<(), Error<W::Error>> {
     let mut sink = Sink { writer, failure: None };
     let outcome = crate::ser::write_plain(&mut sink, value);
@@ -85,6 +86,7 @@ impl<W: Write> crate::ser::Write for Sink<W> {
 /// Takes the items of a CBOR sequence from a serial port or a socket, each as its bytes in your buffer.
 ///
 /// Give those to `from_slice`. An item of the wrong type then does not end the sequence.
+/// [The module](self) has an example.
 pub struct ItemReader<'b, R> {
     reader: R,
     buffer: &'b mut [u8],
@@ -102,8 +104,8 @@ impl<'b, R: Read> ItemReader<'b, R> {
 
     /// The next item, or `None` if the input ends between two. It never waits once an item is in.
     ///
-    /// After an error of the reader, such as a timeout, call it again to go on. Bytes that are not CBOR, or an item that
-    /// is too long, give the same error each time, since the next item cannot be found.
+    /// After an error of the reader, such as a timeout, call it again to go on. Bytes that are not CBOR, or an item
+    /// that is too long, give the same error each time, since the next item cannot be found.
     pub fn next_item(&mut self) -> Result<Option<&[u8]>, Error<R::Error>> {
         loop {
             if let Some(len) = self.framer.item_len(&self.buffer[self.start..self.filled])? {

@@ -46,7 +46,8 @@ impl<T> Framing<T> {
         Framing::of(Format::Dictionary(codec))
     }
 
-    /// Has no dictionary: it writes as [`to_vec`](crate::to_vec) does, and reads as [`from_slice`](crate::from_slice) does.
+    /// Has no dictionary: it writes as [`to_vec`](crate::to_vec) does, and reads as [`from_slice`](crate::from_slice)
+    /// does.
     pub fn plain() -> Self {
         Framing::with_unpacker(Unpacker::new())
     }

@@ -15,7 +15,8 @@ use core::any::type_name;
 use core::fmt::{self, Write};
 use serde::de::{DeserializeSeed, Expected, Visitor};
 
-/// Whether the text that was written begins with the one that is `missing` at first.
+/// A `fmt::Write` that checks whether the text written to it has a given prefix. `missing` is the part of the prefix
+/// that has not come yet.
 struct Begins<'a> {
     missing: &'a [u8],
 }
@@ -31,18 +32,18 @@ impl Write for Begins<'_> {
     }
 }
 
-/// Whether what the visitor expects begins with `text`. Our own visitors tell by the flag `#` that
-/// it is we who ask.
+/// Whether the visitor's `expecting` message begins with `text`. It is formatted with the flag `#`, by which our own
+/// visitors know that our reader is asking.
 #[inline(never)]
 fn expects(visitor: &dyn Expected, text: &str) -> bool {
     let mut begins = Begins { missing: text.as_bytes() };
     write!(begins, "{visitor:#}").is_ok() && begins.missing.is_empty()
 }
 
-/// Lets the visitor of a `#[keyed]` type know that the input is ours, if a wrapper has hidden that.
-/// A visitor of no size, as serde derives, could not take note of it.
+/// Tells the visitor of a `#[keyed]` type that the deserializer is ours, in case a wrapper hides that. A visitor of
+/// size zero, such as serde derives, has nowhere to note it and is not told.
 #[inline(always)]
-pub fn greet<'de, V: Visitor<'de>>(visitor: &V) {
+pub fn announce_reader<'de, V: Visitor<'de>>(visitor: &V) {
     if size_of::<V>() != 0 {
         expects(visitor, "");
     }
@@ -64,8 +65,8 @@ pub fn is_struct(visitor: &dyn Expected) -> bool {
     expects(visitor, "struct ")
 }
 
-/// Whether `is_ciborium_value` is worth asking. The compiler works this out. A wrapper is generic
-/// over the visitor inside it, or has a pointer to it.
+/// Whether `V` may be the visitor of ciborium's `Value`, or a wrapper around it. A wrapper is generic over the visitor
+/// inside it, or holds a pointer to it. The answer is known at compile time.
 #[inline(always)]
 pub fn may_be_ciborium_value<V>() -> bool {
     match type_name::<V>().as_bytes() {
@@ -75,7 +76,8 @@ pub fn may_be_ciborium_value<V>() -> bool {
     }
 }
 
-/// Whether the visitor is one of serde's own, with no wrapper. Even a build for size works out these patterns.
+/// Whether the visitor is one of serde's own, with no wrapper. These are slice patterns since the compiler evaluates
+/// those even in a build for size.
 #[inline(always)]
 pub fn is_of_serde<V>() -> bool {
     match type_name::<V>().as_bytes() {

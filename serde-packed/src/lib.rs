@@ -3,7 +3,8 @@
 //! Packed CBOR replaces repeated values, prefixes and map keys with references into a table. It is read in place: there
 //! is no decompression step, and strings can be borrowed from the input.
 //!
-//! This is the reference. **[The manual](manual) says what to use for what**, and [explains the format](manual::format).
+//! This is the reference. **[The manual](manual) says what to use for what**, and [explains the
+//! format](manual::format).
 //!
 //! # Small messages
 //! A [`Trainer`] learns from samples what your messages have in common, and a [`Codec`] then writes only the rest.
@@ -42,9 +43,10 @@
 //! # In place of serde_cbor
 //! It has that crate's API. [`to_vec`] writes the same bytes, unless the value has marks.
 //!
-//! [`from_slice`] and [`from_reader`] take plain and packed input alike. An [`Unpacker`] has the options: limits, dialects,
-//! dictionaries and validation. [`unpack`] turns packed bytes into plain ones. [`from_slice_at`] reads one part by its
-//! path, a [`View`] many, and a [`RawValue`] passes a part on. [`with`] has the standard tags for times and the like.
+//! [`from_slice`] and [`from_reader`] take plain and packed input alike. An [`Unpacker`] has the options: limits,
+//! dialects, dictionaries and validation. [`unpack`] turns packed bytes into plain ones. [`from_slice_at`] reads one
+//! part by its path, a [`View`] many, and a [`RawValue`] passes a part on. [`with`] has the standard tags for times and
+//! the like.
 //!
 //! # Features
 //! | Feature | Default | Adds |
@@ -194,7 +196,8 @@ pub use crate::{
 #[cfg(feature = "derive")]
 pub use serde_packed_derive::packed;
 
-/// Gives a struct's fields or an enum's variants integer keys, as COSE, CWT and SenML have. It goes above serde's derive.
+/// Gives a struct's fields or an enum's variants integer keys, as COSE, CWT and SenML have. It goes above serde's
+/// derive.
 ///
 /// ```
 /// #[serde_packed::keyed]

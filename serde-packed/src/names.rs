@@ -30,8 +30,8 @@ pub const GIVEN_PREFIX: &str = "\0packed:prefix=";
 /// The name of the newtype inside this one is a suffix.
 pub const GIVEN_SUFFIX: &str = "\0packed:suffix=";
 
-/// Whether a name is this reserved one. Both are constants, but a build for size would still call
-/// `==` and keep each name in flash. It works out the lengths and the first bytes, which tell most names apart.
+/// Whether `name` is the `reserved` one. Both are constants, but a build for size would still call `==`, and so keep
+/// each name in flash. The compiler does evaluate the lengths and the first bytes, which tell most names apart.
 #[inline(always)]
 pub fn is(name: &str, reserved: &str) -> bool {
     let begin_alike = matches!((name.as_bytes(), reserved.as_bytes()), ([a, ..], [b, ..]) if *a == *b);

@@ -1,6 +1,7 @@
 //! Python objects from the library's reader, which follows references in place.
 //!
-//! `Loaded` is the type that is read. It gets hold of Python and of the cache of texts, and passes them down in a `Loader`.
+//! `Loaded` is the type that is read. It gets hold of Python and of the cache of texts, and passes them down in a
+//! `Loader`.
 
 use crate::error::{failure, raise, VALUES};
 use crate::texts::Texts;

@@ -64,7 +64,8 @@ pub fn check_container(serde: &Serde, is_enum: bool) -> Result<()> {
     Err(Error::new(Span::call_site(), format!("`#[keyed]` cannot be used with `#[serde({form})]`: {need}")))
 }
 
-/// Takes the keys off a struct's fields or an enum's variants. With them come the errors that only count under some `cfg`.
+/// Takes the keys off a struct's fields or an enum's variants. With them come the errors that only count under some
+/// `cfg`.
 pub fn take(input: &mut DeriveInput) -> Result<(Vec<Member>, TokenStream)> {
     let mut errors = TokenStream::new();
     let (members, what) = match &mut input.data {

@@ -1,4 +1,5 @@
-// Pasted into each keyed type's `serialize`: the methods of a serializer that serde's derive does not call for that type.
+// Pasted into each keyed type's `serialize`: the methods of a serializer that serde's derive does not call for that
+// type.
 
 macro_rules! refuse {
     ($($method:ident $(<$generic:ident: $bound:path>)? ($($type:ty),*) -> $gives:ident;)*) => {$(

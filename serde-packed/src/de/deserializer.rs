@@ -155,7 +155,8 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
         }
     }
 
-    /// Notes whether the item is torn. It is an error if the target has made up a value for it.
+    /// Notes whether the input failed or ended inside the item that began at `start`. If the reader failed and the
+    /// target swallowed that error, this gives an error in its place.
     #[inline]
     fn end_item(&mut self, start: u64, error: Option<&Error>) -> Result<()> {
         let has_failed = self.read.__take_failure() || error.is_some_and(Error::is_io);

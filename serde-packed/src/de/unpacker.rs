@@ -41,7 +41,7 @@ pub struct Unpacker<'d> {
     pub(crate) tag_rules: Option<crate::sharing::Shared<Rules>>,
 }
 
-/// Rules can only be sent to another thread where their pointer can.
+/// An application's tag rules. They must be `Send` and `Sync` only on targets where the pointer that shares them is.
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 type Rules = dyn TagCheck + Send + Sync + core::panic::RefUnwindSafe;
 #[cfg(all(feature = "alloc", not(target_has_atomic = "ptr")))]
@@ -344,7 +344,8 @@ impl<'d> Unpacker<'d> {
         self
     }
 
-    /// A copy whose one dictionary is this. It takes 30 instructions fewer than cloning and then adding that.
+    /// A copy of the unpacker that has only this dictionary. It takes 30 instructions fewer than cloning and then
+    /// adding the dictionary.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn with_only(&self, dictionary: crate::image::Image<'d>) -> Self {
         let options =

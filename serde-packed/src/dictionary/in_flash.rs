@@ -33,7 +33,8 @@ use serde::{Deserialize, Serialize};
 /// ```
 #[derive(Clone)]
 pub struct StaticDictionary {
-    /// They own no memory. With a destructor, a `const` would not compile in builds with `alloc`.
+    /// The options for reading. They own no memory, so they need no destructor. With one, a `const` would not compile
+    /// in builds with `alloc`.
     options: ManuallyDrop<Options<'static>>,
     /// What is wrong with the image, if anything is.
     fault: Option<Cause>,

@@ -256,8 +256,8 @@ impl Dictionary {
         self.with_tables(shared, arguments, earlier)
     }
 
-    /// A dictionary of other tables that is named as this one is. If that is by its fingerprint, its ancestors have
-    /// these lengths.
+    /// A dictionary with other tables, and the same kind of name as this one. If it is named by its fingerprint,
+    /// `earlier` has the table lengths of its ancestors.
     #[inline]
     pub(super) fn with_tables(&self, shared: &[u8], arguments: &[u8], earlier: Vec<[usize; 2]>) -> Result<Dictionary> {
         let new = Dictionary {
@@ -313,7 +313,7 @@ impl Dictionary {
         }
         contents.classified = classify(&contents.image());
         contents.index = index(&contents.image());
-        contents.known = WriterTables::new(&contents.image()).with_changes_in_mind(&contents.image());
+        contents.known = WriterTables::new(&contents.image()).with_change_tables(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })
     }
 

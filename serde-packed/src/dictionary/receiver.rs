@@ -52,7 +52,7 @@ impl OwnedUnpacker {
         match self.dictionaries.iter_mut().find(|earlier| earlier.source_key() == dictionary.source_key()) {
             None => self.dictionaries.push(dictionary),
             Some(earlier) if dictionary.image().extends(&earlier.image()) => *earlier = dictionary,
-            Some(earlier) => self.options.options.has_rivals |= !earlier.image().extends(&dictionary.image()),
+            Some(earlier) => self.options.options.has_conflict |= !earlier.image().extends(&dictionary.image()),
         }
         self
     }
@@ -68,7 +68,8 @@ impl OwnedUnpacker {
 
     fn with_several(&self) -> Unpacker<'_> {
         let mut unpacker = self.options.clone();
-        // Ours have been compared with each other. Any that it borrows for ever have not.
+        // The owned dictionaries were checked against each other as they were added, but not against one that the
+        // unpacker borrows.
         let add = if unpacker.options.has_dictionary() { Options::add } else { Options::add_new };
         self.dictionaries.iter().for_each(|dictionary| add(&mut unpacker.options, dictionary.image()));
         unpacker

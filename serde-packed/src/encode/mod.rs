@@ -40,7 +40,7 @@ pub struct Style {
     pub human_readable: bool,
 }
 
-/// What a reserved name has said of that which comes inside it.
+/// What the last reserved newtype name has announced about the value inside it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Announced {
     Nothing,
@@ -58,8 +58,8 @@ pub struct Encoder<O> {
     /// The digits of a tag number so far.
     tag: u64,
     announced: Announced,
-    /// What writes the next `u8` or `u64`, if a reserved name has said that it is a simple value or a tag's number.
-    /// As a pointer, it keeps that code out of firmware that has no such name.
+    /// The function that writes the next `u8` or `u64`, if a reserved name has announced it as a simple value or a
+    /// tag's number. As a pointer, it keeps that code out of firmware that has no such name.
     write_number: Option<WriteNumber<O>>,
 }
 
@@ -71,7 +71,8 @@ impl<O: Output> Encoder<O> {
         Encoder { output, style, tag: 0, announced: Announced::Nothing, write_number: None }
     }
 
-    /// Tells the output of a value. With no allocator it is a call, so that variants do not add up in one stack frame.
+    /// Serializes a value into the output. With no allocator this is not inlined, so that the locals of an enum's
+    /// variants do not add up in one stack frame.
     #[cfg_attr(feature = "alloc", inline(always))]
     #[cfg_attr(not(feature = "alloc"), inline(never))]
     pub fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {

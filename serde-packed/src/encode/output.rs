@@ -158,8 +158,8 @@ pub trait Output {
         Ok(())
     }
 
-    /// Says which kind of mark is about to come. This is called only where the compiler can see a mark's name,
-    /// so code that only this names is left out of a program that has no marks.
+    /// Announces the kind of mark that is about to come. It is called only where the compiler can see a mark's name, so
+    /// the code that it brings in is left out of a program with no marks.
     #[inline(always)]
     fn expect_mark(&mut self, _: Mark) {}
 

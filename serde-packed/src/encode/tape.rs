@@ -10,7 +10,8 @@ use core::ops::Range;
 
 /// The most room that is filled at a time: little enough to be in the cache still when it is written.
 const WINDOW: usize = 8 << 10;
-/// The room that is filled first. Each later time it is twice as much, so a short message in a large buffer pays little.
+/// The room that is filled first. Each later time it is twice as much, so a short message in a large buffer pays
+/// little.
 const FIRST_WINDOW: usize = 256;
 
 #[derive(Default)]
@@ -34,7 +35,7 @@ impl Tape {
     /// A tape with room for a small message.
     #[inline(always)]
     pub fn small() -> Tape {
-        // Not zeros, for which the allocator has a slower way.
+        // The filler is not zero, since the allocator is slower at giving zeroed memory.
         Tape { bytes: [u8::MAX; 128].to_vec(), len: 0, window: 0 }
     }
 
@@ -66,7 +67,7 @@ impl Tape {
         &mut self.bytes[self.len..]
     }
 
-    /// Takes all of the room as written, but for this much at its end.
+    /// Ends a write into `room()`: all of that counts as written, except for the last `room` bytes.
     #[inline(always)]
     pub fn leave(&mut self, room: usize) {
         self.len = self.bytes.len() - room;

@@ -39,11 +39,11 @@ pub enum Form {
     Keys { first: u32, count: u32 },
     /// A record whose keys are all text, and which has a value for each of `count` names.
     Record { skip: u8, first_name: u32, count: u32 },
-    /// Text that references have made, which is still in the reader's buffer. It has what a reference to
-    /// it costs in all, and the longest chain that this begins.
+    /// Text that was put together from pieces, and is still in the reader's buffer. `cost` is the total for a reference
+    /// to it, and `chain` the longest chain of references inside it.
     Composed { start: u32, len: u32, cost: u32, chain: u8 },
-    /// A template. Its prefix and its suffix are the `first` and the `last` bytes of text that is in the reader's
-    /// buffer.
+    /// A template whose text is in the reader's buffer. The prefix is its `first` bytes, and the suffix its `last`
+    /// bytes.
     Template { start: u32, len: u32, cost: u32, chain: u8, first: u8, last: u8 },
     /// A map that others have been merged onto, by its number in the resolver's list of such maps.
     Base(usize),
@@ -97,7 +97,7 @@ impl<T> Name<T> {
     }
 }
 
-/// The entries of a `Dictionary`. An image in flash has none of this, and is read the general way.
+/// The entries of a `Dictionary`. An image in flash has none of this, and is read by the general path.
 #[derive(Default)]
 pub struct Classified {
     /// The shared items, and the arguments.

@@ -12,7 +12,8 @@ use alloc::{collections::BTreeMap, vec::Vec};
 pub const SOURCE_LEN: usize = 6;
 
 impl Image<'_> {
-    /// The sum of a table's first entry, then that of its first two, and so on. That of none is 0.
+    /// The running hash of a table: that of its first entry, then of its first two, and so on. The hash of no entries
+    /// is 0.
     fn running_sums(&self, table: Table) -> impl Iterator<Item = u64> + '_ {
         (0..self.len(table)).scan(0, move |sum, index| {
             *sum = mix(mix(*sum, 1), checksum(self.entry(table, index).unwrap_or_default()));

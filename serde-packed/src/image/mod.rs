@@ -96,7 +96,7 @@ impl<'d> Image<'d> {
         [Table::Shared, Table::Arguments].into_iter().all(|table| (0..other.len(table)).all(|index| has(table, index)))
     }
 
-    /// Whether `is_it` takes its source, or that of a dictionary which it extends.
+    /// Whether `is_it` accepts the image's source, or the source of one of its ancestors.
     #[inline]
     pub fn is_named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> bool {
         !self.source.is_empty() && is_it(self.source)

@@ -246,7 +246,7 @@ impl Packer<'_> {
         let settings = Settings {
             dialect: self.dialect,
             shares_all: self.effort != Effort::Marks,
-            heeds_marks: self.effort == Effort::Marks,
+            uses_marks: self.effort == Effort::Marks,
         };
         match self.spare.swap(None) {
             Some(mut interner) => {

@@ -96,7 +96,8 @@ impl Job<'_> {
         self.finish_quickly(graph, selection, links, shortest);
     }
 
-    /// Marked strings are cut without knowing their uses, which saves a count.
+    /// Packs the graph by its marks, and offers the result to `shortest`. Marked strings are cut before their uses are
+    /// counted, which saves one count.
     fn attempt_by_marks(&self, graph: &mut Graph, shortest: &mut Shortest) {
         let selection = &mut Selection::new(self.prices, self.recipient);
         let links = rewrites::marked(graph, selection);

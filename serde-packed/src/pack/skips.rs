@@ -10,8 +10,8 @@ use crate::wire::{self, Head, ARRAY, MAX_DEPTH, TAG, UINT};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// What the one-pass writer has written, but with skips. `None` if it names no dictionary, or has a
-/// table of its own.
+/// Rewrites the one-pass writer's output so that its tag 213 skips the leading entries that the item does not need.
+/// `None` if the item names no dictionary, or has a table of its own.
 #[inline]
 pub fn with_skips(packed: &[u8], prices: Prices) -> Option<Vec<u8>> {
     let after_tag = packed

@@ -39,7 +39,8 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     collect(value, Style::default())
 }
 
-/// Writes a value as plain CBOR at the start of `buffer`, and gives its length. It needs no allocator, and ignores marks.
+/// Writes a value as plain CBOR at the start of `buffer`, and gives its length. It needs no allocator, and ignores
+/// marks.
 ///
 /// ```
 /// let mut buffer = [0; 8];

@@ -20,7 +20,7 @@ pub enum Function {
 }
 
 impl Function {
-    /// The one that a left operand with this tag names.
+    /// The function that a left operand with this tag names.
     #[inline(always)]
     pub fn of_tag(tag: u64) -> Function {
         match tag {
@@ -31,8 +31,8 @@ impl Function {
         }
     }
 
-    /// Why it cannot be applied with no heap to two operands that are not all strings. Each is given as `ARRAY`,
-    /// `MAP` or else 0.
+    /// The error for applying the function, with no heap, to operands that are not all strings. `left` and `right` are
+    /// each `ARRAY`, `MAP`, or 0 for anything else.
     pub fn refusal(self, left: u8, right: u8) -> Cause {
         match self {
             Function::Record => Cause::RecordOperands,

@@ -22,7 +22,7 @@ pub const CONTAINER: usize = 4;
 pub const MAP_WITH_PAIRS: usize = 48;
 pub const PAIR: usize = 4;
 
-/// An argument reference, even one that yields nothing. So does tag 6 around a reference.
+/// The cost of an argument reference, even one that yields nothing. Tag 6 around another reference costs the same.
 pub const APPLYING: usize = 8;
 /// A record or a merge makes a map that is not written out as one.
 pub const NEW_MAP: usize = MAP_WITH_PAIRS;
@@ -78,7 +78,7 @@ const fn of_other(byte: u8) -> usize {
     SCALAR
 }
 
-/// The weight for each first byte that gives it. For a long map, 0.
+/// The weight of a part, by its first byte. It is 0 for a map whose count is not in that byte.
 const WEIGHTS: [u8; 256] = {
     assert!(of_map(23) <= u8::MAX as usize, "the heaviest short map must fit in a byte");
     let (mut table, mut byte) = ([0; 256], 0);

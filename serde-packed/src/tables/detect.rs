@@ -62,14 +62,15 @@ impl<P: Profile> Resolver<'_, '_, P> {
         Ok(self.dialect(item.scope).pairs().is_none() || self.detection.state == Verdict::Undecided && old && !new)
     }
 
-    /// Takes in an argument reference in one of draft-19's forms. False if that may not be what it is.
+    /// Notes that the item has a reference to the argument `index` in one of draft-19's forms. False if the item may be
+    /// in another dialect, where those bytes mean something else.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn takes_draft_19(&mut self, index: usize) -> bool {
         if !matches!(self.detection.dialect, Dialect::Draft19) {
             return false;
         }
-        // A tag of the reference's own decides it, and so does tag 6 under the application's tables.
+        // Tags 128 to 143 are only in draft-19, so they decide it. So does tag 6 under an implicit dictionary.
         if self.detection.state != Verdict::Sure
             && (index < dialect::SHORT_ARGUMENTS as usize || self.options.implicit().is_some())
         {
@@ -78,7 +79,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.detection.state != Verdict::Undecided
     }
 
-    /// Whether the item `at` of the input is an argument reference that `takes_draft_19` takes.
+    /// Whether the item `at` is an argument reference that can be read as draft-19's: see `takes_draft_19`.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn takes_draft_19_at(&mut self, at: Item) -> bool {
@@ -216,7 +217,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
 
     /// Whether the tags in an item that is passed over have any bearing on the dialect.
     #[inline]
-    pub fn heeds_hints(&self, item: Item) -> bool {
+    pub fn uses_hints(&self, item: Item) -> bool {
         self.detection.state != Verdict::Sure && item.scope != ScopeId::ROOT && item.scope.is_input()
     }
 

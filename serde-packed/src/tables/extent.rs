@@ -21,8 +21,8 @@ impl Extent {
         Some(Extent { end, len: end - pos, parts })
     }
 
-    /// That of an item whose heads are definite, and count to under 64 Ki. With `hints`, its tags are
-    /// taken in too. Being no part of a recursion, this keeps its sums in registers.
+    /// The extent of an item whose lengths are all definite and under 65,536. Its tags are noted in `hints`, if that is
+    /// given. It does not recurse, so its sums stay in registers.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn of_definite(buf: &[u8], start: usize, mut hints: Option<&mut Evidence>) -> Option<Extent> {
@@ -66,7 +66,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     /// The end of an item that is passed over.
     #[inline]
     pub fn skip(&mut self, item: Item) -> Result<usize> {
-        if wire::FAST && !self.heeds_hints(item) {
+        if wire::FAST && !self.uses_hints(item) {
             return wire::skip(self.buffer(item.scope), item.pos, self.skip_depth());
         }
         Ok(self.measure(item)?.end)
@@ -76,7 +76,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     #[cfg(feature = "alloc")]
     pub fn survey(&mut self, item: Item) -> Result<()> {
         let inside = Item { scope: self.innermost(), ..item };
-        if self.heeds_hints(inside) {
+        if self.uses_hints(inside) {
             self.measure(inside)?;
         }
         Ok(())
@@ -100,14 +100,14 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     fn measure_parts(&mut self, item: Item) -> Result<Extent> {
-        let (buf, heeds_hints) = (self.buffer(item.scope), self.heeds_hints(item));
+        let (buf, uses_hints) = (self.buffer(item.scope), self.uses_hints(item));
         #[cfg(feature = "alloc")]
-        if !heeds_hints {
+        if !uses_hints {
             if let Some(extent) = Extent::of_definite(buf, item.pos, None) {
                 return Ok(extent);
             }
         }
-        let mut seen = (cost::Weight::default(), heeds_hints.then(Evidence::default));
+        let mut seen = (cost::Weight::default(), uses_hints.then(Evidence::default));
         let end = wire::skip_with(buf, item.pos, self.skip_depth(), &mut |buf, byte, pos| {
             let (weight, hints) = &mut seen;
             weight.add(buf, byte, pos);

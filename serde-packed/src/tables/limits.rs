@@ -25,10 +25,10 @@ type Watched = [usize; 4];
 pub struct Limits {
     /// What the references that are yet to be followed may cost.
     pub budget: usize,
-    /// What is left for looking ahead, and for searching arrays for splices. That depends on the target
-    /// and on the tables, so it is no part of an item's cost.
-    spare: usize,
-    /// `budget` and `spare` have changed places, for as long as the reader looks ahead.
+    /// A separate budget for looking ahead, and for searching arrays for splices. That work depends on the target and
+    /// on the tables, so it is no part of an item's cost.
+    lookahead_budget: usize,
+    /// `budget` and `lookahead_budget` have changed places, for as long as the reader looks ahead.
     pub is_looking_ahead: bool,
     /// How many containers and tags are open.
     level: usize,
@@ -46,11 +46,12 @@ pub struct Limits {
     chain: Watched,
 }
 
-/// Finds a loop in a path with no stack, by noting the positions at a few of its steps. A position
-/// means the same wherever it is reached from, so to reach it from within itself is a loop.
+/// Detects a loop of references with no stack. It notes the position at steps 0, 16, 256 and 4,096 of the path, and
+/// fails if a later step comes to a noted position. An item means the same wherever it is reached from, so reaching it
+/// from within itself is a loop.
 ///
-/// Each step before this one has been seen. An item that is entered as a part of another may go on
-/// to be a reference, which is a step of its own.
+/// It must have been called for each step before `step`. `is_part` says that the item is entered as a part of another.
+/// The same item may then be followed as a reference, which is a further step and no loop.
 #[cfg_attr(feature = "alloc", inline(never))]
 fn watch(places: &mut Watched, step: usize, item: Item, is_part: bool) -> Result<()> {
     // An item that cannot be part of a loop gets the place 0.
@@ -79,7 +80,7 @@ impl Limits {
         let unchecked = if options.checks_pairs() { 0 } else { options.max_depth.min(WATCHED_LEVEL).saturating_sub(1) };
         Limits {
             budget,
-            spare: budget.max(cost::allowance(len)).saturating_mul(LOOKAHEAD_BUDGETS),
+            lookahead_budget: budget.max(cost::allowance(len)).saturating_mul(LOOKAHEAD_BUDGETS),
             is_looking_ahead: false,
             level: 0,
             #[cfg(feature = "alloc")]
@@ -96,7 +97,7 @@ impl Limits {
     /// Goes on from where another reader of the same top-level item has got to.
     pub fn take_over(&mut self, other: &Self) {
         self.budget = other.budget;
-        self.spare = other.spare;
+        self.lookahead_budget = other.lookahead_budget;
         self.level = other.level;
     }
 
@@ -105,7 +106,7 @@ impl Limits {
     pub fn restrict(&mut self, budget: usize, level: usize) -> Self {
         let small = Limits {
             budget,
-            spare: budget,
+            lookahead_budget: budget,
             is_looking_ahead: false,
             level,
             nesting: Watched::default(),
@@ -119,14 +120,14 @@ impl Limits {
     #[cfg(feature = "alloc")]
     pub fn restart(&mut self, budget: usize, level: usize) {
         self.restrict(budget, level);
-        self.spare = budget.max(cost::allowance(0)).saturating_mul(LOOKAHEAD_BUDGETS);
+        self.lookahead_budget = budget.max(cost::allowance(0)).saturating_mul(LOOKAHEAD_BUDGETS);
     }
 
     /// Adds to the default budget what `len` more bytes of a stream allow.
     pub fn allow_for(&mut self, len: usize) {
         let more = cost::allowance(len) - cost::allowance(0);
         self.budget = self.budget.saturating_add(more);
-        self.spare = self.spare.saturating_add(more.saturating_mul(LOOKAHEAD_BUDGETS));
+        self.lookahead_budget = self.lookahead_budget.saturating_add(more.saturating_mul(LOOKAHEAD_BUDGETS));
     }
 
     #[inline(always)]
@@ -227,7 +228,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
     }
 
     fn swap_budgets(&mut self) {
-        core::mem::swap(&mut self.limits.budget, &mut self.limits.spare);
+        core::mem::swap(&mut self.limits.budget, &mut self.limits.lookahead_budget);
         self.limits.is_looking_ahead = !self.limits.is_looking_ahead;
     }
 

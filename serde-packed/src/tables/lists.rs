@@ -10,7 +10,7 @@ use crate::wire::{Head, ARRAY, BREAK};
 pub struct List {
     /// Where the next one lies, or where the array ends once there is none.
     pub next: Item,
-    /// How many are left. If it is `indefinite`, more than there can be.
+    /// How many items are left. For an `indefinite` list, this is more than any input can hold.
     pub left: usize,
     /// The list has no count, and a break ends it.
     pub indefinite: bool,

@@ -173,7 +173,7 @@ enum Splices {
     None,
     /// A dictionary's splices hold no references, so their values can be read as they come.
     Dictionary,
-    /// The item's own do, and perhaps a dictionary too.
+    /// The item's own tables have a splice, and a dictionary may have some too.
     Own,
 }
 

@@ -43,7 +43,7 @@ pub struct Options<'d> {
     pub has_implicit: bool,
     /// Two dictionaries were given that no message can tell apart.
     #[cfg(feature = "alloc")]
-    pub has_rivals: bool,
+    pub has_conflict: bool,
     /// The dictionaries from 1 on, which all have a source.
     #[cfg(feature = "alloc")]
     pub named: alloc::vec::Vec<Image<'d>>,
@@ -77,7 +77,7 @@ impl<'d> Options<'d> {
             dictionary: Image::EMPTY,
             has_implicit: false,
             #[cfg(feature = "alloc")]
-            has_rivals: false,
+            has_conflict: false,
             #[cfg(feature = "alloc")]
             named: alloc::vec::Vec::new(),
         }
@@ -120,7 +120,7 @@ impl<'d> Options<'d> {
         match earlier {
             None => self.add_new(image),
             Some(earlier) if image.extends(earlier) => *earlier = image,
-            Some(earlier) => self.has_rivals |= !earlier.extends(&image),
+            Some(earlier) => self.has_conflict |= !earlier.extends(&image),
         }
     }
 

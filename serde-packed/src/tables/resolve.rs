@@ -152,8 +152,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         }
     }
 
-    /// What the head at `at` is. Unless `end` is known, this notes that of a reference there, if
-    /// that does not end with a rump.
+    /// What the head at `at` means to packing. If `end` is `None` and the head is a reference that does not end with a
+    /// rump, `end` is set to where the reference ends.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(&mut self, at: Item, links: u32, end: &mut Option<usize>) -> Result<HeadKind> {
         if self.first_byte(at) < TAG || !at.scope.is_input() || !self.options.unpacking {

@@ -38,7 +38,7 @@ pub struct TableRange {
     pub width: usize,
     /// The number of the table's first entry, among all those of the item or of the dictionary.
     pub first: usize,
-    /// Where that lies, if it is in the item. For tag 213, where the source does.
+    /// The first entry, if the table is written in the item. For tag 213, the source.
     pub start: Item,
 }
 
@@ -78,7 +78,7 @@ pub struct ScopeEntry {
     pub item: Item,
     /// What a reference to the entry costs.
     pub cost: usize,
-    /// Where what is known of it is remembered, if it is.
+    /// The entry's slot in the cache, if it has one.
     #[cfg(feature = "alloc")]
     pub slot: Option<SlotId>,
 }
@@ -158,7 +158,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
             dialect.check()?;
         }
         #[cfg(feature = "alloc")]
-        if self.options.has_rivals {
+        if self.options.has_conflict {
             return Err(Cause::TwoDictionaries.error());
         }
         if self.options.implicit().is_none() {

@@ -92,7 +92,8 @@ impl<'a> Scratch<'a> {
         Ok(())
     }
 
-    /// Makes it end with a copy of a part of itself, from `to` on. That is its end, or before the part.
+    /// Copies the range `part` of the buffer to the offset `to`, and drops what follows the copy. `to` must be the
+    /// buffer's end, or no later than the start of `part`.
     #[inline]
     pub fn put_part(&mut self, part: Range<usize>, to: usize) -> Result<()> {
         match self {

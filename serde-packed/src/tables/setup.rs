@@ -77,8 +77,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
             found.end.get_or_insert(end);
         }
         let id = self.open(if is_rump_first { ScopeId::ROOT } else { content.scope })?;
-        // What is written out sees the new tables. What a reference stood for has its meaning
-        // already, from the tables around.
+        // Parts that are written inside the setup see its new tables. Parts that a reference stood for keep the meaning
+        // that the outer tables gave them.
         let inner = is_written_out.then_some(id);
         let mut rump = None;
         match (setup, self.count(&parts)?) {
@@ -143,7 +143,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.node(item, links)
     }
 
-    /// The array that is referred to at `item`, or that is written there, as it stands.
+    /// The elements of the array that is written at `item`, or that a reference there stands for. Anything else fails
+    /// with `otherwise`.
     fn array(&mut self, item: Item, links: u32, otherwise: Cause) -> Result<List> {
         let head = self.head(item)?;
         if head.major() == ARRAY {
@@ -219,7 +220,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.entries += list.left - left;
         list.left = left;
         list.next.pos = pos;
-        if self.heeds_hints(Item { pos, scope }) {
+        if self.uses_hints(Item { pos, scope }) {
             self.note_hints(hints)?;
         }
         Ok(())

@@ -92,7 +92,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         wire::utf8(self.bytes(span), span.offset())
     }
 
-    /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
+    /// Puts the string `span` at the offset `at` of the scratch buffer, and drops what follows. If the string was in
+    /// that buffer already, `span` is updated to its new place.
     #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
     pub fn put_at(&mut self, at: usize, span: &mut Span) -> Result<()> {
         let buf = match span.store {

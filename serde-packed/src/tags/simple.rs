@@ -9,6 +9,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 ///
 /// Numbers 24 to 31 do not exist, and a reader takes 0 to 15 for references unless
 /// [unpacking](crate::Unpacker::unpacking) is off. Other formats see the number.
+///
+/// ```
+/// use serde_packed::tags::Simple;
+///
+/// assert_eq!(serde_packed::to_vec(&Simple(23)).unwrap(), [0xf7]); // undefined
+/// assert_eq!(serde_packed::from_slice::<Simple>(&[0xf8, 99]).unwrap(), Simple(99));
+/// ```
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub struct Simple(pub u8);
 

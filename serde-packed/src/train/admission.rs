@@ -11,13 +11,15 @@ use crate::dictionary::Dictionary;
 use crate::wire::TEXT;
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 
-/// Lets candidates in, the best first, unless they are there already or overlap one that has just come.
+/// Makes entries of one round's candidates, the best first. It refuses one that is an entry already, or that overlaps a
+/// candidate which it has just admitted.
 pub struct Admission<'t> {
     corpus: &'t Corpus,
     held: &'t HeldStructs<'t>,
     /// The entries of each table.
     present: [BTreeSet<Vec<u8>>; 2],
-    /// For texts and for runs: at each byte of the corpus, the `level` of the candidate that has come from there.
+    /// One vector for texts and one for runs. For each byte of the corpus, it has the `level` of the admitted candidate
+    /// that covers that byte.
     claims: [Vec<u8>; 2],
 }
 
@@ -44,8 +46,8 @@ impl<'t> Admission<'t> {
             CandidateSource::Run { .. } => &mut self.claims[1][range.clone()],
             _ => &mut [],
         };
-        // A candidate that is used much more often than the one that has claimed a byte has uses of its own, so that
-        // byte does not count.
+        // A byte is no overlap if this candidate is used much more often than the one that covers it, since this one
+        // then has uses of its own.
         let overlap = claims.iter().filter(|&&other| other >= level(uses) - 1).count();
         if 2 * overlap > claims.len() {
             return None;

@@ -16,10 +16,12 @@ use hashbrown::HashMap;
 
 /// An array or a map that is longer than this does not become an entry.
 pub const LONGEST_SUBTREE: usize = 8 << 10;
-/// Nor is one that nests deeper, since the file adds levels of its own.
+/// An array or a map that nests deeper than this does not become an entry, since the dictionary's file adds levels of
+/// its own.
 const DEEPEST_SUBTREE: usize = 64;
 
-/// A table by a hash of 64 bits, which stands for what it was made of. Nothing depends on its order.
+/// A map whose keys are 64-bit hashes. Values with equal hashes are taken to be equal. Nothing depends on the map's
+/// order.
 pub type ByHash<T> = HashMap<u64, T, FixedState>;
 
 pub fn hash_of(value: impl Hash) -> u64 {
@@ -33,7 +35,7 @@ pub struct Part {
     end: u32,
     /// The number of the first part that comes after this one and all that is inside it.
     next: u32,
-    /// The time of the first sample that has an equal item.
+    /// The time of the first sample that has an equal item. A sample's time is its number in their order.
     pub first: u32,
     /// The hash of the part's bytes, or of its content if it is text.
     pub hash: u64,

@@ -102,7 +102,7 @@ pub struct Proposal {
     pub replaced: usize,
     /// About what it would take in the dictionary's file.
     pub size: usize,
-    /// The time at which it was first seen, if the corpus has that and has allowed it.
+    /// The time of the first sample that has the candidate, if the corpus knows that and allows it as an entry.
     pub first: Option<u32>,
 }
 
@@ -127,7 +127,7 @@ pub struct Ledger {
     /// The time and the weight of the sample at hand.
     pub time: u32,
     pub weight: u64,
-    /// What was first seen at this time or later is too young to earn.
+    /// An entry or a candidate that was first seen at this time or later gets no credit for the sample at hand.
     pub young_from: u32,
 }
 

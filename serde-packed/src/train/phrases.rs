@@ -67,7 +67,7 @@ pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], ta
         let is_entry = |word: Word| pieces[word.piece].table.is_some();
         for count in WORD_COUNTS {
             let Some(&last) = words.get(number + count - 1) else { break };
-            // What has not been seen before is no part of anything longer that has been.
+            // If these words have not been seen before, neither has any longer phrase that begins with them.
             if text.propose(first, last, ledger) == Some(false) && text.can_join {
                 break;
             }
@@ -114,8 +114,8 @@ impl Text<'_> {
         words
     }
 
-    /// The bytes that the words from one to another take as they are written, and by how many the pieces
-    /// that are no affixes would be fewer without them.
+    /// What a new phrase for the words from `first` to `last` would replace: the bytes that they take in the output,
+    /// and how many pieces fewer the join would have without them. Affixes are no pieces of the join.
     #[inline]
     fn taking_out(&self, first: Word, last: Word) -> (usize, isize) {
         // The pieces that the words touch are taken out, except for what is left of them on either side.

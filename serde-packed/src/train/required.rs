@@ -93,8 +93,8 @@ pub fn record_of_fields(fields: &[&str]) -> Option<Vec<u8>> {
     Some(record)
 }
 
-/// Adds each of the `full_records` whose struct has a record with only some of its fields. Without it, an optional field
-/// that the samples lacked would pass for a new one, and might lose its place among the others.
+/// Adds each of the `full_records` whose struct has a record with only some of its fields. Without it, an optional
+/// field that the samples lacked would pass for a new one, and might lose its place among the others.
 #[inline]
 pub fn add_full_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, full_records: &[Vec<u8>]) {
     let mut missing = Missing::new(old, entries);

@@ -49,7 +49,8 @@ impl Stage {
         block as u64 + 2
     }
 
-    /// What was first seen from this time on is too young for the block that begins at the time `start`.
+    /// For the block of samples that begins at the time `start`: what was first seen at the returned time or later is
+    /// too recent to get credit from that block.
     fn young_from(self, start: usize) -> u32 {
         if self == Stage::Main {
             (start * 5 / 8) as u32
@@ -79,8 +80,9 @@ pub struct Training<'t> {
 
 /// What a reference costs, by how often its entry is used: the most used have the shortest.
 struct PriceByUse {
-    /// For each table: how many entries are settled, and the uses of the others from the most down.
+    /// For each table, how many entries are settled.
     before: [usize; 2],
+    /// For each table, the uses of the entries that are not settled, in descending order.
     uses: [Vec<u64>; 2],
 }
 
@@ -265,9 +267,11 @@ impl<'t> Training<'t> {
             let least = if entry.plain[0] & 0xe0 == TEXT { self.least_gain } else { 0 };
             entry.score = match (entry.uses, left) {
                 (0, 0) => 0,
-                // Another has taken its place. It stays a while, in case that one goes.
+                // The entry is unused, since another has taken its place. Its score fades, so it is still there if the
+                // other is dropped.
                 (0, _) => entry.score / 4,
-                // What the writer would use in its place may go in this last round.
+                // In the last round, any entry that is used stays: the one that would take its place may be dropped in
+                // this round too.
                 (uses, 0) => score(uses * saving, entry.size).max(1),
                 (uses, _) => score((uses * saving).saturating_sub(least), entry.size),
             };
@@ -319,8 +323,8 @@ impl<'t> Training<'t> {
         offered > 0
     }
 
-    /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores. The `required` ones
-    /// come first among them, and are known to fit in the order that is given here.
+    /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores. The `required`
+    /// ones come first among them, and are known to fit in the order that is given here.
     #[inline]
     fn settle(&mut self, required: Vec<TrainedEntry>) {
         let ranked = self.entries.split_off(self.settled);

@@ -1,7 +1,7 @@
 //! Encoding the samples, and keeping a bounded number of them.
 //!
-//! Each sample draws a lot, which is a hash of its number. When the samples take too much memory, those
-//! with the highest lots go. So what is left is spread evenly over all of them, in their order.
+//! Each sample gets a rank, which is a hash of its number. When the samples take too much memory, those
+//! with the highest ranks go. So what is left is spread evenly over all of them, in their order.
 
 use super::exclude::without;
 use super::recorder::{Recorder, StaticNames};
@@ -39,7 +39,7 @@ pub struct Encoding {
 }
 
 pub struct Sample {
-    lot: u64,
+    rank: u64,
     size: usize,
     /// Plain CBOR, with notes.
     pub bytes: Vec<u8>,
@@ -55,8 +55,8 @@ pub struct Samples<'t> {
     seen: u64,
     size: usize,
     most: usize,
-    /// Each sample draws a number, its lot. None with a higher lot than this is kept.
-    highest_lot: u64,
+    /// Each sample gets a pseudo-random rank. Only samples whose rank is at most this are kept.
+    highest_rank: u64,
     /// Why the first sample that was passed over cannot be packed.
     first_unusable: Option<Error>,
 }
@@ -73,7 +73,7 @@ impl<'t> Samples<'t> {
             seen: 0,
             size: 0,
             most: trainer.budget.saturating_mul(BYTES_FOR_A_BYTE).clamp(LEAST_BYTES, MOST_BYTES),
-            highest_lot: u64::MAX,
+            highest_rank: u64::MAX,
             first_unusable: None,
         })
     }
@@ -116,8 +116,8 @@ impl<'t> Samples<'t> {
             }
         };
         // A rare variant has to reach the dictionary, so its first sample always stays.
-        let lot = if has_new_name { 0 } else { lot(number) };
-        if lot > self.highest_lot {
+        let rank = if has_new_name { 0 } else { rank(number) };
+        if rank > self.highest_rank {
             return Ok(());
         }
         if self.encoding.is_sorted {
@@ -128,25 +128,25 @@ impl<'t> Samples<'t> {
         }
         bytes.shrink_to_fit();
         self.size += size;
-        self.kept.push(Sample { lot, size, bytes });
+        self.kept.push(Sample { rank, size, bytes });
         if self.size > self.most + self.most / 4 {
             self.thin_out();
         }
         Ok(())
     }
 
-    /// Drops the samples with the highest lots, until the others fit.
+    /// Drops the samples with the highest ranks, until the others fit.
     #[inline]
     fn thin_out(&mut self) {
-        let mut lots: Vec<(u64, usize, usize)> =
-            self.kept.iter().enumerate().map(|(place, sample)| (sample.lot, place, sample.size)).collect();
-        sort_by_key(&mut lots, |&lot| lot);
-        let mut is_dropped = alloc::vec![false; lots.len()];
-        for (others, &(lot, place, size)) in lots.iter().enumerate().skip(1).rev() {
+        let mut ranks: Vec<(u64, usize, usize)> =
+            self.kept.iter().enumerate().map(|(place, sample)| (sample.rank, place, sample.size)).collect();
+        sort_by_key(&mut ranks, |&rank| rank);
+        let mut is_dropped = alloc::vec![false; ranks.len()];
+        for (others, &(rank, place, size)) in ranks.iter().enumerate().skip(1).rev() {
             if self.size <= if others < FEWEST { MOST_BYTES } else { self.most } {
                 break;
             }
-            (self.size, self.highest_lot, is_dropped[place]) = (self.size - size, lot, true);
+            (self.size, self.highest_rank, is_dropped[place]) = (self.size - size, rank, true);
         }
         let mut is_dropped = is_dropped.into_iter();
         self.kept.retain(|_| is_dropped.next() == Some(false));
@@ -186,7 +186,7 @@ fn size_if_usable(noted: &[u8]) -> Result<usize> {
 }
 
 /// A number that looks random, and is the same on every machine.
-fn lot(number: u64) -> u64 {
+fn rank(number: u64) -> u64 {
     let mix = |word: u64| (word ^ word >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     mix(mix(mix(number + 1)))
 }

@@ -1,7 +1,7 @@
 //! A quick way over the items that make up nearly all plain data, with the checks that reading makes.
 //!
 //! An ordinary item has definite lengths, valid text, and no tag or simple value that could be
-//! packing. For any other, this gives up and the caller goes the general way, which has the errors.
+//! packing. For any other, this gives up and the caller takes the general path, which has the errors.
 
 use super::{as_text, counted, short_string, ARRAY, BYTES, FALSE, MAP, TEXT};
 
@@ -20,7 +20,8 @@ const SCALARS: [u8; 256] = {
     table
 };
 
-/// The top bit of each of a short string's bytes, from the place that its length gives.
+/// 24 bytes with their top bit set, and 24 of zero. A window of 24 from `24 - len` on masks the top bits of a string of
+/// `len` bytes.
 const TOP_BITS: [u8; 48] = {
     let (mut bits, mut i) = ([0; 48], 0);
     while i < 24 {

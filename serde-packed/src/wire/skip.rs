@@ -21,8 +21,8 @@ pub(super) const LENGTHS: [u8; 256] = {
     table
 };
 
-/// For each first byte that says all that a walk needs: how far to go, and how many more items that
-/// makes it owe. For the others, the distance is 0.
+/// For each first byte: how many bytes to advance, and how many items are nested directly in that item. The distance is
+/// 0 where the first byte alone does not tell.
 const STRIDES: [(u8, u8); 256] = {
     let (mut table, mut byte) = ([(0, 0); 256], 0);
     while byte < table.len() {
@@ -135,7 +135,8 @@ pub fn members(bytes: &[u8], major: u8) -> Option<impl Iterator<Item = &[u8]> + 
     }))
 }
 
-/// The elements of the well-formed array that `bytes` begin with, whether it has a length or not. Anything else has none.
+/// The elements of the well-formed array that `bytes` begin with, whether it has a length or not. Anything else has
+/// none.
 #[cfg(feature = "alloc")]
 pub fn elements(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let array = Head::try_read(bytes, 0).filter(|head| head.major() == ARRAY).unwrap_or(Head::new(ARRAY, 0));

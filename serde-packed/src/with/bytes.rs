@@ -1,7 +1,7 @@
 //! Bytes as a byte string, where serde would write an array of numbers.
 //!
-//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`. It reads an array of numbers too, so it can be
-//! added to a field whose data has been stored already. Text is an error.
+//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`. It reads an array of numbers too, so it can
+//! be added to a field whose data has been stored already. Text is an error.
 
 use super::field::{Bytes, Convert};
 use alloc::vec::Vec;

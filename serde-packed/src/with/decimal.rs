@@ -1,10 +1,11 @@
 //! A decimal number as tag 4, which holds an exponent and a mantissa.
 //!
-//! It takes any type that shows and parses decimal text, such as rust_decimal's `Decimal` and bigdecimal's `BigDecimal`.
-//! Trailing zeros are kept, so 1.50 is `4([-2, 150])`. It also reads an integer, and the text of a number.
+//! It takes any type that shows and parses decimal text, such as rust_decimal's `Decimal` and bigdecimal's
+//! `BigDecimal`. Trailing zeros are kept, so 1.50 is `4([-2, 150])`. It also reads an integer, and the text of a
+//! number.
 //!
-//! **Nothing is rounded.** It is an error if the type cannot hold the number exactly, or if that comes as a float. So is
-//! a number of more than 1,000 digits, or with an exponent beyond 1,000 either way.
+//! **Nothing is rounded.** It is an error if the type cannot hold the number exactly, or if that comes as a float. So
+//! is a number of more than 1,000 digits, or with an exponent beyond 1,000 either way.
 
 use super::content::{self, ByteString, Content};
 use super::field::{Convert, Decimal};
@@ -17,7 +18,8 @@ use serde::{de, ser, Deserializer, Serialize, Serializer};
 const TAG: u64 = 4;
 const POSITIVE: u64 = 2;
 const NEGATIVE: u64 = 3;
-/// The limit on digits and on the exponent. A change of base takes quadratic time, and the text has a digit for each place.
+/// The limit on digits and on the exponent. A change of base takes quadratic time, and the text has a digit for each
+/// place.
 const MOST_DIGITS: usize = 1_000;
 const EXPECTED: &str = "a decimal number within 1,000 digits: two integers in tag 4, an integer, or its text";
 

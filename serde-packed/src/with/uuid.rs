@@ -1,6 +1,7 @@
 //! A UUID as tag 37.
 //!
-//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`, such as the crate uuid's `Uuid` and `[u8; 16]`.
+//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`, such as the crate uuid's `Uuid` and `[u8;
+//! 16]`.
 
 use super::content::{self, ByteString, Content};
 use super::field::{Convert, Uuid};

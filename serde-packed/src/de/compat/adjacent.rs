@@ -21,8 +21,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         !self.is_strict() && !guess::is_struct(visitor)
     }
 
-    /// Whether a stream's next item has to be held because it may be an adjacently tagged enum, since a stream
-    /// cannot go back. Under a limit on what is held, its pairs come as they are.
+    /// Whether a stream's next item must be buffered, because it may be an adjacently tagged enum whose content comes
+    /// first, and a stream cannot go back. Under `max_held` it is not buffered, and the pairs keep their order.
     pub fn must_hold_to_order(&self, visitor: &dyn Expected) -> bool {
         self.is_streaming() && self.options().max_held == u64::MAX && self.may_be_adjacent(visitor)
     }
@@ -32,7 +32,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(always)]
     pub fn order_pairs(&mut self, walk: &mut Walk<'de>, fields: FieldNames, visitor: &dyn Expected) -> Result<()> {
         let [_, second] = *fields else { return Ok(()) };
-        // Most often the first byte tells: it begins a short text of another length.
+        // The first byte usually settles it: the first key is a short text whose length differs from that of `second`.
         let is_another = |len: u8| len < 24 && usize::from(len) != second.len();
         if walk.left > 0 && self.buf.get(self.pos).is_some_and(|byte| is_another(byte.wrapping_sub(TEXT))) {
             return Ok(());
@@ -46,7 +46,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Whether a map that has just been opened may begin with this key. This is a quick test.
     #[inline(always)]
     fn may_begin_with(&self, walk: &Walk<'de>, name: &str) -> bool {
-        // If a record has two keys and the first is absent, it has no two pairs to put in order.
+        // A record of two keys whose first value is absent has only one pair, so its order cannot be wrong.
         let first = match &walk.members {
             _ if walk.left > 0 => match wire::short_string(self.buf, self.pos, TEXT) {
                 Some((key, _)) => Some(key),
@@ -65,7 +65,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         first.is_none_or(|key| key.len() == name.len() && key == name.as_bytes())
     }
 
-    /// If the map that has just been opened has the two fields and the second first, swaps them.
+    /// Swaps the pairs of the map that has just been opened, if it has exactly the two `fields` in reverse order.
     #[cold]
     fn put_in_order(&mut self, walk: &mut Walk<'de>, fields: FieldNames) -> Result<()> {
         let (site, budget, mut ahead) = (self.here(), self.tables.limits.budget, walk.clone());

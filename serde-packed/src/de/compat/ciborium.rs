@@ -46,7 +46,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.inside_tag(tag, &mut walk, |de| visitor.visit_enum(Shown { tag: Some(tag), content: Some(de) }))
     }
 
-    /// Whether the item may be a tag, or a map or an array that spells one out.
+    /// Whether the next item may be a tag, or a tag in the form that release 0.1 wrote: ciborium's enum, as a map or an
+    /// array.
     pub fn may_be_spelled_out(&mut self) -> Result<bool> {
         let byte = self.next_head()?.byte;
         Ok([MAP + 1, ARRAY + 2, ARRAY + 3].contains(&byte) || (TAG..FALSE).contains(&byte))

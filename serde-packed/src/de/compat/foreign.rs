@@ -67,7 +67,8 @@ pub fn expand(input: &[u8], pos: usize, options: &Options<'_>) -> Result<Expande
         shared: Vec::new(),
         keys: Vec::new(),
         records: BTreeMap::new(),
-        // A record or a shared value takes a tag beside its container, and both may be around one.
+        // A container may have two tags around it, one for a record and one for a shared value. So one level of the
+        // data may be three as written.
         levels: options.max_depth.saturating_mul(3),
     };
     let mut source = Unexpanded { bytes: input, pos: 0, is_unpacked: false };
@@ -102,7 +103,8 @@ impl Unexpanded<'_> {
 #[derive(Clone, Copy, PartialEq)]
 enum Destination {
     Data,
-    /// The keys of records are no part of the output until a record is.
+    /// The buffer for the keys that a record's definition gives. They are copied to the output at each use of the
+    /// record.
     Keys,
 }
 
@@ -120,7 +122,7 @@ struct Pass<'a> {
     /// The values that tag 29 can refer to. One that has not ended yet is `None`.
     shared: Vec<Option<EarlierItem>>,
     keys: Vec<EarlierItem>,
-    /// For each id of one of cbor-x's records, which of `keys` it has now.
+    /// For the id of each of cbor-x's records, the range in `keys` of its current definition.
     records: BTreeMap<u64, Range<usize>>,
     /// How many more levels of nesting are allowed.
     levels: usize,
@@ -279,7 +281,8 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Takes a record's array of keys, and tells which of `keys` they now are.
+    /// Takes the array of keys that defines the record `id`, appends the keys to `self.keys`, and gives their range
+    /// there.
     fn define(&mut self, id: u64, source: &mut Unexpanded<'_>) -> Result<Range<usize>> {
         if !RECORDS.contains(&id) || self.to == Destination::Keys {
             return Err(wrong_shape());

@@ -2,7 +2,7 @@
 //!
 //! That crate shows a visitor each item as it is written, whatever the target has asked for. So a
 //! strict reader is the same decoder with unpacking off, and with the target's hints disregarded.
-//! The quick tests take only what serde_cbor takes too, and need not know.
+//! The fast paths take only what serde_cbor takes too, and need not know.
 
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::token::Want;
@@ -52,7 +52,8 @@ impl<P: Profile> Decoder<'_, '_, P> {
         Ok(head.major() == ARRAY || head.byte == MAP + 1)
     }
 
-    /// What is ignored is read like all else, so it cannot hide what would be refused.
+    /// Passes over a value by reading all of it, so that an ignored field cannot hide input that serde_cbor would
+    /// refuse.
     #[inline(never)]
     pub fn ignore_strictly(&mut self) -> Result<()> {
         self.deserialize_any(IgnoredAny).map(drop)

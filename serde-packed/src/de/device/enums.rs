@@ -31,7 +31,7 @@ struct DeviceVariant<'w, 'a, 'de> {
 
 impl<'de> Reader<'_, 'de> {
     pub(super) fn read_enum<V: Visitor<'de>>(&mut self, variants: FieldNames, visitor: V) -> Result<V::Value> {
-        guess::greet(&visitor);
+        guess::announce_reader(&visitor);
         let mut variant = DeviceVariant {
             de: self,
             walk: DeviceWalk::new(),

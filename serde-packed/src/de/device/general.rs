@@ -28,8 +28,8 @@ impl<'de> Reader<'_, 'de> {
             scopes[number + 1] = rump.scope;
             // The general engine reads the tables again for each value that it is given. Charging for that keeps the
             // time linear.
-            self.spare =
-                self.spare.checked_sub((rump.pos - content.pos) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
+            self.skip_budget =
+                self.skip_budget.checked_sub((rump.pos - content.pos) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
         }
         de.tables.settle_on_draft_19();
         de.jump(Item { pos: self.at.pos, scope: scopes[self.at.scope] });

@@ -35,7 +35,7 @@ const DICTIONARY: ScopeNumber = MOST_SETUPS + 1;
 
 /// This stands in place of a count where a break ends the items.
 const INDEFINITE: usize = usize::MAX;
-/// In place of the position where a reference ends: there has been none.
+/// The value of `exit` while no reference has been followed.
 const NO_EXIT: usize = 0;
 /// Passing over items, which is no part of their cost, may take this many times the size limit.
 const SEARCHES: usize = 16;
@@ -47,7 +47,7 @@ struct Place {
 }
 
 impl Place {
-    /// In place of where to go after an item: whatever follows it.
+    /// The place that means "stay where the item ends", for an item that needs no jump after it.
     const NEXT: Place = Place { pos: NO_EXIT, scope: OUTSIDE };
 }
 
@@ -65,8 +65,9 @@ struct Nesting {
     /// How many containers and tags are open, and how many setups.
     level: u8,
     setups: u8,
-    /// Some shared item is a splice, and some may stand for `undefined`.
+    /// Some shared item is a splice.
     has_splices: bool,
+    /// Some shared item may stand for `undefined`.
     has_undefined: bool,
 }
 
@@ -85,9 +86,10 @@ pub struct Reader<'a, 'de> {
     /// Of these options, only the dictionary is used.
     options: &'a Options<'de>,
     scratch: Scratch<'a>,
-    /// What references may still cost, and what is left for passing over items.
+    /// What is left of the size limit.
     budget: usize,
-    spare: usize,
+    /// A separate budget, for passing over items.
+    skip_budget: usize,
     /// How many newtypes are open. They take no input, so the nesting limit does not see them.
     newtypes: u16,
     /// The innermost tag that the target has been shown, and the level at its content.
@@ -110,7 +112,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             options,
             scratch,
             budget,
-            spare: budget.saturating_mul(SEARCHES),
+            skip_budget: budget.saturating_mul(SEARCHES),
             newtypes: 0,
             shown_tag: None,
             setups: [None, None],
@@ -167,7 +169,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         self.head.count().min(INDEFINITE - 1)
     }
 
-    /// Whether another of the items that are `left` is at the cursor. It counts that, or takes their break.
+    /// Whether a container with `left` items to go has another at the cursor. If so, `left` is counted down. At the end
+    /// of an indefinite length, this takes the break.
     #[inline(never)]
     fn has_more(&mut self, left: &mut usize) -> bool {
         match *left {
@@ -211,8 +214,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         // Packing may wrap each level in another, so this allows twice the nesting limit.
         self.pass_parts(&mut parts, 2 * MAX_DEPTH)?;
         let len = self.at.pos - start;
-        self.spare =
-            self.spare.checked_sub(1 + len.min(parts.total(0)) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
+        self.skip_budget =
+            self.skip_budget.checked_sub(1 + len.min(parts.total(0)) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
         Ok(parts.total(len))
     }
 
@@ -250,7 +253,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         Ok(())
     }
 
-    /// Notes that the value ends at the cursor as it is written, unless an earlier reference has said where.
+    /// Notes the cursor as the place to come back to after the value, unless an earlier reference has set that place.
     #[inline(always)]
     fn note_exit(&mut self) {
         if self.exit == NO_EXIT {

@@ -1,7 +1,8 @@
 //! Following references, and putting strings together.
 //!
 //! Shared references and setups are followed in a loop, so a chain of them takes no stack. Only an argument
-//! reference recurses, into its operands. A string that is just one of its pieces is that piece, so that it can be lent.
+//! reference recurses, into its operands. A string that is just one of its pieces is that piece, so that it can be
+//! lent.
 
 use super::tables::{AFFIXES, BASIC, BY_REFERENCE, SPLIT};
 use super::{DeviceList, Place, Reader, ScopeNumber, DICTIONARY, NO_EXIT};
@@ -13,9 +14,9 @@ use crate::tables::{cost, MAX_CHAIN};
 use crate::wire::{self, ARRAY, BYTES, MAP, SIMPLE, TAG, TEXT};
 
 pub const REFERENCE: u16 = dialect::REFERENCE as u16;
-/// In place of the first byte of a head: a shared item is a splice.
+/// The first byte that `follow` leaves in the head when it comes to a splice. No item begins with this byte.
 pub const SPLICE: u8 = wire::BREAK;
-/// In place of a scope: the string is in the scratch buffer.
+/// The scope of a string that lies in the scratch buffer.
 pub const SCRATCH: ScopeNumber = DICTIONARY + 1;
 
 /// The content of a string.
@@ -219,7 +220,8 @@ impl<'de> Reader<'_, 'de> {
     #[inline(never)]
     fn record(&mut self, node: &mut DeviceMeaning, keys: &DeviceList) -> Result<()> {
         if self.count() > keys.left && !self.head.is_indefinite() {
-            // A splice among the keys or the values may be why.
+            // There seem to be more values than keys. Where there are splices, that may only be because this reader
+            // does not spread them.
             return Err(if self.context.has_splices { Cause::NeedsMembers } else { Cause::LongRecord }.error());
         }
         *node = DeviceMeaning::Record(*keys);
@@ -244,7 +246,7 @@ impl<'de> Reader<'_, 'de> {
             DeviceMeaning::String(span) => self.put_at(start, span)?,
             _ => {}
         }
-        // The reader of a record's values comes to their end by itself. Any other rump's end has to be found.
+        // A record's end is found by reading its values. The end of any other rump has to be found now.
         self.exit = exit;
         if exit == NO_EXIT && (function != Record || inverted) {
             self.go(rump);
@@ -281,7 +283,8 @@ impl<'de> Reader<'_, 'de> {
         }
     }
 
-    /// Makes the scratch buffer end with `span`, from `at` on. A span that was there moves with it.
+    /// Puts the string `span` at the offset `at` of the scratch buffer, and drops what follows. If the string was in
+    /// that buffer already, `span` is updated to its new place.
     #[inline(never)]
     fn put_at(&mut self, at: usize, span: &mut DeviceSpan) -> Result<()> {
         let Some(bytes) = self.lent(span) else {
@@ -293,8 +296,8 @@ impl<'de> Reader<'_, 'de> {
         self.scratch.push(bytes)
     }
 
-    /// Joins strings, and puts the result in the joiner's place. It has the type of the first string, unless there
-    /// is none or it `keeps_type`.
+    /// Joins the strings of `items` with `joiner` between them, and makes `joiner` the result. That is text or bytes as
+    /// the first item is. With no items, or with `keeps_type`, it keeps the joiner's type.
     #[inline(never)]
     fn join(&mut self, joiner: &mut DeviceSpan, items: &mut DeviceList, keeps_type: bool, links: u32) -> Result<()> {
         let (start, exit) = (self.scratch.len(), self.exit);

@@ -22,7 +22,7 @@ struct Entries {
     width: usize,
     /// The number of the first entry, among all those of the item or of the dictionary.
     first: usize,
-    /// Where that lies, if it is in the item. For tag 213, where the source does.
+    /// The position of the first entry, if the table is written in the item. For tag 213, the position of the source.
     start: usize,
 }
 
@@ -39,12 +39,12 @@ enum SetupOwner {
 
 #[derive(Clone, Copy)]
 pub struct DeviceSetup {
-    /// Where its tag's content is. That scope's entries come after its own.
+    /// Where the content of the setup's tag is. The entries of that place's scope are inherited, after the setup's own.
     pub content: Place,
     pub tag: u16,
     owner: SetupOwner,
     tables: [Entries; 2],
-    /// How many entries it and the setups before it have written out.
+    /// How many entries this setup and the setups around it have in the input.
     entries: usize,
 }
 
@@ -97,7 +97,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// How many items the array has whose head has just been taken. If a break ends them, that is the exit.
+    /// Counts the items of the array whose head has just been taken, and leaves the cursor at the first. For an
+    /// indefinite length, it also notes the array's end as the exit.
     #[inline(never)]
     pub(super) fn count_parts(&mut self) -> Result<usize> {
         let (first, mut left, mut count) = (self.at.pos, self.count(), 0);
@@ -201,7 +202,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Puts the cursor at the one of the item's own entries that has this number, and gives its weight.
+    /// Puts the cursor at the entry with this number in a table that is written in the item, and gives the entry's
+    /// weight.
     fn search(&mut self, entries: Entries, number: usize, scope: ScopeNumber) -> Result<usize> {
         let noted = self.scratch.as_fixed().and_then(|scratch| scratch.position(number));
         let (mut before, pos) = noted.map_or((number - entries.first, entries.start), |pos| (0, pos));

@@ -70,7 +70,7 @@ impl<'de> Reader<'_, 'de> {
                 visitor.visit_seq(DeviceSeq::<true>::new(self, &mut walk, 0))
             }
             Ok(Token::Seq) => {
-                guess::greet(&visitor);
+                guess::announce_reader(&visitor);
                 visitor.visit_seq(DeviceSeq::<false>::new(self, &mut walk, 0))
             }
             Ok(Token::Map) => visitor.visit_map(DeviceMap(self, &mut walk)),
@@ -172,7 +172,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
     }
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        guess::greet(&visitor);
+        guess::announce_reader(&visitor);
         self.any::<hint::Text, V>(visitor)
     }
 

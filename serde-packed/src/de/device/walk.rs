@@ -23,7 +23,8 @@ pub struct DeviceWalk {
     /// Where the value begins, and the context there.
     start: Place,
     context: Nesting,
-    /// Where it ends as it is written, or `NO_EXIT` if that is where the cursor comes to.
+    /// Where the cursor goes when the value ends: past the reference that led to it. `NO_EXIT` if the value is written
+    /// out.
     exit: usize,
     /// Where a map's last key is, for an error's path.
     #[cfg(feature = "alloc")]
@@ -123,8 +124,9 @@ impl<'de> Reader<'_, 'de> {
         Ok(if matches!(node, DeviceMeaning::Array(_)) { Token::Seq } else { Token::Map })
     }
 
-    /// Takes the next value as `head`, if it is all head or a bignum that fits one. For a larger bignum that is
-    /// the head of a number that fits no primitive, and for anything else it is a string's.
+    /// Takes the next value, and leaves it in `self.head` if it is a number, a simple value or a bignum of up to 64
+    /// bits. A larger bignum leaves the head of a number that fits no primitive type, and any other value that of a
+    /// string.
     #[inline(never)]
     pub(super) fn take_scalar(&mut self, want: Want) -> Result<()> {
         if let ..BYTES | FALSE.. = self.first_byte() {
@@ -318,7 +320,7 @@ impl<'de> Reader<'_, 'de> {
         .map_err(|error| start.locate(error))
     }
 
-    /// Goes on to what follows a value, unless that has been done.
+    /// Moves the cursor past a container, and restores the state from before it. A second call does nothing.
     #[inline(never)]
     fn leave(&mut self, walk: &mut DeviceWalk) {
         if let DeviceMembers::Written | DeviceMembers::Record(_) = walk.members {

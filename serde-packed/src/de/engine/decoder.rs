@@ -1,7 +1,7 @@
 //! The state of reading one top-level item: a cursor, and the resolver behind it.
 //!
 //! It is one type for every kind of input, so a target type is compiled once. A stream is the
-//! case in which the cursor's buffer is empty, which sends every read past the inlined tests.
+//! case in which the cursor's buffer is empty, which sends every read past the fast paths.
 
 use super::leaf::StringTag;
 use crate::de::input::stream::Stream;
@@ -13,7 +13,7 @@ use crate::wire::Head;
 #[derive(Clone, Copy)]
 pub struct ShownTag {
     pub tag: StringTag,
-    /// The level of nesting at its content, which tells that from what is nested in it.
+    /// The level of nesting of the tag's content. It tells the content from the values that are nested inside it.
     pub level: usize,
 }
 
@@ -159,8 +159,8 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         self.tables.descend(site).map_err(|error| self.locate(error))
     }
 
-    /// Runs `read` inside a type that takes no input. There is room for eight of those at each level,
-    /// and a stop for `struct A(Option<Box<A>>)`.
+    /// Runs `read` inside a newtype or an option. Those take no input, so the nesting limit alone would not stop a type
+    /// like `struct A(Option<Box<A>>)`. Eight of them may be open for each level of that limit.
     #[inline(always)]
     pub fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.newtypes / 8 >= self.options().max_depth {

@@ -8,7 +8,7 @@ use crate::error::{Cause, Result};
 use crate::tables::{Profile, ScopeId};
 use crate::wire::{self, Head, ARRAY, MAP, TAG, TEXT};
 
-/// For each open container, how many items will be owed once it has ended.
+/// For each open container, how many items are still to be passed over after it ends.
 #[cfg(feature = "alloc")]
 type OwedItems = wire::Stack<usize, [Option<usize>; 8]>;
 
@@ -16,7 +16,7 @@ impl<P: Profile> Decoder<'_, '_, P> {
     /// Takes an item under a table that is a leaf, or a short reference.
     #[cfg(feature = "alloc")]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_ignore(&mut self) -> bool {
+    pub fn fast_ignore(&mut self) -> bool {
         if self.scope == ScopeId::ROOT {
             return false;
         }

@@ -22,8 +22,8 @@ pub enum Identifier<'t> {
 const NOT_UTF8: &str = "\u{fffd} (not UTF-8)";
 
 impl<'t> Identifier<'t> {
-    /// Takes a value just as the visitor would that serde derives for a field or a variant. That treats bytes
-    /// like text, so here they become text, and its code for them is not linked.
+    /// Turns a token into an identifier, and accepts exactly what serde's derived visitor for a field or a variant
+    /// does. That visitor treats bytes like text, so bytes become text here, and its code for bytes is never linked.
     #[inline(always)]
     pub fn of<'de: 't>(token: Token<'t, 'de>, expected: &str) -> Result<Self> {
         let found = match token {
@@ -167,7 +167,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
     }
 
-    /// Where the value of the key that has just been found lies, unless it follows that.
+    /// The place of the value for the key that has just been found. `None` if the value directly follows the key.
     #[inline]
     fn take_value_place(&self, walk: &mut Walk<'de>) -> Option<Item> {
         match &mut walk.members {

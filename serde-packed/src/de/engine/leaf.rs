@@ -11,7 +11,7 @@ pub enum Leaf<'t, 'de> {
     /// An unsigned integer and the size of its head, since serde_cbor's visitors see the width that it was written
     /// with.
     Unsigned(u64, u8),
-    /// The number that is -1 less this, and the size of its head.
+    /// A negative integer as CBOR writes it, `n` for `-1 - n`, and the size of its head.
     Negative(u64, u8),
     /// The bytes of a bignum beyond 64 bits, and whether it is negative.
     Big(&'t [u8], bool),
@@ -62,7 +62,8 @@ impl<'t, 'de> Leaf<'t, 'de> {
     }
 }
 
-/// A tag, as far as it says how a byte string reads. Those that do are all from 1 to 254.
+/// The number of a tag that may change how a byte string reads, as a bignum's or a typed array's does. All such tags
+/// are from 1 to 254.
 #[derive(Clone, Copy)]
 pub struct StringTag(pub NonZeroU8);
 

@@ -62,8 +62,9 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         error
     }
 
-    /// Gives an error the offset of a value that a fast path has taken, or that the target has refused once it
-    /// was read. With no allocator, the container's offset has to do for that, which saves flash for each type.
+    /// Gives an error the offset of a value that the cursor has passed already: a fast path took it, or the target
+    /// refused it afterwards. With no allocator the error gets the container's offset instead, which saves flash for
+    /// each type.
     #[inline(always)]
     fn started_at(&self, error: Error, start: usize) -> Error {
         match &self.stream {

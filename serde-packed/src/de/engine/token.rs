@@ -1,4 +1,4 @@
-//! The general way to read the next value, whatever it is and however it is packed.
+//! The general path, which reads the next value, whatever it is and however it is packed.
 //!
 //! None of this depends on the visitor, so it is compiled once.
 
@@ -28,7 +28,7 @@ pub enum Want {
     Simple,
     /// A tag is shown rather than seen through.
     Tag,
-    /// Only what kind of item it is, and a way into it. Stand-ins are text.
+    /// A path or a `View` only wants the item's kind, and to go into it. Stand-ins are text.
     Part,
 }
 
@@ -108,7 +108,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.token_before_exit(want, walk)
     }
 
-    /// Takes the next value as `token` does, for a walk that already says where to go after the value.
+    /// Takes the next value as `token` does. The caller has already set `walk.exit`, where the cursor goes after the
+    /// value.
     #[inline(never)]
     pub fn token_before_exit(&mut self, want: Want, walk: &mut Walk<'de>) -> Result<Token<'_, 'de>> {
         self.tables.scratch.truncate(0);

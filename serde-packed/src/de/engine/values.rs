@@ -36,12 +36,14 @@ const KINDS: [u8; 256] = {
 #[derive(Clone)]
 pub struct Values {
     pub next: usize,
-    /// The number that the items at the cursor end before. If a break ends them, it is out of reach.
+    /// The number of the first value that does not lie side by side with those at the cursor. For an indefinite length,
+    /// it is too high to be reached.
     end: usize,
     /// Inside a splice: where the cursor comes back to, and how many items follow there.
     after_splice: Option<(Item, usize)>,
     indefinite: bool,
-    /// The kinds of item that are surely one value. Where there are splices, a shared reference is not.
+    /// A mask of the `KINDS` that always stand for exactly one value. Where there are splices, a shared reference may
+    /// stand for several.
     single_kinds: u8,
 }
 

@@ -34,7 +34,8 @@ pub struct Walk<'de> {
     pub skips_unresolved: bool,
     /// The innermost tag around the value that the target has not been shown.
     pub dropped_tag: Option<StringTag>,
-    /// A map's last key, for an error's path, unless `members` tells that. Kept here, it leaves the map's access in registers.
+    /// A map's last key, for an error's path, unless `members` has it. It is here and not in the `MapAccess`, so that
+    /// the `MapAccess` fits in registers.
     #[cfg(feature = "alloc")]
     pub key: Key<'de>,
 }
@@ -50,17 +51,19 @@ pub enum Members<'de> {
     Checked(usize),
     /// The members lie in different places, and the cursor jumps to each.
     Listed(List),
-    /// A record whose values follow at the cursor, and whose keys are these of the cache's own names.
+    /// A record from the item's own tables. Its values follow at the cursor, and its keys are this range of the cache's
+    /// `names`.
     #[cfg(feature = "alloc")]
     OwnNamed(core::ops::Range<usize>),
-    /// A record whose values follow at the cursor, and whose keys are a dictionary's. So may some splices be.
+    /// A record from a dictionary. Its values follow at the cursor, and some of them may be references to the
+    /// dictionary's splices.
     #[cfg(feature = "alloc")]
     Named(Names<'de>, Values),
     /// An array whose values follow at the cursor, with a dictionary's splices among them.
     #[cfg(feature = "alloc")]
     Spliced(Values),
-    /// A merge whose keys are known. The gap in the numbers keeps `likely_key` from using a jump
-    /// table, which is slower than two tests.
+    /// A merge whose keys are known. The high discriminant keeps the compiler from giving `likely_key` a jump table,
+    /// which is slower than two comparisons.
     #[cfg(feature = "alloc")]
     Changed(Changed) = 128,
     /// Values follow at the cursor, and their keys lie elsewhere.
@@ -119,7 +122,8 @@ pub enum Next {
     Typed(Number),
     /// One byte of a byte string, which only `u8` may take.
     Byte(u8),
-    /// There is none in the byte string, but the target must still have wanted a `u8`.
+    /// The byte string is empty. It still reads only as a sequence of `u8`, so the target's element type has to be
+    /// checked.
     NoByte,
 }
 
@@ -190,8 +194,8 @@ impl<'de> Walk<'de> {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Puts the cursor at the next element or key. False if there is none. It must not be used to find
-    /// the keys that are known as text, which `next_key` gives.
+    /// Puts the cursor at the next element or key. False if there is none. For `Named`, `OwnNamed` and `Changed`
+    /// members, whose keys are cached as text, call `next_key` instead.
     #[inline(never)]
     pub fn advance(&mut self, walk: &mut Walk<'de>) -> Result<bool> {
         if walk.left > 0 {
@@ -338,7 +342,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Exit::Leave { back: None, scope: self.scope, mark: self.tables.mark() }
     }
 
-    /// Takes a value's exit, unless that has been taken.
+    /// Moves the cursor to where `walk.exit` says, and leaves the value's level of nesting. A second call does nothing.
     #[inline]
     pub fn leave(&mut self, walk: &mut Walk<'de>) {
         match walk.exit {
@@ -358,7 +362,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         walk.exit = Exit::Never;
     }
 
-    /// Lets `look` begin to read the item, and then goes back. Reading it will cost the same again.
+    /// Lets `look` begin to read the next item, and then restores the cursor and the budget.
     pub fn try_out(&mut self, look: impl FnOnce(&mut Self, &mut Walk<'de>) -> Result<bool>) -> Result<bool> {
         let (site, budget, mut walk) = (self.here(), self.tables.limits.budget, Walk::new());
         let seen = look(self, &mut walk).map_err(|error| site.locate(error))?;

@@ -50,7 +50,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Opens an array whose elements lie side by side, and gives their count.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_array(&mut self) -> Option<(usize, Back)> {
+    pub fn fast_array(&mut self) -> Option<(usize, Back)> {
         let mut back = Back { end: None, scope: self.scope };
         let count = match self.buf.get(self.pos) {
             _ if !self.tables.limits.are_arrays_unchecked() => {
@@ -73,9 +73,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some((count, back))
     }
 
-    /// Opens a map, a record or a merge. If it gives `None`, the walk needs another exit before it is used.
+    /// The fast path that opens a map, a record or a merge. After `None`, the caller must set `walk.exit` again before
+    /// it uses the walk.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_map(&mut self, walk: &mut Walk<'de>) -> Option<()> {
+    pub fn fast_map(&mut self, walk: &mut Walk<'de>) -> Option<()> {
         if !self.tables.limits.is_unchecked() {
             return None;
         }
@@ -106,8 +107,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(count)
     }
 
-    /// Opens an array of the dictionary, or one that is soon seen to have no splice. Gives its count, and the
-    /// reference's end if it is shared.
+    /// Opens an array where the tables have splices: a dictionary's array, or one whose elements a short scan shows to
+    /// be no splices. Gives its count, and the reference's end if the array is shared.
     #[inline(never)]
     fn open_array_among_splices(&mut self) -> Option<(usize, Option<NonZeroUsize>)> {
         if !P::HEAP || !self.tables.limits.is_unchecked() {
@@ -182,7 +183,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(())
     }
 
-    /// Puts the cursor at the next value of a merge, and gives the number of its key among the cache's own names.
+    /// Puts the cursor at the next value of a merge, and gives the index of its key in the cache's `names`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_change(&mut self, map: &mut Changed) -> Option<usize> {
         let number;

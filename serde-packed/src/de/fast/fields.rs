@@ -11,10 +11,12 @@ use core::mem::discriminant;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use serde::de::{self, value::U64Deserializer, Deserialize};
 
-/// Added to the address of a list of fields, this says that none of them is the key. No element begins there.
+/// A key caches the address of a list of fields plus this offset to say that it is none of those fields. No element of
+/// the list begins at that address.
 const NO_FIELD: usize = 1;
 
-/// The number of the field that a key is known to be. If that is not known, it will be the next time.
+/// The index of `key` in `fields`, from the key's cache. On a miss this gives `None`, and fills the cache for the next
+/// call.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn number<T: AsRef<str>>(key: &Name<T>, fields: FieldNames) -> Option<usize> {
     let offset = key.field.load(Relaxed).wrapping_sub(fields.as_ptr() as usize);
@@ -45,7 +47,7 @@ pub fn has_exactly<'de, K: Deserialize<'de>>(count: usize) -> bool {
     field((count as u64).wrapping_sub(1)) != unknown && field(count as u64) == unknown
 }
 
-/// An error that takes no work to make.
+/// An error with no message, so that probing a derived identifier allocates nothing.
 #[derive(Debug)]
 struct NoSuchField;
 

@@ -27,7 +27,7 @@ pub enum Likely<'de> {
     Unknown,
 }
 
-/// What a record's key is to a struct with these fields. With `None`, it has to be given as a name.
+/// A record's key as the number of its field among `numbered`, if that is cached, and otherwise as its text.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn record_key<'de>(
     key: &Name<impl AsRef<str>>,
@@ -66,8 +66,8 @@ fn field_ahead(key: &[u8], fields: &mut FieldNames) -> Option<&'static str> {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Takes the next key if it is the one that is most likely. The cursor is then at its value. `fields` are
-    /// those that a struct still expects, and `numbered` are all that it has, if it may be given their numbers.
+    /// Takes the next key if it is the expected one. The cursor is then at its value. `fields` are the fields that a
+    /// struct has not had yet. `numbered` are all of its fields, or `None` if it must be given names and not numbers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn likely_key(
         &mut self,
@@ -122,8 +122,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         })
     }
 
-    /// Takes a record's next key where a splice ends. If this or the two after it give `None`, they have only gone as
-    /// far as `next_named_value` would. As one loop they took about twice the instructions, which went to setting up.
+    /// Takes a record's next key when the cursor is at the end of a splice.
+    ///
+    /// This, `name_at_reference` and `name_after_gap` are special cases of `next_named_value`, which can carry on
+    /// wherever one of them gives `None`. As one loop they took about twice the instructions.
     #[inline(never)]
     fn name_after_splice(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         self.leave_splice(values).filter(|()| values.go_on())?;
@@ -147,7 +149,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         self.name_after_gap(names, values)
     }
 
-    /// Takes a record's next key after values that are absent, if its own is plainly there.
+    /// Passes over absent values of a record, and takes the next key if its value is neither a splice nor absent.
     #[inline(never)]
     fn name_after_gap(&mut self, names: Names<'de>, values: &mut Values) -> Option<&'de Name<Box<str>>> {
         while values.go_on() && values.next < names.len() && *self.buf.get(self.pos)? == wire::UNDEFINED {
@@ -183,7 +185,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             let (bytes, end) = wire::short_string(block.bytes, *block.pos, TEXT)?;
             return field_ahead(bytes, fields).inspect(|_| block.take_to(end));
         }
-        let Some((bytes, end)) = wire::short_string(self.buf, self.pos, TEXT) else { return self.quick_text() };
+        let Some((bytes, end)) = wire::short_string(self.buf, self.pos, TEXT) else { return self.fast_text() };
         let name = match field_ahead(bytes, fields) {
             Some(name) => name,
             None => wire::as_text(self.lent.get(end - bytes.len()..end)?)?,

@@ -39,7 +39,7 @@ impl Scalars {
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes an unsigned integer of up to 32 bits that fits `T`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
+    pub fn fast_unsigned<T: TryFrom<u32>>(&mut self) -> Option<T> {
         let (n, len) = match *self.buf.get(self.pos..)? {
             [n @ ..24, ..] => (n.into(), 1),
             [24, n, ..] => (n.into(), 2),
@@ -54,7 +54,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes a negative integer of one or two bytes, and gives that size too.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_negative(&mut self) -> Option<(i64, u8)> {
+    pub fn fast_negative(&mut self) -> Option<(i64, u8)> {
         let (magnitude, size) = match *self.buf.get(self.pos..)? {
             [byte @ 0x20..0x38, ..] => (byte - wire::NINT, 1),
             [0x38, magnitude, ..] => (magnitude, 2),
@@ -66,7 +66,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes a float of 16 or 32 bits.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_narrow_float(&mut self) -> Option<f32> {
+    pub fn fast_narrow_float(&mut self) -> Option<f32> {
         let (value, size) = match *self.buf.get(self.pos..)? {
             [wire::F16, a, b, ..] => (wire::float::from_half(u16::from_be_bytes([a, b])), 3),
             [wire::F32, a, b, c, d, ..] => (f32::from_be_bytes([a, b, c, d]), 5),
@@ -77,7 +77,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_scalar(&mut self, kinds: Scalars) -> Option<Head> {
+    pub fn fast_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         if let Some(head) = kinds.head(self.buf, self.pos) {
             self.pos += head.len();
             return Some(head);
@@ -92,7 +92,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(head)
     }
 
-    /// A scalar in a stream's block, or the first use of an entry.
+    /// Takes a scalar from a stream's block, or through a shared reference whose entry has not been classified yet.
     #[inline(never)]
     fn uncached_scalar(&mut self, kinds: Scalars) -> Option<Head> {
         let Some(stream) = self.stream() else {
@@ -114,7 +114,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_bytes(&mut self) -> Option<&'de [u8]> {
+    pub fn fast_bytes(&mut self) -> Option<&'de [u8]> {
         let bytes;
         (bytes, self.pos) = wire::short_string(self.lent, self.pos, BYTES)?;
         Some(bytes)
@@ -122,7 +122,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 
     /// Takes text that can be lent.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn quick_text(&mut self) -> Option<&'de str> {
+    pub fn fast_text(&mut self) -> Option<&'de str> {
         match *self.lent.get(self.pos)? {
             ..TAG => self.written_text(),
             0xd8 => None,
@@ -152,7 +152,8 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Some(text)
     }
 
-    /// Takes shared text at the first use of its entry. As a call of its own, it lets `shared_text` save no registers.
+    /// Takes shared text whose entry has not been classified yet. It is a separate function so that `shared_text` need
+    /// not save registers for it.
     #[inline(never)]
     fn new_text(&mut self) -> Option<&'de str> {
         self.tables.classify_shared(self.here())?;

@@ -16,13 +16,14 @@ struct WholeItem<'de> {
     held: Held<'de>,
     /// Where it begins in the stream.
     offset: u64,
-    /// If it is a copy with its foreign references expanded, what that has left of the size limit. Such an item is at
+    /// What is left of the size limit, if the item is a copy with its foreign references expanded. Such an item is at
     /// the top level, so it shares no state with the stream's decoder.
     budget_of_copy: Option<usize>,
 }
 
 impl WholeItem<'_> {
-    /// Gives an error from reading the item its offset in the stream. One in a copy would mean nothing there.
+    /// Turns an error's offset in the item into one in the stream. An offset in an expanded copy has no counterpart
+    /// there, so the error then gets the offset of the whole item.
     #[inline(never)]
     fn place(&self, error: Error) -> Error {
         #[cfg(feature = "alloc")]

@@ -13,7 +13,8 @@ pub struct Stream<'a, 'de> {
     pub state: &'a mut StreamState,
 }
 
-/// What is kept while one top-level item is read. A decoder of slices has no room for it.
+/// What a stream keeps while one top-level item is read. It is apart from the decoder, so that a decoder of slices
+/// stays small.
 pub struct StreamState {
     /// Heads that have been looked at but not taken: a run of tags, and what they are around.
     ahead: Stack<Head, [Option<Head>; 6]>,
@@ -45,7 +46,7 @@ impl StreamState {
     }
 }
 
-/// What the reader has in its buffer, for the quick tests.
+/// The bytes that the reader has buffered, for the fast paths to read directly.
 #[cfg(feature = "alloc")]
 pub struct Block<'a> {
     pub bytes: &'a [u8],
@@ -70,7 +71,8 @@ pub enum Held<'de> {
 }
 
 impl<'de> Held<'de> {
-    /// The item's bytes, and those again if they live for `'de`. Otherwise the second slice is empty.
+    /// The item's bytes, twice: for reading, and for lending to the target. The second slice is empty if the bytes do
+    /// not live for `'de`.
     pub fn bytes(&self) -> (&[u8], &'de [u8]) {
         match self {
             Held::Lent(bytes) => (bytes, bytes),
@@ -90,7 +92,7 @@ impl<'a, 'de> Stream<'a, 'de> {
         self.read.offset().saturating_sub(self.looked_at() as u64)
     }
 
-    /// The offset of the item that a quick test last took.
+    /// The offset of the item that a fast path last took.
     pub fn last_offset(&self) -> u64 {
         self.offset().saturating_sub(self.state.last as u64)
     }

@@ -92,7 +92,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let as_text = |key: &str| if step.is_text(key) { KeyMatch::AsText } else { KeyMatch::Not };
         let as_integer = |key: i128| if step.integer == Some(key) { KeyMatch::AsInteger } else { KeyMatch::Not };
         #[cfg(feature = "alloc")]
-        if let Some(key) = self.quick_text() {
+        if let Some(key) = self.fast_text() {
             return Ok(as_text(key));
         }
         let (site, mut walk) = (self.here(), Walk::new());

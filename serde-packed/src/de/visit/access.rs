@@ -13,7 +13,8 @@ use crate::tables::Profile;
 use core::marker::PhantomData;
 use serde::de::{self, Deserialize, DeserializeSeed};
 
-/// Only a target that asks for a sequence gets `NUMBERS`, so no other has the code for them.
+/// Serde's access to an array. With `NUMBERS` it also reads typed arrays and byte strings. Only a target that asks for
+/// a sequence gets that, so no other target has the code.
 pub struct Seq<'w, 'a, 'de, P: Profile, const NUMBERS: bool> {
     pub de: &'w mut Decoder<'a, 'de, P>,
     pub walk: &'w mut Walk<'de>,
@@ -77,7 +78,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
 }
 
 impl Identifier<'_> {
-    /// Hands it to the seed of a derived field or variant.
+    /// Hands the identifier to the seed of a derived field or variant.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_to<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         match self {

@@ -1,7 +1,8 @@
 //! Reading any item at all, for the Python package, whose values have all of CBOR's data model.
 //!
 //! It is `deserialize_any` with two more cases. A tag goes to `visit_enum`, as for `Tagged`. `undefined` and the simple
-//! values that serde lacks go to `visit_some`, whose deserializer then gives a `Simple`. So may a shared `null` or `bool`.
+//! values that serde lacks go to `visit_some`, whose deserializer then gives a `Simple`. So may a shared `null` or
+//! `bool`.
 
 use crate::de::engine::decoder::Decoder;
 use crate::error::Result;

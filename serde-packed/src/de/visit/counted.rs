@@ -16,7 +16,7 @@ struct Counted<'w, 'a, 'de, P: Profile> {
 }
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
-    /// Shows a visitor the array that `quick_array` has opened, and closes it.
+    /// Shows a visitor the array that `fast_array` has opened, and closes it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn visit_counted<V: Visitor<'de>>(&mut self, count: usize, back: Back, visitor: V) -> Result<V::Value> {
         let mut elements = Counted { de: self, count, left: count };

@@ -38,7 +38,7 @@ struct Variant<'w, 'a, 'de, P: Profile> {
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     pub fn read_enum<V: Visitor<'de>>(&mut self, variants: FieldNames, visitor: V) -> Result<V::Value> {
-        crate::guess::greet(&visitor);
+        crate::guess::announce_reader(&visitor);
         let mut variant = Variant { de: self, walk: Walk::new(), form: EnumForm::Bare, name: Key::None, variants };
         let is_named = variant.take_bare_name();
         let result = match if is_named { Ok(()) } else { variant.open() } {
@@ -62,7 +62,7 @@ impl<'de, P: Profile> Variant<'_, '_, 'de, P> {
     fn take_bare_name(&mut self) -> bool {
         self.walk.start = self.de.start();
         #[cfg(feature = "alloc")]
-        if let Some(name) = self.de.options().standard_enums.then(|| self.de.quick_text()).flatten() {
+        if let Some(name) = self.de.options().standard_enums.then(|| self.de.fast_text()).flatten() {
             self.name = Key::Name(name);
             return true;
         }

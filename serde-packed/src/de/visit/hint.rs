@@ -83,7 +83,7 @@ hints! {
 }
 
 impl<'de> Leaf<'_, 'de> {
-    /// Hands it to a visitor. Without `is_wide`, an integer beyond 64 bits is an error.
+    /// Hands the leaf to a visitor. Without `is_wide`, an integer beyond 64 bits is an error.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn visit<H: Hint, V: Visitor<'de>>(self, is_wide: bool, visitor: V) -> Result<V::Value> {
         match self {
@@ -95,7 +95,8 @@ impl<'de> Leaf<'_, 'de> {
             Leaf::Big(bytes, is_negative) if is_wide => {
                 visit_big(bytes, is_negative, H::WANT, visitor).map_err(too_wide::<H>)
             }
-            // With no allocator, a struct gets the same error as for any other leaf. That saves 450 bytes for a protocol.
+            // With no allocator, a struct gets the same error as for any other leaf. That saves 450 bytes for a
+            // protocol.
             Leaf::Negative(..) | Leaf::Big(..) => Err(if crate::wire::FAST || matches!(H::WANT, Want::Integer) {
                 Cause::OutOfRange
             } else {
@@ -112,7 +113,8 @@ impl<'de> Leaf<'_, 'de> {
     }
 }
 
-/// The error of a visitor that has refused a string which is not lent. If it asked for a string, that may be why.
+/// Explains the error of a visitor that has refused a string which cannot be borrowed. If the visitor asked for a
+/// string, it may take only borrowed ones.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn unlent<H: Hint>(error: Error) -> Error {
     if matches!(H::WANT, Want::Text | Want::Bytes) {

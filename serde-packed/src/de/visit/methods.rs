@@ -47,7 +47,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         let mut walk = Walk::new();
         let mut token = Ok(Token::Map);
         #[cfg(feature = "alloc")]
-        let is_open = (fields.len() != 2 || !self.is_streaming()) && self.quick_map(&mut walk).is_some();
+        let is_open = (fields.len() != 2 || !self.is_streaming()) && self.fast_map(&mut walk).is_some();
         #[cfg(not(feature = "alloc"))]
         let is_open = false;
         if !is_open {
@@ -78,7 +78,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(feature = "alloc", inline(never))]
     fn unlikely_seq<V: Visitor<'de>>(&mut self, walk: &mut Walk<'de>, is_struct: bool, visitor: V) -> Result<V::Value> {
         if is_struct {
-            guess::greet(&visitor);
+            guess::announce_reader(&visitor);
         }
         visitor.visit_seq(Seq::<P, false>::new(self, walk, 0))
     }
@@ -90,11 +90,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         Ok(())
     }
 
-    /// Reads an integer that the inlined test has left.
+    /// Reads an integer that the inlined fast path has not taken.
     #[cfg_attr(feature = "alloc", inline(never))]
     fn integer<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some((n, size)) = self.quick_negative() {
+        if let Some((n, size)) = self.fast_negative() {
             return H::negative(n, size, visitor);
         } else if let Some(head) = self.shared_scalar(Scalars::Unsigned) {
             return H::unsigned(head.arg, head.size, visitor);
@@ -106,7 +106,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(feature = "alloc", inline(never))]
     fn float<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some(value) = self.quick_narrow_float() {
+        if let Some(value) = self.fast_narrow_float() {
             return visitor.visit_f32(value);
         } else if let Some(head) = self.shared_scalar(Scalars::Doubles) {
             return visitor.visit_f64(f64::from_bits(head.arg));
@@ -120,7 +120,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         #[cfg(feature = "alloc")]
         {
             let kinds = if matches!(H::WANT, Want::Integer) { Scalars::Integers } else { Scalars::All };
-            match self.quick_scalar(kinds) {
+            match self.fast_scalar(kinds) {
                 Some(head) if head.byte < wire::NINT => return H::unsigned(head.arg, head.size, visitor),
                 Some(head) if matches!(kinds, Scalars::Integers) => {
                     return H::negative(!(head.arg as i64), head.size, visitor)
@@ -138,10 +138,10 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sequence<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some((count, back)) = self.quick_array() {
+        if let Some((count, back)) = self.fast_array() {
             return self.visit_counted(count, back, visitor);
         }
-        apart(self.any::<hint::Sequence, V>(visitor))
+        copy_result(self.any::<hint::Sequence, V>(visitor))
     }
 
     #[cfg_attr(feature = "alloc", inline(never))]
@@ -157,11 +157,11 @@ fn unlikely_leaf<'de, V: Visitor<'de>>(leaf: Leaf<'_, 'de>, visitor: V) -> Resul
     leaf.visit::<hint::Other, V>(true, visitor)
 }
 
-/// Passes on the result of a call that is not inlined. If the call wrote straight to where the
-/// quick path's result goes, a small one could not stay in registers.
+/// Passes on the result of a call that is not inlined, by way of a copy. If the call wrote straight to where the fast
+/// path's result goes, a small result could not stay in registers.
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::needless_match)]
-pub fn apart<T>(result: Result<T>) -> Result<T> {
+pub fn copy_result<T>(result: Result<T>) -> Result<T> {
     match result {
         Ok(value) => Ok(value),
         Err(error) => Err(error),
@@ -176,10 +176,10 @@ macro_rules! integers {
                 return self.any::<hint::Other, V>(visitor);
             }
             #[cfg(feature = "alloc")]
-            if let Some(n) = self.quick_unsigned() {
+            if let Some(n) = self.fast_unsigned() {
                 return visitor.$unsigned(n);
             }
-            apart(self.integer::<hint::$hint, V>(visitor))
+            copy_result(self.integer::<hint::$hint, V>(visitor))
         }
     )*};
 }
@@ -207,22 +207,22 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             let byte = self.buf.get(self.pos).copied().or_else(|| self.next_in_block()).unwrap_or(wire::BREAK);
             let (major, is_reference) = (byte & 0xe0, (TAG..FALSE).contains(&byte));
             if !(BYTES..FALSE).contains(&byte) || is_reference {
-                if let Some(leaf) = self.quick_scalar(Scalars::All).and_then(Leaf::from_head) {
+                if let Some(leaf) = self.fast_scalar(Scalars::All).and_then(Leaf::from_head) {
                     return leaf.visit::<hint::Any, V>(true, visitor);
                 }
             }
             if major == wire::TEXT || is_reference {
-                if let Some(text) = self.quick_text() {
+                if let Some(text) = self.fast_text() {
                     return visitor.visit_borrowed_str(text);
                 }
             }
             let mut walk = Walk::new();
-            if (major == wire::MAP || is_reference) && self.quick_map(&mut walk).is_some() {
+            if (major == wire::MAP || is_reference) && self.fast_map(&mut walk).is_some() {
                 let result = visitor.visit_map(Map::new(self, &mut walk, &[]));
                 return self.close(&mut walk, result);
             }
             if major == ARRAY || is_reference {
-                if let Some((count, back)) = self.quick_array() {
+                if let Some((count, back)) = self.fast_array() {
                     return self.visit_counted(count, back, visitor);
                 }
             }
@@ -260,7 +260,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
             self.pos += 9;
             return visitor.visit_f64(f64::from_be_bytes(*bits));
         }
-        apart(self.float(visitor))
+        copy_result(self.float(visitor))
     }
 
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -270,7 +270,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some(text) = self.quick_text() {
+        if let Some(text) = self.fast_text() {
             return visitor.visit_borrowed_str(text);
         } else if let Some(text) = self.transient_text() {
             return visitor.visit_str(text);
@@ -280,16 +280,16 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
 
     same_as!(deserialize_str: deserialize_string() deserialize_char());
 
-    /// A struct's keys have had their quick tests by the time they get here.
+    /// Reads a name by the general path. A struct's keys have been through the fast paths before they get here.
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        guess::greet(&visitor);
+        guess::announce_reader(&visitor);
         self.any::<hint::Text, V>(visitor)
     }
 
     #[inline]
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if let Some(bytes) = self.quick_bytes() {
+        if let Some(bytes) = self.fast_bytes() {
             return visitor.visit_borrowed_bytes(bytes);
         }
         self.any::<hint::Bytes, V>(visitor)
@@ -378,7 +378,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
         if let Some(back) = self.exact_array(len) {
             return self.visit_counted(len, back, visitor);
         }
-        apart(self.tuple_of_any_length(visitor))
+        copy_result(self.tuple_of_any_length(visitor))
     }
 
     #[inline]
@@ -417,7 +417,7 @@ impl<'de, P: Profile> Deserializer<'de> for &mut Decoder<'_, 'de, P> {
     #[inline]
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(feature = "alloc")]
-        if self.quick_ignore() {
+        if self.fast_ignore() {
             return visitor.visit_unit();
         }
         self.ignore()?;

@@ -52,7 +52,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         }
         #[cfg(feature = "alloc")]
         match self.next_in_block() {
-            Some(NULL | UNDEFINED) if self.quick_scalar(Scalars::All).is_some() => return Ok(Optional::None),
+            Some(NULL | UNDEFINED) if self.fast_scalar(Scalars::All).is_some() => return Ok(Optional::None),
             Some(..TAG | FALSE..) => return Ok(Optional::Some),
             _ => {}
         }
@@ -70,7 +70,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     }
 }
 
-/// What it takes of a reader to offer a tagged `null`.
+/// What `offer_tagged_null` needs from a reader. Both the general decoder and the device's reader implement it.
 pub trait Nullable {
     fn take_null(&mut self) -> Result<()>;
 
@@ -107,7 +107,7 @@ where
     let mut answer = Answer::Declined;
     let offer = Offer { de, answer: &mut answer };
     let value = match way {
-        // Serde has this call for `flatten`. It gives `None` if the content fails, which no other can.
+        // Serde has this method for `flatten`. It is the only one that gives `None` when reading the content fails.
         TaggedNull::Try => visitor.__private_visit_untagged_option(offer).ok(),
         _ => visitor.visit_some(offer).ok(),
     };

@@ -13,7 +13,7 @@ use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 pub trait Visit<'de>: Copy {
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value>;
 
-    /// Hands it to a visitor that has asked for a `u8`, or for nothing.
+    /// Hands the value to a visitor that has asked for a `u8`, or for no particular type.
     #[inline]
     fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.visit(visitor)

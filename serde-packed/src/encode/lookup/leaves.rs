@@ -26,7 +26,7 @@ pub(super) fn parts(bytes: &[u8]) -> Option<(Head, &[u8])> {
     Some((Head { arg, byte, size: 1 + argument.len() as u8 }, rest))
 }
 
-/// What follows the item that `entries` begins with, if that has this head and this content.
+/// If `entries` begins with the item that has this head and this content, gives the bytes after that item.
 #[cfg_attr(feature = "alloc", inline(always))]
 pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option<&'d [u8]> {
     if *entries.first()? != head.byte {
@@ -84,7 +84,7 @@ impl<S: Store> Lookup<'_, S> {
         self.leaf(head, content)
     }
 
-    // Where there is room for the code, the commonest sizes of a head each have their own.
+    // Unless the build is for a device, each of the commonest sizes of a head gets its own copy of the code.
 
     #[inline(never)]
     pub(super) fn long_integer(&mut self, major: u8, arg: u64) -> Result<()> {

@@ -53,10 +53,11 @@ pub struct Lookup<'d, S> {
     index: Index<'d>,
     limits: ReaderLimits,
     affixes: Affixes,
-    /// Writes text under an affix mark. Only such a mark names the code that cuts it, so firmware
-    /// without one does not have that.
+    /// Writes text under an affix mark. It is a pointer that only an affix mark sets, so firmware with no such mark
+    /// does not link the code that cuts text.
     marked_text: fn(&mut Self, &[u8]) -> Result<()>,
-    /// What further references may cost the reader, going by the first `paid_for` bytes.
+    /// What further references may cost the reader. The default size limit grows with the item's length, and the output
+    /// up to `paid_for` has been counted towards it.
     budget: usize,
     paid_for: usize,
     /// Where the item begins in the output.
@@ -158,7 +159,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         *used = (*used).max(index + 1);
     }
 
-    /// Adds to the budget what the bytes since the last time allow. Tells whether it then has `cost`.
+    /// Adds to the budget what the output since the last call allows. Tells whether the budget then covers `cost`.
     #[cold]
     fn has_earned(&mut self, cost: usize) -> bool {
         if self.limits.max_size.is_none() {

@@ -2,7 +2,7 @@
 //!
 //! A record is chosen at the first key, and each later key is checked against it. Where one differs,
 //! the writer passes over absent fields, or changes to a record with the same keys so far. If
-//! neither will do, it mends what it has written into a map.
+//! neither will do, it rewrites what it has written as a map.
 //!
 //! What it has written is never longer than what that ends up as, so an item fits a buffer of
 //! exactly its own length. For that, a record is only taken while the map could not be shorter.
@@ -27,8 +27,9 @@ pub struct Fields<'d> {
     unplaced: usize,
     /// Where the last value begins in the output.
     value: usize,
-    /// Where the struct does, and how many fields it has.
+    /// Where the struct begins in the output.
     start: usize,
+    /// How many fields the struct has.
     len: usize,
     /// The record that it is being written as, or `None` once it is a plain map. Before the first key, this has no keys
     /// and no bytes.
@@ -255,7 +256,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     pub(super) fn check_value(&mut self, fields: &mut Fields<'d>) -> Result<()> {
         if self.out.ends_with_undefined_at(fields.value) {
-            return self.mend(fields);
+            return self.rewrite_as_map(fields);
         }
         Ok(())
     }
@@ -278,7 +279,7 @@ impl<'d, S: Store> Lookup<'d, S> {
                     return Ok(());
                 }
             }
-            self.mend(fields)?;
+            self.rewrite_as_map(fields)?;
         }
         self.any_leaf(head, content)
     }
@@ -303,7 +304,8 @@ impl<'d, S: Store> Lookup<'d, S> {
             else {
                 continue;
             };
-            // A record with more keys than there are fields to come may need gaps later.
+            // Count the gaps that this record needs now, and one more if it has more keys left than there are fields to
+            // come.
             let doubt = fit.place - placed + usize::from(fit.count - fit.place > to_come);
             if doubt == 0 {
                 return Some(fit);
@@ -339,7 +341,8 @@ impl<'d, S: Store> Lookup<'d, S> {
         })
     }
 
-    /// Makes the struct the record that fits, up to the key's value. False if that is too long.
+    /// Rewrites the struct so far as the record `fit`, up to where the value of `key` goes. False if a map would be
+    /// shorter.
     #[inline(always)]
     fn go_on_with(
         &mut self,
@@ -383,7 +386,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         Ok(true)
     }
 
-    /// What the keys so far and this one would take in a map, beyond a byte each.
+    /// How many bytes the keys so far and `key` would take in a map, less one for each.
     #[inline(never)]
     fn longer_keys(&self, record: &OpenRecord<'d>, placed: usize, key: (Head, &[u8])) -> usize {
         let mut known = record.keys(placed);
@@ -395,9 +398,10 @@ impl<'d, S: Store> Lookup<'d, S> {
         total
     }
 
-    /// Makes a map of what has been written as a record. All is taken out before any is put in.
+    /// Rewrites as a map the struct that has so far been written as a record. In a fixed buffer it first removes the
+    /// record's bytes and then inserts the keys, so it needs no spare room.
     #[inline(never)]
-    pub(super) fn mend(&mut self, fields: &mut Fields<'d>) -> Result<()> {
+    pub(super) fn rewrite_as_map(&mut self, fields: &mut Fields<'d>) -> Result<()> {
         let Some(record) = fields.record.take() else {
             return Ok(());
         };
@@ -448,7 +452,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// Gives a map with no length its head, if it has had no key.
     pub(super) fn end_without_length(&mut self, fields: &mut Fields<'d>) -> Result<()> {
         if fields.record.is_some_and(|record| record.count == 0) {
-            return self.mend(fields);
+            return self.rewrite_as_map(fields);
         }
         Ok(())
     }

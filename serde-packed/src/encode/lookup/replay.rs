@@ -30,7 +30,7 @@ impl<S: Store> Replayed for Lookup<'_, S> {
     }
 
     fn compound_key(&mut self, map: &mut Self::Fields, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.mend(map)?;
+        self.rewrite_as_map(map)?;
         write(self)?;
         map.begin_value(self.out.len());
         Ok(())

@@ -1,4 +1,4 @@
-//! Where the one-pass writer keeps its bytes. It has to be able to go back and mend them.
+//! Where the one-pass writer keeps its bytes. It has to be able to go back and change them.
 
 use crate::dialect::Dialect;
 use crate::encode::prices::{Prices, Snippet};
@@ -7,7 +7,7 @@ use crate::wire::{self, Head};
 use core::ops::Range;
 
 pub trait Store {
-    /// Whether it has room for more than the item, for a while.
+    /// Whether the store can grow, and so has room for temporary bytes after the item.
     #[cfg(feature = "alloc")]
     const GROWS: bool = false;
 
@@ -30,7 +30,7 @@ pub trait Store {
 
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 
-    /// The dialect. It is the store's, so that the usual one is a constant.
+    /// The dialect to write. It belongs to the store's type, so that for draft-19 it is a constant.
     #[inline(always)]
     fn prices(&self) -> Prices {
         Prices(Dialect::Draft19)

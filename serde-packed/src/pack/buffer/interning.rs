@@ -16,7 +16,7 @@ use core::mem;
 const BLOCK: usize = 16 << 10;
 
 /// How `to_vec` packs an item that has marks.
-const BY_MARKS: Settings = Settings { dialect: Dialect::Draft19, shares_all: false, heeds_marks: true };
+const BY_MARKS: Settings = Settings { dialect: Dialect::Draft19, shares_all: false, uses_marks: true };
 
 pub(super) const PACKING: Handlers = Handlers {
     bytes: |buffer, bytes| buffer.as_bytes(bytes, &[]),
@@ -64,7 +64,8 @@ impl Buffer {
         }
     }
 
-    /// Shows a paused interner the bytes. With `goes_on`, it may leave an array of numbers for later.
+    /// Gives a paused interner the bytes that have been collected. `goes_on` says that more will follow, so it may wait
+    /// for the rest of an array of numbers.
     fn catch_up(&mut self, goes_on: bool) {
         let BufferState::Paused(interner) = &mut self.mode else { return };
         let context = ParseContext { notes: &self.notes, variants: mem::take(&mut self.variants), goes_on };
@@ -114,7 +115,7 @@ impl Buffer {
         self.as_bytes(&head.bytes()[..head.len()], content);
     }
 
-    /// Whether the interner is there, and takes an event.
+    /// Gives an event to the interner. False if the interner is absent or paused, or refuses the event.
     #[inline(always)]
     fn interns(&mut self, event: impl FnOnce(&mut Interner) -> Taken) -> bool {
         match &mut self.mode {
@@ -124,8 +125,8 @@ impl Buffer {
     }
 }
 
-/// Defines the function for an event that has a `try_` form. It comes first, so that it need save
-/// no registers, and the general form is a function of its own.
+/// Defines two functions for one event. The first tries the interner's `try_` fast path. The general path is a separate
+/// function, so that the first need not save registers.
 macro_rules! two_tiers {
     ($quick:ident $general:ident($($name:ident: $type:ty),*), $try:ident, $event:expr, $as_bytes:expr) => {
         #[inline(never)]

@@ -81,9 +81,9 @@ impl Default for &'static Handlers {
 #[derive(Default)]
 pub struct Buffer {
     pub bytes: Vec<u8>,
-    /// A first mark counts while there are fewer bytes than this.
+    /// The item is packed only if its first mark comes before it has this many bytes.
     pub marks_before: usize,
-    /// A mark has counted, so no bytes may be passed on before the item ends.
+    /// A mark has come in time, so no bytes may be passed on before the item ends.
     pub is_marked: bool,
     /// The item is to be sorted once it is whole, so marks go among its bytes as notes.
     pub is_to_be_sorted: bool,
@@ -91,7 +91,7 @@ pub struct Buffer {
     mode: BufferState,
     variants: Variants,
     notes: Notes,
-    /// The memory of `bytes` while that must have none.
+    /// Keeps the allocation of `bytes` while interning, when `bytes` must have no capacity.
     spare: Vec<u8>,
 }
 
@@ -107,9 +107,9 @@ impl Buffer {
         Buffer { handlers, mode, marks_before: usize::MAX, is_marked: true, ..Buffer::default() }
     }
 
-    /// A buffer that keeps the item as bytes. With `heeds_marks`, it puts notes for the marks among them.
-    pub fn noting(heeds_marks: bool) -> Buffer {
-        Buffer { is_to_be_sorted: true, marks_before: if heeds_marks { usize::MAX } else { 0 }, ..Buffer::default() }
+    /// A buffer that keeps the item as bytes. With `uses_marks`, it puts notes for the marks among them.
+    pub fn noting(uses_marks: bool) -> Buffer {
+        Buffer { is_to_be_sorted: true, marks_before: if uses_marks { usize::MAX } else { 0 }, ..Buffer::default() }
     }
 
     /// Forgets the current item.
@@ -158,7 +158,8 @@ impl Buffer {
         self.bytes.capacity() - self.bytes.len() >= len
     }
 
-    /// Appends a head if there is room for it. Each test is the one that the vector would make.
+    /// Appends a head if there is room for it. The tests for room are those that `Vec` makes, so the compiler merges
+    /// the two.
     #[inline(always)]
     fn try_head(&mut self, major: u8, arg: u64) -> bool {
         if arg < 24 {

@@ -30,7 +30,7 @@ pub struct Graph {
     pub bytes: Vec<u8>,
     pub nodes: IdVec<NodeId, Node>,
     /// The members of all containers, and the keys of all shapes.
-    pub kids: Vec<NodeId>,
+    pub children: Vec<NodeId>,
     pub shapes: IdVec<ShapeId, Shape>,
     pub rewrites: IdVec<RewriteId, Rewrite>,
     pub arguments: IdVec<ArgumentId, ArgumentEntry>,
@@ -55,7 +55,7 @@ pub struct Graph {
 struct Built {
     bytes: usize,
     nodes: usize,
-    kids: usize,
+    children: usize,
     shapes: usize,
 }
 
@@ -92,7 +92,7 @@ impl Graph {
         Graph {
             bytes: Vec::new(),
             nodes: IdVec::default(),
-            kids: Vec::new(),
+            children: Vec::new(),
             shapes: IdVec::default(),
             rewrites: IdVec::default(),
             arguments: IdVec::default(),
@@ -115,7 +115,7 @@ impl Graph {
         self.built = Built {
             bytes: self.bytes.len(),
             nodes: self.nodes.len(),
-            kids: self.kids.len(),
+            children: self.children.len(),
             shapes: self.shapes.len(),
         };
     }
@@ -138,7 +138,7 @@ impl Graph {
         self.undefined = self.undefined.filter(|&id| is_built(id));
         self.bytes.truncate(built.bytes);
         self.nodes.truncate(built.nodes);
-        self.kids.truncate(built.kids);
+        self.children.truncate(built.children);
         self.shapes.truncate(built.shapes);
         self.rewrites.clear();
         self.arguments.clear();
@@ -148,7 +148,7 @@ impl Graph {
         for node in self.nodes.iter_mut() {
             *node = Node { mode: node.mode, ..Node::new(node.item, node.len, node.is_shareable) };
         }
-        for &key in self.shapes.iter().flat_map(|shape| &self.kids[shape.keys.range()]) {
+        for &key in self.shapes.iter().flat_map(|shape| &self.children[shape.keys.range()]) {
             self.nodes[key].is_key = true;
         }
         self.order.restart(self.nodes.with_ids().filter(|(_, node)| !node.item.is_leaf()).map(|(id, _)| id));
@@ -169,12 +169,12 @@ impl Graph {
     /// The item's own elements, values or content, however it is written.
     #[inline(always)]
     pub fn members(&self, id: NodeId) -> &[NodeId] {
-        &self.kids[self[id].item.kids(&self.shapes).range()]
+        &self.children[self[id].item.children(&self.shapes).range()]
     }
 
     #[inline(always)]
     pub fn keys(&self, shape: ShapeId) -> &[NodeId] {
-        &self.kids[self.shapes[shape].keys.range()]
+        &self.children[self.shapes[shape].keys.range()]
     }
 
     pub fn tag_head(&self, head: u32) -> Head {
@@ -244,7 +244,7 @@ impl Graph {
         }
     }
 
-    /// The shape of one of the item's maps that is used, and is still written as a map.
+    /// The shape of a node, if it is a map of the original item that is in use and has not been rewritten.
     #[inline]
     pub fn open_map(&self, id: NodeId) -> Option<ShapeId> {
         match self[id] {
@@ -258,14 +258,14 @@ impl Graph {
         matches!(self[self.arguments[argument].entry].item, NodeItem::Tag { .. })
     }
 
-    /// The nodes that must be written for this one to be: its kids, and its keys or its argument.
+    /// The nodes that must be written for this one to be: its children, and its keys or its argument.
     #[inline(always)]
     pub fn parts(&self, id: NodeId) -> [&[NodeId]; 2] {
         let entry = |argument: ArgumentId| core::slice::from_ref(&self.arguments[argument].entry);
         match self[id].rewrite.map(|rewrite| &self.rewrites[rewrite]) {
             None => self.plain_parts(id),
             Some(Rewrite::Apply(applied)) => [core::slice::from_ref(&applied.rump), entry(applied.argument)],
-            Some(&Rewrite::List(argument, members)) => [&self.kids[members.range()], entry(argument)],
+            Some(&Rewrite::List(argument, members)) => [&self.children[members.range()], entry(argument)],
             Some(&Rewrite::Record(argument)) => [self.members(id), entry(argument)],
         }
     }
@@ -283,14 +283,14 @@ impl Graph {
 /// Making rewrites.
 impl Graph {
     #[inline]
-    pub fn add_kids(&mut self, kids: &[NodeId]) -> Kids {
-        let first = self.kids.len() as u32;
-        self.kids.extend_from_slice(kids);
-        Kids { first, count: kids.len() as u32 }
+    pub fn add_children(&mut self, children: &[NodeId]) -> Children {
+        let first = self.children.len() as u32;
+        self.children.extend_from_slice(children);
+        Children { first, count: children.len() as u32 }
     }
 
     pub fn add_shape(&mut self, keys: &[NodeId]) -> ShapeId {
-        let (len, keys) = (self.total_len(keys), self.add_kids(keys));
+        let (len, keys) = (self.total_len(keys), self.add_children(keys));
         self.shapes.push(Shape { keys, len })
     }
 
@@ -302,15 +302,15 @@ impl Graph {
 
     /// A map that is not in the item, and is written wherever it is used.
     pub fn make_map(&mut self, shape: ShapeId, values: &[NodeId]) -> NodeId {
-        let first = self.add_kids(values).first;
+        let first = self.add_children(values).first;
         self.nodes.push(Node::new(NodeItem::Map { shape, first, is_indefinite: false }, 0, false))
     }
 
     /// Makes a node for `tag([items])`, which is the form of a function's entry.
     pub fn make_function(&mut self, tag: u64, items: &[NodeId]) -> NodeId {
-        let elements = self.add_kids(items);
+        let elements = self.add_children(items);
         let array = self.nodes.push(Node::new(NodeItem::Array { elements, is_indefinite: false }, 0, false));
-        let content = self.add_kids(&[array]).first;
+        let content = self.add_children(&[array]).first;
         let item = self.tag_item(tag, content);
         self.nodes.push(Node::new(item, 0, false))
     }
@@ -345,7 +345,7 @@ impl Graph {
     }
 
     pub fn apply_to_list(&mut self, id: NodeId, argument: ArgumentId, members: &[NodeId]) {
-        let members = self.add_kids(members);
+        let members = self.add_children(members);
         self.rewrite(id, Rewrite::List(argument, members));
     }
 

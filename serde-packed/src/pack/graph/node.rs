@@ -11,14 +11,14 @@ ids! {
     ArgumentId
 }
 
-/// A range in `Graph::kids`, which has the children of all nodes.
+/// One node's children, as a range in `Graph::children`.
 #[derive(Clone, Copy, Default)]
-pub struct Kids {
+pub struct Children {
     pub first: u32,
     pub count: u32,
 }
 
-impl Kids {
+impl Children {
     #[inline(always)]
     pub fn range(self) -> Range<usize> {
         self.first as usize..self.first as usize + self.count as usize
@@ -32,16 +32,16 @@ pub enum NodeItem {
         start: u32,
     },
     Array {
-        elements: Kids,
+        elements: Children,
         is_indefinite: bool,
     },
-    /// A map, which has a value for each of the shape's keys, from `first` on in `Graph::kids`.
+    /// A map, which has a value for each of the shape's keys, from `first` on in `Graph::children`.
     Map {
         shape: ShapeId,
         first: u32,
         is_indefinite: bool,
     },
-    /// A tag. `content` is a position in `Graph::kids`, and `head` one in `Graph::bytes`.
+    /// A tag. `content` is a position in `Graph::children`, and `head` one in `Graph::bytes`.
     Tag {
         content: u32,
         head: u32,
@@ -51,12 +51,12 @@ pub enum NodeItem {
 impl NodeItem {
     /// An array's elements, a map's values or a tag's content.
     #[inline(always)]
-    pub fn kids(self, shapes: &IdVec<ShapeId, Shape>) -> Kids {
+    pub fn children(self, shapes: &IdVec<ShapeId, Shape>) -> Children {
         match self {
-            NodeItem::Leaf { .. } => Kids::default(),
+            NodeItem::Leaf { .. } => Children::default(),
             NodeItem::Array { elements, .. } => elements,
-            NodeItem::Map { shape, first, .. } => Kids { first, count: shapes[shape].keys.count },
-            NodeItem::Tag { content, .. } => Kids { first: content, count: 1 },
+            NodeItem::Map { shape, first, .. } => Children { first, count: shapes[shape].keys.count },
+            NodeItem::Tag { content, .. } => Children { first: content, count: 1 },
         }
     }
 
@@ -83,7 +83,7 @@ pub struct Applied {
 pub enum Rewrite {
     Apply(Applied),
     /// A reference to an argument, whose rump is an array of these.
-    List(ArgumentId, Kids),
+    List(ArgumentId, Children),
     /// A reference to an argument, whose rump is an array of the map's own values. All maps of a shape share one such
     /// rewrite.
     Record(ArgumentId),
@@ -178,7 +178,7 @@ impl Node {
 /// The keys of a map, in order.
 #[derive(Clone, Copy)]
 pub struct Shape {
-    pub keys: Kids,
+    pub keys: Children,
     /// The size of the keys as plain CBOR.
     pub len: u32,
 }

@@ -11,7 +11,8 @@ use alloc::{vec, vec::Vec};
 pub struct Order {
     /// The nodes in order. Some may no longer be used.
     pub ids: Vec<NodeId>,
-    /// How many of `ids` belong to the low part, which comes first.
+    /// How many nodes at the front of `ids` are not `is_high`: strings, and the arrays and tags that rewrites have
+    /// made.
     low: usize,
     /// The nodes that have been rewritten since it was sorted.
     changed: Vec<NodeId>,
@@ -25,7 +26,8 @@ impl Order {
         self.changed.clear();
     }
 
-    /// Puts in front what has been made of terminal nodes alone, each after its parts.
+    /// Puts new nodes at the front of the order. Each must come after its parts, and none may contain one of the item's
+    /// containers.
     pub fn prepend(&mut self, ids: Vec<NodeId>) {
         self.low += ids.len();
         self.ids.splice(..0, ids);
@@ -88,7 +90,8 @@ impl Graph {
     fn post_order(&self, starts: Vec<NodeId>) -> Vec<NodeId> {
         let (mut order, mut seen, mut stack) = (Vec::with_capacity(starts.len()), self.nodes.beside(false), Vec::new());
         for start in starts.into_iter().rev() {
-            // Most are strings with a whole rump, whose affix has been seen.
+            // Most nodes here are strings whose rump has no references and whose affix has been visited, so they need
+            // no descent.
             let is_ready = |applied: Applied| {
                 let entry = self.arguments[applied.argument].entry;
                 self[applied.rump].is_whole() && (seen[entry] || self[entry].is_whole())

@@ -4,7 +4,7 @@ use super::loads::{argument_load, Loads};
 use super::{Layout, Recipient, Selection};
 use crate::dialect::Setup;
 use crate::encode::{Prices, Snippet, Tape};
-use crate::pack::graph::{ArgumentId, Graph, Id, IdVec, Kids, Node, NodeId, NodeItem, Rewrite, RewriteId, ShapeId};
+use crate::pack::graph::{ArgumentId, Children, Graph, Id, IdVec, Node, NodeId, NodeItem, Rewrite, RewriteId, ShapeId};
 use crate::wire::{self, ARRAY, BREAK, MAP, TAG};
 use alloc::vec::Vec;
 
@@ -19,14 +19,15 @@ pub struct Emitter<'a> {
     /// The reference to each node that is shared, and to each argument in each direction.
     shared: IdVec<NodeId, Snippet>,
     arguments: IdVec<ArgumentId, [Snippet; 2]>,
-    /// For each shape: the rewrite that one of its maps has had as a record, and how that began.
+    /// For each shape: the record that one of its maps was last written as, and the bytes before that record's values.
     headers: IdVec<ShapeId, Option<(RewriteId, Snippet)>>,
     out: Tape,
-    caution: Option<Caution<'a>>,
+    cost_tracker: Option<CostTracker<'a>>,
 }
 
-/// What it takes to write an item out in full wherever a reference might pass the reader's limit.
-struct Caution<'a> {
+/// Tracks a bound on the item's cost while it is written. Wherever a reference might pass the reader's size limit, its
+/// value is written out instead.
+struct CostTracker<'a> {
     loads: &'a Loads,
     /// What the references so far may cost.
     spent: u64,
@@ -44,9 +45,9 @@ impl<'a> Emitter<'a> {
             _ => Snippet::EMPTY,
         };
         let arguments = graph.arguments.ids().map(|id| [reference(id, false), reference(id, true)]).collect();
-        let likely = (graph.bytes.len() + 2 * graph.kids.len()).min(graph[graph.root].len as usize);
+        let likely = (graph.bytes.len() + 2 * graph.children.len()).min(graph[graph.root].len as usize);
         let (headers, out) = (graph.shapes.beside(None), Tape::after(Vec::new(), likely + SHORT));
-        Emitter { graph, layout, prices, recipient, shared, arguments, headers, out, caution: None }
+        Emitter { graph, layout, prices, recipient, shared, arguments, headers, out, cost_tracker: None }
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -70,9 +71,9 @@ impl<'a> Emitter<'a> {
                 self.entries(table, i == 0);
             }
         }
-        self.caution = loads.map(|loads| Caution { loads, spent: 0 });
+        self.cost_tracker = loads.map(|loads| CostTracker { loads, spent: 0 });
         self.value(self.graph.root);
-        self.caution = None;
+        self.cost_tracker = None;
         if self.layout.setup == Some(Setup::RumpFirst) {
             self.out.put_head(ARRAY, arguments.len() as u64);
             self.entries(arguments, false);
@@ -92,17 +93,17 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Whether the output so far buys the reader enough budget to follow one more reference.
-    /// Where it does not, the item is written out, which buys more.
+    /// Whether the reader's size limit, which grows with the output so far, covers one more reference. If not, the
+    /// caller writes the value out, and that raises the limit.
     #[inline(always)]
     fn afford(&mut self, load: impl FnOnce(&Loads) -> u64) -> bool {
-        let Some(caution) = &mut self.caution else {
+        let Some(cost_tracker) = &mut self.cost_tracker else {
             return true;
         };
-        let spent = caution.spent + load(caution.loads);
+        let spent = cost_tracker.spent + load(cost_tracker.loads);
         let is_affordable = spent <= self.recipient.budget(self.out.len());
         if is_affordable {
-            caution.spent = spent;
+            cost_tracker.spent = spent;
         }
         is_affordable
     }
@@ -118,7 +119,7 @@ impl<'a> Emitter<'a> {
 
     /// Writes each of some nodes, or a reference to it. The commonest kinds are written here, without a call.
     fn values(&mut self, members: &[NodeId]) {
-        if self.caution.is_some() {
+        if self.cost_tracker.is_some() {
             return members.iter().for_each(|&member| self.value(member));
         }
         let graph = self.graph;
@@ -132,7 +133,7 @@ impl<'a> Emitter<'a> {
                     match self.headers[shape] {
                         Some((known, header)) if known == rewrite => {
                             self.out.put_snippet(header);
-                            self.values(&graph.kids[Kids { first, ..graph.shapes[shape].keys }.range()]);
+                            self.values(&graph.children[Children { first, ..graph.shapes[shape].keys }.range()]);
                         }
                         _ => self.unshared(id),
                     }
@@ -142,8 +143,8 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Writes references and short leaves, with all that it needs in registers. Gives the members from
-    /// the first other one on.
+    /// Writes members for as long as they are shared references or short leaves, in a loop that stays in registers.
+    /// Gives the members that are left.
     #[inline(always)]
     fn short_values<'m>(&mut self, mut members: &'m [NodeId]) -> &'m [NodeId] {
         let (shared, bytes) = (self.shared.as_slice(), self.graph.bytes.as_slice());
@@ -175,7 +176,7 @@ impl<'a> Emitter<'a> {
         let (graph, item) = (self.graph, self.graph[id].item);
         match (graph.rewrite_of(id), item) {
             (None, NodeItem::Leaf { .. }) => self.out.put(graph.leaf(id)),
-            (None, NodeItem::Array { elements, .. }) => self.array(item, &graph.kids[elements.range()]),
+            (None, NodeItem::Array { elements, .. }) => self.array(item, &graph.children[elements.range()]),
             (None, NodeItem::Map { shape, .. }) => {
                 self.open(MAP, item, graph.keys(shape).len());
                 for (&key, &value) in graph.keys(shape).iter().zip(graph.members(id)) {
@@ -194,7 +195,7 @@ impl<'a> Emitter<'a> {
                 }
             }
             (Some(Rewrite::List(argument, members)), _) if self.refer(id, argument, false).is_some() => {
-                self.array(item, &graph.kids[members.range()]);
+                self.array(item, &graph.children[members.range()]);
             }
             (Some(Rewrite::Record(argument)), NodeItem::Map { shape, is_indefinite, .. }) => {
                 let Some(reference) = self.refer(id, argument, false) else {

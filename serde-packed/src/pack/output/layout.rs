@@ -19,7 +19,7 @@ pub struct Layout {
     pub arguments: IdVec<ArgumentId, [Option<u32>; 2]>,
 }
 
-/// What an entry of the one table for both is there as.
+/// What an entry is used as, where one table serves for both shared items and arguments.
 #[derive(Clone, Copy)]
 enum EntryUse {
     Shared,
@@ -43,8 +43,8 @@ impl Layout {
             return Layout::empty(graph);
         }
         let split = Layout::split(graph, selection);
-        // One table saves a few bytes and a second entry for what is in both, but crowds the indices.
-        // Many shared items lose more by that than there is to save, unless some are in both.
+        // One table saves a few bytes, and a second entry for each node that is both a shared item and an argument. But
+        // it makes references longer. With many shared items and no such node, it cannot win.
         let is_in_both = |&id: &ArgumentId| graph[graph.arguments[id].entry].reference > 0;
         let crowded = match &selection.arguments[..] {
             [] => false,

@@ -13,11 +13,12 @@ const SHARED_REFERENCE: u64 = (CONTAINER + SCALAR) as u64;
 const ARGUMENT_REFERENCE: u64 = (3 * CONTAINER + SCALAR + APPLYING) as u64;
 /// An array or a tag, whose head may have nine bytes.
 const HEAD: u64 = 9;
-/// To compare a key takes at most this many times its load, and the pair this much beside.
+/// In a merge, comparing a key costs at most this many times the key's load.
 const MERGING: u64 = 5;
+/// What each pair of a merge costs beside comparing its key.
 const MERGED_PAIR: u64 = 24;
 
-/// For each node, at least what it costs to refer to it as an entry.
+/// The load of each node: an upper bound on what a reference to it costs the reader.
 pub type Loads = IdVec<NodeId, u32>;
 
 /// Whether the item's length alone shows that it costs no more than `budget`.

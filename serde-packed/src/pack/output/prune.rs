@@ -70,7 +70,7 @@ pub fn drop_losses(graph: &mut Graph, may_join: bool, unwanted: &[ArgumentId]) -
             }
         };
         applied.push((id, node.item.is_leaf() && without <= node.size.into()));
-        // What the rump saves by references of its own is no merit of this affix.
+        // What the rump saves through its own references must not be credited to this affix.
         let affix = graph.applied(id).and(graph.string(graph.arguments[argument].entry));
         let most = affix.map_or(i64::MAX, |(_, content)| content.len() as i64 - 1);
         saved[argument] += (without - i64::from(node.size)).min(most).max(0) * i64::from(node.writes());

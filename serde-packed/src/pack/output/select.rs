@@ -1,6 +1,6 @@
 //! Choosing what to share.
 //!
-//! Uses are counted from the root down, since the kids of a shared node are written only once.
+//! Uses are counted from the root down, since the children of a shared node are written only once.
 //! Sizes are measured from the leaves up. Each depends on the other, so more rounds do better.
 
 use super::{Ranking, Recipient};
@@ -93,16 +93,16 @@ impl Selection {
                 }
             }
             let (item, rewrite) = (graph[id].item, graph.rewrite_of(id));
-            // The interner has counted the members of its containers once, which is right for most.
+            // The interner has already counted each container's members once, so only further writes add uses.
             let more = if is_fresh && rewrite.is_none() { writes.wrapping_sub(1) } else { writes };
-            let Graph { nodes, kids, shapes, arguments, .. } = graph;
+            let Graph { nodes, children, shapes, arguments, .. } = graph;
             let mut add = |parts: &[NodeId], uses: u32| {
                 parts.iter().for_each(|&part| nodes[part].uses = nodes[part].uses.wrapping_add(uses));
             };
             match rewrite {
                 _ if more == 0 => {}
-                None | Some(Rewrite::Record(_)) => add(&kids[item.kids(shapes).range()], more),
-                Some(Rewrite::List(_, members)) => add(&kids[members.range()], more),
+                None | Some(Rewrite::Record(_)) => add(&children[item.children(shapes).range()], more),
+                Some(Rewrite::List(_, members)) => add(&children[members.range()], more),
                 Some(Rewrite::Apply(applied)) => add(&[applied.rump], more),
             }
             if writes == 0 {
@@ -117,13 +117,13 @@ impl Selection {
             } else if let (NodeItem::Map { shape, .. }, None) = (item, rewrite) {
                 match &mut maps[shape] {
                     Some(count) => *count += writes,
-                    None => add(&kids[shapes[shape].keys.range()], writes),
+                    None => add(&children[shapes[shape].keys.range()], writes),
                 }
             }
         }
         for (shape, count) in graph.shapes.iter().zip(maps.iter()) {
             if let Some(count @ 1..) = *count {
-                graph.kids[shape.keys.range()].iter().for_each(|&key| graph.nodes[key].uses += count);
+                graph.children[shape.keys.range()].iter().for_each(|&key| graph.nodes[key].uses += count);
             }
         }
         self.maps = maps;
@@ -138,7 +138,7 @@ impl Selection {
     pub fn note_records(&mut self, graph: &mut Graph, records: &[(ShapeId, ArgumentId)]) {
         for &(shape, argument) in records {
             let count = self.maps[shape].take().unwrap_or(0);
-            graph.kids[graph.shapes[shape].keys.range()].iter().for_each(|&key| graph.nodes[key].uses -= count - 1);
+            graph.children[graph.shapes[shape].keys.range()].iter().for_each(|&key| graph.nodes[key].uses -= count - 1);
             graph.arguments[argument].uses[0] = count;
             let entry = graph.arguments[argument].entry;
             let keys = graph.members(entry)[0];

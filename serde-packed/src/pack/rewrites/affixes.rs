@@ -12,9 +12,10 @@ use core::ops::Range;
 
 /// How far up the tree a branch looks for the affix that it builds on.
 const REACH: usize = 6;
-/// The prices of the references depend on the choice. A thorough search brings them into line this often.
+/// The prices of the references depend on which affixes are chosen. A thorough search chooses and prices this many
+/// times.
 const ROUNDS: usize = 2;
-/// What it then adds to each price for the reader's time, so that no string is cut to save one byte.
+/// What a thorough search adds to each price for the reader's time, so that no string is cut to save one byte.
 const READING: u32 = 1;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,8 +26,8 @@ pub enum AffixSearch {
     Thorough,
 }
 
-/// A number for a branch and for each ancestor in reach, and after those for none. They fill whole
-/// vector registers, and are signed since those compare only such numbers.
+/// One number for a branch, one for each ancestor within `REACH`, and then one for having no affix. They fill whole
+/// vector registers, and are signed because SSE2 compares only signed integers.
 type Lanes = [i32; LANES];
 const LANES: usize = 8;
 
@@ -47,10 +48,10 @@ impl Ancestors {
 struct Choice {
     /// The size of the references to it, as far as is known.
     price: u32,
-    /// What all under it takes up, by the nearest chosen affix: itself at 0, an ancestor that far
-    /// up, or none at `REACH`.
+    /// The size of all that is under the branch, for each place that its nearest chosen affix may have: the branch
+    /// itself at 0, an ancestor that many steps up, or none at `REACH`.
     costs: Lanes,
-    /// How often it is referred to if it is chosen, or else how many words are under it.
+    /// How often the branch is referred to if it is chosen, and otherwise how many strings are under it.
     uses: u32,
     /// The nearest chosen branch above it, and how far up that is.
     base: Option<BranchId>,
@@ -58,7 +59,8 @@ struct Choice {
     is_chosen: bool,
 }
 
-/// Gives the most affixes that build on each other.
+/// Cuts off the prefixes or the suffixes that pay. Gives the length of the longest chain of affixes that build on each
+/// other.
 pub fn rewrite(graph: &mut Graph, selection: &Selection, side: Side, search: AffixSearch) -> u32 {
     let is_flat = selection.prices.is_flat();
     let mut words: IdVec<WordId, TrieText> = IdVec::default();
@@ -218,7 +220,7 @@ impl Tree {
         }
     }
 
-    /// A branch that an entry may build on, if entries may.
+    /// `base`, if an affix's entry may refer to a shorter affix, and otherwise `None`.
     fn for_an_entry(&self, base: Option<BranchId>) -> Option<BranchId> {
         base.filter(|_| self.chains)
     }

@@ -78,8 +78,8 @@ impl Replacer<'_> {
         }
     }
 
-    /// Queues the pairs that begin at `places`, which all have `symbol` on the side that is not
-    /// `varying`.
+    /// Groups the pairs that begin at `places`, and queues each that occurs more than once. All have `symbol` on one
+    /// side, and `varying` is the other side: 0 for the left, 1 for the right.
     #[inline]
     fn queue_pairs(&mut self, places: &[u32], varying: usize, symbol: u32) {
         const PLACED: u32 = 1 << 31;

@@ -58,7 +58,7 @@ struct PhraseFinder {
     /// The symbols of all strings, with a barrier around each string.
     text: Vec<u32>,
     symbols: Vec<Symbol>,
-    /// The symbols after the first `symbols.len() - rules.len()`, which are tokens.
+    /// The rules of the grammar, one for each of the last symbols. The symbols before those are tokens.
     rules: Vec<GrammarRule>,
 }
 
@@ -290,17 +290,17 @@ impl PhraseFinder {
             {
                 continue;
             }
-            let mut kids = Vec::with_capacity(pieces.len());
+            let mut children = Vec::with_capacity(pieces.len());
             for (symbol, text) in pieces.drain(..) {
                 let known = symbol.and_then(|symbol| nodes[symbol as usize]);
                 let piece = known.unwrap_or_else(|| graph.substring(TEXT, text, ModeId::NONE));
-                kids.push(piece);
+                children.push(piece);
                 if let (Some(symbol), None) = (symbol, known) {
                     nodes[symbol as usize] = Some(piece);
                     work.extend(self.rule(symbol as usize).map(|parts| (piece, Spelling::Parts(parts))));
                 }
             }
-            joins.push((id, kids));
+            joins.push((id, children));
         }
         joins
     }
@@ -332,7 +332,7 @@ fn write(graph: &mut Graph, selection: &Selection, joins: &[(NodeId, Vec<NodeId>
             let (affix, rump) = if inverted { (second, first) } else { (first, second) };
             let (as_affix, in_all) = counts[affix];
             let saved = as_affix * (JOIN + shared.size(in_all)).saturating_sub(arguments.size(as_affix));
-            // If it is a shared item too, its entry among the arguments is a reference to that.
+            // If the piece is a shared item too, its entry among the arguments is a reference to that item.
             let entry = if in_all > as_affix || graph[affix].uses > 0 { shared.size(in_all) } else { 0 };
             if as_affix > 1 && saved > entry {
                 let argument = graph.argument(affix);

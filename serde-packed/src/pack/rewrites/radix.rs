@@ -28,52 +28,54 @@ pub struct TrieText {
 
 #[derive(Clone, Copy)]
 pub struct Branch {
-    /// The length of its affix, and a word that has that.
+    /// The length of the affix that the branch stands for.
     pub len: usize,
+    /// A string that has the branch's affix.
     pub word: WordId,
     pub parent: Option<BranchId>,
     /// How often the strings under this branch are written.
     pub writes: u32,
 }
 
-/// What has yet to be hung from a branch.
-enum Loose {
+/// A branch or a string that has no parent in the trie yet.
+enum Orphan {
     Branch(BranchId),
     Word(WordId),
 }
 
-/// Makes the branches, each after all that are under it, and hangs the words from them.
+/// Builds the trie: gives its branches, each after all that are under it, and notes in each string the branch that it
+/// belongs to.
 pub fn grow(words: &mut IdVec<WordId, TrieText>, bytes: &[u8], side: Side) -> IdVec<BranchId, Branch> {
     let (sorted, commons) = sorted(words, bytes, side);
     let mut branches: IdVec<BranchId, Branch> = IdVec::default();
     branches.reserve(words.len() / 2);
-    // The open branches: each one's length, and where what is under it begins among the loose.
+    // The open branches: each one's length, and where what is under it begins in `orphans`.
     let mut open: Vec<(usize, usize)> = Vec::new();
-    let mut loose: Vec<Loose> = Vec::new();
+    let mut orphans: Vec<Orphan> = Vec::new();
     for (&(_, word), &common) in sorted.iter().zip(&commons) {
         let common = usable(common as usize, &words[word], bytes, side);
-        let mut first = loose.len();
-        loose.push(Loose::Word(word));
+        let mut first = orphans.len();
+        orphans.push(Orphan::Word(word));
         while let Some(&(len, from)) = open.last().filter(|&&(len, _)| len > common) {
             open.pop();
             let id = branches.push(Branch { len, word, parent: None, writes: 0 });
-            for under in loose.drain(from..) {
+            for under in orphans.drain(from..) {
                 branches[id].writes += match under {
-                    Loose::Branch(branch) => {
+                    Orphan::Branch(branch) => {
                         branches[branch].parent = Some(id);
                         branches[branch].writes
                     }
-                    Loose::Word(word) => {
+                    Orphan::Word(word) => {
                         words[word].branch = Some(id);
                         words[word].writes
                     }
                 };
             }
-            loose.push(Loose::Branch(id));
+            orphans.push(Orphan::Branch(id));
             first = from;
         }
         if common == 0 {
-            loose.clear();
+            orphans.clear();
         } else if open.last().is_none_or(|&(len, _)| len < common) {
             open.push((common, first));
         }
@@ -112,7 +114,8 @@ fn sorted(words: &IdVec<WordId, TrieText>, bytes: &[u8], side: Side) -> (Vec<(u6
     (sorted, commons)
 }
 
-/// The next bytes of a word from this depth on, and last how many it has left, up to one more.
+/// A number that sorts strings by their `STEP` bytes from `depth` on. Its lowest byte is how many bytes are left, up to
+/// `STEP + 1`.
 #[inline]
 fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
     let rest = if side == Side::Prefix { &text[depth..] } else { &text[..text.len() - depth] };

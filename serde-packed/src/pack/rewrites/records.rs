@@ -21,7 +21,8 @@ ids! {
 /// A record in the making.
 struct DraftRecord {
     keys: Vec<NodeId>,
-    /// For each key: how many of the maps reach it, and so pay for any key put in front of it.
+    /// For each key: how many maps have a value at it or after it. Each of those needs a gap for a key that is inserted
+    /// before it.
     reach: Vec<i64>,
     shapes: Vec<ShapeId>,
     writes: i64,
@@ -267,7 +268,8 @@ impl Finder<'_> {
         let (mut places, mut gain, mut next, mut added) = (Vec::with_capacity(keys.len()), 0, all.len(), 0);
         let last_known = found.iter().rposition(Option::is_some)?;
         let after_last = found[last_known]? + 1;
-        // New keys at the end cost the maps that reach further, or cost this one the gaps.
+        // New keys at the end have two possible places. Directly after the last known key, they add gaps to the maps
+        // that go further. At the record's end, they add gaps to this map.
         let tail = (keys.len() - 1 - last_known) as i64;
         if tail * reach.get(after_last).copied().unwrap_or(0) < writes * (all.len() - after_last) as i64 {
             next = after_last;

@@ -50,7 +50,7 @@ fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<TemplateUse> {
     if ends == exact {
         return Some(TemplateUse { ends, middle: Some(rest.rump), id, saved: saved(graph[rest.rump].cost()) });
     }
-    // The slight affix needs an entry, of which each string is taken to bear a byte.
+    // The affix that is replaced here had an entry of its own. One byte of that is counted as saved for each string.
     Some(TemplateUse { ends, middle: None, id, saved: 1 + saved(string_size(between(graph, id, ends)?.len())) })
 }
 
@@ -79,7 +79,7 @@ fn rewrite_with(graph: &mut Graph, selection: &Selection, slight: u32) {
         let gainers = || group.iter().filter(|candidate| candidate.saved > price);
         let saved: i64 =
             gainers().map(|candidate| (candidate.saved - price) * i64::from(graph[candidate.id].writes())).sum();
-        // An end that is needed elsewhere as well costs a reference here, and one there.
+        // A prefix or a suffix that is needed elsewhere too costs two references: one in the template, and one there.
         if saved <= (ENTRY + ends.iter().map(|&end| graph[end].size.min(4)).sum::<u32>()).into() {
             continue;
         }

@@ -12,7 +12,8 @@ use crate::tables::{Item, Profile, Resolver, ScopeId};
 use crate::wire::{self, Head, TEXT};
 
 impl<'de, P: Profile> Resolver<'_, 'de, P> {
-    /// Classifies the entry of the shared reference `at`. `None` if nothing new is known of it then.
+    /// Classifies the entry of the shared reference `at`. `None` if that has told nothing new, so that a fast path need
+    /// not try again.
     #[inline]
     pub fn classify_shared(&mut self, at: Item) -> Option<()> {
         let (index, _) = short_shared(self.input, at.pos)?;
@@ -26,7 +27,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.classify(known.own.filter(|_| dialect::is_record(self.input, known.entry.pos))?)
     }
 
-    /// Finds the form of an entry that is in focus. `None` if it had one, or has none even now.
+    /// Classifies an entry of the scope in focus. `None` if it was classified already, or cannot be yet.
     #[inline(never)]
     fn classify(&mut self, id: SlotId) -> Option<()> {
         let Entry { pos, scope, form: Form::Unseen | Form::Piece { .. }, .. } = self.cache.slots.get(id.0)?.entry

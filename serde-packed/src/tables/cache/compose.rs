@@ -21,7 +21,7 @@ const SHORT: usize = 48;
 const FIRST_ROOM: usize = 256;
 const MOST_ROOM: usize = 1 << 30;
 
-/// The buffer. All of its length is room, which has been filled in advance.
+/// The buffer in which text is put together. All of it is initialised in advance, so appending is a plain copy.
 #[derive(Default)]
 pub struct Texts {
     /// The buffer until it has to grow, so that a small message allocates nothing for it.
@@ -105,7 +105,8 @@ struct Composer<'r, 'a, 'de> {
     len: u32,
     /// The composer has given up for lack of room.
     is_full: bool,
-    /// What the text so far costs. No piece is empty, so the buffer bounds the work until that is checked.
+    /// What the text so far costs. It is checked against the size limit only at the end. Until then the buffer's size
+    /// bounds the work, since no piece is empty.
     cost: u64,
     /// The longest chain of references so far.
     longest: u32,
@@ -255,8 +256,8 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         Some(())
     }
 
-    /// Keeps the text so far for an entry of this cost, and gives that. A chain keeps each of its links, which
-    /// could multiply the memory, so the input's length sets a limit.
+    /// Keeps the text so far in the buffer, for later uses of its entry, and gives `cost` in 32 bits. Each entry in a
+    /// chain keeps its own text, which could multiply the memory, so the input's length sets a limit.
     fn keep(&mut self, cost: u64) -> Option<u32> {
         let cost = cost.try_into().ok().filter(|_| self.end() / 8 <= self.input.len() + (8 << 10))?;
         self.kept = self.end();
@@ -275,7 +276,8 @@ impl<'a, 'de: 'a> Composer<'_, 'a, 'de> {
         Some(end)
     }
 
-    /// Appends a piece that is itself made of pieces. Only such a one takes a call, which saved up to 2% of a read.
+    /// Appends a piece that is itself made of pieces. Making this the only call in the recursion saved up to 2% of a
+    /// read.
     #[inline(never)]
     fn inner_argument(&mut self, pos: usize, links: u32) -> Option<usize> {
         self.argument(pos, links)

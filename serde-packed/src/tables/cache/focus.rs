@@ -8,7 +8,7 @@ use crate::tables::scope::{Owner, Scope, ScopeEntry, SlotId, TableRange, Which};
 use crate::tables::{Item, Options, Profile, Resolver, ScopeId};
 use alloc::boxed::Box;
 
-/// The entries with which a table begins, among the item's own or a dictionary's.
+/// The entries that one setup has put at the front of a table: the number of the first, and how many there are.
 #[derive(Clone, Copy)]
 struct Run {
     first: usize,
@@ -17,7 +17,7 @@ struct Run {
 
 const NO_RUNS: [Run; 2] = [Run { first: 0, count: 0 }; 2];
 const WHOLE_TABLES: [Run; 2] = [Run { first: 0, count: usize::MAX }; 2];
-/// A scope that no reference is in, for a cache that is in use for none.
+/// The scope of a cache that is switched off. No reference is ever in this scope.
 const NO_SCOPE: ScopeId = ScopeId::MEMBERS;
 
 pub struct Focus<'a, 'de> {
@@ -40,8 +40,8 @@ pub struct CachedEntry<'r, 'de> {
     pub own: Option<SlotId>,
 }
 
-/// What is answered from the focus takes a shared reference for one of 16 simple values, and does
-/// not count a chain of two.
+/// Whether the cache may be used at all. Its fast paths assume that 16 simple values are shared references, and they
+/// follow chains of two without checking the limit.
 #[inline]
 fn may_focus(options: &Options<'_>, dialect: Dialect) -> bool {
     dialect.simples() == 16 && options.max_chain >= 2
@@ -92,7 +92,7 @@ impl<'de> Cache<'_, 'de> {
         self.focus.find(&self.slots, table, index)
     }
 
-    /// Finds an entry in the cache, in the form that the general way of resolving takes.
+    /// Finds an entry in the cache, in the form that the general path of resolving takes.
     #[inline]
     pub fn lookup(&self, scope: ScopeId, table: Table, index: usize) -> Option<ScopeEntry> {
         let known = self.find(scope, table, index).filter(|known| !matches!(known.entry.form, Form::Missing))?;

@@ -15,7 +15,8 @@ pub enum ReadyContainer<'de> {
     Counted { first: Item, count: usize },
     /// A record of the dictionary's, and its values.
     Named(Names<'de>, List),
-    /// A record whose keys are these of the cache's own names. It has a value for each, from a position in the input on.
+    /// A record from the item's own tables, with a value for each key: the range of its keys in the cache's `names`,
+    /// and the position of its first value in the input.
     OwnNamed(Range<usize>, usize),
 }
 
@@ -85,7 +86,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         (accepts(byte) && self.limits.afford(entry.cost as usize)).then_some((Head { arg, byte, size }, end))
     }
 
-    /// The array or the map, whichever `major` says, that the shared reference `at` stands for, and the reference's end.
+    /// The array or the map, whichever `major` says, that the shared reference `at` stands for, and the reference's
+    /// end.
     #[inline(always)]
     pub fn shared_container(&mut self, at: Item, major: u8) -> Option<(ReadyContainer<'de>, usize)> {
         let (known, end) = self.cache.shared(self.input, at)?;
@@ -104,8 +106,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.limits.afford((known.entry.cost as usize).saturating_add(more)).then_some((container, end))
     }
 
-    /// The record that the argument reference `at` is, if its keys are known as text. It ends where its values do.
-    /// The caller pays for it.
+    /// Opens the argument reference `at` as a record, if it is one and its keys are cached as text. The reference ends
+    /// where its values do. The caller charges the size limit.
     #[inline(always)]
     pub fn record(&mut self, at: Item) -> Option<ReadyContainer<'de>> {
         let (index, false, rump) = short_argument(self.input, at.pos)? else { return None };
@@ -140,7 +142,8 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         }
     }
 
-    /// Whether it shows at once that none of these elements is a splice. It looks inside none of them.
+    /// Whether a short scan shows that none of the `count` elements from `at` on is a splice. It gives up at an element
+    /// that it would have to look inside.
     pub fn are_surely_no_splices(&self, mut at: Item, count: usize) -> bool {
         for left in (0..count).rev() {
             let Some(&byte) = self.input.get(at.pos) else { return false };

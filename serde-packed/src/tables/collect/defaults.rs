@@ -12,7 +12,7 @@ use crate::tables::{cost, Item, Profile, Resolver};
 use crate::wire::{self, MAP};
 use core::ops::Range;
 
-/// The pairs that have not been read of a map that is a base with some values changed.
+/// The unread pairs of a merge that only changes some values of its base map.
 #[derive(Clone)]
 pub struct Changed {
     /// The keys that are left, among the resolver's names.
@@ -70,7 +70,7 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         let Form::Base(number) = self.cache.slots.get(entry.slot?.0)?.entry.form else {
             return None;
         };
-        let base = self.collected.rest.as_ref()?.bases.get(number)?.clone();
+        let base = self.collected.rare_state.as_ref()?.bases.get(number)?.clone();
         let is_written_out = self.first_byte(entry.item) & 0xe0 == MAP;
         let is_in_reach = links + base.chain.max(1) <= self.options.max_chain;
         if !is_written_out || !is_in_reach || self.has_splices() || self.has_undefined {
@@ -115,7 +115,8 @@ impl<'a, 'de, P: Profile> Resolver<'a, 'de, P> {
         Some((cost, next.pos))
     }
 
-    /// Takes the next pair: the number of its key, and its value's position. That is in the same scope as the reference.
+    /// Takes the next pair: the number of its key, and its value's position. That is in the same scope as the
+    /// reference.
     #[inline(always)]
     pub fn next_change(&self, map: &mut Changed) -> Option<(usize, usize)> {
         let pair = (map.names.next()?, self.collected.members.get(map.value)?.pos);

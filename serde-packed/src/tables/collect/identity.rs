@@ -114,7 +114,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
 
     /// An item as plain CBOR, unless that takes much work.
     fn unpack_for_an_error(&mut self, item: Item) -> Option<Vec<u8>> {
-        if core::mem::replace(&mut self.collected.rest().is_describing, true) {
+        if core::mem::replace(&mut self.collected.rare_state().is_describing, true) {
             return None;
         }
         // The error may be that a limit is reached, so this gets small ones of its own.
@@ -124,7 +124,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         let outcome = self.expand_in_chain(item, 0, &mut plain);
         self.release(mark);
         self.limits = limits;
-        self.collected.rest().is_describing = false;
+        self.collected.rare_state().is_describing = false;
         outcome.ok().and(Some(plain))
     }
 }

@@ -105,7 +105,7 @@ impl<'de, P: Profile> Resolver<'_, 'de, P> {
         self.operand(&mut found, links).map(|()| found.node)
     }
 
-    /// `slot` is that of the left operand, if it is an entry.
+    /// Concatenates two arrays, or merges two maps. `slot` is the cache's slot for `left`, if that is an entry.
     pub fn concatenate_containers(
         &mut self,
         left: &mut Meaning,

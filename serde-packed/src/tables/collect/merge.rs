@@ -31,7 +31,8 @@ pub struct Keys {
     pub cost: usize,
 }
 
-/// The first operand, with what it cost to collect and the links that that added to the chain.
+/// The left operand of a merge: its pairs, what it cost to collect them, and how much that lengthened the chain of
+/// references.
 pub struct Base<'a> {
     pub pairs: Vec<Pair<'a>>,
     /// The map is known to have no key twice.
@@ -43,7 +44,7 @@ pub struct Base<'a> {
 }
 
 impl<'a, P: Profile> Resolver<'a, '_, P> {
-    /// `slot` is that of the left operand, if it is an entry.
+    /// Merges the map `right` onto the map `left`. `slot` is the cache's slot for `left`, if that is an entry.
     pub fn merge(
         &mut self,
         left: &mut Meaning,
@@ -53,7 +54,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
     ) -> Result<Meaning> {
         self.charge(cost::NEW_MAP)?;
         let base = self.base(left, slot, links)?;
-        let mut changes = core::mem::take(&mut self.collected.rest().spare_pairs);
+        let mut changes = core::mem::take(&mut self.collected.rare_state().spare_pairs);
         self.collect_pairs(right, 1, links, &mut changes)?;
 
         let members = &mut self.collected.members;
@@ -63,7 +64,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             merge_by_sorting(base.pairs.iter().chain(&changes).collect(), members)?;
         }
         changes.clear();
-        self.collected.rest().spare_pairs = changes;
+        self.collected.rare_state().spare_pairs = changes;
         Ok(Meaning::Map(self.members_from(start, false)))
     }
 
@@ -96,7 +97,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
     /// The pairs of the first operand. Those of an entry are collected once, and paid for each time.
     fn base(&mut self, map: &mut Meaning, slot: Option<SlotId>, links: u32) -> Result<Rc<Base<'a>>> {
         if let Some(Form::Base(number)) = slot.map(|slot| self.cache.slots[slot.0].entry.form) {
-            let base = self.collected.rest().bases[number].clone();
+            let base = self.collected.rare_state().bases[number].clone();
             if self.allows_chain(links.saturating_add(base.chain)) && self.limits.afford(base.cost) {
                 return Ok(base);
             }
@@ -116,7 +117,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
         let is_distinct = sorted.windows(2).all(|two| two[0] != two[1]);
         let keys = if is_distinct { self.name_keys(pairs.iter().map(|pair| pair.key)) } else { None };
         let base = Rc::new(Base { is_distinct, keys, pairs, cost, chain });
-        let bases = &mut self.collected.rest().bases;
+        let bases = &mut self.collected.rare_state().bases;
         bases.push(base.clone());
         self.cache.slots[slot.0].entry.form = Form::Base(bases.len() - 1);
         Ok(base)

@@ -18,12 +18,12 @@ use alloc::{boxed::Box, rc::Rc, vec::Vec};
 pub struct Collected<'a> {
     /// The members of the collected arrays and maps that are being read.
     pub members: Vec<Item>,
-    rest: Option<Box<Rest<'a>>>,
+    rare_state: Option<Box<RareState<'a>>>,
 }
 
-/// What most items do without, and so need not set up.
+/// State that most items never need, so it is made at its first use.
 #[derive(Default)]
-struct Rest<'a> {
+struct RareState<'a> {
     /// The maps that entries have been found to be, for merging onto.
     bases: Vec<Rc<merge::Base<'a>>>,
     /// Memory for the next merge's pairs.
@@ -33,14 +33,14 @@ struct Rest<'a> {
 }
 
 impl<'a> Collected<'a> {
-    fn rest(&mut self) -> &mut Rest<'a> {
-        self.rest.get_or_insert_with(Box::default)
+    fn rare_state(&mut self) -> &mut RareState<'a> {
+        self.rare_state.get_or_insert_with(Box::default)
     }
 
     /// Drops what is remembered of the entries of closed tables.
     pub fn forget_bases(&mut self) {
-        if let Some(rest) = &mut self.rest {
-            rest.bases.clear();
+        if let Some(state) = &mut self.rare_state {
+            state.bases.clear();
         }
     }
 }

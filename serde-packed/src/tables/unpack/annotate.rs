@@ -26,7 +26,8 @@ pub struct Annotation {
     pub index: u64,
     /// For a reference: where its entry begins, unless that is in a dictionary or is missing.
     pub entry: Option<usize>,
-    /// For a reference: what it stands for as plain CBOR, unless that is large or cannot be had. A splice has its tag, 1115.
+    /// For a reference: what it stands for as plain CBOR, unless that is large or cannot be had. A splice has its tag,
+    /// 1115.
     pub meaning: Option<Vec<u8>>,
 }
 

@@ -16,7 +16,8 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.scope(rump.scope).map_or(0, |scope| scope.tables[table as usize].width)
     }
 
-    /// Appends one of them, unpacked. False, with nothing appended, if it refers to one that is missing.
+    /// Appends an entry of the setup around `rump`, unpacked. False, with nothing appended, if the entry refers to one
+    /// that is missing.
     pub fn expand_entry(&mut self, rump: Item, table: Table, index: usize, out: &mut Vec<u8>) -> Result<bool> {
         let (mark, start) = (self.mark(), out.len());
         let which = if table == Table::Shared { Which::Shared } else { Which::Straight };

@@ -23,7 +23,7 @@ const TEXTS: [&str; 9] = [
 ];
 const BYTE_LENGTHS: [usize; 8] = [16, 32, 4, 6, 8, 12, 20, 64];
 
-/// A type that is being made up.
+/// A type for which a value is being made up.
 struct Frame {
     /// The type's place among the `chosen`.
     place: usize,
@@ -83,7 +83,7 @@ impl Choices {
         self.open.pop();
     }
 
-    /// Which of so many things the innermost type gets.
+    /// Picks one of `count` alternatives for the innermost type, such as a variant. A later try picks another.
     fn choose(&mut self, count: usize) -> usize {
         let Some(frame) = self.open.last_mut() else { return 0 };
         frame.choices = frame.choices.max(count);

@@ -39,7 +39,8 @@ use shared::{Opened, ViewPlace, ViewState};
 pub struct View<'a> {
     shared: Rc<RefCell<ViewState<'a>>>,
     place: ViewPlace,
-    /// What is left of the size limit for the iteration that led here, so that a walk of a bomb ends.
+    /// What is left of the size limit for the iteration that made this view. Nested iterations share it, so that
+    /// visiting every part of a decompression bomb ends in an error.
     iteration: Option<Rc<Cell<usize>>>,
 }
 
@@ -179,7 +180,8 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The members if it is of this kind, and a view that only needs to be moved to one of them.
+    /// The members of the item if it is of this `kind`, and otherwise none. With them comes a template for their views,
+    /// which lacks only the member's position.
     #[inline]
     fn members(&self, kind: Kind) -> Result<(Vec<[Item; 2]>, View<'a>)> {
         self.open(self.iteration.as_deref().map(Cell::get), |opened| {
@@ -232,7 +234,7 @@ impl Opened<'_, '_> {
 
     #[inline]
     fn element(&mut self, index: usize) -> Result<Option<Item>> {
-        for _ in self.leap(index)?..index {
+        for _ in self.skip_elements(index)?..index {
             if self.next()?.is_none() {
                 return Ok(None);
             }

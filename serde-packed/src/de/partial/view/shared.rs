@@ -1,7 +1,7 @@
 //! The decoder that the views of one item share, and the tables that it keeps open for them.
 //!
-//! The resolver's tables are a stack. Each container that set up tables when it was opened is a
-//! `OpenSetup` on that stack. A view lists the stops that lead to it, and those that are open already are
+//! The resolver's tables are a stack. Each container that set up tables when it was opened is an
+//! `OpenSetup` on that stack. A view lists the setups that lead to it, and those that are open already are
 //! not opened again. Most packed items have one, at their root.
 
 use super::Kind;
@@ -42,7 +42,7 @@ pub struct ViewState<'a> {
     budget: usize,
     /// The resolver's state with no setup open.
     bottom: SavedState,
-    stops: Vec<OpenSetup<'a>>,
+    setups: Vec<OpenSetup<'a>>,
     ends: KnownEnds,
     waypoints: Waypoints,
 }
@@ -52,7 +52,7 @@ pub struct Opened<'s, 'a> {
     pub de: &'s mut Decoder<'a, 'a, InMemory>,
     pub kind: Kind,
     pub walk: Walk<'a>,
-    /// The place of any of its members, but for the item.
+    /// The place that all of the item's members share. Only its `item` has to be set for each.
     pub inside: ViewPlace,
     ends: &'s mut KnownEnds,
     waypoints: &'s mut Waypoints,
@@ -71,7 +71,7 @@ const STRIDE: usize = 16;
 impl Opened<'_, '_> {
     /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
     #[inline]
-    pub fn leap(&mut self, count: usize) -> Result<usize> {
+    pub fn skip_elements(&mut self, count: usize) -> Result<usize> {
         let first = self.de.here();
         let is_written_out = matches!(self.walk.members, Members::None | Members::Indefinite);
         if count < STRIDE || !is_written_out || first.offset().is_none() {
@@ -96,7 +96,7 @@ impl Opened<'_, '_> {
     /// Passes over the item at the cursor.
     #[inline]
     pub fn pass(&mut self) -> Result<()> {
-        if self.de.quick_ignore() {
+        if self.de.fast_ignore() {
             return Ok(());
         }
         let item = self.de.here();
@@ -137,13 +137,14 @@ impl<'a> ViewState<'a> {
             budget: de.tables.limits.budget,
             bottom: de.tables.mark(),
             de,
-            stops: Vec::new(),
+            setups: Vec::new(),
             ends: KnownEnds::new(),
             waypoints: Waypoints::new(),
         })
     }
 
-    /// Runs a call for the view at `site`. One that fails may leave any state, so that is dropped.
+    /// Runs `call` for the view at `site`. A call that fails may leave the shared state half changed, so the state is
+    /// then made afresh.
     pub fn with<T>(shared: &RefCell<Self>, call: impl FnOnce(&mut Self) -> Result<T>, site: Item) -> Result<T> {
         let Ok(mut shared) = shared.try_borrow_mut() else {
             return Err(serde::de::Error::custom("a `View` cannot be used while a part of its item is being read"));
@@ -169,10 +170,10 @@ impl<'a> ViewState<'a> {
     pub fn open(&mut self, place: &ViewPlace, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
         self.follow(&place.route)?;
         let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
-        let Some(stop) = self.stops.get(depth).filter(|stop| stop.site == site) else {
+        let Some(setup) = self.setups.get(depth).filter(|setup| setup.site == site) else {
             return self.open_anew(&place.route, site, budget);
         };
-        let (kind, walk, inside) = (stop.kind, stop.walk.clone(), stop.inside.clone());
+        let (kind, walk, inside) = (setup.kind, setup.walk.clone(), setup.inside.clone());
         self.start(depth + 1, (inside.item, inside.level), budget);
         Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }
@@ -181,17 +182,18 @@ impl<'a> ViewState<'a> {
     #[inline]
     fn follow(&mut self, route: &Route) -> Result<()> {
         for (depth, &site) in route.iter().enumerate() {
-            if self.stops.get(depth).is_none_or(|stop| stop.site != site) {
+            if self.setups.get(depth).is_none_or(|setup| setup.site != site) {
                 self.open_anew(&route[..depth].into(), site, self.budget)?;
             }
         }
         Ok(())
     }
 
-    /// Closes all but the first `depth` stops, and begins a call at an item and its level.
+    /// Closes all open setups but the first `depth`, and puts the cursor at an item on its level of nesting, with this
+    /// budget.
     fn start(&mut self, depth: usize, (item, level): (Item, usize), budget: usize) {
-        self.stops.truncate(depth);
-        self.de.tables.release(self.stops.last().map_or(self.bottom, |stop| stop.mark));
+        self.setups.truncate(depth);
+        self.de.tables.release(self.setups.last().map_or(self.bottom, |setup| setup.mark));
         self.de.tables.limits.restart(budget, level);
         self.de.jump(item);
     }
@@ -207,7 +209,7 @@ impl<'a> ViewState<'a> {
             // A view may never pass the tags that would show a guess at the dialect to be wrong.
             self.de.tables.survey(site.0)?;
             inside.route = route.iter().copied().chain([site]).collect();
-            self.stops.push(OpenSetup { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
+            self.setups.push(OpenSetup { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
         }
         Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
     }

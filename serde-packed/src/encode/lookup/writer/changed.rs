@@ -44,7 +44,7 @@ struct Pairs {
     /// Where the map begins in the output.
     start: usize,
     count: usize,
-    /// Where each key and each value begins, counted from there, and where the last value ends.
+    /// Where each key and each value begins, counted from `start`, and where the last value ends.
     bounds: [u16; 2 * MOST_PAIRS + 1],
 }
 
@@ -73,7 +73,8 @@ struct RecordPlan {
     pairs: [u8; MOST_PAIRS],
     /// How many values the record has, absent ones included.
     len: usize,
-    /// A bit for each pair that is not in the record: those before its first pair, and those after that.
+    /// A bit for each pair that is not in the record. The first mask has those before the record's first pair, and the
+    /// second all the later ones.
     extras: [u128; 2],
     /// About how many bytes the plan saves in keys.
     gain: isize,
@@ -85,8 +86,8 @@ impl RecordPlan {
         self.extras.iter().filter(|&&pairs| pairs != 0).count()
     }
 
-    /// Of two plans, the one with the higher rank is taken. A record that has all the keys in their order shows that the
-    /// struct has not changed. It must then keep its order, whatever another record would gain.
+    /// Of two plans, the one with the higher rank is taken. A record that has all the keys in their order shows that
+    /// the struct has not changed. It must then keep its order, whatever another record would gain.
     fn rank(&self) -> (bool, isize) {
         let places = self.pairs[..self.len].iter().filter(|&&pair| pair != ABSENT);
         (self.maps() == 0 && places.is_sorted(), self.gain)
@@ -117,8 +118,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         Some(())
     }
 
-    /// Where the map at `start` has a leading key that is the first one of a record. Most maps that are data have none,
-    /// and this saves finding all their pairs.
+    /// The position of a key near the front of the map at `start` that is the first key of some record. Most maps that
+    /// hold data have none, and this check saves finding all their pairs.
     fn key_that_begins_a_record(&self, start: usize) -> Option<usize> {
         let output = self.base.out.bytes.as_slice();
         let mut key = start + Head::try_read(output, start)?.len();
@@ -169,7 +170,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     fn best_plan(&self, pairs: &Pairs, may_reorder: bool) -> Option<RecordPlan> {
         let (mut tried, mut count, mut best) = ([0; MOST_RECORDS], 0, None::<RecordPlan>);
-        // Runs may yet save what the keys do not. Most maps are data that no record fits, so only a struct gets that chance.
+        // A record that saves nothing in keys may still be shorter, through runs of values. Only a struct gets that
+        // chance, since most other maps hold data that no record fits.
         let least_gain = if may_reorder { isize::MIN } else { 0 };
         for pair in 0..pairs.count.min(if may_reorder { LEADING_KEYS } else { LEADING_KEYS / 2 }) {
             let (head, content, _) = self.key_at(pairs.key(pair))?;
@@ -252,8 +254,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.afford(&FoundEntry { cost, ..merger }).then_some(())
     }
 
-    /// What the entries cost that the keys of the `extras` refer to. `None` if any two keys of the map are equal, since a
-    /// merge would drop one. That goes for the record's pairs too, as a record may have a key twice.
+    /// What the entries cost that the keys of the `extras` refer to. `None` if any two keys of the map are equal, since
+    /// a merge would drop one. That goes for the record's pairs too, as a record may have a key twice.
     fn cost_if_distinct(&self, pairs: &Pairs, extras: u128) -> Option<usize> {
         let key = |pair: usize| {
             self.key_at(pairs.key(pair)).map(|(head, content, cost)| ((head.byte, { head.arg }, content), cost))

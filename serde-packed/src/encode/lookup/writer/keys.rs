@@ -91,7 +91,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             return Ok(());
         }
         (self.open.run, self.open.absorbed) = (UNKNOWN, 0);
-        self.base.mend(&mut map.fields)
+        self.base.rewrite_as_map(&mut map.fields)
     }
 }
 

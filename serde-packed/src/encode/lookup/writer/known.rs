@@ -49,7 +49,8 @@ pub struct WriterTables {
     pub merger: Option<FoundEntry>,
     /// The token of each shared item, by its index.
     tokens: Vec<ValueToken>,
-    /// How the values of runs may be written where they are in no run: a text in pieces, or a subtree plain.
+    /// The tokens of values that are part of some run, by the bytes that they get outside a run: a text in pieces, or a
+    /// subtree written plain.
     other_forms: Strings,
 }
 
@@ -100,9 +101,9 @@ impl WriterTables {
         known
     }
 
-    /// Adds what it takes to write a struct that has changed. Training does without it.
+    /// Adds the tables that are needed to write a struct whose fields have changed. Training does without them.
     #[inline]
-    pub fn with_changes_in_mind(mut self, image: &Image<'_>) -> WriterTables {
+    pub fn with_change_tables(mut self, image: &Image<'_>) -> WriterTables {
         self.merger = (0..image.len(Table::Arguments) as u32).find_map(|index| {
             let (pos, weight) = image.slot(Table::Arguments, index as usize)?;
             let (reference, cost) = (PRICES.argument_reference(index, false), weight + cost::RECORD);
@@ -235,7 +236,8 @@ impl WriterTables {
         Some(token)
     }
 
-    /// What the writer makes of a value. An array, a map or a tag does not itself become a reference.
+    /// The bytes that the writer gives for a plain `value`. Its parts may become references, but an array, a map or a
+    /// tag as a whole does not.
     #[inline]
     fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
         let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, ReaderLimits::NONE, techniques);

@@ -61,7 +61,7 @@ pub struct Writer<'d, const GENERAL: bool> {
     base: Lookup<'d, Growing<GENERAL>>,
     known: &'d WriterTables,
     techniques: Techniques,
-    /// All ones if there may be runs, and otherwise `UNKNOWN`.
+    /// A mask for tokens that turns runs off with no branch: all ones if runs are allowed, and otherwise `UNKNOWN`.
     run_mask: ValueToken,
     /// A text that is longer than this is not searched for phrases.
     longest_cut: usize,
@@ -78,13 +78,16 @@ pub struct Writer<'d, const GENERAL: bool> {
 /// What is known of the innermost array or map.
 #[derive(Clone, Copy, Default)]
 struct Innermost {
-    /// The token of the last few values as a run, where they begin in the output, and how many items they are there.
+    /// The token of the run that the latest values form.
     run: ValueToken,
+    /// Where that run of values begins in the output.
     run_start: usize,
+    /// How many items that run of values takes in the output.
     run_items: usize,
     /// How many fewer items it has in the output than it has values.
     absorbed: usize,
-    /// Where the tags and the maps of one pair begin that the next value is in.
+    /// Where the outermost wrapper around the next value begins in the output, if there is one. A wrapper is a tag, or
+    /// a map of one pair.
     wrappers: Option<usize>,
     /// The last value was `undefined`, which a record would take for an absent one.
     has_undefined: bool,
@@ -123,7 +126,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let run_mask = if techniques.runs && image.has_splices && is_current { ValueToken::MAX } else { UNKNOWN };
         let (start, mut base) = (bytes.len(), Lookup::new(Growing { bytes, prices }, image, limits));
         base.start = start;
-        // What may yet be replaced by a reference adds nothing to the reader's allowance.
+        // Only output beyond the dictionary's length adds to the reader's budget, since any shorter part may yet be
+        // replaced by a reference.
         base.paid_for = start + image.entries.len();
         base.may_have_splices = run_mask != UNKNOWN;
         let techniques = Techniques {
@@ -162,7 +166,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.finish().map(drop)
     }
 
-    /// Forgets the references that have been taken back, which could make the message name a newer ancestor than it needs.
+    /// Forgets the references that have been taken back, which could make the message name a newer ancestor than it
+    /// needs.
     #[inline(never)]
     fn recount_uses(&mut self) {
         let (tape, mut used) = (&self.base.out.bytes, [0; 2]);
@@ -182,12 +187,14 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         &mut self.base.out.bytes
     }
 
-    /// Makes it write an entry of its own dictionary, which is the shared item `index` if it is one.
+    /// Prepares the writer for writing one of its own dictionary's entries. `index` is that entry's, if it is a shared
+    /// item, which then must not refer to itself.
     pub fn leave_out(&mut self, index: Option<u32>) {
         self.without = Some(index.unwrap_or(u32::MAX));
     }
 
-    /// Puts the token's reference in place of all from `start` on, if it has one and that is shorter.
+    /// Replaces the `len` bytes of output from `start` on with the token's reference, if it has one that is shorter.
+    /// Tells whether it has done so.
     #[inline(always)]
     fn replace(&mut self, token: ValueToken, start: usize, len: usize) -> bool {
         let Some(entry) = self.known.entry(token).filter(|entry| !GENERAL || self.without != Some(entry.index)) else {
@@ -262,7 +269,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.open.wrappers.get_or_insert(self.base.out.len());
     }
 
-    // The next two call others only as their last step, so they need save no registers. That took a third off a number.
+    // The two functions below make calls only as their last step, so they need not save registers. That took a third
+    // off the instructions for a number.
 
     #[inline(never)]
     fn one_byte(&mut self, byte: u8) {

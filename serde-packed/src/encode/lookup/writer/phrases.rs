@@ -29,7 +29,7 @@ pub struct Use {
 /// A node of the trie. It is a phrase if it has a use.
 #[derive(Clone, Copy, Default)]
 pub struct Phrase {
-    /// Where a text that begins with this one is in the image's entries.
+    /// The position in the image's entries of some text that begins with this node's bytes.
     start: u32,
     pub len: u32,
     pub item: Option<Use>,
@@ -38,7 +38,7 @@ pub struct Phrase {
     pub has_template_above: bool,
     /// The longest phrase that this one begins with.
     shorter: ValueToken,
-    /// Where the templates are that have it for their prefix, and how many there are.
+    /// The templates whose prefix is this phrase: the index of the first, and how many there are.
     templates: (u32, u8),
 }
 

@@ -8,7 +8,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 /// A number for a value that a dictionary has, or for the beginning of a sequence of them.
 pub type ValueToken = u32;
-/// The token of all that the dictionary lacks. Nothing follows it.
+/// The token of any value that the dictionary lacks. No run begins with it.
 pub const UNKNOWN: ValueToken = 0;
 
 const MOST_PROBES: usize = 32;

@@ -14,7 +14,8 @@ use crate::tables::cost;
 use crate::wire::{self, ARRAY, BREAK, INDEFINITE, TEXT};
 use core::ops::Range;
 
-/// A text of more pieces is written as they are found, in an array with no length.
+/// Up to this many pieces of a text are collected before they are written. With more, they are written as they are
+/// found, in an array of indefinite length.
 const MOST_PIECES: usize = 16;
 /// The search for phrases may take this many steps for each byte of a text, and the rest stays as it
 /// is. Only a dictionary of long runs comes near that.
@@ -58,7 +59,8 @@ impl<'d> Cutter<'_, 'd> {
         None
     }
 
-    /// What the text begins with. A template is taken if its two ends cover as much as the longest phrase.
+    /// Finds the phrase or the template that the text begins with. A template is preferred if its two ends cover as
+    /// much as the longest phrase.
     #[inline(always)]
     fn first(&mut self, seeks_template: bool) -> First<'d> {
         let (text, mut longest) = (self.text, None::<&'d Phrase>);
@@ -194,7 +196,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.put_pieces(text, start, pieces)
     }
 
-    /// Writes the reference for a piece at one end, if it is best as an affix. `others` pieces are left.
+    /// Writes the first or the last piece of a text as a prefix or a suffix, if that is its shortest form, and tells
+    /// whether it has. `others` is how many pieces the text has left.
     #[inline(always)]
     fn take_as_affix(&mut self, piece: &Piece<'d>, is_suffix: bool, others: usize) -> Option<bool> {
         let Some(&Phrase { affix: Some(affix), item, .. }) = piece.phrase else {

@@ -1,16 +1,16 @@
 //! Interning arrays, maps and tags.
 //!
-//! A container that has the newest node as a kid is new. It will come right after that kid, which is
+//! A container that has the newest node as a child is new. It will come right after that child, which is
 //! how it is found again, so most containers are never hashed.
 
 use super::paths::EMPTY;
 use super::{Interner, OpenContainer, Refusal, Taken, LONGEST, NEVER};
 use crate::dialect;
-use crate::pack::graph::{Graph, Id, Kids, Node, NodeId, NodeItem, ShapeId};
+use crate::pack::graph::{Children, Graph, Id, Node, NodeId, NodeItem, ShapeId};
 use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG};
 use core::hash::{BuildHasher, Hasher};
 
-/// All that tells one container from another, less its kids.
+/// What tells one container from another, apart from its children.
 #[derive(Clone, Copy)]
 enum Signature {
     Array { is_indefinite: bool },
@@ -79,7 +79,7 @@ impl Interner {
 
     #[inline(always)]
     fn has_room_for(&self, members: usize) -> bool {
-        (members | self.graph.kids.len()) < LONGEST
+        (members | self.graph.children.len()) < LONGEST
     }
 
     #[inline(always)]
@@ -139,29 +139,29 @@ impl Interner {
 
     #[inline(always)]
     fn intern(&mut self, kind: Signature) -> NodeId {
-        let (graph, kids) = (&mut self.graph, &self.stack[self.open.base..]);
+        let (graph, children) = (&mut self.graph, &self.stack[self.open.base..]);
         if !self.open.marking.share {
-            return add(graph, kind, kids, false);
+            return add(graph, kind, children, false);
         }
-        let mut after_kids = 0;
-        for kid in kids {
-            after_kids = after_kids.max(kid.index() as u32 + 1);
+        let mut after_children = 0;
+        for child in children {
+            after_children = after_children.max(child.index() as u32 + 1);
         }
-        if after_kids as usize == graph.nodes.len() && after_kids > 0 {
-            return add(graph, kind, kids, true);
+        if after_children as usize == graph.nodes.len() && after_children > 0 {
+            return add(graph, kind, children, true);
         }
-        let next = NodeId::from_index(after_kids as usize);
-        if is_same(graph, next, kind, kids) {
+        let next = NodeId::from_index(after_children as usize);
+        if is_same(graph, next, kind, children) {
             return next;
         }
         match self.containers.find(
-            hash(graph, kind, kids),
+            hash(graph, kind, children),
             #[inline(always)]
-            |id| is_same(graph, id, kind, kids),
+            |id| is_same(graph, id, kind, children),
         ) {
             Ok(id) => id,
             Err(vacancy) => {
-                let id = add(graph, kind, kids, true);
+                let id = add(graph, kind, children, true);
                 self.containers.add(vacancy, id);
                 id
             }
@@ -170,7 +170,7 @@ impl Interner {
 }
 
 #[inline(always)]
-fn is_same(graph: &Graph, id: NodeId, kind: Signature, kids: &[NodeId]) -> bool {
+fn is_same(graph: &Graph, id: NodeId, kind: Signature, children: &[NodeId]) -> bool {
     let Some(&Node { item, is_shareable: true, .. }) = graph.nodes.get(id) else {
         return false;
     };
@@ -179,25 +179,26 @@ fn is_same(graph: &Graph, id: NodeId, kind: Signature, kids: &[NodeId]) -> bool 
             (shape == own && is_indefinite == own_length).then_some(first)
         }
         (Signature::Array { is_indefinite }, NodeItem::Array { elements, is_indefinite: own_length }) => {
-            (elements.count as usize == kids.len() && is_indefinite == own_length).then_some(elements.first)
+            (elements.count as usize == children.len() && is_indefinite == own_length).then_some(elements.first)
         }
         (Signature::Tag(number), NodeItem::Tag { content, head }) => {
             (graph.tag_head(head).arg == number).then_some(content)
         }
         _ => None,
     };
-    first.is_some_and(|first| graph.kids[first as usize..].iter().zip(kids).all(|(known, kid)| known == kid))
+    first
+        .is_some_and(|first| graph.children[first as usize..].iter().zip(children).all(|(known, child)| known == child))
 }
 
 #[inline(always)]
-fn hash(graph: &Graph, kind: Signature, kids: &[NodeId]) -> u32 {
+fn hash(graph: &Graph, kind: Signature, children: &[NodeId]) -> u32 {
     let mut hasher = graph.hasher.build_hasher();
     let mut word = match kind {
         Signature::Array { .. } => 0,
         Signature::Map { shape, .. } => !(shape.index() as u64),
         Signature::Tag(number) => number,
     };
-    let mut rest = kids;
+    let mut rest = children;
     while let [a, b, after @ ..] = rest {
         hasher.write_u128(u128::from(word) << 64 | u128::from((a.index() as u64) << 32 | b.index() as u64));
         word = 0;
@@ -208,19 +209,19 @@ fn hash(graph: &Graph, kind: Signature, kids: &[NodeId]) -> u32 {
 }
 
 #[inline(always)]
-fn add(graph: &mut Graph, kind: Signature, kids: &[NodeId], is_shareable: bool) -> NodeId {
-    let first = graph.kids.len() as u32;
+fn add(graph: &mut Graph, kind: Signature, children: &[NodeId], is_shareable: bool) -> NodeId {
+    let first = graph.children.len() as u32;
     let (mut len, nodes) = (0u64, graph.nodes.as_mut_slice());
-    graph.kids.extend(kids.iter().map(|&kid| {
-        let node = &mut nodes[kid.index()];
+    graph.children.extend(children.iter().map(|&child| {
+        let node = &mut nodes[child.index()];
         len += u64::from(node.len);
         node.uses = node.uses.wrapping_add(1);
-        kid
+        child
     }));
-    let head = |is_indefinite: bool| if is_indefinite { 2 } else { wire::head_size(kids.len()) as u64 };
+    let head = |is_indefinite: bool| if is_indefinite { 2 } else { wire::head_size(children.len()) as u64 };
     let (item, more) = match kind {
         Signature::Array { is_indefinite } => {
-            let elements = Kids { first, count: kids.len() as u32 };
+            let elements = Children { first, count: children.len() as u32 };
             (NodeItem::Array { elements, is_indefinite }, head(is_indefinite))
         }
         Signature::Map { shape, is_indefinite } => {

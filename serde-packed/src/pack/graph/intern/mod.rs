@@ -25,7 +25,7 @@ use paths::{PathId, Paths, EMPTY};
 
 /// An item of more bytes than this stays plain. Offsets have 32 bits, and rewrites add to the bytes.
 const LONGEST: usize = 1 << 29;
-/// A height that the stack never has.
+/// A stack height that is never reached, for a check that is never due.
 const NEVER: usize = usize::MAX;
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ pub struct Settings {
     pub dialect: Dialect,
     /// Otherwise only keys, variant names and what is marked may be shared.
     pub shares_all: bool,
-    pub heeds_marks: bool,
+    pub uses_marks: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,13 +57,15 @@ struct Marking {
 /// A container that does not have all its members yet.
 #[derive(Clone, Copy)]
 struct OpenContainer {
-    /// The heights of the stack: under its members, before the last of them, and at its next key.
+    /// The stack's height below the container's members.
     base: usize,
+    /// The stack's height before the container's last member.
     last: usize,
+    /// The stack's height at the container's next key.
     key_at: usize,
-    /// The keys so far of the map that the container is in.
+    /// The keys so far of the map that encloses the container.
     site: PathId,
-    /// A map's keys so far, and what they may go on to. For another container, its site.
+    /// For a map, its own keys so far, which also predict its next key. For any other container, this equals `site`.
     path: PathId,
     guess: PathId,
     marking: Marking,
@@ -95,7 +97,8 @@ pub struct Interner {
     marking: Marking,
     paths: Paths,
     scalars: scalars::ScalarNodes,
-    /// The containers that do not come right after their newest kid.
+    /// Finds equal containers. One whose node directly follows that of its newest child is found there, and is not in
+    /// this table.
     containers: LeafTable,
 }
 
@@ -106,7 +109,7 @@ impl Interner {
         // Enough for a small message, so that few vectors grow from nothing.
         graph.bytes.reserve(1000);
         graph.nodes.reserve(31);
-        graph.kids.reserve(128);
+        graph.children.reserve(128);
         Box::new(Interner {
             graph,
             settings,
@@ -220,7 +223,7 @@ impl Interner {
     pub fn mark(&mut self, mark: Mark) {
         match mark {
             Mark::Share => self.marking.share = true,
-            Mark::Affix(side, given) if self.settings.heeds_marks => self.mark_affix(side as usize, given),
+            Mark::Affix(side, given) if self.settings.uses_marks => self.mark_affix(side as usize, given),
             _ => {}
         }
     }

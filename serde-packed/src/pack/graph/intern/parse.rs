@@ -102,7 +102,7 @@ impl Interner {
     }
 }
 
-/// Looks whether the array at `start` is all numbers and arrays, and mostly floats.
+/// Checks whether the array at `start` holds only numbers and arrays, and mostly floats.
 fn scan(bytes: &[u8], start: usize) -> Scan {
     let (mut pos, mut owed, mut others) = (start, 1usize, 0);
     while owed > 0 {

@@ -25,12 +25,13 @@ fn unnamed() -> &'static str {
 /// The guesses at what follows a path. Nearly every key needs them, so they are kept apart from its other data.
 #[derive(Clone, Copy)]
 pub struct Guesses {
-    /// The field name that the path's last key most recently came as.
+    /// The field name that most recently gave the path's last key.
     pub name: &'static str,
-    /// The path that it was last extended to, and the one before that.
+    /// The path that most recently followed this one.
     pub next: PathId,
+    /// The path that followed this one the time before `next` did.
     pub other: PathId,
-    /// The first path of the last map inside its last key's value.
+    /// The path of the first key in the latest map that was nested in the value of this path's last key.
     pub inner: PathId,
     /// The shape that has just this path's keys.
     shape: Option<ShapeId>,
@@ -48,7 +49,8 @@ struct PathNode {
 pub struct Paths {
     pub guesses: IdVec<PathId, Guesses>,
     steps: IdVec<PathId, PathNode>,
-    /// The paths that are not the first extension of another, by that other path and their key.
+    /// Finds a path by its parent and its last key. A parent's first child is kept in the parent, and is not in this
+    /// table.
     table: HashTable<PathId>,
     unnamed: &'static str,
 }

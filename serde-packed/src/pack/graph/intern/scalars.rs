@@ -25,8 +25,9 @@ pub struct ScalarNodes {
 pub struct Floats {
     seen: u32,
     new: u32,
-    /// How many bytes are yet to be passed over, and how many that began with.
+    /// How many bytes of floats are still to be passed over before the next sample.
     pub left: usize,
+    /// How many bytes the current pause began with.
     pub pause: usize,
 }
 
@@ -117,7 +118,7 @@ impl Interner {
     fn any_number(&mut self, arg: u64, byte: u8, size: u8) -> Taken {
         let (head, nodes) = (Head { arg, byte, size }, self.graph.nodes.len());
         self.check_room(head.len())?;
-        // A number of two bytes is sooner found than added.
+        // A number of two bytes is always looked up, since that is quicker than adding a node for it.
         let id = if self.next_marking().share || size == 2 {
             self.shared_number(head)
         } else {

@@ -10,9 +10,10 @@ use crate::wire;
 use core::cmp::Reverse;
 
 const MOST_CANDIDATES: usize = 128;
-/// How many links are followed to find the candidates at a spot (`NEAR`), and to find the places of one (`FAR`).
-const NEAR: usize = 2;
-const FAR: usize = 64;
+/// How many earlier positions with the same hash are tried, to find the candidates at a position.
+const CANDIDATE_TRIES: usize = 2;
+/// How many earlier positions with the same hash are tried, to find where one candidate occurs.
+const PLACE_TRIES: usize = 64;
 /// The search stops once it has compared this many bytes for each one of the message.
 const EFFORT: usize = 32;
 /// Each entry makes some references to the dictionary longer, so it has to gain more than this.
@@ -31,7 +32,7 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
     let mut chooser = Chooser { message, spots, effort: EFFORT * message.len() };
     let (mut candidates, mut found) = ([(0u16, Repeat::default()); MOST_CANDIDATES], 0);
     for pos in (1..message.len()).rev() {
-        // Where the spot before has a link to the byte before, a match that begins there covers this one.
+        // If the previous position matches the byte before `earlier`, the match that begins there covers this one.
         let earlier = chooser.spots[pos].earlier;
         if earlier == 0 || chooser.spots[pos - 1].earlier.wrapping_add(1) == earlier {
             continue;
@@ -71,7 +72,7 @@ impl Chooser<'_> {
     fn best_at(&mut self, pos: usize) -> Option<(usize, Repeat)> {
         let (spot, mut best) = (self.spots[pos], (LEAST_GAIN, None));
         let (mut other, mut last_len) = (usize::from(spot.earlier), 0);
-        for _ in 0..if spot.kind == SpotKind::Item { 1 } else { NEAR } {
+        for _ in 0..if spot.kind == SpotKind::Item { 1 } else { CANDIDATE_TRIES } {
             let len = if spot.kind == SpotKind::Item { spot.len.into() } else { self.common_text(other, pos) };
             if len >= 4 && len != last_len && len != spot.tried.into() {
                 let repeat = Repeat { start: pos as u16, len: len as u16, is_text: spot.kind.is_text() };
@@ -153,7 +154,7 @@ impl Chooser<'_> {
 
     /// What a candidate would gain as an entry whose references have this `price`.
     fn gain(&mut self, repeat: Repeat, price: usize) -> usize {
-        let (mut from, mut links, mut end, mut saved) = (repeat.start.into(), FAR, self.message.len(), 0);
+        let (mut from, mut links, mut end, mut saved) = (repeat.start.into(), PLACE_TRIES, self.message.len(), 0);
         if self.effort == 0 {
             return 0;
         }
@@ -167,7 +168,7 @@ impl Chooser<'_> {
 
     /// Makes a candidate the entry with this number. Gives its first place, where its content is to come from.
     fn take(&mut self, repeat: Repeat, number: u8) -> Repeat {
-        let (mut from, mut links, mut first) = (repeat.start.into(), FAR, self.message.len());
+        let (mut from, mut links, mut first) = (repeat.start.into(), PLACE_TRIES, self.message.len());
         while let Some(pos) = self.next_place(repeat, &mut from, &mut links, first) {
             // The first place of an item is the entry, and what is inside it may still be shared.
             let taken = if repeat.is_text { pos } else { first };

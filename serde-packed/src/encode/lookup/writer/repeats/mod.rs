@@ -111,13 +111,14 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
     #[inline(never)]
     pub(super) fn share_repeats(&mut self) {
         let len = self.base.out.len() - self.base.start;
-        // A budget that has grown with the message's length would shrink with it again.
+        // If the reader's budget has grown with the message's length, a shorter message would lose that part of it
+        // again.
         let has_grown = self.base.paid_for > self.base.start + self.base.image.entries.len();
         if has_grown || self.base.budget / COST_FOR_A_BYTE < len {
             return;
         }
-        // The spots are on the stack, and clearing the most of them would take longer than the search in a short
-        // message.
+        // The notes for each byte are an array on the stack. Clearing the largest size would take longer than searching
+        // a short message, so there are several sizes.
         if len <= LONG {
             self.with_spots::<LONG, 256>();
         } else if len <= LONGEST / 8 {

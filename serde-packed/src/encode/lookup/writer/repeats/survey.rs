@@ -67,7 +67,7 @@ impl Survey<'_> {
         if self.pos - start > 4 && !is_bare_text && start > 0 {
             *self.spots.get_mut(start)? =
                 Spot { kind: SpotKind::Item, len: (self.pos - start) as u16, ..Spot::default() };
-            // Many items begin alike, so its end is what it is found by.
+            // Many items begin alike, so an item is hashed by its last four bytes.
             let tail = u32::from_le_bytes(*self.message.get(..self.pos)?.last_chunk()?);
             self.link(start, tail ^ (self.pos - start) as u32);
         }
