@@ -19,7 +19,7 @@ pub struct Repacker {
 }
 
 impl Repacker {
-    /// `new` is the packer's dictionary.
+    /// Prepares to pack with `packer`, whose dictionary is `new`.
     pub fn new(packer: Packer<'static>, new: Option<Dictionary>, mut old: Vec<Dictionary>) -> Repacker {
         let is_all_packed = !old.is_empty();
         let new = new.filter(|new| new.source().is_some() && old.iter().all(|old| old.source() != new.source()));

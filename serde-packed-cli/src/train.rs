@@ -43,7 +43,8 @@ pub fn run(training: &Training) -> Result<()> {
         output::warn(&format!("no entry was added: the dictionary takes {len} of the {size} bytes that --size allows"));
         return Ok(());
     }
-    // The dictionary itself may be on standard output. It has been written, so a failure here is none.
+    // The report goes to standard error, since the dictionary may be on standard output. The dictionary has been
+    // written by now, so failing to print the report does not fail the run.
     let _ = std::io::stderr().write_all(report(training, &for_report, held_out)?.as_bytes());
     Ok(())
 }

@@ -14,7 +14,7 @@ const TOO_DEEP: usize = 128;
 
 pub struct Object<'a, 'py> {
     value: &'a Bound<'py, PyAny>,
-    /// How many containers and tags are around it.
+    /// How many containers and tags are around the value.
     depth: usize,
     /// Where a failure is left, since serde's error can carry only text.
     fault: &'a Cell<Option<Box<Fault>>>,

@@ -97,7 +97,7 @@ fn refuse_text(first: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// What else input that begins so may be, in case it turns out not to be CBOR.
+/// A hint at what else input with these first bytes may be, for the error if it turns out not to be CBOR.
 pub fn hint(first: &[u8]) -> &'static str {
     match as_text(first) {
         Some(text) if hex::decode_start(&text).is_some() => " (for hex digits, use --hex)",

@@ -10,7 +10,7 @@ const FEWEST: usize = 16;
 /// A new dictionary has to be rolled out, so it is recommended only if it saves this many percent.
 const WORTHWHILE: f64 = 10.0;
 
-/// `packer` has the dictionary that is `in_use`.
+/// Compares the dictionary that is `in_use`, which `packer` has, with one that is freshly trained on the items.
 pub fn show(items: &[Vec<u8>], in_use: &Dictionary, packer: &Packer<'_>, out: &mut String) -> Result<()> {
     if items.len() < FEWEST {
         let _ = writeln!(out, "\nIt takes {FEWEST} items or more to tell what a fresh dictionary would gain.");
