@@ -13,15 +13,17 @@ import tempfile
 import time
 from pathlib import Path
 
+# Each run's label and arguments. The last argument is the file that it writes, which a later run may read.
 RUNS: list[tuple[str, str]] = [
-    ("`unpack --from json`: plain CBOR", "unpack --from json log"),
-    ("`pack`", "pack log"),
-    ("`pack --batch 1000`", "pack --batch 1000 log"),
-    ("`unpack --split --json` of that", "unpack --split --json previous"),
-    ("`pack --batch 1000 --best`", "pack --batch 1000 --best log"),
-    ("`train --fingerprint`", "train --fingerprint log"),
-    ("`pack --dictionary` with that", "pack --dictionary previous log"),
-    ("`stats`", "stats log"),
+    ("`unpack --from json`: plain CBOR", "unpack --from json log -o out"),
+    ("`pack`", "pack log -o out"),
+    ("`pack --batch 1000`", "pack --batch 1000 log -o batches"),
+    ("`unpack --split --json` of that", "unpack --split --json batches -o out"),
+    ("`pack --batch 1000 --best`", "pack --batch 1000 --best log -o out"),
+    ("`train --fingerprint`", "train --fingerprint log -o dictionary"),
+    ("`pack --dictionary` with that", "pack --dictionary dictionary log -o out"),
+    ("`pack --best --dictionary` with that", "pack --best --dictionary dictionary log -o out"),
+    ("`stats`", "stats log -o out"),
 ]
 
 
@@ -58,11 +60,11 @@ def peak_of(process: subprocess.Popen[bytes]) -> int:
 
 def measure(command: str, arguments: str, folder: Path) -> str:
     start = time.monotonic()
-    process = subprocess.Popen([command, *arguments.split(), "-o", "out"], cwd=folder, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen([command, *arguments.split()], cwd=folder, stderr=subprocess.DEVNULL)
     peak = peak_of(process)
     if process.returncode != 0:
         sys.exit(f"{arguments} has failed")
-    size = (folder / "out").replace(folder / "previous").stat().st_size
+    size = (folder / arguments.split()[-1]).stat().st_size
     return f"{time.monotonic() - start:.1f} | {peak / 1024:.0f} | {size / 1e6:.2f}"
 
 
