@@ -257,16 +257,18 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// What the entries cost that the keys of the `extras` refer to. `None` if any two keys of the map are equal, since
     /// a merge would drop one. That goes for the record's pairs too, as a record may have a key twice.
     fn cost_if_distinct(&self, pairs: &Pairs, extras: u128) -> Option<usize> {
-        let key = |pair: usize| {
-            self.key_at(pairs.key(pair)).map(|(head, content, cost)| ((head.byte, { head.arg }, content), cost))
-        };
-        for pair in 1..pairs.count {
-            let (own, _) = key(pair)?;
-            if (0..pair).filter_map(key).any(|(other, _)| other == own) {
+        let (mut keys, mut total) = ([(0, 0, &[][..]); MOST_PAIRS], 0usize);
+        for pair in 0..pairs.count {
+            let (head, content, cost) = self.key_at(pairs.key(pair))?;
+            keys[pair] = (head.byte, head.arg, content);
+            if keys[..pair].contains(&keys[pair]) {
                 return None;
             }
+            if extras >> pair & 1 == 1 {
+                total = total.saturating_add(cost);
+            }
         }
-        numbers(extras).try_fold(0usize, |total, pair| Some(total.saturating_add(key(pair)?.1)))
+        Some(total)
     }
 
     /// Appends a map of these pairs, if there are any.
