@@ -80,8 +80,8 @@ impl Codec {
     #[inline]
     pub fn also_reading(self, other: Dictionary) -> Result<Codec> {
         let has_same_source = |known: &&Dictionary| known.source() == other.source();
-        let namesake = self.others().iter().chain([&self.dictionary]).find(has_same_source);
-        match namesake {
+        let same_source = self.others().iter().chain([&self.dictionary]).find(has_same_source);
+        match same_source {
             Some(known) if known.extends(&other) => return Ok(self),
             Some(known) if !other.image().extends(&known.image()) => return Err(Cause::TwoDictionaries.error()),
             _ => {}

@@ -128,9 +128,9 @@ impl Buffer {
 /// Defines two functions for one event. The first tries the interner's `try_` fast path. The general path is a separate
 /// function, so that the first need not save registers.
 macro_rules! two_tiers {
-    ($quick:ident $general:ident($($name:ident: $type:ty),*), $try:ident, $event:expr, $as_bytes:expr) => {
+    ($fast:ident $general:ident($($name:ident: $type:ty),*), $try:ident, $event:expr, $as_bytes:expr) => {
         #[inline(never)]
-        fn $quick(&mut self, $($name: $type),*) {
+        fn $fast(&mut self, $($name: $type),*) {
             if let BufferState::Interning(interner) = &mut self.mode {
                 if interner.$try($($name),*) {
                     return;
