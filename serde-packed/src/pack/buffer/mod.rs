@@ -5,7 +5,7 @@
 //! once, and so is each of the user's types.
 //!
 //! An event with no room goes to a table of functions. Only the code for a mark names the table that
-//! packs, so a program whose types have no marks does not link the packer. That saves it about 390 KiB.
+//! packs, so a program whose types have no marks does not link the packer. That saves it about 290 KiB.
 
 mod interning;
 
