@@ -20,7 +20,7 @@ RUNS: list[tuple[str, str]] = [
     ("`pack --batch 1000`", "pack --batch 1000 log -o batches"),
     ("`unpack --split --json` of that", "unpack --split --json batches -o out"),
     ("`pack --batch 1000 --best`", "pack --batch 1000 --best log -o out"),
-    ("`train --fingerprint`", "train --fingerprint log -o dictionary"),
+    ("`train`", "train log -o dictionary"),
     ("`pack --dictionary` with that", "pack --dictionary dictionary log -o out"),
     ("`pack --best --dictionary` with that", "pack --best --dictionary dictionary log -o out"),
     ("`stats`", "stats log -o out"),

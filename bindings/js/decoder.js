@@ -43,14 +43,18 @@ var serdePacked = (function () {
   var SHARED = 0, ARGUMENTS = 1;
   var REFERENCE = 6, URI = 32, INVERTED_JOIN = 105, JOIN = 106, SETUP = 113, RECORD = 114, NAMED_SETUP = 213;
   var SPLIT_SETUP = 1113, SPLICE_TAG = 1115, SELF_DESCRIBED = 55799;
+  var OLDER_SETUP = 51, OLDER_REFERENCES = [[216, 255], [27656, 28671], [28704, 32767], [1811940352, 1879048191], [1879052288, 2147483647]];
   var UNDEFINED = 23, INDEFINITE = 31, BREAK = "\xff";
   var LARGEST_EXACT = 9007199254740991;
 
   // The nesting of the data is limited as in the library. Packing may wrap each level in several others.
   var DEEPEST = 128, DEEPEST_PACKED = 800;
-  // Work is counted in bytes. A message may take this much, and more for each of its bytes. That is four times the
-  // library's default, since text that is put together is counted at each step.
-  var FREE_WORK = 16777216, WORK_FOR_A_BYTE = 1024, WORK_FOR_AN_ITEM = 8;
+  // The library's default size limit, and what it counts for each kind of item. A map is the heaviest for its bytes.
+  var FREE_SIZE = 4194304, SIZE_FOR_A_BYTE = 256, SCALAR_WEIGHT = 2, CONTAINER_WEIGHT = 4, MAP_WEIGHT = 48;
+  // Unpacking may take this many times that limit, since text that is put together is counted at each step.
+  var WORK_FOR_A_UNIT = 4;
+  // An object that has had this key keeps its numbered keys in a hash table.
+  var HIGHEST_INDEX = 4294967294;
 
   /** @type {Item | null} The dictionary file, once it has been parsed. */
   var file = null;
@@ -58,7 +62,10 @@ var serdePacked = (function () {
   var dictionary;
   /** @type {string[]} The `identity` of each name that the dictionary answers to. */
   var names = [];
-  var workLeft = 0;
+  /** What is left for the steps of unpacking and for text, and what is left for the weights of values. */
+  var workLeft = 0, weightLeft = 0;
+  /** The message has had a reference that only draft-19 has, so the tags of older dialects are data in it. */
+  var isDraft19 = false;
 
   /** @type {(kind: string, message: string, offset: number) => Error} */
   function fault(kind, message, offset) {
@@ -69,7 +76,7 @@ var serdePacked = (function () {
   /** @type {(work: number, item: Item) => void} */
   function charge(work, item) {
     workLeft -= work;
-    if (workLeft < 0) throw fault("size", "the message unpacks to more than the size limit", item.offset);
+    if (workLeft < 0 || weightLeft < 0) throw fault("size", "the message unpacks to more than the size limit", item.offset);
   }
 
   /** @type {(type: number, bytes: string, items: Item[], offset: number) => Item} */
@@ -314,11 +321,26 @@ var serdePacked = (function () {
     return concatenate([left, right], own.type, site);
   }
 
+  /** @type {(item: Item, scope: Scope | null) => boolean} Whether a tag is a reference or a setup of an earlier draft. */
+  function isOlderDialect(item, scope) {
+    var tag = item.value, parts = item.items[0].type === ARRAY ? item.items[0].items : [];
+    var isArray = parts.slice(0, 3).map(function (part) {
+      return part.type === ARRAY;
+    });
+    if (tag === OLDER_SETUP) return parts.length === 4 && isArray[0] && isArray[1] && isArray[2];
+    if (!scope) return tag === REFERENCE && parts.length > 1 && !isInteger(parts[0]) && isArray[1];
+    return OLDER_REFERENCES.some(function (range) {
+      return tag >= range[0] && tag <= range[1];
+    });
+  }
+
   /** @type {(item: Item, scope: Scope | null, depth: number) => Item} */
   function unpackTag(item, scope, depth) {
     var tag = item.value;
     if (tag === SETUP || tag === SPLIT_SETUP || tag === NAMED_SETUP) return unpackSetup(item, scope, depth);
+    if (!isDraft19 && isOlderDialect(item, scope)) throw fault("dialect", "tag " + tag + " belongs to an older dialect, and only draft-19 is read", item.offset);
     var content = unpack(item.items[0], scope, depth), first = content.items[0];
+    if (tag >= 128 && tag < 144 && item.offset >= 0) isDraft19 = true;
     if (tag >= 128 && tag < 144) return apply(lookUp(ARGUMENTS, tag % 8, scope, item, depth), content, tag >= 136, item);
     if (tag === REFERENCE && isInteger(content)) {
       return lookUp(SHARED, 16 + 2 * content.value + (content.type === NEGATIVE ? 1 : 0), scope, item, depth);
@@ -390,12 +412,18 @@ var serdePacked = (function () {
 
   /** @type {(map: Item, forJson: boolean, depth: number) => object} */
   function toObject(map, forJson, depth) {
+    /** @type {Record<string, unknown>} */
     var object = {};
     for (var i = 0; i < map.items.length; i += 2) {
       var key = toValue(map.items[i], true, depth), name = typeof key === "string" ? key : JSON.stringify(key);
       charge(name.length, map);
       if (Object.prototype.hasOwnProperty.call(object, name)) {
         throw fault("key", "a map has the key " + JSON.stringify(name.slice(0, 80)) + " twice", map.offset);
+      }
+      // For a key such as 1000, node would make room for all the numbers below it.
+      if (/^\d+$/.test(name) && !Object.prototype.hasOwnProperty.call(object, HIGHEST_INDEX)) {
+        object[HIGHEST_INDEX] = 0;
+        delete object[HIGHEST_INDEX];
       }
       // An assignment would take the key `__proto__` for the object's prototype.
       var value = toValue(map.items[i + 1], forJson, depth);
@@ -407,7 +435,9 @@ var serdePacked = (function () {
   /** @type {(item: Item, forJson: boolean, depth: number) => unknown} With `forJson`, it has only what JSON can hold. */
   function toValue(item, forJson, depth) {
     var content = item.items[0], list = [], i;
-    charge(WORK_FOR_AN_ITEM + (isString(item) ? item.bytes.length : 0), item);
+    if (item.type === MAP) weightLeft -= item.items.length ? MAP_WEIGHT : SCALAR_WEIGHT;
+    else weightLeft -= item.type >= BYTES && item.type <= TAG ? CONTAINER_WEIGHT : SCALAR_WEIGHT;
+    charge(isString(item) ? item.bytes.length : 0, item);
     if (item.type >= ARRAY && item.type <= TAG && ++depth >= DEEPEST) throw fault("depth", "the message nests too deep", item.offset);
     switch (item.type) {
       case UNSIGNED:
@@ -467,7 +497,10 @@ var serdePacked = (function () {
       if (bytes[i] !== (bytes[i] & 0xff)) throw fault("malformed", "this is no byte", i);
       input.push(String.fromCharCode(bytes[i]));
     }
-    workLeft = FREE_WORK + WORK_FOR_A_BYTE * bytes.length;
+    // The library does not count what a message has written out, so that comes on top.
+    weightLeft = FREE_SIZE + (SIZE_FOR_A_BYTE + MAP_WEIGHT) * bytes.length;
+    workLeft = WORK_FOR_A_UNIT * weightLeft;
+    isDraft19 = false;
     var source = field("source"), empty = make(ARRAY, "", [], -1);
     dictionary = scopeOf((field("shared") || empty).items, (field("arguments") || empty).items, null);
     names = SERDE_PACKED_DICTIONARY.ancestors.map(function (/** @type {string} */ name) {

@@ -126,6 +126,29 @@ test("a bad message is an error, and leaves the decoder whole", () => {
   for (const bytes of [undefined, "00", [256], [1.5]]) assert.ok(load(EMPTY).decodeUplink({ bytes }).errors);
 });
 
+test("an older dialect is an error, and never a tag with a part of the data", () => {
+  const dictionary = cbor('{"shared": ["a"], "arguments": ["b", 114(["c", "d", "e"])]}');
+  const messages = ["225([simple(0), 7, 8])", '216("x")', '28704("x")', '51([["z"], [], [], simple(0)])'].map((notation) =>
+    execFileSync(process.env.SERDE_PACKED, ["get", "", "--cbor", "--from", "diag"], { input: `<<${notation}>>` }).subarray(1));
+  for (const result of uplinks(dictionary, messages)) assert.match(result.errors[0], /older dialect/);
+  assert.deepEqual(uplinks(EMPTY, [cbor("225(1)")]), [{ data: { tag: 225, value: 1 } }]);
+});
+
+test("the size limit is the library's", () => {
+  // Each of 5 entries is an array of 10 of the next, and the last is {1000: 0}.
+  const arrays = (count) => Array.from({ length: count }, (_, n) => "8a" + (0xe1 + n).toString(16).repeat(10)).join("");
+  assert.match(load(EMPTY).decodeUplink({ bytes: hex(`d8718286${arrays(5)}a11903e800e0`) }).errors[0], /size limit/);
+  const before = process.memoryUsage().heapUsed;
+  const maps = load(EMPTY).decode(hex(`d8718285${arrays(4)}a11903e800e0`));
+  assert.ok(process.memoryUsage().heapUsed - before < 40e6);
+  assert.deepEqual(maps[9][9][9][9], { 1000: 0 });
+
+  const dictionary = cbor(`{"shared": [1115([${"0,".repeat(1000)}])]}`);
+  const zeros = run(["pack", "--best", "--dictionary", save("zeros", dictionary)], JSON.stringify(Array(5e6).fill(0)));
+  assert.ok(zeros.length < 1e5);
+  assert.equal(load(dictionary).decode(zeros).length, 5e6);
+});
+
 test("the firmware's messages, with each version of its dictionary", () => {
   const [old, extended] = [1, 2].map((version) => read(`examples/firmware/src/link/v${version}.dictionary`));
   const sent = [...String(read("examples/firmware/conversations.txt")).matchAll(/^<- +([0-9a-f]+): /gm)].map(([, digits]) => hex(digits));
@@ -149,7 +172,7 @@ for (const name of shared ? ["lora_sensor", "lorawan_uplinks", "weather_station"
   test(`the set ${name}`, () => {
     const lines = String(readFileSync(`${shared}/corpus/messages/${name}.jsonl`)).trim().split("\n");
     const [samples, messages] = [lines.slice(0, lines.length / 2), lines.slice(lines.length / 2).filter((_, index) => index % 4 === 0)];
-    const dictionary = run(["train", "--fingerprint"], samples.join("\n"));
+    const dictionary = run(["train"], samples.join("\n"));
     const packed = split(run(["pack", "--best", "--dictionary", save(name, dictionary)], messages.join("\n")), load(dictionary).decode);
     // JSON has no negative zero.
     assert.deepEqual(uplinks(dictionary, packed), messages.map((line) => ({ data: JSON.parse(JSON.stringify(JSON.parse(line))) })));

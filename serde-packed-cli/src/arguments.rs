@@ -5,7 +5,7 @@ use serde_packed::{Dialect, StandIn};
 use std::path::PathBuf;
 
 /// The most that --max-depth and --max-chain may be. The stack grows with them.
-const DEEPEST: i64 = 10_000;
+pub const DEEPEST: i64 = 10_000;
 
 /// The size of a dictionary, unless the user gives one.
 pub const DICTIONARY_SIZE: usize = 16 << 10;
@@ -96,7 +96,7 @@ pub enum Command {
         packing: Packing,
     },
     /// Builds or extends a dictionary from sample messages, and shows what it gains
-    #[command(after_help = "Example:\n  serde-packed train log.jsonl --fingerprint --size 16k -o log.dictionary")]
+    #[command(after_help = "Example:\n  serde-packed train log.jsonl --size 16k -o log.dictionary")]
     Train(Training),
     /// Shows a dictionary's name, ancestors, sizes and entries, and so what data it gives away
     #[command(after_help = "Example:\n  serde-packed info new.dictionary --extends released.dictionary")]
@@ -151,16 +151,16 @@ pub struct Training {
     /// The most bytes that the dictionary file may take, or its image if it is for devices
     #[arg(long, visible_alias = "budget", value_name = "BYTES", default_value_t = DICTIONARY_SIZE, value_parser = size)]
     pub size: usize,
-    /// Append to this dictionary, so that old messages keep their meaning
+    /// Append to this dictionary, so that old messages keep their meaning; its name and options are kept
     #[arg(long, visible_alias = "dictionary", value_name = "FILE")]
     pub extend: Option<PathBuf>,
-    /// Have messages name the dictionary by its fingerprint, so that another one is an error
+    /// Have messages name the dictionary by its fingerprint, so that another one is an error [default]
     #[arg(long, conflicts_with = "source")]
     pub fingerprint: bool,
     /// Have messages name the dictionary by this URI, which checks nothing
     #[arg(long, value_name = "URI")]
     pub source: Option<String>,
-    /// Have messages not name the dictionary, as is the default unless --extend gives a named one
+    /// Have messages not name the dictionary; another one then gives wrong data with no error
     #[arg(long, conflicts_with_all = ["fingerprint", "source"])]
     pub implicit: bool,
     /// Take no text apart, so that readers can borrow it
@@ -169,14 +169,17 @@ pub struct Training {
     /// Choose only what a device reads whose scratch buffer has this many bytes
     #[arg(long, value_name = "SCRATCH", value_parser = size)]
     pub for_devices: Option<usize>,
-    /// Take only values that so many samples have [default: 3]
+    /// Take only keys and values that so many samples have [default: 3]
     #[arg(long, value_name = "N")]
     pub min_samples: Option<usize>,
     /// Take nothing from the values at this JSON pointer, in which * is any key or index; may be given more than once
     #[arg(long, value_name = "POINTER")]
     pub exclude: Vec<String>,
+    /// Learn from the values at this JSON pointer even if they look like credentials; may be given more than once
+    #[arg(long, value_name = "POINTER")]
+    pub include: Vec<String>,
     /// Choose only entries that a device's own writer uses
-    #[arg(long, conflicts_with_all = ["borrowable", "for_devices", "min_samples", "exclude"])]
+    #[arg(long, conflicts_with_all = ["borrowable", "for_devices", "min_samples", "exclude", "include"])]
     pub lookup: bool,
 }
 
@@ -251,7 +254,7 @@ pub struct Reading {
     /// Also read string references, shared values and cbor-x's records, which other libraries write
     #[arg(long)]
     pub foreign: bool,
-    /// Take tag 1115 for an ordinary tag
+    /// Take tag 1115 for an ordinary tag; a dictionary that has splices is then an error
     #[arg(long)]
     pub no_splicing: bool,
     /// The level of nesting that is refused [default: 128]

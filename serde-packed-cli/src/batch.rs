@@ -3,7 +3,7 @@
 //! One thread reads, and deals the batches to the workers in turn. The calling thread collects from
 //! them in the same turn, which keeps the order. Each channel holds one batch, which bounds the memory.
 
-use crate::input::{Expected, Item, Opened, Origin, Rounding};
+use crate::input::{Expected, Item, Opened, Origin};
 use crate::output::Output;
 use crate::repack::Repacker;
 use crate::tree::{self, Kind};
@@ -28,7 +28,6 @@ struct Job {
 struct Done {
     /// The packed batch. After a failure, it has the items that came before that.
     packed: Vec<u8>,
-    rounding: Rounding,
     ending: Option<Result<()>>,
 }
 
@@ -65,10 +64,7 @@ pub fn pack(
     }
     // This thread is never joined, since after a failure it may be waiting for input that never comes.
     spawn(move || deal((input, expected, progress), size, &to_workers))?;
-    let mut rounding = Rounding::default();
-    let outcome = collect(&from_workers, &mut rounding, output);
-    rounding.warn();
-    outcome
+    collect(&from_workers, output)
 }
 
 /// How many worker threads to start: one for each core, or as many as a cap on memory has room for.
@@ -110,12 +106,12 @@ fn deal((input, expected, progress): (Opened, Expected, ProgressBar), size: usiz
 fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done {
     let packer = &repacker.packer;
     let origins: Vec<Origin> = items.iter().map(|item| item.origin).collect();
-    let (mut plain, mut rounding) = (Vec::new(), Rounding::default());
+    let mut plain = Vec::new();
     for (item, origin) in items.into_iter().zip(&origins) {
         let joinable = |cbor: Vec<u8>| {
             repacker.plain(cbor).and_then(|cbor| obstacles::expect_self_contained(&cbor).map(|()| cbor))
         };
-        match item.into_cbor(&mut rounding).and_then(|cbor| joinable(cbor).map_err(|bad| origin.locate(bad))) {
+        match item.into_cbor().and_then(|cbor| joinable(cbor).map_err(|bad| origin.locate(bad))) {
             Ok(cbor) => plain.push(cbor),
             Err(bad) => {
                 ending = Some(Err(bad.about(name)));
@@ -130,7 +126,7 @@ fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done
                 for (item, origin) in plain.iter().zip(&origins).filter(|_| packed == batch) {
                     obstacles::warn_if_reserved(packer, item, |failure| origin.locate(failure).about(name));
                 }
-                return Done { packed, rounding, ending };
+                return Done { packed, ending };
             }
             Err(error) => error,
         };
@@ -141,10 +137,10 @@ fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done
         ending = Some(Err(origins[index].locate(error.into()).about(name)));
         plain.truncate(index);
     }
-    Done { packed: Vec::new(), rounding, ending }
+    Done { packed: Vec::new(), ending }
 }
 
-fn collect(workers: &[Receiver<Done>], rounding: &mut Rounding, output: &mut Output) -> Result<()> {
+fn collect(workers: &[Receiver<Done>], output: &mut Output) -> Result<()> {
     for worker in workers.iter().cycle() {
         let done = match worker.try_recv() {
             Ok(done) => done,
@@ -154,7 +150,6 @@ fn collect(workers: &[Receiver<Done>], rounding: &mut Rounding, output: &mut Out
             }
         };
         output.write(&done.packed)?;
-        rounding.add(done.rounding);
         if let Some(ending) = done.ending {
             return ending;
         }

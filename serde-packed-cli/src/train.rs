@@ -2,7 +2,7 @@
 
 use crate::arguments::Training;
 use crate::commands::{expect_pointer, load, open};
-use crate::input::Expected;
+use crate::input::{Expected, Input};
 use crate::output::{self, Content, Output};
 use crate::sample::Sample;
 use crate::{info, progress, text, Failure, Result};
@@ -12,27 +12,34 @@ use std::path::Path;
 
 /// One sample in this many is held out for the report. They are the last ones, as new messages will be.
 const HELD_OUT: usize = 4;
+/// So many places of credentials are named.
+const MOST_NAMED: usize = 20;
 
 pub fn run(training: &Training) -> Result<()> {
-    training.exclude.iter().try_for_each(|pointer| expect_pointer(pointer))?;
+    training.exclude.iter().chain(&training.include).try_for_each(|pointer| expect_pointer(pointer))?;
     let mut output = Output::open(training.output.as_deref(), Content::Binary)?;
-    let old = training.extend.as_deref().map_or_else(|| Ok(Dictionary::new([(); 0], [(); 0])?), load)?;
-    if let Some(source) = old.source().filter(|_| training.implicit) {
-        return Err(Failure::Usage(format!("the dictionary to extend is named `{source}`, so leave out --implicit")));
-    }
-    let samples = read_samples(training, &old)?;
-    let old = training.source.as_deref().into_iter().fold(old, Dictionary::with_source);
-    let old = if training.fingerprint { old.with_fingerprint() } else { old };
-    let train = |samples: &[Vec<u8>]| match training.lookup {
+    let old = starting_point(training)?;
+    let trainer = training.exclude.iter().fold(trainer(training, &old), |trainer, pointer| trainer.exclude(pointer));
+    let trainer = training.include.iter().fold(trainer, |trainer, pointer| trainer.include(pointer));
+    let train = |trainer: &Trainer, samples: &mut dyn Iterator<Item = Vec<u8>>| match training.lookup {
         true => Packer::new().effort(Effort::Lookup).dictionary(&old).train_bytes(samples, training.size),
-        false => trainer(training).extending(&old).train_bytes(samples),
+        false => trainer.train_bytes(samples),
     };
 
-    let (earlier, held_out) = samples.split_at(samples.len() - samples.len().div_ceil(HELD_OUT));
-    let spinner = progress::working("choosing entries");
-    let trained = train(&samples).and_then(|trained| Ok((trained, train(earlier)?)));
-    spinner.finish_and_clear();
-    let (trained, for_report) = trained?;
+    // The trainer sees every item, so that it finds a pointer's value however rare that is.
+    let (mut sample, mut outcome) = (Sample::in_runs_of(1), Ok(()));
+    let items = read_samples(training, &old).map_while(|item| item.map_err(|failure| outcome = Err(failure)).ok());
+    let trained = train(&trainer, &mut items.inspect(|item| sample.offer(item.clone())));
+    outcome?;
+    let (count, samples) = (sample.count, sample.into_items());
+    if count < 2 {
+        let text = "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files";
+        return Err(Failure::Input(text.into()));
+    } else if (samples.len() as u64) < count {
+        output::warn(&format!("training on a sample of the {count} items"));
+    }
+    let trained = trained?;
+    name_credentials(&trainer.credentials_in(&samples)?);
     let file = trained.to_vec();
     output.write(&file)?;
     output.finish(Ok(()))?;
@@ -43,45 +50,74 @@ pub fn run(training: &Training) -> Result<()> {
         output::warn(&format!("no entry was added: the dictionary takes {len} of the {size} bytes that --size allows"));
         return Ok(());
     }
+    // The ancestor has the pointers as checked ones, so they need not lead to anything in fewer samples.
+    let base = trained.ancestor(old.fingerprint()).unwrap_or(old.clone());
+    let (earlier, held_out) = samples.split_at(samples.len() - samples.len().div_ceil(HELD_OUT));
+    let spinner = progress::working("measuring the dictionary");
+    let for_report = train(&self::trainer(training, &base), &mut earlier.iter().cloned());
+    spinner.finish_and_clear();
     // The report goes to standard error, since the dictionary may be on standard output. The dictionary has been
     // written by now, so failing to print the report does not fail the run.
-    let _ = std::io::stderr().write_all(report(training, &for_report, held_out)?.as_bytes());
+    let _ = std::io::stderr().write_all(report(training, &for_report?, held_out)?.as_bytes());
     Ok(())
 }
 
-fn trainer(training: &Training) -> Trainer {
-    let trainer = Trainer::new().budget(training.size).borrowable(training.borrowable);
-    let trainer = training.for_devices.into_iter().fold(trainer, Trainer::for_devices);
-    let trainer = training.min_samples.into_iter().fold(trainer, Trainer::min_samples);
-    training.exclude.iter().fold(trainer, |trainer, pointer| trainer.exclude(pointer))
+/// The dictionary to append to, with the name that has been asked for. It is empty unless one is being extended.
+fn starting_point(training: &Training) -> Result<Dictionary> {
+    let old = match &training.extend {
+        Some(path) => load(path)?,
+        None if training.implicit => Dictionary::new([(); 0], [(); 0])?,
+        None => Dictionary::new([(); 0], [(); 0])?.with_fingerprint(),
+    };
+    if let Some(source) = old.source().filter(|_| training.implicit) {
+        return Err(Failure::Usage(format!("the dictionary to extend is named `{source}`, so leave out --implicit")));
+    }
+    let old = training.source.as_deref().into_iter().fold(old, Dictionary::with_source);
+    Ok(if training.fingerprint { old.with_fingerprint() } else { old })
 }
 
-/// A sample of all inputs, as plain CBOR. They may be packed, with the `old` dictionary too.
-fn read_samples(training: &Training, old: &Dictionary) -> Result<Vec<Vec<u8>>> {
-    let (mut sample, packer) = (Sample::in_runs_of(1), Packer::new());
+/// A trainer with all options but the pointers.
+fn trainer(training: &Training, old: &Dictionary) -> Trainer {
+    let trainer = Trainer::new().budget(training.size).extending(old);
+    let trainer = if training.borrowable { trainer.borrowable(true) } else { trainer };
+    let trainer = training.for_devices.into_iter().fold(trainer, Trainer::for_devices);
+    training.min_samples.into_iter().fold(trainer, Trainer::min_samples)
+}
+
+/// The items of all inputs, as plain CBOR. They may be packed, with the `old` dictionary too.
+fn read_samples<'t>(training: &'t Training, old: &'t Dictionary) -> impl Iterator<Item = Result<Vec<u8>>> + 't {
     let unpacker = if training.extend.is_some() { Unpacker::new().dictionary(old) } else { Unpacker::new() };
-    let paths = training.samples.iter().map(|path| Some(&**path));
-    for path in paths.chain(training.samples.is_empty().then_some(None)) {
+    let packer = Packer::new();
+    let plain = move |item: Vec<u8>| match packer.check_bytes(&item) {
+        Ok(()) => Ok(item),
+        Err(error) => Ok(unpacker.unpack(&item).ok().filter(|plain| packer.check_bytes(plain).is_ok()).ok_or(error)?),
+    };
+    let mut paths =
+        training.samples.iter().map(|path| Some(&**path)).chain(training.samples.is_empty().then_some(None));
+    let mut current: Option<Input<'static>> = None;
+    let mut next = move || loop {
+        if let Some(item) = current.as_mut().map(|input| input.map_next(&plain)).transpose()?.flatten() {
+            return Ok(Some(item));
+        }
+        let Some(path) = paths.next() else { return Ok(None) };
         let (input, expected, progress) = open(path, training.from, Expected::Any, false)?;
-        input.items(expected, progress, || Ok(()))?.for_each(|item| {
-            // Each item is checked here, so that a bad one is found whether or not it is sampled.
-            sample.offer(match packer.check_bytes(&item) {
-                Ok(()) => item,
-                Err(error) => {
-                    unpacker.unpack(&item).ok().filter(|plain| packer.check_bytes(plain).is_ok()).ok_or(error)?
-                }
-            });
-            Ok(())
-        })?;
+        current = Some(input.items(expected, progress, || Ok(()))?);
+    };
+    std::iter::from_fn(move || next().transpose())
+}
+
+/// Says what has been left out of the dictionary.
+fn name_credentials(pointers: &[String]) {
+    if pointers.is_empty() {
+        return;
     }
-    let (count, samples) = (sample.count, sample.into_items());
-    if count < 2 {
-        let text = "training needs at least two samples: give JSON Lines, a CBOR sequence, or several files";
-        return Err(Failure::Input(text.into()));
-    } else if (samples.len() as u64) < count {
-        output::warn(&format!("training on a sample of {} of the {count} items", samples.len()));
-    }
-    Ok(samples)
+    let shown: Vec<_> = pointers.iter().take(MOST_NAMED).map(|pointer| text::for_a_shell(pointer)).collect();
+    let more =
+        if pointers.len() > MOST_NAMED { format!(", and {} more", pointers.len() - MOST_NAMED) } else { String::new() };
+    output::warn(&format!(
+        "left out what looks like a credential, at {}{more} (--include takes it in)",
+        shown.join(", ")
+    ));
 }
 
 /// The sizes of the samples that were held out, and the command for the smallest.

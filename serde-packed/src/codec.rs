@@ -15,9 +15,6 @@ use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 use serde::{Deserialize, Serialize};
 
-/// How much room [`Codec::append_to`] makes at first.
-const LIKELY_LEN: usize = 128;
-
 /// Writes and reads messages with a dictionary, which a [`Trainer`](crate::Trainer) makes.
 ///
 /// It writes in one pass, allocates nothing but its output, and uses every kind of entry that the
@@ -48,7 +45,7 @@ pub struct Codec {
     dictionary: Dictionary,
     /// The reader that messages are written for.
     recipient: Recipient,
-    max_depth: usize,
+    pub(crate) max_depth: usize,
     /// The other dictionaries that it reads with. Each has a source that no other of these has.
     others: Option<Shared<[Dictionary]>>,
 }
@@ -142,27 +139,18 @@ impl Codec {
     /// A struct that has changed since the dictionary was made may get the order that its fields had then.
     #[inline]
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
-        let (mut tape, outcome) = self.write(spare_tape(), value);
-        let outcome = outcome.map(|()| tape.written().to_vec());
-        keep_spare(tape);
-        outcome
+        self.write(value, <[u8]>::to_vec)
     }
 
-    /// Writes a message at the end of a buffer. After an error, the buffer is as it was.
+    /// Writes a message at the end of a buffer. After an error or a panic, the buffer is as it was.
     pub fn append_to<T: Serialize + ?Sized>(&self, buffer: &mut Vec<u8>, value: &T) -> Result<()> {
-        let (len, likely) = (buffer.len(), LIKELY_LEN.min(buffer.capacity() - buffer.len()));
-        let (mut tape, outcome) = self.write(Tape::after(core::mem::take(buffer), likely), value);
-        if outcome.is_err() {
-            tape.truncate(len);
-        }
-        *buffer = tape.take();
-        outcome
+        self.write(value, |message| buffer.extend_from_slice(message))
     }
 
     /// Writes a message to a writer, in one piece. If the value fails, nothing is written.
     #[cfg(feature = "std")]
     pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(&self, mut writer: W, value: &T) -> Result<()> {
-        Ok(writer.write_all(&self.to_vec(value)?)?)
+        Ok(self.write(value, |message| writer.write_all(message))??)
     }
 
     /// Reads a message that is all of `bytes`. It may be plain CBOR too.
@@ -219,19 +207,27 @@ impl Codec {
         options
     }
 
-    /// Appends a message to the tape, and gives the tape back even if that fails.
+    /// Writes a message, and lets `take` copy it.
     #[inline(always)]
-    fn write<T: Serialize + ?Sized>(&self, tape: Tape, value: &T) -> (Tape, Result<()>) {
+    fn write<T: Serialize + ?Sized, R>(&self, value: &T, take: impl FnOnce(&[u8]) -> R) -> Result<R> {
         let (mut image, mut limits, mut techniques) =
             (self.dictionary.image(), self.recipient.limits(), self.recipient.techniques());
         if !self.recipient.can_use(&self.dictionary) {
             (image, limits.max_size, techniques) = (Image::EMPTY, Some(0), Techniques::NONE);
         }
-        let writer =
-            Writer::<false>::new(tape, (&image, self.dictionary.known()), Prices(Dialect::Draft19), limits, techniques);
+        let writer = Writer::<false>::new(
+            spare_tape(),
+            (&image, self.dictionary.known()),
+            Prices(Dialect::Draft19),
+            limits,
+            techniques,
+        );
         let mut encoder = Encoder::new(writer, Style::default());
         let outcome = encoder.value(value).and_then(|()| encoder.output.finish());
-        (core::mem::take(encoder.output.output()), outcome)
+        let tape = core::mem::take(encoder.output.output());
+        let outcome = outcome.map(|()| take(tape.as_slice()));
+        keep_spare(tape);
+        outcome
     }
 }
 

@@ -12,7 +12,7 @@ use tokio_util::codec::{Decoder, Encoder};
 ///
 /// A stream ends at its decoder's first error. So **each item is a `Result` of its own**: the inner error is about that
 /// item alone, such as one of the wrong type, and the stream goes on. The outer one ends it: the connection has failed,
-/// the bytes are not CBOR, or an item is too long.
+/// the bytes are not CBOR, or an item is too long. Under `UdpFramed`, it ends only that datagram.
 ///
 /// ```
 /// use serde_packed::Framing;
@@ -58,7 +58,11 @@ impl<T> Framing<T> {
     }
 
     fn of(format: Format) -> Self {
-        Framing { format, framer: Framer::new(), item: PhantomData }
+        let max_depth = match &format {
+            Format::Dictionary(codec) => codec.max_depth,
+            Format::Plain(unpacker) => unpacker.options.max_depth,
+        };
+        Framing { format, framer: Framer::new().max_depth(max_depth), item: PhantomData }
     }
 
     /// Sets how many bytes one item may have, in either direction. The default is 64 MiB.
@@ -85,10 +89,15 @@ impl<T: DeserializeOwned> Decoder for Framing<T> {
     }
 
     fn decode_eof(&mut self, buffer: &mut BytesMut) -> Result<Option<Result<T>>> {
-        match self.decode(buffer)? {
-            None if !buffer.is_empty() => Err(Cause::Ended.error().at(self.framer.offset() + buffer.len() as u64)),
-            item => Ok(item),
-        }
+        let error = match self.decode(buffer) {
+            Ok(None) if !buffer.is_empty() => Cause::Ended.error().at(self.framer.offset() + buffer.len() as u64),
+            Ok(item) => return Ok(item),
+            Err(error) => error,
+        };
+        // `UdpFramed` calls this for each datagram, and receives the next one only once the buffer is empty.
+        self.framer.discard(buffer.len());
+        buffer.clear();
+        Err(error)
     }
 }
 

@@ -65,6 +65,12 @@ pub fn is_struct(visitor: &dyn Expected) -> bool {
     expects(visitor, "struct ")
 }
 
+/// Whether the visitor is one that serde derives, whatever text `expecting` has given it.
+#[cfg(feature = "alloc")]
+pub fn is_derived_visitor<V>() -> bool {
+    type_name::<V>().contains("::deserialize::__Visitor")
+}
+
 /// Whether `V` may be the visitor of ciborium's `Value`, or a wrapper around it. A wrapper is generic over the visitor
 /// inside it, or holds a pointer to it. The answer is known at compile time.
 #[inline(always)]

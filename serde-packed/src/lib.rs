@@ -92,6 +92,8 @@ mod wire;
 
 #[cfg(feature = "alloc")]
 mod date_time;
+#[cfg(feature = "alloc")]
+mod decimal;
 mod dialect;
 mod image;
 

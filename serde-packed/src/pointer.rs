@@ -64,6 +64,23 @@ impl<'p> Pointer<'p> {
         }
         Err(Cause::BadPointer.error().detail(format_args!(": {pointer:?} is none")))
     }
+
+    #[cfg(feature = "alloc")]
+    pub fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether its only step is `*`, which to a trainer is any key or index.
+    #[cfg(feature = "alloc")]
+    pub fn is_any_member(self) -> bool {
+        self.0 == "/*"
+    }
+}
+
+/// A key as it is written in a pointer.
+#[cfg(feature = "alloc")]
+pub fn token(key: &str) -> alloc::string::String {
+    key.replace('~', "~0").replace('/', "~1")
 }
 
 impl<'p> Iterator for Pointer<'p> {

@@ -25,8 +25,8 @@ struct Eager {
     dialect: Dialect,
     /// The setups around the current item, the innermost last.
     scopes: Vec<Scope>,
-    /// The dictionary that tag 213 names, unpacked.
-    named: Option<Scope>,
+    /// The dictionary that tag 213 names: its shared items and its arguments.
+    named: Option<[Vec<Item>; 2]>,
 }
 
 /// What `packed` stands for. `dictionary` is a dictionary file, whose entries are checked too.
@@ -36,7 +36,8 @@ pub fn unpack(packed: &[u8], dialect: Dialect, dictionary: Option<&[u8]>) -> Ite
         let [shared, arguments] = ["shared", "arguments"].map(|key| elements(file.get(key).expect(key)));
         eager.open([shared, arguments, arguments]);
         if file.get("source").is_some() {
-            eager.named = eager.scopes.pop();
+            eager.scopes.pop();
+            eager.named = Some([shared.to_vec(), arguments.to_vec()]);
         }
     }
     eager.dialect = dialect;
@@ -148,19 +149,14 @@ impl Eager {
         Some(rump)
     }
 
+    /// Puts only as many entries in force as the count says, so none of them may refer to a later one.
     fn open_named(&mut self, counts: &[Item]) {
-        let number = |i: usize| match counts[i] {
-            Item::Integer(n) => n as usize,
-            _ => panic!("a count is an integer"),
-        };
-        let (shared, arguments) = match counts.len() {
-            4 => ((number(0), number(1)), (number(2), number(3))),
-            len => ((0, number(0)), (0, number(len - 1))),
-        };
-        let named = self.named.as_ref().expect("tag 213 needs a dictionary with a source");
-        let part = |table: usize, (skip, count): (usize, usize)| named[table].iter().skip(skip).take(count).cloned();
-        let parts = [part(SHARED, shared), part(STRAIGHT, arguments), part(INVERTED, arguments)];
-        self.scopes.push(parts.map(Iterator::collect));
+        let [Item::Integer(count)] = *counts else { panic!("tag 213 is written with one count") };
+        let named = self.named.clone().expect("tag 213 needs a dictionary with a source");
+        let [shared, arguments] = named.each_ref().map(|table| &table[..table.len().min(count as usize)]);
+        let dialect = std::mem::replace(&mut self.dialect, Dialect::Draft19);
+        self.open([shared, arguments, arguments]);
+        self.dialect = dialect;
     }
 
     /// The table, the index and the rump, if the tag is an argument reference.

@@ -226,8 +226,44 @@ fn a_codec_makes_real_messages_small_and_the_oracle_agrees() {
         mean_size_with_a_codec("things", &things),
         mean_size_with_a_codec("logs", &documents::generate::log_lines(2000)),
     ];
-    let ceilings = [30.0, 46.6, 111.0, 161.3, 408.0, 56.0];
+    let ceilings = [30.0, 46.6, 111.0, 161.3, 408.0, 59.5];
     assert!(sizes.iter().zip(ceilings).all(|(&size, most)| size <= most), "{sizes:?}");
+}
+
+/// A reader that follows the draft puts only as many entries in force as tag 213 counts, just as tag 1113 would.
+#[test]
+#[ignore = "needs the corpus"]
+fn the_count_of_tag_213_covers_what_entries_refer_to() {
+    for (name, trainer) in
+        sets::FOUR.into_iter().zip([Trainer::new(), Trainer::new(), Trainer::new().for_devices(64), Trainer::new()])
+    {
+        let all = sets::load::<serde_json::Value>(&shared("corpus"), name);
+        let first = trainer.clone().budget(6000).train(&all[..400]).unwrap();
+        let dictionary = trainer.extending(&first).train(&all[400..800]).unwrap();
+        let (file, codec) = (Item::decode(&dictionary.to_vec()), Codec::new(dictionary.clone()));
+        let (device, mut buffer) = (StaticDictionary::new(dictionary.compile().leak()), [0; 4096]);
+        let (mut packed, mut plain) = (vec![0x9f], vec![0x9f]);
+        for message in all.iter().step_by(20) {
+            let len = device.to_slice(message, &mut buffer).unwrap();
+            for bytes in [codec.to_vec(message).unwrap(), buffer[..len].to_vec()] {
+                let [count, _, rump]: [serde_packed::RawValue<'_>; 3] =
+                    Unpacker::new().unpacking(false).from_slice(&bytes[2..]).unwrap();
+                packed.extend(&cbor("1113([0, 0, 0])")[..4]);
+                for table in ["shared", "arguments"] {
+                    let Some(Item::Array(entries)) = file.get(table) else { panic!("no {table}") };
+                    packed.extend(Item::Array(entries.iter().take(count.read().unwrap()).cloned().collect()).encode());
+                }
+                packed.extend(rump.as_bytes());
+                plain.extend(serde_packed::to_vec(message).unwrap());
+            }
+        }
+        oracle_accepts(
+            &format!("{name}-counts"),
+            &[packed, vec![0xff]].concat(),
+            &[plain, vec![0xff]].concat(),
+            Dialect::Draft19,
+        );
+    }
 }
 
 /// Each real message gets a new last key, and is written with a dictionary that has never seen it.

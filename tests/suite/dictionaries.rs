@@ -31,7 +31,7 @@ fn implicit_tables_take_no_bytes_and_lend_their_strings() {
 }
 
 #[test]
-fn the_packer_picks_the_smallest_counts_and_skips() {
+fn the_count_covers_the_whole_dictionary() {
     let dictionary = words(1000).with_source("a:b");
     let pack = |numbers: &[usize]| {
         let value: Vec<String> = numbers.iter().map(|n| format!("the word numbered {n}")).collect();
@@ -39,8 +39,14 @@ fn the_packer_picks_the_smallest_counts_and_skips() {
         assert_eq!(Unpacker::new().dictionary(&dictionary).from_slice::<Vec<String>>(&bytes).unwrap(), value);
         bytes
     };
-    assert_eq!(pack(&[1, 4]), cbor("213([5, 'a:b', [simple(1), simple(4)]])"));
-    assert_eq!(pack(&[900, 901, 902]), cbor("213([900, 3, 0, 0, 'a:b', [simple(0), simple(1), simple(2)]])"));
+    assert_eq!(pack(&[1, 4]), cbor("213([1000, 'a:b', [simple(1), simple(4)]])"));
+    // Release 0.3 wrote counts that leave out later entries, and ones that skip earlier entries.
+    for notation in ["213([901, 'a:b', 6(442)])", "213([900, 3, 0, 0, 'a:b', simple(0)])"] {
+        assert_eq!(
+            crate::read_with::<String>(&Unpacker::new().dictionary(&dictionary), notation),
+            "the word numbered 900"
+        );
+    }
     assert_eq!(pack(&[5000]), cbor("['the word numbered 5000']"));
 }
 

@@ -63,7 +63,6 @@ fn is_read_by_all(unpacker: &Unpacker, packed: &[u8], plain: &[u8]) {
         unpacker.clone().validate_tags(true),
         unpacker.clone().tolerant(true),
         unpacker.clone().foreign_references(true),
-        unpacker.clone().splicing(false),
         unpacker.clone().dialect(Dialect::Draft19),
     ] {
         assert_eq!(unpacker.unpack(packed).unwrap(), plain);

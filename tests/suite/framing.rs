@@ -54,10 +54,9 @@ fn what_leaves_no_next_item_ends_it() {
     ] {
         let (mut framing, mut wire) = (Framing::<u8>::plain().max_len(100), BytesMut::from(&hex(digits)[..]));
         assert_eq!(framing.decode(&mut wire).unwrap().unwrap().unwrap(), 1);
-        for _ in 0..2 {
-            let error = framing.decode_eof(&mut wire).unwrap_err();
-            assert_eq!((error.kind(), error.offset()), (kind, offset));
-        }
+        assert!(!matches!(framing.decode(&mut wire), Ok(Some(_))));
+        let error = framing.decode_eof(&mut wire).unwrap_err();
+        assert_eq!((error.kind(), error.offset()), (kind, offset));
     }
 }
 
@@ -74,4 +73,27 @@ fn the_limit_is_exact_in_both_directions() {
 fn it_reads_with_the_options_of_an_unpacker() {
     let mut framing = Framing::<u8>::with_unpacker(Unpacker::new().integral_floats(true));
     assert_eq!(framing.decode(&mut hex("f93c00")[..].into()).unwrap().unwrap().unwrap(), 1);
+}
+
+/// `UdpFramed` calls `decode_eof` until that has emptied the buffer, and only then receives the next datagram.
+#[test]
+fn a_bad_datagram_is_one_error() {
+    let mut framing = Framing::<u8>::plain().max_len(100);
+    for bad in ["8201", "ff", "9f9f", "5a00ffffff"] {
+        let mut buffer = BytesMut::from(&hex(&format!("07{bad}"))[..]);
+        assert!(matches!(framing.decode_eof(&mut buffer), Ok(Some(Ok(7)))));
+        assert!(framing.decode_eof(&mut buffer).is_err());
+        assert!(matches!(framing.decode_eof(&mut buffer), Ok(None)));
+    }
+}
+
+#[test]
+fn open_indefinite_lengths_end_at_the_nesting_limit() {
+    let deep = [vec![0x9f; 5000], vec![0xff; 5000]].concat();
+    assert_eq!(Framer::new().item_len(&deep[..5000]).unwrap_err().kind(), ErrorKind::DepthLimit);
+    assert_eq!(serde_packed::de::ItemReader::new(&deep[..]).next_item().unwrap_err().kind(), ErrorKind::DepthLimit);
+    assert_eq!(Framer::new().max_depth(5001).item_len(&deep).unwrap(), Some(deep.len()));
+    // A packed item in a stream is collected before it is read.
+    let endless = std::io::Read::chain(&[0xd8, 0x71, 0x82, 0x80][..], std::io::repeat(0x9f));
+    assert_eq!(serde_packed::from_reader::<serde_packed::Value, _>(endless).unwrap_err().kind(), ErrorKind::DepthLimit);
 }

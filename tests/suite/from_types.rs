@@ -227,3 +227,15 @@ fn an_extension_gets_only_the_new_names() {
 fn samples_that_are_all_unusable_are_still_an_error() {
     assert!(Trainer::new().of::<Side>().train([Tagged::new(Some(6), 1)]).is_err());
 }
+
+#[test]
+fn a_struct_with_flatten_is_reported_by_its_name_whatever_it_expects() {
+    #[derive(Deserialize)]
+    #[serde(expecting = "a labelled value")]
+    struct Labelled {
+        #[serde(flatten)]
+        _labels: std::collections::BTreeMap<String, u8>,
+    }
+    let message = Trainer::new().of::<Labelled>().train([(); 0]).unwrap_err().to_string();
+    assert!(message.contains("Labelled` (it has a field with `flatten`)") && !message.contains("Content"), "{message}");
+}

@@ -16,7 +16,7 @@ fn golden() -> PathBuf {
 /// The folders that are named by a version.
 fn releases() -> impl Iterator<Item = PathBuf> {
     let folders = fs::read_dir(golden()).unwrap().map(|entry| entry.unwrap().path());
-    folders.filter(|folder| !folder.ends_with("codec") && !folder.ends_with("upgrade"))
+    folders.filter(|folder| folder.file_name().unwrap().to_string_lossy().starts_with("0."))
 }
 
 /// Each file is `<how it was made>.<dialect>.cbor`, with `_` for the dialect's colon.
@@ -173,6 +173,30 @@ fn a_golden_upgrade_reads_and_writes() {
             assert_eq!(source_of(bytes).unwrap().as_ref(), if number == 0 { &first } else { &extended }.source());
         }
     }
+}
+
+/// A dictionary whose file has each of the trainer's options, and an ancestor for smaller devices.
+#[test]
+fn a_golden_dictionary_keeps_its_options() {
+    let read = |name: &str| fs::read(golden().join("options").join(name)).unwrap();
+    let dictionary = Dictionary::from_slice(&read("extended.dictionary")).unwrap();
+    assert_eq!(dictionary.to_vec(), read("extended.dictionary"));
+    assert_eq!(dictionary.ancestor(dictionary.ancestors()[0]).unwrap().to_vec(), read("first.dictionary"));
+    let sample = serde_json::json!({"owner": "another owner", "token": "another page"});
+    let file = Trainer::new().extending(&dictionary).train([&sample; 9]).unwrap().to_vec();
+    assert_eq!(["another owner", "another page"].map(|text| crate::occurrences(&file, text)), [0, 1]);
+}
+
+#[test]
+#[ignore = "writes files"]
+fn write_the_options_files() {
+    let folder = golden().join("options");
+    fs::create_dir(&folder).expect("the files are written once");
+    let trainer = Trainer::new().for_devices(16).borrowable(true).min_samples(4).exclude("/owner").include("/token");
+    let first = trainer.train([&serde_json::json!({"owner": "someone", "token": "next page"}); 9]).unwrap();
+    let extended = Trainer::new().extending(&first).for_devices(64).train(["pressure"; 9]).unwrap();
+    fs::write(folder.join("first.dictionary"), first.to_vec()).unwrap();
+    fs::write(folder.join("extended.dictionary"), extended.to_vec()).unwrap();
 }
 
 #[test]

@@ -159,3 +159,19 @@ fn deep_data_is_packed_up_to_the_limit_and_left_plain_beyond_it() {
         }
     }
 }
+
+#[test]
+fn a_target_that_takes_no_array_refuses_splices_before_they_are_collected() {
+    // Each splice has six of the next, which is far more than the size limit allows.
+    let splices: String =
+        (1..16).map(|next| format!("1115([{}]), ", vec![format!("simple({next})"); 6].join(", "))).collect();
+    let bomb = crate::cbor(&format!("113([[{splices} 0], [simple(0)]])"));
+    let kinds = [
+        serde_packed::from_slice::<u8>(&bomb).unwrap_err().kind(),
+        serde_packed::from_slice::<bool>(&bomb).unwrap_err().kind(),
+        serde_packed::from_slice::<Option<f64>>(&bomb).unwrap_err().kind(),
+        serde_packed::from_slice::<String>(&bomb).unwrap_err().kind(),
+    ];
+    assert_eq!(kinds, [ErrorKind::Data; 4]);
+    assert_eq!(serde_packed::from_slice::<Vec<u8>>(&bomb).unwrap_err().kind(), ErrorKind::SizeLimit);
+}

@@ -129,6 +129,6 @@ fn where_the_next_item_cannot_be_found_the_error_stays() {
         assert!((0..3).all(|_| items.next_item().unwrap_err().kind() == kind));
         assert_eq!((items.offset(), items.buffered()), (1, rest));
     }
-    let endless = ItemReader::new(io::repeat(0x9f)).max_len(1000).next_item().map(drop);
+    let endless = ItemReader::new(io::repeat(0x81)).max_len(1000).next_item().map(drop);
     assert_eq!(endless.unwrap_err().kind(), ErrorKind::SizeLimit);
 }

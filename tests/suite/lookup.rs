@@ -141,7 +141,7 @@ fn undefined_and_reserved_data_keep_their_meaning() {
 #[test]
 fn a_dictionary_with_a_source_is_named_if_it_is_used() {
     let named = dictionary(&format!("{TABLES}, 'source': 'a:'"));
-    assert_eq!(write(&named, &("Open", 1)), cbor("213([3, 'a:', [simple(2), 1]])"));
+    assert_eq!(write(&named, &("Open", 1)), cbor("213([5, 'a:', [simple(2), 1]])"));
     assert_eq!(write(&named, &("Shut", 1)), cbor("['Shut', 1]"));
 }
 

@@ -165,3 +165,96 @@ fn addresses_uuids_and_bytes() {
     refuses::<MaybeBytes>(hex("4101"), "invalid length 1");
     assert!(serde_json::from_str::<Bytes>(r#""AQI=""#).is_err());
 }
+
+#[test]
+fn a_leap_second_is_not_written_as_the_next_day() {
+    let leap: chrono::DateTime<chrono::Utc> = "2016-12-31T23:59:60.5Z".parse().unwrap();
+    assert!(to_vec(&Chrono(leap)).unwrap_err().to_string().contains("leap second"));
+}
+
+/// Nanoseconds since 1970, which go to and from a `SystemTime` in steps of 100, as on Windows. The type itself has steps
+/// of `STEP`.
+#[derive(Clone, Debug, PartialEq)]
+struct OnWindows<const STEP: i64>(i64);
+
+impl<const STEP: i64> From<OnWindows<STEP>> for SystemTime {
+    fn from(time: OnWindows<STEP>) -> SystemTime {
+        let distance = Duration::from_nanos(time.0.unsigned_abs() / 100 * 100);
+        if time.0 < 0 {
+            UNIX_EPOCH - distance
+        } else {
+            UNIX_EPOCH + distance
+        }
+    }
+}
+
+impl<const STEP: i64> From<SystemTime> for OnWindows<STEP> {
+    fn from(time: SystemTime) -> Self {
+        let nanoseconds = time
+            .duration_since(UNIX_EPOCH)
+            .map_or_else(|before| -(before.duration().as_nanos() as i64), |after| after.as_nanos() as i64);
+        OnWindows(nanoseconds / 100 * 100)
+    }
+}
+
+impl<const STEP: i64> std::ops::Add<Duration> for OnWindows<STEP> {
+    type Output = Self;
+
+    fn add(self, duration: Duration) -> Self {
+        OnWindows(self.0 + duration.as_nanos() as i64 / STEP * STEP)
+    }
+}
+
+#[test]
+fn a_coarse_system_time_cuts_no_nanoseconds() {
+    fields! {
+        Fine(OnWindows<1>, "with::epoch");
+        Coarse(OnWindows<100>, "with::epoch");
+    }
+    for (nanoseconds, nearest) in [(1_700_000_000_123_456_789, 1_700_000_000_123_456_800), (-149, -100), (49, 0)] {
+        let bytes = to_vec(&Fine(OnWindows(nanoseconds))).unwrap();
+        assert_eq!(from_slice::<Jiff>(&bytes).unwrap().0.as_nanosecond(), nanoseconds.into());
+        assert_eq!(from_slice::<Fine>(&bytes).unwrap().0 .0, nanoseconds);
+        assert_eq!(from_slice::<Coarse>(&bytes).unwrap().0 .0, nearest);
+    }
+}
+
+#[test]
+fn a_zero_keeps_its_places() {
+    is(Big("0.000".parse().unwrap()), cbor("4([-3, 0])"), r#""0.000""#);
+    is(Money("0.000".parse().unwrap()), cbor("4([-3, 0])"), r#""0.000""#);
+    assert_eq!(from_slice::<Big>(&cbor("4([-3, 0])")).unwrap().0.fractional_digit_count(), 3);
+    is(Big(0.into()), cbor("4([0, 0])"), r#""0""#);
+}
+
+#[test]
+fn a_decimal_has_one_limit_for_writing_and_reading() {
+    for digits in [1, 2, 39, 40, 990, 999, 1000, 1001] {
+        for (exponent, sign) in [-1001i32, -1000, -999, -41, 0, 1, 15, 16, 41, 999, 1000, 1001]
+            .into_iter()
+            .zip(["", "-"].into_iter().cycle())
+        {
+            let number = Big(format!("{sign}{}e{exponent}", "9".repeat(digits)).parse().unwrap());
+            match to_vec(&number) {
+                Ok(bytes) => assert_eq!(from_slice::<Big>(&bytes).unwrap(), number),
+                Err(_) => assert!(
+                    digits + exponent.clamp(0, 15) as usize > 1000 || exponent.abs() > 1000,
+                    "{digits} {exponent}"
+                ),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_float_takes_the_nearest_value_to_a_decimal() {
+    let float = |bytes: &[u8]| each_form::<f64>(&Unpacker::new(), bytes);
+    for text in ["273.15", "-12345678901234567.89", "0.000", &format!("-0.{}", "3".repeat(300))] {
+        assert_eq!(float(&to_vec(&Big(text.parse().unwrap())).unwrap()).unwrap(), text.parse::<f64>().unwrap());
+    }
+    assert_eq!(crate::read::<Vec<Option<f32>>>("[4([-1, 15]), 2.5]"), [Some(1.5), Some(2.5)]);
+    for notation in ["4([400, 1])", "4([-400, 1])", "4([1])", "4([1, 2, 3])", "4([1.5, 2])", "[-1, 15]", "5([-1, 3])"] {
+        assert!(float(&cbor(notation)).is_err(), "{notation}");
+    }
+    assert!(Unpacker::new().strict(true).from_slice::<f64>(&cbor("4([-1, 15])")).is_err());
+}

@@ -33,7 +33,7 @@ pub fn dump(
 impl Serialize for Object<'_, '_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let value = self.value;
-        // A test for an exact type is a comparison, and one that takes subclasses is a call.
+        // Only a container of the exact type is read in place, since a subclass may keep its members elsewhere.
         if let Ok(text) = value.cast_exact::<PyString>() {
             serializer.serialize_str(self.check(text.to_str())?)
         } else if let Ok(number) = value.cast_exact::<PyFloat>() {
@@ -46,7 +46,7 @@ impl Serialize for Object<'_, '_> {
             serializer.serialize_bool(flag.is_true())
         } else if let Ok(dict) = value.cast_exact::<PyDict>() {
             self.map(dict, serializer)
-        } else if let Ok(list) = value.cast::<PyList>() {
+        } else if let Ok(list) = value.cast_exact::<PyList>() {
             self.array(list.iter(), serializer)
         } else {
             self.rare(serializer)
@@ -116,7 +116,7 @@ impl<'py> Object<'_, 'py> {
         };
         if let Ok(bytes) = value.cast::<PyBytes>() {
             serializer.serialize_bytes(bytes.as_bytes())
-        } else if let Ok(tuple) = value.cast::<PyTuple>() {
+        } else if let Ok(tuple) = value.cast_exact::<PyTuple>() {
             self.array(tuple.iter(), serializer)
         } else if let Ok(text) = value.cast::<PyString>() {
             serializer.serialize_str(self.check(text.to_str())?)

@@ -78,21 +78,22 @@ fn pack(value: &Bound<'_, PyAny>, best: bool) -> PyResult<Vec<u8>> {
     dump::dump(value, |object| Packer::new().effort(if best { Effort::Best } else { Effort::Fast }).to_vec(object))
 }
 
-/// Makes a dictionary file from sample values, in the order in which they were sent. The options are the `Trainer`'s.
+/// Makes a dictionary file from samples that are each one item of CBOR. The options are the `Trainer`'s.
 #[pyfunction]
-#[pyo3(signature = (samples, /, *, budget = None, implicit = false, borrowable = false, for_devices = None, min_samples = None, exclude = Vec::new(), extending = None))]
+#[pyo3(signature = (samples, /, *, budget = None, implicit = false, borrowable = None, for_devices = None, min_samples = None, exclude = Vec::new(), include = Vec::new(), extending = None))]
 #[allow(clippy::too_many_arguments)] // They are keywords in Python.
 fn train(
     samples: &Bound<'_, PyAny>,
     budget: Option<usize>,
     implicit: bool,
-    borrowable: bool,
+    borrowable: Option<bool>,
     for_devices: Option<usize>,
     min_samples: Option<usize>,
     exclude: Vec<String>,
+    include: Vec<String>,
     extending: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<Vec<u8>> {
-    let mut trainer = Trainer::new().borrowable(borrowable);
+    let mut trainer = borrowable.into_iter().fold(Trainer::new(), Trainer::borrowable);
     // Unless it is asked for, an extension keeps the old dictionary's kind of name.
     if implicit {
         trainer = trainer.implicit(true);
@@ -101,9 +102,10 @@ fn train(
     trainer = for_devices.into_iter().fold(trainer, Trainer::for_devices);
     trainer = min_samples.into_iter().fold(trainer, Trainer::min_samples);
     trainer = exclude.iter().map(String::as_str).fold(trainer, Trainer::exclude);
+    trainer = include.iter().map(String::as_str).fold(trainer, Trainer::include);
     trainer = extending.map(dictionary_from).transpose()?.iter().fold(trainer, Trainer::extending);
     let mut stopped = Ok(());
-    let encoded = samples.try_iter()?.map(|sample| dumps(&sample?));
+    let encoded = samples.try_iter()?.map(|sample| sample?.extract::<Vec<u8>>());
     let trained = trainer.train_bytes(encoded.map_while(|sample| sample.map_err(|error| stopped = Err(error)).ok()));
     stopped?;
     Ok(trained.map_err(raise)?.to_vec())
@@ -164,7 +166,7 @@ struct Splitter {
 impl Splitter {
     #[new]
     fn new(max_len: usize) -> Splitter {
-        Splitter { framer: Framer::new().max_len(max_len), buffer: Vec::new(), start: 0 }
+        Splitter { framer: Framer::new().max_len(max_len).max_depth(DEEPEST), buffer: Vec::new(), start: 0 }
     }
 
     fn feed(&mut self, block: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -179,6 +181,11 @@ impl Splitter {
         Ok(Some(&self.buffer[self.start - len..self.start]))
     }
 
+    /// How many more bytes the next item has at the least.
+    fn needs(&self) -> usize {
+        self.framer.needs()
+    }
+
     /// Fails if the sequence has ended inside an item.
     fn end(&self) -> PyResult<()> {
         match (self.buffer.len() - self.start) as u64 {
@@ -188,7 +195,8 @@ impl Splitter {
     }
 }
 
-#[pymodule]
+// `dump` notices a container that changes only if no other thread runs meanwhile.
+#[pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use super::{dumps, loads, pack, train, unpack, Codec, Splitter};

@@ -8,17 +8,21 @@ use crate::texts::Texts;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
+use pyo3::types::{PyBytes, PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::IntoPyObjectExt;
 use serde::de::{
     self, Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 use serde_packed::{tags::Simple, ErrorKind};
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::fmt;
 
 /// The library's reserved name for an item with its tags and simple values: see its `de::visit::any_item`.
 const ANY_ITEM: &str = "\0cbor:any";
+
+/// How much work the dicts of one item may spend on keys with equal hashes. A unit is one value that is compared.
+const MOST_COMPARISONS: usize = 1 << 23;
 
 thread_local! {
     /// The kind and the cause of the failure that is on its way out, since serde's error can carry only text.
@@ -31,7 +35,9 @@ impl<'de> Deserialize<'de> for Loaded {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Loaded, D::Error> {
         Python::attach(|py| {
             Texts::with(|texts| {
-                Loader { py, texts, is_in_key: false }.deserialize(deserializer).map(|value| Loaded(value.unbind()))
+                Loader { py, texts, keys: &mut KeyWork::default(), is_in_key: false }
+                    .deserialize(deserializer)
+                    .map(|value| Loaded(value.unbind()))
             })
         })
     }
@@ -51,16 +57,47 @@ pub fn finish(py: Python<'_>, result: serde_packed::Result<Loaded>) -> PyResult<
     })
 }
 
+/// Python gives numbers, and tuples of them, hashes that anyone can foresee. A dict compares a new key with each one
+/// that has the same hash, so chosen keys would take quadratic time.
+#[derive(Default)]
+struct KeyWork {
+    /// How many values have been read inside keys.
+    values: usize,
+    comparisons: usize,
+}
+
 struct Loader<'py, 'a> {
     py: Python<'py>,
     texts: &'a mut Texts,
+    keys: &'a mut KeyWork,
     /// The value must be hashable.
     is_in_key: bool,
 }
 
 impl<'py> Loader<'py, '_> {
     fn member(&mut self, is_key: bool) -> Loader<'py, '_> {
-        Loader { py: self.py, texts: self.texts, is_in_key: self.is_in_key || is_key }
+        self.keys.values += usize::from(self.is_in_key || is_key);
+        Loader { py: self.py, texts: self.texts, keys: self.keys, is_in_key: self.is_in_key || is_key }
+    }
+
+    /// Counts what it takes to add a key that has this many values in it. `hashes` counts the dict's earlier keys.
+    #[inline(never)]
+    fn count_collisions<E: de::Error>(
+        &mut self,
+        key: &Bound<'py, PyAny>,
+        values: usize,
+        hashes: &mut HashMap<isize, usize>,
+    ) -> Result<(), E> {
+        // Any key but an integer may be compared by Python code, which is slower.
+        let weight = if key.is_exact_instance_of::<PyInt>() { 1 } else { 16 * values };
+        let earlier = hashes.entry(check(key.hash())?).or_default();
+        // A few equal hashes are common: -1 and -2 have the same one.
+        self.keys.comparisons += weight * earlier.saturating_sub(4);
+        *earlier += 1;
+        if self.keys.comparisons > MOST_COMPARISONS {
+            return Err(fail(ErrorKind::SizeLimit, "too many keys of a map have the same hash in Python", None));
+        }
+        Ok(())
     }
 
     fn object<E: de::Error>(self, value: impl IntoPyObject<'py>) -> Result<Bound<'py, PyAny>, E> {
@@ -122,11 +159,13 @@ impl<'de, 'py> Visitor<'de> for Loader<'py, '_> {
 
     /// A simple value.
     fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        static SIMPLE_VALUES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         match Simple::deserialize(deserializer)?.0 {
             number @ (20 | 21) => self.object(number == 21),
             22 => self.visit_unit(),
-            23 => check(self.py.import(VALUES).and_then(|values| values.getattr("undefined"))),
-            number => check(self.py.import(VALUES).and_then(|values| values.call_method1("Simple", (number,)))),
+            number => {
+                check(SIMPLE_VALUES.import(self.py, VALUES, "SIMPLE_VALUES").and_then(|all| all.get_item(number)))
+            }
         }
     }
 
@@ -144,8 +183,14 @@ impl<'de, 'py> Visitor<'de> for Loader<'py, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
-        let (dict, mut count) = (PyDict::new(self.py), 0);
-        while let Some(key) = map.next_key_seed(self.member(true))? {
+        static FROZEN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let (dict, mut count, mut hashes) = (PyDict::new(self.py), 0, None);
+        loop {
+            let values_before = self.keys.values;
+            let Some(key) = map.next_key_seed(self.member(true))? else { break };
+            if !key.is_exact_instance_of::<PyString>() {
+                self.count_collisions(&key, self.keys.values - values_before, hashes.get_or_insert_default())?;
+            }
             check(dict.set_item(key, map.next_value_seed(self.member(false))?))?;
             count += 1;
         }
@@ -153,7 +198,7 @@ impl<'de, 'py> Visitor<'de> for Loader<'py, '_> {
             let message = "a map has the same key twice, or two that are equal in Python, such as 1 and true";
             return Err(fail(ErrorKind::DuplicateKey, message, None));
         } else if self.is_in_key {
-            return check(self.py.import(VALUES).and_then(|values| values.call_method1("FrozenDict", (dict,))));
+            return check(FROZEN.import(self.py, VALUES, "frozen").and_then(|frozen| frozen.call1((dict,))));
         }
         Ok(dict.into_any())
     }

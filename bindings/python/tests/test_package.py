@@ -6,9 +6,11 @@ import json
 import math
 import os
 import pickle
+import subprocess
+import sys
 import threading
 import unittest
-from collections import OrderedDict
+from collections import OrderedDict, UserList, namedtuple
 from collections.abc import Mapping
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
@@ -96,6 +98,27 @@ class Values(Case):
         self.assertEqual((loads(bytearray(b"\x01")), loads(memoryview(b"\x01"))), (1, 1))
         self.assertRaises(TypeError, loads, 1)
 
+    def test_a_subclass_is_written_as_it_iterates(self):
+        class Notes(UserList, list):
+            pass
+
+        class Backwards(tuple):
+            def __iter__(self):
+                return reversed(self[:])
+
+        value = [Notes([1, 2]), Backwards([1, 2]), namedtuple("Point", "x y")(3, 4)]
+        self.assertEqual(loads(dumps(value)), [[1, 2], [2, 1], [3, 4]])
+
+    def test_a_map_as_a_key_is_equal_to_itself_in_another_process(self):
+        data = dumps({FrozenDict({"a": 1}): 2})
+        check = f"import pickle, sys, serde_packed; assert pickle.load(sys.stdin.buffer) == serde_packed.loads({data})"
+        environment = {**os.environ, "PYTHONHASHSEED": "1"}
+        subprocess.run([sys.executable, "-c", check], input=pickle.dumps(loads(data)), env=environment, check=True)
+
+    def test_a_decimal_has_one_limit_for_writing_and_reading(self):
+        self.assertEqual(loads(dumps(Decimal("9" * 4900))), Decimal("9" * 4900))
+        self.fails("Data", dumps, Decimal("9" * 5000))
+
     @unittest.skipUnless(SHARED, "needs the vectors")
     def test_the_working_groups_vectors_read_as_in_cbor2(self):
         count = 0
@@ -167,6 +190,18 @@ class Errors(Case):
         outer = {"a": Meddler(), "b": 1}
         self.fails("Data", dumps, outer)
 
+    def test_keys_with_equal_hashes_end_at_a_limit(self):
+        colliding = {n * (2**61 - 1): 0 for n in range(2000)}
+        self.assertEqual(loads(dumps(colliding)), colliding)
+        self.fails("SizeLimit", loads, pack([colliding] * 50))
+        self.fails("SizeLimit", loads, dumps({(key,): 0 for key in colliding}))
+        self.assertEqual(len(loads(dumps({(n, -n): 0 for n in range(50_000)}))), 50_000)
+
+    def test_what_references_can_repeat_is_one_object(self):
+        for value in [FrozenDict({}), Simple(99), Decimal("1" * 4000)]:
+            [(first, second)] = loads(dumps({(value, value): 0}))
+            self.assertIs(first, second)
+
     def test_limits(self):
         for read in [loads, unpack, Codec(b"\xa0").loads]:
             self.fails("DepthLimit", read, b"\x81" * 100_000)
@@ -193,7 +228,13 @@ class Dictionaries(Case):
 
     def test_options_and_errors_of_training(self):
         samples = [{"token": "a secret value", "unit": "hectopascal"}] * 9
-        self.assertNotIn(b"secret", train(samples, exclude=["/token"]))
+        self.assertNotIn(b"secret", train(samples))
+        self.assertIn(b"secret", train(samples, include=["/token"]))
+        self.assertNotIn(b"hectopascal", train(samples, extending=train(samples, exclude=["/unit"])))
+        self.fails("Pointer", train, samples, exclude=["/Unit"])
+        self.fails("Data", train, samples[0])
+        for encode in [cbor2.dumps, pack, json.dumps, lambda value: json.dumps(value).encode()]:
+            self.assertEqual(train(map(encode, map(reading, range(50)))), train(map(reading, range(50))))
         self.assertNotIn(b"source", train(samples, implicit=True))
         self.assertRaises(Error, train, [])
         self.assertRaises(ZeroDivisionError, train, (1 // n for n in [1, 0]))
@@ -210,6 +251,51 @@ class Dictionaries(Case):
         ]:
             found = items(io.BytesIO(data), max_len=100)
             self.assertEqual((next(found), self.fails(kind, next, found).offset), (1, offset))
+
+    def test_items_go_on_after_a_pause_or_a_bad_item(self):
+        class Port:
+            """Gives what it is asked for and no more. An exception or `None` in its script is a pause."""
+
+            def __init__(self, *script):
+                self.script = list(script)
+
+            def read(self, size):
+                step = self.script.pop(0) if self.script else b""
+                if isinstance(step, Exception):
+                    raise step
+                assert step is None or size <= len(step) or not step, "a real port would wait here"
+                if step and step[size:]:
+                    self.script.insert(0, step[size:])
+                return step and step[:size]
+
+        class Serial(Port):
+            in_waiting = 0
+
+        class Buffered(Port, io.BufferedIOBase):
+            pass
+
+        for port, pause, exception in [
+            (Port, TimeoutError(), TimeoutError),
+            (Buffered, None, BlockingIOError),
+            (Serial, b"", TimeoutError),
+        ]:
+            found = items(port(b"\x82", pause, b"\x01\x02\xe0\x03", pause))
+            self.assertRaises(exception, next, found)
+            self.assertEqual(next(found), [1, 2])
+            self.assertEqual((self.fails("Unpopulated", next, found).offset, next(found)), (3, 3))
+            self.assertRaises(exception, next, found)
+
+    def test_a_pipe_that_would_block_has_not_ended(self):
+        for buffering in [0, -1]:
+            reader, writer = os.pipe()
+            os.set_blocking(reader, False)
+            with open(reader, "rb", buffering) as file:
+                found = items(file)
+                for part in [b"\x82\x01", b"\x02"]:
+                    self.assertRaises(BlockingIOError, next, found)
+                    os.write(writer, part)
+                os.close(writer)
+                self.assertEqual(list(found), [[1, 2]])
 
     def test_the_examples_in_the_manual(self):
         self.assertEqual(doctest.testmod(serde_packed).failed, 0)

@@ -1,7 +1,7 @@
-//! JSON to CBOR, with the order of keys and every integer kept.
+//! JSON to CBOR, with the order of keys and every digit kept.
 
 use super::values::Place;
-use crate::{output, text, Failure, Result};
+use crate::{text, Failure, Result};
 use ciborium_ll::{Encoder, Header};
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -10,33 +10,13 @@ use std::fmt;
 /// The deepest nesting that a default reader takes.
 const DEEPEST: usize = 127;
 
-/// The numbers that had more digits than a float holds.
-#[derive(Default)]
-pub struct Rounding {
-    count: u64,
-    first: Option<String>,
-}
-
-impl Rounding {
-    pub fn add(&mut self, later: Rounding) {
-        self.count += later.count;
-        self.first = self.first.take().or(later.first);
-    }
-
-    pub fn warn(self) {
-        if let Some(first) = self.first {
-            output::warn(&format!("warning: {} number(s) have more digits than a float holds; {first}", self.count));
-        }
-    }
-}
-
 /// The item for one value, which begins at `start`.
-pub fn convert(json: &[u8], start: Place, rounding: &mut Rounding) -> Result<Vec<u8>> {
+pub fn convert(json: &[u8], start: Place) -> Result<Vec<u8>> {
     let text = std::str::from_utf8(json).map_err(|error| {
         let line = start.after(&json[..error.valid_up_to()]).line;
         Failure::Input(format!("line {line} is not UTF-8: save the file as UTF-8 or UTF-16"))
     })?;
-    let mut converter = Converter { text, start, out: Vec::with_capacity(text.len()), rounding };
+    let mut converter = Converter { text, start, out: Vec::with_capacity(text.len()) };
     let value: &RawValue = serde_json::from_str(text).map_err(|error| converter.not_json(text, &error))?;
     converter.value(value.get(), DEEPEST)?;
     Ok(converter.out)
@@ -46,7 +26,6 @@ struct Converter<'a> {
     text: &'a str,
     start: Place,
     out: Vec<u8>,
-    rounding: &'a mut Rounding,
 }
 
 impl<'a> Converter<'a> {
@@ -126,29 +105,31 @@ impl<'a> Converter<'a> {
             self.out.extend(bytes);
             return Ok(());
         }
-        let value = number
-            .parse::<f64>()
-            .ok()
-            .filter(|value| value.is_finite())
-            .ok_or_else(|| lost(self, "it is too large for a float"))?;
-        let digits = significant(number);
-        if value == 0.0 && !digits.is_empty() {
-            return Err(lost(self, "it is too small for a float"));
+        if let Some(float) = exact_float(number) {
+            self.out.extend(serde_packed::to_vec(&float)?);
+            return Ok(());
         }
-        // A decimal counts as exact if the float, printed with as many digits, is the same number again.
-        if (digits.len() > 15 || !value.is_normal())
-            && significant(&format!("{value:.*e}", digits.len().clamp(1, 800) - 1)) != digits
-            && significant(&format!("{value:e}")) != digits
-        {
-            self.rounding.count += 1;
-            if self.rounding.first.is_none() {
-                let (shown, line) = (text::shortened(number, 40), self.place(number).line);
-                self.rounding.first = Some(format!("the first, {shown} on line {line}, became {value:?}"));
-            }
+        // As a decimal fraction, the number keeps its digits. It must still fit a float, which most readers will ask for.
+        match number.parse::<f64>() {
+            Ok(float) if float.is_infinite() => Err(lost(self, "it is too large for a float")),
+            Ok(0.0) => Err(lost(self, "it is too small for a float")),
+            _ => serde_packed::with::decimal::serialize(
+                &number.to_string(),
+                &mut serde_packed::Serializer::new(&mut self.out),
+            )
+            .map_err(|_| lost(self, "it has more than 1,000 digits")),
         }
-        self.out.extend(serde_packed::to_vec(&value)?);
-        Ok(())
     }
+}
+
+/// The float that a number is a print of, if there is one. Printed with as many digits, it is the same number again.
+fn exact_float(number: &str) -> Option<f64> {
+    let float = number.parse::<f64>().ok().filter(|float| float.is_finite())?;
+    let digits = significant(number);
+    let is_exact = digits.len() <= 15 && float.is_normal()
+        || significant(&format!("{float:e}")) == digits
+        || significant(&format!("{float:.*e}", digits.len().clamp(1, 800) - 1)) == digits;
+    is_exact.then_some(float)
 }
 
 /// A number's digits, without leading and trailing zeros.

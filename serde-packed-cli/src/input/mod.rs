@@ -9,12 +9,12 @@ mod diag;
 mod encoding;
 mod from_json;
 mod hex;
+mod lexer;
 mod values;
 
 pub use detect::Expected;
-pub use from_json::Rounding;
 
-use crate::arguments::Format;
+use crate::arguments::{Format, DEEPEST};
 use crate::{Failure, Result};
 use indicatif::ProgressBar;
 use serde_packed::de::ItemReader;
@@ -106,7 +106,8 @@ impl Opened {
         let mut reader = Watched { reader: progress.wrap_read(self.reader), before_waiting };
         let (format, first) = detect::format(&mut reader, expected).map_err(|failure| failure.about(&self.name))?;
         let hint = if format == Format::Cbor { detect::hint(&first) } else { "" };
-        let cbor = |bytes: Bytes<'a>| Items::Cbor(ItemReader::new(bytes).max_len(usize::MAX));
+        let cbor =
+            |bytes: Bytes<'a>| Items::Cbor(ItemReader::new(bytes).max_len(usize::MAX).max_depth(DEEPEST as usize));
         let items = match format {
             Format::Cbor => cbor(Box::new(io::Cursor::new(first).chain(reader))),
             Format::Hex => cbor(Box::new(hex::Digits::new(encoding::utf8(first, reader)))),
@@ -164,29 +165,26 @@ impl Input<'_> {
         }
     }
 
-    /// Calls `work` with each item as CBOR, and says which item a failure is about.
+    /// What `work` makes of the next item as CBOR. A failure says which item it is about.
+    pub fn map_next<T>(&mut self, work: impl FnOnce(Vec<u8>) -> Result<T>) -> Result<Option<T>> {
+        let Some(item) = self.next()? else { return Ok(None) };
+        let origin = item.origin;
+        let made = item.into_cbor().and_then(|cbor| work(cbor).map_err(|failure| origin.locate(failure)));
+        made.map(Some).map_err(|failure| failure.about(&self.name))
+    }
+
+    /// Calls `work` with each item as CBOR.
     pub fn for_each(&mut self, mut work: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
-        let mut rounding = Rounding::default();
-        let mut all = || {
-            while let Some(item) = self.next()? {
-                let origin = item.origin;
-                let cbor = item.into_cbor(&mut rounding);
-                cbor.and_then(|cbor| work(cbor).map_err(|failure| origin.locate(failure)))
-                    .map_err(|failure| failure.about(&self.name))?;
-            }
-            Ok(())
-        };
-        let outcome = all();
-        rounding.warn();
-        outcome
+        while self.map_next(&mut work)?.is_some() {}
+        Ok(())
     }
 }
 
 impl Item {
-    pub fn into_cbor(self, rounding: &mut Rounding) -> Result<Vec<u8>> {
+    pub fn into_cbor(self) -> Result<Vec<u8>> {
         match self.origin.start {
             Start::Offset(_) => Ok(self.bytes),
-            Start::Json(place) => from_json::convert(&self.bytes, place, rounding).map_err(|failure| {
+            Start::Json(place) => from_json::convert(&self.bytes, place).map_err(|failure| {
                 let Some(nul) = self.bytes.iter().position(|&byte| byte == 0) else { return failure };
                 let line = place.after(&self.bytes[..nul]).line;
                 Failure::Input(format!("line {line}: a NUL byte, as a crash can leave (`tr -d '\\0'` removes them)"))

@@ -128,7 +128,7 @@ fn commands(way: &Way, Request { packing, input, found, .. }: &Request<'_>) -> S
             How::ByItself => pack(""),
             How::InBatches(size) => pack(&format!(" --batch {size}")),
             How::WithDictionary => {
-                let source = if can_name_a_dictionary(packing) { " --fingerprint" } else { "" };
+                let source = if can_name_a_dictionary(packing) { "" } else { " --implicit" };
                 format!(
                     "  serde-packed train{source}{input} -o trained.dictionary\n{}",
                     pack(" --dictionary trained.dictionary")

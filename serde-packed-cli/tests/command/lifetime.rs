@@ -4,20 +4,20 @@ use crate::{fails, file, output, run, text};
 
 fn log(service: &str) -> String {
     let line = |n: u32| {
-        format!(r#"{{"service":"{service}.example.com","level":"information","token":"secret{}","n":{n}}}"#, n % 4)
+        format!(r#"{{"service":"{service}.example.com","level":"information","owner":"secret{}","n":{n}}}"#, n % 4)
     };
     (0..200).map(|n| line(n) + "\n").collect()
 }
 
 #[test]
 fn info_shows_what_a_dictionary_gives_away() {
-    run("train --fingerprint --borrowable -o info_1.dictionary", log("checkout"));
+    run("train --borrowable -o info_1.dictionary", log("checkout"));
     run("train --extend info_1.dictionary -o info_2.dictionary", log("shipping"));
     let (first, second) =
         (text("info info_1.dictionary", ""), text("info", std::fs::read(file("info_2.dictionary")).unwrap()));
     let size = std::fs::metadata(file("info_1.dictionary")).unwrap().len();
     for part in
-        ["by its fingerprint", &format!("{size} bytes"), "secret3", r#"114(["service", "level", "token", "n"])"#]
+        ["by its fingerprint", &format!("{size} bytes"), "secret3", r#"114(["service", "level", "owner", "n"])"#]
     {
         assert!(first.contains(part), "{first}");
     }
@@ -45,8 +45,8 @@ fn info_fails_if_old_messages_would_not_read() {
 fn pack_repacks() {
     let lines = log("checkout");
     run("train --fingerprint --size 90 -o repack_named.dictionary", &lines);
-    run("train --size 80 -o repack_implicit.dictionary", &lines);
-    run("train --exclude /level -o repack_new.dictionary", &lines);
+    run("train --implicit --size 80 -o repack_implicit.dictionary", &lines);
+    run("train --implicit --exclude /level -o repack_new.dictionary", &lines);
     let pack =
         |options: &str, input: &[u8]| run(&format!("pack --best --dictionary repack_new.dictionary {options}"), input);
     for old in ["repack_named.dictionary", "repack_implicit.dictionary"] {
@@ -76,8 +76,8 @@ fn stats_says_when_to_train_again() {
 fn train_has_the_trainers_options() {
     let info = |options: &str| text("info", run(&format!("train {options}"), log("checkout")));
     assert!(
-        !info("--exclude /token --exclude /service").contains("secret")
-            && !info("--min-samples 201").contains("checkout")
+        !info("--exclude /owner --exclude /service").contains("secret")
+            && !text("info", output("train --min-samples 201", log("checkout")).stdout).contains("checkout")
     );
     assert!(
         info("--for-devices 32 --budget 1k").contains("devices with 32 bytes")

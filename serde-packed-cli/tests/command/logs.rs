@@ -126,7 +126,7 @@ fn stats_on_small_items_gives_a_command_that_reaches_its_size() {
     let command =
         report.split_once("For the smallest output:\n  serde-packed ").unwrap().1.split(" -o").next().unwrap();
     assert_eq!(run(command, log(200)).len(), size("in batches of 1000, --best"), "{command}");
-    assert!(report.contains("train --fingerprint") && report.contains("\"level\"") && !report.contains("simple("));
+    assert!(report.contains("serde-packed train") && report.contains("\"level\"") && !report.contains("simple("));
 
     let nothing = text("stats", "[1, 2]");
     assert!(nothing.contains("next to nothing") && !nothing.contains("Entries") && !nothing.contains("Fields"));

@@ -72,10 +72,7 @@ fn a_number_that_cannot_be_kept_is_reported() {
     fails("pack", "[\n340282366920938463463374607431768211456]", "line 2: the number 3402");
     fails("pack", "[1e999]", "too large");
     fails("pack", "[1e-999]", "too small");
-    let rounded = output("pack", "[0.1234567890123456789012345]");
-    assert!(
-        rounded.status.success() && String::from_utf8(rounded.stderr).unwrap().contains("became 0.12345678901234568")
-    );
+    fails("pack", format!("[0.{}]", "1".repeat(1001)), "1,000 digits");
     assert_eq!(
         text("unpack --json", run("pack", "[-65.613616999999977, 1.0, -0, 1E2]")),
         "[-65.61361699999998,1.0,-0.0,100.0]\n"
@@ -213,13 +210,13 @@ fn stats_shows_sizes_entries_and_fields() {
 #[test]
 fn train_builds_and_extends_a_dictionary() {
     let lines = |kind: &str| (0..20).map(|n| format!("{{\"kind\":\"{kind}\",\"number\":{n}}}\n")).collect::<String>();
-    run("train -o first.dictionary", lines("the first kind of message"));
+    run("train --implicit -o first.dictionary", lines("the first kind of message"));
     run("train --extend first.dictionary --size 300 -o second.dictionary", lines("something quite different"));
     let packed = run("pack --best --dictionary first.dictionary", lines("the first kind of message"));
     assert!(packed.len() <= 20 * 5);
     assert_eq!(text("unpack --json --dictionary second.dictionary", &packed), lines("the first kind of message"));
     fails("unpack", &packed, "--dictionary");
-    run("train --lookup -o third.dictionary", lines("the first kind of message"));
+    run("train --implicit --lookup -o third.dictionary", lines("the first kind of message"));
     let packed = run("pack --lookup --dictionary third.dictionary", lines("the first kind of message"));
     assert!(packed.len() <= 20 * 5);
     assert_eq!(text("unpack --json --dictionary third.dictionary", &packed), lines("the first kind of message"));
@@ -266,4 +263,22 @@ fn a_compiled_dictionary_reads_what_was_packed_for_a_device() {
     let read: std::collections::BTreeMap<&str, &str> = reader.from_slice(&message, &mut []).unwrap();
     assert!(message.len() < 40);
     assert_eq!(read, [("url", "https://example.com/ten"), ("zebra", "a repeated value")].into());
+}
+
+#[test]
+fn a_decimal_keeps_every_digit() {
+    let json = format!("[12345678901234567.89,0.1234567890123456789012345,-3.{},0.1]\n", "14".repeat(40));
+    let packed = run("pack", &json);
+    assert_eq!(text("unpack --json", &packed), json);
+    assert_eq!(text("get /0", &packed), "4([-2, 1234567890123456789])\n");
+    let floats: Vec<f64> = serde_packed::from_slice(&packed).unwrap();
+    assert_eq!(floats, [12345678901234568.0, 0.12345678901234568, -3.1414141414141414, 0.1]);
+}
+
+#[test]
+fn keys_that_json_cannot_tell_apart_are_an_error() {
+    for notation in [r#"{1: "a", "1": "b"}"#, r#"[{"null": 0, null: 1}]"#, r#"{h'01': 0, "h'01'": 1}"#] {
+        fails("unpack --json --from diag", notation, "cannot tell apart");
+    }
+    assert_eq!(text("unpack --json --from diag", r#"{1: 0, "2": 0}"#), "{\"1\":0,\"2\":0}\n");
 }

@@ -17,6 +17,7 @@ fn notation_gives_back_the_bytes() {
         "01 6161 80",
         "1801 390001 d9000101 9800 b90000 780161 5800",
         "f93c00 fa3f800000 fb3ff0000000000000 f98000 f97c00 f9fc00 f97e00 fa7fc00000 f90001",
+        "f9fe00 f97e01 82faffc00001f9fe00 fbfff8000000000000",
         "fb3fb999999999999a fa3dcccccd fb7e37e43c8800759c fb0000000000000001",
         "3bffffffffffffffff c249010000000000000000 f7 f8ff",
         "9f01ff 9fff bf0102ff 7f61616162ff 5f4101ff 7fff 5fff",
@@ -41,11 +42,23 @@ fn bad_notation_is_an_error_with_its_line() {
     fails("pack --from diag", "1\n[2,\n3 ?]", "line 3, column 3");
     fails("pack --from diag", "[1, 2", "ends inside");
     fails("pack --from diag", "1\n256_0", "line 2");
-    for inexact in ["f97e01", "6361ff62"] {
-        fails("pack --from diag", text("diag --hex", inexact), "has no CBOR");
+    fails("pack --from diag", text("diag --hex", "6361ff62"), "has no CBOR");
+    for strings in [r#"["Hello " "world"]"#, "[h'01' /and/\nh'02']", r#""a" "b""#] {
+        fails("pack --from diag", strings, "two strings");
     }
+    fails("pack --from diag", "[1e400]", "too large");
+    fails("pack --from diag", "-1.5e-400", "too small");
     fails("pack --from diag", "[".repeat(100_000), "levels deep");
     fails("pack --from diag", "<<".repeat(100), "levels deep");
     fails("unpack --from diag", "[".repeat(520) + &"]".repeat(520), "nests too deep");
     fails("unpack --from diag --require-deterministic", "{2: 0, 1: 0}", "sorted");
+}
+
+#[test]
+fn a_string_may_go_on_over_comments_and_lines() {
+    assert_eq!(run("unpack --from diag", "h'48 /it's/ 65'"), b"\x42He");
+    for notation in ["\"a\" +\n\"b\"\n\"c\"", "\"a\"\n\n# more\n  + \"b\"\n\"c\"\n"] {
+        assert_eq!(run("unpack --from diag", notation), b"\x62ab\x61c", "{notation}");
+    }
+    assert_eq!(text("unpack --json --from diag", "[1e+2, 0.0e-999]"), "[100.0,0.0]\n");
 }

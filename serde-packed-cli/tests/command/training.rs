@@ -1,6 +1,6 @@
 //! What `train` says, and that its advice is right.
 
-use super::{file, output, run, text};
+use super::{fails, file, output, run, text};
 
 fn log(lines: std::ops::Range<u32>) -> String {
     let line = |n: u32| {
@@ -38,4 +38,30 @@ fn train_reports_the_sizes_of_held_out_samples_and_the_command_for_the_smallest(
 fn train_takes_packed_samples() {
     let lines: String = (0..40).map(|n| format!("[{}]\n", log(n..n + 3).trim().replace('\n', ","))).collect();
     assert_eq!(run("train --from cbor", run("pack --best", &lines)), run("train", &lines));
+}
+
+#[test]
+fn a_dictionary_that_was_trained_again_is_an_error_for_old_messages() {
+    run("train -o again.dictionary", log(0..200));
+    let packed = run("pack --dictionary again.dictionary", log(0..1));
+    let old = serde_packed::source_of(&packed).unwrap().unwrap().to_string();
+    run("train -o again.dictionary", log(200..400).replace("info", "debug"));
+    let new = serde_packed::Dictionary::from_slice(&std::fs::read(file("again.dictionary")).unwrap()).unwrap();
+    fails("unpack --dictionary again.dictionary", &packed, &old);
+    fails("unpack --dictionary again.dictionary", &packed, &new.source().unwrap().to_string());
+}
+
+#[test]
+fn train_says_which_credentials_it_has_left_out() {
+    let lines =
+        "{\"user\":\"someone\",\"page\":{\"next_token\":\"the next page\"},\"password\":\"hunter2!\"}\n".repeat(9);
+    let has = |file: &[u8], text: &str| String::from_utf8_lossy(file).contains(text);
+    let trained = output("train", &lines);
+    assert!(has(&trained.stderr, "/page/next_token, /password (--include"), "{trained:?}");
+    assert!(has(&trained.stdout, "someone") && !has(&trained.stdout, "next page") && !has(&trained.stdout, "hunter"));
+    let included = output("train --include /page/next_token", &lines);
+    assert!(has(&included.stdout, "next page") && !has(&included.stderr, "next_token"));
+    fails("train --exclude /User", &lines, "the nearest paths are /user");
+    // Only the last sample has this key, and the report's dictionary is trained without that.
+    run("train --exclude /rare", log(0..20) + "{\"rare\":1}\n");
 }

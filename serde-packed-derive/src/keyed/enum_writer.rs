@@ -123,7 +123,7 @@ impl<V: Serialize> Serialize for Pair<V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(1))?;
         match self.0 {
-            Some(key) => map.serialize_key(&key)?,
+            Some(key) => map.serialize_key(&Key(self.1, key))?,
             _ => map.serialize_key(self.1)?,
         }
         map.serialize_value(&self.2)?;

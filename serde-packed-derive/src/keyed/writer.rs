@@ -7,6 +7,16 @@ use ::core::option::Option::{self, Some};
 use ::core::result::Result::{self, Err, Ok};
 use _serde::ser::{self, Impossible, Serialize, SerializeMap, Serializer};
 
+/// An integer key. It is a newtype with the name that it stands for, so that a `Trainer` can tell a credential.
+struct Key(&'static str, i64);
+
+impl Serialize for Key {
+    #[inline]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_newtype_struct(self.0, &self.1)
+    }
+}
+
 struct Writer<Inner> {
     inner: Inner,
     keys: ::core::slice::Iter<'static, Option<i64>>,
@@ -19,7 +29,7 @@ impl<Inner: SerializeMap> ser::SerializeStruct for Writer<Inner> {
     #[inline]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<(), Inner::Error> {
         match self.keys.next() {
-            Some(Some(key)) => self.inner.serialize_entry(key, value),
+            Some(&Some(key)) => self.inner.serialize_entry(&Key(name, key), value),
             _ => self.inner.serialize_entry(name, value),
         }
     }

@@ -35,6 +35,7 @@ pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenSt
         own_type: parse_quote!(#name #arguments),
         generics: input.generics.clone(),
         container_bound: serde.bound("serialize")?,
+        is_read: validate::derives(&input.attrs, "Deserialize") && !serde.has(&["from", "try_from"]),
         bounds: Vec::new(),
         helpers: Vec::new(),
         errors: TokenStream::new(),
@@ -80,6 +81,8 @@ struct Expander {
     own_type: Path,
     generics: Generics,
     container_bound: Option<Vec<WherePredicate>>,
+    /// The type derives `Deserialize` for its own fields.
+    is_read: bool,
     /// What serde's impl can rely on, from the fields that are there under any `cfg`.
     bounds: Vec<WherePredicate>,
     helpers: Vec<Helper>,
@@ -167,6 +170,13 @@ impl Expander {
                     }
                 }
                 inherit(&mut marks, outer.iter().filter(|mark| validate::useless(mark, &field, &serde).is_none()));
+                for mark in &marks {
+                    if let Some(why) =
+                        validate::unreadable(mark, &field, &serde).filter(|_| self.is_read && unmarkable.is_none())
+                    {
+                        self.error(&conditions, mark.span, why);
+                    }
+                }
                 let bounds = self.field_bounds(&field, &serde)?;
                 if conditions.is_empty() && (unmarkable.is_none() || serde.has(&["flatten"])) {
                     self.bounds.extend(bounds.iter().cloned());

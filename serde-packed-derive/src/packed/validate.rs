@@ -1,15 +1,18 @@
 //! The mistakes that would otherwise be silent.
 
 use super::marks::{Kind, Mark};
-use crate::parse::{nested, Serde};
+use crate::parse::{is_named, nested, Serde};
 use proc_macro2::Span;
 use syn::{Attribute, Error, Field, GenericArgument, PathArguments, Result, Type};
 
+pub fn derives(attributes: &[Attribute], name: &str) -> bool {
+    let mut all = attributes.iter().filter(|a| a.path().is_ident("derive")).flat_map(|a| nested(a).unwrap_or_default());
+    all.any(|meta| is_named(meta.path(), name))
+}
+
 /// Checks what is on the struct or enum itself.
 pub fn container(attributes: &[Attribute], serde: &Serde) -> Result<()> {
-    let derives = attributes.iter().filter(|a| a.path().is_ident("derive")).flat_map(|a| nested(a).unwrap_or_default());
-    let mut names = derives.filter_map(|meta| Some(meta.path().segments.last()?.ident.to_string()));
-    if !names.any(|name| name == "Serialize") {
+    if !derives(attributes, "Serialize") {
         return Err(Error::new(
             Span::call_site(),
             "`#[packed]` must come above `#[derive(Serialize)]`, and has no effect without it",
@@ -46,6 +49,34 @@ pub fn useless(mark: &Mark, field: &Field, serde: &Serde) -> Option<&'static str
         Kind::Share => is_one_of(&field.ty, &["bool"], false).then_some("`share` has no effect on a value of one byte"),
         _ => (is_one_of(&field.ty, &NUMBERS, true) || is_one_of(&field.ty, &["bool", "char"], true))
             .then_some("an affix has no effect on a field with no strings (for bytes, use `serde_bytes`)"),
+    }
+}
+
+/// Why a type that derives `Deserialize` could not read back what the mark writes for the field, if it could not.
+pub fn unreadable(mark: &Mark, field: &Field, serde: &Serde) -> Option<&'static str> {
+    let is_derived = !serde.has(&["with", "deserialize_with", "skip_deserializing"]);
+    (is_derived && !matches!(mark.kind, Kind::Share) && borrows_a_string(&field.ty))
+        .then_some("a string with an affix is in two pieces, so it cannot be borrowed: use `String` or `Cow<str>`")
+}
+
+/// Whether the type is a reference, which serde reads only by borrowing a string, or has one among its values.
+fn borrows_a_string(ty: &Type) -> bool {
+    match ty {
+        Type::Reference(_) => true,
+        Type::Group(group) => borrows_a_string(&group.elem),
+        Type::Paren(inner) => borrows_a_string(&inner.elem),
+        Type::Array(array) => borrows_a_string(&array.elem),
+        Type::Slice(slice) => borrows_a_string(&slice.elem),
+        Type::Tuple(tuple) => tuple.elems.iter().any(borrows_a_string),
+        Type::Path(path) => path.path.segments.last().is_some_and(|segment| {
+            let PathArguments::AngleBracketed(inner) = &segment.arguments else { return false };
+            let name = segment.ident.to_string();
+            // A map's keys are never taken apart, and `PhantomData` has no value.
+            let mut values =
+                inner.args.iter().skip(usize::from(name.ends_with("Map"))).filter(|_| name != "PhantomData");
+            values.any(|argument| matches!(argument, GenericArgument::Type(ty) if borrows_a_string(ty)))
+        }),
+        _ => false,
     }
 }
 

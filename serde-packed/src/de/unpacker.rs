@@ -99,7 +99,8 @@ impl<'d> Unpacker<'d> {
         self
     }
 
-    /// With `false`, a shared item with tag 1115 is an ordinary tagged item, not a splice.
+    /// With `false`, a shared item with tag 1115 is an ordinary tagged item, not a splice. A dictionary that has
+    /// splices is then an error.
     #[must_use]
     pub fn splicing(mut self, on: bool) -> Self {
         self.options.splicing = on;
@@ -190,7 +191,7 @@ impl<'d> Unpacker<'d> {
         // `Decoder::held`: the target cannot borrow from it, but the decoder can.
         if self.looks_ahead() || de.read.starts_with_packing(&self.options)? {
             let state = &mut crate::de::input::stream::StreamState::new(0);
-            let item = crate::de::input::stream::Stream::new(&mut de.read, state).hold(self.options.max_held)?;
+            let item = crate::de::input::stream::Stream::new(&mut de.read, state).hold(&self.options)?;
             let value = self.from_slice(item.bytes().0)?;
             return de.end().map(|()| value);
         }
@@ -396,7 +397,7 @@ impl<'d> Unpacker<'d> {
     #[inline]
     pub fn diagnostic(&self, bytes: &[u8], out: &mut alloc::string::String) -> Result<()> {
         let annotated = self.annotated(bytes);
-        let depth = self.options.max_depth.saturating_mul(4).saturating_add(1);
+        let depth = crate::wire::packed_depth(self.options.max_depth);
         let printed =
             crate::notation::annotated(bytes, annotated.as_ref().unwrap_or(&Annotated::default()), depth, out);
         annotated.and_then(|_| printed.map_err(|_| Cause::TooDeep.error()))

@@ -18,7 +18,7 @@ impl Dictionary {
     /// The dictionary with this [fingerprint](Self::fingerprint), if it is this one or one that this extends.
     ///
     /// A server writes with it to a device that has only that one. It is named as this one is, and is found even if
-    /// that is by a URI or not at all. Making it takes as long as loading its file, so keep it.
+    /// that is by a URI or not at all. It is for the devices that it was trained for. Making it takes as long as loading its file, so keep it.
     ///
     /// ```
     /// use serde_packed::Trainer;
@@ -42,7 +42,9 @@ impl Dictionary {
             |earlier: &[usize; 2]| earlier[0] <= lengths[0] && earlier[1] <= lengths[1] && *earlier != lengths;
         let earlier = self.lineage().into_iter().flat_map(|lineage| &lineage.lengths).copied().filter(is_older);
         // An entry that refers to a later one would be missing now.
-        self.with_tables(&shared, &arguments, earlier.collect()).ok().filter(|found| found.fingerprint() == fingerprint)
+        let found = self.with_tables(&shared, &arguments, earlier.collect()).ok()?;
+        let settings = self.settings().of_ancestor(lengths, [self.shared_len(), self.arguments_len()]);
+        (found.fingerprint() == fingerprint).then(|| found.with_settings(settings))
     }
 
     /// Whether this dictionary reads every message that was written with `old`, and gives the same data.
@@ -50,6 +52,10 @@ impl Dictionary {
     /// For that it has each of `old`'s entries at the same index, and answers to each of its names.
     #[inline]
     pub fn extends(&self, old: &Dictionary) -> bool {
+        // No message refers to a dictionary that is empty, or names it.
+        if old.shared_len() + old.arguments_len() == 0 {
+            return true;
+        }
         let (image, old) = (self.image(), old.image());
         let mut names =
             [old.source].into_iter().chain(old.earlier_sources.chunks(crate::image::fingerprint::SOURCE_LEN));

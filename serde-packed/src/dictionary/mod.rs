@@ -14,6 +14,8 @@ mod owned;
 #[cfg(feature = "alloc")]
 mod receiver;
 #[cfg(feature = "alloc")]
+mod settings;
+#[cfg(feature = "alloc")]
 mod source;
 
 pub use in_flash::StaticDictionary;
@@ -21,5 +23,6 @@ pub use in_flash::StaticDictionary;
 pub use {
     owned::Dictionary,
     receiver::OwnedUnpacker,
+    settings::Settings,
     source::{source_of, Source},
 };

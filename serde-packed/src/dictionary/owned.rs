@@ -3,7 +3,7 @@
 use super::classify::classify;
 use super::indexing::index;
 use super::lineage::Lineage;
-use super::Source;
+use super::{Settings, Source};
 use crate::de::Unpacker;
 use crate::dialect::Setup;
 use crate::encode::lookup::WriterTables;
@@ -16,7 +16,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use serde::Serialize;
 
-const KEYS: [&str; 5] = ["shared", "arguments", "source", "extends", "scratch"];
+/// The keys of the file, before those of its `Settings`.
+const KEYS: [&str; 4] = ["shared", "arguments", "source", "extends"];
 const EMPTY_ARRAY: &[u8] = &[ARRAY];
 
 /// Shared items and arguments that writer and reader both have, so that they need not be sent.
@@ -44,7 +45,7 @@ pub struct Dictionary {
     source: Option<Source>,
     /// The dictionaries that it extends. It keeps them only if its source is its fingerprint.
     lineage: Option<Shared<Lineage>>,
-    scratch: Option<usize>,
+    settings: Shared<Settings>,
 }
 
 struct Contents {
@@ -110,23 +111,20 @@ impl Dictionary {
         if end != file.len() {
             return Err(Cause::Trailing.error().at(end as u64 + 1));
         }
-        let (mut fields, mut pos) = ([None; KEYS.len()], head.len());
+        let (mut fields, mut pos) = ([None; KEYS.len() + Settings::KEYS.len()], head.len());
         while pos < end - usize::from(head.is_indefinite()) {
             let (key, value) = (Head::read(file, pos)?, wire::skip(file, pos, MAX_DEPTH)?);
             let name = &file[pos + key.len()..value];
-            let field = KEYS.iter().position(|known| key.major() == TEXT && known.as_bytes() == name);
+            let field =
+                KEYS.iter().chain(&Settings::KEYS).position(|known| key.major() == TEXT && known.as_bytes() == name);
             let field = field
-                .filter(|&i| {
-                    fields[i].is_none() && (["source", "scratch"].contains(&KEYS[i]) || file[value] & 0xe0 == ARRAY)
-                })
+                .filter(|&i| fields[i].is_none() && (i > Table::Arguments as usize || file[value] & 0xe0 == ARRAY))
                 .ok_or_else(|| bad(pos))?;
             pos = wire::skip(file, value, MAX_DEPTH)?;
             fields[field] = Some(&file[value..pos]);
         }
         let dictionary = Dictionary::from_tables(fields[0].unwrap_or(EMPTY_ARRAY), fields[1].unwrap_or(EMPTY_ARRAY))?;
-        let scratch = fields[4].map(crate::de::from_slice).transpose();
-        let dictionary =
-            dictionary.with_scratch(scratch.map_err(|error| error.unplaced().within(format_args!("scratch")))?);
+        let dictionary = dictionary.with_settings(Settings::parse(&fields[KEYS.len()..])?);
         let named = fields[2].map_or(Ok(dictionary.clone()), |source| dictionary.with_encoded_source(source))?;
         let Some(extends) = fields[3] else {
             return Ok(named);
@@ -148,10 +146,11 @@ impl Dictionary {
     pub fn to_vec(&self) -> Vec<u8> {
         let [shared, arguments] = &self.contents.written;
         let extends = self.lineage.as_ref().and_then(|lineage| crate::encode::plain(&lineage.lengths).ok());
-        let scratch = self.scratch.and_then(|scratch| crate::encode::plain(&scratch).ok());
-        let values = [Some(&shared[..]), Some(arguments), self.source_key(), extends.as_deref(), scratch.as_deref()];
+        let settings = self.settings.encode();
+        let mut values = alloc::vec![Some(&shared[..]), Some(arguments), self.source_key(), extends.as_deref()];
+        values.extend(settings.iter().map(Option::as_deref));
         let mut file = alloc::vec![MAP + values.iter().flatten().count() as u8];
-        for (key, value) in KEYS.iter().zip(values) {
+        for (key, value) in KEYS.iter().chain(&Settings::KEYS).zip(values) {
             if let Some(value) = value {
                 wire::put_string(&mut file, TEXT, key.as_bytes());
                 file.extend_from_slice(value);
@@ -262,7 +261,7 @@ impl Dictionary {
     pub(super) fn with_tables(&self, shared: &[u8], arguments: &[u8], earlier: Vec<[usize; 2]>) -> Result<Dictionary> {
         let new = Dictionary {
             source: self.source.clone(),
-            scratch: self.scratch,
+            settings: self.settings.clone(),
             ..Dictionary::from_tables(shared, arguments)?
         };
         if self.lineage.is_some() {
@@ -314,7 +313,7 @@ impl Dictionary {
         contents.classified = classify(&contents.image());
         contents.index = index(&contents.image());
         contents.known = WriterTables::new(&contents.image()).with_change_tables(&contents.image());
-        Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, scratch: None })
+        Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, settings: Shared::default() })
     }
 
     #[inline]
@@ -335,15 +334,19 @@ impl Dictionary {
     /// The scratch buffer of the device that it was trained for, if it was.
     #[inline]
     pub(crate) fn scratch(&self) -> Option<usize> {
-        self.scratch
+        self.settings.scratch
     }
 
     pub(crate) fn is_named_by_fingerprint(&self) -> bool {
         self.lineage.is_some()
     }
 
-    pub(crate) fn with_scratch(self, scratch: Option<usize>) -> Dictionary {
-        Dictionary { scratch, ..self }
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub(crate) fn with_settings(self, settings: Settings) -> Dictionary {
+        Dictionary { settings: Shared::new(settings), ..self }
     }
 
     pub(crate) fn len(&self, table: Table) -> usize {

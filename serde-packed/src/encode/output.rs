@@ -61,6 +61,10 @@ pub trait Output {
         self.string(TEXT, name.as_bytes())
     }
 
+    /// The next item is the content of a newtype with this name.
+    #[inline(always)]
+    fn newtype(&mut self, _: &'static str) {}
+
     /// Formats a value, and writes it as text.
     #[cfg(feature = "alloc")]
     fn display(&mut self, value: &dyn Display) -> Result<()> {

@@ -261,6 +261,7 @@ impl<'a, O: Output> Serializer for &'a mut Encoder<O> {
     #[inline(always)]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<()> {
         let outer = self.newtype(name)?.map(|mark| self.output.mark(mark));
+        self.output.newtype(name);
         let is_opposite = names::is(name, names::OPPOSITE);
         self.style.human_readable ^= is_opposite;
         let outcome = value.serialize(&mut *self);

@@ -39,12 +39,13 @@ impl Tape {
         Tape { bytes: [u8::MAX; 128].to_vec(), len: 0, window: 0 }
     }
 
-    /// A tape that goes on after `bytes`, with room for `likely` more.
-    pub fn after(mut bytes: Vec<u8>, likely: usize) -> Tape {
-        let len = bytes.len();
-        bytes.reserve(likely);
-        bytes.resize(len + likely.min(WINDOW), 0);
-        Tape { bytes, len, window: 0 }
+    /// An empty tape that writes over these bytes.
+    pub fn reusing(bytes: Vec<u8>) -> Tape {
+        Tape { bytes, len: 0, window: 0 }
+    }
+
+    pub fn with_capacity(capacity: usize) -> Tape {
+        Tape::reusing(Vec::with_capacity(capacity))
     }
 
     #[inline(always)]

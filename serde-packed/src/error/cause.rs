@@ -87,6 +87,7 @@ causes! {
     NotSimple: Data, "invalid type: number, expected a simple value";
     OnlyBytes: Data, "invalid type: byte string, which is a sequence only of `u8`";
     Fraction: Data, "invalid type: a float that is no whole number, expected an integer";
+    NotDecimal: Data, "tag 4 must hold an exponent and a mantissa of at most 1,000 digits";
     HugeBignum: Data, "the bignum does not fit in 128 bits";
     ReservedArray: Data, "tag 76 is reserved, and is no typed array";
     PartialElement: Data, "the length of a typed array is no multiple of its element's";
@@ -118,6 +119,7 @@ causes! {
     RecordOperands: Operands, "a record needs an array of keys and an array of values";
     LongRecord: Operands, "a record has more values than keys";
     StraySplice: Splice, "a splice (tag 1115) must be referred to from an array";
+    SplicingOff: Splice, "the dictionary has splices (tag 1115), so its messages cannot be read with splicing off";
 
     // Dialects, and other schemes.
     DialectNumbers: Dialect, "draft-18 needs A of at most 20, and B + C of at most 141";

@@ -5,7 +5,6 @@
 
 use crate::wire::{Head, ARRAY, FALSE, MAP};
 use alloc::{boxed::Box, string::String, vec::Vec};
-use core::sync::atomic::AtomicUsize;
 
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -87,13 +86,11 @@ pub struct Slot<T> {
 pub struct Name<T> {
     pub text: T,
     pub cost: usize,
-    /// Which of a struct's fields it was last found to be: see `de::fast::fields`.
-    pub field: AtomicUsize,
 }
 
 impl<T> Name<T> {
     pub fn new(text: T, cost: usize) -> Name<T> {
-        Name { text, cost, field: AtomicUsize::new(0) }
+        Name { text, cost }
     }
 }
 

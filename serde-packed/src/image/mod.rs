@@ -103,18 +103,20 @@ impl<'d> Image<'d> {
             || self.earlier_sources.chunks_exact(fingerprint::SOURCE_LEN).any(is_it)
     }
 
-    /// The source of the oldest ancestor that has this many shared items and arguments, or else its own.
+    /// The source of the oldest ancestor that has this many shared items and arguments, or else its own. With it
+    /// comes the length of that dictionary's longer table.
     #[inline(always)]
-    pub fn oldest_source_with(&self, [shared, arguments]: [u32; 2]) -> &'d [u8] {
+    pub fn oldest_with(&self, [shared, arguments]: [u32; 2]) -> (&'d [u8], u32) {
         let (mut lengths, mut sources) = (self.earlier_lengths, self.earlier_sources);
         while let [a, b, c, d, e, f, g, h, ref later @ ..] = *lengths {
             let Some((source, later_sources)) = sources.split_at_checked(fingerprint::SOURCE_LEN) else { break };
-            if shared <= u32::from_le_bytes([a, b, c, d]) && arguments <= u32::from_le_bytes([e, f, g, h]) {
-                return source;
+            let (shared_len, arguments_len) = (u32::from_le_bytes([a, b, c, d]), u32::from_le_bytes([e, f, g, h]));
+            if shared <= shared_len && arguments <= arguments_len {
+                return (source, shared_len.max(arguments_len));
             }
             (lengths, sources) = (later, later_sources);
         }
-        self.source
+        (self.source, self.len(Table::Shared).max(self.len(Table::Arguments)) as u32)
     }
 
     /// Checks a file, and finds its sections. Nothing that is in them can make a reader panic.

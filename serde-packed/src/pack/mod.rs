@@ -12,7 +12,6 @@ mod output;
 mod packer;
 mod pipeline;
 mod rewrites;
-mod skips;
 mod with_dictionary;
 
 pub use buffer::Buffer;

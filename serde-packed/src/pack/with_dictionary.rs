@@ -3,7 +3,6 @@
 //! The effort says which kinds of entry may be used. Except at `Effort::Lookup`, an item that is long
 //! or that the dictionary fits badly is also packed with tables of its own, and the shorter one wins.
 
-use super::skips::with_skips;
 use super::{Effort, Packer};
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
@@ -79,7 +78,6 @@ impl Packer<'_> {
         let mut writer = Writer::<true>::new(Tape::small(), (&image, dictionary.known()), prices, limits, techniques);
         replay(&mut writer, bytes, notes)?;
         writer.finish()?;
-        let packed = writer.output().take();
-        Ok(with_skips(&packed, prices).filter(|other| other.len() < packed.len()).unwrap_or(packed))
+        Ok(writer.output().take())
     }
 }

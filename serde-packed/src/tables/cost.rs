@@ -31,10 +31,13 @@ pub const RECORD: usize = APPLYING + NEW_MAP;
 /// How many tables a reference may look past for nothing. Each further one costs 1.
 pub const FREE_TABLES: usize = 2;
 
+/// What each byte of the input adds to the default limit.
+pub const FOR_A_BYTE: usize = 256;
+
 /// The default limit for an input of `len` bytes.
 #[inline]
 pub fn allowance(len: usize) -> usize {
-    len.saturating_mul(256).saturating_add(usize::try_from(4u32 << 20).unwrap_or(usize::MAX))
+    len.saturating_mul(FOR_A_BYTE).saturating_add(usize::try_from(4u32 << 20).unwrap_or(usize::MAX))
 }
 
 /// Finding the end of an item before it is read, as a merge or a splice has to.

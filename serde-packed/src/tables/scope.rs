@@ -165,18 +165,24 @@ impl<P: Profile> Resolver<'_, '_, P> {
             return Ok(Item { pos, scope: ScopeId::ROOT });
         }
         self.detection.start = pos;
-        self.note_dictionary(0);
+        self.note_dictionary(0)?;
         Ok(Item { pos, scope: ScopeId::APPLICATION })
     }
 
     /// Notes what a dictionary that has come into force makes possible.
     #[inline]
-    pub fn note_dictionary(&mut self, number: u32) {
+    pub fn note_dictionary(&mut self, number: u32) -> Result<()> {
         let image = self.options.image(number);
         self.has_undefined |= image.has_undefined;
         if image.has_splices {
+            // A `Codec` writes one reference for several values of a record. Taken for one value, it would move all
+            // later ones to other keys.
+            if !self.options.splicing {
+                return Err(Cause::SplicingOff.error());
+            }
             self.note_splice(Splices::Dictionary);
         }
+        Ok(())
     }
 
     /// Opens a scope that has no entries yet.

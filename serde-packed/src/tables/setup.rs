@@ -45,11 +45,11 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let (width, source) = wire::short_head(self.input, at.pos + START.len(), UINT)?;
         let rump = wire::short_end(self.input, source)?;
         let number = self.options.named_by(|known| wire::same(known, &self.input[source..rump]))?;
+        self.note_dictionary(number).ok()?;
         self.note_setup(Setup::ByReference, at).ok()?;
         let id = self.open(at.scope).ok()?;
         self.set_tables(id, 0, TableRange { width, first: 0, start: at.moved_to(source) });
         self.scope_mut(id)?.owner = Owner::Dictionary(number);
-        self.note_dictionary(number);
         self.focus(id);
         Some(Item { pos: rump, scope: id })
     }
@@ -258,7 +258,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         self.set_tables(id, Which::Shared as usize, TableRange { width: shared, first: skipped_shared, start });
         self.set_tables(id, Which::Straight as usize, TableRange { width: arguments, first: skipped_arguments, start });
         if let Some(number) = dictionary {
-            self.note_dictionary(number);
+            self.note_dictionary(number)?;
         }
         if let Some(scope) = self.scope_mut(id) {
             scope.owner = dictionary.map_or(Owner::Unknown, Owner::Dictionary);

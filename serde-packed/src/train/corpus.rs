@@ -196,8 +196,7 @@ impl SampleParser<'_> {
         if is_countable {
             let text = wire::content(bytes, TEXT);
             part.hash = hash_of((text.is_some(), text.unwrap_or(bytes)));
-            part.is_allowed =
-                text.is_some_and(|text| self.names.contains(text)) || is_key && is_like_a_name(head, text);
+            part.is_allowed = text.is_some_and(|text| self.names.contains(text));
             self.countable.push(number as u32);
         }
         is_countable && !(is_key && head.byte >= ARRAY)
@@ -222,13 +221,4 @@ fn plain_text(text: &str) -> Vec<u8> {
     let mut plain = Vec::new();
     wire::put_string(&mut plain, TEXT, text.as_bytes());
     plain
-}
-
-/// Whether a key is a small number or a short word. Any other is more likely data, such as an id.
-fn is_like_a_name(head: Head, text: Option<&[u8]>) -> bool {
-    let Some(text) = text else {
-        return head.is_integer() && head.len() <= 2;
-    };
-    let others = text.iter().filter(|&&byte| !byte.is_ascii_alphabetic() && byte != b'_' && byte != b'-');
-    text.len() <= 32 && others.clone().count() <= 2 && others.into_iter().all(u8::is_ascii_digit)
 }

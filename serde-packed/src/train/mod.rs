@@ -7,7 +7,8 @@
 //! | Step | Module |
 //! |---|---|
 //! | Finding the names in a type, and the entries that have to be there | `types`, `required` |
-//! | Encoding the samples, and keeping a bounded number | `samples`, `recorder`, `exclude` |
+//! | Encoding the samples, and keeping a bounded number | `samples`, `recorder` |
+//! | Taking credentials and excluded values out of them | `screen`, `credentials`, `nearest` |
 //! | Listing their parts, and when each was first seen | `corpus`, `search` |
 //! | Comparing a sample with what was written for it | `walk`, `phrases` |
 //! | Adding up what entries and candidates earn | `ledger` |
@@ -17,32 +18,37 @@
 
 mod admission;
 mod corpus;
-mod exclude;
+mod credentials;
 mod held_structs;
 mod ledger;
+mod nearest;
 mod older;
 mod phrases;
 mod recorder;
 mod required;
 mod rounds;
 mod samples;
+mod screen;
 mod search;
 mod tables;
 mod types;
 mod walk;
 
-use crate::dictionary::Dictionary;
+use crate::dictionary::{Dictionary, Settings};
 use crate::encode::lookup::{template, Techniques};
 use crate::encode::Style;
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{ARRAY, TEXT};
-use alloc::{string::String, vec::Vec};
+use alloc::{collections::BTreeSet, string::String, vec::Vec};
 use corpus::Corpus;
 use rounds::{Stage, Training};
 use samples::{Encoding, Samples};
+use screen::{screen, Listing, Rule, Treatment};
 use serde::{Deserialize, Serialize};
 use tables::Budget;
+
+const MIN_SAMPLES: usize = 3;
 
 /// Makes a [`Dictionary`] from sample messages, for a [`Codec`](crate::Codec).
 ///
@@ -50,17 +56,18 @@ use tables::Budget;
 /// samples, which keeps out the ids and times of one burst. Equal samples give an equal dictionary.
 /// Of very many samples, an even share of a few megabytes is used.
 ///
-/// **A dictionary holds parts of its samples**: keys, variant names, and values that
-/// [enough samples](Self::min_samples) have. [Exclude](Self::exclude) what its readers must not see.
+/// **A dictionary holds parts of its samples**: the names of fields and variants, and the keys and values that
+/// [enough samples](Self::min_samples) have. What looks like a credential is [left out](Self::include).
+/// [Exclude](Self::exclude) anything else that its readers must not see.
 ///
 /// ```
 /// use serde_packed::{Codec, Trainer};
 /// use std::collections::BTreeMap;
 ///
-/// let login = |n: u32| BTreeMap::from([("event", "logged in".to_string()), ("token", format!("secret{}", n % 5))]);
-/// let dictionary = Trainer::new().budget(4096).implicit(true).exclude("/token").train((0..100).map(login))?;
-/// assert!(!String::from_utf8_lossy(&dictionary.to_vec()).contains("secret"));
-/// assert_eq!(Codec::new(dictionary).to_vec(&login(7))?.len(), 12);
+/// let login = |n: u32| BTreeMap::from([("event", "logged in".to_string()), ("user", format!("customer{}", n % 5))]);
+/// let dictionary = Trainer::new().budget(4096).implicit(true).exclude("/user").train((0..100).map(login))?;
+/// assert!(!String::from_utf8_lossy(&dictionary.to_vec()).contains("customer"));
+/// assert_eq!(Codec::new(dictionary).to_vec(&login(7))?.len(), 14);
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
 ///
@@ -70,10 +77,11 @@ pub struct Trainer {
     budget: usize,
     /// Whether messages leave the dictionary unnamed. `None` if that has not been set.
     is_implicit: Option<bool>,
-    is_borrowable: bool,
+    is_borrowable: Option<bool>,
     scratch: Option<usize>,
-    min_samples: usize,
+    min_samples: Option<usize>,
     excluded: Vec<String>,
+    included: Vec<String>,
     old: Option<Dictionary>,
     /// The names in the types that have been given to `of`. `None` if there are none.
     names: Option<types::TypeNames>,
@@ -96,10 +104,11 @@ impl Default for Trainer {
         Trainer {
             budget: 16 << 10,
             is_implicit: None,
-            is_borrowable: false,
+            is_borrowable: None,
             scratch: None,
-            min_samples: 3,
+            min_samples: None,
             excluded: Vec::new(),
+            included: Vec::new(),
             old: None,
             names: None,
         }
@@ -132,7 +141,7 @@ impl Trainer {
     /// With `true`, the dictionary has nothing that takes a string apart, so `&str` fields can be read.
     #[must_use]
     pub fn borrowable(mut self, on: bool) -> Trainer {
-        self.is_borrowable = on;
+        self.is_borrowable = Some(on);
         self
     }
 
@@ -145,22 +154,53 @@ impl Trainer {
         self
     }
 
-    /// Sets how many samples must have a value, or a part of a text, for it to be taken. The default is 3.
+    /// Sets how many samples must have a key, a value or a part of a text, for it to be taken. The default is 3.
     ///
-    /// The names of fields and variants need only one, and so does a key that is a short word.
+    /// The names of a type's fields and variants need only one.
     #[must_use]
     pub fn min_samples(mut self, count: usize) -> Trainer {
-        self.min_samples = count;
+        self.min_samples = Some(count);
         self
     }
 
     /// Takes nothing from the values at a JSON pointer, in which `*` is any key or index. It can be
     /// called many times.
+    ///
+    /// A pointer that ends in `*` excludes a map's keys too. Training fails if a pointer leads to nothing in the samples
+    /// or the [types](Self::of).
     #[must_use]
     #[inline]
     pub fn exclude(mut self, pointer: &str) -> Trainer {
         self.excluded.push(pointer.into());
         self
+    }
+
+    /// Learns from the values at a JSON pointer and from all inside them, even if they look like credentials. It can be
+    /// called many times, and [`exclude`](Self::exclude) overrides it.
+    ///
+    /// By default, nothing is taken from under a key such as `password`, `token` or `session`, nor from a text that has
+    /// a JWT, a bearer token or the like. The manual has [the rules](crate::manual::dictionaries#secrets).
+    #[must_use]
+    pub fn include(mut self, pointer: &str) -> Trainer {
+        self.included.push(pointer.into());
+        self
+    }
+
+    /// The pointers at which these items of plain CBOR have what training leaves out as a credential.
+    ///
+    /// ```
+    /// let sample = serde_packed::to_vec(&serde_packed::cbor!({"page": {"next_token": "b2"}}))?;
+    /// assert_eq!(serde_packed::Trainer::new().credentials_in([sample])?, ["/page/next_token"]);
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    pub fn credentials_in<I: IntoIterator<Item: AsRef<[u8]>>>(&self, samples: I) -> Result<Vec<String>> {
+        let (settings, mut paths) = (self.settings(), BTreeSet::new());
+        let mut rules = self.rules(&settings)?;
+        for sample in samples {
+            crate::wire::skip(sample.as_ref(), 0, crate::wire::MAX_DEPTH)?;
+            screen(sample.as_ref(), &[], &mut rules, Listing::Credentials(&mut paths))?;
+        }
+        Ok(paths.into_iter().collect())
     }
 
     /// Puts in every name of a field or a variant that `T` can have, and a record for each struct. It can be called
@@ -194,7 +234,8 @@ impl Trainer {
 
     /// Appends to this dictionary, so that the new one reads all messages that were written with it.
     ///
-    /// The budget is for the whole. The new one is named as the old one is, and is for devices if that is.
+    /// The budget is for the whole. The new one is named as the old one is. The old one's other options
+    /// hold unless they are set again, and its pointers come on top of this trainer's.
     #[must_use]
     #[inline]
     pub fn extending(mut self, old: &Dictionary) -> Trainer {
@@ -208,35 +249,67 @@ impl Trainer {
     /// packing uses. It is an error if no sample is left, unless there were none and
     /// [a type](Self::of) has been given.
     pub fn train<I: IntoIterator<Item: Serialize>>(&self, samples: I) -> Result<Dictionary> {
-        let mut kept = self.samples()?;
+        let settings = self.settings();
+        let mut kept = self.samples(&settings)?;
         samples.into_iter().try_for_each(|sample| kept.add_value(&sample))?;
-        self.finish(kept)
+        self.finish(kept, &settings)
     }
 
     /// Makes the dictionary from samples that are each one item of CBOR.
     ///
     /// They may be packed, with tables of their own or with the dictionary that is being extended.
     pub fn train_bytes<I: IntoIterator<Item: AsRef<[u8]>>>(&self, samples: I) -> Result<Dictionary> {
-        let mut kept = self.samples()?;
+        let settings = self.settings();
+        let mut kept = self.samples(&settings)?;
         samples.into_iter().try_for_each(|sample| kept.add_bytes(sample.as_ref(), self.old.as_ref()))?;
-        self.finish(kept)
+        self.finish(kept, &settings)
+    }
+
+    /// The options of this trainer, on top of those of the dictionary that it extends.
+    fn settings(&self) -> Settings {
+        let mut settings = self.old.as_ref().map(Dictionary::settings).cloned().unwrap_or_default();
+        if let Some(scratch) = self.scratch {
+            settings.change_scratch(
+                scratch,
+                self.old.as_ref().map_or([0, 0], |old| [old.shared_len(), old.arguments_len()]),
+            );
+        }
+        settings.is_borrowable = self.is_borrowable.unwrap_or(settings.is_borrowable);
+        settings.min_samples = self.min_samples.or(settings.min_samples);
+        for (all, own) in [(&mut settings.excluded, &self.excluded), (&mut settings.included, &self.included)] {
+            *all = all.iter().chain(own).cloned().collect::<BTreeSet<String>>().into_iter().collect();
+        }
+        settings
+    }
+
+    fn rules<'s>(&self, settings: &'s Settings) -> Result<Vec<Rule<'s>>> {
+        let old = self.old.as_ref().map(Dictionary::settings);
+        let excluded = settings.excluded.iter().map(|text| (text, Treatment::Excluded));
+        let included = settings.included.iter().map(|text| (text, Treatment::Included));
+        let rule = |(text, treatment): (&'s String, Treatment)| {
+            let mut rule = Rule::new(text, treatment)?;
+            // The old dictionary's pointers have been checked, and the new samples may well lack their values.
+            rule.has_matched = old.is_some_and(|old| old.excluded.contains(text) || old.included.contains(text));
+            Ok(rule)
+        };
+        excluded.chain(included).map(rule).collect()
     }
 
     #[inline]
-    fn samples(&self) -> Result<Samples<'_>> {
+    fn samples<'s>(&self, settings: &'s Settings) -> Result<Samples<'s>> {
         let encoding = Encoding { style: Style::default(), is_sorted: false, keeps_marks: false, tells_structs: false };
-        Samples::new(self, encoding)
+        Ok(Samples::new(self.budget, self.rules(settings)?, encoding))
     }
 
     #[inline]
-    fn finish(&self, samples: Samples<'_>) -> Result<Dictionary> {
+    fn finish(&self, samples: Samples<'_>, settings: &Settings) -> Result<Dictionary> {
         match &self.names {
             Some(names) if samples.is_empty() => names.expect_none_hidden()?,
             _ => samples.expect_some()?,
         }
-        let scratch = self.scratch.or(self.old.as_ref().and_then(Dictionary::scratch));
-        let old = self.start()?.with_scratch(scratch);
-        let (runs, cuts) = (scratch.is_none(), !self.is_borrowable);
+        samples.expect_matches(self.names.as_ref())?;
+        let (old, scratch) = (self.start()?.with_settings(settings.clone()), settings.scratch);
+        let (runs, cuts) = (scratch.is_none(), !settings.is_borrowable);
         let techniques = Techniques { runs, cuts, templates: runs && cuts, ..Techniques::NONE };
         let target = Target {
             techniques,
@@ -266,7 +339,7 @@ impl Trainer {
                 .entry(Table::Arguments, index)
                 .is_some_and(|entry| entry[0] & 0xe0 == TEXT || template(entry).is_some())
         };
-        if self.is_borrowable && (0..old.arguments_len()).any(is_text) {
+        if self.is_borrowable == Some(true) && (0..old.arguments_len()).any(is_text) {
             return Err(Error::new(
                 ErrorKind::Setup,
                 "the dictionary to extend takes strings apart, so no extension of it is borrowable",
@@ -281,7 +354,7 @@ impl Trainer {
         // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.
         target.techniques.runs &= old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0;
         let budget = Budget::new(self.budget, old)?;
-        let mut corpus = Corpus::new(samples, self.min_samples);
+        let mut corpus = Corpus::new(samples, old.settings().min_samples.unwrap_or(MIN_SAMPLES));
         corpus.fields.extend(self.names.iter().flat_map(|names| &names.structs).flatten().cloned());
         let mut training = Training::new(&corpus, old, budget, target);
         if let Some(names) = &self.names {

@@ -64,8 +64,9 @@ impl Packer<'_> {
             keeps_marks: marks,
             tells_structs: is_lookup,
         };
-        let trainer = Trainer::new().budget(budget);
-        let mut samples = Samples::new(&trainer, encoding)?;
+        let trainer = self.dictionary.iter().fold(Trainer::new().budget(budget), Trainer::extending);
+        let settings = trainer.settings();
+        let mut samples = Samples::new(budget, trainer.rules(&settings)?, encoding);
         add(&mut samples)?;
         samples.expect_all_usable()?;
         let cuts = self.effort == Effort::Best;

@@ -1,6 +1,7 @@
 //! Writing a sample as plain CBOR, while noting what its bytes will not tell: its marks, which of its texts are names
 //! from the program, and which fields its structs have left out.
 
+use super::credentials::names_a_credential;
 use super::samples::Encoding;
 use crate::encode::{Affixes, Mark, Notes, Output};
 use crate::error::Result;
@@ -20,6 +21,8 @@ pub struct StaticNames {
 
 pub struct Recorder<'s> {
     pub bytes: Vec<u8>,
+    /// Where each newtype begins whose name is that of a credential. `#[keyed]` writes its integer keys as newtypes.
+    pub credential_keys: Vec<usize>,
     notes: &'s mut Notes,
     names: &'s mut StaticNames,
     encoding: Encoding,
@@ -38,7 +41,7 @@ pub struct RecordedContainer {
 
 impl<'s> Recorder<'s> {
     pub fn new(notes: &'s mut Notes, names: &'s mut StaticNames, encoding: Encoding) -> Recorder<'s> {
-        Recorder { bytes: Vec::new(), notes, names, encoding, fields: Vec::new() }
+        Recorder { bytes: Vec::new(), credential_keys: Vec::new(), notes, names, encoding, fields: Vec::new() }
     }
 
     fn open_container(&mut self, major: u8, len: Option<usize>) -> Result<RecordedContainer> {
@@ -58,6 +61,12 @@ impl Output for Recorder<'_> {
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.names.written.insert(name.as_bytes());
         self.string(TEXT, name.as_bytes())
+    }
+
+    fn newtype(&mut self, name: &'static str) {
+        if names_a_credential(name.as_bytes()) {
+            self.credential_keys.push(self.bytes.len());
+        }
     }
 
     fn open_struct(&mut self, len: usize) -> Result<RecordedContainer> {

@@ -156,10 +156,10 @@ pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<TrainedEntry>, settle
 /// first places, whose references take one.
 #[inline]
 pub fn move_keys_forward(old: &Dictionary, entries: &[TrainedEntry]) -> Vec<TrainedEntry> {
-    let keys: Vec<&[u8]> = records(old, entries).flat_map(wire::elements).collect();
+    let keys: BTreeSet<&[u8]> = records(old, entries).flat_map(wire::elements).collect();
     let (mut arguments, mut shared): (Vec<&TrainedEntry>, Vec<&TrainedEntry>) =
         entries.iter().partition(|entry| entry.table == Table::Arguments);
-    let is_key = |entry: &&TrainedEntry| keys.contains(&&entry.plain[..]);
+    let is_key = |entry: &&TrainedEntry| keys.contains(&entry.plain[..]);
     let mut place = TWO_BYTES.saturating_sub(old.shared_len()).min(shared.len());
     let mut late_keys = shared[place..].iter().filter(|entry| is_key(entry)).count();
     while late_keys > 0 && place > ONE_BYTE.saturating_sub(old.shared_len()) {

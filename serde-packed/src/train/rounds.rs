@@ -228,9 +228,8 @@ impl<'t> Training<'t> {
             let image = Image { slots: [&slots[0], &slots[1]], ..trial.image() };
             let known = WriterTables::new(&image);
             for (time, (bytes, part)) in (start as u32..).zip(samples) {
-                output.clear();
                 let mut writer =
-                    Writer::<true>::new(Tape::after(output, 256), (&image, &known), PRICES, limits, target.techniques);
+                    Writer::<true>::new(Tape::reusing(output), (&image, &known), PRICES, limits, target.techniques);
                 replay(&mut writer, bytes, &self.corpus.notes)?;
                 (output, ledger.time) = (writer.output().take(), time);
                 let is_understood =

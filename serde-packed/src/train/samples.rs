@@ -3,19 +3,19 @@
 //! Each sample gets a rank, which is a hash of its number. When the samples take too much memory, those
 //! with the highest ranks go. So what is left is spread evenly over all of them, in their order.
 
-use super::exclude::without;
+use super::nearest::no_match;
 use super::recorder::{Recorder, StaticNames};
-use super::Trainer;
+use super::screen::{screen, Listing, Rule};
+use super::types::TypeNames;
 use crate::de::Unpacker;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
 use crate::encode::{Encoder, Notes, Style};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pack::{check_plain, check_unreserved};
-use crate::pointer::Pointer;
 use crate::sorting::sort_by_key;
 use crate::wire::{self, MAX_DEPTH};
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 use serde::Serialize;
 
 /// The samples that are kept take about this many times the budget, within these bounds.
@@ -50,7 +50,7 @@ pub struct Samples<'t> {
     pub notes: Notes,
     pub names: StaticNames,
     encoding: Encoding,
-    excluded: Vec<Pointer<'t>>,
+    rules: Vec<Rule<'t>>,
     /// How many samples have come, and the memory that the kept ones take and may take.
     seen: u64,
     size: usize,
@@ -63,26 +63,27 @@ pub struct Samples<'t> {
 
 impl<'t> Samples<'t> {
     #[inline]
-    pub fn new(trainer: &'t Trainer, encoding: Encoding) -> Result<Samples<'t>> {
-        Ok(Samples {
+    pub fn new(budget: usize, rules: Vec<Rule<'t>>, encoding: Encoding) -> Samples<'t> {
+        Samples {
             kept: Vec::new(),
             notes: Notes::default(),
             names: StaticNames::default(),
             encoding,
-            excluded: trainer.excluded.iter().map(|pointer| Pointer::parse(pointer)).collect::<Result<_>>()?,
+            rules,
             seen: 0,
             size: 0,
-            most: trainer.budget.saturating_mul(BYTES_FOR_A_BYTE).clamp(LEAST_BYTES, MOST_BYTES),
+            most: budget.saturating_mul(BYTES_FOR_A_BYTE).clamp(LEAST_BYTES, MOST_BYTES),
             highest_rank: u64::MAX,
             first_unusable: None,
-        })
+        }
     }
 
     pub fn add_value<T: Serialize>(&mut self, value: &T) -> Result<()> {
         let (known_names, Samples { notes, names, encoding, .. }) = (self.names.written.len(), &mut *self);
         let mut encoder = Encoder::new(Recorder::new(notes, names, *encoding), encoding.style);
-        let bytes = encoder.value(value).map(|()| encoder.output.bytes);
-        self.add(bytes, self.names.written.len() > known_names)
+        let written = encoder.value(value);
+        let Recorder { bytes, credential_keys, .. } = encoder.output;
+        self.add(written.map(|()| bytes), &credential_keys, self.names.written.len() > known_names)
     }
 
     /// Adds an item of CBOR, which may be packed with tables of its own or with `dictionary`.
@@ -99,11 +100,11 @@ impl<'t> Samples<'t> {
                 .unpack(item)
                 .unwrap_or_else(|_| item.to_vec())
         });
-        self.add(plain, false)
+        self.add(plain, &[], false)
     }
 
     #[inline]
-    fn add(&mut self, encoded: Result<Vec<u8>>, has_new_name: bool) -> Result<()> {
+    fn add(&mut self, encoded: Result<Vec<u8>>, credential_keys: &[usize], has_new_name: bool) -> Result<()> {
         let number = self.seen;
         let in_sample = |error: Error| error.within(format_args!("[{number}]"));
         self.seen += 1;
@@ -117,14 +118,21 @@ impl<'t> Samples<'t> {
         };
         // A rare variant has to reach the dictionary, so its first sample always stays.
         let rank = if has_new_name { 0 } else { rank(number) };
-        if rank > self.highest_rank {
+        let is_kept = rank <= self.highest_rank;
+        // What a pointer leads to may be in none of the samples that are kept.
+        if !is_kept && self.rules.iter().all(|rule| rule.has_matched) {
             return Ok(());
         }
         if self.encoding.is_sorted {
             wire::deterministic(&core::mem::take(&mut bytes), &mut bytes).map_err(in_sample)?;
         }
-        if !self.excluded.is_empty() {
-            bytes = without(&bytes, &self.excluded).map_err(in_sample)?;
+        let mut plain = Vec::new();
+        wire::strip_notes(&bytes, &mut plain);
+        let screened = screen(&plain, credential_keys, &mut self.rules, Listing::None).map_err(in_sample)?;
+        if !is_kept {
+            return Ok(());
+        } else if screened != plain {
+            bytes = screened;
         }
         bytes.shrink_to_fit();
         self.size += size;
@@ -150,6 +158,19 @@ impl<'t> Samples<'t> {
         }
         let mut is_dropped = is_dropped.into_iter();
         self.kept.retain(|_| is_dropped.next() == Some(false));
+    }
+
+    /// Fails if a pointer leads to nothing in the samples or in the types, since it would then protect nothing.
+    pub fn expect_matches(&self, types: Option<&TypeNames>) -> Result<()> {
+        let places = types.map_or(&[][..], |types| &types.places);
+        let is_idle = |rule: &&Rule<'_>| !rule.has_matched && !places.iter().any(|places| places.has(rule.pointer));
+        let Some(rule) = self.rules.iter().find(is_idle) else { return Ok(()) };
+        let mut paths = BTreeSet::new();
+        places.iter().for_each(|places| places.list(&mut paths));
+        for sample in &self.kept {
+            screen(&sample.bytes, &[], &mut [], Listing::All(&mut paths))?;
+        }
+        Err(no_match(rule.text, &paths))
     }
 
     pub fn expect_all_usable(&mut self) -> Result<()> {

@@ -34,9 +34,16 @@ pub const FAST: bool = cfg!(feature = "alloc");
 
 /// The default nesting limit. As in serde_cbor, the container that reaches it is refused.
 pub const MAX_DEPTH: usize = 128;
-/// A limit for the nesting of an item as it is written, since packing may wrap each level of the data in others.
-#[cfg(feature = "alloc")]
-pub const MAX_PACKED_DEPTH: usize = 4 * MAX_DEPTH;
+/// The default limit for the nesting of an item as it is written.
+pub const MAX_PACKED_DEPTH: usize = packed_depth(MAX_DEPTH);
+
+/// How deep an item may nest as it is written, if its data may nest this many levels deep.
+///
+/// A struct that has changed takes the most for each level: a merge around a record, and each of those is a tag
+/// around two arrays. The setups around an item, and the pieces of a text inside it, come on top.
+pub const fn packed_depth(levels: usize) -> usize {
+    levels.saturating_mul(6).saturating_add(32)
+}
 
 /// The bytes as text, if they are UTF-8.
 #[inline(always)]

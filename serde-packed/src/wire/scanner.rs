@@ -22,13 +22,20 @@ pub struct Scanner {
     body: u64,
     /// A head that has only partly arrived, and how much of it has.
     partial: ([u8; 9], usize),
+    /// How many indefinite lengths may be open at once.
+    pub max_levels: usize,
     /// Why the scanner has stopped short of the item's end, if it has.
     pub fault: Option<Cause>,
 }
 
 impl Scanner {
-    pub fn new() -> Scanner {
-        Scanner { owed: 1, outer: Stack::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0), fault: None }
+    pub fn new(max_levels: usize) -> Scanner {
+        Scanner { owed: 1, outer: Stack::new(), outer_bytes: 0, body: 0, partial: ([0; 9], 0), max_levels, fault: None }
+    }
+
+    /// Begins the next item.
+    pub fn restart(&mut self) {
+        *self = Scanner::new(self.max_levels);
     }
 
     /// The least number of bytes that the item still needs: 0 once it is complete.
@@ -99,6 +106,7 @@ impl Scanner {
                 TAG => self.owed += 1,
                 _ => {}
             },
+            Some(_) if self.outer.len() >= self.max_levels => self.stop(Cause::TooDeep),
             Some(_) => {
                 if self.outer.push(self.owed).is_err() {
                     return self.stop(Cause::NeedsLevels);
@@ -111,6 +119,6 @@ impl Scanner {
     }
 
     fn stop(&mut self, cause: Cause) {
-        *self = Scanner { owed: 0, fault: Some(cause), ..Scanner::new() };
+        *self = Scanner { owed: 0, fault: Some(cause), ..Scanner::new(self.max_levels) };
     }
 }

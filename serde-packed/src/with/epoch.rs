@@ -1,7 +1,8 @@
 //! A point in time as tag 1, or as tag 0 where that would not keep it exactly.
 //!
-//! It takes any type that converts to and from `SystemTime`: that itself, chrono's `DateTime<Utc>`, jiff's `Timestamp`
-//! and time's `OffsetDateTime`. **A time keeps its nanoseconds**, but not its time zone.
+//! It takes any type that converts to and from `SystemTime`, can be compared, and adds a `Duration`: `SystemTime` itself,
+//! chrono's `DateTime<Utc>`, jiff's `Timestamp` and time's `OffsetDateTime`. **A time keeps its nanoseconds**, but not
+//! its time zone. A `SystemTime` on Windows has steps of 100 ns, and gets the nearest.
 //!
 //! | The time | Is written as |
 //! |---|---|
@@ -18,19 +19,23 @@ use super::field::{Convert, Epoch};
 use crate::date_time::{self, DateTime};
 use crate::tags::Tagged;
 use alloc::{format, string::String};
+use core::ops::Add;
 use serde::{de, ser, Deserializer, Serialize, Serializer};
 use std::time::{Duration, SystemTime};
 
 const TEXT: u64 = 0;
 const SECONDS: u64 = 1;
 const BILLION: i128 = 1_000_000_000;
+/// The coarsest step that a `SystemTime` has on any platform, in nanoseconds.
+const STEP: u64 = 100;
+const LEAP_SECOND: &str = "seconds since 1970 cannot hold a leap second";
 const OUT_OF_RANGE: &str = "the time is outside the years 0 to 9999";
 
 functions!(Epoch);
 
-impl<T: Clone + Into<SystemTime> + TryFrom<SystemTime>> Convert<T> for Epoch {
+impl<T: Time> Convert<T> for Epoch {
     fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
-        let time = Nanoseconds::of(value.clone().into()).in_range().map_err(ser::Error::custom)?;
+        let time = Nanoseconds::of_value(value).map_err(ser::Error::custom)?;
         if serializer.is_human_readable() {
             return serializer.serialize_str(&time.to_text());
         }
@@ -53,11 +58,19 @@ impl<T: Clone + Into<SystemTime> + TryFrom<SystemTime>> Convert<T> for Epoch {
         };
         // The range is checked first, since chrono and time panic at a `SystemTime` that is beyond theirs.
         let time = time.and_then(Nanoseconds::in_range).map_err(de::Error::custom)?;
-        let value = time.to_system_time().and_then(|time| T::try_from(time).ok());
-        let exact = value.filter(|value| Nanoseconds::of(value.clone().into()) == time);
-        exact.ok_or_else(|| de::Error::custom(format_args!("the type cannot hold the time {}", time.to_text())))
+        time.to_value()
+            .ok_or_else(|| de::Error::custom(format_args!("the type cannot hold the time {}", time.to_text())))
     }
 }
+
+/// The types that this module takes.
+trait Time: Clone + PartialEq + Into<SystemTime> + TryFrom<SystemTime> + Add<Duration, Output = Self> {
+    fn plus(&self, nanoseconds: u64) -> Self {
+        self.clone() + Duration::from_nanos(nanoseconds)
+    }
+}
+
+impl<T: Clone + PartialEq + Into<SystemTime> + TryFrom<SystemTime> + Add<Duration, Output = T>> Time for T {}
 
 /// A time, counted from the start of 1970.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +82,28 @@ impl Nanoseconds {
             Ok(after) => Nanoseconds(after.as_nanos() as i128),
             Err(before) => Nanoseconds(-(before.duration().as_nanos() as i128)),
         }
+    }
+
+    /// The time that a value is. Its `SystemTime` may lack the last digits, which are then found by counting.
+    fn of_value<T: Time>(value: &T) -> Result<Nanoseconds, &'static str> {
+        let system_time: SystemTime = value.clone().into();
+        let rough = Nanoseconds::of(system_time).in_range()?;
+        let converted = T::try_from(system_time).map_err(|_| OUT_OF_RANGE)?;
+        let distance = |from: &T, to: &T| (0..STEP).find(|&count| from.plus(count) == *to).map(i128::from);
+        // chrono converts a leap second to the second after it.
+        let cut_off = distance(&converted, value).or_else(|| Some(-distance(value, &converted)?)).ok_or(LEAP_SECOND)?;
+        Nanoseconds(rough.0 + cut_off).in_range()
+    }
+
+    /// The value for this time. Whole steps go through a `SystemTime`, and the rest is added to the value.
+    fn to_value<T: Time>(self) -> Option<T> {
+        let rest = self.0.rem_euclid(STEP.into()) as u64;
+        let system_time = Nanoseconds(self.0 - i128::from(rest)).to_system_time()?;
+        let rough =
+            T::try_from(system_time).ok().filter(|value| Into::<SystemTime>::into(value.clone()) == system_time)?;
+        let exact = rough.plus(rest);
+        let is_nearer_to_next_step = exact == rough && rest >= STEP / 2;
+        Some(if is_nearer_to_next_step { rough.plus(STEP) } else { exact })
     }
 
     fn in_range(self) -> Result<Nanoseconds, &'static str> {
@@ -119,7 +154,7 @@ impl Nanoseconds {
     fn from_text(text: &str) -> Result<Nanoseconds, &'static str> {
         let time = DateTime::parse(text.as_bytes()).ok_or("the text is no date and time of RFC 3339")?;
         if time.second == 60 {
-            return Err("a `SystemTime` cannot hold a leap second");
+            return Err(LEAP_SECOND);
         } else if time.fraction.iter().skip(9).any(|&digit| digit != b'0') {
             return Err("the time is finer than a nanosecond");
         }

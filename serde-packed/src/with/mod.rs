@@ -32,7 +32,7 @@
 //! Another tag is an error. No tag at all is not, since serde drops tags under `flatten` and in untagged and internally
 //! tagged enums. All but `bytes` need a format that describes itself, which postcard does not.
 //!
-//! *Needs the feature `alloc`, and `epoch` needs `std`.*
+//! *Needs the feature `alloc`. `epoch` needs `std`, and a `Uuid` needs the feature `std` of the crate uuid.*
 
 /// Defines the two functions that serde's `with` calls, for a type that implements `Convert`.
 macro_rules! functions {

@@ -1,7 +1,7 @@
 //! A UUID as tag 37.
 //!
-//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`, such as the crate uuid's `Uuid` and `[u8;
-//! 16]`.
+//! It takes any type that is `AsRef<[u8]>` and converts from a `Vec<u8>`, such as `[u8; 16]`. The crate uuid's `Uuid`
+//! does so only with that crate's feature `std`. Without it, keep the field as `[u8; 16]`.
 
 use super::content::{self, ByteString, Content};
 use super::field::{Convert, Uuid};

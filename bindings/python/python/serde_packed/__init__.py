@@ -5,11 +5,14 @@
 {'unit': 'hectopascal', 'value': 1013}
 """
 
-from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 from . import _native
-from ._native import dumps, loads, pack, train, unpack
+from ._items import Items, Readable
+from ._native import dumps, loads, pack, unpack
 from ._values import Error, FrozenDict, Simple, Tag, undefined
 
 __all__ = [
@@ -27,38 +30,59 @@ __all__ = [
     "unpack",
 ]
 
-_BLOCK = 64 << 10
 _MAX_LEN = 64 << 20
-
-
-class _Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
 
 
 class Codec(_native.Codec):
     """Writes messages with a dictionary file from `train`, and reads them with that and those of `also_reading`."""
 
-    def items(self, file: _Readable, *, max_len: int = _MAX_LEN) -> Iterator[Any]:
+    def items(self, file: Readable, *, max_len: int = _MAX_LEN) -> Iterator[Any]:
         """Each message of a binary file or pipe, as soon as it has arrived. None may be longer than `max_len`."""
-        return _items(file, max_len, self.loads)
+        return Items(file, max_len, self.loads)
 
 
-def items(file: _Readable, *, max_len: int = _MAX_LEN, **limits: int) -> Iterator[Any]:
+def items(file: Readable, *, max_len: int = _MAX_LEN, **limits: int) -> Iterator[Any]:
     """Each item of a binary file or pipe, plain or packed. None may be longer than `max_len`. `limits` are as for `loads`."""
-    return _items(file, max_len, lambda item: loads(item, **limits))
+    return Items(file, max_len, lambda item: loads(item, **limits))
 
 
-def _items(file: _Readable, max_len: int, read_item: Callable[[bytes], Any]) -> Iterator[Any]:
-    # A buffered file's `read` would wait for a whole block.
-    read, splitter, offset = getattr(file, "read1", file.read), _native.Splitter(max_len), 0
-    while block := read(_BLOCK):
-        splitter.feed(block)
-        while (item := splitter.take()) is not None:
-            try:
-                value = read_item(item)
-            except Error as error:
-                error.offset += offset
-                raise
-            offset += len(item)
-            yield value
-    splitter.end()
+def train(
+    samples: Iterable[object],
+    /,
+    *,
+    budget: int | None = None,
+    implicit: bool = False,
+    borrowable: bool | None = None,
+    for_devices: int | None = None,
+    min_samples: int | None = None,
+    exclude: Sequence[str] = (),
+    include: Sequence[str] = (),
+    extending: bytes | bytearray | memoryview | None = None,
+) -> bytes:
+    """Makes a dictionary file from samples, in the order in which they were sent. The options are the `Trainer`'s.
+
+    A sample is a value, or a message that is already encoded as CBOR or JSON.
+    """
+    if isinstance(samples, (Mapping, str, bytes, bytearray, memoryview)):
+        raise Error(f"give many samples, such as a list of messages, and not one {type(samples).__name__}", "Data")
+    return _native.train(
+        map(_as_cbor, samples),
+        budget=budget,
+        implicit=implicit,
+        borrowable=borrowable,
+        for_devices=for_devices,
+        min_samples=min_samples,
+        exclude=exclude,
+        include=include,
+        extending=extending,
+    )
+
+
+def _as_cbor(sample: object) -> bytes:
+    if isinstance(sample, (bytearray, memoryview)):
+        sample = bytes(sample)
+    if isinstance(sample, (str, bytes)):
+        with suppress(ValueError):
+            if isinstance(parsed := json.loads(sample), (dict, list)):
+                sample = parsed
+    return sample if isinstance(sample, bytes) else dumps(sample)

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, final
 
 from typing_extensions import Self, disjoint_base
@@ -12,15 +12,16 @@ def unpack(data: _Bytes, /, *, max_depth: int = 128, max_chain: int = 40, max_si
 def dumps(value: object, /) -> bytes: ...
 def pack(value: object, /, *, best: bool = False) -> bytes: ...
 def train(
-    samples: Iterable[object],
+    samples: Iterable[bytes],
     /,
     *,
     budget: int | None = None,
     implicit: bool = False,
-    borrowable: bool = False,
+    borrowable: bool | None = None,
     for_devices: int | None = None,
     min_samples: int | None = None,
-    exclude: list[str] | tuple[str, ...] = ...,
+    exclude: Sequence[str] = ...,
+    include: Sequence[str] = ...,
     extending: _Bytes | None = None,
 ) -> bytes: ...
 
@@ -45,4 +46,5 @@ class Splitter:
     def __new__(cls, max_len: int) -> Self: ...
     def feed(self, block: _Bytes) -> None: ...
     def take(self) -> bytes | None: ...
+    def needs(self) -> int: ...
     def end(self) -> None: ...

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -48,7 +49,8 @@ class Simple:
     value: int
 
 
-undefined = Simple(23)
+SIMPLE_VALUES = tuple(map(Simple, range(256)))
+undefined = SIMPLE_VALUES[23]
 
 
 class FrozenDict(Mapping[Any, Any]):
@@ -70,8 +72,39 @@ class FrozenDict(Mapping[Any, Any]):
     def __hash__(self) -> int:
         return self._hash
 
+    def __eq__(self, other: object) -> bool:
+        return self._pairs == other._pairs if isinstance(other, FrozenDict) else super().__eq__(other)
+
+    def __reduce__(self) -> tuple[type["FrozenDict"], tuple[dict[Any, Any]]]:
+        # Text has other hashes in another process, so the hash is worked out anew there.
+        return FrozenDict, (self._pairs,)
+
     def __repr__(self) -> str:
         return f"FrozenDict({self._pairs!r})"
+
+
+_EMPTY = FrozenDict({})
+
+
+def frozen(pairs: dict[Any, Any]) -> FrozenDict:
+    """A map inside a key. A few bytes can stand for millions of empty ones, so those are all one object."""
+    return FrozenDict(pairs) if pairs else _EMPTY
+
+
+def _check_mantissa(mantissa: int) -> int:
+    if mantissa.bit_length() > _MOST_MANTISSA_BITS:
+        raise ValueError("a decimal's mantissa may have at most 16,384 bits, which is about 4,900 digits")
+    return mantissa
+
+
+@lru_cache(maxsize=256)
+def _decimal(exponent: int, mantissa: int) -> Decimal:
+    """A packed item may refer to one long decimal thousands of times, so the latest ones are kept."""
+    sign, digits, _ = Decimal(_check_mantissa(mantissa)).as_tuple()
+    number = Decimal((sign, digits, exponent))
+    if not number.is_finite():
+        raise ValueError("the exponent is out of range")
+    return number
 
 
 def from_tag(tag: int, content: Any) -> Any:
@@ -87,13 +120,7 @@ def from_tag(tag: int, content: Any) -> Any:
         case 3, bytes():
             return -1 - int.from_bytes(content, "big")
         case 4, [exponent, mantissa] if type(exponent) is int and type(mantissa) is int:
-            if mantissa.bit_length() > _MOST_MANTISSA_BITS:
-                raise ValueError("the mantissa is too long")
-            sign, digits, _ = Decimal(mantissa).as_tuple()
-            number = Decimal((sign, digits, exponent))
-            if not number.is_finite():
-                raise ValueError("the exponent is out of range")
-            return number
+            return _decimal(exponent, mantissa)
         case 37, bytes():
             return UUID(bytes=content)
         case 0 | 1 | 2 | 3 | 4 | 37, _:
@@ -119,12 +146,21 @@ def to_basic(value: object) -> object:
             return Tag(0, shown.isoformat().replace("+00:00", "Z"))
         case Decimal():
             sign, digits, exponent = value.as_tuple()
-            return Tag(4, [exponent, int(Decimal((sign, digits, 0)))]) if value.is_finite() else float(value)
+            return (
+                Tag(4, [exponent, _check_mantissa(int(Decimal((sign, digits, 0))))])
+                if value.is_finite()
+                else float(value)
+            )
         case UUID():
             return Tag(37, value.bytes)
         case bytearray() | memoryview():
             return bytes(value)
+        case list() | tuple():
+            return list(value)
         case Mapping():
-            return dict(value.items())
+            pairs = list(value.items())
+            if len(merged := dict(pairs)) < len(pairs):
+                raise ValueError("a mapping has the same key twice")
+            return merged
         case _:
             raise ValueError(f"a value of the type {type(value).__name__} cannot be written")

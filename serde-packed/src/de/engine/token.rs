@@ -194,6 +194,12 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                     Members::Spliced(super::values::Values::new(crate::tables::List::inside(at, *head), true));
                 return Ok(Token::Seq);
             }
+            #[cfg(feature = "alloc")]
+            if P::HEAP && !matches!(want, Want::Sequence | Want::Part) && at.scope.is_input() {
+                walk.ends_at(Some(self.tables.skip(at)?));
+                walk.members = Members::Unspliced(crate::tables::List::inside(at, *head));
+                return Ok(Token::Seq);
+            }
             let list = self.tables.elements(at, *head, 0)?;
             if !list.is_in_place() {
                 walk.ends_at(Some(self.tables.skip(at)?));

@@ -51,6 +51,10 @@ pub enum Members<'de> {
     Checked(usize),
     /// The members lie in different places, and the cursor jumps to each.
     Listed(List),
+    /// An array that may have the item's own splices among its elements. They are collected when the first element is
+    /// asked for, so a target that takes no array fails at once.
+    #[cfg(feature = "alloc")]
+    Unspliced(List),
     /// A record from the item's own tables. Its values follow at the cursor, and its keys are this range of the cache's
     /// `names`.
     #[cfg(feature = "alloc")]
@@ -211,6 +215,11 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
             Members::Listed(_) if !P::HEAP => false,
             Members::Listed(list) => self.tables.take(list)?.map(|item| self.jump(item)).is_some(),
+            #[cfg(feature = "alloc")]
+            &mut Members::Unspliced(list) => {
+                walk.members = Members::Listed(self.tables.collect_spliced(list, 0)?);
+                return self.advance(walk);
+            }
             #[cfg(feature = "alloc")]
             Members::Named(names, values) => self.next_named_value(names, values)?.is_some(),
             #[cfg(feature = "alloc")]

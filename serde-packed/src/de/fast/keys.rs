@@ -1,6 +1,5 @@
 //! The keys of maps, and above all the one that a struct expects next.
 
-use super::fields;
 use crate::de::engine::decoder::Decoder;
 use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
@@ -21,20 +20,8 @@ const FIELDS_AHEAD: usize = 4;
 pub enum Likely<'de> {
     /// The key has been taken, and has this name.
     Name(&'de str),
-    /// The key has been taken, and is the field with this number.
-    Field(usize),
     End,
     Unknown,
-}
-
-/// A record's key as the number of its field among `numbered`, if that is cached, and otherwise as its text.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn record_key<'de>(
-    key: &Name<impl AsRef<str>>,
-    text: impl FnOnce() -> &'de str,
-    numbered: Option<FieldNames>,
-) -> Likely<'de> {
-    numbered.and_then(|fields| fields::number(key, fields)).map_or_else(|| Likely::Name(text()), Likely::Field)
 }
 
 /// Takes the key at `pos` if it is the first of `fields`. Being equal to a `str`, it needs no UTF-8 check.
@@ -67,18 +54,13 @@ fn field_ahead(key: &[u8], fields: &mut FieldNames) -> Option<&'static str> {
 
 impl<'de, P: Profile> Decoder<'_, 'de, P> {
     /// Takes the next key if it is the expected one. The cursor is then at its value. `fields` are the fields that a
-    /// struct has not had yet. `numbered` are all of its fields, or `None` if it must be given names and not numbers.
+    /// struct has not had yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn likely_key(
-        &mut self,
-        walk: &mut Walk<'de>,
-        fields: &mut FieldNames,
-        numbered: Option<FieldNames>,
-    ) -> Likely<'de> {
+    pub fn likely_key(&mut self, walk: &mut Walk<'de>, fields: &mut FieldNames) -> Likely<'de> {
         if walk.left > 0 {
             let Some(name) = expected_field(self.buf, &mut self.pos, fields) else { return Likely::Unknown };
             (walk.left, walk.key) = (walk.left - 1, Key::Name(name));
-            return numbered.map_or(Likely::Name(name), |all| Likely::Field(all.len() - fields.len() - 1));
+            return Likely::Name(name);
         }
         if let Members::Named(names, values) = &mut walk.members {
             let key = match values.go_on() {
@@ -90,7 +72,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
                 true => self.name_at_reference(names, values),
                 false => self.name_after_splice(names, values),
             };
-            return key.map_or(Likely::Unknown, |key| record_key(key, || &key.text, numbered));
+            return key.map_or(Likely::Unknown, |key| Likely::Name(&key.text));
         }
         let key = match &mut walk.members {
             Members::OwnNamed(numbers) if numbers.start < numbers.end => self.take_own_name(numbers),
@@ -103,7 +85,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
             }
             _ => None,
         };
-        key.map_or(Likely::Unknown, |key| record_key(key, || key.text, numbered))
+        key.map_or(Likely::Unknown, |key| Likely::Name(key.text))
     }
 
     /// Takes and pays for the key of a dictionary's record, whose value is at the cursor.

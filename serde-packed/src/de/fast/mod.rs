@@ -5,7 +5,6 @@
 //! included, goes to `token`. A build with no allocator has none of this, to save flash.
 
 mod containers;
-pub mod fields;
 mod keys;
 mod leaves;
 

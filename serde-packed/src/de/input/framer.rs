@@ -16,8 +16,7 @@ use core::fmt;
 /// # Ok::<(), serde_packed::Error>(())
 /// ```
 pub fn item_len(bytes: &[u8]) -> Result<Option<usize>> {
-    // Packing may wrap each level of the data in another.
-    match wire::skip(bytes, 0, 2 * wire::MAX_DEPTH) {
+    match wire::skip(bytes, 0, wire::MAX_PACKED_DEPTH) {
         Ok(len) => Ok(Some(len)),
         Err(error) if error.has_ended() => Ok(None),
         Err(error) => Err(error),
@@ -53,7 +52,7 @@ impl Framer {
     /// A framer at the start of a sequence.
     pub fn new() -> Framer {
         Framer {
-            scanner: Scanner::new(),
+            scanner: Scanner::new(wire::MAX_PACKED_DEPTH),
             scanned: 0,
             offset: 0,
             max_len: (64u32 << 20).try_into().unwrap_or(usize::MAX),
@@ -64,6 +63,15 @@ impl Framer {
     #[must_use]
     pub fn max_len(mut self, bytes: usize) -> Framer {
         self.max_len = bytes;
+        self
+    }
+
+    /// Takes items for a reader with this [`Unpacker::max_depth`](crate::Unpacker::max_depth). The default is 128.
+    ///
+    /// The framer needs memory for each open indefinite length, and refuses more of those than that reader could take.
+    #[must_use]
+    pub fn max_depth(mut self, levels: usize) -> Framer {
+        self.scanner.max_levels = wire::packed_depth(levels);
         self
     }
 
@@ -84,9 +92,21 @@ impl Framer {
         if self.scanner.needs() > 0 {
             return Ok(None);
         }
-        self.scanner = Scanner::new();
+        self.scanner.restart();
         self.offset += self.scanned as u64;
         Ok(Some(core::mem::take(&mut self.scanned)))
+    }
+
+    /// How many more bytes the next item has at the least. Asking a port for just so many never waits for a later item.
+    pub fn needs(&self) -> usize {
+        self.scanner.needs().try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Forgets the item that has begun, of which the caller drops this many bytes.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn discard(&mut self, len: usize) {
+        self.scanner.restart();
+        (self.scanned, self.offset) = (0, self.offset + len as u64);
     }
 
     /// The offset in the sequence at which the next item begins.

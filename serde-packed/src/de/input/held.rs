@@ -91,7 +91,7 @@ impl<'a, 'de, P: Profile> Decoder<'a, 'de, P> {
         let options = self.options();
         let stream = self.stream().ok_or_else(|| Cause::Ended.error())?;
         let offset = stream.offset();
-        let held = stream.hold(options.max_held)?;
+        let held = stream.hold(options)?;
         let arrived = stream.newly_arrived();
         if options.max_size.is_none() {
             self.tables.limits.allow_for(arrived);

@@ -49,6 +49,13 @@ impl<R: Read> ItemReader<R> {
         self
     }
 
+    /// Takes items for a reader with this [`Unpacker::max_depth`](crate::Unpacker::max_depth). The default is 128.
+    #[must_use]
+    pub fn max_depth(mut self, levels: usize) -> Self {
+        self.framer = self.framer.max_depth(levels);
+        self
+    }
+
     /// The next item, or `None` if the input ends between two.
     ///
     /// After an I/O error, such as [a timeout](Error::is_timeout), or an end inside an item, call it

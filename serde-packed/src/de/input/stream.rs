@@ -195,25 +195,25 @@ impl<'a, 'de> Stream<'a, 'de> {
         Ok(leaf)
     }
 
-    /// Takes the whole of the next item, which may have at most `limit` bytes.
-    pub fn hold(&mut self, limit: u64) -> Result<Held<'de>> {
+    /// Takes the whole of the next item, within the limits of these options.
+    pub fn hold(&mut self, options: &Options<'_>) -> Result<Held<'de>> {
         let held = match self.read.__lend_item(self.looked_at()) {
             Some(bytes) => Held::Lent(bytes),
-            None => self.copy_item(limit)?,
+            None => self.copy_item(options)?,
         };
         self.state.ahead.truncate(0);
         Ok(held)
     }
 
     #[cfg(feature = "alloc")]
-    fn copy_item(&mut self, limit: u64) -> Result<Held<'de>> {
+    fn copy_item(&mut self, options: &Options<'_>) -> Result<Held<'de>> {
         let mut bytes: alloc::vec::Vec<u8> =
             self.state.waiting().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
-        let mut scanner = crate::wire::Scanner::new();
+        let mut scanner = crate::wire::Scanner::new(wire::packed_depth(options.max_depth));
         scanner.feed(&bytes);
         while scanner.needs() > 0 {
             let start = bytes.len();
-            if (start as u64).saturating_add(scanner.needs()) > limit {
+            if (start as u64).saturating_add(scanner.needs()) > options.max_held {
                 let text = "the item is too long to be held in memory (raise the limit with `Unpacker::max_held`)";
                 return Err(crate::Error::new(crate::ErrorKind::SizeLimit, text).at(self.read.offset()));
             }
@@ -231,7 +231,7 @@ impl<'a, 'de> Stream<'a, 'de> {
     }
 
     #[cfg(not(feature = "alloc"))]
-    fn copy_item(&mut self, _: u64) -> Result<Held<'de>> {
+    fn copy_item(&mut self, _: &Options<'_>) -> Result<Held<'de>> {
         Err(Cause::NeedsHolding.error().at(self.offset()))
     }
 }

@@ -6,7 +6,7 @@ use crate::de::engine::keys::Identifier;
 use crate::de::engine::path::Key;
 use crate::de::engine::walk::{FieldNames, Next, Walk};
 #[cfg(feature = "alloc")]
-use crate::de::fast::{fields, Likely};
+use crate::de::fast::Likely;
 use crate::error::{Error, Result};
 use crate::guess;
 use crate::tables::Profile;
@@ -94,9 +94,8 @@ pub struct Map<'w, 'a, 'de, P: Profile> {
     /// The fields that have not come yet, if this is a struct.
     #[cfg(feature = "alloc")]
     fields: FieldNames,
-    /// All of its fields. Any other map has none.
     #[cfg(feature = "alloc")]
-    all_fields: FieldNames,
+    is_struct: bool,
 }
 
 impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
@@ -109,7 +108,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
             #[cfg(feature = "alloc")]
             fields,
             #[cfg(feature = "alloc")]
-            all_fields: fields,
+            is_struct: !fields.is_empty(),
         }
     }
 
@@ -123,7 +122,7 @@ impl<'w, 'a, 'de, P: Profile> Map<'w, 'a, 'de, P> {
         {
             // The call gets a copy, so that the original can stay in registers.
             let mut fields = self.fields;
-            let found = find(self.de, self.walk, (!self.all_fields.is_empty()).then_some(&mut fields));
+            let found = find(self.de, self.walk, self.is_struct.then_some(&mut fields));
             self.fields = fields;
             found
         }
@@ -139,10 +138,10 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let key = 'found: {
             #[cfg(feature = "alloc")]
-            match self.de.likely_key(self.walk, &mut self.fields, None) {
+            match self.de.likely_key(self.walk, &mut self.fields) {
                 Likely::Name(name) => break 'found Key::Name(name),
                 Likely::End => return Ok(None),
-                Likely::Field(_) | Likely::Unknown => {}
+                Likely::Unknown => {}
             }
             let Some(key) = self.with_fields(Decoder::next_key)? else { return Ok(None) };
             self.walk.note_key(key);
@@ -158,10 +157,7 @@ impl<'de, P: Profile> de::MapAccess<'de> for Map<'_, '_, 'de, P> {
             return self.next_key_seed(PhantomData);
         }
         #[cfg(feature = "alloc")]
-        let numbered = fields::has_exactly::<K>(self.all_fields.len()).then_some(self.all_fields);
-        #[cfg(feature = "alloc")]
-        let identifier = match self.de.likely_key(self.walk, &mut self.fields, numbered) {
-            Likely::Field(number) => return Identifier::Number(number).give_to(PhantomData).map(Some),
+        let identifier = match self.de.likely_key(self.walk, &mut self.fields) {
             Likely::Name(name) => Some(Identifier::Name(name)),
             Likely::End => None,
             Likely::Unknown => self.with_fields(Decoder::unlikely_field)?,

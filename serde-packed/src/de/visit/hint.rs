@@ -12,6 +12,9 @@ pub trait Hint {
     /// Whether integers beyond 64 bits are worth their code where flash is short. To refuse one,
     /// serde's own visitors format it.
     const IS_WIDE: bool = false;
+    /// Whether a decimal fraction is a float.
+    #[cfg(feature = "alloc")]
+    const TAKES_DECIMALS: bool = false;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn unsigned<'de, V: Visitor<'de>>(n: u64, size: u8, visitor: V) -> Result<V::Value> {
@@ -80,6 +83,14 @@ hints! {
     I32: Integer false visit_u64 visit_i32,
     Long: Integer false visit_u64 visit_i64,
     Wide: Integer true visit_u64 visit_i64,
+}
+
+pub struct Float;
+
+impl Hint for Float {
+    const WANT: Want = Want::Any;
+    #[cfg(feature = "alloc")]
+    const TAKES_DECIMALS: bool = true;
 }
 
 impl<'de> Leaf<'_, 'de> {

@@ -25,8 +25,14 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
     #[inline(never)]
     pub fn any<H: Hint, V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
         let mut walk = Walk::new();
+        #[cfg(feature = "alloc")]
+        let takes_decimals = H::TAKES_DECIMALS && !self.is_strict();
         let result = match self.token(H::WANT, &mut walk) {
             Ok(Token::Leaf(leaf)) => leaf.visit::<H, V>(true, visitor),
+            #[cfg(feature = "alloc")]
+            Ok(Token::Seq) if takes_decimals && walk.is_in_decimal() => {
+                self.decimal_as_float(&mut walk).and_then(|float| visitor.visit_f64(float))
+            }
             Ok(Token::Seq) if matches!(H::WANT, Want::Sequence) => {
                 visitor.visit_seq(Seq::<P, true>::new(self, &mut walk, 0))
             }
@@ -111,7 +117,7 @@ impl<'de, P: Profile> Decoder<'_, 'de, P> {
         } else if let Some(head) = self.shared_scalar(Scalars::Doubles) {
             return visitor.visit_f64(f64::from_bits(head.arg));
         }
-        self.scalar_or_any::<hint::Other, V>(visitor)
+        self.scalar_or_any::<hint::Float, V>(visitor)
     }
 
     /// Reads a value that is likely to be a number or a simple value.

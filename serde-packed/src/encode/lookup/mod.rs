@@ -4,6 +4,7 @@
 //! string and number as it comes (`leaves`), and takes each struct for one of the records until a field
 //! shows otherwise (`records`). `Writer` builds on it, and uses the other kinds of entry too.
 
+mod budget;
 mod leaves;
 mod records;
 #[cfg(feature = "alloc")]
@@ -29,8 +30,8 @@ use super::prices::Snippet;
 use crate::dialect::{self, Setup};
 use crate::error::{Cause, Result};
 use crate::image::{index::Index, Image, Table};
-use crate::tables::cost;
 use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
+use budget::Budget;
 
 /// The limits of the reader that an item is for.
 #[derive(Clone, Copy)]
@@ -56,13 +57,7 @@ pub struct Lookup<'d, S> {
     /// Writes text under an affix mark. It is a pointer that only an affix mark sets, so firmware with no such mark
     /// does not link the code that cuts text.
     marked_text: fn(&mut Self, &[u8]) -> Result<()>,
-    /// What further references may cost the reader. The default size limit grows with the item's length, and the output
-    /// up to `paid_for` has been counted towards it.
-    budget: usize,
-    paid_for: usize,
-    /// Where the item begins in the output.
-    #[cfg(feature = "alloc")]
-    start: usize,
+    budget: Budget,
     /// Whether the output may have references to splices.
     #[cfg(feature = "alloc")]
     may_have_splices: bool,
@@ -82,7 +77,7 @@ pub struct FoundEntry {
 impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     pub fn new(out: S, image: &'d Image<'d>, limits: ReaderLimits) -> Self {
-        let (index, budget) = (Index::new(image.index), limits.max_size.unwrap_or(cost::allowance(0)));
+        let (index, budget) = (Index::new(image.index), Budget::new(limits.max_size));
         Lookup {
             out,
             image,
@@ -91,9 +86,6 @@ impl<'d, S: Store> Lookup<'d, S> {
             affixes: Affixes::NONE,
             marked_text: |this, text| this.whole_string(TEXT, text),
             budget,
-            paid_for: 0,
-            #[cfg(feature = "alloc")]
-            start: 0,
             #[cfg(feature = "alloc")]
             may_have_splices: false,
             used: [0; 2],
@@ -111,15 +103,15 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     /// Wraps the item in tag 213. That names the oldest ancestor which has the entries, so a reader with only that one
     /// takes the item.
+    ///
+    /// The count covers all entries of that ancestor. An entry may refer to any other, and a reader may put only as
+    /// many in force as the count says.
     #[inline(never)]
     fn name_the_source(&mut self) -> Result<()> {
-        let end = self.out.len();
+        let (end, (source, count)) = (self.out.len(), self.image.oldest_with(self.used));
         self.out.put(&[TAG + 24, Setup::ByReference as u8, ARRAY + 3])?;
-        self.out.put_snippet(Snippet::EMPTY.then(UINT, self.used[0].max(self.used[1])))?;
-        self.out.put(self.image.oldest_source_with(self.used))?;
-        #[cfg(feature = "alloc")]
-        self.out.move_back(end, self.start);
-        #[cfg(not(feature = "alloc"))]
+        self.out.put_snippet(Snippet::EMPTY.then(UINT, count))?;
+        self.out.put(source)?;
         self.out.move_back(end, 0);
         Ok(())
     }
@@ -145,10 +137,9 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// Notes a reference, if the reader's size limit has room for it.
     #[cfg_attr(feature = "alloc", inline(always))]
     fn afford(&mut self, found: &FoundEntry) -> bool {
-        if found.cost > self.budget && !self.has_earned(found.cost) {
+        if !self.budget.pay(found.cost, || self.out.len()) {
             return false;
         }
-        self.budget -= found.cost;
         self.note_use(found.table, found.index);
         true
     }
@@ -157,17 +148,6 @@ impl<'d, S: Store> Lookup<'d, S> {
     fn note_use(&mut self, table: Table, index: u32) {
         let used = &mut self.used[table as usize];
         *used = (*used).max(index + 1);
-    }
-
-    /// Adds to the budget what the output since the last call allows. Tells whether the budget then covers `cost`.
-    #[cold]
-    fn has_earned(&mut self, cost: usize) -> bool {
-        if self.limits.max_size.is_none() {
-            let len = self.out.len().max(self.paid_for);
-            self.budget = self.budget.saturating_add(cost::allowance(len) - cost::allowance(self.paid_for));
-            self.paid_for = len;
-        }
-        cost <= self.budget
     }
 
     /// Writes a tag or a simple value, unless a reader would take it for packing.

@@ -368,6 +368,11 @@ impl<'d, S: Store> Lookup<'d, S> {
         if header + to_come < old.header && !fields.has_no_length() || !self.afford(&fit.found) {
             return Ok(false);
         }
+        // A map with no length is taken for a record even where it would be shorter as a map, which it may yet become.
+        #[cfg(feature = "alloc")]
+        if fields.has_no_length {
+            self.budget.hold_back(header.max(old.header) + fit.place - placed);
+        }
         if placed > 0 {
             self.out.remove(fields.start..fields.start + old.header);
         }
@@ -460,6 +465,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     /// Writes the map after its record and then moves it into place, which takes linear time.
     fn write_as_map(&mut self, fields: &Fields<'d>, record: &OpenRecord<'d>, placed: usize) -> Result<()> {
         let (end, mut pos) = (self.out.len(), fields.start + record.header);
+        self.budget.hold_back(end - fields.start);
         self.open(MAP, (!fields.has_no_length).then_some(fields.len))?;
         // The values of a splice that have yet to get their keys.
         let mut spliced: &[u8] = &[];
@@ -484,6 +490,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         let len = self.out.len() - end;
         self.out.bytes().copy_within(end.., fields.start);
         self.out.truncate(fields.start + len);
+        self.budget.release(end - fields.start);
         Ok(())
     }
 

@@ -46,7 +46,7 @@ impl<'a> Emitter<'a> {
         };
         let arguments = graph.arguments.ids().map(|id| [reference(id, false), reference(id, true)]).collect();
         let likely = (graph.bytes.len() + 2 * graph.children.len()).min(graph[graph.root].len as usize);
-        let (headers, out) = (graph.shapes.beside(None), Tape::after(Vec::new(), likely + SHORT));
+        let (headers, out) = (graph.shapes.beside(None), Tape::with_capacity(likely + SHORT));
         Emitter { graph, layout, prices, recipient, shared, arguments, headers, out, cost_tracker: None }
     }
 

@@ -75,7 +75,7 @@ impl<P: Profile> Resolver<'_, '_, P> {
         let end = self.skip(item)?;
         let mut annotator =
             Annotator { spare: self.limits.budget, tables: self, found: Vec::new(), labels: Vec::new(), record: None };
-        annotator.item(item, annotator.tables.options.max_depth.saturating_mul(4))?;
+        annotator.item(item, crate::wire::packed_depth(annotator.tables.options.max_depth))?;
         sort_by_key(&mut annotator.found, |found| (found.offset, found.role != Role::Entry));
         sort_by_key(&mut annotator.labels, |label| label.offset);
         Ok((Annotated { annotations: annotator.found, labels: annotator.labels }, end))

@@ -12,6 +12,7 @@
 //! type that checks its input, and it cannot see the keys of a `#[keyed]` struct.
 
 mod filler;
+mod places;
 mod probe;
 mod stop;
 
@@ -20,6 +21,7 @@ use crate::guess;
 use crate::wire::{self, NINT, TEXT, UINT};
 use alloc::collections::VecDeque;
 use alloc::{format, string::String, vec::Vec};
+use places::{Edge, Label, Places};
 use probe::Probe;
 use serde::Deserialize;
 
@@ -32,6 +34,7 @@ pub struct TypeNames {
     pub variants: Vec<Vec<u8>>,
     /// The keys of each struct, in order.
     pub structs: Vec<Vec<Vec<u8>>>,
+    pub places: Vec<Places>,
     /// The types whose names cannot be seen, each with its place and the reason.
     hidden: Vec<String>,
 }
@@ -71,6 +74,8 @@ impl TypeNames {
         }
         self.variants.extend(search.variants.into_iter().map(text));
         self.structs.extend(search.structs.iter().map(Struct::keys));
+        search.structs.iter().for_each(|known| known.label(&mut search.places.edges));
+        self.places.push(search.places);
         self.hidden.append(&mut search.hidden);
     }
 }
@@ -91,6 +96,8 @@ struct Path {
     steps: Vec<Move>,
     /// The fields and variants on the way, for an error.
     place: String,
+    /// The number of the edge that its last step takes.
+    edge: Option<usize>,
 }
 
 /// What tells one container from another: the names of its visitor's type and of its own, its variant if it is one,
@@ -104,6 +111,7 @@ struct TypeSearch {
     has_arrived: bool,
     waiting: VecDeque<Path>,
     seen: Vec<ContainerId>,
+    places: Places,
     filler: filler::Choices,
     variants: Vec<&'static str>,
     structs: Vec<Struct>,
@@ -114,18 +122,27 @@ impl TypeSearch {
     /// Notes that the path ends at this container. Tells whether it is the first to do so.
     fn arrive_at(&mut self, identity: ContainerId) -> bool {
         self.has_arrived = true;
-        let is_new = !self.seen.contains(&identity);
-        self.seen.extend(is_new.then_some(identity));
-        is_new
+        let known = self.seen.iter().position(|seen| *seen == identity);
+        if let Some(edge) = self.path.edge {
+            self.places.edges[edge].to = Some(known.unwrap_or(self.seen.len()));
+        }
+        self.seen.extend(known.is_none().then_some(identity));
+        known.is_none()
     }
 
-    /// Adds a path that is one step longer. `name` is that of the field or the variant, if the step leads to one.
-    #[inline]
-    fn go_on(&mut self, step: Move, name: Option<&str>) {
-        let mut path = self.path.clone();
-        path.steps.push(step);
-        path.place.extend(name.into_iter().flat_map(|name| ["/", name]));
+    /// Adds a path that goes into the container which has just been found.
+    fn go_into(&mut self, index: usize, label: Label) {
+        let mut path = self.longer_path(Move::Into(index));
+        path.edge = Some(self.places.edges.len());
+        self.places.edges.push(Edge { from: self.seen.len() - 1, label, to: None });
+        if let Label::Name(name) = label {
+            path.place.extend(["/", name]);
+        }
         self.waiting.push_back(path);
+    }
+
+    fn longer_path(&self, step: Move) -> Path {
+        Path { steps: [&self.path.steps[..], &[step]].concat(), place: self.path.place.clone(), edge: None }
     }
 
     #[inline]
@@ -133,13 +150,14 @@ impl TypeSearch {
         let number = self.structs.len();
         self.structs.push(Struct {
             names,
+            first_edge: self.places.edges.len(),
             is_alias: alloc::vec![false; names.len()],
             integers: alloc::vec![None; names.len()],
         });
         for (index, name) in names.iter().enumerate() {
-            self.go_on(Move::Into(index), Some(name));
-            self.go_on(Move::CheckName { number, name: index }, None);
-            self.go_on(Move::CheckKey { number, position: index }, None);
+            self.go_into(index, Label::Name(name));
+            self.waiting.push_back(self.longer_path(Move::CheckName { number, name: index }));
+            self.waiting.push_back(self.longer_path(Move::CheckKey { number, position: index }));
         }
     }
 
@@ -153,12 +171,26 @@ impl TypeSearch {
 struct Struct {
     /// The names that it reads, with aliases among them.
     names: &'static [&'static str],
+    /// The number of the edge for the first name. Those for the others follow it.
+    first_edge: usize,
     is_alias: Vec<bool>,
     /// For each field, the key that `#[keyed]` has given it.
     integers: Vec<Option<i64>>,
 }
 
 impl Struct {
+    /// Gives the edges to its fields the keys that those are written with.
+    fn label(&self, edges: &mut [Edge]) {
+        let mut integers = self.integers.iter();
+        for (edge, &is_alias) in edges[self.first_edge..].iter_mut().zip(&self.is_alias) {
+            if is_alias {
+                edge.label = Label::Unreachable;
+            } else if let Some(&Some(key)) = integers.next() {
+                edge.label = Label::Key(key);
+            }
+        }
+    }
+
     #[inline]
     fn keys(&self) -> Vec<Vec<u8>> {
         let fields = self.names.iter().zip(&self.is_alias).filter(|(_, &is_alias)| !is_alias);

@@ -1,6 +1,7 @@
 //! The deserializer that leads a type along one path, and notes the container at its end.
 
 use super::filler::Filler;
+use super::places::Label;
 use super::stop::{Stop, TracedVariant, Tracing};
 use super::{Move, TypeSearch};
 use crate::{guess, names};
@@ -50,9 +51,12 @@ impl<'s> Probe<'s> {
         Ok(step)
     }
 
-    /// Takes the step into one of `count` things that have no names, and gives its number.
-    fn step_into<'de, V: Visitor<'de>>(&mut self, count: usize) -> Result<usize, Stop> {
-        match self.step::<V>(&[], &|search| (0..count).for_each(|index| search.go_on(Move::Into(index), None)))? {
+    /// Takes the step into one of some things that have no names, and gives its number.
+    fn step_into<'de, V: Visitor<'de>>(&mut self, labels: &[Label]) -> Result<usize, Stop> {
+        let add = |search: &mut TypeSearch| {
+            labels.iter().enumerate().for_each(|(index, &label)| search.go_into(index, label))
+        };
+        match self.step::<V>(&[], &add)? {
             Move::Into(index) => Ok(index),
             _ => Err(Stop::Ended),
         }
@@ -96,7 +100,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
-        self.step_into::<V>(1)?;
+        self.step_into::<V>(&[Label::Inside])?;
         visitor.visit_some(self)
     }
 
@@ -104,7 +108,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         if name == names::RAW || name == names::SIMPLE {
             return self.leaf();
         }
-        self.step_into::<V>(1)?;
+        self.step_into::<V>(&[Label::Inside])?;
         if name == names::REQUIRED {
             let tag = TracedVariant::required_by(&visitor, self);
             return visitor.visit_enum(tag);
@@ -117,7 +121,7 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Result<V::Value, Stop> {
-        let goal = self.step_into::<V>(len.min(LONGEST_TUPLE))?;
+        let goal = self.step_into::<V>(&[Label::Number; LONGEST_TUPLE][..len.min(LONGEST_TUPLE)])?;
         visitor.visit_seq(MadeUpMembers { probe: Some(self), names: &[], goal, next: 0 })
     }
 
@@ -131,10 +135,10 @@ impl<'de> Deserializer<'de> for Probe<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
-        if guess::is_struct(&visitor) {
+        if guess::is_struct(&visitor) || guess::is_derived_visitor::<V>() {
             return self.hidden("it has a field with `flatten`");
         }
-        let goal = self.step_into::<V>(2)?;
+        let goal = self.step_into::<V>(&[Label::Unreachable, Label::Any])?;
         visitor.visit_map(MadeUpMembers { probe: Some(self), names: &[], goal, next: 0 })
     }
 
@@ -179,7 +183,9 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         let add = |search: &mut TypeSearch| {
             // The variants of ciborium's tags are never written.
             search.variants.extend(variants.iter().filter(|_| name != names::ciborium::ENUM));
-            variants.iter().enumerate().for_each(|(index, variant)| search.go_on(Move::Into(index), Some(variant)));
+            // The visitor of a `#[keyed]` enum holds its keys, which are written in place of the names.
+            let label = |variant| if size_of::<V>() == 0 { Label::Name(variant) } else { Label::Number };
+            variants.iter().enumerate().for_each(|(index, variant)| search.go_into(index, label(variant)));
         };
         let Move::Into(index) = self.step::<V>(variants, &add)? else { return Err(Stop::Ended) };
         visitor.visit_enum(TracedVariant(

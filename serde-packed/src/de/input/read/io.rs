@@ -35,7 +35,7 @@ pub struct IoRead<R: io::Read> {
 impl<R: io::Read> IoRead<R> {
     /// Starts at the reader's current position.
     pub fn new(reader: R) -> IoRead<R> {
-        IoRead { scanner: Some(Scanner::new()), ..IoRead::to_the_end(reader) }
+        IoRead { scanner: Some(Scanner::new(usize::MAX)), ..IoRead::to_the_end(reader) }
     }
 
     /// A reader that may read ahead as far as it likes.
@@ -73,7 +73,7 @@ impl<R: io::Read> IoRead<R> {
         let mut want = (2 * self.end).clamp(FIRST_BLOCK, LARGEST_BLOCK).max(self.block.len());
         if let Some(scanner) = &mut self.scanner {
             if scanner.needs() == 0 {
-                *scanner = Scanner::new();
+                scanner.restart();
             }
             want = scanner.needs().min(LARGEST_BLOCK as u64) as usize;
         }

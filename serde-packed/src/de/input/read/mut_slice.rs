@@ -98,7 +98,7 @@ impl<'a> Read<'a> for MutSliceRead<'a> {
     fn __lend_item(&mut self, back: usize) -> Option<&'a [u8]> {
         let start = self.pos.checked_sub(back)?;
         // What is not well-formed is left for the decoder to report.
-        let skipped = wire::skip(self.rest, start, 2 * wire::MAX_DEPTH);
+        let skipped = wire::skip(self.rest, start, wire::MAX_PACKED_DEPTH);
         self.pos = skipped.unwrap_or(self.rest.len());
         Some(self.lend(start..self.pos))
     }

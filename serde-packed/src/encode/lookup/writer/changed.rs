@@ -108,11 +108,13 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         }
         let (pairs, end) = (self.pairs_from(map.start)?, self.base.out.len());
         let plan = self.best_plan(&pairs, map.is_struct)?;
-        if self.write_plan(&pairs, &plan).is_none() || self.base.out.len() - end >= end - map.start {
+        let budget = self.base.budget;
+        let (is_written, len) = (self.write_plan(&pairs, &plan).is_some(), self.base.out.len() - end);
+        if !is_written || len >= end - map.start || !self.base.budget.repay(map.start + len) {
             self.base.out.truncate(end);
+            self.base.budget = budget;
             return None;
         }
-        let len = self.base.out.len() - end;
         self.base.out.bytes().copy_within(end.., map.start);
         self.base.out.truncate(map.start + len);
         Some(())
@@ -248,7 +250,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.replace_written(token, record);
         self.write_extras(pairs, plan.extras[1]);
 
-        let entries_cost = budget.saturating_sub(self.base.budget).saturating_add(keys_cost);
+        let entries_cost = self.base.budget.paid_since(&budget).saturating_add(keys_cost);
         let passing = (self.base.out.len() - start).saturating_mul(COST_FOR_A_BYTE);
         let cost = entries_cost.saturating_mul(PASSES).saturating_add(passing).saturating_add(merger.cost);
         self.base.afford(&FoundEntry { cost, ..merger }).then_some(())

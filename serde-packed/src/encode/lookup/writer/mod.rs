@@ -124,11 +124,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     ) -> Self {
         let is_current = prices.0 == Dialect::Draft19;
         let run_mask = if techniques.runs && image.has_splices && is_current { ValueToken::MAX } else { UNKNOWN };
-        let (start, mut base) = (bytes.len(), Lookup::new(Growing { bytes, prices }, image, limits));
-        base.start = start;
-        // Only output beyond the dictionary's length adds to the reader's budget, since any shorter part may yet be
-        // replaced by a reference.
-        base.paid_for = start + image.entries.len();
+        let mut base = Lookup::new(Growing { bytes, prices }, image, limits);
+        // The latest values may yet be replaced by one reference, if they are no longer than an entry.
+        base.budget.hold_back(image.entries.len());
         base.may_have_splices = run_mask != UNKNOWN;
         let techniques = Techniques {
             repeats: techniques.repeats && is_current,
@@ -160,9 +158,10 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         if !self.base.image.earlier_lengths.is_empty() && self.base.out.prices().0 == Dialect::Draft19 {
             self.recount_uses();
         }
-        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len() - self.base.start)) {
+        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len())) {
             self.share_repeats();
         }
+        debug_assert!(self.base.budget.is_covered_by(self.base.out.len()));
         self.base.finish().map(drop)
     }
 
@@ -171,7 +170,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(never)]
     fn recount_uses(&mut self) {
         let (tape, mut used) = (&self.base.out.bytes, [0; 2]);
-        for (written, _) in Written::all(&tape.as_slice()[self.base.start..]) {
+        for (written, _) in Written::all(tape.as_slice()) {
             let (table, index) = match written {
                 Written::Shared(index) => (Table::Shared, index),
                 Written::Argument(argument) => (Table::Arguments, argument.index),
@@ -253,9 +252,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn end_subtree(&mut self, start: usize) {
         let mut token = UNKNOWN;
-        if self.base.out.len() - start <= self.longest_subtree
-            && !(GENERAL && self.keeps_outermost && start == self.base.start)
-        {
+        if self.base.out.len() - start <= self.longest_subtree && !(GENERAL && self.keeps_outermost && start == 0) {
             token = self.known.subtree(&self.base.out.bytes()[start..]);
             if token != UNKNOWN {
                 self.replace_written(token, start);

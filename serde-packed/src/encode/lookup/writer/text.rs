@@ -119,6 +119,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         if let (None, (0, &Phrase { affix: Some(prefix), len, .. })) = (next, found) {
             return self.after_prefix(prefix, text, len as usize);
         }
+        let budget = self.base.budget;
         let (mut pieces, mut count, mut end) = ([Piece { end: 0, phrase: None }; MOST_PIECES + 2], 0, 0);
         let is_written = loop {
             if found.0 > end {
@@ -143,6 +144,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let is_shorter = is_written && self.base.out.len() - start < wire::head_size(text.len()) + text.len();
         if !is_shorter {
             self.base.out.truncate(start);
+            self.base.budget = budget;
         }
         is_shorter
     }

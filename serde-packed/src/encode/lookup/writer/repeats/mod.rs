@@ -110,13 +110,12 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
     /// Gives the message a table of its own, if that makes it shorter.
     #[inline(never)]
     pub(super) fn share_repeats(&mut self) {
-        let len = self.base.out.len() - self.base.start;
-        // If the reader's budget has grown with the message's length, a shorter message would lose that part of it
-        // again.
-        let has_grown = self.base.paid_for > self.base.start + self.base.image.entries.len();
-        if has_grown || self.base.budget / COST_FOR_A_BYTE < len {
+        let (len, mut budget) = (self.base.out.len(), self.base.budget);
+        // The message may get much shorter, so it has to do without all that its length has earned.
+        if !budget.repay(0) || !budget.pay(len.saturating_mul(COST_FOR_A_BYTE), || 0) {
             return;
         }
+        self.base.budget = budget;
         // The notes for each byte are an array on the stack. Clearing the largest size would take longer than searching
         // a short message, so there are several sizes.
         if len <= LONG {
@@ -132,28 +131,27 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
 
     #[inline(never)]
     fn with_spots<const SPOTS: usize, const BUCKETS: usize>(&mut self) {
-        self.share(&mut [Spot::default(); SPOTS][..self.base.out.len() - self.base.start], &mut [0; BUCKETS]);
+        self.share(&mut [Spot::default(); SPOTS][..self.base.out.len()], &mut [0; BUCKETS]);
     }
 
     #[inline(never)]
     fn share(&mut self, spots: &mut [Spot], buckets: &mut [u16]) {
-        let (start, end, joiner) =
-            (self.base.start, self.base.out.len(), self.known.phrases.joiner.map(|joiner| joiner.index));
+        let (end, joiner) = (self.base.out.len(), self.known.phrases.joiner.map(|joiner| joiner.index));
         let may_cut = joiner.is_some() && self.techniques.cuts && self.base.limits.longest_cut == usize::MAX;
-        let message = &self.base.out.bytes()[start..];
+        let message = self.base.out.bytes.as_slice();
         let Some(arguments) = survey::survey(message, spots, buckets, joiner, may_cut) else { return };
         let mut entries = [Repeat::default(); MOST_ENTRIES];
         let count = choose::choose(message, spots, &mut entries);
         if count == 0 {
             return;
         }
-        let has_joined = rewrite::rewrite(self.output(), start, spots, &entries[..count], &arguments, joiner);
+        let has_joined = rewrite::rewrite(self.output(), spots, &entries[..count], &arguments, joiner);
         let new_len = self.base.out.len() - end;
-        if new_len >= end - start {
+        if new_len >= end {
             return self.base.out.truncate(end);
         }
-        self.base.out.bytes().copy_within(end.., start);
-        self.base.out.truncate(start + new_len);
+        self.base.out.bytes().copy_within(end.., 0);
+        self.base.out.truncate(new_len);
         if let Some(index) = joiner.filter(|_| has_joined) {
             self.base.note_use(Table::Arguments, index);
         }

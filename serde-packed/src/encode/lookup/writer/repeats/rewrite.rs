@@ -13,10 +13,9 @@ use core::ops::Range;
 /// What a table for shared items alone takes beyond one for both kinds: a longer tag, and an empty array.
 const SPLITTING: usize = 2;
 
-/// Appends the new form of the message that `out` has from `start` on. Tells whether it has a join.
+/// Appends the new form of the message that `out` has. Tells whether it has a join.
 pub fn rewrite(
     out: &mut Tape,
-    start: usize,
     spots: &[Spot],
     entries: &[Repeat],
     arguments: &ArgumentUses,
@@ -34,7 +33,7 @@ pub fn rewrite(
     out.put(&[ARRAY + 2 + u8::from(is_split)]);
     out.put_head(ARRAY, entries.len() as u64);
     let argument_shift = if is_split { 0 } else { entries.len() as u32 };
-    let mut rewriter = Rewriter { out, start, spots, entries, argument_shift, joiner, has_joined: false };
+    let mut rewriter = Rewriter { out, spots, entries, argument_shift, joiner, has_joined: false };
     for entry in entries {
         if entry.is_text {
             rewriter.put_text(entry.range());
@@ -49,10 +48,8 @@ pub fn rewrite(
     rewriter.has_joined
 }
 
-/// Positions count from the start of the old message.
 struct Rewriter<'a> {
     out: &'a mut Tape,
-    start: usize,
     spots: &'a [Spot],
     entries: &'a [Repeat],
     argument_shift: u32,
@@ -63,17 +60,12 @@ struct Rewriter<'a> {
 impl Rewriter<'_> {
     #[inline(always)]
     fn take(&mut self, pos: &mut usize) -> Written {
-        Written::take(&self.out.written()[self.start..], pos)
-    }
-
-    #[inline(always)]
-    fn copy(&mut self, range: Range<usize>) {
-        self.out.copy(self.start + range.start..self.start + range.end);
+        Written::take(self.out.as_slice(), pos)
     }
 
     fn put_text(&mut self, content: Range<usize>) {
         self.out.put_head(TEXT, content.len() as u64);
-        self.copy(content);
+        self.out.copy(content);
     }
 
     /// Writes a reference to the entry that begins at `pos`, and gives the position after it.
@@ -111,7 +103,7 @@ impl Rewriter<'_> {
                 }
                 Written::Plain(head) => {
                     pos += if head.is_string() { head.count() } else { 0 };
-                    self.copy(item..pos);
+                    self.out.copy(item..pos);
                 }
             }
         }
@@ -132,10 +124,10 @@ impl Rewriter<'_> {
 
     /// Writes the join whose array is at `pos`.
     fn join(&mut self, pos: &mut usize) {
-        let array = Head::try_read(&self.out.written()[self.start..], *pos).unwrap_or_default();
+        let array = Head::try_read(self.out.as_slice(), *pos).unwrap_or_default();
         let (head, mut done, mut count) = (self.begin_join(), 0, 0);
         *pos += array.len();
-        while wire::has_more(&self.out.written()[self.start..], pos, array, done) {
+        while wire::has_more(self.out.as_slice(), pos, array, done) {
             match self.take(pos) {
                 Written::Plain(text) => {
                     *pos += text.count();

@@ -1,4 +1,4 @@
-//! A struct is given the numbers of its fields for their names, and that must never put a value in another field.
+//! Each value goes to the field that its key names, whatever list of names a type has given.
 
 use crate::common::notation::cbor;
 use serde::{de::DeserializeOwned, Deserialize};
@@ -81,7 +81,7 @@ fn types_and_threads_share_a_record() {
 }
 
 #[test]
-fn an_error_names_the_key_that_was_given_as_a_number() {
+fn an_error_names_the_key() {
     let error = codec().from_slice::<Vec<Forwards>>(&cbor("[128([1, 2, 3]), 128([1, 'two', 3])]")).unwrap_err();
     assert_eq!(error.path(), Some("[1].b"));
 }
@@ -113,4 +113,52 @@ fn a_plain_map_reads_as_in_serde_cbor_whatever_its_keys() {
             }
         }
     }
+}
+
+/// Reads `version` itself, and hands the rest of the map to a derived struct that has other fields.
+#[derive(Debug, PartialEq)]
+struct Versioned(u8, Forwards);
+
+impl<'de> Deserialize<'de> for Versioned {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor;
+        impl<'de> serde::de::Visitor<'de> for Visitor {
+            type Value = Versioned;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a versioned struct")
+            }
+
+            fn visit_map<A: serde::de::MapAccess<'de>>(self, mut map: A) -> Result<Versioned, A::Error> {
+                let (_, version) = map.next_entry::<String, u8>()?.unwrap();
+                Ok(Versioned(version, Deserialize::deserialize(serde::de::value::MapAccessDeserializer::new(map))?))
+            }
+        }
+        deserializer.deserialize_struct("Versioned", &["version", "a", "b"], Visitor)
+    }
+}
+
+#[test]
+fn the_list_of_fields_is_only_a_hint() {
+    let expected = Versioned(1, Forwards { a: 21, b: 60, c: 5 });
+    assert_eq!(crate::read::<Versioned>("{'version': 1, 'a': 21, 'b': 60, 'c': 5}"), expected);
+    let record = "114(['version', 'a', 'b', 'c'])";
+    let codec = Codec::new(Dictionary::from_slice(&cbor(&format!("{{'arguments': [{record}]}}"))).unwrap());
+    for notation in ["128([1, 21, 60, 5])".into(), format!("113([[{record}], 128([1, 21, 60, 5])])")] {
+        (0..3).for_each(|_| assert_eq!(codec.from_slice::<Versioned>(&cbor(&notation)).unwrap(), expected));
+    }
+}
+
+#[test]
+#[allow(unreachable_patterns)] // The derived code matches the name twice.
+fn two_fields_of_one_name_do_not_take_two_equal_keys() {
+    #[derive(Debug, Deserialize)]
+    struct Twice {
+        #[serde(rename = "a")]
+        _first: u8,
+        #[serde(rename = "a")]
+        _second: u8,
+    }
+    let error = crate::wrong_data::each_form::<Twice>(&Default::default(), &cbor("{'a': 1, 'a': 2}")).unwrap_err();
+    assert!(error.to_string().contains("duplicate field"), "{error}");
 }
