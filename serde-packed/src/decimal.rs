@@ -8,9 +8,9 @@ pub const TAG: u64 = 4;
 /// The limit on a number's digits and on its exponent. A change of base takes quadratic time.
 pub const MOST_DIGITS: usize = 1_000;
 
-/// The bases in which long numbers are converted: nine decimal digits, and four bytes.
-const BILLION: i64 = 1_000_000_000;
-const WORD: i64 = 1 << 32;
+/// The bases in which long numbers are converted: a group of 19 decimal digits, and a word of eight bytes.
+const GROUP: u128 = 10u128.pow(19);
+const WORD: u128 = 1 << 64;
 
 /// A number that is its digits, times ten to its exponent.
 pub struct ScaledNumber {
@@ -37,15 +37,13 @@ impl ScaledNumber {
             return None;
         }
         let mut groups = Vec::new();
-        // Three bytes at a time, a group times the factor still fits 63 bits.
-        for part in bytes.rchunks(3).rev() {
-            let part = part.iter().fold(0, |sum, &byte| sum << 8 | i64::from(byte));
-            multiply_and_add::<BILLION>(&mut groups, 1 << 24, part);
+        for part in bytes.rchunks(8).rev() {
+            multiply_and_add::<GROUP>(&mut groups, WORD, part.iter().fold(0, |sum, &byte| sum << 8 | u128::from(byte)));
         }
         // A negative bignum stands for -1 less its bytes.
-        multiply_and_add::<BILLION>(&mut groups, 1, is_negative.into());
+        multiply_and_add::<GROUP>(&mut groups, 1, is_negative.into());
         let mut digits = String::new();
-        groups.iter().rev().try_for_each(|group| write!(digits, "{group:09}")).ok()?;
+        groups.iter().rev().try_for_each(|group| write!(digits, "{group:019}")).ok()?;
         ScaledNumber::new(is_negative, &digits, exponent)
     }
 
@@ -74,12 +72,17 @@ impl ScaledNumber {
     /// The content of the bignum for a mantissa that is not zero.
     pub fn bignum(&self) -> Vec<u8> {
         let mut words = Vec::new();
-        for part in self.digits.as_bytes().rchunks(9).rev() {
-            let part = part.iter().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
-            multiply_and_add::<WORD>(&mut words, BILLION, part);
+        for part in self.digits.as_bytes().rchunks(19).rev() {
+            multiply_and_add::<WORD>(
+                &mut words,
+                GROUP,
+                part.iter().fold(0, |sum, digit| 10 * sum + u128::from(digit - b'0')),
+            );
         }
-        multiply_and_add::<WORD>(&mut words, 1, -i64::from(self.is_negative));
-        words.iter().rev().flat_map(|&word| (word as u32).to_be_bytes()).skip_while(|&byte| byte == 0).collect()
+        // A negative bignum has its magnitude less 1.
+        let mut borrows = self.is_negative;
+        words.iter_mut().for_each(|word| (*word, borrows) = word.overflowing_sub(borrows.into()));
+        words.iter().rev().flat_map(|word| word.to_be_bytes()).skip_while(|&byte| byte == 0).collect()
     }
 
     /// Text such as `-150e-2`.
@@ -112,14 +115,14 @@ impl ScaledNumber {
     }
 }
 
-/// Changes a number that has these digits in `BASE`, the lowest first. The result must not be negative.
-fn multiply_and_add<const BASE: i64>(digits: &mut Vec<i64>, factor: i64, mut carry: i64) {
+/// Changes a number that has these digits in `BASE`, the lowest first.
+fn multiply_and_add<const BASE: u128>(digits: &mut Vec<u64>, factor: u128, mut carry: u128) {
     for digit in digits.iter_mut() {
-        let sum = *digit * factor + carry;
-        (*digit, carry) = (sum.rem_euclid(BASE), sum.div_euclid(BASE));
+        let sum = u128::from(*digit) * factor + carry;
+        (*digit, carry) = ((sum % BASE) as u64, sum / BASE);
     }
     while carry > 0 {
-        digits.push(carry % BASE);
+        digits.push((carry % BASE) as u64);
         carry /= BASE;
     }
 }

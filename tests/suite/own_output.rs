@@ -105,6 +105,17 @@ fn changed_structs_with_many_long_entries_read_back() {
     }
 }
 
+#[test]
+fn a_record_that_becomes_a_map_earns_nothing_with_its_old_form() {
+    let notation = format!("{{'shared': ['{0}'], 'arguments': [114(['{0}', 'second'])]}}", entry());
+    let dictionary = Dictionary::from_slice(&cbor(&notation)).unwrap();
+    for copies in (4000..6000).step_by(97) {
+        // The long key has to be paid for while the output has both forms.
+        let pairs = vec![(&*entry().leak(), Part::Copies(copies)), ("second", Part::Undefined)];
+        reads_back(&dictionary, &Part::Struct(pairs));
+    }
+}
+
 /// The size limit grows with a message's length only past its first 4 MiB, which no small value reaches. So each
 /// message here begins by spending those.
 #[test]
