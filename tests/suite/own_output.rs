@@ -107,11 +107,12 @@ fn changed_structs_with_many_long_entries_read_back() {
 
 #[test]
 fn a_record_that_becomes_a_map_earns_nothing_with_its_old_form() {
-    let notation = format!("{{'shared': ['{0}'], 'arguments': [114(['{0}', 'second'])]}}", entry());
+    let notation = format!("{{'shared': ['{0}'], 'arguments': [114(['first', '{0}', 'third'])]}}", entry());
     let dictionary = Dictionary::from_slice(&cbor(&notation)).unwrap();
     for copies in (4000..6000).step_by(97) {
         // The long key has to be paid for while the output has both forms.
-        let pairs = vec![(&*entry().leak(), Part::Copies(copies)), ("second", Part::Undefined)];
+        let pairs =
+            vec![("first", Part::Copies(copies)), (entry().leak(), Part::Copies(0)), ("third", Part::Undefined)];
         reads_back(&dictionary, &Part::Struct(pairs));
     }
 }
