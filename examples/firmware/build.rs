@@ -7,7 +7,7 @@ mod protocol;
 use protocol::Message;
 use serde::Serialize;
 use serde_packed::tags::{Simple, Tagged};
-use serde_packed::{to_vec, Dictionary, Effort, Packer, Result};
+use serde_packed::{to_vec, Codec, Dictionary, Effort, Packer, Result};
 use std::{env, fs, path::PathBuf};
 
 #[derive(Serialize)]
@@ -72,9 +72,9 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     write("v2.image", &Dictionary::from_slice(include_bytes!("src/link/v2.dictionary"))?.compile())?;
 
     let (dictionary, message) = (dictionary()?, Message::largest());
-    let (plain, for_a_device) = (to_vec(&message)?, Packer::new().without_alloc(0));
+    let plain = to_vec(&message)?;
     write("protocol.image", &dictionary.compile())?;
-    write("dictionary.cbor", &for_a_device.effort(Effort::Lookup).dictionary(&dictionary).to_vec(&message)?)?;
+    write("dictionary.cbor", &Codec::new(dictionary).to_vec(&message)?)?;
     write("plain.cbor", &plain)?;
     write("chain.cbor", &with_chain(&plain)?)?;
     write("deep.cbor", &with_deep_field(&plain))?;

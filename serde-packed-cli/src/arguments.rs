@@ -24,12 +24,9 @@ pub enum Command {
         files: Files,
         #[command(flatten)]
         packing: Packing,
-        /// Make the output as small as can be; strings may then not be borrowable
+        /// Make the output as small as can be; strings may then not be borrowable. With a dictionary, that decides
         #[arg(long)]
         best: bool,
-        /// Only look up in the dictionary, as a device does, and add no table
-        #[arg(long, conflicts_with = "best", requires = "dictionary")]
-        lookup: bool,
         /// Pack this many items at a time as one array, on all cores; unpack --split gives them back
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         batch: Option<u32>,
@@ -72,6 +69,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  serde-packed get /user/name messages.cbor --json")]
     Get {
         /// The way to the part, such as /users/0/name (RFC 6901); a number also matches an integer key
+        #[arg(value_parser = pointer)]
         pointer: String,
         #[command(flatten)]
         files: Files,
@@ -173,14 +171,11 @@ pub struct Training {
     #[arg(long, value_name = "N")]
     pub min_samples: Option<usize>,
     /// Take nothing from the values at this JSON pointer, in which * is any key or index; may be given more than once
-    #[arg(long, value_name = "POINTER")]
+    #[arg(long, value_name = "POINTER", value_parser = pointer)]
     pub exclude: Vec<String>,
     /// Learn from the values at this JSON pointer even if they look like credentials; may be given more than once
-    #[arg(long, value_name = "POINTER")]
+    #[arg(long, value_name = "POINTER", value_parser = pointer)]
     pub include: Vec<String>,
-    /// Choose only entries that a device's own writer uses
-    #[arg(long, conflicts_with_all = ["borrowable", "for_devices", "min_samples", "exclude", "include"])]
-    pub lookup: bool,
 }
 
 #[derive(Args)]
@@ -229,7 +224,7 @@ pub struct Packing {
     /// draft-19, draft-18[:A,B,C], draft-12, draft-05 or bormann-00
     #[arg(long, value_name = "D", default_value_t)]
     pub dialect: Dialect,
-    /// Refer to this dictionary
+    /// Refer to this dictionary, in draft-19 and with all that it has
     #[arg(long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
     /// Pack for a reader with no allocator, whose scratch buffer has this many bytes
@@ -266,6 +261,10 @@ pub struct Reading {
     /// The most that references may add to an item [default: 4 MiB and 256 times its length]
     #[arg(long, value_name = "BYTES", value_parser = size)]
     pub max_size: Option<usize>,
+}
+
+fn pointer(text: &str) -> Result<String, String> {
+    serde_packed::from_slice_at::<u8>(&[0], text).map(|_| text.into()).map_err(|error| error.summary().to_string())
 }
 
 fn stand_in(tag: &str) -> Result<StandIn, &'static str> {

@@ -8,7 +8,6 @@ use crate::output::Output;
 use crate::repack::Repacker;
 use crate::tree::{self, Kind};
 use crate::{obstacles, Failure, Result};
-use ciborium_ll::{Encoder, Header};
 use indicatif::ProgressBar;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
@@ -29,15 +28,6 @@ struct Done {
     /// The packed batch. After a failure, it has the items that came before that.
     packed: Vec<u8>,
     ending: Option<Result<()>>,
-}
-
-/// The items as one array.
-pub fn array(items: &[impl AsRef<[u8]>]) -> Vec<u8> {
-    let mut array = Vec::new();
-    // Writing to a vector cannot fail.
-    let _ = Encoder::from(&mut array).push(Header::Array(Some(items.len())));
-    items.iter().for_each(|item| array.extend_from_slice(item.as_ref()));
-    array
 }
 
 /// The items of a batch that has been unpacked.
@@ -104,7 +94,7 @@ fn deal((input, expected, progress): (Opened, Expected, ProgressBar), size: usiz
 }
 
 fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done {
-    let packer = &repacker.packer;
+    let writer = &repacker.writer;
     let origins: Vec<Origin> = items.iter().map(|item| item.origin).collect();
     let mut plain = Vec::new();
     for (item, origin) in items.into_iter().zip(&origins) {
@@ -120,21 +110,20 @@ fn work(Job { items, mut ending }: Job, repacker: &Repacker, name: &str) -> Done
         }
     }
     while !plain.is_empty() {
-        let batch = array(&plain);
-        let error = match packer.pack_bytes(&batch) {
+        let batch = tree::array(&plain);
+        let error = match writer.pack(&batch) {
             Ok(packed) => {
                 for (item, origin) in plain.iter().zip(&origins).filter(|_| packed == batch) {
-                    obstacles::warn_if_reserved(packer, item, |failure| origin.locate(failure).about(name));
+                    obstacles::warn_if_reserved(&writer.packer, item, |failure| origin.locate(failure).about(name));
                 }
                 return Done { packed, ending };
             }
             Err(error) => error,
         };
         // The batch ends before the first item that fails by itself.
-        let first_bad =
-            plain.iter().enumerate().find_map(|(index, item)| Some((index, packer.pack_bytes(item).err()?)));
+        let first_bad = plain.iter().enumerate().find_map(|(index, item)| Some((index, writer.pack(item).err()?)));
         let (index, error) = first_bad.unwrap_or((0, error));
-        ending = Some(Err(origins[index].locate(error.into()).about(name)));
+        ending = Some(Err(origins[index].locate(error).about(name)));
         plain.truncate(index);
     }
     Done { packed: Vec::new(), ending }

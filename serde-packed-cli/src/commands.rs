@@ -1,26 +1,21 @@
 //! What each subcommand does.
 
-use crate::arguments::{Command, Files, Format, Packing, Reading, Source};
-use crate::input::{self, Expected, Input, Opened};
+use crate::arguments::{Command, Files, Packing, Reading};
+use crate::files::{load, load_all, load_input, open};
+use crate::input::{Expected, Input};
 use crate::output::{Content, Output};
 use crate::repack::Repacker;
 use crate::sample::Sample;
+use crate::writer::Writer;
 use crate::{advice, batch, help, info, obstacles, progress, script, stats, text, to_json, train, Failure, Result};
-use indicatif::ProgressBar;
-use serde_packed::{Dictionary, Effort, Packer, RawValue, Unpacker};
+use serde_packed::{Dictionary, RawValue, Unpacker};
 use std::cell::{Cell, RefCell};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Pack { files, packing, best, lookup, batch, old_dictionary } => {
-            let effort = match (best, lookup) {
-                (true, _) => Effort::Best,
-                (_, true) => Effort::Lookup,
-                _ => Effort::Fast,
-            };
-            let (packer, dictionary) = packer(&packing)?;
-            pack(&files, &Repacker::new(packer.effort(effort), dictionary, load_all(&old_dictionary)?), batch)
+        Command::Pack { files, packing, best, batch, old_dictionary } => {
+            pack(&files, &Repacker::new(Writer::new(&packing)?.best(best), load_all(&old_dictionary)?), batch)
         }
         Command::Unpack {
             files,
@@ -36,11 +31,10 @@ pub fn run(command: Command) -> Result<()> {
         }
         Command::Diag { files, reading } => diag(&files, &Reader::new(&reading, Unpacker::new())?),
         Command::Get { pointer, files, reading, json, cbor, skip_missing } => {
-            expect_pointer(&pointer)?;
             let reader = Reader::new(&reading, Unpacker::new())?;
             let content = if cbor { Content::Binary } else { Content::Text };
             convert(&files, Expected::Cbor, content, |item| {
-                let part = reader.read(item, |unpacker| {
+                let part = reader.read(|unpacker| {
                     Ok(unpacker.from_slice_at::<RawValue<'_>>(item, &pointer)?.map(RawValue::into_owned))
                 })?;
                 match part {
@@ -77,23 +71,6 @@ pub fn run(command: Command) -> Result<()> {
     }
 }
 
-pub fn expect_pointer(pointer: &str) -> Result<()> {
-    serde_packed::from_slice_at::<u8>(&[0], pointer).map(drop).map_err(|error| Failure::Usage(error.to_string()))
-}
-
-/// Opens an input, which is in the `default` format unless the user has said which.
-pub fn open(
-    path: Option<&Path>,
-    from: Source,
-    default: Expected,
-    is_quiet: bool,
-) -> Result<(Opened, Expected, ProgressBar)> {
-    let expected = from.format().map_or(default, Expected::Given);
-    let input = Opened::new(path, !matches!(expected, Expected::Cbor | Expected::Given(Format::Cbor)))?;
-    let progress = if is_quiet || input.is_typed { ProgressBar::hidden() } else { progress::reading(input.len) };
-    Ok((input, expected, progress))
-}
-
 /// Runs `work` on the input and the output. All that it has written goes out before more is read.
 fn stream(
     files: &Files,
@@ -120,15 +97,15 @@ fn convert(
 }
 
 fn pack(files: &Files, repacker: &Repacker, batch: Option<u32>) -> Result<()> {
-    let packer = &repacker.packer;
+    let writer = &repacker.writer;
     let Some(size) = batch else {
         let count = Cell::new(0u64);
         return convert(files, Expected::Any, Content::Binary, |item| {
             count.set(count.get() + 1);
             let item = repacker.plain(item.to_vec())?;
-            let packed = packer.pack_bytes(&item)?;
+            let packed = writer.pack(&item)?;
             if packed == item {
-                obstacles::warn_if_reserved(packer, &item, |failure| {
+                obstacles::warn_if_reserved(&writer.packer, &item, |failure| {
                     failure.about(format_args!("item {}", count.get()))
                 });
             }
@@ -145,7 +122,7 @@ fn pack(files: &Files, repacker: &Repacker, batch: Option<u32>) -> Result<()> {
 
 fn unpack(files: &Files, reader: &Reader, json: bool, split: bool) -> Result<()> {
     convert(files, Expected::Cbor, if json { Content::Text } else { Content::Binary }, |item| {
-        let plain = reader.read(item, |unpacker| unpacker.unpack(item))?;
+        let plain = reader.read(|unpacker| unpacker.unpack(item))?;
         let parts = if split { batch::split(&plain)? } else { vec![&plain[..]] };
         if json {
             return Ok(parts.into_iter().map(to_json::line).collect::<Result<Vec<_>>>()?.concat());
@@ -159,7 +136,7 @@ fn diag(files: &Files, reader: &Reader) -> Result<()> {
         let mut is_shown = true;
         let show = |item: &[u8]| {
             let mut notation = String::new();
-            let outcome = reader.read(item, |unpacker| unpacker.diagnostic(item, &mut notation));
+            let outcome = reader.read(|unpacker| unpacker.diagnostic(item, &mut notation));
             notation.extend((!notation.is_empty()).then_some('\n'));
             output.borrow_mut().write(notation.as_bytes()).and(outcome)
         };
@@ -176,56 +153,32 @@ fn stats(files: &Files, packing: &Packing) -> Result<()> {
     let mut output = Output::open(files.output.as_deref(), Content::Text)?;
     let reader = Reader::with(Unpacker::new().dialect(packing.dialect), packing.dictionary.as_slice())?;
     let (input, expected, progress) = open(files.file.as_deref(), files.from, Expected::Any, false)?;
-    let ((packer, dictionary), mut sample, mut found) =
-        (packer(packing)?, Sample::in_runs_of(stats::RUN), stats::Found::default());
+    let (writer, mut sample, mut found) =
+        (Writer::new(packing)?, Sample::in_runs_of(stats::RUN), stats::Found::default());
     input.items(expected, progress, || Ok(()))?.for_each(|item| {
         let plain = serde_packed::unpack(&item).or_else(|_| {
             found.needs_options = true;
-            reader.read(&item, |unpacker| unpacker.unpack(&item))
+            reader.read(|unpacker| unpacker.unpack(&item))
         })?;
         found.is_packed |= plain != item;
         found.has_references |= obstacles::expect_self_contained(&plain).is_err();
         if found.reserved.is_none() {
             found.reserved =
-                packer.check_bytes(&plain).err().map(|error| format!("item {}: {error}", sample.count + 1));
+                writer.packer.check_bytes(&plain).err().map(|error| {
+                    format!("item {}: {} at offset {}", sample.count + 1, error.summary(), error.offset())
+                });
         }
         sample.offer(plain);
         Ok(())
     })?;
     let from = files.from.format().map(|format| format!(" --from {format:?}").to_lowercase());
     let file = files.file.as_ref().map(|path| format!(" {}", text::for_a_shell(&path.to_string_lossy())));
-    let request = stats::Request { packing, dictionary, input: from.into_iter().chain(file).collect(), found };
+    let request = stats::Request { packing, input: from.into_iter().chain(file).collect(), found };
     let spinner = progress::working("trying each way to pack");
-    let report = stats::report(sample, &request, &packer, &reader.unpacker());
+    let report = stats::report(sample, &request, &writer, &reader.unpacker());
     spinner.finish_and_clear();
     output.write(report?.as_bytes())?;
     output.finish(Ok(()))
-}
-
-pub fn load(path: &Path) -> Result<Dictionary> {
-    parse(&input::read_file(path)?, path.display())
-}
-
-fn load_all(paths: &[PathBuf]) -> Result<Vec<Dictionary>> {
-    paths.iter().map(|path| load(path)).collect()
-}
-
-/// Loads the dictionary that is a subcommand's input.
-fn load_input(path: Option<&Path>) -> Result<Dictionary> {
-    let input = Opened::new(path, false)?;
-    let name = input.name.clone();
-    parse(&input.whole()?, name)
-}
-
-fn parse(file: &[u8], name: impl std::fmt::Display) -> Result<Dictionary> {
-    Dictionary::from_slice(file).map_err(|error| Failure::from(error).about(format_args!("{name} is not a dictionary")))
-}
-
-/// The packer that the options ask for, and its dictionary.
-fn packer(packing: &Packing) -> Result<(Packer<'static>, Option<Dictionary>)> {
-    let dictionary = packing.dictionary.as_deref().map(load).transpose()?;
-    let packer = dictionary.clone().into_iter().fold(Packer::new().dialect(packing.dialect), Packer::owned_dictionary);
-    Ok((packing.without_alloc.into_iter().fold(packer, Packer::without_alloc), dictionary))
 }
 
 /// An unpacker's options and dictionaries.
@@ -254,8 +207,7 @@ impl Reader {
     }
 
     /// Runs `read` on an item, and names the likely cause if it fails.
-    fn read<T>(&self, item: &[u8], read: impl FnOnce(&Unpacker<'_>) -> serde_packed::Result<T>) -> Result<T> {
-        let unpacker = self.unpacker();
-        read(&unpacker).map_err(|error| advice::on_unpacking(error, item, &unpacker, !self.dictionaries.is_empty()))
+    fn read<T>(&self, read: impl FnOnce(&Unpacker<'_>) -> serde_packed::Result<T>) -> Result<T> {
+        read(&self.unpacker()).map_err(|error| advice::on_reading(&error, !self.dictionaries.is_empty()))
     }
 }

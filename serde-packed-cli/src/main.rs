@@ -6,6 +6,7 @@ mod advice;
 mod arguments;
 mod batch;
 mod commands;
+mod files;
 mod help;
 mod info;
 mod input;
@@ -20,6 +21,7 @@ mod text;
 mod to_json;
 mod train;
 mod tree;
+mod writer;
 
 use arguments::Command;
 use clap::Parser;

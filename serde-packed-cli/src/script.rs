@@ -1,9 +1,9 @@
-//! A dictionary as a script: the decoder of `bindings/js`, with the dictionary in front of it.
+//! A dictionary as a script: `decoder.js`, with the dictionary in front of it.
 
 use base64::prelude::{Engine, BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD};
 use serde_packed::Dictionary;
 
-const DECODER: &str = include_str!("../../bindings/js/decoder.js");
+const DECODER: &str = include_str!("decoder.js");
 /// The longest script that The Things Stack takes.
 const LONGEST: usize = 40_960;
 

@@ -1,35 +1,16 @@
 //! Plain CBOR to JSON, after RFC 8949 section 6.1.
 
 use crate::tree::{self, Kind, Node};
-use crate::{text, Failure, Result};
+use crate::{advice, text, Failure, Result};
 use base64::prelude::{Engine, BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
-use serde_packed::{tags::Tagged, ErrorKind};
 use std::collections::HashMap;
 use std::fmt::Write;
 
 /// The item as one line.
 pub fn line(plain: &[u8]) -> Result<Vec<u8>> {
     let mut out = String::new();
-    let item = tree::parse(plain, 0)?;
-    refuse_foreign_references(&item)?;
-    write(&item, 21, &mut out)?;
+    write(&tree::parse(plain, 0)?, 21, &mut out)?;
     Ok((out + "\n").into_bytes())
-}
-
-/// JSON has no tags, and what is inside another scheme's reference is only an index.
-fn refuse_foreign_references(node: &Node<'_>) -> Result<()> {
-    let (tag, content) = match &node.kind {
-        Kind::Array(elements) => return elements.iter().try_for_each(refuse_foreign_references),
-        Kind::Map(members) => return members.iter().try_for_each(refuse_foreign_references),
-        Kind::Tag(tag, content) => (*tag, content),
-        _ => return Ok(()),
-    };
-    // The library refuses to drop the tag of another scheme's reference, so reading one tells whether this is such a
-    // tag.
-    match serde_packed::from_slice::<()>(&serde_packed::to_vec(&Tagged::new(Some(tag), ()))?) {
-        Err(error) if error.kind() == ErrorKind::Dialect => Err(error.into()),
-        _ => refuse_foreign_references(content),
-    }
 }
 
 /// `bytes_as` is the nearest of the tags 21 to 23 around the node.
@@ -72,7 +53,11 @@ fn write(node: &Node<'_>, bytes_as: u64, out: &mut String) -> Result<()> {
             (2 | 3, Kind::String(false, chunks)) => bignum(&chunks.concat(), *tag == 3, out),
             (4, Kind::Array(_)) => out.write_str(&decimal(node.bytes)?),
             (21..=23, _) => return write(content, *tag, out),
-            _ => return write(content, bytes_as, out),
+            _ => {
+                let remedy = "or read it with --foreign, or leave out --json to keep the tag";
+                serde_packed::tags::expect_droppable(*tag).map_err(|error| advice::with_remedy(&error, remedy))?;
+                return write(content, bytes_as, out);
+            }
         },
     };
     Ok(())

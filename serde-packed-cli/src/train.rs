@@ -1,12 +1,13 @@
 //! `train`: making a dictionary, and saying how to pack with it.
 
 use crate::arguments::Training;
-use crate::commands::{expect_pointer, load, open};
+use crate::files::{load, open};
 use crate::input::{Expected, Input};
 use crate::output::{self, Content, Output};
 use crate::sample::Sample;
+use crate::writer::Writer;
 use crate::{info, progress, text, Failure, Result};
-use serde_packed::{Dictionary, Effort, Packer, Trainer, Unpacker};
+use serde_packed::{Dictionary, Packer, Trainer, Unpacker};
 use std::io::Write;
 use std::path::Path;
 
@@ -16,20 +17,15 @@ const HELD_OUT: usize = 4;
 const MOST_NAMED: usize = 20;
 
 pub fn run(training: &Training) -> Result<()> {
-    training.exclude.iter().chain(&training.include).try_for_each(|pointer| expect_pointer(pointer))?;
     let mut output = Output::open(training.output.as_deref(), Content::Binary)?;
     let old = starting_point(training)?;
     let trainer = training.exclude.iter().fold(trainer(training, &old), |trainer, pointer| trainer.exclude(pointer));
     let trainer = training.include.iter().fold(trainer, |trainer, pointer| trainer.include(pointer));
-    let train = |trainer: &Trainer, samples: &mut dyn Iterator<Item = Vec<u8>>| match training.lookup {
-        true => Packer::new().effort(Effort::Lookup).dictionary(&old).train_bytes(samples, training.size),
-        false => trainer.train_bytes(samples),
-    };
 
     // The trainer sees every item, so that it finds a pointer's value however rare that is.
     let (mut sample, mut outcome) = (Sample::in_runs_of(1), Ok(()));
     let items = read_samples(training, &old).map_while(|item| item.map_err(|failure| outcome = Err(failure)).ok());
-    let trained = train(&trainer, &mut items.inspect(|item| sample.offer(item.clone())));
+    let trained = trainer.train_bytes(items.inspect(|item| sample.offer(item.clone())));
     outcome?;
     let (count, samples) = (sample.count, sample.into_items());
     if count < 2 {
@@ -54,11 +50,11 @@ pub fn run(training: &Training) -> Result<()> {
     let base = trained.ancestor(old.fingerprint()).unwrap_or(old.clone());
     let (earlier, held_out) = samples.split_at(samples.len() - samples.len().div_ceil(HELD_OUT));
     let spinner = progress::working("measuring the dictionary");
-    let for_report = train(&self::trainer(training, &base), &mut earlier.iter().cloned());
+    let for_report = self::trainer(training, &base).train_bytes(earlier);
     spinner.finish_and_clear();
     // The report goes to standard error, since the dictionary may be on standard output. The dictionary has been
     // written by now, so failing to print the report does not fail the run.
-    let _ = std::io::stderr().write_all(report(training, &for_report?, held_out)?.as_bytes());
+    let _ = std::io::stderr().write_all(report(training, for_report?, held_out)?.as_bytes());
     Ok(())
 }
 
@@ -120,8 +116,8 @@ fn name_credentials(pointers: &[String]) {
     ));
 }
 
-/// The sizes of the samples that were held out, and the command for the smallest.
-fn report(training: &Training, dictionary: &Dictionary, held_out: &[Vec<u8>]) -> Result<String> {
+/// The sizes of the samples that were held out, and the command that packs them.
+fn report(training: &Training, dictionary: Dictionary, held_out: &[Vec<u8>]) -> Result<String> {
     let (count, plain) = (held_out.len(), held_out.iter().map(Vec::len).sum::<usize>());
     let row = |label: &str, total: usize| {
         format!(
@@ -132,20 +128,10 @@ fn report(training: &Training, dictionary: &Dictionary, held_out: &[Vec<u8>]) ->
     };
     let mut out = format!("The mean size of the last {count} samples, held out from a dictionary of the others:\n");
     out += &row("plain CBOR", plain);
-    let mut smallest = (usize::MAX, "");
-    for (flag, effort) in [("", Effort::Fast), (" --best", Effort::Best), (" --lookup", Effort::Lookup)] {
-        let packer = Packer::new().effort(effort).dictionary(dictionary);
-        let total = held_out.iter().map(|item| Ok(packer.pack_bytes(item)?.len())).sum::<Result<usize>>()?;
-        out += &row(&format!("pack{flag} --dictionary"), total);
-        smallest = if total < smallest.0 { (total, flag) } else { smallest };
-    }
+    out += &row("pack --dictionary", Writer::with_dictionary(dictionary).total_len(held_out)?);
     let quoted = |path: &Path| text::for_a_shell(&path.to_string_lossy());
     let name = training.output.as_deref().map_or("DICTIONARY".into(), quoted);
     let from = training.from.format().map(|format| format!(" --from {format:?}").to_lowercase()).unwrap_or_default();
     let input = training.samples.first().map(|path| format!(" {}", quoted(path))).unwrap_or_default();
-    Ok(out
-        + &format!(
-            "For the smallest output:\n  serde-packed pack{} --dictionary {name}{from}{input} -o packed.cbor\n",
-            smallest.1
-        ))
+    Ok(out + &format!("To pack with it:\n  serde-packed pack --dictionary {name}{from}{input} -o packed.cbor\n"))
 }

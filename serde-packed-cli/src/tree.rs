@@ -1,7 +1,7 @@
 //! CBOR as it is written, for turning it into JSON and for measuring its parts.
 
 use crate::{Failure, Result};
-use ciborium_ll::{Decoder, Header};
+use ciborium_ll::{Decoder, Encoder, Header};
 use serde_packed::{RawValue, Unpacker};
 use std::ops::Range;
 
@@ -15,6 +15,19 @@ pub struct Node<'a> {
 pub fn notation(item: &[u8]) -> String {
     let as_written = Unpacker::new().unpacking(false).max_depth(usize::MAX);
     as_written.from_slice::<RawValue<'_>>(item).map_or_else(|_| "?".into(), |item| item.to_string())
+}
+
+/// The items as one array.
+pub fn array(items: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let mut array = Vec::new();
+    push(&mut array, Header::Array(Some(items.len())));
+    items.iter().for_each(|item| array.extend_from_slice(item.as_ref()));
+    array
+}
+
+pub fn push(out: &mut Vec<u8>, header: Header) {
+    // Writing to a vector cannot fail.
+    let _ = Encoder::from(out).push(header);
 }
 
 pub enum Kind<'a> {

@@ -1,19 +1,20 @@
 //! Writing small messages with a dictionary, and reading them with that and any older ones.
 
-use crate::de::{if_at_end, read_with};
+use crate::de::Unpacker;
 use crate::dialect::Dialect;
 use crate::dictionary::{Dictionary, Source};
-use crate::encode::lookup::{Techniques, Writer};
-use crate::encode::{Encoder, Prices, Style, Tape};
+use crate::encode::lookup::{ReaderLimits, Techniques, Writer};
+use crate::encode::{Encoder, Style, Tape};
 use crate::error::{Cause, Result};
 use crate::image::Image;
-use crate::pack::Recipient;
 use crate::sharing::Shared;
-use crate::tables::Options;
+use crate::tables::MAX_CHAIN;
 use crate::wire::MAX_DEPTH;
 use alloc::vec::Vec;
-use core::mem::ManuallyDrop;
 use serde::{Deserialize, Serialize};
+
+/// The longest chain of references in a text that has no template: a prefix, a suffix, a join and a piece.
+const CUT_CHAIN: u32 = 4;
 
 /// Writes and reads messages with a dictionary, which a [`Trainer`](crate::Trainer) makes.
 ///
@@ -43,18 +44,37 @@ use serde::{Deserialize, Serialize};
 pub struct Codec {
     /// The dictionary to write with.
     dictionary: Dictionary,
-    /// The reader that messages are written for.
-    recipient: Recipient,
-    pub(crate) max_depth: usize,
+    /// The options for reading. Messages are written for a reader that has them.
+    pub(crate) reader: Unpacker<'static>,
     /// The other dictionaries that it reads with. Each has a source that no other of these has.
     others: Option<Shared<[Dictionary]>>,
 }
 
 impl Codec {
-    /// A codec with this dictionary, and the default limits of an [`Unpacker`](crate::Unpacker).
+    /// A codec with this dictionary, and the default options of an [`Unpacker`].
     pub fn new(dictionary: Dictionary) -> Codec {
-        let recipient = Recipient { scratch: dictionary.scratch(), ..Recipient::default() };
-        Codec { recipient, dictionary, max_depth: MAX_DEPTH, others: None }
+        Codec { dictionary, reader: Unpacker::new(), others: None }
+    }
+
+    /// Reads with the options of this unpacker. A limit that it leaves at the default stays as the codec has it.
+    ///
+    /// The codec also writes for those options: within the limits, `human_readable` if that is on, and as plain CBOR if
+    /// they rule out the references of draft-19.
+    ///
+    /// ```
+    /// use serde_packed::{Codec, ErrorKind, Trainer, Unpacker};
+    ///
+    /// let codec = Codec::new(Trainer::new().train(["pressure"; 9])?).reading(Unpacker::new().validate_tags(true));
+    /// assert_eq!(codec.from_slice::<u8>(b"\xc0\x05").unwrap_err().kind(), ErrorKind::InvalidTag); // 0(5) is no date
+    /// # Ok::<(), serde_packed::Error>(())
+    /// ```
+    #[must_use]
+    pub fn reading(self, mut reader: Unpacker<'static>) -> Codec {
+        let (new, old) = (&mut reader.options, &self.reader.options);
+        new.max_size = new.max_size.or(old.max_size);
+        new.max_chain = if new.max_chain == MAX_CHAIN { old.max_chain } else { new.max_chain };
+        new.max_depth = if new.max_depth == MAX_DEPTH { old.max_depth } else { new.max_depth };
+        Codec { reader, ..self }
     }
 
     /// Also reads the messages of another dictionary, such as the one that was in use before this.
@@ -108,29 +128,22 @@ impl Codec {
         self.others.as_deref().unwrap_or_default()
     }
 
-    /// Sets how many bytes references may add to a message, as [`Unpacker::max_size`](crate::Unpacker::max_size) does.
-    /// The codec also writes within that limit, by packing less where it must.
+    /// Sets [`Unpacker::max_size`]. The codec also writes within that limit, by packing less where it must.
     #[must_use]
-    pub fn max_size(mut self, bytes: u64) -> Codec {
-        self.recipient.max_size = Some(bytes);
-        self
+    pub fn max_size(self, bytes: u64) -> Codec {
+        Codec { reader: self.reader.max_size(bytes), ..self }
     }
 
-    /// Sets how many references may lead to one value, as [`Unpacker::max_chain`](crate::Unpacker::max_chain) does.
-    /// The codec also writes within that limit.
+    /// Sets [`Unpacker::max_chain`]. The codec also writes within that limit.
     #[must_use]
-    #[inline]
-    pub fn max_chain(mut self, references: usize) -> Codec {
-        self.recipient.max_chain = crate::tables::chain_limit(references);
-        self
+    pub fn max_chain(self, references: usize) -> Codec {
+        Codec { reader: self.reader.max_chain(references), ..self }
     }
 
-    /// Sets the level of nesting that is refused in reading, as [`Unpacker::max_depth`](crate::Unpacker::max_depth)
-    /// does.
+    /// Sets [`Unpacker::max_depth`].
     #[must_use]
-    pub fn max_depth(mut self, levels: usize) -> Codec {
-        self.max_depth = levels;
-        self
+    pub fn max_depth(self, levels: usize) -> Codec {
+        Codec { reader: self.reader.max_depth(levels), ..self }
     }
 
     /// Writes a message.
@@ -159,70 +172,66 @@ impl Codec {
     /// [`borrowable`](crate::Trainer::borrowable).
     #[inline]
     pub fn from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<T> {
-        let mut end = 0;
-        let result = self.read(bytes, &mut end);
-        if_at_end(result, bytes, end)
+        self.unpacker().from_slice(bytes)
     }
 
     /// Reads the message that `bytes` begin with, and gives the bytes after it too.
     #[inline]
     pub fn take_from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<(T, &'de [u8])> {
-        let mut end = 0;
-        let value = self.read(bytes, &mut end)?;
-        Ok((value, &bytes[end..]))
+        self.unpacker().take_from_slice(bytes)
     }
 
-    /// Reads a message, and notes where it ends.
+    /// An unpacker with the codec's options and dictionaries. It has the other ways to read, such as
+    /// [`unpack`](Unpacker::unpack) and [`view`](Unpacker::view).
     #[inline(always)]
-    fn read<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8], end: &mut usize) -> Result<T> {
-        if self.others.is_some() {
-            return self.read_with_others(bytes, end);
+    pub fn unpacker(&self) -> Unpacker<'_> {
+        if self.others.is_some() || self.reader.options.has_dictionary() {
+            return self.unpacker_for_several();
         }
-        // With one dictionary the options own no memory, so the code that would drop them can be left out.
-        read_with(&ManuallyDrop::new(self.options(&self.dictionary)), bytes, end)
+        self.reader.with_only(self.dictionary.image())
     }
 
-    #[inline(never)]
-    fn read_with_others<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8], end: &mut usize) -> Result<T> {
-        read_with(&self.options_with_others(), bytes, end)
-    }
-
-    /// The options for reading with `dictionary`. They are built anew for each message, so that the compiler sees that
-    /// most of them are constant.
-    #[inline(always)]
-    fn options<'d>(&self, dictionary: &'d Dictionary) -> Options<'d> {
-        let (dictionary, Recipient { max_size, max_chain, .. }) = (dictionary.image(), self.recipient);
-        let has_implicit = dictionary.source.is_empty();
-        Options { dictionary, has_implicit, max_size, max_chain, max_depth: self.max_depth, ..Options::new() }
-    }
-
-    #[inline]
-    fn options_with_others(&self) -> Options<'_> {
+    fn unpacker_for_several(&self) -> Unpacker<'_> {
         // If another dictionary has the same source as the codec's own, it is an extension, and is read in place of
         // the codec's.
         let has_same_source = |other: &&Dictionary| other.source() == self.dictionary.source();
-        let mut options = self.options(self.others().iter().find(has_same_source).unwrap_or(&self.dictionary));
-        options.named.reserve_exact(self.others().len());
+        let mut unpacker =
+            self.reader.with_only(self.others().iter().find(has_same_source).unwrap_or(&self.dictionary).image());
+        let (options, given) = (&mut unpacker.options, &self.reader.options);
         self.others().iter().filter(|other| !has_same_source(other)).for_each(|other| options.add_new(other.image()));
-        options
+        given
+            .has_dictionary()
+            .then_some(&given.dictionary)
+            .into_iter()
+            .chain(&given.named)
+            .for_each(|&image| options.add(image));
+        unpacker
+    }
+
+    /// A writer that uses only what its reader takes. That is the codec itself, or the device that the dictionary is for.
+    #[inline(always)]
+    fn writer<'c>(&'c self, image: &'c Image<'c>) -> Writer<'c> {
+        let (options, scratch, known) = (&self.reader.options, self.dictionary.scratch(), self.dictionary.known());
+        let takes_draft_19 = options.unpacking && options.dialect.is_none_or(|dialect| dialect == Dialect::Draft19);
+        // Looking for splices in a record makes a chain one longer.
+        if !takes_draft_19 || options.max_chain <= image.has_splices.into() {
+            let limits = ReaderLimits { max_size: Some(0), longest_cut: 0 };
+            return Writer::new(spare_tape(), (&Image::EMPTY, known), limits, Techniques::NONE);
+        }
+        let limits = ReaderLimits {
+            max_size: options.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
+            longest_cut: if options.max_chain < CUT_CHAIN { 0 } else { scratch.unwrap_or(usize::MAX) },
+        };
+        let all = scratch.is_none() && options.max_chain >= MAX_CHAIN;
+        let techniques = Techniques { runs: all, cuts: true, templates: all, repeats: all, merges: all };
+        Writer::new(spare_tape(), (image, known), limits, techniques)
     }
 
     /// Writes a message, and lets `take` copy it.
     #[inline(always)]
     fn write<T: Serialize + ?Sized, R>(&self, value: &T, take: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        let (mut image, mut limits, mut techniques) =
-            (self.dictionary.image(), self.recipient.limits(), self.recipient.techniques());
-        if !self.recipient.can_use(&self.dictionary) {
-            (image, limits.max_size, techniques) = (Image::EMPTY, Some(0), Techniques::NONE);
-        }
-        let writer = Writer::<false>::new(
-            spare_tape(),
-            (&image, self.dictionary.known()),
-            Prices(Dialect::Draft19),
-            limits,
-            techniques,
-        );
-        let mut encoder = Encoder::new(writer, Style::default());
+        let (image, human_readable) = (self.dictionary.image(), self.reader.options.human_readable);
+        let mut encoder = Encoder::new(self.writer(&image), Style { human_readable, ..Style::default() });
         let outcome = encoder.value(value).and_then(|()| encoder.output.finish());
         let tape = core::mem::take(encoder.output.output());
         let outcome = outcome.map(|()| take(tape.as_slice()));

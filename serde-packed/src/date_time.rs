@@ -1,52 +1,29 @@
 //! Dates and times as RFC 3339 writes them, and as seconds since 1970.
 
-/// The fields of RFC 3339's `date-time`.
-#[cfg_attr(not(feature = "std"), allow(dead_code))]
-pub struct DateTime<'a> {
-    year: i64,
-    month: u8,
-    day: u8,
-    /// Minutes since the start of that day in UTC, so they may be negative.
-    minute: i32,
-    /// The second of the minute, which is 60 in a leap second.
-    pub second: u8,
-    /// The digits after the decimal point.
-    pub fraction: &'a [u8],
+/// Parses RFC 3339's `date-time`. Gives its whole seconds since 1970, or `None` for those if it is a leap second, and the
+/// digits after the decimal point. It takes only an upper-case `T` and `Z`, as RFC 4287 and RFC 8949 have it.
+pub fn parse(text: &[u8]) -> Option<(Option<i64>, &[u8])> {
+    let (stamp, rest) = text.split_at_checked(19).filter(|(stamp, _)| fits(stamp, b"0000-00-00T00:00:00"))?;
+    let [century, year, month, day, hour, minute, second] = [0, 2, 5, 8, 11, 14, 17].map(|at| two_digits(stamp, at));
+    let year = 100 * i64::from(century) + i64::from(year);
+    let (fraction, zone) = match rest {
+        [b'.', digits @ ..] if digits.first()?.is_ascii_digit() => {
+            digits.split_at(digits.iter().take_while(|byte| byte.is_ascii_digit()).count())
+        }
+        _ => (&[][..], rest),
+    };
+    let (days, minute_in_utc) =
+        (days_in_month(year, month), 60 * i32::from(hour) + i32::from(minute) - minutes_east(zone)?);
+    // A leap second ends the last minute of a month in UTC, which in the east is on the next day.
+    let may_leap = (minute_in_utc == 24 * 60 - 1 && day == days) || (minute_in_utc == -1 && day == 1);
+    let is_valid = (1..=days).contains(&day) && hour < 24 && minute < 60 && (second < 60 || second == 60 && may_leap);
+    let earlier_months: i64 = (1..month).map(|month| i64::from(days_in_month(year, month))).sum();
+    let seconds = (days_until(year) + earlier_months + i64::from(day) - 1) * DAY
+        + 60 * i64::from(minute_in_utc)
+        + i64::from(second);
+    is_valid.then_some(((second < 60).then_some(seconds), fraction))
 }
 
-impl DateTime<'_> {
-    /// Takes only an upper-case `T` and `Z`, as RFC 4287 and RFC 8949 have it.
-    #[inline]
-    pub fn parse(text: &[u8]) -> Option<DateTime<'_>> {
-        let (stamp, rest) = text.split_at_checked(19).filter(|(stamp, _)| fits(stamp, b"0000-00-00T00:00:00"))?;
-        let [century, year, month, day, hour, minute, second] =
-            [0, 2, 5, 8, 11, 14, 17].map(|at| two_digits(stamp, at));
-        let year = 100 * i64::from(century) + i64::from(year);
-        let (fraction, zone) = match rest {
-            [b'.', digits @ ..] if digits.first()?.is_ascii_digit() => {
-                digits.split_at(digits.iter().take_while(|byte| byte.is_ascii_digit()).count())
-            }
-            _ => (&[][..], rest),
-        };
-        let (days, minute_in_utc) =
-            (days_in_month(year, month), 60 * i32::from(hour) + i32::from(minute) - minutes_east(zone)?);
-        // A leap second ends the last minute of a month in UTC, which in the east is on the next day.
-        let may_leap = (minute_in_utc == 24 * 60 - 1 && day == days) || (minute_in_utc == -1 && day == 1);
-        let is_valid =
-            (1..=days).contains(&day) && hour < 24 && minute < 60 && (second < 60 || second == 60 && may_leap);
-        is_valid.then_some(DateTime { year, month, day, minute: minute_in_utc, second, fraction })
-    }
-
-    /// The whole seconds since 1970.
-    #[cfg(feature = "std")]
-    pub fn seconds(&self) -> i64 {
-        let earlier_months: i64 = (1..self.month).map(|month| i64::from(days_in_month(self.year, month))).sum();
-        let days = days_until(self.year) + earlier_months + i64::from(self.day) - 1;
-        days * DAY + 60 * i64::from(self.minute) + i64::from(self.second)
-    }
-}
-
-#[cfg(feature = "std")]
 const DAY: i64 = 86_400;
 
 /// The seconds since 1970 that RFC 3339 can write, which are those of the years 0 to 9999.
@@ -77,7 +54,6 @@ pub fn format(seconds: i64) -> alloc::string::String {
 }
 
 /// The days from the start of 1970 to the start of a year that is not negative.
-#[cfg(feature = "std")]
 const fn days_until(year: i64) -> i64 {
     const FROM_YEAR_0_TO_1970: i64 = 719_528;
     365 * year + (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400 - FROM_YEAR_0_TO_1970

@@ -1,7 +1,7 @@
-//! A CBOR sequence over tokio: a `Framer` cuts the bytes into items, and a `Codec` or an `Unpacker` reads each.
+//! A CBOR sequence over tokio: a `Framer` cuts the bytes into items, and each is read by itself.
 
 use crate::codec::Codec;
-use crate::de::{Framer, Unpacker};
+use crate::de::Framer;
 use crate::error::{Cause, Error, Result};
 use core::{fmt, marker::PhantomData};
 use serde::{de::DeserializeOwned, Serialize};
@@ -29,40 +29,22 @@ use tokio_util::codec::{Decoder, Encoder};
 ///
 /// *Needs the feature `tokio`.*
 pub struct Framing<T> {
-    format: Format,
+    codec: Option<Codec>,
     framer: Framer,
     item: PhantomData<fn() -> T>,
 }
 
-#[derive(Clone, Debug)]
-enum Format {
-    Dictionary(Codec),
-    Plain(Unpacker<'static>),
-}
-
 impl<T> Framing<T> {
-    /// Writes and reads each item with a codec.
+    /// Writes and reads each item with a codec, and with its [options](Codec::reading).
     pub fn new(codec: Codec) -> Self {
-        Framing::of(Format::Dictionary(codec))
+        let framer = Framer::new().max_depth(codec.reader.options.max_depth);
+        Framing { codec: Some(codec), framer, item: PhantomData }
     }
 
     /// Has no dictionary: it writes as [`to_vec`](crate::to_vec) does, and reads as [`from_slice`](crate::from_slice)
     /// does.
     pub fn plain() -> Self {
-        Framing::with_unpacker(Unpacker::new())
-    }
-
-    /// Writes as [`to_vec`](crate::to_vec) does, and reads with these options.
-    pub fn with_unpacker(unpacker: Unpacker<'static>) -> Self {
-        Framing::of(Format::Plain(unpacker))
-    }
-
-    fn of(format: Format) -> Self {
-        let max_depth = match &format {
-            Format::Dictionary(codec) => codec.max_depth,
-            Format::Plain(unpacker) => unpacker.options.max_depth,
-        };
-        Framing { format, framer: Framer::new().max_depth(max_depth), item: PhantomData }
+        Framing { codec: None, framer: Framer::new(), item: PhantomData }
     }
 
     /// Sets how many bytes one item may have, in either direction. The default is 64 MiB.
@@ -80,10 +62,10 @@ impl<T: DeserializeOwned> Decoder for Framing<T> {
     fn decode(&mut self, buffer: &mut BytesMut) -> Result<Option<Result<T>>> {
         let start = self.framer.offset();
         let Some(len) = self.framer.item_len(buffer)? else { return Ok(None) };
-        let item = match &self.format {
-            Format::Dictionary(codec) => codec.from_slice(&buffer[..len]),
-            Format::Plain(unpacker) => unpacker.from_slice(&buffer[..len]),
-        };
+        let item = self
+            .codec
+            .as_ref()
+            .map_or_else(|| crate::from_slice(&buffer[..len]), |codec| codec.from_slice(&buffer[..len]));
         buffer.advance(len);
         Ok(Some(item.map_err(|error| error.shifted(start))))
     }
@@ -106,10 +88,7 @@ impl<T, Sent: Serialize> Encoder<Sent> for Framing<T> {
     type Error = Error;
 
     fn encode(&mut self, value: Sent, buffer: &mut BytesMut) -> Result<()> {
-        let bytes = match &self.format {
-            Format::Dictionary(codec) => codec.to_vec(&value)?,
-            Format::Plain(_) => crate::to_vec(&value)?,
-        };
+        let bytes = self.codec.as_ref().map_or_else(|| crate::to_vec(&value), |codec| codec.to_vec(&value))?;
         if bytes.len() > self.framer.max_len {
             return Err(Cause::LongItem.error());
         }
@@ -127,12 +106,12 @@ impl<T> Default for Framing<T> {
 /// A clone has the same settings, and is at the start of a new sequence.
 impl<T> Clone for Framing<T> {
     fn clone(&self) -> Self {
-        Framing::of(self.format.clone()).max_len(self.framer.max_len)
+        self.codec.clone().map_or_else(Framing::plain, Framing::new).max_len(self.framer.max_len)
     }
 }
 
 impl<T> fmt::Debug for Framing<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Framing").field("format", &self.format).field("framer", &self.framer).finish()
+        f.debug_struct("Framing").field("codec", &self.codec).field("framer", &self.framer).finish()
     }
 }

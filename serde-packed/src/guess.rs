@@ -136,10 +136,17 @@ pub fn name_of<T>() -> &'static str {
     type_name::<T>()
 }
 
-/// Whether a serializer is ours, or wraps ours and has its errors.
-#[cfg(feature = "alloc")]
-pub fn is_our_error<E>() -> bool {
-    type_name::<E>() == type_name::<crate::Error>()
+/// Whether two types are the same, where one is ours. By its error type, a serializer is ours or wraps ours.
+#[cfg(any(feature = "alloc", feature = "derive"))]
+#[inline(always)]
+pub fn is_same<A, B>() -> bool {
+    type_name::<A>() == type_name::<B>()
+}
+
+#[cfg(feature = "derive")]
+#[inline(always)]
+pub fn is_of_erased_serde<T>() -> bool {
+    type_name::<T>().starts_with("erased_serde::")
 }
 
 /// What an `Option` makes of a tagged `null`, such as `1(null)`.

@@ -119,6 +119,10 @@ mod train;
 
 pub mod ser;
 
+#[cfg(feature = "derive")]
+#[doc(hidden)]
+#[path = "keyed/mod.rs"]
+pub mod __keyed;
 pub mod tags;
 
 #[cfg(feature = "alloc")]
@@ -149,7 +153,7 @@ pub use crate::framing::Framing;
 pub use crate::{
     codec::Codec,
     de::{unpack, View},
-    dictionary::{source_of, Dictionary, OwnedUnpacker, Source},
+    dictionary::{source_of, Dictionary, Source},
     pack::{pack, Effort, Packer},
     raw::{OwnedRawValue, RawValue},
     ser::to_vec,

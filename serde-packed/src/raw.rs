@@ -87,7 +87,7 @@ impl fmt::Debug for RawValue<'_> {
 
 impl Serialize for RawValue<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
-        if !crate::guess::is_our_error::<S::Error>() {
+        if !crate::guess::is_same::<S::Error, crate::Error>() {
             return Err(ser::Error::custom(
                 "a `RawValue` can only be written by serde-packed, and not through erased-serde: elsewhere, `read` it as a `Value`",
             ));

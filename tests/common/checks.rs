@@ -11,7 +11,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
 use serde_bytes::ByteBuf;
 use serde_packed::tags::Tagged;
-use serde_packed::{de, Dialect, Dictionary, Effort, ErrorKind, Packer, StandIn, Unpacker, Value};
+use serde_packed::{de, Dialect, Effort, ErrorKind, Packer, StandIn, Unpacker, Value};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
@@ -65,39 +65,29 @@ impl std::io::Read for Trickle<'_> {
 /// Packing and then unpacking is the identity, or packing fails because it could not be.
 pub fn round_trip(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
-    let (dialect, effort, source) = (choices.pick(&DIALECTS), choices.pick(&EFFORTS), choices.below(6));
+    let (dialect, effort) = (choices.pick(&DIALECTS), choices.pick(&EFFORTS));
     choices.reserved = choices.one_in(4);
     let mut items = choices.several(6, |choices| choices.item(3));
     if choices.one_in(4) {
         items.push(families::family(choices));
     }
-    packs_and_unpacks(&items, dialect, effort, source, choices.reserved);
+    packs_and_unpacks(&items, dialect, effort, choices.reserved);
 }
 
 /// Data of recursive types unpacks to itself, at every effort in every dialect.
 pub fn family_round_trip(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
-    let source = choices.below(6);
     let Item::Array(items) = families::family(choices) else { unreachable!("a family is an array") };
     for dialect in DIALECTS {
         for effort in EFFORTS {
-            packs_and_unpacks(&items, dialect, effort, if dialect == Dialect::Draft19 { source } else { 0 }, false);
+            packs_and_unpacks(&items, dialect, effort, false);
         }
     }
 }
 
-/// `source` is 4 for an implicit dictionary, and 5 for a named one.
-fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: usize, has_reserved: bool) {
+fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, has_reserved: bool) {
     let plain = Item::Array(items.to_vec()).encode();
-    let trained = (source > 3)
-        .then(|| Dictionary::train(items.iter().chain(&items[items.len() / 2..]).map(Item::encode), 400).ok());
-    let has_tag_213 = !matches!(dialect, Dialect::Draft05 | Dialect::Bormann00);
-    let dictionary =
-        trained.flatten().map(|trained| if source == 5 && has_tag_213 { trained.with_source("a:") } else { trained });
-    let (mut packer, mut unpacker) = (Packer::new().effort(effort).dialect(dialect), Unpacker::new());
-    if let Some(dictionary) = &dictionary {
-        (packer, unpacker) = (packer.dictionary(dictionary), unpacker.dictionary(dictionary));
-    }
+    let (packer, mut unpacker) = (Packer::new().effort(effort).dialect(dialect), Unpacker::new());
     let packed = match packer.pack_bytes(&plain) {
         Err(error) => return assert!(has_reserved && error.kind() == ErrorKind::Unpackable, "{error}"),
         Ok(packed) => packed,
@@ -105,8 +95,7 @@ fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: u
     assert!(packed.len() <= plain.len(), "packing made it longer");
     assert_eq!(packer.clone().pack_bytes(&plain).expect("it packed before"), packed, "equal input gives equal bytes");
     if packed != plain {
-        let file = dictionary.as_ref().map(Dictionary::to_vec);
-        assert_eq!(eager::unpack(&packed, dialect, file.as_deref()), Item::decode(&plain));
+        assert_eq!(eager::unpack(&packed, dialect, None), Item::decode(&plain));
     }
     // Data that is too deep for a default reader even when plain needs the limit raised.
     if Unpacker::new().unpacking(false).unpack(&plain).is_err_and(|error| error.kind() == ErrorKind::DepthLimit) {
@@ -116,10 +105,8 @@ fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, source: u
         unpacker.clone().dialect(dialect).unpack(&packed).unwrap_or_else(|e| panic!("{e} in {dialect}: {packed:02x?}")),
         plain
     );
-    // Draft 18's numbers are not on the wire, and neither is the dialect of a bare dictionary's items.
-    if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00)
-        && dictionary.is_none()
-    {
+    // Draft 18's numbers are not on the wire.
+    if matches!(dialect, Dialect::Draft19 | Dialect::Draft12 | Dialect::Draft05 | Dialect::Bormann00) {
         match unpacker.unpack(&packed) {
             // A tag that is data in this dialect is left plain, and a default reader must refuse it.
             Err(error) if packed == plain && dialect != Dialect::Draft19 => {

@@ -5,10 +5,9 @@ use super::any::Any;
 use super::choices::Choices;
 use super::item::Item;
 use super::structs::{ill_fitting, row, Structs};
+use super::writers::by_device;
 use super::{costs, eager};
-use serde_packed::{
-    Codec, Dialect, Dictionary, Effort, ErrorKind, Packer, RawValue, StaticDictionary, Trainer, Unpacker,
-};
+use serde_packed::{Codec, Dialect, Dictionary, ErrorKind, RawValue, StaticDictionary, Trainer, Unpacker};
 
 /// Changes a few parts of an item, so that it nearly matches the entries that were made of it.
 fn vary(item: &Item, choices: &mut Choices<'_>) -> Item {
@@ -135,14 +134,8 @@ pub fn trained(choices: &[u8]) {
         let within_limits = unpacker.clone().max_size(size).max_chain(chain).unpack(&limited);
         is_the_data(&within_limits.unwrap_or_else(|error| panic!("{size}, {chain}: {error}: {limited:02x?}")));
 
-        for effort in [Effort::Lookup, Effort::Marks, Effort::Fast, Effort::Best] {
-            let packed = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&value).expect("it can be packed");
-            let unpacked = unpacker.unpack(&packed).expect("it unpacks");
-            assert_eq!(with_map_lengths(&unpacked), with_map_lengths(&plain), "{effort:?}");
-            assert!(effort != Effort::Fast || has_whole_texts(&Item::decode(&plain), [&packed, image]));
-            if effort != Effort::Best {
-                on_device(&packed, 4096);
-            }
-        }
+        let packed = by_device(&dictionary, &value).expect("it can be written");
+        assert_eq!(unpacker.unpack(&packed).expect("it unpacks"), plain);
+        on_device(&packed, 4096);
     }
 }

@@ -7,7 +7,7 @@ use super::families;
 use super::item::Item;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_packed::de::IoRead;
-use serde_packed::{Dialect, Dictionary, Error, ErrorKind, Packer, StaticDictionary, Unpacker, Value};
+use serde_packed::{Codec, Dialect, Dictionary, Error, ErrorKind, Packer, StaticDictionary, Trainer, Unpacker, Value};
 use std::any::type_name;
 use std::sync::OnceLock;
 
@@ -187,16 +187,24 @@ pub fn packed_for_limits(choices: &[u8]) {
     items.extend(items.clone().into_iter().rev().take(choices.below(4)));
     let plain = Item::Array(items.clone()).encode();
 
-    let trained = (source >= 2).then(|| Dictionary::train(items.iter().map(Item::encode), 400).ok()).flatten();
-    let dictionary = trained.map(|trained| if source == 3 { trained.with_source("a:") } else { trained });
+    let trainer =
+        scratch.into_iter().fold(Trainer::new().budget(600).min_samples(1).implicit(source == 2), Trainer::for_devices);
+    let dictionary = (source >= 2).then(|| trainer.train_bytes(items.iter().map(Item::encode)).ok()).flatten();
+    let Ok(raw) = serde_packed::from_slice::<serde_packed::RawValue<'_>>(&plain) else { return };
     let packer = Packer::new().effort(effort).dialect(dialect).max_size(size).max_chain(chain);
-    let packer = scratch.into_iter().fold(dictionary.iter().fold(packer, Packer::dictionary), Packer::without_alloc);
-    let packed = packer.pack_bytes(&plain).expect("it can be packed");
+    let packed = match &dictionary {
+        Some(dictionary) => Codec::new(dictionary.clone()).max_size(size).max_chain(chain).to_vec(&raw),
+        None => scratch.into_iter().fold(packer, Packer::without_alloc).pack_bytes(&plain),
+    };
+    let packed = packed.expect("it can be packed");
+    // A map with no length gets one if it is written as a merge.
+    let with_lengths = |bytes: &[u8]| Item::decode(bytes).map(&|item| item).encode();
 
     let unpacker = Unpacker::new().dialect(dialect).max_size(size).max_chain(chain);
     let unpacker = dictionary.iter().fold(unpacker, Unpacker::dictionary);
     let Ok(Any(expected)) = serde_packed::from_slice(&plain) else { return };
-    assert_eq!(unpacker.unpack(&packed).expect("it unpacks"), plain);
+    let unpacked = unpacker.unpack(&packed).expect("it unpacks");
+    assert!(unpacked == plain || dictionary.is_some() && with_lengths(&unpacked) == with_lengths(&plain));
     assert_eq!(outcomes::<Any>(&unpacker, &packed), [Ok(()); 3]);
     assert_eq!(outcomes::<Vec<Option<Any>>>(&unpacker, &packed), [Ok(()); 3]);
     assert_eq!(outcomes::<Vec<IgnoredAny>>(&unpacker, &packed), [Ok(()); 3]);

@@ -18,3 +18,4 @@ pub mod parts;
 pub mod rfc8392;
 pub mod strict;
 pub mod structs;
+pub mod writers;

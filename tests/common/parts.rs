@@ -2,9 +2,10 @@
 
 use super::choices::Choices;
 use super::item::Item;
+use super::writers::{by_both, implicit};
 use super::{checks, packings, structs};
 use serde_packed::de::Kind;
-use serde_packed::{Dictionary, Effort, Error, ErrorKind, OwnedRawValue, Packer, RawValue, Unpacker, View};
+use serde_packed::{Effort, Error, ErrorKind, OwnedRawValue, Packer, RawValue, Unpacker, View};
 
 fn untagged(item: &Item) -> &Item {
     match item {
@@ -146,12 +147,18 @@ pub fn of_every_packing(choices: &[u8]) {
     // What holds the item, and a dictionary of it, nest a few levels deeper.
     let Ok(raw) = Unpacker::new().max_depth(120).from_slice::<RawValue<'_>>(&plain) else { return };
     let holder = Item::Array(vec![Item::decode(&plain); 2]).encode();
-    let trained = Dictionary::train([&plain, &plain], 300).expect("it is plain");
-    let dictionary = [None, Some(&dictionary), Some(&trained)][source];
-    for (effort, dialect) in [(effort, dialect), (Effort::Lookup, checks::DIALECTS[0]), (Effort::Marks, dialect)] {
-        let packer = dictionary.into_iter().fold(Packer::new().effort(effort).dialect(dialect), Packer::dictionary);
-        let unpacker = dictionary.into_iter().fold(Unpacker::new().dialect(dialect), Unpacker::dictionary);
-        let outcome = packer.to_vec(&[&raw, &raw]).and_then(|packed| judge(&unpacker, &packed, &holder));
+    let trained = implicit([&plain; 3], 300).expect("it is plain");
+    let judged = |unpacker: Unpacker<'_>, packed: &[u8]| {
+        let outcome = judge(&unpacker, packed, &holder);
         assert!(outcome.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Dialect), "{outcome:?}");
+    };
+    if let Some(dictionary) = [None, Some(&dictionary), Some(&trained)][source] {
+        return by_both(dictionary, &[&raw, &raw])
+            .iter()
+            .for_each(|packed| judged(Unpacker::new().dictionary(dictionary), packed));
+    }
+    for effort in [effort, Effort::Marks] {
+        let packed = Packer::new().effort(effort).dialect(dialect).to_vec(&[&raw, &raw]).expect("it can be packed");
+        judged(Unpacker::new().dialect(dialect), &packed);
     }
 }

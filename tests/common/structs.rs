@@ -2,6 +2,7 @@
 
 use super::choices::Choices;
 use super::item::{tag, Item, UNDEFINED};
+use super::writers::{by_codec, by_device, raw};
 use super::{costs, eager};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct};
 use serde::{Serialize, Serializer};
@@ -133,19 +134,15 @@ pub fn one_pass(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     let (dictionary, item) = (ill_fitting(choices), rows(choices));
     let (value, plain) = (Structs(&item, true), plain(&item));
-    let packer = Packer::new().effort(Effort::Lookup).dictionary(&dictionary);
     let book = StaticDictionary::new(dictionary.compile().leak());
     let mut buffer = vec![0; plain.len() + 16];
-    let packed = match packer.to_vec(&value) {
+    let packed = match by_device(&dictionary, &value) {
         Ok(packed) => packed,
         Err(error) => {
             assert!(choices.reserved && error.kind() == ErrorKind::Unpackable, "{error}");
             return assert_eq!(book.to_slice(&value, &mut buffer).map_err(|error| error.kind()), Err(error.kind()));
         }
     };
-    assert_eq!(book.to_slice(&value, &mut buffer[..packed.len()]).expect("its own length is enough"), packed.len());
-    assert_eq!(buffer[..packed.len()], packed);
-    assert_eq!(book.serialized_size(&value).expect("it can be written"), packed.len());
     let short = choices.below(packed.len());
     assert!(book.to_slice(&value, &mut buffer[..short]).is_err_and(|error| error.is_scratch_too_small()));
 
@@ -156,12 +153,11 @@ pub fn one_pass(choices: &[u8]) {
     let on_device = book.from_slice::<super::any::Any>(&packed, &mut [0; 1024]);
     assert!(!on_device.is_err_and(|error| costs::is_beyond_a_device(&error) && !choices.reserved));
 
-    let dialect = choices.pick(&super::checks::DIALECTS);
-    for packed in [packer.clone().dialect(dialect).to_vec(&value), packer.clone().dialect(dialect).pack_bytes(&plain)] {
-        match packed {
-            Ok(packed) => assert_eq!(eager::unpack(&packed, dialect, Some(&file)), Item::decode(&plain), "{dialect}"),
-            Err(error) => assert!(matches!(error.kind(), ErrorKind::Dialect | ErrorKind::Unpackable), "{error}"),
-        }
+    for packed in [by_codec(&dictionary, &raw(&plain)), by_device(&dictionary, &raw(&plain))] {
+        assert_eq!(
+            eager::unpack(&packed.expect("it can be written"), Dialect::Draft19, Some(&file)),
+            Item::decode(&plain)
+        );
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::common::checks::DIALECTS;
 use crate::common::notation::{cbor, hex};
+use crate::common::writers::by_both;
 use crate::common::{choices::Choices, rfc8392};
 use crate::wrong_data::{each_form, each_reader};
 use ciborium::tag::{Accepted, Captured, Required};
@@ -59,9 +60,8 @@ fn tags_are_written_as_ciborium_writes_them_and_read_back() {
     let plain = to_vec(&events()).unwrap();
     assert_eq!(plain, theirs(&events()));
     reads_as_the_events(&plain);
-    for effort in [Effort::Lookup, Effort::Fast, Effort::Best] {
-        let dictionary = Packer::new().effort(effort).train(events(), 500).unwrap();
-        let packed = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&events()).unwrap();
+    let dictionary = serde_packed::Trainer::new().implicit(true).min_samples(1).train(events()).unwrap();
+    for packed in by_both(&dictionary, &events()) {
         assert!(packed.len() < plain.len());
         assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&packed).unwrap(), plain);
     }

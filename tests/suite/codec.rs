@@ -245,3 +245,28 @@ fn a_dictionarys_splices_read_in_every_place_and_at_one_cost() {
         }
     }
 }
+
+#[test]
+fn a_codec_reads_with_any_options_and_writes_for_them() {
+    use serde_packed::{Dialect, ErrorKind, Unpacker};
+    let codec = Codec::new(Trainer::new().train(["pressure"; 9]).unwrap());
+    let message = codec.to_vec("pressure").unwrap();
+    let checking = codec.clone().max_depth(3).reading(Unpacker::new().refuse_duplicate_keys(true));
+    assert_eq!(checking.from_slice::<&str>(&message).unwrap(), "pressure");
+    assert_eq!(checking.unpacker().unpack(&message).unwrap(), cbor("'pressure'"));
+    for (notation, kind) in [("{1: 0, 1: 0}", ErrorKind::DuplicateKey), ("[[[0]]]", ErrorKind::DepthLimit)] {
+        assert_eq!(checking.from_slice::<serde_packed::Value>(&cbor(notation)).unwrap_err().kind(), kind);
+    }
+
+    let value = (["pressure"; 3], std::net::Ipv4Addr::LOCALHOST);
+    for options in [
+        Unpacker::new().dialect(Dialect::Draft12),
+        Unpacker::new().strict(true),
+        Unpacker::new().max_size(0),
+        Unpacker::new().max_chain(0),
+        Unpacker::new().human_readable(true),
+    ] {
+        let codec = codec.clone().reading(options).also_reading(Trainer::new().train(["other"; 9]).unwrap()).unwrap();
+        assert_eq!(codec.from_slice::<([&str; 3], std::net::Ipv4Addr)>(&codec.to_vec(&value).unwrap()).unwrap(), value);
+    }
+}

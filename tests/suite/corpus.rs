@@ -2,6 +2,7 @@
 
 use crate::common::changes::{changes, AsStruct};
 use crate::common::checks::DIALECTS;
+use crate::common::writers::{by_codec, by_device, implicit, raw};
 use crate::common::{any::Any, item::Item, notation::cbor};
 use crate::documents::{self, marked, plain, sets, SIX};
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -107,11 +108,10 @@ fn sizes_are_within_their_targets() {
 #[ignore = "needs the corpus"]
 fn a_trained_dictionary_halves_deflate() {
     let [samples, others] = documents::things(&shared("corpus"));
-    let dictionary = Dictionary::train(&samples, 16 << 10).unwrap();
+    let dictionary = implicit(&samples, 16 << 10).unwrap();
     assert!(dictionary.to_vec().len() <= 16 << 10);
-    let (packer, unpacker) =
-        (Packer::new().effort(Effort::Best).dictionary(&dictionary), Unpacker::new().dictionary(&dictionary));
-    let packed: Vec<Vec<u8>> = others.iter().map(|plain| packer.pack_bytes(plain).unwrap()).collect();
+    let unpacker = Unpacker::new().dictionary(&dictionary);
+    let packed: Vec<Vec<u8>> = others.iter().map(|plain| by_codec(&dictionary, &raw(plain)).unwrap()).collect();
     assert!(packed.iter().zip(&others).all(|(packed, plain)| unpacker.unpack(packed).unwrap() == *plain));
     assert!(packed.iter().map(Vec::len).sum::<usize>() <= 42_000);
 
@@ -127,17 +127,10 @@ fn oracle_accepts_with(label: &str, dictionary: &Dictionary, packed: &[Vec<u8>],
     oracle_accepts(label, &wrapped, &all(plain), Dialect::Draft19);
 }
 
-/// Trains on every other message, and writes them all with both one-pass writers.
+/// Trains on every other message, and writes them all as a device does.
 fn one_pass<M: Serialize>(label: &str, messages: &[M]) {
-    let packer = Packer::new().effort(Effort::Lookup);
-    let dictionary = packer.train(messages.iter().step_by(2), 16 << 10).unwrap();
-    let (book, mut buffer) = (StaticDictionary::new(dictionary.compile().leak()), vec![0; 1 << 16]);
-    let packer = packer.dictionary(&dictionary);
-    let packed: Vec<Vec<u8>> = messages.iter().map(|message| packer.to_vec(message).unwrap()).collect();
-    for (message, packed) in messages.iter().zip(&packed) {
-        let len = book.to_slice(message, &mut buffer).unwrap();
-        assert!(buffer[..len] == *packed);
-    }
+    let dictionary = Trainer::new().for_devices(256).implicit(true).train(messages.iter().step_by(2)).unwrap();
+    let packed: Vec<Vec<u8>> = messages.iter().map(|message| by_device(&dictionary, message).unwrap()).collect();
     let plain: Vec<Vec<u8>> = messages.iter().map(|message| serde_cbor_2::to_vec(message).unwrap()).collect();
     assert!(packed.concat().len() < plain.concat().len());
     oracle_accepts_with(label, &dictionary, &packed, &plain);
@@ -145,7 +138,7 @@ fn one_pass<M: Serialize>(label: &str, messages: &[M]) {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn the_oracle_accepts_the_one_pass_writers() {
+fn the_oracle_accepts_a_devices_writer() {
     one_pass("statuses", &serde_packed::from_slice::<marked::Twitter>(&load("twitter")).unwrap().statuses);
     one_pass("phones", &serde_packed::from_slice::<Vec<marked::Phone>>(&load("cellphones")).unwrap());
     let orders = serde_packed::to_vec(&documents::generate::orders(300)).unwrap();

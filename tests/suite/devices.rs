@@ -1,6 +1,5 @@
 //! Dictionaries in flash, and packing for a reader that has no allocator.
 
-use crate::common::checks::EFFORTS;
 use crate::common::notation::cbor;
 use crate::documents::{generate, plain};
 use serde::Deserialize;
@@ -133,12 +132,17 @@ fn each_effort_can_be_kept_within_what_a_device_reads() {
     let orders = generate::orders(400);
     let (orders, samples) = orders.split_at(200);
     let plain = serde_packed::to_vec(orders).unwrap();
-    let dictionary = Dictionary::train(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 800).unwrap();
-    let reader = StaticDictionary::new(dictionary.compile().leak());
-    for (effort, scratch) in EFFORTS.into_iter().flat_map(|effort| [(effort, 0), (effort, 24), (effort, 200)]) {
-        let packer = Packer::new().effort(effort).dictionary(&dictionary).without_alloc(scratch);
-        let packed = packer.pack_bytes(&plain).unwrap();
-        assert!(effort == Effort::Marks || packed.len() < plain.len() / 2, "{effort:?}: {}", packed.len());
+    for (effort, scratch) in [Some(Effort::Fast), Some(Effort::Best), None]
+        .into_iter()
+        .flat_map(|effort| [(effort, 0), (effort, 24), (effort, 200)])
+    {
+        let dictionary = serde_packed::Trainer::new().for_devices(scratch).train(samples).unwrap();
+        let reader = StaticDictionary::new(dictionary.compile().leak());
+        let packed = match effort {
+            Some(effort) => Packer::new().effort(effort).without_alloc(scratch).pack_bytes(&plain).unwrap(),
+            None => serde_packed::Codec::new(dictionary).to_vec(orders).unwrap(),
+        };
+        assert!(packed.len() < plain.len() / 2, "{effort:?}: {}", packed.len());
         assert!(reader.from_slice::<Vec<plain::Order>>(&packed, &mut vec![0; scratch]).unwrap() == orders);
         assert!(scratch > 0 || reader.from_slice::<Vec<plain::Order<&str>>>(&packed, &mut []).is_ok());
     }

@@ -1,11 +1,12 @@
 //! Tables from outside the item.
 
+use crate::common::writers::{by_codec, implicit, raw};
 use crate::common::{item::Item, notation::cbor};
 use crate::documents::{generate, plain::Order};
 use crate::{occurrences, read_with};
 use serde::Deserialize;
 use serde_packed::tags::Tagged;
-use serde_packed::{Dictionary, Effort, ErrorKind, Packer, Unpacker};
+use serde_packed::{Codec, Dictionary, ErrorKind, Trainer, Unpacker};
 
 const NONE: [&str; 0] = [];
 
@@ -20,7 +21,7 @@ fn messages(orders: &[Order]) -> Vec<Vec<u8>> {
 #[test]
 fn implicit_tables_take_no_bytes_and_lend_their_strings() {
     let dictionary = words(3);
-    let bytes = Packer::new().dictionary(&dictionary).to_vec(&["the word numbered 2"]).unwrap();
+    let bytes = by_codec(&dictionary, &["the word numbered 2"]).unwrap();
     assert_eq!(bytes, cbor("[simple(2)]"));
     assert_eq!(
         Unpacker::new().dictionary(&dictionary).from_slice::<[&str; 1]>(&bytes).unwrap(),
@@ -35,7 +36,7 @@ fn the_count_covers_the_whole_dictionary() {
     let dictionary = words(1000).with_source("a:b");
     let pack = |numbers: &[usize]| {
         let value: Vec<String> = numbers.iter().map(|n| format!("the word numbered {n}")).collect();
-        let bytes = Packer::new().dictionary(&dictionary).to_vec(&value).unwrap();
+        let bytes = by_codec(&dictionary, &value).unwrap();
         assert_eq!(Unpacker::new().dictionary(&dictionary).from_slice::<Vec<String>>(&bytes).unwrap(), value);
         bytes
     };
@@ -52,9 +53,14 @@ fn the_count_covers_the_whole_dictionary() {
 
 #[test]
 fn an_item_gets_its_own_table_too_where_that_pays() {
-    let value = ["the word numbered 1", "not in the dictionary", "not in the dictionary", "the word numbered 0"];
+    let value = [
+        "the word numbered 1",
+        "not in the dictionary, nor in any other",
+        "not in the dictionary, nor in any other",
+        "the word numbered 0",
+    ];
     for dictionary in [words(2), words(2).with_source("a:b")] {
-        let bytes = Packer::new().dictionary(&dictionary).to_vec(&value).unwrap();
+        let bytes = by_codec(&dictionary, &value).unwrap();
         assert_eq!((occurrences(&bytes, "not in"), occurrences(&bytes, "word")), (1, 0));
         assert_eq!(Unpacker::new().dictionary(&dictionary).from_slice::<[&str; 4]>(&bytes).unwrap(), value);
     }
@@ -65,7 +71,7 @@ fn arguments_serve_as_records_affixes_and_templates() {
     let file = "{'arguments': [114(['name', 'age', 'url']), 'https://', '.example', 105(['<<<<', '>>>'])]}";
     let dictionary = Dictionary::from_slice(&cbor(file)).unwrap();
     let plain = cbor("{'name': '<<<<x>>>', 'url': 'https://x.example'}");
-    let packed = Packer::new().effort(Effort::Best).dictionary(&dictionary).pack_bytes(&plain).unwrap();
+    let packed = by_codec(&dictionary, &raw(&plain)).unwrap();
     assert_eq!(packed, cbor("128([131('x'), undefined, 129(138('x'))])"));
     assert_eq!(Unpacker::new().dictionary(&dictionary).unpack(&packed).unwrap(), plain);
 }
@@ -129,20 +135,19 @@ fn training_keeps_to_its_budget_and_serves_unseen_messages() {
     let all = messages(&generate::orders(300));
     let mut totals = Vec::new();
     for budget in [20, 200, 2000] {
-        let dictionary = Dictionary::train(&all[..200], budget).unwrap();
+        let dictionary = implicit(&all[..200], budget).unwrap();
         assert!(dictionary.to_vec().len() <= budget);
-        let (packer, unpacker) =
-            (Packer::new().effort(Effort::Best).dictionary(&dictionary), Unpacker::new().dictionary(&dictionary));
+        let unpacker = Unpacker::new().dictionary(&dictionary);
         let size = |plain: &Vec<u8>| {
-            let packed = packer.pack_bytes(plain).unwrap();
+            let packed = by_codec(&dictionary, &raw(plain)).unwrap();
             assert_eq!(unpacker.unpack(&packed).unwrap(), *plain);
             packed.len()
         };
         totals.push(all[200..].iter().map(size).sum::<usize>());
     }
     assert!(totals[1] < totals[0] * 3 / 4 && totals[2] < totals[0] / 3, "{totals:?}");
-    assert_eq!(Dictionary::train(&all, 5).unwrap_err().kind(), ErrorKind::SizeLimit);
-    assert_eq!(Dictionary::train([b"\x82\x01"], 100).unwrap_err().kind(), ErrorKind::Eof);
+    assert_eq!(implicit(&all, 5).unwrap_err().kind(), ErrorKind::SizeLimit);
+    assert_eq!(implicit([b"\x82\x01"], 100).unwrap_err().kind(), ErrorKind::Eof);
 }
 
 #[test]
@@ -150,8 +155,8 @@ fn extending_only_appends() {
     let orders = messages(&generate::orders(100));
     let requests: Vec<_> =
         generate::requests(100).iter().map(|request| serde_packed::to_vec(request).unwrap()).collect();
-    let old = Dictionary::train(&orders, 600).unwrap().with_source("a:b");
-    let new = old.extend(&requests, 1500).unwrap();
+    let old = implicit(&orders, 600).unwrap().with_source("a:b");
+    let new = Trainer::new().budget(1500).extending(&old).train_bytes(&requests).unwrap();
     assert!(new.to_vec().len() <= 1500 && new.shared_len() > old.shared_len());
     for table in ["shared", "arguments"] {
         let [Item::Array(old), Item::Array(new)] =
@@ -161,7 +166,7 @@ fn extending_only_appends() {
         };
         assert!(new.starts_with(&old));
     }
-    let pack = |dictionary, plain| Packer::new().effort(Effort::Best).dictionary(dictionary).pack_bytes(plain).unwrap();
+    let pack = |dictionary, plain: &[u8]| by_codec(dictionary, &raw(plain)).unwrap();
     for (written_with, plain) in [(&old, &orders[7]), (&new, &orders[7]), (&new, &requests[7])] {
         assert_eq!(Unpacker::new().dictionary(&new).unpack(&pack(written_with, plain)).unwrap(), *plain);
     }
@@ -169,14 +174,14 @@ fn extending_only_appends() {
 }
 
 #[test]
-fn one_dictionary_packer_and_unpacker_serve_many_threads() {
+fn one_codec_and_one_unpacker_serve_many_threads() {
     let dictionary = words(10);
-    let (packer, unpacker) =
-        (Packer::new().dictionary(&dictionary), Unpacker::new().dictionary(&dictionary).validate_tags(true));
+    let (codec, unpacker) =
+        (Codec::new(dictionary.clone()), Unpacker::new().dictionary(&dictionary).validate_tags(true));
     std::thread::scope(|scope| {
         for word in (0..4).map(|n| format!("the word numbered {n}")) {
-            let (packer, unpacker) = (&packer, &unpacker);
-            scope.spawn(move || assert_eq!(unpacker.from_slice::<&str>(&packer.to_vec(&word).unwrap()).unwrap(), word));
+            let (codec, unpacker) = (&codec, &unpacker);
+            scope.spawn(move || assert_eq!(unpacker.from_slice::<&str>(&codec.to_vec(&word).unwrap()).unwrap(), word));
         }
     });
 }
@@ -204,13 +209,13 @@ fn of_two_dictionaries_that_no_message_tells_apart_one_must_extend_the_other() {
     for (first, second) in [(&old, &new), (&new, &old), (&new, &new)] {
         let words: Vec<String> = Unpacker::new().dictionary(first).dictionary(second).from_slice(&message).unwrap();
         assert_eq!(words, ["open", "close"]);
-        let owned = Unpacker::new().owned_dictionary(first.clone()).owned_dictionary(second.clone());
-        assert_eq!(owned.from_slice::<Vec<String>>(&message).unwrap(), words);
+        let codec = Codec::new(first.clone()).also_reading(second.clone()).unwrap();
+        assert_eq!(codec.from_slice::<Vec<String>>(&message).unwrap(), words);
     }
     let named = [&new, &other].map(|dictionary| dictionary.clone().with_source("v1"));
     for [first, second] in [[&new, &other], [&named[0], &named[1]]] {
-        let owned = Unpacker::new().owned_dictionary(first.clone()).owned_dictionary(second.clone());
-        for unpacker in [Unpacker::new().dictionary(first).dictionary(second), owned.unpacker()] {
+        let codec = Codec::new(first.clone()).reading(Unpacker::new().dictionary(Box::leak(second.clone().into())));
+        for unpacker in [Unpacker::new().dictionary(first).dictionary(second), codec.unpacker()] {
             let errors = [
                 unpacker.from_slice::<Vec<String>>(&message).unwrap_err(),
                 unpacker.from_reader::<Vec<String>, _>(&message[..]).unwrap_err(),

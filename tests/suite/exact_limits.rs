@@ -4,11 +4,12 @@ use crate::common::any::Any;
 use crate::common::choices::Choices;
 use crate::common::costs::{exact_cost, no_dictionary, outcomes, AsStructs};
 use crate::common::notation::{cbor, hex};
+use crate::common::writers::{by_both, by_codec, raw};
 use serde::ser::{SerializeStruct, Serializer};
 use serde::Serialize;
 use serde_packed::tags::Tagged;
 use serde_packed::{
-    packed, Dialect, Dictionary, Effort, OwnedRawValue, Packer, StaticDictionary, Unpacker, Value, View,
+    packed, Codec, Dialect, Dictionary, Effort, OwnedRawValue, Packer, StaticDictionary, Trainer, Unpacker, Value, View,
 };
 use std::collections::BTreeMap;
 
@@ -38,7 +39,7 @@ impl Serialize for Part {
     }
 }
 
-const EFFORTS: [Effort; 4] = [Effort::Marks, Effort::Lookup, Effort::Fast, Effort::Best];
+const EFFORTS: [Effort; 3] = [Effort::Marks, Effort::Fast, Effort::Best];
 const KEYS: [&str; 7] = ["x", "y", "z", "name", "", "temperature_celsius", "licence_text_of_the_package"];
 
 fn part(choices: &mut Choices, depth: usize) -> Part {
@@ -82,23 +83,30 @@ fn packed_around_its_cost(choices: &[u8]) {
     let message = Part::List((0..1 + choices.below(4)).map(|_| samples[choices.below(4)].clone()).collect());
     samples.extend([samples.clone(), samples.clone()].concat());
     let plain = serde_packed::to_vec(&message).unwrap();
-    for effort in EFFORTS {
-        let trained = Packer::new().effort(choices.pick(&[effort, Effort::Best])).train(&samples, 600).unwrap();
-        let trained = if choices.one_in(3) { trained.with_source("a:") } else { trained };
-        for dictionary in [None, Some(&trained)] {
-            let packer = dictionary.into_iter().fold(Packer::new().effort(effort), Packer::dictionary);
-            let unpacker = dictionary.into_iter().fold(Unpacker::new(), Unpacker::dictionary);
-            let free = packer.to_vec(&message).unwrap();
-            let cost = exact_cost(&unpacker, &free, 1 << 20).unwrap();
-            is_read_by_all(&unpacker.clone().max_size(cost), &free, &plain);
-            for size in [cost.saturating_sub(1), cost, cost * choices.below(100) as u64 / 100] {
-                let packer = packer.clone().max_size(size);
-                is_read_by_all(&unpacker.clone().max_size(size), &packer.to_vec(&message).unwrap(), &plain);
-                assert_eq!(unpacker.clone().max_size(size).unpack(&packer.pack_bytes(&plain).unwrap()).unwrap(), plain);
-            }
-            let device = dictionary.map_or(no_dictionary().clone(), |d| StaticDictionary::new(d.compile().leak()));
-            device.from_slice::<Any>(&packer.without_alloc(64).to_vec(&message).unwrap(), &mut [0; 64]).unwrap();
+    let around_its_cost = |unpacker: Unpacker, share: u64, write: &dyn Fn(u64) -> [Vec<u8>; 2]| {
+        let [free, _] = write(u64::MAX);
+        let cost = exact_cost(&unpacker, &free, 1 << 20).unwrap();
+        is_read_by_all(&unpacker.clone().max_size(cost), &free, &plain);
+        for size in [cost.saturating_sub(1), cost, cost * share / 100] {
+            let [of_value, of_bytes] = write(size);
+            is_read_by_all(&unpacker.clone().max_size(size), &of_value, &plain);
+            assert_eq!(unpacker.clone().max_size(size).unpack(&of_bytes).unwrap(), plain);
         }
+    };
+    for packer in EFFORTS.map(|effort| Packer::new().effort(effort)) {
+        around_its_cost(Unpacker::new(), choices.below(100) as u64, &|size| {
+            let packer = packer.clone().max_size(size);
+            [packer.to_vec(&message).unwrap(), packer.pack_bytes(&plain).unwrap()]
+        });
+        no_dictionary().from_slice::<Any>(&packer.without_alloc(64).to_vec(&message).unwrap(), &mut [0; 64]).unwrap();
+    }
+    for trainer in [Trainer::new(), Trainer::new().borrowable(true), Trainer::new().for_devices(64)] {
+        let samples = samples.iter().map(|sample| serde_packed::to_vec(sample).unwrap());
+        let dictionary = trainer.budget(900).implicit(!choices.one_in(3)).train_bytes(samples).unwrap();
+        around_its_cost(Unpacker::new().dictionary(&dictionary), choices.below(100) as u64, &|size| {
+            let packed = Codec::new(dictionary.clone()).max_size(size).to_vec(&raw(&plain)).unwrap();
+            [packed.clone(), packed]
+        });
     }
 }
 
@@ -112,16 +120,16 @@ fn a_record_of_short_keys_is_priced_as_it_is_read() {
     let row = |last, value| {
         Part::Struct(["x", "y", "z"].map(|key| (key, Part::Number(1))).into_iter().chain([(last, value)]).collect())
     };
-    let packer = Packer::new().effort(Effort::Lookup);
     let long = row("licence_text_of_package", Part::Text("l".repeat(3000)));
-    let dictionary = packer.train([&long; 3], 8000).unwrap();
-    let batch = packer.clone().dictionary(&dictionary).to_vec(&vec![long; 5000]).unwrap();
-    assert_eq!(outcomes::<AsStructs>(&Unpacker::new().dictionary(&dictionary), &batch), [Ok(()); 3]);
+    let dictionary = Trainer::new().for_devices(0).train([&long; 3]).unwrap();
+    for batch in by_both(&dictionary, &vec![long; 5000]) {
+        assert_eq!(outcomes::<AsStructs>(&Unpacker::new().dictionary(&dictionary), &batch), [Ok(()); 3]);
+    }
 
     let short = row("temperature_celsius", Part::Number(1));
-    let dictionary = packer.train([&short; 3], 8000).unwrap();
+    let dictionary = Trainer::new().min_samples(9).train([&short; 3]).unwrap();
     for size in 0..200 {
-        let message = packer.clone().dictionary(&dictionary).max_size(size).to_vec(&short).unwrap();
+        let message = Codec::new(dictionary.clone()).max_size(size).to_vec(&short).unwrap();
         Unpacker::new().dictionary(&dictionary).max_size(size).unpack(&message).unwrap();
     }
 }
@@ -144,9 +152,8 @@ fn a_device_reads_what_is_packed_for_it_under_a_dictionary_with_a_splice() {
     let prefixes = (0..9).map(|n| format!("https://host-{n}.example.com"));
     let dictionary = Dictionary::new([Tagged::new(Some(1115), [1, 2])], prefixes).unwrap();
     let device = StaticDictionary::new(dictionary.compile().leak());
-    for effort in EFFORTS {
-        let url = "https://host-8.example.com//x";
-        let bytes = Packer::new().effort(effort).dictionary(&dictionary).without_alloc(64).to_vec(url).unwrap();
+    let url = "https://host-8.example.com//x";
+    for bytes in by_both(&dictionary, url) {
         assert_eq!(device.from_slice::<String>(&bytes, &mut [0; 64]).unwrap(), url);
     }
 }
@@ -172,7 +179,9 @@ fn a_long_record_whose_last_key_differs_becomes_a_map() {
     let dictionary = Dictionary::new([0; 0], [Tagged::new(Some(114), &keys)]).unwrap();
     let map: BTreeMap<&str, usize> = keys[..19_999].iter().map(String::as_str).chain(["other"]).zip(0..).collect();
     let plain = serde_packed::to_vec(&map).unwrap();
-    assert_eq!(Packer::new().effort(Effort::Lookup).dictionary(&dictionary).pack_bytes(&plain).unwrap(), plain);
+    assert_eq!(by_codec(&dictionary, &map).unwrap(), plain);
+    let device = StaticDictionary::new(dictionary.compile().leak());
+    assert_eq!(device.serialized_size(&raw(&plain)).unwrap(), plain.len());
 }
 
 #[test]
@@ -180,11 +189,11 @@ fn a_message_keeps_at_most_twice_its_length_in_memory() {
     let dictionary = Dictionary::new(["celsius"], ["https://example.com/"]).unwrap();
     for (effort, count) in EFFORTS.into_iter().flat_map(|effort| [0, 1, 20, 500].map(|count| (effort, count))) {
         let value: Vec<_> = (0..count).map(|n| ("celsius", format!("https://example.com/{n}"))).collect();
-        for packer in [Packer::new().effort(effort), Packer::new().effort(effort).dictionary(&dictionary)] {
-            for bytes in [packer.to_vec(&value), packer.pack_bytes(&serde_packed::to_vec(&value).unwrap())] {
-                let bytes = bytes.unwrap();
-                assert!(bytes.capacity() <= 2 * bytes.len(), "{effort:?}");
-            }
+        let (packer, plain) = (Packer::new().effort(effort), serde_packed::to_vec(&value).unwrap());
+        for bytes in
+            [packer.to_vec(&value), packer.pack_bytes(&plain), by_codec(&dictionary, &value)].map(Result::unwrap)
+        {
+            assert!(bytes.capacity() <= 2 * bytes.len(), "{effort:?}");
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Other schemes' references. `tests/cbor2` and `tests/cbor_x` check them against the real writers.
 
 use crate::common::notation::{cbor, hex};
+use crate::common::writers::{by_codec, raw};
 use crate::error;
 use crate::wrong_data::each_reader;
 use serde::de::IgnoredAny;
-use serde_packed::{from_slice, Dictionary, Effort, ErrorKind, Packer, RawValue, Unpacker, Value};
+use serde_packed::{from_slice, Dictionary, ErrorKind, RawValue, Unpacker, Value};
 
 fn foreign() -> Unpacker<'static> {
     Unpacker::new().foreign_references(true)
@@ -66,7 +67,7 @@ fn packing_around_or_inside_changes_no_number() {
     let written = cbor(&format!("[{row}, {row}, 'another']"));
     let (plain, dictionary) =
         (foreign().unpack(&written).unwrap(), Dictionary::new(["a long string"], [""; 0]).unwrap());
-    let packed = Packer::new().effort(Effort::Best).dictionary(&dictionary).pack_bytes(&written).unwrap();
+    let packed = by_codec(&dictionary, &raw(&written)).unwrap();
     assert_eq!(foreign().dictionary(&dictionary).unpack(&packed).unwrap(), plain);
 }
 

@@ -70,8 +70,9 @@ fn the_limit_is_exact_in_both_directions() {
 }
 
 #[test]
-fn it_reads_with_the_options_of_an_unpacker() {
-    let mut framing = Framing::<u8>::with_unpacker(Unpacker::new().integral_floats(true));
+fn it_reads_with_the_options_of_its_codec() {
+    let codec = Codec::new(Trainer::new().train(["pressure"; 9]).unwrap());
+    let mut framing = Framing::<u8>::new(codec.reading(Unpacker::new().integral_floats(true)));
     assert_eq!(framing.decode(&mut hex("f93c00")[..].into()).unwrap().unwrap().unwrap(), 1);
 }
 

@@ -4,6 +4,7 @@
 //! `--ignored`, and give it a new folder.
 
 use crate::common::checks::DIALECTS;
+use crate::common::writers::{by_codec, by_device};
 use crate::documents::{generate, marked, plain, sets::LogLine};
 use serde_packed::{source_of, Codec, Dialect, Dictionary, Effort, Packer, StaticDictionary, Trainer, Unpacker};
 use std::fs;
@@ -246,7 +247,7 @@ fn write_the_codecs_files() {
 #[test]
 #[ignore = "writes files"]
 fn write_this_versions_files() {
-    let folder = golden().join("0.3");
+    let folder = golden().join("0.4");
     fs::create_dir_all(golden()).and_then(|()| fs::create_dir(&folder)).expect("a release's files are written once");
     let write = |name: &str, bytes: Vec<u8>| fs::write(folder.join(name.replace(':', "_")), bytes).unwrap();
     let all = generate::orders(140);
@@ -256,34 +257,30 @@ fn write_this_versions_files() {
         serde_packed::from_slice::<Vec<marked::Order>>(&serde_packed::to_vec(orders).unwrap())
     };
     write("marks.draft-19.cbor", serde_packed::to_vec(&with_marks(orders).unwrap()).unwrap());
-    let one_pass = Packer::new().effort(Effort::Lookup).without_alloc(64);
-    let for_lookup = one_pass.train(with_marks(samples).unwrap(), 900).unwrap();
+    let trainer = Trainer::new().for_devices(64).implicit(true).budget(1500);
+    let for_lookup = trainer.train(with_marks(samples).unwrap()).unwrap();
     write("lookup.dictionary", for_lookup.to_vec());
     write("lookup.image", for_lookup.compile());
-    write("lookup.device", one_pass.dictionary(&for_lookup).to_vec(&with_marks(orders).unwrap()).unwrap());
+    write("lookup.device", by_device(&for_lookup, &with_marks(orders).unwrap()).unwrap());
     write("plain.draft-19.cbor", plain);
     for (dialect, (how, effort)) in
         DIALECTS.into_iter().flat_map(|d| [(d, ("fast", Effort::Fast)), (d, ("best", Effort::Best))])
     {
         write(&format!("{how}.{dialect}.cbor"), Packer::new().effort(effort).dialect(dialect).to_vec(orders).unwrap());
     }
-    let implicit = Dictionary::train(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 600).unwrap();
+    let implicit = trainer.train(samples).unwrap();
     let earlier = implicit.clone().with_fingerprint();
-    let extended = earlier.extend(samples.iter().map(|order| serde_packed::to_vec(order).unwrap()), 900).unwrap();
+    let extended = Trainer::new().budget(3000).extending(&earlier).train(samples).unwrap();
     write("fingerprint.dictionary", extended.to_vec());
     write("fingerprint.image", extended.compile());
     write("fingerprint.number", serde_packed::to_vec(&extended.fingerprint()).unwrap());
-    write("fingerprint.device", Packer::new().dictionary(&earlier).without_alloc(64).to_vec(orders).unwrap());
+    write("fingerprint.device", by_codec(&earlier, orders).unwrap());
     for (how, dictionary) in
         [("named", &implicit.clone().with_source("tag:example.com,2026:orders")), ("implicit", &implicit)]
     {
         write(&format!("{how}.dictionary"), dictionary.to_vec());
         write(&format!("{how}.image"), dictionary.compile());
-        let for_device = Packer::new().effort(Effort::Best).dictionary(dictionary).without_alloc(64);
-        write(&format!("{how}.device"), for_device.to_vec(orders).unwrap());
-        write(
-            &format!("{how}.draft-19.cbor"),
-            Packer::new().effort(Effort::Best).dictionary(dictionary).to_vec(orders).unwrap(),
-        );
+        write(&format!("{how}.device"), by_device(dictionary, orders).unwrap());
+        write(&format!("{how}.draft-19.cbor"), by_codec(dictionary, orders).unwrap());
     }
 }

@@ -2,12 +2,13 @@
 
 use crate::common::notation::{cbor, hex};
 use crate::common::rfc8392;
+use crate::common::writers::by_both;
 use crate::wrong_data::each_form;
 use crate::{error, occurrences, read};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use serde_packed::tags::Required;
-use serde_packed::{from_slice, keyed, packed, to_vec, unpack, Effort, Packer, Unpacker};
+use serde_packed::{from_slice, keyed, packed, to_vec, unpack, Unpacker};
 use std::borrow::Cow;
 
 #[keyed]
@@ -227,9 +228,22 @@ fn it_packs_only_with_marks_in_either_order() {
     check!(#[serde_packed::keyed] #[serde_packed::packed(share)]; ; 1);
 
     let keys: Vec<_> = (0..40).map(|kty| Key { kty, ..KEY }).collect();
-    for effort in [Effort::Lookup, Effort::Fast, Effort::Best] {
-        let dictionary = Packer::new().effort(effort).train(&keys, 100).unwrap();
-        let bytes = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&keys).unwrap();
+    let dictionary = serde_packed::Trainer::new().train(&keys).unwrap();
+    for bytes in by_both(&dictionary, &keys) {
         assert_eq!(Unpacker::new().dictionary(&dictionary).from_slice::<Vec<Key>>(&bytes).unwrap(), keys);
     }
+}
+
+#[test]
+fn the_path_to_the_library_can_be_given() {
+    mod wrapper {
+        pub use serde_packed as cbor;
+    }
+    #[wrapper::cbor::keyed(crate = wrapper::cbor)]
+    #[derive(Serialize)]
+    struct Ping {
+        #[keyed(1)]
+        count: u8,
+    }
+    assert_eq!(to_vec(&Ping { count: 2 }).unwrap(), cbor("{1: 2}"));
 }

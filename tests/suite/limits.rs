@@ -2,6 +2,7 @@
 
 use crate::common::item::{tag, Item};
 use crate::common::packings::{argument, shared};
+use crate::common::writers::by_codec;
 use crate::common::{bombs, notation::cbor};
 use serde::{Deserialize, Serialize};
 use serde_packed::{from_slice, unpack, Dictionary, Effort, ErrorKind, Packer, Unpacker, Value};
@@ -45,7 +46,7 @@ fn dictionary_entries_count_too() {
         assert_eq!(unpacker.from_slice::<Value>(&bomb).unwrap_err().kind(), ErrorKind::SizeLimit);
     }
     assert!(unpacker.unpack(&cbor("simple(0)")).is_ok());
-    let packed = Packer::new().dictionary(&dictionary).to_vec(&vec!["x".repeat(100_000); 100]).unwrap();
+    let packed = by_codec(&dictionary, &vec!["x".repeat(100_000); 100]).unwrap();
     assert!(packed.len() < 300_000 && unpacker.unpack(&packed).is_ok());
 }
 

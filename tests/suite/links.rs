@@ -1,9 +1,10 @@
 //! What a link needs: dictionaries that cannot be mixed up, and a sequence that goes on after an error.
 
+use crate::common::writers::{by_both, by_codec, raw};
 use crate::common::{checks::Trickle, notation::cbor};
 use crate::documents::{generate, plain::Order};
 use serde_packed::de::ItemReader;
-use serde_packed::{Dictionary, Effort, ErrorKind, Packer, StaticDictionary, Unpacker, Value};
+use serde_packed::{Dictionary, ErrorKind, StaticDictionary, Trainer, Unpacker, Value};
 use std::io;
 
 fn samples(orders: &[Order]) -> impl Iterator<Item = Vec<u8>> + '_ {
@@ -33,15 +34,14 @@ fn a_fingerprint_is_of_the_entries_alone() {
 #[test]
 fn a_fingerprint_as_the_source_costs_at_most_12_bytes_and_another_dictionary_is_an_error() {
     let orders = generate::orders(160);
-    let implicit = Dictionary::train(samples(&orders[..80]), 4000).unwrap();
+    let implicit = Trainer::new().for_devices(256).implicit(true).train_bytes(samples(&orders[..80])).unwrap();
     let ours = Dictionary::from_slice(&implicit.clone().with_fingerprint().to_vec()).unwrap();
-    let other = Dictionary::train(samples(&orders[80..]), 4000).unwrap().with_fingerprint();
+    let other = Trainer::new().train_bytes(samples(&orders[80..])).unwrap();
     let (book, other_book) = (in_flash(&ours), in_flash(&other));
-    for (order, effort) in orders.iter().zip([Effort::Fast, Effort::Best, Effort::Lookup].into_iter().cycle()).take(30)
-    {
-        let pack = |dictionary| Packer::new().effort(effort).without_alloc(256).dictionary(dictionary).to_vec(order);
-        let message = pack(&ours).unwrap();
-        assert!(message.starts_with(&[0xd8, 213]) && message.len() <= pack(&implicit).unwrap().len() + 12);
+    for (order, writer) in orders.iter().zip([0, 1].into_iter().cycle()).take(30) {
+        let pack = |dictionary| by_both(dictionary, order)[writer].clone();
+        let message = pack(&ours);
+        assert!(message.starts_with(&[0xd8, 213]) && message.len() <= pack(&implicit).len() + 12);
         assert_eq!(Unpacker::new().dictionary(&other).dictionary(&ours).from_slice::<Order>(&message).unwrap(), *order);
         assert_eq!(book.from_slice::<Order>(&message, &mut [0; 256]).unwrap(), *order);
         for error in [
@@ -57,14 +57,14 @@ fn a_fingerprint_as_the_source_costs_at_most_12_bytes_and_another_dictionary_is_
 #[test]
 fn an_extended_dictionary_reads_the_messages_of_those_that_it_extends() {
     let words = |n: usize| vec![serde_packed::to_vec(&[format!("the words of round {n}")]).unwrap(); 3];
-    let mut line = vec![Dictionary::train(words(0), 100).unwrap().with_fingerprint()];
+    let mut line = vec![Trainer::new().borrowable(true).train_bytes(words(0)).unwrap()];
     for n in 1..4 {
-        let file = line[n - 1].extend(words(n), 200).unwrap().to_vec();
+        let file = Trainer::new().budget(200).extending(&line[n - 1]).train_bytes(words(n)).unwrap().to_vec();
         assert!(file.len() <= 200);
         line.push(Dictionary::from_slice(&file).unwrap());
     }
     for (written, writer) in line.iter().enumerate() {
-        let message = Packer::new().dictionary(writer).pack_bytes(&words(written)[0]).unwrap();
+        let message = by_codec(writer, &raw(&words(written)[0])).unwrap();
         for (read, reader) in line.iter().enumerate() {
             let expected = (read >= written).then(|| [format!("the words of round {written}")]);
             assert_eq!(Unpacker::new().dictionary(reader).from_slice(&message).ok(), expected);
@@ -72,8 +72,8 @@ fn an_extended_dictionary_reads_the_messages_of_those_that_it_extends() {
         }
     }
     // A sibling has the same beginning and the same lengths, but is another dictionary.
-    let sibling = line[0].extend(words(9), 200).unwrap();
-    let message = Packer::new().dictionary(&sibling).pack_bytes(&words(9)[0]).unwrap();
+    let sibling = Trainer::new().extending(&line[0]).train_bytes(words(9)).unwrap();
+    let message = by_codec(&sibling, &raw(&words(9)[0])).unwrap();
     assert!(Unpacker::new().dictionary(&line[3]).from_slice::<Value>(&message).is_err());
 }
 

@@ -1,10 +1,11 @@
-//! Writing against a dictionary in one pass: `Effort::Lookup` and `StaticDictionary::to_slice`.
+//! Writing against a dictionary on a device: `StaticDictionary::to_slice`.
 
 use crate::common::notation::cbor;
-use crate::documents::{generate, marked, plain};
+use crate::common::writers::{by_codec, by_device};
+use crate::documents::{generate, marked};
 use serde::Serialize;
 use serde_packed::tags::{Simple, Tagged};
-use serde_packed::{Dictionary, Effort, ErrorKind, Packer, StaticDictionary, Unpacker};
+use serde_packed::{Dictionary, ErrorKind, StaticDictionary, Trainer, Unpacker};
 use std::collections::BTreeMap;
 
 const TABLES: &str = "'shared': ['hPa', 1013, 'Open', 'colour', 2.5],
@@ -14,14 +15,11 @@ fn dictionary(fields: &str) -> Dictionary {
     Dictionary::from_slice(&cbor(&format!("{{{fields}}}"))).unwrap()
 }
 
-/// What both writers give, which must read back as the value.
+/// What the device writes, which must read back as the value.
 #[track_caller]
 fn write(dictionary: &Dictionary, value: &impl Serialize) -> Vec<u8> {
-    let bytes = Packer::new().effort(Effort::Lookup).dictionary(dictionary).to_vec(value).unwrap();
-    let mut buffer = vec![0; bytes.len()];
-    assert_eq!(StaticDictionary::new(dictionary.compile().leak()).to_slice(value, &mut buffer).unwrap(), bytes.len());
-    assert_eq!(buffer, bytes);
-    let plain = Packer::new().effort(Effort::Lookup).to_vec(value).unwrap();
+    let bytes = by_device(dictionary, value).unwrap();
+    let plain = by_device(&self::dictionary(""), value).unwrap();
     assert!(Unpacker::new().dictionary(dictionary).unpack(&bytes).unwrap() == plain);
     bytes
 }
@@ -124,17 +122,13 @@ fn undefined_and_reserved_data_keep_their_meaning() {
     fields!(unit: u8 = 1, note: Simple = Simple(23), ok: u8 = 2 => "{'unit': 1, 'note': undefined, 'ok': 2}");
     fields!(unit: u8 = 1, scale: [Simple; 1] = [Simple(23)] => "131([1, [undefined]])");
     let dictionary = dictionary(TABLES);
-    let (packer, book) = (
-        Packer::new().effort(Effort::Lookup).dictionary(&dictionary),
-        StaticDictionary::new(dictionary.compile().leak()),
-    );
     for value in [6, 113, 128, 224, 1115]
         .map(|tag| Tagged::new(Some(tag), Simple(20)))
         .into_iter()
         .chain([Tagged::new(None, Simple(0))])
     {
-        assert_eq!(packer.to_vec(&value).unwrap_err().kind(), ErrorKind::Unpackable);
-        assert_eq!(book.to_slice(&value, &mut [0; 16]).unwrap_err().kind(), ErrorKind::Unpackable);
+        assert_eq!(by_codec(&dictionary, &value).unwrap_err().kind(), ErrorKind::Unpackable);
+        assert_eq!(by_device(&dictionary, &value).unwrap_err().kind(), ErrorKind::Unpackable);
     }
 }
 
@@ -150,37 +144,20 @@ fn it_stays_within_the_readers_size_limit() {
     let text = "x".repeat(20_000);
     let (dictionary, many) = (Dictionary::new([&text], [""; 0]).unwrap(), vec![&text; 400]);
     assert!(write(&dictionary, &many).len() < 50_000);
-    let bytes =
-        Packer::new().effort(Effort::Lookup).dictionary(&dictionary).max_size(50_000).to_vec(&many[..4]).unwrap();
-    assert_eq!(
-        Unpacker::new().dictionary(&dictionary).max_size(50_000).from_slice::<Vec<&str>>(&bytes).unwrap().len(),
-        4
-    );
 }
 
 #[test]
-fn a_dictionary_that_is_trained_for_it_serves_it_as_well_as_the_default_effort() {
+fn a_dictionary_for_devices_serves_their_own_writer() {
     let orders = generate::orders(400);
     let (samples, others) = orders.split_at(200);
-    let size = |effort: Effort, dictionary: &Dictionary| -> usize {
-        let packer = Packer::new().effort(effort).dictionary(dictionary);
-        others.iter().map(|order| packer.to_vec(order).unwrap().len()).sum()
-    };
-    let trainer = Packer::new().effort(Effort::Lookup);
-    let dictionary = trainer.train(samples, 4096).unwrap();
-    assert!(dictionary.to_vec().len() <= 4096);
-    assert!(100 * size(Effort::Lookup, &dictionary) <= 105 * size(Effort::Fast, &dictionary));
-    assert!(2 * size(Effort::Lookup, &dictionary) < serde_packed::to_vec(others).unwrap().len());
-    let bytes = samples.iter().map(|order| serde_packed::to_vec(order).unwrap());
-    assert_eq!(trainer.train_bytes(bytes, 4096).unwrap().to_vec(), dictionary.to_vec());
+    let dictionary = Trainer::new().for_devices(64).implicit(true).train(samples).unwrap();
+    let unmarked: usize = others.iter().map(|order| write(&dictionary, order).len()).sum();
+    assert!(2 * unmarked < serde_packed::to_vec(others).unwrap().len());
 
     // Marks say where affixes are of use.
-    let with_marks = |orders: &[plain::Order]| -> Vec<marked::Order> {
-        serde_packed::from_slice(&serde_packed::to_vec(orders).unwrap()).unwrap()
-    };
-    let with_affixes = trainer.train(with_marks(samples), 4096).unwrap();
-    let shorter: usize = with_marks(others).iter().map(|order| write(&with_affixes, order).len()).sum();
-    assert!(10 * shorter < 9 * size(Effort::Lookup, &dictionary));
+    let with_marks: Vec<marked::Order> = serde_packed::from_slice(&serde_packed::to_vec(others).unwrap()).unwrap();
+    let shorter: usize = with_marks.iter().map(|order| write(&dictionary, order).len()).sum();
+    assert!(10 * shorter < 9 * unmarked, "{shorter} and {unmarked}");
 }
 
 #[test]

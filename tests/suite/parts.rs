@@ -1,6 +1,7 @@
 //! Reading a part in place: paths, views and raw items.
 
 use crate::common::notation::cbor;
+use crate::common::writers::{by_both, by_codec, by_device};
 use serde::{Deserialize, Serialize};
 use serde_packed::de::Kind;
 use serde_packed::{from_slice, from_slice_at, to_vec, Dictionary, Effort, ErrorKind, OwnedRawValue, Packer};
@@ -172,15 +173,15 @@ fn packing_keeps_a_raw_items_meaning() {
         let envelopes: Vec<Envelope> = (0..4).map(|_| from_slice(&plain).unwrap()).collect();
         let expected = tree(&to_vec(&envelopes).unwrap());
         assert_eq!(tree(&serde_packed::unpack(&to_vec(&Marked(&envelopes)).unwrap()).unwrap()), expected);
-        for effort in [Effort::Fast, Effort::Best, Effort::Lookup] {
-            let packed = Packer::new().effort(effort).dictionary(&dictionary).to_vec(&envelopes).unwrap();
+        let own = [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).to_vec(&envelopes).unwrap());
+        for packed in [own, by_both(&dictionary, &envelopes)].concat() {
             assert_eq!(tree(&Unpacker::new().dictionary(&dictionary).unpack(&packed).unwrap()), expected);
         }
     }
     let reserved: RawValue = Unpacker::new().unpacking(false).from_slice(b"\x81\xe0").unwrap();
-    for effort in [Effort::Fast, Effort::Lookup] {
-        let packer = Packer::new().effort(effort).dictionary(&dictionary);
-        assert_eq!(packer.to_vec(&reserved).unwrap_err().kind(), ErrorKind::Unpackable);
+    for outcome in [serde_packed::pack(&reserved), by_codec(&dictionary, &reserved), by_device(&dictionary, &reserved)]
+    {
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Unpackable);
     }
 }
 

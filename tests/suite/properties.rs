@@ -24,7 +24,7 @@ fn every_entry_that_is_written_for_recursive_types_unpacks_by_itself() {
 }
 
 #[test]
-fn one_pass_writers_agree_and_are_right_with_a_dictionary_that_fits_badly() {
+fn one_pass_writers_are_right_with_a_dictionary_that_fits_badly() {
     holds(2000, structs::one_pass);
 }
 

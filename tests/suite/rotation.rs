@@ -2,7 +2,7 @@
 
 use crate::common::notation::cbor;
 use serde::{Deserialize, Serialize};
-use serde_packed::{source_of, Codec, Dictionary, Effort, ErrorKind, Packer, StaticDictionary, Trainer};
+use serde_packed::{source_of, Codec, Dictionary, ErrorKind, StaticDictionary, Trainer};
 use std::collections::HashMap;
 
 fn trained(trainer: Trainer, words: &[&str]) -> Dictionary {
@@ -27,11 +27,7 @@ fn every_writer_names_the_oldest_ancestor_that_will_do() {
     {
         let mut buffer = [0; 32];
         let len = devices[2].to_slice(words, &mut buffer).unwrap();
-        let packed = [Effort::Lookup, Effort::Fast, Effort::Best]
-            .map(|effort| Packer::new().effort(effort).dictionary(&newest).to_vec(words).unwrap());
-        for bytes in
-            packed.into_iter().chain([buffer[..len].to_vec(), Codec::new(newest.clone()).to_vec(words).unwrap()])
-        {
+        for bytes in [buffer[..len].to_vec(), Codec::new(newest.clone()).to_vec(words).unwrap()] {
             assert_eq!(source_of(&bytes).unwrap().as_ref(), all[generation].source());
             for (age, device) in devices.iter().enumerate() {
                 match device.from_slice::<[&str; 2]>(&bytes, &mut []) {

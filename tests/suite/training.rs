@@ -1,14 +1,16 @@
-//! What training may put in a dictionary, and that it follows the packer's options.
+//! What training may put in a dictionary, and what it refuses.
 
 use crate::common::notation::cbor;
 use crate::occurrences;
 use serde::Serialize;
 use serde_json::json;
-use serde_packed::{Dictionary, Effort, Packer, Unpacker};
-use std::collections::HashMap;
+use serde_packed::{Dictionary, Packer, Trainer};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-const EFFORTS: [Effort; 3] = [Effort::Lookup, Effort::Fast, Effort::Best];
+fn trainers() -> [Trainer; 3] {
+    [Trainer::new(), Trainer::new().borrowable(true), Trainer::new().for_devices(64)]
+        .map(|trainer| trainer.budget(100_000))
+}
 
 /// 32 hex digits that no other number gives.
 fn token(number: u64) -> String {
@@ -37,10 +39,10 @@ fn what_fewer_than_three_samples_have_stays_out() {
         |n| json!({"kind": "login", "users": vec![json!({"token": token(n / 2), "a": 1, "b": [1, 2, 3]}); 5]}),
         |n| json!({"kind": "login", "group": n / 4, "a": "constant", "b": "the same", "c": n / 4, "token": token(n / 2)}),
     ];
-    for (shape, effort) in shapes.iter().flat_map(|shape| EFFORTS.map(|effort| (shape, effort))) {
-        let packer = Packer::new().effort(effort);
-        let old = packer.train((0..60).map(shape), 100_000).unwrap();
-        let extended = packer.dictionary(&old).train((60..120).map(shape), 100_000).unwrap();
+    for (shape, trainer) in shapes.iter().flat_map(|shape| trainers().map(|trainer| (shape, trainer))) {
+        // With the rules for credentials lifted, only the count of samples keeps the tokens out.
+        let old = trainer.clone().include("").train((0..60).map(shape)).unwrap();
+        let extended = trainer.extending(&old).train((60..120).map(shape)).unwrap();
         (0..120).for_each(|n| has_no_part_of(&extended, &token(n)));
         assert!(occurrences(&old.to_vec(), "login") > 0);
     }
@@ -49,8 +51,8 @@ fn what_fewer_than_three_samples_have_stays_out() {
 #[test]
 fn nor_do_rare_numbers_and_bytes() {
     let sample = |n: u64| (serde_bytes::ByteBuf::from(token(n / 2)), [0x6162_6364_6566_0000 + n / 2; 30]);
-    for effort in EFFORTS {
-        let dictionary = Packer::new().effort(effort).train((0..40).map(sample), 100_000).unwrap();
+    for trainer in trainers() {
+        let dictionary = trainer.train((0..40).map(sample)).unwrap();
         (0..20).for_each(|n| has_no_part_of(&dictionary, &token(n)));
         assert_eq!(occurrences(&dictionary.to_vec(), "abcdef"), 0);
     }
@@ -63,31 +65,12 @@ fn keys_and_variant_names_are_taken_from_a_single_sample() {
         OpenTheValve,
         SetTheLimit { upper_bound: u8 },
     }
-    for (effort, sorts) in EFFORTS.into_iter().flat_map(|effort| [(effort, false), (effort, true)]) {
+    for trainer in trainers() {
         let samples = [Command::OpenTheValve, Command::SetTheLimit { upper_bound: 1 }];
-        let file = Packer::new().effort(effort).deterministic(sorts).train(samples, 1000).unwrap().to_vec();
+        let file = trainer.train(samples).unwrap().compile();
         for name in ["OpenTheValve", "SetTheLimit", "upper_bound"] {
-            assert_eq!(occurrences(&file, name), 1, "{name} at {effort:?}, {sorts}");
+            assert_eq!(occurrences(&file, name), 1, "{name} with {trainer:?}");
         }
-    }
-}
-
-#[test]
-fn a_deterministic_packer_trains_on_sorted_samples() {
-    let keys = ["temperature", "humidity", "pressure", "wind", "rain", "battery"];
-    let sample = |n: usize| -> HashMap<&str, usize> { keys.iter().map(|&key| (key, n % 20)).collect() };
-    for effort in EFFORTS {
-        let packer = Packer::new().effort(effort).deterministic(true);
-        let [first, second] = [(); 2].map(|()| packer.train((0..100).map(sample), 1000).unwrap());
-        assert_eq!(first.to_vec(), second.to_vec());
-        let of_bytes = packer.train_bytes((0..100).map(|n| serde_packed::to_vec(&sample(n)).unwrap()), 1000).unwrap();
-        assert_eq!(first.to_vec(), of_bytes.to_vec());
-        let message = packer.dictionary(&first).to_vec(&sample(7)).unwrap();
-        assert!(message.len() <= 3 + keys.len(), "{message:02x?}");
-        assert_eq!(
-            Unpacker::new().dictionary(&second).from_slice::<HashMap<&str, usize>>(&message).unwrap(),
-            sample(7)
-        );
     }
 }
 
@@ -95,7 +78,7 @@ fn a_deterministic_packer_trains_on_sorted_samples() {
 fn samples_that_repeat_much_give_a_dictionary() {
     let sample = vec!["x".repeat(3000); 2000];
     for count in [2, 3] {
-        let dictionary = Packer::new().effort(Effort::Best).train(vec![&sample; count], 16_384).unwrap();
+        let dictionary = Trainer::new().train(vec![&sample; count]).unwrap();
         assert_eq!(dictionary.to_vec().len() > 3000, count == 3);
     }
 }
@@ -103,8 +86,8 @@ fn samples_that_repeat_much_give_a_dictionary() {
 #[test]
 fn a_reserved_tag_is_named_with_its_sample() {
     for (odd, name) in [("[1, 6(null)]", "tag 6"), ("[1, 51('x')]", "tag 51"), ("[1, simple(3)]", "simple value 3")] {
-        let text = Dictionary::train([cbor("1"), cbor(odd)], 1000).unwrap_err().to_string();
-        assert!(text.contains(name) && text.contains("[1]"), "{text}");
+        let text = Trainer::new().train_bytes([cbor(odd)]).unwrap_err().to_string();
+        assert!(text.contains(name) && text.contains("[0]"), "{text}");
         let error = Packer::new().check_bytes(&cbor(odd)).unwrap_err();
         assert!(error.to_string().contains(name) && error.offset() == 2, "{error}");
     }

@@ -28,7 +28,7 @@ fn parts_are_found_by_key_index_and_pointer() {
     assert_eq!((value["t"][0].as_i64(), value["t"].as_array(), value["t"].as_tag().unwrap().0), (Some(8), None, 9));
     assert!(cbor!(-1).is_i64() && !cbor!(-1).is_u64() && cbor!(1).as_f64() == Some(1.0) && !cbor!(1).is_float());
 
-    assert_eq!(value.pointer_mut("/a/1").unwrap().take(), "b".into());
+    assert_eq!(value["a"].get_mut(1).unwrap().take(), "b".into());
     value["new"]["deep"] = 5.into();
     value["a"][0] = false.into();
     value.as_map_mut().unwrap().remove(&"t".into());

@@ -1,6 +1,7 @@
 //! Enums whose content needs care: an unknown variant's, and an adjacently tagged one's.
 
 use crate::common::notation::cbor;
+use crate::common::writers::{by_both, raw};
 use crate::{error, read};
 use serde::{Deserialize, Serialize};
 use serde_packed::tags::Tagged;
@@ -59,14 +60,13 @@ fn an_adjacently_tagged_enum_keeps_its_tags_when_sorted() {
 
     let times = (0..20).map(|n| Adjacent::Time(Tagged::new(Some(1), n / 2)));
     let value = (Adjacent::List(times.chain([Adjacent::Nothing]).collect()), time);
-    let dictionary = Packer::new().deterministic(true).train([&value; 3], 1000).unwrap();
-    for effort in [Effort::Lookup, Effort::Fast, Effort::Best] {
-        let packer = Packer::new().deterministic(true).effort(effort);
-        let with = (packer.clone().dictionary(&dictionary), Unpacker::new().dictionary(&dictionary));
-        for (packer, unpacker) in [(packer, Unpacker::new()), with] {
-            let bytes = packer.to_vec(&value).unwrap();
-            assert_eq!(unpacker.from_slice::<(Adjacent, Adjacent)>(&bytes).unwrap(), value);
-            assert_eq!(unpacker.from_reader::<(Adjacent, Adjacent), _>(&bytes[..]).unwrap(), value);
-        }
+    let packed = [Effort::Fast, Effort::Best]
+        .map(|effort| Packer::new().deterministic(true).effort(effort).to_vec(&value).unwrap());
+    let sorted = serde_packed::unpack(&packed[0]).unwrap();
+    let dictionary = serde_packed::Trainer::new().train_bytes([&sorted; 3]).unwrap();
+    let unpacker = Unpacker::new().dictionary(&dictionary);
+    for bytes in [packed, by_both(&dictionary, &raw(&sorted))].concat() {
+        assert_eq!(unpacker.from_slice::<(Adjacent, Adjacent)>(&bytes).unwrap(), value);
+        assert_eq!(unpacker.from_reader::<(Adjacent, Adjacent), _>(&bytes[..]).unwrap(), value);
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::common::item::Item;
 use crate::common::notation::{cbor, hex};
+use crate::common::writers::implicit;
 use crate::common::{any::Any, checks::DIALECTS, eager};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
@@ -76,7 +77,7 @@ fn a_map_of_defaults_does_not_hold_a_map_that_is_merged_onto_it() {
             assert_eq!(eager::unpack(&packed, dialect, None), children);
         }
         let Item::Array(samples) = &children else { unreachable!() };
-        let file = Dictionary::train(samples.iter().map(Item::encode), 2000).unwrap().to_vec();
+        let file = implicit(samples.iter().map(Item::encode), 2000).unwrap().to_vec();
         assert_eq!(eager::unpack(&[0], Dialect::Draft19, Some(&file)), Item::Integer(0));
     }
 }

@@ -4,7 +4,7 @@
 //! argument is the corpus folder, if there is one. See `races` for profiling. `SIZES=1` skips all timing.
 
 use serde::{de::DeserializeOwned, Serialize};
-use serde_packed::{Codec, Effort, Packer, Trainer};
+use serde_packed::{Codec, Trainer};
 use serde_packed_bench::documents::{self, generate, sets};
 use serde_packed_bench::races::{Races, BASELINE};
 use serde_packed_bench::rivals::{Lz4, Zstd};
@@ -125,9 +125,9 @@ fn measure<T: Serialize + DeserializeOwned + PartialEq>(
     );
     let mut zstd = Zstd::new(&theirs, true);
     row("zstd, with its id", mean_len(messages.iter().map(|message| zstd.compress(&plain(message)))));
-    let whole = Packer::new().effort(Effort::Fast).dictionary(&ours);
+    let whole = Codec::new(Trainer::new().budget(BUDGET).implicit(true).borrowable(true).train(samples).expect("it trains"));
     row(
-        "The same dictionary, strings whole",
+        "`Codec`, implicit and borrowable",
         mean_len(messages.iter().map(|message| whole.to_vec(message).expect("it can be packed"))),
     );
     // postcard reads only types of a fixed shape, in which no field is ever left out.

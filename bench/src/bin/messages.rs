@@ -4,7 +4,7 @@
 
 use serde::{de::DeserializeOwned, Deserialize, Serialize};
 use serde_packed::tags::Tagged;
-use serde_packed::{Dictionary, Effort, Packer, StaticDictionary, Unpacker};
+use serde_packed::{Codec, Dictionary, Packer, StaticDictionary, Trainer};
 use serde_packed_bench::documents::{self, plain};
 use serde_packed_bench::races::{Races, BASELINE};
 use serde_packed_bench::{corpus, orders, reader, timing::Race};
@@ -31,23 +31,22 @@ fn one_struct(races: &mut Races) {
     let value = &Reading { id: 70_311, unit: "hPa", value: 1013, ok: true };
     let keys = Tagged::new(Some(114), ["id", "unit", "value", "ok"]);
     let dictionary = Dictionary::new(["hPa"], [keys]).expect("the entries are valid");
-    let (unpacker, in_flash) =
-        (Unpacker::new().dictionary(&dictionary), StaticDictionary::new(dictionary.compile().leak()));
+    let (codec, in_flash) = (Codec::new(dictionary.clone()), StaticDictionary::new(dictionary.compile().leak()));
     let plain = serde_cbor_2::to_vec(value).expect("a reading can be written");
-    let packed = Packer::new().dictionary(&dictionary).to_vec(value).expect("a reading can be packed");
+    let packed = codec.to_vec(value).expect("a reading can be packed");
 
     let in_postcard = postcard::to_allocvec(value).expect("a reading can be written");
 
     let mut race = Race::default();
     reader!(race, BASELINE, value, repeatedly(&plain, serde_cbor_2::from_slice));
     reader!(race, "plain", value, repeatedly(&plain, serde_packed::from_slice));
-    reader!(race, "dictionary", value, repeatedly(&packed, |bytes| unpacker.from_slice(bytes)));
+    reader!(race, "`Codec`", value, repeatedly(&packed, |bytes| codec.from_slice(bytes)));
     reader!(race, "`StaticDictionary`", value, repeatedly(&packed, |bytes| in_flash.from_slice(bytes, &mut [])));
     reader!(race, "postcard", value, repeatedly(&in_postcard, postcard::from_bytes));
     races.run((0, "read"), "Read one borrowing struct", "reading", race);
 }
 
-/// Many small messages, each by itself.
+/// Many small messages, each by itself. The benchmark `codec` has them with a `Codec`.
 fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     races: &mut Races,
     name: &str,
@@ -57,13 +56,10 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     fn each<A, B>(all: &[A], work: impl Fn(&A) -> serde_packed::Result<B>) -> serde_packed::Result<Vec<B>> {
         all.iter().map(work).collect()
     }
-    let dictionary = Dictionary::train(samples, 16 << 10).expect("the samples can be trained on");
-    let (unpacker, alone) = (Unpacker::new().dictionary(&dictionary), Packer::new());
-    let [fast, best] = [Effort::Fast, Effort::Best].map(|effort| Packer::new().effort(effort).dictionary(&dictionary));
     let theirs = || plain.iter().map(|bytes| serde_cbor_2::from_slice::<T>(bytes)).collect::<Result<Vec<T>, _>>();
     let values = &theirs().expect("the messages fit their type");
-    let packed = [&alone, &fast, &best]
-        .map(|packer| each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed"));
+    let packer = Packer::new();
+    let packed = each(plain, |bytes| packer.pack_bytes(bytes)).expect("a message can be packed");
     let write_postcard = || values.iter().map(postcard::to_allocvec).collect::<Result<Vec<_>, _>>();
     let in_postcard = write_postcard().expect("postcard writes any value");
     let read_postcard = || in_postcard.iter().map(|bytes| postcard::from_bytes(bytes)).collect::<Result<Vec<T>, _>>();
@@ -71,9 +67,7 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     let mut race = Race::default();
     reader!(race, BASELINE, values, theirs());
     reader!(race, "plain", values, each(plain, |bytes| serde_packed::from_slice::<T>(bytes)));
-    reader!(race, "pack", values, each(&packed[0], |bytes| serde_packed::from_slice::<T>(bytes)));
-    reader!(race, "dictionary", values, each(&packed[1], |bytes| unpacker.from_slice::<T>(bytes)));
-    reader!(race, "dictionary, best", values, each(&packed[2], |bytes| unpacker.from_slice::<T>(bytes)));
+    reader!(race, "pack", values, each(&packed, |bytes| serde_packed::from_slice::<T>(bytes)));
     // It reads only types of a fixed shape.
     let fits_postcard = read_postcard().is_ok();
     if fits_postcard {
@@ -86,23 +80,15 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     assert!(each(values, serde_packed::to_vec).expect("plain") == baseline().expect(BASELINE));
     race.add(BASELINE, baseline);
     race.add("plain", || each(values, serde_packed::to_vec));
-    for (name, packer, reader) in
-        [("pack", &alone, &Unpacker::new()), ("dictionary", &fast, &unpacker), ("dictionary, best", &best, &unpacker)]
-    {
-        let write = move || each(values, |value| packer.to_vec(value));
-        let read = each(&write().expect(name), |bytes| reader.from_slice::<T>(bytes));
-        assert!(read.expect(name) == *values, "{name} writes something else");
-        race.add(name, write);
-    }
+    race.add("pack", || each(values, |value| packer.to_vec(value)));
 
-    let trainer = Packer::new().effort(Effort::Lookup);
-    let for_lookup = trainer.train_bytes(samples, 16 << 10).expect("the samples can be trained on");
-    let book = StaticDictionary::new(for_lookup.compile().leak());
-    let one_pass = trainer.owned_dictionary(for_lookup);
-    let written = each(values, |value| one_pass.to_vec(value)).expect("a message can be written");
-    assert!(each(&written, |bytes| book.from_slice::<T>(bytes, &mut [])).expect("it reads") == *values);
-    race.add("`Effort::Lookup`", move || each(values, |value| one_pass.to_vec(value)));
+    let trainer = Trainer::new().for_devices(0).implicit(true);
+    let book = StaticDictionary::new(trainer.train_bytes(samples).expect("the samples can be trained on").compile().leak());
     let mut buffer = vec![0; 64 << 10];
+    for value in values {
+        let len = book.to_slice(value, &mut buffer).expect("a message can be written");
+        assert!(book.from_slice::<T>(&buffer[..len], &mut []).expect("it reads") == *value);
+    }
     race.add("`StaticDictionary`", move || {
         values.iter().map(|value| book.to_slice(value, &mut buffer)).sum::<Result<usize, _>>()
     });

@@ -21,11 +21,16 @@ pub fn raise(error: serde_packed::Error) -> PyErr {
     failure(&message_of(&error), error.kind(), error.offset(), error.path())
 }
 
-/// An error's text without its offset and its path, which the exception shows by itself.
+/// The cause of an error, and what a Python program can do about its kind.
 pub fn message_of(error: &serde_packed::Error) -> String {
-    let text = error.to_string();
-    let message = error.path().and_then(|path| text.strip_suffix(&format!(" in `{path}`"))).unwrap_or(&text);
-    message.strip_suffix(&format!(" at offset {}", error.offset())).unwrap_or(message).into()
+    let remedy = match error.kind() {
+        ErrorKind::DepthLimit => " (raise the limit with `max_depth`)",
+        ErrorKind::ChainLimit => " (raise the limit with `max_chain`)",
+        ErrorKind::SizeLimit => " (the limits are `max_size`, `max_len` for `items`, and `budget` for `train`)",
+        ErrorKind::Unpopulated => " (read it with a `Codec` that has its dictionary)",
+        _ => "",
+    };
+    format!("{}{remedy}", error.summary())
 }
 
 /// A failure to write, on its way out through the containers around it, which each add their step to its path.

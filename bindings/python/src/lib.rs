@@ -15,7 +15,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyMemoryView};
 use serde_packed::de::Framer;
-use serde_packed::{Dictionary, Effort, ErrorKind, Packer, RawValue, Trainer, Unpacker};
+use serde_packed::{Dictionary, Effort, ErrorKind, Packer, Trainer, Unpacker};
 
 /// The highest limits that can be asked for. Each level and each reference takes stack, and a thread may have little.
 const DEEPEST: usize = 256;
@@ -31,17 +31,10 @@ fn as_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
     Ok(data.py().get_type::<PyBytes>().call1((data,))?.cast_into()?)
 }
 
-fn check_limits(max_depth: usize, max_chain: usize) -> PyResult<()> {
-    if max_depth > DEEPEST || max_chain > LONGEST_CHAIN {
-        return Err(PyValueError::new_err(format!(
-            "max_depth may be at most {DEEPEST}, and max_chain {LONGEST_CHAIN}"
-        )));
-    }
-    Ok(())
-}
-
 fn unpacker(max_depth: usize, max_chain: usize, max_size: Option<u64>) -> PyResult<Unpacker<'static>> {
-    check_limits(max_depth, max_chain)?;
+    if max_depth > DEEPEST || max_chain > LONGEST_CHAIN {
+        return Err(PyValueError::new_err(format!("max_depth may be at most {DEEPEST}, and max_chain {LONGEST_CHAIN}")));
+    }
     let unpacker = Unpacker::new().max_depth(max_depth).max_chain(max_chain);
     Ok(max_size.into_iter().fold(unpacker, Unpacker::max_size))
 }
@@ -125,13 +118,11 @@ impl Codec {
         max_chain: usize,
         max_size: Option<u64>,
     ) -> PyResult<Codec> {
-        check_limits(max_depth, max_chain)?;
-        let mut codec =
-            serde_packed::Codec::new(dictionary_from(dictionary)?).max_depth(max_depth).max_chain(max_chain);
+        let mut codec = serde_packed::Codec::new(dictionary_from(dictionary)?).reading(unpacker(max_depth, max_chain, max_size)?);
         for other in &also_reading {
             codec = codec.also_reading(dictionary_from(other)?).map_err(raise)?;
         }
-        Ok(Codec(max_size.into_iter().fold(codec, serde_packed::Codec::max_size)))
+        Ok(Codec(codec))
     }
 
     /// Reads a message that is all of `data`. It may be plain CBOR too.
@@ -143,7 +134,7 @@ impl Codec {
     /// Turns a message into plain CBOR, which any library reads.
     #[pyo3(signature = (data, /))]
     fn unpack(&self, data: &Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-        Ok(self.0.from_slice::<RawValue<'_>>(as_bytes(data)?.as_bytes()).map_err(raise)?.as_bytes().to_vec())
+        self.0.unpacker().unpack(as_bytes(data)?.as_bytes()).map_err(raise)
     }
 
     /// Writes a message.

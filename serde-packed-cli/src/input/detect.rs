@@ -3,10 +3,10 @@
 //! Much text happens to be a well-formed sequence of CBOR. So whatever looks like text is taken for
 //! JSON, and is an error if it is not. What is whole and valid both ways is not guessed at.
 
+use super::from_json::{self, Syntax};
 use super::{encoding, hex};
 use crate::arguments::Format;
 use crate::{Failure, Result};
-use serde::de::IgnoredAny;
 use serde_packed::de::ItemReader;
 use std::io::{self, Read};
 
@@ -69,7 +69,7 @@ fn at_last(first: &[u8], has_ended: bool) -> Result<Format> {
         return Ok(Format::Cbor);
     };
     let is_one_item = has_ended && count_items(first) == Some(1);
-    let is_json = json_fault(&text).is_none_or(|fault| fault.is_eof() && !has_ended);
+    let is_json = if has_ended { syntax_of(&text) == Syntax::Whole } else { is_json_so_far(&text) };
     if is_json && count_items(first).is_some_and(|count| count > 0) {
         return Err(Failure::Input("it is valid both as JSON and as CBOR: choose with --from".into()));
     }
@@ -102,6 +102,9 @@ pub fn hint(first: &[u8]) -> &'static str {
     match as_text(first) {
         Some(text) if hex::decode_start(&text).is_some() => " (for hex digits, use --hex)",
         Some(text) if is_json_so_far(&text) || begins_as_container(&text) => " (for JSON, use --from json)",
+        None if begins_as_container(&String::from_utf8_lossy(first).replace(['\0', '\u{fffd}'], "")) => {
+            " (if it is JSON, save it as UTF-8, or as UTF-16 with a byte-order mark)"
+        }
         _ => "",
     }
 }
@@ -122,16 +125,13 @@ fn as_text(first: &[u8]) -> Option<String> {
     if let (true, [b'{' | b'[', 1..=u8::MAX, ..]) = (first.contains(&0), after_nuls.trim_ascii_start()) {
         return Some(String::from_utf8_lossy(after_nuls).into_owned());
     }
-    let (text, is_valid) = encoding::decode_start(first);
+    let text = encoding_rs::UTF_8.decode(first).0.into_owned();
+    let is_valid = std::str::from_utf8(first).err().is_none_or(|error| error.error_len().is_none());
     let is_control = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\r' | '\x1a' | '\x1e');
     let is_clean = is_valid && text.starts_with(|c: char| c.is_ascii()) && !text.contains(is_control);
-    let is_text = match encoding::of(first) {
-        (_, 1..) => true,
-        // Text in a legacy code page is text too, and gets the error that says so.
-        (encoding, _) if encoding.width == 1 => is_clean || begins_as_container(&text) && !first.contains(&0),
-        _ => is_clean && is_json_so_far(first_line(&text)),
-    };
-    is_text.then_some(text)
+    // Text in a legacy code page is text too, and gets the error that says so.
+    let is_legacy = begins_as_container(&text) && !first.contains(&0);
+    (encoding_rs::Encoding::for_bom(first).is_some() || is_clean || is_legacy).then_some(text)
 }
 
 /// A later line may be torn, and the input still JSON.
@@ -144,10 +144,9 @@ fn begins_as_container(text: &str) -> bool {
 }
 
 fn is_json_so_far(text: &str) -> bool {
-    json_fault(text).is_none_or(|fault| fault.is_eof())
+    syntax_of(text) != Syntax::Invalid
 }
 
-fn json_fault(text: &str) -> Option<serde_json::Error> {
-    let spaced = text.replace(super::values::BETWEEN, " ");
-    serde_json::Deserializer::from_str(&spaced).into_iter::<IgnoredAny>().find_map(std::result::Result::err)
+fn syntax_of(text: &str) -> Syntax {
+    from_json::syntax(text.replace(super::values::BETWEEN, " ").as_bytes())
 }

@@ -16,12 +16,13 @@ pub use detect::Expected;
 
 use crate::arguments::{Format, DEEPEST};
 use crate::{Failure, Result};
+use from_json::Place;
 use indicatif::ProgressBar;
 use serde_packed::de::ItemReader;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
-use values::{Place, Values};
+use values::Values;
 
 type Bytes<'a> = Box<dyn Read + 'a>;
 
@@ -187,7 +188,9 @@ impl Item {
             Start::Json(place) => from_json::convert(&self.bytes, place).map_err(|failure| {
                 let Some(nul) = self.bytes.iter().position(|&byte| byte == 0) else { return failure };
                 let line = place.after(&self.bytes[..nul]).line;
-                Failure::Input(format!("line {line}: a NUL byte, as a crash can leave (`tr -d '\\0'` removes them)"))
+                Failure::Input(format!(
+                    "line {line}: a NUL byte, as a crash can leave (`tr -d '\\0'` removes them), or UTF-32 has"
+                ))
             }),
         }
     }

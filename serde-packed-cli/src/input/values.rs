@@ -2,33 +2,13 @@
 //!
 //! It checks nothing. Where the text is not JSON it ends the value early, and parsing that fails.
 
-use serde::de::IgnoredAny;
+use super::from_json::{syntax, Place, Syntax};
 use std::io::{self, BufRead, BufReader, Read};
 
 /// What may stand between values besides white space: byte-order marks where files were joined, the
 /// separators of RFC 7464, and the end-of-file mark of DOS.
 pub const BETWEEN: [char; 7] = [' ', '\t', '\r', '\n', '\u{feff}', '\x1e', '\x1a'];
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
-#[derive(Clone, Copy)]
-pub struct Place {
-    /// The number of the line, counted from 1.
-    pub line: usize,
-    /// How many bytes of the line come before the place.
-    pub column: usize,
-}
-
-impl Place {
-    pub fn after(self, bytes: &[u8]) -> Place {
-        match bytes.iter().rposition(|&byte| byte == b'\n') {
-            Some(last) => {
-                let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
-                Place { line: self.line + lines, column: bytes.len() - last - 1 }
-            }
-            None => Place { column: self.column + bytes.len(), ..self },
-        }
-    }
-}
 
 fn is_between(byte: u8) -> bool {
     byte.is_ascii() && BETWEEN.contains(&byte.into())
@@ -133,7 +113,7 @@ impl<R: Read> Values<R> {
             // A line that lacks its closing bracket would otherwise take in all the rest of a log.
             if scanner.depth > 0 && (value.len() >= 2 * checked || value.len() < 4096) {
                 checked = value.len();
-                if serde_json::from_slice::<IgnoredAny>(whole_tokens(&value)).is_err_and(|error| !error.is_eof()) {
+                if syntax(whole_tokens(&value)) == Syntax::Invalid {
                     return Ok(value);
                 }
             }

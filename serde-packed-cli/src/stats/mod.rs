@@ -7,8 +7,9 @@ mod ways;
 
 use crate::arguments::Packing;
 use crate::sample::Sample;
+use crate::writer::Writer;
 use crate::Result;
-use serde_packed::{Dictionary, Effort, Packer, Unpacker};
+use serde_packed::Unpacker;
 use std::fmt::Write;
 
 /// How many neighbouring items are sampled together, since a batch is made of neighbours.
@@ -19,8 +20,6 @@ const MOST: usize = 10;
 /// What was asked for, to be repeated in the command that is recommended.
 pub struct Request<'a> {
     pub packing: &'a Packing,
-    /// The dictionary that `packing` names.
-    pub dictionary: Option<Dictionary>,
     /// The input's name and format, as arguments.
     pub input: String,
     pub found: Found,
@@ -38,7 +37,7 @@ pub struct Found {
     pub reserved: Option<String>,
 }
 
-pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Result<String> {
+pub fn report(sample: Sample, request: &Request<'_>, writer: &Writer, unpacker: &Unpacker<'_>) -> Result<String> {
     let (count, plain, items) = (sample.count, sample.bytes, sample.into_items());
     let mut out = format!("{count} item{}", if count == 1 { "" } else { "s" });
     if (items.len() as u64) < count {
@@ -51,18 +50,18 @@ pub fn report(sample: Sample, request: &Request<'_>, packer: &Packer<'_>, unpack
     if let Some(reserved) = &request.found.reserved {
         let _ = writeln!(out, "{reserved}\nSuch an item is left plain, and so is a batch that has it.");
     }
-    let ways = ways::measure(&items, packer, request)?;
+    let ways = ways::measure(&items, writer, request)?;
     ways::show(&ways, plain, request, &mut out);
-    if let Some(dictionary) = request.dictionary.as_ref().filter(|_| request.found.reserved.is_none()) {
-        retraining::show(&items, dictionary, packer, &mut out)?;
+    if let Some(dictionary) = writer.dictionary().filter(|_| request.found.reserved.is_none()) {
+        retraining::show(&items, dictionary, &mut out)?;
     }
 
     // An entry or a mark pays within one item, or within one batch if that is how they are best packed.
     let (best, mut entries, mut fields) =
-        (packer.clone().effort(Effort::Best), entries::Entries::default(), fields::Fields::default());
-    let batches = ways::batch_size(&items).map(|size| items.chunks(size).map(crate::batch::array).collect::<Vec<_>>());
+        (writer.clone().best(true), entries::Entries::default(), fields::Fields::default());
+    let batches = ways::batch_size(&items).map(|size| items.chunks(size).map(crate::tree::array).collect::<Vec<_>>());
     for item in batches.as_ref().unwrap_or(&items) {
-        entries.add(&best.pack_bytes(item)?, unpacker)?;
+        entries.add(&best.pack(item)?, unpacker)?;
         fields.add(item)?;
     }
     // A saving below this is not worth a line.

@@ -1,9 +1,10 @@
 //! The ways to pack a sequence, the size of each, and the command for the smallest.
 
 use super::Request;
-use crate::arguments::{Packing, DICTIONARY_SIZE};
-use crate::{batch, Result};
-use serde_packed::{Dialect, Effort, Packer, Trainer};
+use crate::arguments::DICTIONARY_SIZE;
+use crate::writer::Writer;
+use crate::{tree, Result};
+use serde_packed::{Dialect, Trainer};
 use std::fmt::Write;
 
 /// Batches and a dictionary are tried for this many items or more, of at most this mean length.
@@ -35,39 +36,31 @@ fn len(items: &[Vec<u8>]) -> usize {
     items.iter().map(Vec::len).sum()
 }
 
-fn can_name_a_dictionary(packing: &Packing) -> bool {
-    !matches!(packing.dialect, Dialect::Draft05 | Dialect::Bormann00)
-}
-
-pub fn measure(
-    items: &[Vec<u8>],
-    packer: &Packer<'_>,
-    Request { packing, found, .. }: &Request<'_>,
-) -> Result<Vec<Way>> {
+pub fn measure(items: &[Vec<u8>], writer: &Writer, Request { packing, found, .. }: &Request<'_>) -> Result<Vec<Way>> {
     let mut ways = Vec::new();
-    let mut add = |how: How, packer: &Packer<'_>, items: &[Vec<u8>], plain: usize| -> Result<()> {
-        for effort in [Effort::Fast, Effort::Best] {
-            let packer = packer.clone().effort(effort);
-            let packed = items.iter().map(|item| Ok(packer.pack_bytes(item)?.len())).sum::<Result<usize>>()?;
-            ways.push(Way { how, is_best: effort == Effort::Best, ratio: packed as f64 / plain as f64 });
+    let mut add = |how: How, writer: &Writer, items: &[Vec<u8>], plain: usize| -> Result<()> {
+        for is_best in [false, true].into_iter().filter(|&is_best| !is_best || writer.codec.is_none()) {
+            ways.push(Way {
+                how,
+                is_best,
+                ratio: writer.clone().best(is_best).total_len(items)? as f64 / plain as f64,
+            });
         }
         Ok(())
     };
-    add(How::ByItself, packer, items, len(items))?;
+    add(How::ByItself, writer, items, len(items))?;
     let Some(size) = batch_size(items) else {
         return Ok(ways);
     };
     if !found.has_references {
-        add(How::InBatches(size), packer, &items.chunks(size).map(batch::array).collect::<Vec<_>>(), len(items))?;
+        add(How::InBatches(size), writer, &items.chunks(size).map(tree::array).collect::<Vec<_>>(), len(items))?;
     }
 
     let (samples, others) = items.split_at(items.len() / 2);
-    let can_train = packing.dictionary.is_none() && found.reserved.is_none();
-    if let Some(trained) =
-        can_train.then(|| Trainer::new().budget(DICTIONARY_SIZE).implicit(true).train_bytes(samples).ok()).flatten()
-    {
-        let trained = if can_name_a_dictionary(packing) { trained.with_fingerprint() } else { trained };
-        add(How::WithDictionary, &packer.clone().owned_dictionary(trained), others, len(others))?;
+    let can_train = packing.dictionary.is_none() && packing.dialect == Dialect::Draft19 && found.reserved.is_none();
+    let trainer = packing.without_alloc.into_iter().fold(Trainer::new().budget(DICTIONARY_SIZE), Trainer::for_devices);
+    if let Some(Ok(trained)) = can_train.then(|| trainer.train_bytes(samples)) {
+        add(How::WithDictionary, &Writer::with_dictionary(trained), others, len(others))?;
     }
     Ok(ways)
 }
@@ -128,9 +121,10 @@ fn commands(way: &Way, Request { packing, input, found, .. }: &Request<'_>) -> S
             How::ByItself => pack(""),
             How::InBatches(size) => pack(&format!(" --batch {size}")),
             How::WithDictionary => {
-                let source = if can_name_a_dictionary(packing) { "" } else { " --implicit" };
+                let devices =
+                    packing.without_alloc.map(|scratch| format!(" --for-devices {scratch}")).unwrap_or_default();
                 format!(
-                    "  serde-packed train{source}{input} -o trained.dictionary\n{}",
+                    "  serde-packed train{devices}{input} -o trained.dictionary\n{}",
                     pack(" --dictionary trained.dictionary")
                 )
             }

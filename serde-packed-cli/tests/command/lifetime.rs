@@ -87,12 +87,7 @@ fn train_has_the_trainers_options() {
     assert!(text("info", run("train", &numbered)).contains("unchanging"));
     assert!(!text("info", output("train --borrowable", &numbered).stdout).contains("unchanging"));
     run("train --fingerprint -o options.dictionary", log("checkout"));
-    for bad in [
-        "--exclude token",
-        "--lookup --borrowable",
-        "--implicit --fingerprint",
-        "--implicit --extend options.dictionary",
-    ] {
+    for bad in ["--exclude token", "--implicit --fingerprint", "--implicit --extend options.dictionary"] {
         assert_eq!(output(&format!("train {bad}"), log("checkout")).status.code(), Some(2), "{bad}");
     }
 }

@@ -31,7 +31,7 @@ fn without_hanging<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static)
 #[test]
 fn each_result_is_written_before_more_input_comes() {
     let (json, cbor) = (line(1).into_bytes(), run("pack", line(1)));
-    let wide: Vec<u8> = line(1).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> = format!("\u{feff}{}", line(1)).encode_utf16().flat_map(u16::to_le_bytes).collect();
     for (arguments, input) in [
         ("pack", &json[..]),
         ("pack", json.trim_ascii_end()),

@@ -93,15 +93,15 @@ fn json_as_people_save_it_gives_the_same_bytes() {
     let clean = "{\"name\":\"Zoë 😀\"}\n[1,2]\n";
     let untidy = format!("\u{feff}\r\n{}\r\n", clean.replace('\n', "\r\n\r\n"));
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
-    for saved in [
-        untidy.clone().into(),
-        utf16(&untidy, u16::to_le_bytes),
-        utf16(&untidy, u16::to_be_bytes),
-        utf16(clean, u16::to_le_bytes),
-    ] {
+    for saved in [untidy.clone().into(), utf16(&untidy, u16::to_le_bytes), utf16(&untidy, u16::to_be_bytes)] {
         assert_eq!(run("pack", saved), run("pack", clean));
     }
     fails("pack", b"{\"a\":1}\n{\"name\":\"Zo\xeb\"}", "line 2 is not UTF-8");
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        fails("pack", utf16(clean, bytes), "UTF-16 with a byte-order mark");
+    }
+    fails("pack", "\u{feff}[1]".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<u8>>(), "UTF-32");
+    fails("pack", b"\xff\xfe\"\0\x00\xd8\"\0", "not valid UTF-16");
 }
 
 #[test]
@@ -216,10 +216,13 @@ fn train_builds_and_extends_a_dictionary() {
     assert!(packed.len() <= 20 * 5);
     assert_eq!(text("unpack --json --dictionary second.dictionary", &packed), lines("the first kind of message"));
     fails("unpack", &packed, "--dictionary");
-    run("train --implicit --lookup -o third.dictionary", lines("the first kind of message"));
-    let packed = run("pack --lookup --dictionary third.dictionary", lines("the first kind of message"));
+    run("train --implicit --for-devices 0 -o third.dictionary", lines("the first kind of message"));
+    let packed = run("pack --without-alloc 0 --dictionary third.dictionary", lines("the first kind of message"));
     assert!(packed.len() <= 20 * 5);
     assert_eq!(text("unpack --json --dictionary third.dictionary", &packed), lines("the first kind of message"));
+    for misfit in ["--without-alloc 64", "--dialect draft-12"] {
+        assert_eq!(output(&format!("pack {misfit} --dictionary first.dictionary"), "{}").status.code(), Some(2));
+    }
     fails("train", "{}", "two samples");
     fails("pack --dictionary missing", "{}", "cannot read missing");
 }

@@ -14,23 +14,25 @@ fn log(lines: std::ops::Range<u32>) -> String {
 }
 
 #[test]
-fn train_reports_the_sizes_of_held_out_samples_and_the_command_for_the_smallest() {
+fn train_reports_the_sizes_of_held_out_samples_and_the_command_that_packs_them() {
     std::fs::write(file("advised.jsonl"), log(0..400)).unwrap();
     let report = String::from_utf8(output("train advised.jsonl -o advised.dictionary", "").stderr).unwrap();
     let size = |label: &str| -> f64 {
         let row = report.lines().find_map(|line| line.trim().strip_prefix(label)).unwrap();
         row.split_whitespace().next().unwrap().parse().unwrap()
     };
-    let (plain, whole, best) = (size("plain CBOR"), size("pack --dictionary"), size("pack --best --dictionary"));
-    assert!(report.contains("last 100 samples") && 2.0 * best < whole && whole < plain, "{report}");
+    let (plain, best) = (size("plain CBOR"), size("pack --dictionary"));
+    assert!(report.contains("last 100 samples") && 2.0 * best < plain, "{report}");
     assert!((plain - run("unpack --from json", log(300..400)).len() as f64 / 100.0).abs() < 0.06);
 
     let command = report.lines().last().unwrap().trim().strip_prefix("serde-packed ").unwrap();
-    assert_eq!(command, "pack --best --dictionary advised.dictionary advised.jsonl -o packed.cbor");
-    let packed = run("pack --best --dictionary advised.dictionary", log(400..500));
+    assert_eq!(command, "pack --dictionary advised.dictionary advised.jsonl -o packed.cbor");
+    let packed = run("pack --dictionary advised.dictionary", log(400..500));
+    assert_eq!(run("pack --best --dictionary advised.dictionary", log(400..500)), packed);
     assert!((packed.len() as f64 / 100.0 - best).abs() < 3.0, "{} bytes", packed.len());
     assert_eq!(text("unpack --json --dictionary advised.dictionary", packed), log(400..500));
-    let whole = run("pack --dictionary advised.dictionary", log(400..401));
+    run("train --borrowable advised.jsonl -o whole.dictionary", "");
+    let whole = run("pack --dictionary whole.dictionary", log(400..401));
     assert!(String::from_utf8_lossy(&whole).contains("request 3167600 was answered by the server in 12 ms"));
 }
 

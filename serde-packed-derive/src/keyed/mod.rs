@@ -1,10 +1,8 @@
 //! The `#[keyed]` attribute: integer keys for a struct's fields and an enum's variants.
 //!
 //! Serde's derive moves to a private copy of the type, as a remote definition of it, so all of
-//! serde's attributes keep their meaning. The type's own impls run that through the adapters, which are all the
-//! files here but `keys.rs`. Those work in front of serde's buffer for untagged enums too, where
-//! the library is never asked. They are pasted in, so the output needs no path to the library, which
-//! may have been renamed.
+//! serde's attributes keep their meaning. The type's own impls run that through the adapters in the library's
+//! module `keyed`.
 
 mod keys;
 
@@ -12,8 +10,10 @@ use crate::bounds::{self, Direction, ReplaceSelf};
 use crate::parse::{self, is_named, Serde};
 use keys::Member;
 use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use proc_macro_crate::{crate_name, FoundCrate};
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
+use syn::parse::Parser;
 use syn::visit_mut::VisitMut;
 use syn::{
     parse_quote, Attribute, Data, DeriveInput, Error, Field, Generics, Path, Result, Variant, Visibility,
@@ -22,17 +22,9 @@ use syn::{
 
 pub const MISPLACED: &str = "`#[keyed]` goes on a struct with named fields, or on an enum";
 
-const FORMAT: &str = include_str!("format.rs");
-const WRITER: &str = concat!(include_str!("refuse.rs"), include_str!("writer.rs"), include_str!("erased.rs"));
-const READER: &str = include_str!("reader.rs");
-const ENUM_WRITER: &str = include_str!("enum_writer.rs");
-const ENUM_READER: &str = include_str!("enum_reader.rs");
-
 /// Takes serde's derives off `input`. Returns the code that goes beside it.
 pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenStream> {
-    if !arguments.is_empty() {
-        return Err(Error::new_spanned(arguments, "a key goes on a field: the struct has just `#[keyed]`"));
-    }
+    let library = library_path(arguments)?;
     let marks = expand_marks(input)?;
     let serde = Serde::of(&input.attrs);
     keys::check_container(&serde, matches!(input.data, Data::Enum(_)))?;
@@ -52,13 +44,32 @@ pub fn expand(arguments: TokenStream, input: &mut DeriveInput) -> Result<TokenSt
     Ok(quote! {
         #marks
         #errors
-        #[allow(dead_code, deprecated, unused_imports, unused_qualifications, clippy::all, clippy::pedantic)]
+        #[allow(deprecated, unused_qualifications, clippy::all, clippy::pedantic)]
         const _: () = {
             use #serde_path as _serde;
+            use #library::__keyed as _keyed;
             #copy
             #impls
         };
     })
+}
+
+/// The path to the library: that of `#[keyed(crate = …)]`, or else the name that the program's manifest gives it.
+fn library_path(arguments: TokenStream) -> Result<Path> {
+    if !arguments.is_empty() {
+        let parse = |input: syn::parse::ParseStream<'_>| {
+            input.parse::<syn::Token![crate]>()?;
+            input.parse::<syn::Token![=]>()?;
+            input.parse()
+        };
+        let misplaced = |_| Error::new_spanned(&arguments, "a key goes on a field: the struct has just `#[keyed]`");
+        return parse.parse2(arguments.clone()).map_err(misplaced);
+    }
+    let name = match crate_name("serde-packed") {
+        Ok(FoundCrate::Name(name)) => format_ident!("{name}"),
+        _ => format_ident!("serde_packed"),
+    };
+    Ok(parse_quote!(::#name))
 }
 
 /// Does the work of a `#[packed]` below, which needs serde's derive where it is.
@@ -137,69 +148,50 @@ impl Expansion<'_> {
         bounds::of_impl(self.input, &fields, &self.serde_path, direction)
     }
 
-    /// The body of `serialize`, with the adapters that it needs.
-    fn writing(&self) -> Result<TokenStream> {
-        let adapters: TokenStream = [FORMAT, WRITER, if self.is_enum() { ENUM_WRITER } else { "" }].concat().parse()?;
-        let (keys, with_keys, with_names) = if self.is_enum() {
-            // In writing, serde counts the variants that it skips too.
-            let variants = keys::list(self.members.iter(), |variant| {
-                let (key, fields) = (variant.key(), keys::of(&variant.fields, Direction::Writing));
-                quote!((#key, #fields))
-            });
-            (quote!(const __KEYS: Variants = #variants;), quote!(KeyedEnum), quote!(NamedEnum))
-        } else {
+    /// The body of `serialize`.
+    fn writing(&self) -> TokenStream {
+        if !self.is_enum() {
             let keys = keys::of(&self.members, Direction::Writing);
-            (quote!(const __KEYS: &[Option<i64>] = #keys;), quote!(WithKeys), quote!(WithNames))
-        };
-        Ok(quote! {
-            #adapters
-            #keys
-            match Format::of::<__S::Error>() {
-                Format::Ours => #with_keys(self, __KEYS).serialize(serializer),
-                Format::Erased => Either(#with_keys(self, __KEYS), #with_names(self)).serialize(serializer),
-                Format::Tracer | Format::Other => self.__write(serializer),
-            }
-        })
+            return quote!(_keyed::write_struct(self, #keys, serializer));
+        }
+        // In writing, serde counts the variants that it skips too.
+        let variants = keys::list(self.members.iter(), |variant| {
+            let (key, fields) = (variant.key(), keys::of(&variant.fields, Direction::Writing));
+            quote!((#key, #fields))
+        });
+        quote!(_keyed::write_enum(self, #variants, serializer))
     }
 
-    /// The body of `deserialize`, with the adapters that it needs.
-    fn reading(&self) -> Result<TokenStream> {
-        let adapters: TokenStream = [FORMAT, READER, if self.is_enum() { ENUM_READER } else { "" }].concat().parse()?;
+    /// The body of `deserialize`.
+    fn reading(&self) -> TokenStream {
         let (keys, denies_unknown) =
             (keys::of(&self.members, Direction::Reading), self.serde.has(&["deny_unknown_fields"]));
-        let common = quote!(#adapters const __KEYS: &[Option<i64>] = #keys;);
         if !self.is_enum() {
-            return Ok(quote! {
-                #common
-                let rules = Rules::new(&deserializer, __KEYS, #denies_unknown);
-                __Fields::deserialize(Reader(deserializer, &rules))
-            });
+            return quote! {
+                let rules = _keyed::Rules::new(&deserializer, #keys, #denies_unknown);
+                __Fields::deserialize(_keyed::Reader(deserializer, &rules))
+            };
         }
         let variants =
             keys::list(self.members.iter().filter(|variant| !variant.is_skipped(Direction::Reading)), |variant| {
                 let (fields, is_other) =
                     (keys::of(&variant.fields, Direction::Reading), Serde::of(&variant.attributes).has(&["other"]));
-                quote!(Variant { fields: #fields, is_other: #is_other })
+                quote!(_keyed::Variant { fields: #fields, is_other: #is_other })
             });
-        Ok(quote! {
-            #common
-            const __VARIANTS: &[Variant] = #variants;
-            let rules = Rules::new(&deserializer, __KEYS, !__VARIANTS.iter().any(|variant| variant.is_other));
-            let of = Enum { rules: &rules, variants: __VARIANTS, names: &[], denies_unknown_fields: #denies_unknown };
-            __Fields::deserialize(EnumReader(deserializer, of))
-        })
+        quote! {
+            const __VARIANTS: &[_keyed::Variant] = #variants;
+            let rules = _keyed::Rules::new(&deserializer, #keys, !__VARIANTS.iter().any(|variant| variant.is_other));
+            __Fields::deserialize(_keyed::EnumReader::new(deserializer, &rules, __VARIANTS, #denies_unknown))
+        }
     }
 
     fn serialize(&self) -> Result<TokenStream> {
-        let (generics, own_type, body) = (self.generics(Direction::Writing)?, self.own_type(), self.writing()?);
+        let (generics, own_type, body) = (self.generics(Direction::Writing)?, self.own_type(), self.writing());
         let (parameters, _, bounds) = generics.split_for_impl();
         Ok(quote! {
-            trait __Write {
-                fn __write<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>;
-            }
-            impl #parameters __Write for #own_type #bounds {
+            impl #parameters _keyed::Derived for #own_type #bounds {
                 #[inline]
-                fn __write<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
+                fn write_derived<__S: _serde::Serializer>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
                     __Fields::serialize(self, serializer)
                 }
             }
@@ -213,7 +205,7 @@ impl Expansion<'_> {
     }
 
     fn deserialize(&self) -> Result<TokenStream> {
-        let (generics, own_type, body) = (self.generics(Direction::Reading)?, self.own_type(), self.reading()?);
+        let (generics, own_type, body) = (self.generics(Direction::Reading)?, self.own_type(), self.reading());
         let (parameters, _, bounds) = generics.split_for_impl();
         Ok(quote! {
             #[automatically_derived]
@@ -223,28 +215,5 @@ impl Expansion<'_> {
                 }
             }
         })
-    }
-}
-
-/// The adapters are only text to this crate. Here the compiler and the linter see them as code.
-#[cfg(test)]
-#[allow(dead_code)]
-mod adapters {
-    mod reader {
-        use serde as _serde;
-        include!("format.rs");
-        include!("reader.rs");
-        include!("enum_reader.rs");
-    }
-
-    mod writer {
-        use serde as _serde;
-        trait __Write {
-            fn __write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
-        }
-        include!("refuse.rs");
-        include!("writer.rs");
-        include!("erased.rs");
-        include!("enum_writer.rs");
     }
 }

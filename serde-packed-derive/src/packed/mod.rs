@@ -267,7 +267,7 @@ impl Expander {
         quote! {
             #conditions
             #[doc(hidden)]
-            #[allow(dead_code, deprecated, private_bounds, unused_qualifications, clippy::all, clippy::pedantic)]
+            #[allow(deprecated, private_bounds, unused_qualifications, clippy::all, clippy::pedantic)]
             impl #parameters #name #arguments #bounds {
                 #[inline]
                 fn #function<__S: #serde::Serializer>(value: &#ty, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {

@@ -37,8 +37,6 @@ pub use input::read::{MutSliceRead, Read, SliceReadFixed};
 #[cfg(feature = "alloc")]
 pub use partial::view::{Kind, View};
 pub use unpacker::Unpacker;
-#[cfg(feature = "alloc")]
-pub(crate) use unpacker::{if_at_end, read_with};
 pub(crate) use visit::tagged::current as current_tag;
 pub(crate) use {device::Reader as DeviceReader, unpacker::expect_end};
 

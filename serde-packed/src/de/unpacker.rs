@@ -413,23 +413,9 @@ impl<'d> Unpacker<'d> {
     }
 }
 
-/// Reads the item at `pos` with options that ask for no checks and no foreign references, and moves `pos` past it.
-#[cfg(feature = "alloc")]
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn read_with<'de, T: Deserialize<'de>>(
-    options: &Options<'de>,
-    input: &'de [u8],
-    pos: &mut usize,
-) -> Result<T> {
-    Decoder::<InMemory>::read_slice(input, pos, options, Scratch::new(), |de| {
-        de.open_outermost();
-        T::deserialize(de)
-    })
-}
-
 /// The result of reading an item that has ended at `end`, or an error if that is not the end of the bytes.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
+fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
     if end < bytes.len() && result.is_ok() {
         result = Err(Cause::Trailing.at(end + 1));
     }

@@ -17,10 +17,10 @@ use serde::{Deserialize, Serialize};
 /// dialects, and splices and concatenated arrays and maps, whatever the crate's features are.
 ///
 /// ```
-/// use serde_packed::{Dictionary, Packer, StaticDictionary};
+/// use serde_packed::{Codec, Dictionary, StaticDictionary};
 ///
 /// let dictionary = Dictionary::new(["hectopascal"], [""; 0])?;
-/// let message = Packer::new().dictionary(&dictionary).without_alloc(0).to_vec(&("hectopascal", 1013))?;
+/// let message = Codec::new(dictionary.clone()).to_vec(&("hectopascal", 1013))?;
 ///
 /// // In firmware: `static BOOK: StaticDictionary = StaticDictionary::new(include_bytes!("book.image"));`
 /// let book = StaticDictionary::new(dictionary.compile().leak());
@@ -99,7 +99,7 @@ impl StaticDictionary {
 
     /// Writes a value at the start of `buffer`, in one pass, and gives its length.
     ///
-    /// These are the bytes of `Effort::Lookup`: it refers to the dictionary's records, strings and
+    /// It refers to the dictionary's records, strings and
     /// numbers, and to its prefixes and suffixes in fields that have that mark. All else is written
     /// plain. It is an error if the item does not fit, or holds data that is reserved for packing.
     pub fn to_slice<T: Serialize + ?Sized>(&self, value: &T, buffer: &mut [u8]) -> Result<usize> {

@@ -12,8 +12,6 @@ mod lineage;
 #[cfg(feature = "alloc")]
 mod owned;
 #[cfg(feature = "alloc")]
-mod receiver;
-#[cfg(feature = "alloc")]
 mod settings;
 #[cfg(feature = "alloc")]
 mod source;
@@ -22,7 +20,6 @@ pub use in_flash::StaticDictionary;
 #[cfg(feature = "alloc")]
 pub use {
     owned::Dictionary,
-    receiver::OwnedUnpacker,
     settings::Settings,
     source::{source_of, Source},
 };

@@ -28,10 +28,10 @@ const EMPTY_ARRAY: &[u8] = &[ARRAY];
 /// It is checked and unpacked once, when it is made. Clones share their contents.
 ///
 /// ```
-/// use serde_packed::{Dictionary, Packer, Unpacker};
+/// use serde_packed::{Codec, Dictionary, Unpacker};
 ///
 /// let dictionary = Dictionary::new(["temperature", "celsius"], [""; 0])?;
-/// let bytes = Packer::new().dictionary(&dictionary).to_vec(&["temperature", "celsius"])?;
+/// let bytes = Codec::new(dictionary.clone()).to_vec(&["temperature", "celsius"])?;
 /// assert_eq!(bytes.len(), 3);
 /// let words: [&str; 2] = Unpacker::new().dictionary(&dictionary).from_slice(&bytes)?;
 /// assert_eq!(words, ["temperature", "celsius"]);
@@ -189,7 +189,7 @@ impl Dictionary {
     /// Names the dictionary by a source that is made of its fingerprint.
     ///
     /// That adds at most 12 bytes to a message, and a reader with another dictionary gets an error. One that
-    /// [extends](Self::extend) this has a new source, and reads this one's messages too.
+    /// [extends](crate::Trainer::extending) this has a new source, and reads this one's messages too.
     #[must_use]
     #[inline]
     pub fn with_fingerprint(self) -> Dictionary {

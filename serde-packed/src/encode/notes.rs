@@ -21,10 +21,6 @@ impl Notes {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     pub fn mark(&self, code: u8) -> Mark {
         self.0.get(usize::from(code)).copied().unwrap_or(Mark::Keys)
     }

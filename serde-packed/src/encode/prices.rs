@@ -1,9 +1,10 @@
 //! What a dialect offers a writer, and its references as bytes.
 
-use crate::dialect::{self, Argument, Dialect, Setup};
+use crate::dialect::{self, Argument, Dialect};
 use crate::wire::{ARRAY, NINT, SIMPLE, TAG, UINT};
 
 /// cbor-x numbers the suffixes after these differently from the draft.
+#[cfg(feature = "alloc")]
 const CBOR_X_SUFFIXES: usize = 8;
 
 /// Up to seven bytes in a word, with their number in its top byte. Any reference fits.
@@ -50,30 +51,11 @@ impl Snippet {
 pub struct Prices(pub Dialect);
 
 impl Prices {
-    /// Whether there are records, joins and the setups 113, 1113 and 213.
-    #[inline]
-    pub fn has_functions(self) -> bool {
-        self.0.has_setup(Setup::Basic)
-    }
-
     #[inline(always)]
     pub fn shared_reference(self, index: u32) -> Snippet {
         match index.checked_sub(self.0.simples() as u32) {
             None => Snippet::EMPTY.then(SIMPLE, index),
             Some(n) => Snippet::TAG_6.then(if n % 2 == 0 { UINT } else { NINT }, n / 2),
-        }
-    }
-
-    /// Whether a reference to this argument can be written, and every reader will understand it.
-    #[inline(always)]
-    pub fn can_refer_to(self, index: usize, inverted: bool) -> bool {
-        match self.0 {
-            Dialect::Draft19 => true,
-            Dialect::Draft05 if inverted => index < CBOR_X_SUFFIXES,
-            // cbor-x takes neither tag 6 nor 224 for the first prefix.
-            Dialect::Draft05 => index > 0,
-            Dialect::Bormann00 => !inverted,
-            _ => self.0.argument_tag(Argument { index, inverted }).and_then(Setup::from_tag).is_none(),
         }
     }
 
@@ -103,6 +85,25 @@ impl Prices {
 
 #[cfg(feature = "alloc")]
 impl Prices {
+    /// Whether there are records, joins and the setups 113, 1113 and 213.
+    #[inline]
+    pub fn has_functions(self) -> bool {
+        self.0.has_setup(dialect::Setup::Basic)
+    }
+
+    /// Whether a reference to this argument can be written, and every reader will understand it.
+    #[inline(always)]
+    pub fn can_refer_to(self, index: usize, inverted: bool) -> bool {
+        match self.0 {
+            Dialect::Draft19 => true,
+            Dialect::Draft05 if inverted => index < CBOR_X_SUFFIXES,
+            // cbor-x takes neither tag 6 nor 224 for the first prefix.
+            Dialect::Draft05 => index > 0,
+            Dialect::Bormann00 => !inverted,
+            _ => self.0.argument_tag(Argument { index, inverted }).and_then(dialect::Setup::from_tag).is_none(),
+        }
+    }
+
     pub fn has_suffixes(self) -> bool {
         self.0 != Dialect::Bormann00
     }
@@ -144,7 +145,6 @@ impl Prices {
 }
 
 /// The prices in draft-19.
-#[cfg(feature = "alloc")]
 pub const PRICES: Prices = Prices(Dialect::Draft19);
 
 /// What a join takes beside its pieces: the reference to the joiner, and the head of the array.

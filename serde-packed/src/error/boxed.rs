@@ -14,6 +14,8 @@ pub struct Inner {
     offset: Option<u64>,
     text: &'static str,
     detail: String,
+    /// What a Rust program can do about it, if anything.
+    remedy: &'static str,
     path: String,
     /// The source of a dictionary that the reader lacks, as plain CBOR.
     unknown_source: Option<Box<[u8]>>,
@@ -27,7 +29,8 @@ impl Cause {
     #[cold]
     #[inline(never)]
     pub(crate) fn error(self) -> Error {
-        Error::new(KINDS[self as usize], TEXTS[self as usize]).because(self)
+        let [text, remedy] = TEXTS[self as usize];
+        Error::new(KINDS[self as usize], text).advise(remedy).because(self)
     }
 }
 
@@ -49,11 +52,22 @@ impl Error {
             offset: None,
             text,
             detail: String::new(),
+            remedy: "",
             path: String::new(),
             unknown_source: None,
             #[cfg(feature = "std")]
             io: None,
         }))
+    }
+
+    /// Says what a Rust program can do about the error.
+    pub(crate) fn advise(mut self, remedy: &'static str) -> Error {
+        self.0.remedy = remedy;
+        self
+    }
+
+    pub(super) fn remedy(&self) -> &'static str {
+        self.0.remedy
     }
 
     fn because(mut self, cause: Cause) -> Error {

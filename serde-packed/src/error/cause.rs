@@ -5,50 +5,25 @@
 
 use super::{ErrorKind, Reason};
 
+/// Each row has a cause, its kind and its text. After `=>` comes what a Rust program can do about it.
 macro_rules! causes {
-    ($($cause:ident: $kind:ident, $text:expr;)*) => {
-        /// Some arise only with an allocator, or only without.
-        #[allow(dead_code)]
+    ($($(#[$condition:meta])* $cause:ident: $kind:ident, $text:literal $(=> $remedy:expr)?;)*) => {
         #[derive(Clone, Copy, Debug)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         pub enum Cause {
-            $($cause,)*
+            $($(#[$condition])* $cause,)*
         }
 
         #[cfg(not(feature = "alloc"))]
-        pub(super) const CAUSES: &[Cause] = &[$(Cause::$cause,)*];
-        pub(super) const KINDS: &[ErrorKind] = &[$(ErrorKind::$kind,)*];
-        pub(super) const TEXTS: &[&str] = &[$($text,)*];
+        pub(super) const CAUSES: &[Cause] = &[$($(#[$condition])* Cause::$cause,)*];
+        pub(super) const KINDS: &[ErrorKind] = &[$($(#[$condition])* ErrorKind::$kind,)*];
+        pub(super) const TEXTS: &[[&str; 2]] = &[$($(#[$condition])* [$text, [$($remedy,)? ""][0]],)*];
     };
 }
 
-macro_rules! foreign {
-    ($what:literal, $setting:literal, is_readable) => {
-        foreign!($what, concat!("read it with `Unpacker::foreign_references(true)`, write with ", $setting))
-    };
-    ($what:literal, $remedy:expr ) => {
-        concat!(
-            $what,
-            ", which is not Packed CBOR: ",
-            $remedy,
-            ", or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`"
-        )
-    };
-}
-
-#[cfg(feature = "alloc")]
-macro_rules! no_table {
-    () => {
-        "unpopulated reference: no table is in force (give the dictionary with `Unpacker::dictionary`"
-    };
-}
-
-#[cfg(not(feature = "alloc"))]
-macro_rules! no_table {
-    () => {
-        "unpopulated reference: no table is in force (read with the dictionary's `StaticDictionary`"
-    };
-}
+const CHOOSE_DIALECT: &str = "choose one with `Unpacker::dialect`";
+const READ_FOREIGN: &str =
+    "or read it with `Unpacker::foreign_references(true)`, or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`";
 
 causes! {
     // Devices and buffers.
@@ -93,22 +68,22 @@ causes! {
     PartialElement: Data, "the length of a typed array is no multiple of its element's";
 
     // Limits.
-    TooDeep: DepthLimit, "recursion limit exceeded: the item nests too deep (raise it with `Unpacker::max_depth`)";
-    LongChain: ChainLimit, "a chain of references is too long (raise the limit with `Unpacker::max_chain`)";
-    TooLarge: SizeLimit, "the item unpacks to more than the size limit (raise it with `Unpacker::max_size`)";
-    LongItem: SizeLimit, "the item is too long (raise the limit with `max_len`, or give a longer buffer)";
+    TooDeep: DepthLimit, "recursion limit exceeded: the item nests too deep" => "raise it with `Unpacker::max_depth`";
+    LongChain: ChainLimit, "a chain of references is too long" => "raise the limit with `Unpacker::max_chain`";
+    TooLarge: SizeLimit, "the item unpacks to more than the size limit" => "raise it with `Unpacker::max_size`";
+    LongItem: SizeLimit, "the item is too long" => "raise the limit with `max_len`, or give a longer buffer";
     Loop: Loop, "reference loop: a table entry contains itself";
 
     // Packed CBOR.
     Unpopulated: Unpopulated, "unpopulated reference";
     UnknownSource: Unpopulated,
         "unpopulated reference: tag 213 names another dictionary than that of the `StaticDictionary`, if any";
-    NoTable: Unpopulated, concat!(no_table!(), ", or use `Unpacker::unpacking(false)` if this is not Packed CBOR)");
-    StrayTag: Unpopulated, concat!(
-        no_table!(),
-        "; if the tag is data, choose a dialect that lacks it with `Unpacker::dialect`",
-        ", or use `Unpacker::unpacking(false)` if this is not Packed CBOR)"
-    );
+    NoTable: Unpopulated, "unpopulated reference: no table is in force"
+        => "give the dictionary with `Unpacker::dictionary` or as a `StaticDictionary`, or use `Unpacker::unpacking(false)` \
+            if this is not Packed CBOR";
+    StrayTag: Unpopulated, "unpopulated reference: no table is in force"
+        => "give the dictionary with `Unpacker::dictionary` or as a `StaticDictionary`; if the tag is data, choose a \
+            dialect that lacks it with `Unpacker::dialect`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR";
     SetupShape: Setup, "a table setup is not an array of the right length";
     TableShape: Setup, "a table must be an array";
     CountShape: Setup, "a count of tag 213 must be an unsigned integer";
@@ -124,33 +99,34 @@ causes! {
     // Dialects, and other schemes.
     DialectNumbers: Dialect, "draft-18 needs A of at most 20, and B + C of at most 141";
     DialectName: Dialect, "the dialects are draft-19, draft-18, draft-18:A,B,C, draft-12, draft-05 and bormann-00";
-    MixedDialects: Dialect, "the item has the tags of more than one dialect: choose one with `Unpacker::dialect`";
-    AmbiguousPair: Dialect, "tag 6 here can be read as draft-12 or as draft-18: choose with `Unpacker::dialect`";
-    AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8: choose with `Unpacker::dialect`";
+    MixedDialects: Dialect, "the item has the tags of more than one dialect" => CHOOSE_DIALECT;
+    AmbiguousPair: Dialect, "tag 6 here can be read as draft-12 or as draft-18" => CHOOSE_DIALECT;
+    AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8" => CHOOSE_DIALECT;
     OlderDialect: Dialect, "the item is in an older dialect, and a `StaticDictionary` reads only draft-19";
     NotInFlash: Dialect,
         "a `StaticDictionary` takes no reference as a part of a setup, and tag 6 only around an integer or \
          [integer, rump]: the item may be in an older dialect";
     Miscounted: Dialect,
         "tags 27647 to 27655 are ambiguous in this table: cbor4dns and cbor-x count inverted references from \
-         27647, as draft-12 prints it, and its author and this crate from 27656 (take the tag as data with `Tagged`)";
+         27647, as draft-12 prints it, and its author and this crate from 27656" => "take the tag as data with `Tagged`";
     CutReference: Dialect,
         "this part has a reference of another scheme (tag 25, tag 29 or one of cbor-x's records), which would \
-         stand for something else outside its own item: resolve it with `Unpacker::foreign_references(true)`";
+         stand for something else outside its own item" => "resolve it with `Unpacker::foreign_references(true)`";
     TwoDictionaries: Setup,
         "two dictionaries have the same source or none, and neither extends the other, so a message does not \
-         tell which it needs: give each a source of its own, or an `Unpacker` of its own";
+         tell which it needs: give each a source of its own" => "or an `Unpacker` of its own";
     Torn: Io,
         "the reader failed inside an earlier item, so the next one cannot be found: to go on after a timeout, \
          use an `ItemReader`";
     Cut: Eof, "the input ended inside an earlier item: to go on when more arrives, use an `ItemReader`";
     StringReference: Dialect,
-        foreign!("tag 25 is a string reference (stringref)", "string referencing off", is_readable);
+        "tag 25 is a string reference (stringref), which is not Packed CBOR: write with string referencing off" => READ_FOREIGN;
     SharedValue: Dialect,
-        foreign!("tag 29 refers to a shared value (value sharing)", "value sharing off", is_readable);
-    BundledStrings: Dialect, foreign!("tag 57337 holds cbor-x's bundled strings", "write with `bundleStrings: false`");
+        "tag 29 refers to a shared value (value sharing), which is not Packed CBOR: write with value sharing off" => READ_FOREIGN;
+    BundledStrings: Dialect, "tag 57337 holds cbor-x's bundled strings, which is not Packed CBOR: write with `bundleStrings: false`"
+        => "or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`";
     ForeignRecord: Dialect,
-        foreign!("the tag is one of cbor-x's records", "`useRecords: false`", is_readable);
+        "the tag is one of cbor-x's records, which is not Packed CBOR: write with `useRecords: false`" => READ_FOREIGN;
 
     // What takes an allocator.
     NeedsMembers: NeedsAlloc,

@@ -47,6 +47,19 @@ impl Error {
         self.stored_reason()
     }
 
+    /// The cause alone. `Display` adds the offset, the path and what a Rust program can do about it, so a tool or a
+    /// binding shows this, with a remedy of its own for the [`kind`](Self::kind).
+    pub fn summary(&self) -> impl Display + '_ {
+        struct Summary<'e>(&'e Error);
+
+        impl Display for Summary<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.write_message(f)
+            }
+        }
+        Summary(self)
+    }
+
     /// The byte offset in the input at which it went wrong, or 0 if there is none.
     pub fn offset(&self) -> u64 {
         self.stored_offset().unwrap_or(0)
@@ -144,6 +157,9 @@ impl Error {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_message(f)?;
+        if !self.remedy().is_empty() {
+            write!(f, " ({})", self.remedy())?;
+        }
         if let Some(offset @ 1..) = self.stored_offset() {
             write!(f, " at offset {offset}")?;
         }

@@ -47,7 +47,11 @@ impl Error {
     }
 
     pub(super) fn write_message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(TEXTS.get(self.cause()).unwrap_or(&""))
+        f.write_str(TEXTS.get(self.cause()).map_or("", |[text, _]| text))
+    }
+
+    pub(super) fn remedy(&self) -> &'static str {
+        TEXTS.get(self.cause()).map_or("", |[_, remedy]| remedy)
     }
 
     /// Sets the offset, unless a more exact one is there already, or the word has no room for it.

@@ -21,7 +21,6 @@ const WORD: usize = 4;
 
 /// What a writer can use an entry for.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
-#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub enum EntryRole {
     /// A shared item, by itself.
     Item,

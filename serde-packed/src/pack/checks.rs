@@ -30,22 +30,23 @@ pub fn check_plain(plain: &[u8], sorted: bool) -> Result<Depth> {
 ///
 /// That is a reader of the dialect, or a default reader that would unpack it. Where a default reader
 /// only refuses a tag of its own dialect, its error says to choose this one.
-pub fn check_left_plain(plain: &[u8], dialect: Dialect, is_in_table: bool) -> Result<()> {
+pub fn check_left_plain(plain: &[u8], dialect: Dialect) -> Result<()> {
     walk(plain, |part| {
-        if !(is_in_table && dialect::is_reserved(part.head, dialect) || is_packing(part, dialect)) {
+        if !is_packing(part, dialect) {
             return Ok(());
         }
         let error = Error::new(ErrorKind::Unpackable, "the data cannot be packed: a reader would take ");
         let what = if part.head.tag().is_some() { "tag" } else { "simple value" };
-        let error = error.detail(format_args!("{what} {} for packing (", { part.head.arg }));
-        let other_ways = match part.head.tag().and_then(|tag| dialect.argument(tag)) {
+        let error = error
+            .detail(format_args!("{what} {} for packing; if it is packed already, unpack it first", { part.head.arg }));
+        let remedy = match part.head.tag().and_then(|tag| dialect.argument(tag)) {
             Some(_) => {
-                "; if the tag is data, choose a dialect that lacks it with `Packer::dialect`, \
+                "if the tag is data, choose a dialect that lacks it with `Packer::dialect`, \
                  or leave the data as it is and read it with `Unpacker::unpacking(false)`"
             }
             None => "",
         };
-        Err(error.detail(format_args!("if it is packed already, unpack it first{other_ways})")).at(part.pos as u64))
+        Err(error.advise(remedy).at(part.pos as u64))
     })
 }
 

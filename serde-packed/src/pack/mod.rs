@@ -2,8 +2,7 @@
 //!
 //! A `buffer` turns the encoder's events into a `graph` in which equal items are one node. The
 //! `rewrites` then turn nodes into argument references, and `output` chooses what to share and writes
-//! it all. `pipeline` runs these in order. An item that refers to a dictionary needs no graph: see
-//! `with_dictionary`.
+//! it all. `pipeline` runs these in order.
 
 mod buffer;
 mod checks;
@@ -12,11 +11,9 @@ mod output;
 mod packer;
 mod pipeline;
 mod rewrites;
-mod with_dictionary;
 
 pub use buffer::Buffer;
 pub use checks::{check_plain, check_unreserved};
-pub use output::Recipient;
 pub use packer::{Effort, Packer};
 
 use crate::error::Result;

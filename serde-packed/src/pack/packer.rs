@@ -6,11 +6,9 @@ use super::graph::{Interner, ParseContext, Settings};
 use super::output::Recipient;
 use super::pipeline::Job;
 use crate::dialect::Dialect;
-use crate::dictionary::Dictionary;
 use crate::encode::{Encoder, Notes, Output, Prices, Style};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use alloc::{boxed::Box, vec::Vec};
-use core::marker::PhantomData;
 use core::{fmt, mem};
 use serde::Serialize;
 
@@ -39,15 +37,9 @@ pub enum Effort {
     ///
     /// A string that it takes apart cannot be borrowed: read it as `String` or `Cow`.
     Best,
-    /// Only looks up in the dictionary, in one pass: its records, strings and numbers, and its affixes
-    /// in fields with that mark. It adds no table, and allocates nothing but the output.
-    ///
-    /// These are the bytes of [`StaticDictionary::to_slice`](crate::StaticDictionary::to_slice).
-    /// With no dictionary they are plain.
-    Lookup,
 }
 
-/// Packs with options: an effort, a dialect and a dictionary.
+/// Gives an item a table of its own, with options: an effort, a dialect and a reader's limits.
 ///
 /// Reuse one for many values: it keeps its buffers. With `std` it can be shared between threads.
 /// Equal input gives equal bytes.
@@ -64,15 +56,13 @@ pub enum Effort {
 ///
 /// *Needs the feature `alloc`.*
 #[derive(Default)]
-pub struct Packer<'d> {
-    pub(crate) effort: Effort,
-    pub(crate) dialect: Dialect,
-    pub(crate) recipient: Recipient,
-    pub(crate) style: Style,
-    pub(crate) is_deterministic: bool,
-    pub(crate) dictionary: Option<Dictionary>,
+pub struct Packer {
+    effort: Effort,
+    dialect: Dialect,
+    recipient: Recipient,
+    style: Style,
+    is_deterministic: bool,
     spare: Spare,
-    borrowed: PhantomData<&'d Dictionary>,
 }
 
 /// The interner of the last call, which is kept for its memory. Calls at the same time each make their own.
@@ -94,8 +84,8 @@ impl Spare {
     }
 }
 
-impl<'d> Packer<'d> {
-    /// The default effort, draft-19, and no dictionary: what [`pack`](super::pack) uses.
+impl Packer {
+    /// The default effort, and draft-19: what [`pack`](super::pack) uses.
     pub fn new() -> Self {
         Packer::default()
     }
@@ -111,24 +101,6 @@ impl<'d> Packer<'d> {
     #[must_use]
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.dialect = dialect;
-        self
-    }
-
-    /// Refers to this dictionary, in place of any earlier one: by tag 213 if it has a source, and
-    /// otherwise as the application's tables. The item gets a table of its own too where that pays.
-    /// For small messages, a [`Codec`](crate::Codec) is simpler.
-    #[must_use]
-    #[inline]
-    pub fn dictionary(self, dictionary: &'d Dictionary) -> Self {
-        self.owned_dictionary(dictionary.clone())
-    }
-
-    /// Packs against a dictionary that the packer owns, so that a long-lived sender can hold a `Packer<'static>`.
-    #[must_use]
-    #[inline]
-    pub fn owned_dictionary(mut self, dictionary: Dictionary) -> Self {
-        self.recipient.scratch = self.recipient.scratch.or(dictionary.scratch());
-        self.dictionary = Some(dictionary);
         self
     }
 
@@ -177,14 +149,9 @@ impl<'d> Packer<'d> {
 
     /// Packs a value. Its `Serialize` impl is called once.
     pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
-        if let Some(dictionary) = self.usable_dictionary() {
-            if self.effort == Effort::Lookup && !self.is_deterministic && self.dialect == Dialect::Draft19 {
-                return self.look_up(dictionary, value).map(trimmed);
-            }
-        }
         let mut encoder = Encoder::new(self.buffer()?, self.style);
         encoder.value(value)?;
-        self.finish(encoder.output).map(trimmed)
+        self.finish(encoder.output)
     }
 
     /// Packs a value and writes it.
@@ -200,13 +167,13 @@ impl<'d> Packer<'d> {
         if self.is_deterministic {
             let mut buffer = self.buffer()?;
             buffer.put(plain)?;
-            return self.finish(buffer).map(trimmed);
+            return self.finish(buffer);
         }
-        self.prices()?;
-        if depth == Depth::TooDeep {
-            return self.leave_plain(plain.to_vec());
-        }
-        self.pack_checked(plain, &Notes::default()).map(trimmed)
+        self.dialect.check()?;
+        let mut interner = self.interner();
+        let context = ParseContext { notes: &Notes::default(), variants: Default::default(), goes_on: false };
+        let is_interned = depth == Depth::Readable && interner.parse(plain, context).is_ok() && interner.finish();
+        self.pack_collected(if is_interned { Interned::Graph(interner) } else { Interned::Plain(plain.to_vec()) })
     }
 
     /// Checks that nothing in an item of plain CBOR keeps it from being packed.
@@ -216,30 +183,6 @@ impl<'d> Packer<'d> {
     pub fn check_bytes(&self, plain: &[u8]) -> Result<()> {
         check_plain(plain, false)?;
         check_unreserved(plain, self.dialect)
-    }
-}
-
-/// Gives back memory, so that a cache of messages keeps at most twice their length.
-#[inline]
-fn trimmed(mut bytes: Vec<u8>) -> Vec<u8> {
-    if bytes.capacity() - bytes.len() > bytes.len() {
-        bytes.shrink_to_fit();
-    }
-    bytes
-}
-
-impl Packer<'_> {
-    /// The dialect, if it can be used with the dictionary.
-    #[inline]
-    fn prices(&self) -> Result<Prices> {
-        let prices = Prices(self.dialect.check()?);
-        if !prices.has_functions()
-            && self.dictionary.as_ref().is_some_and(|dictionary| dictionary.source_key().is_some())
-        {
-            let text = "this dialect has no tag 213, so it needs a dictionary with no source";
-            return Err(Error::new(ErrorKind::Dialect, text));
-        }
-        Ok(prices)
     }
 
     fn interner(&self) -> Box<Interner> {
@@ -258,91 +201,52 @@ impl Packer<'_> {
     }
 
     fn buffer(&self) -> Result<Buffer> {
-        self.prices()?;
-        Ok(match self.effort {
-            Effort::Lookup => Buffer::noting(true),
-            effort if self.is_deterministic || self.usable_dictionary().is_some() => {
-                Buffer::noting(effort == Effort::Marks)
-            }
-            _ => Buffer::interning(self.interner()),
+        self.dialect.check()?;
+        Ok(if self.is_deterministic {
+            Buffer::noting(self.effort == Effort::Marks)
+        } else {
+            Buffer::interning(self.interner())
         })
     }
 
-    #[inline]
     fn finish(&self, mut buffer: Buffer) -> Result<Vec<u8>> {
-        if self.is_deterministic {
-            buffer.sort()?;
+        if !self.is_deterministic {
+            return self.pack_collected(buffer.finish());
         }
-        match self.effort {
-            effort if effort == Effort::Lookup || self.usable_dictionary().is_some() => {
-                self.pack_checked(&buffer.bytes, buffer.notes())
-            }
-            _ if self.is_deterministic => self.pack_collected(buffer.finish_sorted(self.interner())),
-            _ => self.pack_collected(buffer.finish()),
-        }
+        buffer.sort()?;
+        self.pack_collected(buffer.finish_sorted(self.interner()))
     }
 
-    /// Packs an item that is well-formed, and may have notes.
-    #[inline]
-    fn pack_checked(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
-        match self.usable_dictionary() {
-            Some(dictionary) => self.with_dictionary(dictionary, bytes, notes),
-            None => self.with_own_tables(bytes, notes),
-        }
-    }
-
-    /// Packs an item that is well-formed, and may have notes, without referring to the dictionary.
-    #[inline]
-    pub(super) fn with_own_tables(&self, bytes: &[u8], notes: &Notes) -> Result<Vec<u8>> {
-        if self.effort != Effort::Lookup {
-            let mut interner = self.interner();
-            let context = ParseContext { notes, variants: Default::default(), goes_on: false };
-            if interner.parse(bytes, context).is_ok() && interner.finish() {
-                return self.pack_collected(Interned::Graph(interner));
-            }
-        }
-        let mut plain = Vec::with_capacity(bytes.len());
-        crate::wire::strip_notes(bytes, &mut plain);
-        self.leave_plain(plain)
-    }
-
-    #[inline]
     fn pack_collected(&self, collected: Interned) -> Result<Vec<u8>> {
         let mut interner = match collected {
             Interned::Graph(interner) => interner,
-            Interned::Plain(plain) => return self.leave_plain(plain),
+            Interned::Plain(plain) => return check_left_plain(&plain, self.dialect).map(|()| trimmed(plain)),
         };
         let Packer { effort, recipient, .. } = *self;
-        let job = Job { effort, prices: Prices(self.dialect), recipient, dictionary: self.implicit_dictionary() };
+        let job = Job { effort, prices: Prices(self.dialect), recipient };
         let packed = job.run(&mut interner.graph);
         if interner.is_worth_keeping() {
             self.spare.swap(Some(interner));
         }
-        Ok(packed)
-    }
-
-    fn leave_plain(&self, plain: Vec<u8>) -> Result<Vec<u8>> {
-        check_left_plain(&plain, self.dialect, self.implicit_dictionary().is_some()).map(|()| plain)
-    }
-
-    fn implicit_dictionary(&self) -> Option<&Dictionary> {
-        self.dictionary.as_ref().filter(|dictionary| dictionary.source_key().is_none())
-    }
-
-    /// The dictionary, if the reader follows any reference at all.
-    #[inline]
-    fn usable_dictionary(&self) -> Option<&Dictionary> {
-        self.dictionary.as_ref().filter(|dictionary| self.recipient.can_use(dictionary))
+        Ok(trimmed(packed))
     }
 }
 
-impl Clone for Packer<'_> {
+/// Gives back memory, so that a cache of messages keeps at most twice their length.
+fn trimmed(mut bytes: Vec<u8>) -> Vec<u8> {
+    if bytes.capacity() - bytes.len() > bytes.len() {
+        bytes.shrink_to_fit();
+    }
+    bytes
+}
+
+impl Clone for Packer {
     fn clone(&self) -> Self {
-        Packer { dictionary: self.dictionary.clone(), spare: Spare::default(), ..*self }
+        Packer { spare: Spare::default(), ..*self }
     }
 }
 
-impl fmt::Debug for Packer<'_> {
+impl fmt::Debug for Packer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Packer").field("effort", &self.effort).field("dialect", &self.dialect).finish_non_exhaustive()
     }

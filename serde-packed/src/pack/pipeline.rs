@@ -5,7 +5,6 @@ use super::output::{is_surely_within, loads, prune, Emitter, Layout, Recipient, 
 use super::rewrites::{self, records, Plan};
 use super::Effort;
 use crate::dialect::Dialect;
-use crate::dictionary::Dictionary;
 use crate::encode::Prices;
 use crate::sorting::sort_by_key;
 use crate::tables::MAX_CHAIN;
@@ -15,13 +14,10 @@ use alloc::vec::Vec;
 const SMALL: usize = 4 << 10;
 
 #[derive(Clone, Copy)]
-pub struct Job<'a> {
+pub struct Job {
     pub effort: Effort,
     pub prices: Prices,
     pub recipient: Recipient,
-    /// A dictionary that the reader has in force. The item does not refer to it, but it changes what
-    /// the item costs to read if it has splices.
-    pub dictionary: Option<&'a Dictionary>,
 }
 
 /// The shortest of the ways in which an item has been written.
@@ -41,7 +37,7 @@ impl Shortest {
     }
 }
 
-impl Job<'_> {
+impl Job {
     /// Packs a graph that has just been built. It is written plain if that is no longer.
     #[inline]
     pub fn run(&self, graph: &mut Graph) -> Vec<u8> {
@@ -54,8 +50,7 @@ impl Job<'_> {
     /// effort.
     pub fn run_by_marks(graph: &mut Graph) -> Vec<u8> {
         let (effort, prices, mut shortest) = (Effort::Marks, Prices(Dialect::Draft19), Shortest::default());
-        Job { effort, prices, recipient: Recipient::default(), dictionary: None }
-            .attempt_by_marks(graph, &mut shortest);
+        Job { effort, prices, recipient: Recipient::default() }.attempt_by_marks(graph, &mut shortest);
         shortest.or_plain(graph)
     }
 
@@ -139,11 +134,8 @@ impl Job<'_> {
         let loads = (!is_surely_within(graph, budget)).then(|| loads(graph));
         let is_bounded =
             loads.as_ref().is_none_or(|loads| u64::from(loads[graph.root]) <= budget.min(u64::from(u32::MAX - 1)));
-        let needs_trial =
-            self.dictionary.is_some_and(|dictionary| dictionary.image().has_splices) || self.recipient.needs_trial();
-        let is_readable =
-            |out: &[u8]| self.recipient.reads(out, graph[graph.root].len as usize, self.prices.0, self.dictionary);
-        if is_bounded && !needs_trial || is_readable(&out) {
+        let is_readable = |out: &[u8]| self.recipient.reads(out, graph[graph.root].len as usize, self.prices.0);
+        if is_bounded && !self.recipient.needs_trial() || is_readable(&out) {
             return Some(out);
         }
         let loads = loads?;

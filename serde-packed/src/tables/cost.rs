@@ -10,7 +10,6 @@
 //! each key that has a value. And a function that does more than write its operands out once pays
 //! for that too: a join for each repeat of its joiner, and the others as below.
 
-use crate::error::Result;
 use crate::wire::{self, Head, BYTES, MAP, SIMPLE, TAG};
 
 // What each item weighs. A unit is a byte of output, or about 16 bytes of a tree that is built
@@ -142,8 +141,8 @@ impl Weight {
 }
 
 /// The weight of the item at `pos`.
-#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
-pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> Result<usize> {
+#[cfg(feature = "alloc")]
+pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> crate::Result<usize> {
     let mut weight = Weight::default();
     let end = wire::skip_with(buf, pos, depth, &mut |buf, byte, pos| weight.add(buf, byte, pos))?;
     Ok(weight.total(end - pos))

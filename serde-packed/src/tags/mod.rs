@@ -18,3 +18,9 @@ pub use tagged::Tagged;
 pub fn current_cbor_tag() -> Option<u64> {
     crate::de::current_tag::get()
 }
+
+/// Fails for a tag that is [another scheme's reference](crate::manual::dialects#other-schemes). What is inside such a
+/// tag is only an index, so a tool that drops tags checks each with this.
+pub fn expect_droppable(tag: u64) -> crate::Result<()> {
+    crate::dialect::foreign_reference(tag).map_or(Ok(()), |cause| Err(cause.error()))
+}

@@ -6,8 +6,7 @@ use super::held_structs::FieldKeys;
 use super::required::record_of_fields;
 use super::samples::Samples;
 use super::search::Search;
-use crate::encode::{Affixes, Mark, Notes};
-use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG, TEXT, UNDEFINED};
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT, UNDEFINED};
 use alloc::{collections::BTreeSet, vec::Vec};
 use core::hash::{BuildHasher, Hash};
 use core::ops::Range;
@@ -41,8 +40,6 @@ pub struct Part {
     pub hash: u64,
     /// The part may go into the dictionary: enough samples have it, or it is a name.
     pub is_allowed: bool,
-    /// The affix marks that the part is under.
-    pub marks: Affixes,
 }
 
 impl Part {
@@ -77,10 +74,9 @@ impl Seen {
 }
 
 pub struct Corpus {
-    /// Each sample with its notes, and its first part.
-    pub samples: Vec<(Vec<u8>, usize)>,
-    pub notes: Notes,
-    /// All samples, with no notes.
+    /// The first part of each sample.
+    pub samples: Vec<usize>,
+    /// All samples, one after another.
     pub plain: Vec<u8>,
     pub parts: Vec<Part>,
     pub min_samples: u32,
@@ -93,26 +89,20 @@ pub struct Corpus {
 impl Corpus {
     #[inline]
     pub fn new(kept: Samples<'_>, min_samples: usize) -> Corpus {
-        let Samples { kept, notes, names, .. } = kept;
-        let mut parser = SampleParser {
-            notes: &notes,
-            names: &names.written,
-            pos: 0,
-            plain: Vec::new(),
-            parts: Vec::new(),
-            countable: Vec::new(),
-        };
+        let Samples { kept, names, .. } = kept;
+        let (count, plain) = (kept.len() as u32, Vec::from_iter(kept.into_iter().flat_map(|sample| sample.bytes)));
+        let mut parser =
+            SampleParser { names: &names.written, pos: 0, plain: &plain, parts: Vec::new(), countable: Vec::new() };
         let (mut samples, mut seen) = (Vec::new(), ByHash::<Seen>::default());
-        for (time, sample) in (0..).zip(kept) {
+        for time in 0..count {
             let (first_part, counted) = (parser.parts.len(), parser.countable.len());
-            parser.pos = 0;
-            parser.item(&sample.bytes, Affixes::NONE, false);
+            parser.item(false);
             for &part in &parser.countable[counted..] {
                 seen.entry(parser.parts[part as usize].hash).or_insert(Seen::at(time)).again(time);
             }
-            samples.push((sample.bytes, first_part));
+            samples.push(first_part);
         }
-        let (SampleParser { plain, mut parts, countable, .. }, min_samples) =
+        let (SampleParser { mut parts, countable, .. }, min_samples) =
             (parser, min_samples.min(Seen::ENOUGH as usize) as u32);
         for part in countable {
             let part = &mut parts[part as usize];
@@ -121,7 +111,7 @@ impl Corpus {
         }
         let full_records = names.with_skips.iter().filter_map(|fields| record_of_fields(fields)).collect();
         let fields = names.fields.iter().map(|field| plain_text(field)).collect();
-        Corpus { samples, notes, search: Search::new(&plain), plain, parts, min_samples, full_records, fields }
+        Corpus { samples, search: Search::new(&plain), plain, parts, min_samples, full_records, fields }
     }
 
     pub fn bytes(&self, part: usize) -> &[u8] {
@@ -139,60 +129,43 @@ impl Corpus {
     #[inline]
     pub fn first_time(&self, range: Range<usize>) -> Option<u32> {
         let pos = self.search.first(&self.plain, &self.plain[range])?;
-        Some(self.samples.partition_point(|&(_, part)| self.parts[part].range().end <= pos) as u32)
+        Some(self.samples.partition_point(|&part| self.parts[part].range().end <= pos) as u32)
     }
 }
 
 struct SampleParser<'s> {
-    notes: &'s Notes,
     names: &'s BTreeSet<&'static [u8]>,
     pos: usize,
-    plain: Vec<u8>,
+    plain: &'s [u8],
     parts: Vec<Part>,
     /// The parts that could be entries, if enough samples have them.
     countable: Vec<u32>,
 }
 
 impl SampleParser<'_> {
-    /// Takes an item of a sample that has been checked. False if the writer could not find it as an entry.
-    #[inline]
-    fn item(&mut self, sample: &[u8], mut marks: Affixes, is_key: bool) -> bool {
-        while let Some(&[NOTE, code]) = sample.get(self.pos..self.pos + 2) {
-            if let Mark::Affix(side, _) = self.notes.mark(code) {
-                marks.0[side as usize] = true;
-            }
-            self.pos += 2;
-        }
-        let (head, number, start) =
-            (Head::try_read(sample, self.pos).unwrap_or_default(), self.parts.len(), self.plain.len());
+    /// Parses an item of a sample that has been checked. False if the writer could not find it as an entry.
+    fn item(&mut self, is_key: bool) -> bool {
+        let (start, number) = (self.pos, self.parts.len());
+        let head = Head::try_read(self.plain, start).unwrap_or_default();
         let is_container = matches!(head.major(), ARRAY | MAP | TAG);
-        let end = if is_container {
-            self.pos + head.len()
+        self.pos = if is_container {
+            start + head.len()
         } else {
-            wire::skip(sample, self.pos, MAX_DEPTH).unwrap_or(sample.len())
+            wire::skip(self.plain, start, MAX_DEPTH).unwrap_or(self.plain.len())
         };
-        self.plain.extend_from_slice(&sample[core::mem::replace(&mut self.pos, end)..end]);
-        self.parts.push(Part {
-            start: start as u32,
-            end: 0,
-            next: 0,
-            first: u32::MAX,
-            hash: 0,
-            is_allowed: false,
-            marks,
-        });
+        self.parts.push(Part { start: start as u32, end: 0, next: 0, first: u32::MAX, hash: 0, is_allowed: false });
 
         let is_countable = match head.major() {
-            TAG => self.item(sample, marks, false),
-            ARRAY | MAP => self.members(sample, head, marks),
+            TAG => self.item(false),
+            ARRAY | MAP => self.members(head),
             _ if head.is_string() => !head.is_indefinite() && head.len() == wire::head_size(head.count()),
             _ => head.byte != UNDEFINED,
         };
-        let (bytes, next) = (&self.plain[start..], self.parts.len() as u32);
+        let (bytes, next) = (&self.plain[start..self.pos], self.parts.len() as u32);
         let is_countable = is_countable
             && (!is_container || bytes.len() <= LONGEST_SUBTREE && wire::skip(bytes, 0, DEEPEST_SUBTREE).is_ok());
         let part = &mut self.parts[number];
-        (part.end, part.next) = (self.plain.len() as u32, next);
+        (part.end, part.next) = (self.pos as u32, next);
         if is_countable {
             let text = wire::content(bytes, TEXT);
             part.hash = hash_of((text.is_some(), text.unwrap_or(bytes)));
@@ -203,16 +176,15 @@ impl SampleParser<'_> {
     }
 
     #[inline]
-    fn members(&mut self, sample: &[u8], head: Head, marks: Affixes) -> bool {
+    fn members(&mut self, head: Head) -> bool {
         let (mut done, mut are_countable) = (0, true);
-        while wire::has_more(sample, &mut self.pos, head, done) {
+        while wire::has_more(self.plain, &mut self.pos, head, done) {
             if head.major() == MAP {
-                are_countable &= self.item(sample, Affixes::NONE, true);
+                are_countable &= self.item(true);
             }
-            are_countable &= self.item(sample, marks, false);
+            are_countable &= self.item(false);
             done += 1;
         }
-        self.plain.extend(head.is_indefinite().then_some(wire::BREAK));
         are_countable
     }
 }

@@ -5,7 +5,6 @@
 //! structs taken out, keeps the entries that this needs, and drops an entry whose parts take too much.
 
 use super::tables::{written, TrainedEntry};
-use super::Target;
 use crate::dialect::Argument;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{Techniques, Written};
@@ -73,7 +72,7 @@ pub struct Fallback {
 pub struct HeldStructs<'t> {
     fields: &'t FieldKeys,
     /// The writer that will use the dictionary, whichever one a stage trains for.
-    target: Target,
+    techniques: Techniques,
     /// A changed struct is a map, since the reader takes no merge.
     is_for_device: bool,
     /// The shared items whose parts have been found to take too much. They never come back.
@@ -81,14 +80,14 @@ pub struct HeldStructs<'t> {
 }
 
 impl<'t> HeldStructs<'t> {
-    pub fn new(fields: &'t FieldKeys, target: Target, is_for_device: bool) -> HeldStructs<'t> {
-        HeldStructs { fields, target, is_for_device, refused: BTreeSet::new() }
+    pub fn new(fields: &'t FieldKeys, techniques: Techniques, is_for_device: bool) -> HeldStructs<'t> {
+        HeldStructs { fields, techniques, is_for_device, refused: BTreeSet::new() }
     }
 
     /// Whether any of these entries has to be checked.
     #[inline]
     pub fn are_in(&self, entries: &[TrainedEntry]) -> bool {
-        self.target.plans_for_changes && entries.iter().any(|entry| !structs_in(entry, self.fields).is_empty())
+        entries.iter().any(|entry| !structs_in(entry, self.fields).is_empty())
     }
 
     pub fn refuses(&self, entry: &TrainedEntry) -> bool {
@@ -103,13 +102,9 @@ impl<'t> HeldStructs<'t> {
         entries: impl Iterator<Item = (&'e TrainedEntry, usize)>,
     ) -> Vec<Fallback> {
         let mut fallbacks = Vec::new();
-        for (entry, holder) in entries.filter(|_| self.target.plans_for_changes) {
-            let mut parts = PartsWriter {
-                trial,
-                techniques: self.target.techniques,
-                is_for_device: self.is_for_device,
-                out: Vec::new(),
-            };
+        for (entry, holder) in entries {
+            let mut parts =
+                PartsWriter { trial, techniques: self.techniques, is_for_device: self.is_for_device, out: Vec::new() };
             let kinds = structs_in(entry, self.fields);
             let allowed = |kind: &StructKind<'_>| usize::from(PRICES.shared(holder)) + ALLOWANCE * kind.places.len();
             if kinds.len() > MOST_KINDS || kinds.iter().any(|kind| parts.with_change(entry, kind) > allowed(kind)) {

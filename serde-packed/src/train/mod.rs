@@ -22,7 +22,6 @@ mod credentials;
 mod held_structs;
 mod ledger;
 mod nearest;
-mod older;
 mod phrases;
 mod recorder;
 mod required;
@@ -34,16 +33,18 @@ mod tables;
 mod types;
 mod walk;
 
+#[cfg(feature = "derive")]
+pub use types::Stop;
+
 use crate::dictionary::{Dictionary, Settings};
 use crate::encode::lookup::{template, Techniques};
-use crate::encode::Style;
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{ARRAY, TEXT};
 use alloc::{collections::BTreeSet, string::String, vec::Vec};
 use corpus::Corpus;
 use rounds::{Stage, Training};
-use samples::{Encoding, Samples};
+use samples::Samples;
 use screen::{screen, Listing, Rule, Treatment};
 use serde::{Deserialize, Serialize};
 use tables::Budget;
@@ -93,10 +94,6 @@ struct Target {
     techniques: Techniques,
     /// A text that is longer than this is not taken apart.
     longest_cut: usize,
-    /// The writer refers to whole arrays and maps, and makes a record of any map. Otherwise it does so only of structs.
-    has_subtrees: bool,
-    /// The dictionary gets the entries that keep a struct small once that has changed.
-    plans_for_changes: bool,
 }
 
 impl Default for Trainer {
@@ -250,7 +247,7 @@ impl Trainer {
     /// [a type](Self::of) has been given.
     pub fn train<I: IntoIterator<Item: Serialize>>(&self, samples: I) -> Result<Dictionary> {
         let settings = self.settings();
-        let mut kept = self.samples(&settings)?;
+        let mut kept = Samples::new(self.budget, self.rules(&settings)?);
         samples.into_iter().try_for_each(|sample| kept.add_value(&sample))?;
         self.finish(kept, &settings)
     }
@@ -260,7 +257,7 @@ impl Trainer {
     /// They may be packed, with tables of their own or with the dictionary that is being extended.
     pub fn train_bytes<I: IntoIterator<Item: AsRef<[u8]>>>(&self, samples: I) -> Result<Dictionary> {
         let settings = self.settings();
-        let mut kept = self.samples(&settings)?;
+        let mut kept = Samples::new(self.budget, self.rules(&settings)?);
         samples.into_iter().try_for_each(|sample| kept.add_bytes(sample.as_ref(), self.old.as_ref()))?;
         self.finish(kept, &settings)
     }
@@ -296,12 +293,6 @@ impl Trainer {
     }
 
     #[inline]
-    fn samples<'s>(&self, settings: &'s Settings) -> Result<Samples<'s>> {
-        let encoding = Encoding { style: Style::default(), is_sorted: false, keeps_marks: false, tells_structs: false };
-        Ok(Samples::new(self.budget, self.rules(settings)?, encoding))
-    }
-
-    #[inline]
     fn finish(&self, samples: Samples<'_>, settings: &Settings) -> Result<Dictionary> {
         match &self.names {
             Some(names) if samples.is_empty() => names.expect_none_hidden()?,
@@ -309,15 +300,25 @@ impl Trainer {
         }
         samples.expect_matches(self.names.as_ref())?;
         let (old, scratch) = (self.start()?.with_settings(settings.clone()), settings.scratch);
-        let (runs, cuts) = (scratch.is_none(), !settings.is_borrowable);
-        let techniques = Techniques { runs, cuts, templates: runs && cuts, ..Techniques::NONE };
-        let target = Target {
-            techniques,
-            longest_cut: scratch.unwrap_or(usize::MAX),
-            has_subtrees: true,
-            plans_for_changes: true,
-        };
-        self.run(samples, &old, target)
+        // A tolerant reader that has only `old` takes an entry that it lacks for one value. If that were a run,
+        // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.
+        let runs = scratch.is_none() && (old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0);
+        let cuts = !settings.is_borrowable;
+        let techniques = Techniques { runs, cuts, templates: scratch.is_none() && cuts, ..Techniques::NONE };
+        let target = Target { techniques, longest_cut: scratch.unwrap_or(usize::MAX) };
+
+        let mut corpus = Corpus::new(samples, settings.min_samples.unwrap_or(MIN_SAMPLES));
+        corpus.fields.extend(self.names.iter().flat_map(|names| &names.structs).flatten().cloned());
+        let mut training = Training::new(&corpus, &old, Budget::new(self.budget, &old)?, target);
+        if let Some(names) = &self.names {
+            training.require(required::for_names(names, &old))?;
+        }
+        training.run(Stage::Main, target)?;
+        if cuts {
+            training.run(Stage::Filling, Target { techniques: Techniques { runs: false, ..techniques }, ..target })?;
+        }
+        training.run(Stage::Filling, Target { techniques: Techniques::NONE, ..target })?;
+        training.finish()
     }
 
     /// The dictionary to append to, which is empty unless one is being extended.
@@ -346,28 +347,5 @@ impl Trainer {
             ));
         }
         Ok(old.clone())
-    }
-
-    #[inline]
-    fn run(&self, samples: Samples<'_>, old: &Dictionary, mut target: Target) -> Result<Dictionary> {
-        // A tolerant reader that has only `old` takes an entry that it lacks for one value. If that were a run,
-        // the values after it would go to other keys. A new fingerprint keeps such a reader from trying.
-        target.techniques.runs &= old.is_named_by_fingerprint() || old.shared_len() + old.arguments_len() == 0;
-        let budget = Budget::new(self.budget, old)?;
-        let mut corpus = Corpus::new(samples, old.settings().min_samples.unwrap_or(MIN_SAMPLES));
-        corpus.fields.extend(self.names.iter().flat_map(|names| &names.structs).flatten().cloned());
-        let mut training = Training::new(&corpus, old, budget, target);
-        if let Some(names) = &self.names {
-            training.require(required::for_names(names, old))?;
-        }
-        training.run(Stage::Main, target)?;
-        if target.techniques.cuts {
-            training.run(
-                Stage::Filling,
-                Target { techniques: Techniques { runs: false, ..target.techniques }, ..target },
-            )?;
-        }
-        training.run(Stage::Filling, Target { techniques: Techniques::NONE, ..target })?;
-        training.finish()
     }
 }

@@ -8,7 +8,7 @@ use super::corpus::{hash_of, Corpus};
 use super::ledger::{CandidateSource, Ledger, Proposal};
 use super::Target;
 use crate::encode::lookup::STEM;
-use crate::encode::{Side, JOIN};
+use crate::encode::JOIN;
 use crate::image::Table;
 use alloc::vec::Vec;
 
@@ -40,24 +40,11 @@ struct Word {
 #[inline]
 pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], target: Target, ledger: &mut Ledger) {
     let (len, part) = (pieces.iter().map(|piece| piece.len).sum::<usize>(), corpus.parts[part]);
-    let sides = if target.techniques.cuts {
-        [true; 2]
-    } else {
-        part.marks.0.map(|is_marked| is_marked && target.techniques.marks)
-    };
-    if !ledger.takes_proposals || sides == [false; 2] || len <= STEM || len > target.longest_cut {
+    if !ledger.takes_proposals || !target.techniques.cuts || len <= STEM || len > target.longest_cut {
         return;
     }
     let offset = part.range().end - len;
-    let mut text = Text {
-        bytes: &corpus.plain[offset..][..len],
-        offset,
-        pieces,
-        starts: Vec::new(),
-        sides,
-        can_join: target.techniques.cuts,
-        inner: 0,
-    };
+    let mut text = Text { bytes: &corpus.plain[offset..][..len], offset, pieces, starts: Vec::new(), inner: 0 };
     text.inner = pieces.iter().filter(|piece| piece.table != Some(Table::Arguments)).count() as isize;
     let words = text.split();
     if target.techniques.templates && pieces[0].table.is_some() {
@@ -68,7 +55,7 @@ pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], ta
         for count in WORD_COUNTS {
             let Some(&last) = words.get(number + count - 1) else { break };
             // If these words have not been seen before, neither has any longer phrase that begins with them.
-            if text.propose(first, last, ledger) == Some(false) && text.can_join {
+            if text.propose(first, last, ledger) == Some(false) {
                 break;
             }
         }
@@ -89,9 +76,6 @@ struct Text<'t> {
     pieces: &'t [WrittenPiece],
     /// Where each piece begins, and where the last one ends.
     starts: Vec<usize>,
-    /// For each `Side`, whether an affix may be cut there.
-    sides: [bool; 2],
-    can_join: bool,
     /// How many pieces are no affixes. Two or more need a join.
     inner: isize,
 }
@@ -164,13 +148,8 @@ impl Text<'_> {
         }
         let (replaced, fewer) = self.taking_out(first, last);
         let others = self.inner - fewer;
-        let is_at_an_end = first.start == 0 && self.sides[Side::Prefix as usize]
-            || last.end == self.bytes.len() && self.sides[Side::Suffix as usize];
-        let table = match is_at_an_end {
-            true if others <= 1 => Table::Arguments,
-            _ if self.can_join => Table::Shared,
-            _ => return None,
-        };
+        let is_at_an_end = first.start == 0 || last.end == self.bytes.len();
+        let table = if is_at_an_end && others <= 1 { Table::Arguments } else { Table::Shared };
         if first.piece == last.piece && self.pieces[first.piece].table == Some(table) {
             return None;
         }

@@ -1,9 +1,8 @@
-//! Writing a sample as plain CBOR, while noting what its bytes will not tell: its marks, which of its texts are names
+//! Writing a sample as plain CBOR, while noting what its bytes will not tell: which of its texts are names
 //! from the program, and which fields its structs have left out.
 
 use super::credentials::names_a_credential;
-use super::samples::Encoding;
-use crate::encode::{Affixes, Mark, Notes, Output};
+use crate::encode::Output;
 use crate::error::Result;
 use crate::wire::{MAP, TEXT};
 use alloc::{collections::BTreeSet, vec::Vec};
@@ -23,9 +22,7 @@ pub struct Recorder<'s> {
     pub bytes: Vec<u8>,
     /// Where each newtype begins whose name is that of a credential. `#[keyed]` writes its integer keys as newtypes.
     pub credential_keys: Vec<usize>,
-    notes: &'s mut Notes,
     names: &'s mut StaticNames,
-    encoding: Encoding,
     /// The fields so far of each struct that is open, written or skipped.
     fields: Vec<&'static str>,
 }
@@ -40,13 +37,8 @@ pub struct RecordedContainer {
 }
 
 impl<'s> Recorder<'s> {
-    pub fn new(notes: &'s mut Notes, names: &'s mut StaticNames, encoding: Encoding) -> Recorder<'s> {
-        Recorder { bytes: Vec::new(), credential_keys: Vec::new(), notes, names, encoding, fields: Vec::new() }
-    }
-
-    fn open_container(&mut self, major: u8, len: Option<usize>) -> Result<RecordedContainer> {
-        self.open(major, len)?;
-        Ok(RecordedContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
+    pub fn new(names: &'s mut StaticNames) -> Recorder<'s> {
+        Recorder { bytes: Vec::new(), credential_keys: Vec::new(), names, fields: Vec::new() }
     }
 }
 
@@ -70,7 +62,7 @@ impl Output for Recorder<'_> {
     }
 
     fn open_struct(&mut self, len: usize) -> Result<RecordedContainer> {
-        self.open_container(MAP, Some(len))
+        self.open_members(MAP, Some(len))
     }
 
     #[inline]
@@ -86,7 +78,8 @@ impl Output for Recorder<'_> {
     }
 
     fn open_members(&mut self, major: u8, len: Option<usize>) -> Result<RecordedContainer> {
-        self.open_container(major, len.filter(|_| major != MAP || !self.encoding.tells_structs))
+        self.open(major, len)?;
+        Ok(RecordedContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
     }
 
     #[inline]
@@ -100,12 +93,5 @@ impl Output for Recorder<'_> {
             return self.close();
         }
         Ok(())
-    }
-
-    fn mark(&mut self, mark: Mark) -> Affixes {
-        if let (Mark::Affix(side, _), true) = (mark, self.encoding.keeps_marks) {
-            self.notes.write(Mark::Affix(side, None), &mut self.bytes);
-        }
-        Affixes::NONE
     }
 }

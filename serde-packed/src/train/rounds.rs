@@ -71,8 +71,6 @@ pub struct Training<'t> {
     least_gain: u64,
     /// In the dictionary's file, an entry's text may be in pieces.
     cuts_entries: bool,
-    /// The dictionary gets the entries that keep a struct small once that has changed.
-    plans_for_changes: bool,
     held: HeldStructs<'t>,
     /// The extension of `old` by the settled entries, or by the required ones while none is settled.
     result: Dictionary,
@@ -107,8 +105,7 @@ impl<'t> Training<'t> {
             settled: 0,
             least_gain: 0,
             cuts_entries: false,
-            plans_for_changes: target.plans_for_changes,
-            held: HeldStructs::new(&corpus.fields, target, budget.is_for_image),
+            held: HeldStructs::new(&corpus.fields, target.techniques, budget.is_for_image),
             result: old.clone(),
         }
     }
@@ -132,7 +129,7 @@ impl<'t> Training<'t> {
     /// Gives the dictionary, once all stages have run.
     #[inline]
     pub fn finish(self) -> Result<Dictionary> {
-        if !self.plans_for_changes || !self.budget.is_for_image {
+        if !self.budget.is_for_image {
             return Ok(self.result);
         }
         // The order of the entries does not change the size of an image.
@@ -227,13 +224,12 @@ impl<'t> Training<'t> {
             }
             let image = Image { slots: [&slots[0], &slots[1]], ..trial.image() };
             let known = WriterTables::new(&image);
-            for (time, (bytes, part)) in (start as u32..).zip(samples) {
-                let mut writer =
-                    Writer::<true>::new(Tape::reusing(output), (&image, &known), PRICES, limits, target.techniques);
-                replay(&mut writer, bytes, &self.corpus.notes)?;
+            for (time, &part) in (start as u32..).zip(samples) {
+                let mut writer = Writer::new(Tape::reusing(output), (&image, &known), limits, target.techniques);
+                replay(&mut writer, self.corpus.bytes(part))?;
                 (output, ledger.time) = (writer.output().take(), time);
                 let is_understood =
-                    OutputWalk::new(self.corpus, &image, target, ledger, &output).item(*part, false).is_some();
+                    OutputWalk::new(self.corpus, &image, target, ledger, &output).item(part, false).is_some();
                 debug_assert!(is_understood);
             }
         }
@@ -332,11 +328,9 @@ impl<'t> Training<'t> {
         loop {
             let mut entries = [&self.entries[..self.settled], &ranked[..count]].concat();
             sort_by_key(&mut entries[self.settled..], |entry| Reverse(entry.uses));
-            if self.plans_for_changes {
-                required::add_full_records(self.old, &mut entries, &self.corpus.full_records);
-                required::add_held_records(self.old, &mut entries, &self.corpus.fields);
-                required::add_for_changes(self.old, &mut entries, self.settled);
-            }
+            required::add_full_records(self.old, &mut entries, &self.corpus.full_records);
+            required::add_held_records(self.old, &mut entries, &self.corpus.fields);
+            required::add_for_changes(self.old, &mut entries, self.settled);
             let fit = |cuts: bool| {
                 tables::extension(self.old, &entries, cuts).ok().filter(|result| self.budget.room(result).is_some())
             };

@@ -10,7 +10,7 @@ use super::types::TypeNames;
 use crate::de::Unpacker;
 use crate::dialect::Dialect;
 use crate::dictionary::Dictionary;
-use crate::encode::{Encoder, Notes, Style};
+use crate::encode::{Encoder, Style};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pack::{check_plain, check_unreserved};
 use crate::sorting::sort_by_key;
@@ -27,29 +27,16 @@ const FEWEST: usize = 16;
 /// A sample counts as its bytes and this much for each item in it, since training keeps notes on each.
 const FOR_AN_ITEM: usize = 8;
 
-/// How the samples are encoded, which is how the messages will be.
-#[derive(Clone, Copy)]
-pub struct Encoding {
-    pub style: Style,
-    pub is_sorted: bool,
-    /// Affix marks go among the bytes as notes.
-    pub keeps_marks: bool,
-    /// A map that is no struct is written with no length, so that the two can be told apart.
-    pub tells_structs: bool,
-}
-
 pub struct Sample {
     rank: u64,
     size: usize,
-    /// Plain CBOR, with notes.
+    /// Plain CBOR.
     pub bytes: Vec<u8>,
 }
 
 pub struct Samples<'t> {
     pub kept: Vec<Sample>,
-    pub notes: Notes,
     pub names: StaticNames,
-    encoding: Encoding,
     rules: Vec<Rule<'t>>,
     /// How many samples have come, and the memory that the kept ones take and may take.
     seen: u64,
@@ -63,12 +50,10 @@ pub struct Samples<'t> {
 
 impl<'t> Samples<'t> {
     #[inline]
-    pub fn new(budget: usize, rules: Vec<Rule<'t>>, encoding: Encoding) -> Samples<'t> {
+    pub fn new(budget: usize, rules: Vec<Rule<'t>>) -> Samples<'t> {
         Samples {
             kept: Vec::new(),
-            notes: Notes::default(),
             names: StaticNames::default(),
-            encoding,
             rules,
             seen: 0,
             size: 0,
@@ -79,8 +64,8 @@ impl<'t> Samples<'t> {
     }
 
     pub fn add_value<T: Serialize>(&mut self, value: &T) -> Result<()> {
-        let (known_names, Samples { notes, names, encoding, .. }) = (self.names.written.len(), &mut *self);
-        let mut encoder = Encoder::new(Recorder::new(notes, names, *encoding), encoding.style);
+        let known_names = self.names.written.len();
+        let mut encoder = Encoder::new(Recorder::new(&mut self.names), Style::default());
         let written = encoder.value(value);
         let Recorder { bytes, credential_keys, .. } = encoder.output;
         self.add(written.map(|()| bytes), &credential_keys, self.names.written.len() > known_names)
@@ -108,7 +93,7 @@ impl<'t> Samples<'t> {
         let number = self.seen;
         let in_sample = |error: Error| error.within(format_args!("[{number}]"));
         self.seen += 1;
-        let mut bytes = encoded.map_err(in_sample)?;
+        let bytes = encoded.map_err(in_sample)?;
         let size = match size_if_usable(&bytes) {
             Ok(size) => size,
             Err(error) => {
@@ -123,16 +108,9 @@ impl<'t> Samples<'t> {
         if !is_kept && self.rules.iter().all(|rule| rule.has_matched) {
             return Ok(());
         }
-        if self.encoding.is_sorted {
-            wire::deterministic(&core::mem::take(&mut bytes), &mut bytes).map_err(in_sample)?;
-        }
-        let mut plain = Vec::new();
-        wire::strip_notes(&bytes, &mut plain);
-        let screened = screen(&plain, credential_keys, &mut self.rules, Listing::None).map_err(in_sample)?;
+        let mut bytes = screen(&bytes, credential_keys, &mut self.rules, Listing::None).map_err(in_sample)?;
         if !is_kept {
             return Ok(());
-        } else if screened != plain {
-            bytes = screened;
         }
         bytes.shrink_to_fit();
         self.size += size;
@@ -173,10 +151,6 @@ impl<'t> Samples<'t> {
         Err(no_match(rule.text, &paths))
     }
 
-    pub fn expect_all_usable(&mut self) -> Result<()> {
-        self.first_unusable.take().map_or(Ok(()), Err)
-    }
-
     /// Whether no sample has been given.
     pub fn is_empty(&self) -> bool {
         self.seen == 0
@@ -193,17 +167,16 @@ impl<'t> Samples<'t> {
 }
 
 /// What a sample counts as, or why it cannot be trained on.
-fn size_if_usable(noted: &[u8]) -> Result<usize> {
-    let (mut plain, mut size) = (Vec::with_capacity(noted.len()), noted.len() + size_of::<Sample>());
-    wire::strip_notes(noted, &mut plain);
-    wire::skip_with(&plain, 0, MAX_DEPTH, &mut |_, _, _| size += FOR_AN_ITEM)?;
+fn size_if_usable(plain: &[u8]) -> Result<usize> {
+    let mut size = plain.len() + size_of::<Sample>();
+    wire::skip_with(plain, 0, MAX_DEPTH, &mut |_, _, _| size += FOR_AN_ITEM)?;
     if size > MOST_BYTES {
         return Err(Error::new(
             ErrorKind::Unpackable,
             "a sample may take at most 32 MiB, with 8 bytes more for each item in it",
         ));
     }
-    check_unreserved(&plain, Dialect::Draft19).map(|()| size)
+    check_unreserved(plain, Dialect::Draft19).map(|()| size)
 }
 
 /// A number that looks random, and is the same on every machine.

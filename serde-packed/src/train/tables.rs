@@ -6,7 +6,7 @@
 use crate::dialect::SPLICE;
 use crate::dictionary::Dictionary;
 use crate::encode::lookup::{replay, ReaderLimits, Techniques, Writer, MERGER};
-use crate::encode::{Notes, Tape, PRICES};
+use crate::encode::Tape;
 use crate::error::{Error, ErrorKind, Result};
 use crate::image::Table;
 use crate::wire::{self, Head, ARRAY, TEXT};
@@ -74,10 +74,9 @@ impl TrainedEntry {
 #[inline]
 pub fn written(dictionary: &Dictionary, items: &[&[u8]], techniques: Techniques, left_out: Option<usize>) -> Vec<u8> {
     let image = dictionary.image();
-    let mut writer =
-        Writer::<true>::new(Tape::small(), (&image, dictionary.known()), PRICES, ReaderLimits::NONE, techniques);
+    let mut writer = Writer::new(Tape::small(), (&image, dictionary.known()), ReaderLimits::NONE, techniques);
     writer.leave_out(left_out.map(|index| index as u32));
-    match items.iter().try_for_each(|item| replay(&mut writer, item, &Notes::default())) {
+    match items.iter().try_for_each(|item| replay(&mut writer, item)) {
         Ok(()) => writer.output().take(),
         Err(_) => items.concat(),
     }

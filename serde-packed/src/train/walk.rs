@@ -95,7 +95,7 @@ impl<'a> OutputWalk<'a> {
         }
         let (written, known) = (self.pos - start, self.corpus.parts[part]);
         let is_subtree = (ARRAY..wire::SIMPLE).contains(&plain[0]);
-        if known.is_allowed && written > 1 && (self.target.has_subtrees || !is_subtree) {
+        if known.is_allowed && written > 1 {
             let size = if is_subtree { written.max(plain.len() / 4) } else { plain.len() };
             let source = CandidateSource::Item(part as u32);
             self.ledger.propose(Proposal {
@@ -118,9 +118,7 @@ impl<'a> OutputWalk<'a> {
             keys_len += if number % 2 == 0 { self.pos - start } else { 0 };
         }
         self.pos += usize::from(head.is_indefinite());
-        if self.target.has_subtrees || !head.is_indefinite() {
-            self.propose_record(map, keys_len + RECORD_BONUS);
-        }
+        self.propose_record(map, keys_len + RECORD_BONUS);
         Some(())
     }
 

@@ -22,9 +22,9 @@ type Accepts = fn(Plain<'_>, u64) -> bool;
 #[inline]
 pub fn rule(tag: u64) -> Option<(&'static str, Accepts)> {
     Some(match tag {
-        0 => ("an RFC 3339 date and time", |content, _| {
-            content.is_text(|text| crate::date_time::DateTime::parse(text).is_some())
-        }),
+        0 => {
+            ("an RFC 3339 date and time", |content, _| content.is_text(|text| crate::date_time::parse(text).is_some()))
+        }
         1 => ("an integer or a float", |content, _| content.head().is_integer() || content.head().is_float()),
         2 | 3 => ("a byte string", |content, _| content.head().major() == BYTES),
         4 | 5 => {

@@ -23,12 +23,6 @@ impl Value {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step)
     }
 
-    /// The part at an RFC 6901 pointer, for changing it.
-    #[inline]
-    pub fn pointer_mut(&mut self, pointer: &str) -> Option<&mut Value> {
-        Pointer::parse(pointer).ok()?.try_fold(self, Value::step_mut)
-    }
-
     /// Takes the value, and leaves `Null`.
     pub fn take(&mut self) -> Value {
         mem::take(self)

@@ -16,8 +16,10 @@ pub fn deterministic(plain: &[u8], out: &mut Vec<u8>) -> Result<()> {
     rewriter.item(true)?;
     if rewriter.foreign.has_reference && rewriter.foreign.is_renumbered {
         let text = "deterministic encoding would change what the references of another scheme stand for (tag 25, \
-                    tag 29 or cbor-x's records): first resolve them with `Unpacker::foreign_references(true)`";
-        return Err(Error::new(ErrorKind::Dialect, text));
+                    tag 29 or cbor-x's records)";
+        return Err(
+            Error::new(ErrorKind::Dialect, text).advise("first resolve them with `Unpacker::foreign_references(true)`")
+        );
     }
     Ok(())
 }

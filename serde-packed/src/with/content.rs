@@ -11,7 +11,6 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub enum Content {
     Integer(i128),
-    #[cfg_attr(not(feature = "std"), allow(dead_code))] // Only a time is read from one.
     Float(f64),
     Text(String),
     Bytes(Vec<u8>),
@@ -31,7 +30,7 @@ pub fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tagged<Content
 pub fn refuse<E: de::Error>(found: &Tagged<Content>, expected: &str) -> E {
     let content = match &found.value {
         Content::Integer(_) => "an integer",
-        Content::Float(_) => "a float",
+        Content::Float(float) => &format!("a float ({float})"),
         Content::Text(_) => "text",
         Content::Bytes(bytes) => &format!("{} bytes", bytes.len()),
         Content::Pair(_) => "an array",

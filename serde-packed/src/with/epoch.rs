@@ -16,7 +16,7 @@
 
 use super::content::{self, Content};
 use super::field::{Convert, Epoch};
-use crate::date_time::{self, DateTime};
+use crate::date_time;
 use crate::tags::Tagged;
 use alloc::{format, string::String};
 use core::ops::Add;
@@ -152,15 +152,15 @@ impl Nanoseconds {
 
     #[inline]
     fn from_text(text: &str) -> Result<Nanoseconds, &'static str> {
-        let time = DateTime::parse(text.as_bytes()).ok_or("the text is no date and time of RFC 3339")?;
-        if time.second == 60 {
-            return Err(LEAP_SECOND);
-        } else if time.fraction.iter().skip(9).any(|&digit| digit != b'0') {
+        let (seconds, fraction) =
+            date_time::parse(text.as_bytes()).ok_or("the text is no date and time of RFC 3339")?;
+        let seconds = seconds.ok_or(LEAP_SECOND)?;
+        if fraction.iter().skip(9).any(|&digit| digit != b'0') {
             return Err("the time is finer than a nanosecond");
         }
-        let digits = time.fraction.iter().chain(&[b'0'; 9]).take(9);
+        let digits = fraction.iter().chain(&[b'0'; 9]).take(9);
         Ok(Nanoseconds(
-            i128::from(time.seconds()) * BILLION + digits.fold(0, |sum, digit| 10 * sum + i128::from(digit - b'0')),
+            i128::from(seconds) * BILLION + digits.fold(0, |sum, digit| 10 * sum + i128::from(digit - b'0')),
         ))
     }
 }

@@ -42,10 +42,10 @@ pub fn relay_key(input: &[u8], output: &mut [u8]) -> serde_cbor::Result<usize> {
 /// Goes through each part of the library that needs an allocator.
 #[cfg(feature = "alloc")]
 pub fn repack(plain: &[u8]) -> serde_cbor::Result<serde_cbor::Value> {
-    use serde_cbor::{Dictionary, Effort, Packer, Unpacker};
-    let dictionary = Dictionary::train([plain, plain], 100)?;
-    let packed = Packer::new().effort(Effort::Best).dictionary(&dictionary).pack_bytes(plain)?;
-    Unpacker::new().dictionary(&dictionary).validate_tags(true).from_slice(&packed)
+    use serde_cbor::{Codec, Effort, Packer, RawValue, Trainer, Unpacker};
+    let codec = Codec::new(Trainer::new().train_bytes([plain; 3])?).reading(Unpacker::new().validate_tags(true));
+    let packed = Packer::new().effort(Effort::Best).pack_bytes(plain)?;
+    codec.from_slice(&codec.to_vec(&codec.from_slice::<RawValue<'_>>(&packed)?)?)
 }
 
 #[cfg(all(feature = "bare", not(test)))]

@@ -8,7 +8,6 @@ use crate::tables::{Item, Profile};
 
 /// The key of the value that is being read.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub enum Key<'de> {
     None,
     Name(&'de str),

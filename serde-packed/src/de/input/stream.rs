@@ -214,8 +214,10 @@ impl<'a, 'de> Stream<'a, 'de> {
         while scanner.needs() > 0 {
             let start = bytes.len();
             if (start as u64).saturating_add(scanner.needs()) > options.max_held {
-                let text = "the item is too long to be held in memory (raise the limit with `Unpacker::max_held`)";
-                return Err(crate::Error::new(crate::ErrorKind::SizeLimit, text).at(self.read.offset()));
+                let text = "the item is too long to be held in memory";
+                let error = crate::Error::new(crate::ErrorKind::SizeLimit, text)
+                    .advise("raise the limit with `Unpacker::max_held`");
+                return Err(error.at(self.read.offset()));
             }
             // The buffer grows with the bytes that have come, not with what a head promises.
             bytes.resize(start + scanner.needs().min(4096) as usize, 0);

@@ -3,6 +3,7 @@
 use super::{FoundEntry, Lookup, Store};
 use crate::encode::marks::Side;
 use crate::encode::output::{in_pieces, Output};
+use crate::encode::prices::PRICES;
 use crate::error::Result;
 use crate::image::index::{EntryRole, HashKey};
 use crate::image::Table;
@@ -55,7 +56,7 @@ impl<S: Store> Lookup<'_, S> {
         for candidate in self.index.find(HashKey::new(EntryRole::Item, head, content)) {
             let (entry, cost) = self.entry(Table::Shared, candidate.index)?;
             if after(entry, head, content).is_some() {
-                let reference = self.out.prices().shared_reference(candidate.index);
+                let reference = PRICES.shared_reference(candidate.index);
                 return (reference.len() < len).then_some(FoundEntry {
                     table: Table::Shared,
                     index: candidate.index,
@@ -138,7 +139,7 @@ impl<S: Store> Lookup<'_, S> {
             // `wire::content` would link a second reader of heads into a device's flash.
             let (head, content) = parts(entry).filter(|(head, _)| (TEXT..TEXT + 27).contains(&head.byte))?;
             let rest = side.strip(text, content.get(..head.arg as usize)?)?;
-            let reference = self.argument_reference(candidate.index, side.is_inverted())?;
+            let reference = PRICES.argument_reference(candidate.index, side.is_inverted());
             let found = FoundEntry {
                 table: Table::Arguments,
                 index: candidate.index,

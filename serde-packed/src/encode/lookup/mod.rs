@@ -19,7 +19,6 @@ pub use store::{Counter, FixedBuffer, Store};
 #[cfg(feature = "alloc")]
 pub use {
     replay::replay,
-    store::Growing,
     writer::{template, Techniques, Writer, WriterTables, MERGER, STEM},
     written::Written,
 };
@@ -27,7 +26,7 @@ pub use {
 use super::marks::{Affixes, Mark};
 use super::output::Output;
 use super::prices::Snippet;
-use crate::dialect::{self, Setup};
+use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
 use crate::image::{index::Index, Image, Table};
 use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
@@ -124,16 +123,6 @@ impl<'d, S: Store> Lookup<'d, S> {
         Some((self.image.entries.get(pos..)?, cost))
     }
 
-    /// The reference to an argument, if every reader of the dialect takes it.
-    #[inline(always)]
-    fn argument_reference(&self, index: u32, inverted: bool) -> Option<Snippet> {
-        let prices = self.out.prices();
-        if !prices.can_refer_to(index as usize, inverted) {
-            return None;
-        }
-        Some(prices.argument_reference(index, inverted))
-    }
-
     /// Notes a reference, if the reader's size limit has room for it.
     #[cfg_attr(feature = "alloc", inline(always))]
     fn afford(&mut self, found: &FoundEntry) -> bool {
@@ -157,7 +146,7 @@ impl<'d, S: Store> Lookup<'d, S> {
 
     #[inline(always)]
     fn expect_unreserved(&self, head: Head) -> Result<()> {
-        if dialect::is_reserved(head, self.out.prices().0) {
+        if dialect::is_reserved(head, Dialect::Draft19) {
             let what = if head.major() == TAG { "tag" } else { "simple value" };
             return Err(Cause::ReservedData.at(self.out.len()).detail(format_args!(" ({what} {})", { head.arg })));
         }
@@ -210,7 +199,7 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
 
     #[cfg(feature = "alloc")]
     fn raw(&mut self, item: &[u8]) -> Result<()> {
-        replay(self, item, &super::Notes::default())
+        replay(self, item)
     }
 
     fn display(&mut self, value: &dyn core::fmt::Display) -> Result<()> {

@@ -10,7 +10,7 @@
 use super::leaves::{after, parts};
 use super::{FoundEntry, Lookup, Store};
 use crate::dialect;
-use crate::encode::prices::Snippet;
+use crate::encode::prices::{Snippet, PRICES};
 #[cfg(feature = "alloc")]
 use crate::encode::Output;
 use crate::error::Result;
@@ -196,7 +196,7 @@ impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: HashKey, key: &[u8]) -> Result<bool> {
         let count = fields.len;
-        if !(2..=0xff).contains(&count) || !self.out.prices().has_functions() {
+        if !(2..=0xff).contains(&count) {
             return Ok(false);
         }
         let (array, key_head) = (Snippet::EMPTY.then(ARRAY, count as u32), TEXT + key.len() as u8);
@@ -216,7 +216,7 @@ impl<'d, S: Store> Lookup<'d, S> {
             }
             let is_short =
                 |reference: &Snippet| reference.len() <= count || reference.len() < count + self.key_len(key);
-            let Some(reference) = self.argument_reference(index, false).filter(is_short) else { break };
+            let Some(reference) = Some(PRICES.argument_reference(index, false)).filter(is_short) else { break };
             if !self.afford(&FoundEntry {
                 table: Table::Arguments,
                 index,
@@ -293,9 +293,6 @@ impl<'d, S: Store> Lookup<'d, S> {
         key: (Head, &[u8]),
         to_come: usize,
     ) -> Option<FittingRecord<'d>> {
-        if !self.out.prices().has_functions() {
-            return None;
-        }
         let placed = record.count - fields.unplaced;
         let so_far = record.keys.get(..record.keys.len() - fields.expected.len())?;
         let mut best = (usize::MAX, None);
@@ -331,7 +328,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         }
         let pos = (placed..place).try_fold(so_far.len(), |pos, _| end_of(keys, pos))?;
         let later = after(keys.get(pos..)?, key.0, key.1)?;
-        let (reference, cost) = (self.argument_reference(index, false)?, cost::record_at_most(weight));
+        let (reference, cost) = (PRICES.argument_reference(index, false), cost::record_at_most(weight));
         Some(FittingRecord {
             found: FoundEntry { table: Table::Arguments, index, reference, cost },
             keys,

@@ -1,9 +1,9 @@
 //! Writing plain CBOR as if it were a value.
 
 use super::{Lookup, Store};
-use crate::encode::{Mark, Notes, Output};
+use crate::encode::{Mark, Output};
 use crate::error::Result;
-use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, NOTE, TAG};
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG};
 
 /// An output that can choose a record by keys that are no names of fields.
 pub trait Replayed: Output {
@@ -37,23 +37,18 @@ impl<S: Store> Replayed for Lookup<'_, S> {
     }
 }
 
-/// Writes a well-formed item that may have notes. Its depth must have been checked.
-pub fn replay<W: Replayed>(writer: &mut W, plain: &[u8], notes: &Notes) -> Result<()> {
-    Replay { plain, notes, pos: 0 }.item(writer)
+/// Writes a well-formed item. Its depth must have been checked.
+pub fn replay<W: Replayed>(writer: &mut W, plain: &[u8]) -> Result<()> {
+    Replay { plain, pos: 0 }.item(writer)
 }
 
 struct Replay<'a> {
     plain: &'a [u8],
-    notes: &'a Notes,
     pos: usize,
 }
 
 impl<'a> Replay<'a> {
     fn item<W: Replayed>(&mut self, writer: &mut W) -> Result<()> {
-        if let Some(&[NOTE, code]) = self.plain.get(self.pos..self.pos + 2) {
-            self.pos += 2;
-            return self.marked(writer, self.notes.mark(code));
-        }
         let (start, head) = (self.pos, Head::read(self.plain, self.pos)?);
         self.pos += head.len();
         match head.major() {
@@ -67,14 +62,6 @@ impl<'a> Replay<'a> {
             _ if head.is_integer() || head.is_float() => writer.float(head),
             _ => writer.simple(head.arg as u8),
         }
-    }
-
-    fn marked<W: Replayed>(&mut self, writer: &mut W, mark: Mark) -> Result<()> {
-        writer.expect_mark(mark);
-        let outer = writer.mark(mark);
-        self.item(writer)?;
-        writer.restore(outer);
-        Ok(())
     }
 
     fn content(&mut self, head: Head) -> Result<&'a [u8]> {
@@ -101,13 +88,12 @@ impl<'a> Replay<'a> {
     }
 
     fn key<W: Replayed>(&mut self, writer: &mut W, map: &mut W::Fields, done: usize) -> Result<()> {
-        // A mark on a key has no effect.
-        while self.plain.get(self.pos) == Some(&NOTE) {
-            self.pos += 2;
-        }
         let head = Head::read(self.plain, self.pos)?;
         if head.byte >= ARRAY || head.is_indefinite() {
-            return writer.compound_key(map, |writer| self.marked(writer, Mark::Whole));
+            return writer.compound_key(map, |writer| {
+                let outer = writer.mark(Mark::Whole);
+                self.item(writer).inspect(|()| writer.restore(outer))
+            });
         }
         self.pos += head.len();
         writer.leaf_key(map, head, self.content(head)?, done)

@@ -1,7 +1,8 @@
 //! Where the one-pass writer keeps its bytes. It has to be able to go back and change them.
 
-use crate::dialect::Dialect;
-use crate::encode::prices::{Prices, Snippet};
+use crate::encode::prices::Snippet;
+#[cfg(feature = "alloc")]
+use crate::encode::Tape;
 use crate::error::{Cause, Result};
 use crate::wire::{self, Head};
 use core::ops::Range;
@@ -29,12 +30,6 @@ pub trait Store {
     fn truncate(&mut self, len: usize);
 
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
-
-    /// The dialect to write. It belongs to the store's type, so that for draft-19 it is a constant.
-    #[inline(always)]
-    fn prices(&self) -> Prices {
-        Prices(Dialect::Draft19)
-    }
 
     #[cfg_attr(feature = "alloc", inline(always))]
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
@@ -146,53 +141,38 @@ impl Store for Counter {
     }
 }
 
-/// A store that is a vector. Without `HAS_DIALECT` it is for draft-19, which is then a constant.
 #[cfg(feature = "alloc")]
-pub struct Growing<const HAS_DIALECT: bool> {
-    pub bytes: crate::encode::Tape,
-    pub prices: Prices,
-}
-
-#[cfg(feature = "alloc")]
-impl<const HAS_DIALECT: bool> Store for Growing<HAS_DIALECT> {
+impl Store for Tape {
     const GROWS: bool = true;
 
     fn copy(&mut self, range: Range<usize>) {
-        self.bytes.copy(range);
+        Tape::copy(self, range);
     }
 
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
-        self.bytes.written()
+        self.written()
     }
 
     #[inline(always)]
     fn len(&self) -> usize {
-        self.bytes.len()
+        Tape::len(self)
     }
 
     #[inline]
     fn truncate(&mut self, len: usize) {
-        self.bytes.truncate(len);
+        Tape::truncate(self, len);
     }
 
     #[inline(always)]
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes.put(bytes);
+        Tape::put(self, bytes);
         Ok(())
     }
 
     #[inline(always)]
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
-        self.bytes.put_snippet(snippet);
+        Tape::put_snippet(self, snippet);
         Ok(())
-    }
-
-    #[inline(always)]
-    fn prices(&self) -> Prices {
-        if HAS_DIALECT {
-            return self.prices;
-        }
-        Prices(Dialect::Draft19)
     }
 }

@@ -149,10 +149,6 @@ impl Buffer {
         mem::take(&mut self.bytes)
     }
 
-    pub fn notes(&self) -> &Notes {
-        &self.notes
-    }
-
     #[inline(always)]
     fn has_room(&self, len: usize) -> bool {
         self.bytes.capacity() - self.bytes.len() >= len

@@ -5,6 +5,8 @@ use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut, Index, IndexMut};
 
 pub trait Id: Copy {
+    const FIRST: Self;
+
     fn from_index(index: usize) -> Self;
     fn index(self) -> usize;
 }
@@ -16,12 +18,9 @@ macro_rules! ids {
         #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
         pub struct $name(core::num::NonZeroU32);
 
-        #[allow(dead_code)]
-        impl $name {
-            pub const FIRST: $name = $name(core::num::NonZeroU32::MIN);
-        }
-
         impl $crate::pack::graph::Id for $name {
+            const FIRST: $name = $name(core::num::NonZeroU32::MIN);
+
             #[inline(always)]
             fn from_index(index: usize) -> Self {
                 $name(core::num::NonZeroU32::MIN.saturating_add(index as u32 & u32::MAX >> 1))

@@ -5,8 +5,6 @@
 
 use crate::de::DeviceReader;
 use crate::dialect::Dialect;
-use crate::dictionary::Dictionary;
-use crate::encode::lookup::{ReaderLimits, Techniques};
 use crate::tables::{cost, Checks, Everything, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
 use alloc::{vec, vec::Vec};
 
@@ -14,8 +12,6 @@ use alloc::{vec, vec::Vec};
 /// each so many bytes of its scratch buffer.
 const FREE_ENTRIES: usize = 64;
 const SCRATCH_FOR_AN_ENTRY: usize = 8;
-/// The longest chain of references in a text that has no template: a prefix, a suffix, a join and a piece.
-const CUT_CHAIN: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Recipient {
@@ -43,35 +39,6 @@ impl Recipient {
         self.scratch.is_none()
     }
 
-    /// Whether it can use a dictionary at all. Looking for splices in a record makes a chain one longer.
-    #[inline]
-    pub fn can_use(&self, dictionary: &Dictionary) -> bool {
-        self.max_chain > 1 || self.max_chain == 1 && !dictionary.image().has_splices
-    }
-
-    /// The reader's limits, in the form that the one-pass writers take.
-    #[inline]
-    pub fn limits(&self) -> ReaderLimits {
-        ReaderLimits {
-            max_size: self.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
-            longest_cut: if self.max_chain < CUT_CHAIN { 0 } else { self.scratch.unwrap_or(usize::MAX) },
-        }
-    }
-
-    /// The techniques whose output this reader takes.
-    #[inline]
-    pub fn techniques(&self) -> Techniques {
-        let takes_all = !self.needs_trial();
-        Techniques {
-            runs: takes_all,
-            cuts: true,
-            templates: takes_all,
-            marks: false,
-            repeats: takes_all,
-            merges: takes_all,
-        }
-    }
-
     pub fn most_entries(&self) -> usize {
         self.scratch.map_or(usize::MAX, |scratch| FREE_ENTRIES + scratch / SCRATCH_FOR_AN_ENTRY)
     }
@@ -82,12 +49,9 @@ impl Recipient {
     }
 
     /// Whether it gets through an item, which has `plain_len` bytes unpacked.
-    pub fn reads(&self, packed: &[u8], plain_len: usize, dialect: Dialect, dictionary: Option<&Dictionary>) -> bool {
-        let mut options =
+    pub fn reads(&self, packed: &[u8], plain_len: usize, dialect: Dialect) -> bool {
+        let options =
             Options { dialect: Some(dialect), max_size: self.max_size, max_chain: self.max_chain, ..Options::new() };
-        if let Some(dictionary) = dictionary {
-            options.add(dictionary.image());
-        }
         let Some(scratch) = self.scratch else {
             return reads::<Everything>(packed, &options, Scratch::new());
         };

@@ -91,7 +91,7 @@ pub fn as_changes(
 /// The value that the most maps have in a column.
 fn commonest(graph: &Graph, maps: &[NodeId], column: usize, tally: &mut IdVec<NodeId, u32>) -> NodeId {
     let values = maps.iter().map(|&id| graph.members(id)[column]);
-    let mut best = (0, 0, NodeId::FIRST);
+    let mut best = (0, 0, <NodeId as crate::pack::graph::Id>::FIRST);
     for value in values.clone() {
         tally[value] += 1;
         best = best.max((tally[value], !graph[value].len, value));

@@ -101,7 +101,7 @@ impl<'a, P: Profile> Resolver<'a, '_, P> {
             None => with_sources(error, "?", self.options),
         };
         match self.options.dictionary.source.is_empty() && self.options.named.is_empty() {
-            true => error.detail(format_args!(" (give it with `Unpacker::dictionary`)")),
+            true => error.advise("give it with `Unpacker::dictionary`"),
             false => error,
         }
     }

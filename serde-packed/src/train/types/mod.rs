@@ -16,6 +16,9 @@ mod places;
 mod probe;
 mod stop;
 
+#[cfg(feature = "derive")]
+pub use stop::Stop;
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::guess;
 use crate::wire::{self, NINT, TEXT, UINT};

@@ -4,7 +4,7 @@ use alloc::format;
 use core::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Expected, Unexpected, Visitor};
 
-/// Why the reading of a type has ended. The `#[keyed]` macro knows this type by its path.
+/// Why the reading of a type has ended. A `#[keyed]` struct knows the search by this type.
 #[derive(Debug)]
 pub enum Stop {
     /// The probe has seen enough, or the type has refused a value.

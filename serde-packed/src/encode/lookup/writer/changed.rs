@@ -13,7 +13,7 @@
 
 use super::super::leaves::{after, parts};
 use super::super::records::end_of;
-use super::super::{FoundEntry, Store, Written};
+use super::super::{FoundEntry, Written};
 use super::tables::UNKNOWN;
 use super::{Container, Innermost, Writer};
 use crate::dialect;
@@ -99,7 +99,7 @@ fn numbers(bits: u128) -> impl Iterator<Item = usize> + Clone {
     (0..MOST_PAIRS - bits.leading_zeros() as usize).filter(move |pair| bits >> pair & 1 == 1)
 }
 
-impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
+impl<'d> Writer<'d> {
     /// Writes the plain map that has just ended with a record, if that is shorter.
     #[inline(never)]
     pub(super) fn try_as_record(&mut self, map: &Container<'d>) -> Option<()> {
@@ -115,7 +115,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             self.base.budget = budget;
             return None;
         }
-        self.base.out.bytes().copy_within(end.., map.start);
+        self.base.out.written().copy_within(end.., map.start);
         self.base.out.truncate(map.start + len);
         Some(())
     }
@@ -123,7 +123,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// The position of a key near the front of the map at `start` that is the first key of some record. Most maps that
     /// hold data have none, and this check saves finding all their pairs.
     fn key_that_begins_a_record(&self, start: usize) -> Option<usize> {
-        let output = self.base.out.bytes.as_slice();
+        let output = self.base.out.as_slice();
         let mut key = start + Head::try_read(output, start)?.len();
         for later in (0..LEADING_KEYS / 2).rev() {
             let value = end_of(output, key)?;
@@ -140,7 +140,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     /// The pairs of the map that the output has from `start` on. `None` if no record could stand for them.
     fn pairs_from(&self, start: usize) -> Option<Pairs> {
-        let map = self.base.out.bytes.as_slice().get(start..).filter(|map| map.len() <= LONGEST)?;
+        let map = self.base.out.as_slice().get(start..).filter(|map| map.len() <= LONGEST)?;
         let head =
             Head::try_read(map, 0).filter(|head| head.is_indefinite() || (2..=MOST_PAIRS).contains(&head.count()))?;
         let (mut pairs, mut pos) = (Pairs { start, count: 0, bounds: [0; 2 * MOST_PAIRS + 1] }, head.len());
@@ -160,7 +160,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// The head and the content of the key that is written at this place, and what its entry costs if it is shared.
     /// `None` unless it is an integer or a string in its shortest form, which is equal only to the same bytes.
     fn key_at(&self, place: Range<usize>) -> Option<(Head, &[u8], usize)> {
-        let written = self.base.out.bytes.as_slice().get(place)?;
+        let written = self.base.out.as_slice().get(place)?;
         let (plain, cost) = match Written::take(written, &mut 0) {
             Written::Shared(index) => self.base.entry(Table::Shared, index as u32)?,
             _ => (written, 0),
@@ -241,12 +241,12 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         }
         let (merger, keys_cost) = (self.merger()?, self.cost_if_distinct(pairs, plan.extras[0] | plan.extras[1])?);
         let (budget, start) = (self.base.budget, self.base.out.len());
-        self.base.out.bytes.put_snippet(merger.reference);
-        self.base.out.bytes.put_head(ARRAY, 1 + plan.maps() as u64);
+        self.base.out.put_snippet(merger.reference);
+        self.base.out.put_head(ARRAY, 1 + plan.maps() as u64);
         self.write_extras(pairs, plan.extras[0]);
         let record = self.base.out.len();
         self.write_record(pairs, plan)?;
-        let token = self.known.subtree(&self.base.out.bytes.as_slice()[record..]);
+        let token = self.known.subtree(&self.base.out.as_slice()[record..]);
         self.replace_written(token, record);
         self.write_extras(pairs, plan.extras[1]);
 
@@ -276,28 +276,28 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Appends a map of these pairs, if there are any.
     fn write_extras(&mut self, pairs: &Pairs, bits: u128) {
         if bits != 0 {
-            self.base.out.bytes.put_head(MAP, bits.count_ones().into());
-            numbers(bits).for_each(|pair| self.base.out.bytes.copy(pairs.whole(pair)));
+            self.base.out.put_head(MAP, bits.count_ones().into());
+            numbers(bits).for_each(|pair| self.base.out.copy(pairs.whole(pair)));
         }
     }
 
     fn write_record(&mut self, pairs: &Pairs, plan: &RecordPlan) -> Option<()> {
-        self.base.afford(&plan.record).then(|| self.base.out.bytes.put_snippet(plan.record.reference))?;
+        self.base.afford(&plan.record).then(|| self.base.out.put_snippet(plan.record.reference))?;
         let array = self.base.out.len();
-        self.base.out.bytes.put_head(ARRAY, plan.len as u64);
+        self.base.out.put_head(ARRAY, plan.len as u64);
         self.open = Innermost::default();
         for &pair in &plan.pairs[..plan.len] {
             let (start, mut token) = (self.base.out.len(), UNKNOWN);
             if pair == ABSENT {
-                self.base.out.bytes.put(&[UNDEFINED]);
+                self.base.out.put(&[UNDEFINED]);
             } else {
-                self.base.out.bytes.copy(pairs.value(pair.into()));
-                token = self.known.token_of_written(&self.base.out.bytes.as_slice()[start..]);
+                self.base.out.copy(pairs.value(pair.into()));
+                token = self.known.token_of_written(&self.base.out.as_slice()[start..]);
                 self.replace_written(token, start);
             }
             self.ended(token, start);
         }
-        self.base.out.bytes.shorten_head(array, ARRAY, plan.len, plan.len - self.open.absorbed);
+        self.base.out.shorten_head(array, ARRAY, plan.len, plan.len - self.open.absorbed);
         Some(())
     }
 }

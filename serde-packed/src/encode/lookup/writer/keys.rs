@@ -2,17 +2,16 @@
 
 use super::super::leaves::parts;
 use super::super::replay::{replay, Replayed};
-use super::super::Store;
 use super::tables::UNKNOWN;
 use super::{Container, ContainerKind, Writer};
-use crate::encode::{Notes, Output};
+use crate::encode::Output;
 use crate::error::Result;
 use crate::wire::{Head, ARRAY};
 
 /// A map's key of up to this length is set aside on the stack while its record is chosen.
 const SHORT_KEY: usize = 256;
 
-impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
+impl<'d> Writer<'d> {
     /// Takes a key that is an integer or a string, and has `done` others before it.
     #[inline(always)]
     pub(super) fn key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
@@ -30,8 +29,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let token =
             if head.is_string() { self.known.strings.get(head.major(), content) } else { self.known.numbers.get(head) };
         if token == UNKNOWN || !self.replace(token, self.base.out.len(), head.len() + content.len()) {
-            self.base.out.bytes.put_padded(&head.bytes(), head.len());
-            self.base.out.bytes.put(content);
+            self.base.out.put_padded(&head.bytes(), head.len());
+            self.base.out.put(content);
         }
         Ok(())
     }
@@ -61,7 +60,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Takes the key that has been written at the end of the output, from `start` on.
     #[inline(never)]
     pub(super) fn buffered_key(&mut self, map: &mut Container<'d>, start: usize, done: usize) -> Result<()> {
-        let written = self.base.out.bytes().get(start..).unwrap_or_default();
+        let written = self.base.out.written().get(start..).unwrap_or_default();
         let len = written.len();
         if map.kind == ContainerKind::Map && map.fields.take_expected_item(written) {
             self.base.out.truncate(start);
@@ -79,7 +78,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         self.base.out.truncate(start);
         match parts(key) {
             Some((head, content)) if head.byte < ARRAY && !head.is_indefinite() => self.key(map, head, content, done),
-            _ => self.compound_key(map, |writer| replay(writer, key, &Notes::default())),
+            _ => self.compound_key(map, |writer| replay(writer, key)),
         }
     }
 
@@ -95,7 +94,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 }
 
-impl<'d, const GENERAL: bool> Replayed for Writer<'d, GENERAL> {
+impl<'d> Replayed for Writer<'d> {
     fn open_map(&mut self, len: Option<usize>) -> Result<Container<'d>> {
         self.open_members(crate::wire::MAP, len)
     }

@@ -10,7 +10,7 @@ use super::tables::{Edges, NumberTokens, Strings, ValueToken, UNKNOWN};
 use super::{Techniques, Writer};
 use crate::dialect::{spliced, JOIN};
 use crate::encode::lookup::{replay, FoundEntry, ReaderLimits, Written};
-use crate::encode::{Notes, Snippet, Tape, PRICES};
+use crate::encode::{Snippet, Tape, PRICES};
 use crate::image::{Image, Table};
 use crate::sorting::sort_by_key;
 use crate::tables::cost;
@@ -240,9 +240,9 @@ impl WriterTables {
     /// tag as a whole does not.
     #[inline]
     fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
-        let mut writer = Writer::<true>::new(Tape::small(), (image, self), PRICES, ReaderLimits::NONE, techniques);
-        writer.keeps_outermost = true;
-        replay(&mut writer, value, &Notes::default()).ok()?;
+        let mut writer = Writer::new(Tape::small(), (image, self), ReaderLimits::NONE, techniques);
+        writer.first_subtree = 1;
+        replay(&mut writer, value).ok()?;
         Some(writer.output().take())
     }
 

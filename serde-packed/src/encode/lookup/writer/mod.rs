@@ -23,10 +23,8 @@ mod text;
 pub use known::{WriterTables, MERGER};
 pub use phrases::{template, STEM};
 
-use super::{records, FoundEntry, Growing, Lookup, ReaderLimits, Store, Written};
-use crate::dialect::Dialect;
-use crate::encode::marks::{Affixes, Mark};
-use crate::encode::{Notes, Output, Prices, Tape};
+use super::{records, FoundEntry, Lookup, ReaderLimits, Store, Written};
+use crate::encode::{Output, Tape};
 use crate::error::Result;
 use crate::image::{Image, Table};
 use crate::wire::{self, Head, ARRAY, BREAK, MAP, SIMPLE, TAG, TEXT, UNDEFINED};
@@ -43,8 +41,6 @@ pub struct Techniques {
     pub cuts: bool,
     /// A prefix and a suffix in one reference, which takes more room to read.
     pub templates: bool,
-    /// Taking apart the texts that are under an affix mark.
-    pub marks: bool,
     /// A table of the message's own, for text that it repeats.
     pub repeats: bool,
     /// A record together with pairs that it lacks, which takes an allocator to read.
@@ -53,26 +49,23 @@ pub struct Techniques {
 
 impl Techniques {
     pub const NONE: Techniques =
-        Techniques { runs: false, cuts: false, templates: false, marks: false, repeats: false, merges: false };
+        Techniques { runs: false, cuts: false, templates: false, repeats: false, merges: false };
 }
 
-/// With `GENERAL` it takes any dialect, can leave out an entry, and always looks for repeats. Without, it is quicker.
-pub struct Writer<'d, const GENERAL: bool> {
-    base: Lookup<'d, Growing<GENERAL>>,
+pub struct Writer<'d> {
+    base: Lookup<'d, Tape>,
     known: &'d WriterTables,
     techniques: Techniques,
     /// A mask for tokens that turns runs off with no branch: all ones if runs are allowed, and otherwise `UNKNOWN`.
     run_mask: ValueToken,
     /// A text that is longer than this is not searched for phrases.
     longest_cut: usize,
-    /// An array, a map or a tag that is longer than this is not looked up.
-    longest_subtree: usize,
     open: Innermost,
     repeats: Repeats,
     /// The shared item that is itself being written, and so cannot be used.
-    without: Option<u32>,
-    /// The item as a whole is not to become a reference.
-    keeps_outermost: bool,
+    left_out: Option<u32>,
+    /// An array, a map or a tag is looked up only if it begins here or later. With 1, the item as a whole is not.
+    first_subtree: usize,
 }
 
 /// What is known of the innermost array or map.
@@ -113,52 +106,38 @@ enum ContainerKind {
     Map,
 }
 
-impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
+impl<'d> Writer<'d> {
     #[inline(always)]
     pub fn new(
-        bytes: Tape,
+        tape: Tape,
         (image, known): (&'d Image<'d>, &'d WriterTables),
-        prices: Prices,
         limits: ReaderLimits,
         techniques: Techniques,
     ) -> Self {
-        let is_current = prices.0 == Dialect::Draft19;
-        let run_mask = if techniques.runs && image.has_splices && is_current { ValueToken::MAX } else { UNKNOWN };
-        let mut base = Lookup::new(Growing { bytes, prices }, image, limits);
+        let mut base = Lookup::new(tape, image, limits);
         // The latest values may yet be replaced by one reference, if they are no longer than an entry.
         base.budget.hold_back(image.entries.len());
-        base.may_have_splices = run_mask != UNKNOWN;
-        let techniques = Techniques {
-            repeats: techniques.repeats && is_current,
-            templates: techniques.templates && is_current,
-            merges: techniques.merges && is_current && known.merger.is_some(),
-            ..techniques
-        };
-        let (open, repeats) = (Innermost::default(), Repeats::default());
-        let longest_cut =
-            if known.phrases.is_empty() || !techniques.cuts && !techniques.marks { 0 } else { limits.longest_cut };
-        let longest_subtree = if is_current { known.longest_subtree } else { 0 };
+        base.may_have_splices = techniques.runs && image.has_splices;
         Writer {
+            run_mask: if base.may_have_splices { ValueToken::MAX } else { UNKNOWN },
             base,
             known,
-            techniques,
-            run_mask,
-            longest_cut,
-            longest_subtree,
-            open,
-            repeats,
-            without: None,
-            keeps_outermost: false,
+            techniques: Techniques { merges: techniques.merges && known.merger.is_some(), ..techniques },
+            longest_cut: if known.phrases.is_empty() || !techniques.cuts { 0 } else { limits.longest_cut },
+            open: Innermost::default(),
+            repeats: Repeats::default(),
+            left_out: None,
+            first_subtree: 0,
         }
     }
 
     /// Ends the message.
     #[inline(always)]
     pub fn finish(&mut self) -> Result<()> {
-        if !self.base.image.earlier_lengths.is_empty() && self.base.out.prices().0 == Dialect::Draft19 {
+        if !self.base.image.earlier_lengths.is_empty() {
             self.recount_uses();
         }
-        if self.techniques.repeats && (GENERAL || self.repeats.may_pay(self.base.out.len())) {
+        if self.techniques.repeats && self.repeats.may_pay(self.base.out.len()) {
             self.share_repeats();
         }
         debug_assert!(self.base.budget.is_covered_by(self.base.out.len()));
@@ -169,7 +148,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// needs.
     #[inline(never)]
     fn recount_uses(&mut self) {
-        let (tape, mut used) = (&self.base.out.bytes, [0; 2]);
+        let (tape, mut used) = (&self.base.out, [0; 2]);
         for (written, _) in Written::all(tape.as_slice()) {
             let (table, index) = match written {
                 Written::Shared(index) => (Table::Shared, index),
@@ -183,28 +162,28 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
 
     #[inline(always)]
     pub fn output(&mut self) -> &mut Tape {
-        &mut self.base.out.bytes
+        &mut self.base.out
     }
 
     /// Prepares the writer for writing one of its own dictionary's entries. `index` is that entry's, if it is a shared
     /// item, which then must not refer to itself.
     pub fn leave_out(&mut self, index: Option<u32>) {
-        self.without = Some(index.unwrap_or(u32::MAX));
+        self.left_out = Some(index.unwrap_or(u32::MAX));
     }
 
     /// Replaces the `len` bytes of output from `start` on with the token's reference, if it has one that is shorter.
     /// Tells whether it has done so.
     #[inline(always)]
     fn replace(&mut self, token: ValueToken, start: usize, len: usize) -> bool {
-        let Some(entry) = self.known.entry(token).filter(|entry| !GENERAL || self.without != Some(entry.index)) else {
+        let Some(entry) = self.known.entry(token).filter(|entry| self.left_out != Some(entry.index)) else {
             return false;
         };
-        let reference = if GENERAL { self.base.out.prices.shared_reference(entry.index) } else { entry.reference };
+        let reference = entry.reference;
         let found = FoundEntry { table: Table::Shared, index: entry.index, reference, cost: entry.cost as usize };
         if reference.len() >= len || !self.base.afford(&found) {
             return false;
         }
-        self.base.out.bytes.put_snippet_at(start, reference);
+        self.base.out.put_snippet_at(start, reference);
         true
     }
 
@@ -252,8 +231,8 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn end_subtree(&mut self, start: usize) {
         let mut token = UNKNOWN;
-        if self.base.out.len() - start <= self.longest_subtree && !(GENERAL && self.keeps_outermost && start == 0) {
-            token = self.known.subtree(&self.base.out.bytes()[start..]);
+        if self.base.out.len() - start <= self.known.longest_subtree && start >= self.first_subtree {
+            token = self.known.subtree(&self.base.out.written()[start..]);
             if token != UNKNOWN {
                 self.replace_written(token, start);
             }
@@ -272,7 +251,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(never)]
     fn one_byte(&mut self, byte: u8) {
         let start = self.base.out.len();
-        if !self.base.out.bytes.try_put_padded(&[byte], 1) {
+        if !self.base.out.try_put_padded(&[byte], 1) {
             return self.any_number(Head { arg: 0, byte, size: 1 }, of_byte(byte));
         }
         self.ended(of_byte(byte), start);
@@ -282,7 +261,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(never)]
     fn number(&mut self, head: Head) {
         let token = self.known.numbers.get(head);
-        if token != UNKNOWN || !self.base.out.bytes.try_put_padded(&head.bytes(), head.len()) {
+        if token != UNKNOWN || !self.base.out.try_put_padded(&head.bytes(), head.len()) {
             return self.any_number(head, token);
         }
         self.ended(UNKNOWN, 0);
@@ -292,7 +271,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     fn any_number(&mut self, head: Head, token: ValueToken) {
         let start = self.base.out.len();
         if !self.replace(token, start, head.len()) {
-            self.base.out.bytes.put_padded(&head.bytes(), head.len());
+            self.base.out.put_padded(&head.bytes(), head.len());
         }
         self.ended(token, start);
     }
@@ -305,7 +284,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
                 && (STEM..=self.longest_cut).contains(&content.len())
                 && self.cut(content, self.techniques.templates);
             if major != TEXT {
-                self.base.out.bytes.put_string(major, content);
+                self.base.out.put_string(major, content);
             } else if !is_cut {
                 self.put_text(content);
             }
@@ -325,11 +304,11 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         match len {
             None => {
                 self.base.end_without_length(&mut container.fields)?;
-                self.base.out.bytes.put(&[BREAK]);
+                self.base.out.put(&[BREAK]);
             }
             Some(len) if self.open.absorbed > 0 => {
                 let (place, count) = container.fields.array().unwrap_or((container.start, len));
-                self.base.out.bytes.shorten_head(place, ARRAY, count, count - self.open.absorbed);
+                self.base.out.shorten_head(place, ARRAY, count, count - self.open.absorbed);
             }
             Some(_) => {}
         }
@@ -345,13 +324,13 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     }
 }
 
-impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
+impl<'d> Output for Writer<'d> {
     type Fields = Container<'d>;
     const TAKES_PLAIN_KEYS: bool = true;
 
     /// Writes a whole item that cannot be looked up.
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.base.out.bytes.put(bytes);
+        self.base.out.put(bytes);
         self.ended(UNKNOWN, 0);
         Ok(())
     }
@@ -389,13 +368,12 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
-        let is_marked = GENERAL && self.techniques.marks && self.base.affixes != Affixes::NONE;
-        self.any_string(major, bytes, major == TEXT && (!GENERAL || self.techniques.cuts || is_marked));
+        self.any_string(major, bytes, major == TEXT);
         Ok(())
     }
 
     fn raw(&mut self, item: &[u8]) -> Result<()> {
-        super::replay(self, item, &Notes::default())
+        super::replay(self, item)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -422,7 +400,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         let head = Head::new(TAG, number);
         self.base.expect_unreserved(head)?;
         self.wrap();
-        self.base.out.put_head(head)
+        Store::put_head(&mut self.base.out, head)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -433,7 +411,8 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
         }
         if len == Some(1) {
             self.wrap();
-            return self.base.out.put(&[MAP + 1]).map(|()| Container::default());
+            self.base.out.put(&[MAP + 1]);
+            return Ok(Container::default());
         }
         let map = self.enter(ContainerKind::Map);
         Ok(Container { fields: self.base.begin_map(len)?, ..map })
@@ -459,7 +438,7 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn key_buffer(&mut self) -> Option<&mut Tape> {
-        Some(&mut self.base.out.bytes)
+        Some(&mut self.base.out)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -473,20 +452,5 @@ impl<'d, const GENERAL: bool> Output for Writer<'d, GENERAL> {
             return self.make_plain(map);
         }
         Ok(())
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn mark(&mut self, mark: Mark) -> Affixes {
-        if GENERAL {
-            return self.base.mark(mark);
-        }
-        Affixes::NONE
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn restore(&mut self, outer: Affixes) {
-        if GENERAL {
-            self.base.restore(outer);
-        }
     }
 }

@@ -5,10 +5,10 @@
 //! are written as an array that the empty argument joins. A template takes both ends off at once, and
 //! what is between them is then a text like any other.
 
-use super::super::{FoundEntry, Store};
+use super::super::FoundEntry;
 use super::phrases::{Phrase, Phrases, Use, STEM};
 use super::Writer;
-use crate::encode::Snippet;
+use crate::encode::{Snippet, PRICES};
 use crate::image::Table;
 use crate::tables::cost;
 use crate::wire::{self, ARRAY, BREAK, INDEFINITE, TEXT};
@@ -101,13 +101,13 @@ enum First<'d> {
     Template(Use, Range<usize>),
 }
 
-impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
+impl<'d> Writer<'d> {
     /// Writes a text in pieces. False if that is not shorter, and then it has written nothing.
     #[inline(never)]
     pub(super) fn cut(&mut self, text: &[u8], seeks_template: bool) -> bool {
         let (phrases, bytes, start) = (&self.known.phrases, self.base.image.entries, self.base.out.len());
-        let too_long = if GENERAL && self.without.is_some() { text.len() } else { 0 };
-        let can_join = !GENERAL || self.joiner().is_some();
+        let too_long = if self.left_out.is_some() { text.len() } else { 0 };
+        let can_join = self.known.phrases.joiner.is_some();
         let mut cutter = Cutter { text, phrases, bytes, pos: 0, work: 0, too_long, can_join };
         let first = match cutter.first(seeks_template) {
             First::Template(entry, middle) => return self.in_template(entry, text, middle),
@@ -152,9 +152,9 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Writes a text whose only phrase is a prefix of this length, as most are. False if that is no shorter.
     #[inline(always)]
     fn after_prefix(&mut self, prefix: Use, text: &[u8], len: usize) -> bool {
-        let reference = self.base.argument_reference(prefix.index, false).filter(|reference| reference.len() < len);
+        let reference = PRICES.argument_reference(prefix.index, false);
         let is_written =
-            reference.and_then(|reference| self.refer(Table::Arguments, prefix, reference, cost::APPLYING)).is_some();
+            reference.len() < len && self.refer(Table::Arguments, prefix, reference, cost::APPLYING).is_some();
         if is_written {
             self.put_text(&text[len..]);
         }
@@ -164,7 +164,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     /// Writes a text as a template around this part of it. False if that is no shorter.
     #[inline(always)]
     fn in_template(&mut self, entry: Use, text: &[u8], middle: Range<usize>) -> bool {
-        let (reference, middle) = (self.base.out.prices().argument_reference(entry.index, false), &text[middle]);
+        let (reference, middle) = (PRICES.argument_reference(entry.index, false), &text[middle]);
         let cost = cost::APPLYING + cost::string(text.len());
         if reference.len() + middle.len() >= text.len()
             || self.refer(Table::Arguments, entry, reference, cost).is_none()
@@ -191,7 +191,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             }
         }
         match pieces.len() {
-            0 => self.base.out.bytes.put(&[TEXT]),
+            0 => self.base.out.put(&[TEXT]),
             1 => {}
             count => self.begin_join(ARRAY + count as u8)?,
         }
@@ -205,27 +205,19 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         let Some(&Phrase { affix: Some(affix), item, .. }) = piece.phrase else {
             return Some(false);
         };
-        let Some(reference) = self.base.argument_reference(affix.index, is_suffix) else {
-            return Some(false);
-        };
-        let as_item = item.map(|item| self.base.out.prices().shared_reference(item.index).len());
+        let reference = PRICES.argument_reference(affix.index, is_suffix);
+        let as_item = item.map(|item| PRICES.shared_reference(item.index).len());
         // With one piece left there is no join to pay for.
-        if as_item.is_some_and(|len| others != 1 && len < reference.len()) && self.joiner().is_some() {
+        if as_item.is_some_and(|len| others != 1 && len < reference.len()) && self.known.phrases.joiner.is_some() {
             return Some(false);
         }
         self.refer(Table::Arguments, affix, reference, cost::APPLYING).map(|()| true)
     }
 
     #[inline(always)]
-    fn joiner(&self) -> Option<(Use, Snippet)> {
-        let joiner = self.known.phrases.joiner.filter(|_| self.base.out.prices().has_functions())?;
-        Some((joiner, self.base.argument_reference(joiner.index, false)?))
-    }
-
-    #[inline(always)]
     fn begin_join(&mut self, array: u8) -> Option<()> {
-        let (joiner, reference) = self.joiner()?;
-        self.refer(Table::Arguments, joiner, reference.with(array), cost::APPLYING)
+        let joiner = self.known.phrases.joiner?;
+        self.refer(Table::Arguments, joiner, PRICES.argument_reference(joiner.index, false).with(array), cost::APPLYING)
     }
 
     #[inline(always)]
@@ -233,9 +225,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
         for piece in pieces {
             let content = text.get(core::mem::replace(&mut start, piece.end)..piece.end)?;
             match piece.phrase.and_then(|phrase| phrase.item) {
-                Some(item) => {
-                    self.refer(Table::Shared, item, self.base.out.prices().shared_reference(item.index), 0)?
-                }
+                Some(item) => self.refer(Table::Shared, item, PRICES.shared_reference(item.index), 0)?,
                 None => self.put_text(content),
             }
         }
@@ -261,7 +251,7 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
             self.put_pieces(text, end, &pieces[usize::from(start == end)..1 + usize::from(phrase.is_some())])?;
             end = next_end;
         }
-        self.base.out.bytes.put(&[BREAK]);
+        self.base.out.put(&[BREAK]);
         Some(())
     }
 
@@ -269,13 +259,13 @@ impl<'d, const GENERAL: bool> Writer<'d, GENERAL> {
     #[inline(always)]
     fn refer(&mut self, table: Table, entry: Use, reference: Snippet, more: usize) -> Option<()> {
         let found = FoundEntry { table, index: entry.index, reference, cost: entry.cost as usize + more };
-        self.base.afford(&found).then(|| self.base.out.bytes.put_snippet(reference))
+        self.base.afford(&found).then(|| self.base.out.put_snippet(reference))
     }
 
     /// Writes a text or a piece as it is.
     #[inline(always)]
     pub(super) fn put_text(&mut self, text: &[u8]) {
         self.repeats.note(text);
-        self.base.out.bytes.put_string(TEXT, text);
+        self.base.out.put_string(TEXT, text);
     }
 }

@@ -13,7 +13,7 @@ ids! {
 }
 
 /// The path of no keys. As a guess, it matches nothing.
-pub const EMPTY: PathId = PathId::FIRST;
+pub const EMPTY: PathId = <PathId as crate::pack::graph::Id>::FIRST;
 
 /// A placeholder for a field's name. Names are compared by address, and no real one has this address.
 static UNNAMED: [u8; 1] = [0];

@@ -13,7 +13,6 @@ mod choose;
 mod rewrite;
 mod survey;
 
-use super::super::Store;
 use super::Writer;
 use crate::image::Table;
 use core::ops::Range;
@@ -106,7 +105,7 @@ impl Repeat {
     }
 }
 
-impl<const GENERAL: bool> Writer<'_, GENERAL> {
+impl Writer<'_> {
     /// Gives the message a table of its own, if that makes it shorter.
     #[inline(never)]
     pub(super) fn share_repeats(&mut self) {
@@ -138,7 +137,7 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
     fn share(&mut self, spots: &mut [Spot], buckets: &mut [u16]) {
         let (end, joiner) = (self.base.out.len(), self.known.phrases.joiner.map(|joiner| joiner.index));
         let may_cut = joiner.is_some() && self.techniques.cuts && self.base.limits.longest_cut == usize::MAX;
-        let message = self.base.out.bytes.as_slice();
+        let message = self.base.out.as_slice();
         let Some(arguments) = survey::survey(message, spots, buckets, joiner, may_cut) else { return };
         let mut entries = [Repeat::default(); MOST_ENTRIES];
         let count = choose::choose(message, spots, &mut entries);
@@ -150,7 +149,7 @@ impl<const GENERAL: bool> Writer<'_, GENERAL> {
         if new_len >= end {
             return self.base.out.truncate(end);
         }
-        self.base.out.bytes().copy_within(end.., 0);
+        self.base.out.written().copy_within(end.., 0);
         self.base.out.truncate(new_len);
         if let Some(index) = joiner.filter(|_| has_joined) {
             self.base.note_use(Table::Arguments, index);

@@ -1,5 +1,4 @@
-// Pasted into each keyed type's `serialize`: the methods of a serializer that serde's derive does not call for that
-// type.
+//! The methods of a serializer that serde's derive does not call for a keyed type.
 
 macro_rules! refuse {
     ($($method:ident $(<$generic:ident: $bound:path>)? ($($type:ty),*) -> $gives:ident;)*) => {$(
@@ -23,7 +22,7 @@ macro_rules! no_other_values {
             serialize_bool(bool) -> Ok; serialize_char(char) -> Ok; serialize_f32(f32) -> Ok; serialize_f64(f64) -> Ok;
             serialize_i8(i8) -> Ok; serialize_i16(i16) -> Ok; serialize_i32(i32) -> Ok; serialize_i64(i64) -> Ok;
             serialize_u8(u8) -> Ok; serialize_u16(u16) -> Ok; serialize_u32(u32) -> Ok; serialize_u64(u64) -> Ok;
-            serialize_str(&str) -> Ok; serialize_bytes(&[u8]) -> Ok; collect_str<V: ::core::fmt::Display>(&V) -> Ok;
+            serialize_str(&str) -> Ok; serialize_bytes(&[u8]) -> Ok; collect_str<V: core::fmt::Display>(&V) -> Ok;
             serialize_none() -> Ok; serialize_some<V: Serialize>(&V) -> Ok;
             serialize_unit() -> Ok; serialize_unit_struct(&'static str) -> Ok;
             serialize_newtype_struct<V: Serialize>(&'static str, &V) -> Ok;

@@ -1,27 +1,32 @@
-// Pasted into each keyed enum's `serialize`, after the adapters for structs: a serializer that writes a variant's key.
-//
-// A unit variant becomes its key, and any other a map from its key to its content. Serde gives the fields of a variant
-// one by one, but a map takes a value as a whole. So for a variant with fields, the derive runs twice: `VariantWriter`
-// learns which variant it is and begins the map, and `ContentWriter` writes the fields as its value.
+//! A serializer that writes the key of an enum's variant.
+//!
+//! A unit variant becomes its key, and any other a map from its key to its content. Serde gives the fields of a variant
+//! one by one, but a map takes a value as a whole. So for a variant with fields, the derive runs twice: `VariantWriter`
+//! learns which variant it is and begins the map, and `ContentWriter` writes the fields as its value.
+
+use super::writer::{Key, Writer};
+use super::{Derived, Keys};
+use crate::names;
+use serde::ser::{self, Impossible, Serialize, SerializeMap, Serializer};
 
 /// For each variant, its key and those of its fields. The latter are left out if no field has one.
-type Variants = &'static [(Option<i64>, &'static [Option<i64>])];
+pub type Variants = &'static [(Option<i64>, Keys)];
 
 /// An enum that is written with its keys.
-struct KeyedEnum<'a, T>(&'a T, Variants);
+pub struct KeyedEnum<'a, T>(pub &'a T, pub Variants);
 
-impl<T: __Write> Serialize for KeyedEnum<'_, T> {
+impl<T: Derived> Serialize for KeyedEnum<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.__write(VariantWriter { value: self.0, variants: self.1, inner: serializer })
+        self.0.write_derived(VariantWriter { value: self.0, variants: self.1, inner: serializer })
     }
 }
 
 /// An enum that is written as serde derives it.
-struct NamedEnum<'a, T>(&'a T);
+pub struct NamedEnum<'a, T>(pub &'a T);
 
-impl<T: __Write> Serialize for NamedEnum<'_, T> {
+impl<T: Derived> Serialize for NamedEnum<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.__write(serializer)
+        self.0.write_derived(serializer)
     }
 }
 
@@ -31,19 +36,19 @@ struct VariantWriter<'a, T, Inner> {
     inner: Inner,
 }
 
-impl<T: __Write, Inner: Serializer> VariantWriter<'_, T, Inner> {
+impl<T: Derived, Inner: Serializer> VariantWriter<'_, T, Inner> {
     #[inline]
-    fn keys(&self, index: u32) -> (Option<i64>, &'static [Option<i64>]) {
+    fn keys(&self, index: u32) -> (Option<i64>, Keys) {
         self.variants.get(index as usize).copied().unwrap_or_default()
     }
 
     /// `#[packed]` marks an enum by the end of its name. That mark is passed on as a newtype.
     #[inline]
     fn write<V: Serialize>(self, name: &'static str, variant: V) -> Result<Inner::Ok, Inner::Error> {
-        match name.as_bytes() {
-            [.., 0, b'p', b'a', b'c', b'k', b'e', b'd'] => self.inner.serialize_newtype_struct("\0packed", &variant),
-            _ => variant.serialize(self.inner),
+        if names::ends_with_keys(name) {
+            return self.inner.serialize_newtype_struct(names::KEYS, &variant);
         }
+        variant.serialize(self.inner)
     }
 
     #[inline]
@@ -58,7 +63,7 @@ impl<T: __Write, Inner: Serializer> VariantWriter<'_, T, Inner> {
     }
 }
 
-impl<T: __Write, Inner: Serializer> Serializer for VariantWriter<'_, T, Inner> {
+impl<T: Derived, Inner: Serializer> Serializer for VariantWriter<'_, T, Inner> {
     type SerializeTupleVariant = Written<Inner>;
     type SerializeStructVariant = Written<Inner>;
     type SerializeStruct = Self::SerializeSeq;
@@ -161,15 +166,15 @@ impl<Inner: Serializer> ser::SerializeStructVariant for Written<Inner> {
 }
 
 /// The fields of an enum's variant, with their keys.
-struct Content<'a, T>(&'a T, &'static [Option<i64>]);
+struct Content<'a, T>(&'a T, Keys);
 
-impl<T: __Write> Serialize for Content<'_, T> {
+impl<T: Derived> Serialize for Content<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.__write(ContentWriter(serializer, self.1))
+        self.0.write_derived(ContentWriter(serializer, self.1))
     }
 }
 
-struct ContentWriter<Inner>(Inner, &'static [Option<i64>]);
+struct ContentWriter<Inner>(Inner, Keys);
 
 impl<Inner: Serializer> Serializer for ContentWriter<Inner> {
     type SerializeTupleVariant = Elements<Inner::SerializeTuple>;

@@ -1,13 +1,15 @@
-// Pasted into each keyed struct's `serialize`: finding our writer behind erased-serde.
-//
-// Inside a newtype of a reserved name, our writer gives the opposite answer to `is_human_readable`,
-// and no other does. A second such newtype turns the answer back. Formats that are human-readable may
-// show a newtype, so they are never asked.
+//! Finding our writer behind erased-serde.
+//!
+//! Inside a newtype of a reserved name, our writer gives the opposite answer to `is_human_readable`,
+//! and no other does. A second such newtype turns the answer back. Formats that are human-readable may
+//! show a newtype, so they are never asked.
 
-const OPPOSITE: &str = "\0cbor:opposite";
+use super::{writer::Writer, Derived, Keys};
+use crate::names::OPPOSITE;
+use serde::ser::{self, Impossible, Serialize, Serializer};
 
 /// Writes one thing to our writer, and another to any other.
-struct Either<ToUs, ToOthers>(ToUs, ToOthers);
+pub struct Either<ToUs, ToOthers>(pub ToUs, pub ToOthers);
 
 impl<ToUs: Serialize, ToOthers: Serialize> Serialize for Either<ToUs, ToOthers> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -71,19 +73,19 @@ impl<Inner: Serializer> Serializer for Named<Inner> {
     only_structs!();
 }
 
-struct WithKeys<'a, T>(&'a T, &'static [Option<i64>]);
+pub struct WithKeys<'a, T>(pub &'a T, pub Keys);
 
-impl<T: __Write> Serialize for WithKeys<'_, T> {
+impl<T: Derived> Serialize for WithKeys<'_, T> {
     #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.__write(Writer { inner: serializer, keys: self.1.iter() })
+        self.0.write_derived(Writer { inner: serializer, keys: self.1.iter() })
     }
 }
 
-struct WithNames<'a, T>(&'a T);
+pub struct WithNames<'a, T>(pub &'a T);
 
-impl<T: __Write> Serialize for WithNames<'_, T> {
+impl<T: Derived> Serialize for WithNames<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.__write(Named(serializer))
+        self.0.write_derived(Named(serializer))
     }
 }

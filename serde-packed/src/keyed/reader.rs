@@ -1,21 +1,21 @@
-// Pasted into each keyed struct's `deserialize`: a deserializer that translates its keys.
-//
-// Serde's derive takes an integer key for a field's position. So each one is replaced by the position
-// of the field that has that key, and an unknown one by a position that no field has. `Reader` wraps
-// in turn the deserializer, the struct's visitor, the map, and the seed of each key.
-//
-// That is for our input alone: serde_cbor's packed format does write positions. Where a wrapper hides
-// the format, our reader makes itself known before it shows an integer key or an array: it formats
-// what the visitor expects with the flag `#`.
+//! A deserializer that translates the keys of a keyed struct.
+//!
+//! Serde's derive takes an integer key for a field's position. So each one is replaced by the position
+//! of the field that has that key, and an unknown one by a position that no field has. `Reader` wraps
+//! in turn the deserializer, the struct's visitor, the map, and the seed of each key.
+//!
+//! That is for our input alone: serde_cbor's packed format does write positions. Where a wrapper hides
+//! the format, our reader makes itself known before it shows an integer key or an array: it formats
+//! what the visitor expects with the flag `#`.
 
-use ::core::cell::Cell;
-use ::core::fmt;
-use ::core::option::Option::{self, None, Some};
-use ::core::result::Result::{self, Err};
-use _serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use super::{Format, Keys};
+use crate::guess;
+use core::cell::Cell;
+use core::fmt;
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Input {
+pub enum Input {
     Ours,
     /// Human-readable behind erased-serde. It is text, or ours in a buffer that is erased too. Either
     /// describes itself, and has no positions for keys.
@@ -24,26 +24,26 @@ enum Input {
     Other,
 }
 
-struct Rules {
+pub struct Rules {
     /// The key of each field or variant that is read, or `None` for one that keeps its name.
-    keys: &'static [Option<i64>],
-    denies_unknown: bool,
-    input: Cell<Input>,
+    pub(super) keys: Keys,
+    pub(super) denies_unknown: bool,
+    pub(super) input: Cell<Input>,
 }
 
 impl Rules {
     #[inline]
-    fn new<'de, D: Deserializer<'de>>(from: &D, keys: &'static [Option<i64>], denies_unknown: bool) -> Rules {
+    pub fn new<'de, D: Deserializer<'de>>(from: &D, keys: Keys, denies_unknown: bool) -> Rules {
         let input = match Format::of::<D::Error>() {
             Format::Ours => Input::Ours,
-            Format::Erased if Format::is_buffer::<D>() => Input::Ours,
+            Format::Erased if guess::is_of_serde::<D>() => Input::Ours,
             Format::Erased if from.is_human_readable() => Input::OursOrText,
             _ => Input::Other,
         };
         Rules { keys, denies_unknown, input: Cell::new(input) }
     }
 
-    fn note_greeting(&self, f: &fmt::Formatter<'_>) {
+    pub(super) fn note_greeting(&self, f: &fmt::Formatter<'_>) {
         if f.alternate() {
             self.input.set(Input::Ours);
         }
@@ -51,7 +51,7 @@ impl Rules {
 
     /// A format whose errors are ours is known while compiling.
     #[inline(always)]
-    fn input<Error>(&self) -> Input {
+    pub(super) fn input<Error>(&self) -> Input {
         if Format::of::<Error>() == Format::Ours {
             return Input::Ours;
         }
@@ -59,7 +59,7 @@ impl Rules {
     }
 }
 
-struct Reader<'r, Inner>(Inner, &'r Rules);
+pub struct Reader<'r, Inner>(pub Inner, pub &'r Rules);
 
 impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<'_, Inner> {
     type Error = Inner::Error;
@@ -84,7 +84,7 @@ impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for Reader<'_, Inner> {
         self.0.deserialize_map(Reader(visitor, self.1))
     }
 
-    _serde::forward_to_deserialize_any! {
+    serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
         newtype_struct seq tuple tuple_struct map enum identifier ignored_any
     }
@@ -112,10 +112,10 @@ impl<'de, Inner: Visitor<'de>> Visitor<'de> for Reader<'_, Inner> {
     }
 
     /// `Trainer::of` asks in this way for the key of the field at a position. The error carries the answer.
-    #[inline]
+    #[cfg(feature = "alloc")]
     fn visit_u64<E: de::Error>(self, position: u64) -> Result<Inner::Value, E> {
         match self.1.keys.get(position as usize) {
-            Some(&Some(key)) if Format::of::<E>() == Format::Tracer => {
+            Some(&Some(key)) if guess::is_same::<E, crate::train::Stop>() => {
                 Err(E::invalid_value(de::Unexpected::Signed(key), &self))
             }
             _ => Err(E::invalid_type(de::Unexpected::Unsigned(position), &self)),
@@ -138,7 +138,7 @@ impl<'de, Inner: MapAccess<'de>> MapAccess<'de> for Reader<'_, Inner> {
 }
 
 /// Makes the error for an integer key that nothing has.
-trait UnknownKey {
+pub trait UnknownKey {
     fn error<E: de::Error>(self, key: &dyn fmt::Display) -> E;
 }
 
@@ -147,12 +147,12 @@ struct UnknownField;
 impl UnknownKey for UnknownField {
     #[inline(always)]
     fn error<E: de::Error>(self, key: &dyn fmt::Display) -> E {
-        E::custom(::core::format_args!("unknown key {}", key))
+        E::custom(format_args!("unknown key {key}"))
     }
 }
 
 /// Reads the key of a field or a variant, and gives the seed its position.
-struct Label<'r, Seed, Unknown>(Seed, &'r Rules, Unknown);
+pub struct Label<'r, Seed, Unknown>(pub Seed, pub &'r Rules, pub Unknown);
 
 impl<'de, Seed: DeserializeSeed<'de>, Unknown: UnknownKey> Label<'_, Seed, Unknown> {
     /// `key` is `None` if `written` is beyond what a field can have.
@@ -201,15 +201,15 @@ impl<'de, Seed: DeserializeSeed<'de>, Unknown: UnknownKey> Visitor<'de> for Labe
         if self.1.input::<E>() == Input::Other {
             return self.0.deserialize(de::value::U64Deserializer::new(key));
         }
-        self.number(::core::convert::TryFrom::try_from(key).ok(), &key)
+        self.number(key.try_into().ok(), &key)
     }
 
     fn visit_i128<E: de::Error>(self, key: i128) -> Result<Seed::Value, E> {
-        self.number(::core::convert::TryFrom::try_from(key).ok(), &"beyond 64 bits")
+        self.number(key.try_into().ok(), &"beyond 64 bits")
     }
 
     fn visit_u128<E: de::Error>(self, key: u128) -> Result<Seed::Value, E> {
-        self.number(::core::convert::TryFrom::try_from(key).ok(), &"beyond 64 bits")
+        self.number(key.try_into().ok(), &"beyond 64 bits")
     }
 
     fn visit_str<E: de::Error>(self, name: &str) -> Result<Seed::Value, E> {

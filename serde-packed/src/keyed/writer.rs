@@ -1,14 +1,12 @@
-// Pasted into each keyed struct's `serialize`: a serializer that turns the struct into a map.
-//
-// Serde's derive either writes or skips each field, in order, so counting those calls tells which
-// field it is. `keys` has the key of each, or `None` for one that keeps its name.
+//! A serializer that turns a keyed struct into a map.
+//!
+//! Serde's derive either writes or skips each field, in order, so counting those calls tells which
+//! field it is. `keys` has the key of each, or `None` for one that keeps its name.
 
-use ::core::option::Option::{self, Some};
-use ::core::result::Result::{self, Err, Ok};
-use _serde::ser::{self, Impossible, Serialize, SerializeMap, Serializer};
+use serde::ser::{self, Impossible, Serialize, SerializeMap, Serializer};
 
 /// An integer key. It is a newtype with the name that it stands for, so that a `Trainer` can tell a credential.
-struct Key(&'static str, i64);
+pub struct Key(pub &'static str, pub i64);
 
 impl Serialize for Key {
     #[inline]
@@ -17,9 +15,9 @@ impl Serialize for Key {
     }
 }
 
-struct Writer<Inner> {
-    inner: Inner,
-    keys: ::core::slice::Iter<'static, Option<i64>>,
+pub struct Writer<Inner> {
+    pub inner: Inner,
+    pub keys: core::slice::Iter<'static, Option<i64>>,
 }
 
 impl<Inner: SerializeMap> ser::SerializeStruct for Writer<Inner> {

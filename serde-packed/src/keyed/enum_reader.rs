@@ -1,20 +1,22 @@
-// Pasted into each keyed enum's `deserialize`, after the adapters for structs: a deserializer that translates a
-// variant's key into its position.
-//
-// Our input is asked for any value, and not for an enum, since serde's buffer for untagged enums and `flatten` takes no
-// integer for one. `EnumReader` wraps in turn the deserializer and the enum's visitor, `Choice` the access to the
-// variant, and `Chosen` the access to its content.
+//! A deserializer that translates the key of an enum's variant into its position.
+//!
+//! Our input is asked for any value, and not for an enum, since serde's buffer for untagged enums and `flatten` takes no
+//! integer for one. `EnumReader` wraps in turn the deserializer and the enum's visitor, `Choice` the access to the
+//! variant, and `Chosen` the access to its content.
 
-use ::core::marker::PhantomData;
-use ::core::result::Result::Ok;
-use _serde::de::{EnumAccess, IgnoredAny, IntoDeserializer, VariantAccess};
+use super::reader::{Input, Label, Reader, Rules, UnknownKey};
+use super::Keys;
+use core::{fmt, marker::PhantomData};
+use serde::de::{
+    self, DeserializeSeed, Deserializer, EnumAccess, IgnoredAny, IntoDeserializer, MapAccess, VariantAccess, Visitor,
+};
 
 #[derive(Clone, Copy)]
-struct Variant {
+pub struct Variant {
     /// The keys of its fields. They are left out if no field has one.
-    fields: &'static [Option<i64>],
+    pub fields: Keys,
     /// The variant has `#[serde(other)]`, and so stands for each unknown variant, whatever content that has.
-    is_other: bool,
+    pub is_other: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -27,29 +29,23 @@ struct Enum<'r> {
 }
 
 impl UnknownKey for Enum<'_> {
-    fn error<E: de::Error>(self, key: &dyn fmt::Display) -> E {
-        // An error that owns no memory keeps no message. Not formatting the key then saves flash.
-        if !::core::mem::needs_drop::<E>() {
-            return E::unknown_variant("", self.names);
-        }
-        let mut text = ShortText([0; 20], 0);
-        let _ = fmt::write(&mut text, ::core::format_args!("{}", key));
-        E::unknown_variant(::core::str::from_utf8(&text.0[..text.1]).unwrap_or_default(), self.names)
+    fn error<E: de::Error>(self, _key: &dyn fmt::Display) -> E {
+        #[cfg(feature = "alloc")]
+        return E::unknown_variant(&alloc::string::ToString::to_string(_key), self.names);
+        // An error then keeps no message, and not formatting the key saves flash.
+        #[cfg(not(feature = "alloc"))]
+        return E::unknown_variant("", self.names);
     }
 }
 
-/// Room for the digits of a key, and how many there are.
-struct ShortText([u8; 20], usize);
+pub struct EnumReader<'r, Inner>(Inner, Enum<'r>);
 
-impl fmt::Write for ShortText {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.get_mut(self.1..self.1 + text.len()).ok_or(fmt::Error)?.copy_from_slice(text.as_bytes());
-        self.1 += text.len();
-        Ok(())
+impl<'r, Inner> EnumReader<'r, Inner> {
+    #[inline]
+    pub fn new(inner: Inner, rules: &'r Rules, variants: &'static [Variant], denies_unknown_fields: bool) -> Self {
+        EnumReader(inner, Enum { rules, variants, names: &[], denies_unknown_fields })
     }
 }
-
-struct EnumReader<'r, Inner>(Inner, Enum<'r>);
 
 impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for EnumReader<'_, Inner> {
     type Error = Inner::Error;
@@ -72,7 +68,7 @@ impl<'de, Inner: Deserializer<'de>> Deserializer<'de> for EnumReader<'_, Inner> 
         self.deserialize_enum("", &[], visitor)
     }
 
-    _serde::forward_to_deserialize_any! {
+    serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
         newtype_struct seq tuple tuple_struct map struct identifier ignored_any
     }
@@ -160,7 +156,7 @@ impl<'de, 'r, Inner: EnumAccess<'de>> EnumAccess<'de> for Choice<'r, Inner> {
         for (position, variant) in chosen.of.variants.iter().enumerate() {
             let is_it = || {
                 let other = I::deserialize(de::value::U64Deserializer::<Inner::Error>::new(position as u64));
-                other.is_ok_and(|other| ::core::mem::discriminant(&other) == ::core::mem::discriminant(&identifier))
+                other.is_ok_and(|other| core::mem::discriminant(&other) == core::mem::discriminant(&identifier))
             };
             if (variant.is_other || !variant.fields.is_empty()) && is_it() {
                 chosen.variant = *variant;
