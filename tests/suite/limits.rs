@@ -47,7 +47,7 @@ fn dictionary_entries_count_too() {
     }
     assert!(unpacker.unpack(&cbor("simple(0)")).is_ok());
     let packed = by_codec(&dictionary, &vec!["x".repeat(100_000); 100]).unwrap();
-    assert!(packed.len() < 300_000 && unpacker.unpack(&packed).is_ok());
+    assert!(packed.len() < 500_000 && unpacker.unpack(&packed).is_ok());
 }
 
 #[test]

@@ -81,7 +81,8 @@ pub fn convert(text: &[u8], start: Place) -> Result<Vec<u8>> {
             } else {
                 String::new()
             };
-            format!("not JSON: {error_type} at line {line} column {}{value}", column + 1)
+            let column = column + usize::from(index < text.len());
+            format!("not JSON: {error_type} at line {line} column {column}{value}")
         }
     }))
 }

@@ -122,7 +122,7 @@ fn stats_on_small_items_gives_a_command_that_reaches_its_size() {
         let row = report.lines().find_map(|line| line.strip_prefix(label)).unwrap_or_else(|| panic!("{report}"));
         row.split_whitespace().next().unwrap().parse().unwrap()
     };
-    assert!(2 * size("with a dictionary, --best") < size("plain CBOR"));
+    assert!(2 * size("with a dictionary") < size("plain CBOR"));
     let command =
         report.split_once("For the smallest output:\n  serde-packed ").unwrap().1.split(" -o").next().unwrap();
     assert_eq!(run(command, log(200)).len(), size("in batches of 1000, --best"), "{command}");

@@ -254,14 +254,14 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn a_compiled_dictionary_reads_what_was_packed_for_a_device() {
     let samples = ROWS[1..ROWS.len() - 1].replace(",\n", "\n");
-    run("train -o rows.dictionary", &samples);
+    run("train --for-devices 0 -o rows.dictionary", &samples);
     let image = run("compile rows.dictionary", "");
     assert_eq!(run("compile", std::fs::read(file("rows.dictionary")).unwrap()), image);
     fails("compile", &image, "standard input is not a dictionary");
     fails("compile missing.dictionary", "", "missing.dictionary");
 
     let row = r#"{"zebra":"a repeated value","url":"https://example.com/ten"}"#;
-    let message = run("pack --best --dictionary rows.dictionary --without-alloc 0", row);
+    let message = run("pack --dictionary rows.dictionary --without-alloc 0", row);
     let reader = serde_packed::StaticDictionary::new(image.leak());
     let read: std::collections::BTreeMap<&str, &str> = reader.from_slice(&message, &mut []).unwrap();
     assert!(message.len() < 40);
