@@ -94,7 +94,6 @@ impl Codec {
     /// assert_eq!(codec.also_reading(old)?.from_slice::<String>(&row)?, "pressure");
     /// # Ok::<(), serde_packed::Error>(())
     /// ```
-    #[inline]
     pub fn also_reading(self, other: Dictionary) -> Result<Codec> {
         let has_same_source = |known: &&Dictionary| known.source() == other.source();
         let same_source = self.others().iter().chain([&self.dictionary]).find(has_same_source);
@@ -112,7 +111,6 @@ impl Codec {
     /// Drops the dictionary with this source that [`also_reading`](Self::also_reading) has added, if there is one.
     /// `None` is for an implicit dictionary. The one that the codec writes with always stays.
     #[must_use]
-    #[inline]
     pub fn no_longer_reading(self, source: Option<&Source>) -> Codec {
         let kept: Shared<[Dictionary]> =
             self.others().iter().filter(|other| other.source() != source).cloned().collect();
@@ -176,7 +174,6 @@ impl Codec {
     }
 
     /// Reads the message that `bytes` begin with, and gives the bytes after it too.
-    #[inline]
     pub fn take_from_slice<'de, T: Deserialize<'de>>(&'de self, bytes: &'de [u8]) -> Result<(T, &'de [u8])> {
         self.unpacker().take_from_slice(bytes)
     }

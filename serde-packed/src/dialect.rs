@@ -449,7 +449,6 @@ impl fmt::Display for Dialect {
 impl FromStr for Dialect {
     type Err = Error;
 
-    #[inline]
     fn from_str(name: &str) -> Result<Dialect> {
         let with_numbers = || {
             let mut numbers = name.strip_prefix("draft-18:")?.split(',').map(|n| n.trim().parse().ok());

@@ -15,7 +15,6 @@ const MEANING: usize = 60;
 const DEEPEST_INDENT: usize = 100;
 
 /// The item on one line, or for `{:#}` over several.
-#[inline]
 pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let level = f.alternate().then_some(0);
     Printer::new(item, f).item(level)
@@ -23,7 +22,6 @@ pub fn display(item: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
 
 /// The item over several lines, with its entries numbered and its references explained. A head that is
 /// longer than it needs to be has an encoding indicator (section 8.1), so the text tells the bytes.
-#[inline]
 pub fn annotated(item: &[u8], known: &Annotated, max_depth: usize, out: &mut String) -> fmt::Result {
     let Annotated { annotations, labels } = known;
     let mut printer =
@@ -61,7 +59,6 @@ impl<'a> Printer<'a> {
     }
 
     /// `level` is the indentation, or `None` to stay on one line.
-    #[inline]
     fn item(&mut self, level: Option<usize>) -> fmt::Result {
         self.depth_left = self.depth_left.checked_sub(1).ok_or(fmt::Error)?;
         if let Some(entry) = self.take_annotation(true) {
@@ -108,7 +105,6 @@ impl<'a> Printer<'a> {
     }
 
     /// Writes the keys of a record's value in front of it, as a comment.
-    #[inline]
     fn label(&mut self, keys: &[u8]) -> fmt::Result {
         let mut text = String::new();
         let mut printer = Printer::new(keys, &mut text);
@@ -153,7 +149,6 @@ impl<'a> Printer<'a> {
         write!(self.out, "{value:?}{indicator}")
     }
 
-    #[inline]
     fn string(&mut self, head: Head) -> fmt::Result {
         if head.is_indefinite() {
             return self.chunks(head);
@@ -193,7 +188,6 @@ impl<'a> Printer<'a> {
         Ok(quote)
     }
 
-    #[inline]
     fn chunks(&mut self, head: Head) -> fmt::Result {
         let mut done = 0;
         while wire::has_more(self.bytes, &mut self.pos, head, done) {
@@ -226,7 +220,6 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    #[inline]
     fn members(&mut self, head: Head, level: Option<usize>) -> fmt::Result {
         let (is_map, inner) = (head.major() == MAP, level.map(|level| level + 1));
         self.out.write_char(if is_map { '{' } else { '[' })?;
@@ -264,7 +257,6 @@ impl<'a> Printer<'a> {
         write!(self.out, "\n{:1$}", "", 2 * level.min(DEEPEST_INDENT))
     }
 
-    #[inline]
     fn explain(&mut self, reference: &Annotation) -> fmt::Result {
         let table = if reference.role == Role::Shared { "shared" } else { "argument" };
         let mut comment = alloc::format!("{table} {}", reference.index);

@@ -16,7 +16,6 @@ impl<'p> Step<'p> {
         Step { text: Some(key), is_escaped: false, integer: None }
     }
 
-    #[inline]
     fn of_token(token: &'p str) -> Step<'p> {
         // Each number has one spelling: no `+`, no leading zero and no `-0`.
         let is_number = token == "0" || matches!(token.as_bytes(), [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
@@ -29,7 +28,6 @@ impl<'p> Step<'p> {
         self.integer?.try_into().ok()
     }
 
-    #[inline]
     pub fn is_text(&self, key: &str) -> bool {
         match self.text {
             Some(text) if self.is_escaped => unescaped(text).eq(key.chars()),
@@ -56,7 +54,6 @@ fn unescaped(token: &str) -> impl Iterator<Item = char> + '_ {
 pub struct Pointer<'p>(&'p str);
 
 impl<'p> Pointer<'p> {
-    #[inline]
     pub fn parse(pointer: &'p str) -> Result<Pointer<'p>> {
         let has_good_escapes = pointer.split('~').skip(1).all(|after| after.starts_with(['0', '1']));
         if has_good_escapes && (pointer.is_empty() || pointer.starts_with('/')) {
@@ -86,7 +83,6 @@ pub fn token(key: &str) -> alloc::string::String {
 impl<'p> Iterator for Pointer<'p> {
     type Item = Step<'p>;
 
-    #[inline]
     fn next(&mut self) -> Option<Step<'p>> {
         let rest = self.0.strip_prefix('/')?;
         let token;

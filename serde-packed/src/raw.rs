@@ -72,14 +72,12 @@ impl AsRef<[u8]> for RawValue<'_> {
 }
 
 impl fmt::Display for RawValue<'_> {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         notation::display(&self.0, f)
     }
 }
 
 impl fmt::Debug for RawValue<'_> {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "RawValue({self})")
     }

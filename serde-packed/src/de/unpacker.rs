@@ -377,12 +377,10 @@ impl<'d> Unpacker<'d> {
     /// Finds the table entries and references in one packed item, for tools that show it.
     ///
     /// The item need only be well-formed: a reference that is at fault has no meaning.
-    #[inline]
     pub fn annotate(&self, bytes: &[u8]) -> Result<Vec<super::Annotation>> {
         self.annotated(bytes).map(|annotated| annotated.annotations)
     }
 
-    #[inline]
     fn annotated(&self, bytes: &[u8]) -> Result<Annotated> {
         let mut tables = Resolver::over(bytes, &self.options);
         let item = tables.begin(0)?;
@@ -394,7 +392,6 @@ impl<'d> Unpacker<'d> {
     /// Comments number its entries, say what its references stand for, and give each value of a record its key.
     ///
     /// If the item is cut short or malformed, `out` has it as far as it goes.
-    #[inline]
     pub fn diagnostic(&self, bytes: &[u8], out: &mut alloc::string::String) -> Result<()> {
         let annotated = self.annotated(bytes);
         let depth = crate::wire::packed_depth(self.options.max_depth);
@@ -422,7 +419,6 @@ fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
     result
 }
 
-#[inline]
 pub(crate) fn expect_end(bytes: &[u8], end: usize) -> Result<()> {
     if end < bytes.len() {
         return Err(Cause::Trailing.at(end + 1));

@@ -29,7 +29,6 @@ impl Dictionary {
     /// assert!(old.ancestor(new.fingerprint()).is_none());
     /// # Ok::<(), serde_packed::Error>(())
     /// ```
-    #[inline]
     pub fn ancestor(&self, fingerprint: u64) -> Option<Dictionary> {
         let lengths = self.image().lengths_with(fingerprint)?;
         let [shared, arguments] = [Table::Shared, Table::Arguments].map(|table| {
@@ -50,7 +49,6 @@ impl Dictionary {
     /// Whether this dictionary reads every message that was written with `old`, and gives the same data.
     ///
     /// For that it has each of `old`'s entries at the same index, and answers to each of its names.
-    #[inline]
     pub fn extends(&self, old: &Dictionary) -> bool {
         // No message refers to a dictionary that is empty, or names it.
         if old.shared_len() + old.arguments_len() == 0 {

@@ -7,7 +7,6 @@ use crate::wire::{Head, ARRAY};
 use crate::{dialect, wire};
 use alloc::{boxed::Box, string::String, vec, vec::Vec};
 
-#[inline]
 pub fn classify(image: &Image<'_>) -> Classified {
     let mut names = Vec::new();
     let tables = [Table::Shared, Table::Arguments].map(|table| {

@@ -64,7 +64,6 @@ impl StaticDictionary {
     }
 
     /// The fingerprint of the `Dictionary` that the image was compiled from. This reads the whole image.
-    #[inline]
     pub fn fingerprint(&self) -> u64 {
         self.options.dictionary.fingerprint()
     }

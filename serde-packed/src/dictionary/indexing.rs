@@ -8,7 +8,6 @@ use crate::wire::{self, Head, ARRAY, TEXT};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-#[inline]
 pub fn index(image: &Image<'_>) -> Vec<u8> {
     let entries = |table| (0..image.len(table)).filter_map(move |i| Some((image.entry(table, i)?, i as u32)));
     let mut found = Collector::default();
@@ -47,7 +46,6 @@ impl<'d> Collector<'d> {
         self.candidates.push((key, IndexHit { index, place }));
     }
 
-    #[inline]
     fn argument(&mut self, entry: &'d [u8], index: u32) -> Option<()> {
         let head = Head::try_read(entry, 0)?;
         match (head.tag(), wire::content(entry, TEXT)) {

@@ -22,7 +22,6 @@ pub struct Lineage {
 }
 
 impl Lineage {
-    #[inline]
     pub fn new(image: &Image<'_>, lengths: Vec<[usize; 2]>) -> Result<Lineage> {
         if lengths.len() > MOST_EARLIER {
             let text = "a dictionary with a fingerprint for its source can be extended at most 4096 times";

@@ -97,7 +97,6 @@ impl Dictionary {
 
     /// Loads a dictionary file: a CBOR map with the arrays `shared` and `arguments` and, for use
     /// by reference, a `source`. Each may be left out.
-    #[inline]
     pub fn from_slice(file: &[u8]) -> Result<Dictionary> {
         let bad = |pos: usize| {
             let text = "a dictionary must be a map of `shared` and `arguments`, both arrays, and `source`";
@@ -142,7 +141,6 @@ impl Dictionary {
     }
 
     /// The dictionary file, which [`from_slice`](Self::from_slice) loads.
-    #[inline]
     pub fn to_vec(&self) -> Vec<u8> {
         let [shared, arguments] = &self.contents.written;
         let extends = self.lineage.as_ref().and_then(|lineage| crate::encode::plain(&lineage.lengths).ok());
@@ -163,7 +161,6 @@ impl Dictionary {
     ///
     /// It has the entries unpacked, an index of them, and the source if there is one. Keep the
     /// [file](Self::to_vec) too: only that can be loaded again, or extended.
-    #[inline]
     pub fn compile(&self) -> Vec<u8> {
         self.image().to_file()
     }
@@ -173,7 +170,6 @@ impl Dictionary {
     /// A name checks nothing: another dictionary under the same one gives wrong data with no error. Prefer
     /// [`with_fingerprint`](Self::with_fingerprint).
     #[must_use]
-    #[inline]
     pub fn with_source(self, uri: &str) -> Dictionary {
         let mut source = Vec::new();
         wire::put_string(&mut source, TEXT, uri.as_bytes());
@@ -191,7 +187,6 @@ impl Dictionary {
     /// That adds at most 12 bytes to a message, and a reader with another dictionary gets an error. One that
     /// [extends](crate::Trainer::extending) this has a new source, and reads this one's messages too.
     #[must_use]
-    #[inline]
     pub fn with_fingerprint(self) -> Dictionary {
         let lineage = self.lineage.clone().unwrap_or_default();
         let source = Source::from_key(&fingerprint::source(self.fingerprint()));
@@ -207,12 +202,10 @@ impl Dictionary {
     ///
     /// Two sides can compare it once, in place of naming the dictionary in each message. It guards
     /// against mistakes, and not against someone who forges a dictionary.
-    #[inline]
     pub fn fingerprint(&self) -> u64 {
         self.image().fingerprint()
     }
 
-    #[inline]
     fn with_lineage(self, lengths: Vec<[usize; 2]>) -> Result<Dictionary> {
         let lineage = Lineage::new(&self.image(), lengths)?;
         Ok(Dictionary { lineage: Some(Shared::new(lineage)), ..self }.with_fingerprint())
@@ -238,13 +231,11 @@ impl Dictionary {
         self.image().entry(Table::Arguments, index)
     }
 
-    #[inline]
     fn with_encoded_source(self, source: &[u8]) -> Result<Dictionary> {
         Ok(Dictionary { source: Some(Source::from_plain(&crate::unpack(source)?)?), lineage: None, ..self })
     }
 
     /// The dictionary that has these tables, which begin with this one's.
-    #[inline]
     pub(crate) fn extended(&self, shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
         let count = |table: &[u8]| wire::elements(table).count();
         let own = [self.shared_len(), self.arguments_len()];
@@ -257,7 +248,6 @@ impl Dictionary {
 
     /// A dictionary with other tables, and the same kind of name as this one. If it is named by its fingerprint,
     /// `earlier` has the table lengths of its ancestors.
-    #[inline]
     pub(super) fn with_tables(&self, shared: &[u8], arguments: &[u8], earlier: Vec<[usize; 2]>) -> Result<Dictionary> {
         let new = Dictionary {
             source: self.source.clone(),
@@ -275,7 +265,6 @@ impl Dictionary {
     }
 
     /// Checks and unpacks two encoded arrays.
-    #[inline]
     pub(crate) fn from_tables(shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
         let mut item = Vec::new();
         wire::put_head(&mut item, TAG, Setup::Split as u64);
@@ -358,7 +347,6 @@ impl Dictionary {
         &self.contents.written[table as usize]
     }
 
-    #[inline]
     pub(crate) fn source_key(&self) -> Option<&[u8]> {
         self.source.as_ref().map(Source::key)
     }

@@ -41,14 +41,12 @@ impl Source {
     }
 
     /// The source in deterministic encoding.
-    #[inline]
     pub(crate) fn key(&self) -> &[u8] {
         &self.0
     }
 }
 
 impl fmt::Display for Source {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(text) = wire::content(&self.0, TEXT).and_then(wire::as_text) else {
             return crate::notation::display(&self.0, f);
@@ -61,7 +59,6 @@ impl fmt::Display for Source {
 }
 
 impl fmt::Debug for Source {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Source({self})")
     }
@@ -84,7 +81,6 @@ impl fmt::Debug for Source {
 /// that names several dictionaries, it gives the first. It is an error if that item is not well-formed.
 ///
 /// *Needs the feature `alloc`.*
-#[inline]
 pub fn source_of(bytes: &[u8]) -> Result<Option<Source>> {
     let mut setup = None;
     wire::skip_with(bytes, 0, MAX_PACKED_DEPTH, &mut |bytes, first_byte, pos| {

@@ -21,7 +21,6 @@ impl Image<'_> {
         })
     }
 
-    #[inline]
     pub fn fingerprint(&self) -> u64 {
         of_sums([Table::Shared, Table::Arguments].map(|table| self.running_sums(table).last().unwrap_or(0)))
     }
@@ -30,7 +29,6 @@ impl Image<'_> {
 #[cfg(feature = "alloc")]
 impl Image<'_> {
     /// For each table, the sum of none of its entries, then that of its first, of its first two, and so on.
-    #[inline]
     pub fn prefix_sums(&self) -> [Vec<u64>; 2] {
         [Table::Shared, Table::Arguments].map(|table| [0].into_iter().chain(self.running_sums(table)).collect())
     }
@@ -39,7 +37,6 @@ impl Image<'_> {
     ///
     /// The last step of a fingerprint can be undone. So each count of shared items tells the sum that the arguments
     /// must have, and there is no need to try each pair of counts.
-    #[inline]
     pub fn lengths_with(&self, fingerprint: u64) -> Option<[usize; 2]> {
         let [shared, arguments] = self.prefix_sums();
         let mut counts = BTreeMap::new();

@@ -163,7 +163,6 @@ impl Iterator for Candidates<'_> {
 
 /// The table for these candidates. One whose index or place has too many bits is left out.
 #[cfg(feature = "alloc")]
-#[inline]
 pub fn table(longest: Longest, mut all: alloc::vec::Vec<(HashKey, IndexHit)>) -> alloc::vec::Vec<u8> {
     all.retain(|(_, candidate)| candidate.index >> INDEX_BITS == 0 && candidate.place >> PLACE_BITS == 0);
     // By their hashes, they are in the order of their buckets too.

@@ -180,7 +180,6 @@ impl<'d> Image<'d> {
     }
 
     /// The file that [`parse`](Self::parse) reads.
-    #[inline]
     pub fn to_file(self) -> Vec<u8> {
         let flags = u8::from(self.has_splices) * HAS_SPLICES + u8::from(self.has_undefined) * HAS_UNDEFINED;
         let mut file = [MAGIC, [VERSION, flags, 0, 0]].concat();

@@ -115,7 +115,6 @@ impl Packer {
     /// Keeps the output within a reader's [`Unpacker::max_chain`](crate::Unpacker::max_chain). Strings are only taken
     /// apart from 4 on, and a higher limit than the default changes nothing.
     #[must_use]
-    #[inline]
     pub fn max_chain(mut self, references: usize) -> Self {
         self.recipient.max_chain = crate::tables::chain_limit(references);
         self
@@ -161,7 +160,6 @@ impl Packer {
     }
 
     /// Packs one item of plain CBOR. Tags, simple values, floats and the order of maps are kept.
-    #[inline]
     pub fn pack_bytes(&self, plain: &[u8]) -> Result<Vec<u8>> {
         let depth = check_plain(plain, self.is_deterministic)?;
         if self.is_deterministic {

@@ -39,7 +39,6 @@ impl Shortest {
 
 impl Job {
     /// Packs a graph that has just been built. It is written plain if that is no longer.
-    #[inline]
     pub fn run(&self, graph: &mut Graph) -> Vec<u8> {
         let mut shortest = Shortest::default();
         self.attempts(graph, &mut shortest);
@@ -54,7 +53,6 @@ impl Job {
         shortest.or_plain(graph)
     }
 
-    #[inline]
     fn attempts(&self, graph: &mut Graph, shortest: &mut Shortest) {
         self.attempt(graph, Plan::FULL, shortest);
         if self.effort != Effort::Best {
@@ -73,7 +71,6 @@ impl Job {
         }
     }
 
-    #[inline]
     fn attempt(&self, graph: &mut Graph, plan: Plan, shortest: &mut Shortest) {
         if self.effort == Effort::Marks && !self.prices.is_flat() {
             return self.attempt_by_marks(graph, shortest);

@@ -24,7 +24,6 @@ pub struct Admission<'t> {
 }
 
 impl<'t> Admission<'t> {
-    #[inline]
     pub fn new(corpus: &'t Corpus, trial: &Dictionary, held: &'t HeldStructs<'t>) -> Admission<'t> {
         let image = trial.image();
         let mut present = [BTreeSet::new(), BTreeSet::new()];
@@ -35,7 +34,6 @@ impl<'t> Admission<'t> {
         Admission { corpus, held, present, claims: [(); 2].map(|()| vec![0; corpus.plain.len()]) }
     }
 
-    #[inline]
     pub fn admit(&mut self, candidate: &Candidate, score: u64) -> Option<TrainedEntry> {
         let (&Candidate { source, uses, seen, size, .. }, range) = (candidate, candidate.source.range(self.corpus));
         let claims = match source {

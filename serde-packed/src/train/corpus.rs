@@ -87,7 +87,6 @@ pub struct Corpus {
 }
 
 impl Corpus {
-    #[inline]
     pub fn new(kept: Samples<'_>, min_samples: usize) -> Corpus {
         let Samples { kept, names, .. } = kept;
         let (count, plain) = (kept.len() as u32, Vec::from_iter(kept.into_iter().flat_map(|sample| sample.bytes)));
@@ -126,7 +125,6 @@ impl Corpus {
     }
 
     /// The time of the first sample that has the same bytes as this range of `plain`.
-    #[inline]
     pub fn first_time(&self, range: Range<usize>) -> Option<u32> {
         let pos = self.search.first(&self.plain, &self.plain[range])?;
         Some(self.samples.partition_point(|&part| self.parts[part].range().end <= pos) as u32)
@@ -175,7 +173,6 @@ impl SampleParser<'_> {
         is_countable && !(is_key && head.byte >= ARRAY)
     }
 
-    #[inline]
     fn members(&mut self, head: Head) -> bool {
         let (mut done, mut are_countable) = (0, true);
         while wire::has_more(self.plain, &mut self.pos, head, done) {

@@ -37,7 +37,6 @@ pub struct StructKind<'e> {
 }
 
 /// The structs in an entry, by their keys.
-#[inline]
 pub fn structs_in<'e>(entry: &'e TrainedEntry, fields: &FieldKeys) -> Vec<StructKind<'e>> {
     let (mut kinds, mut pos) = (Vec::<StructKind<'e>>::new(), 0);
     if entry.table != Table::Shared || fields.is_empty() {
@@ -85,7 +84,6 @@ impl<'t> HeldStructs<'t> {
     }
 
     /// Whether any of these entries has to be checked.
-    #[inline]
     pub fn are_in(&self, entries: &[TrainedEntry]) -> bool {
         entries.iter().any(|entry| !structs_in(entry, self.fields).is_empty())
     }
@@ -131,14 +129,12 @@ struct PartsWriter<'d> {
 
 impl PartsWriter<'_> {
     /// Writes an entry whose structs of one kind have changed. Gives the bytes that count against the allowance.
-    #[inline]
     fn with_change(&mut self, entry: &TrainedEntry, kind: &StructKind<'_>) -> usize {
         let structs = kind.places.iter().map(|place| self.changed(&entry.plain[place.clone()], kind.keys.len()));
         structs.sum::<usize>() + self.around(entry, kind)
     }
 
     /// Writes a plain item, and gives its length.
-    #[inline]
     fn write(&mut self, plain: &[u8]) -> usize {
         let bytes = written(self.trial, &[plain], self.techniques, None);
         self.out.extend_from_slice(&bytes);
@@ -146,7 +142,6 @@ impl PartsWriter<'_> {
     }
 
     /// Writes what the entry has around these structs, and gives the length of that.
-    #[inline]
     fn around(&mut self, entry: &TrainedEntry, kind: &StructKind<'_>) -> usize {
         let values = entry.list().unwrap_or(&entry.plain);
         let (mut plain, mut pos) = (Vec::new(), entry.plain.len() - values.len());
@@ -163,7 +158,6 @@ impl PartsWriter<'_> {
 
     /// Writes the old parts of a struct that has changed. Gives the most that counts against the allowance, whether a
     /// field has come or gone.
-    #[inline]
     fn changed(&mut self, map: &[u8], fields: usize) -> usize {
         let (mut values, mut smallest_field) = (0, usize::MAX);
         let mut members = wire::members(map, MAP).into_iter().flatten();

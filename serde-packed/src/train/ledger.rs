@@ -38,7 +38,6 @@ impl CandidateSource {
     }
 
     /// The parts that are the values of a run, or the keys of a record.
-    #[inline]
     fn listed(self, corpus: &Corpus) -> Vec<usize> {
         match self {
             CandidateSource::Run { part, count, is_in_map } => {
@@ -52,7 +51,6 @@ impl CandidateSource {
     }
 
     /// Where it is in the corpus's plain bytes. For a template, that is its prefix.
-    #[inline]
     pub fn range(self, corpus: &Corpus) -> Range<usize> {
         match self {
             CandidateSource::Item(part) | CandidateSource::Record(part) => corpus.parts[part as usize].range(),
@@ -66,7 +64,6 @@ impl CandidateSource {
     }
 
     /// The entry, as plain CBOR.
-    #[inline]
     pub fn to_entry(self, corpus: &Corpus) -> Vec<u8> {
         let (mut entry, listed) = (Vec::new(), self.listed(corpus));
         match self {
@@ -135,7 +132,6 @@ pub struct Ledger {
 const MOST_CANDIDATES: usize = 3 << 16;
 
 impl Ledger {
-    #[inline]
     pub fn new(lens: [usize; 2], takes_proposals: bool) -> Ledger {
         let uses = lens.map(|len| vec![0; len]);
         Ledger {
@@ -157,7 +153,6 @@ impl Ledger {
 
     /// Gives each fallback a share of the uses of the entry that it stands in for, so that it stays, and with a short
     /// reference. The shares never lift it above its holders, which need the shortest references more.
-    #[inline]
     pub fn credit_fallbacks(&mut self, fallbacks: &[Fallback]) {
         // For each fallback: the sum of its shares, and the uses of its most used holder.
         let mut credits = BTreeMap::<(usize, usize), (u64, u64)>::new();
@@ -172,7 +167,6 @@ impl Ledger {
     }
 
     #[cold]
-    #[inline]
     fn drop_rare(&mut self) {
         sort_by_key(&mut self.candidates, |candidate| Reverse(candidate.seen.count));
         self.candidates.truncate(MOST_CANDIDATES / 2);
@@ -181,7 +175,6 @@ impl Ledger {
     }
 
     /// Tells whether the candidate has been proposed before.
-    #[inline]
     pub fn propose(&mut self, proposal: Proposal) -> bool {
         let Proposal { hash, source, replaced, size, first } = proposal;
         if !self.takes_proposals {

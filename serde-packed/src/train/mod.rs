@@ -166,7 +166,6 @@ impl Trainer {
     /// A pointer that ends in `*` excludes a map's keys too. Training fails if a pointer leads to nothing in the samples
     /// or the [types](Self::of).
     #[must_use]
-    #[inline]
     pub fn exclude(mut self, pointer: &str) -> Trainer {
         self.excluded.push(pointer.into());
         self
@@ -234,7 +233,6 @@ impl Trainer {
     /// The budget is for the whole. The new one is named as the old one is. The old one's other options
     /// hold unless they are set again, and its pointers come on top of this trainer's.
     #[must_use]
-    #[inline]
     pub fn extending(mut self, old: &Dictionary) -> Trainer {
         self.old = Some(old.clone());
         self
@@ -292,7 +290,6 @@ impl Trainer {
         excluded.chain(included).map(rule).collect()
     }
 
-    #[inline]
     fn finish(&self, samples: Samples<'_>, settings: &Settings) -> Result<Dictionary> {
         match &self.names {
             Some(names) if samples.is_empty() => names.expect_none_hidden()?,
@@ -322,7 +319,6 @@ impl Trainer {
     }
 
     /// The dictionary to append to, which is empty unless one is being extended.
-    #[inline]
     fn start(&self) -> Result<Dictionary> {
         let Some(old) = &self.old else {
             let empty = Dictionary::from_tables(&[ARRAY], &[ARRAY])?;

@@ -37,7 +37,6 @@ struct Word {
 }
 
 /// Proposes the phrases of the text that is this part of the corpus, and was written in these pieces.
-#[inline]
 pub fn propose_phrases(corpus: &Corpus, part: usize, pieces: &[WrittenPiece], target: Target, ledger: &mut Ledger) {
     let (len, part) = (pieces.iter().map(|piece| piece.len).sum::<usize>(), corpus.parts[part]);
     if !ledger.takes_proposals || !target.techniques.cuts || len <= STEM || len > target.longest_cut {
@@ -81,7 +80,6 @@ struct Text<'t> {
 }
 
 impl Text<'_> {
-    #[inline]
     fn split(&mut self) -> Vec<Word> {
         let (mut words, mut start) = (Vec::new(), 0);
         for (number, piece) in self.pieces.iter().enumerate() {
@@ -100,7 +98,6 @@ impl Text<'_> {
 
     /// What a new phrase for the words from `first` to `last` would replace: the bytes that they take in the output,
     /// and how many pieces fewer the join would have without them. Affixes are no pieces of the join.
-    #[inline]
     fn taking_out(&self, first: Word, last: Word) -> (usize, isize) {
         // The pieces that the words touch are taken out, except for what is left of them on either side.
         let touched = &self.pieces[first.piece..=last.piece];
@@ -114,7 +111,6 @@ impl Text<'_> {
         )
     }
 
-    #[inline]
     fn propose_templates(&self, words: &[Word], ledger: &mut Ledger) {
         let (first, last) = (words[0], words[words.len() - 1]);
         for (before, after) in
@@ -140,7 +136,6 @@ impl Text<'_> {
 
     /// Proposes the text from one word to another, if that could be an entry. Tells whether it had
     /// been proposed before.
-    #[inline]
     fn propose(&self, first: Word, last: Word, ledger: &mut Ledger) -> Option<bool> {
         let phrase = &self.bytes[first.start..last.end];
         if !(STEM..=LONGEST_PHRASE).contains(&phrase.len()) || phrase.len() == self.bytes.len() {
@@ -172,7 +167,6 @@ fn join(pieces: isize) -> usize {
 }
 
 /// The length of the word that a text begins with: letters, a few digits, or one other character.
-#[inline]
 fn word_len(text: &[u8]) -> usize {
     match text[0] {
         byte if byte.is_ascii_alphabetic() => {

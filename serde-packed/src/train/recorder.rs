@@ -49,7 +49,6 @@ impl Output for Recorder<'_> {
         self.bytes.put(bytes)
     }
 
-    #[inline]
     fn variant(&mut self, name: &'static str) -> Result<()> {
         self.names.written.insert(name.as_bytes());
         self.string(TEXT, name.as_bytes())
@@ -65,7 +64,6 @@ impl Output for Recorder<'_> {
         self.open_members(MAP, Some(len))
     }
 
-    #[inline]
     fn field(&mut self, _: &mut RecordedContainer, key: &'static str, _: usize) -> Result<()> {
         self.fields.push(key);
         self.names.fields.insert(key);
@@ -82,7 +80,6 @@ impl Output for Recorder<'_> {
         Ok(RecordedContainer { has_no_length: len.is_none(), has_skipped: false, first_field: self.fields.len() })
     }
 
-    #[inline]
     fn close_members(&mut self, container: &mut RecordedContainer, _: Option<usize>) -> Result<()> {
         let fields = self.fields.get(container.first_field..).unwrap_or_default();
         if container.has_skipped && !self.names.with_skips.contains(fields) {

@@ -30,7 +30,6 @@ struct Missing {
 }
 
 impl Missing {
-    #[inline]
     fn new(old: &Dictionary, entries: &[TrainedEntry]) -> Missing {
         let present = TABLES.map(|table| {
             let mut present = BTreeSet::new();
@@ -66,7 +65,6 @@ fn records<'e>(old: &'e Dictionary, entries: &'e [TrainedEntry]) -> impl Iterato
 }
 
 /// The entries for the names in some types, as far as `old` lacks them.
-#[inline]
 pub fn for_names(names: &TypeNames, old: &Dictionary) -> Vec<TrainedEntry> {
     let mut missing = Missing::new(old, &[]);
     names.variants.iter().filter(|name| name.len() > 1).for_each(|name| missing.add(Table::Shared, name));
@@ -95,7 +93,6 @@ pub fn record_of_fields(fields: &[&str]) -> Option<Vec<u8>> {
 
 /// Adds each of the `full_records` whose struct has a record with only some of its fields. Without it, an optional
 /// field that the samples lacked would pass for a new one, and might lose its place among the others.
-#[inline]
 pub fn add_full_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, full_records: &[Vec<u8>]) {
     let mut missing = Missing::new(old, entries);
     for full in full_records {
@@ -111,7 +108,6 @@ pub fn add_full_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, full_
 }
 
 /// Adds a record for each struct in an entry that has none. The writer finds a changed struct's old form by its record.
-#[inline]
 pub fn add_held_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, fields: &FieldKeys) {
     let mut missing = Missing::new(old, entries);
     let kinds = entries.iter().flat_map(|entry| structs_in(entry, fields));
@@ -131,7 +127,6 @@ pub fn add_held_records(old: &Dictionary, entries: &mut Vec<TrainedEntry>, field
 
 /// Adds what `old` and these entries still lack, for their records to be of use to a struct that has changed. The first
 /// `settled` keep their places.
-#[inline]
 pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<TrainedEntry>, settled: usize) {
     let (mut missing, mut place) = (Missing::new(old, entries), entries.len());
     if old.scratch().is_some() {
@@ -154,7 +149,6 @@ pub fn add_for_changes(old: &Dictionary, entries: &mut Vec<TrainedEntry>, settle
 
 /// Moves the keys of records forward just so far that their references take two bytes. They push no entry out of the
 /// first places, whose references take one.
-#[inline]
 pub fn move_keys_forward(old: &Dictionary, entries: &[TrainedEntry]) -> Vec<TrainedEntry> {
     let keys: BTreeSet<&[u8]> = records(old, entries).flat_map(wire::elements).collect();
     let (mut arguments, mut shared): (Vec<&TrainedEntry>, Vec<&TrainedEntry>) =

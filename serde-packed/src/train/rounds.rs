@@ -111,7 +111,6 @@ impl<'t> Training<'t> {
     }
 
     /// Begins with entries that have to stay. The main stage gives them their places, by their uses.
-    #[inline]
     pub fn require(&mut self, mut entries: Vec<TrainedEntry>) -> Result<()> {
         if entries.is_empty() {
             return Ok(());
@@ -127,7 +126,6 @@ impl<'t> Training<'t> {
     }
 
     /// Gives the dictionary, once all stages have run.
-    #[inline]
     pub fn finish(self) -> Result<Dictionary> {
         if !self.budget.is_for_image {
             return Ok(self.result);
@@ -136,7 +134,6 @@ impl<'t> Training<'t> {
         tables::extension(self.old, &required::move_keys_forward(self.old, &self.entries), false)
     }
 
-    #[inline]
     pub fn run(&mut self, stage: Stage, target: Target) -> Result<()> {
         let required = self.entries[self.settled..].to_vec();
         let room = self.budget.room(self.settled_dictionary()).unwrap_or(0);
@@ -185,7 +182,6 @@ impl<'t> Training<'t> {
     }
 
     /// Drops the entries that have come to make a changed struct too long, in the order that they will have in the end.
-    #[inline]
     fn refuse_in_final_order(&mut self) -> Result<()> {
         while self.held.are_in(&self.entries[self.settled..]) {
             let (mut entries, count) = (self.entries.clone(), self.entries.len());
@@ -208,7 +204,6 @@ impl<'t> Training<'t> {
         &self.result
     }
 
-    #[inline]
     fn write_samples(&self, trial: &Dictionary, stage: Stage, target: Target, ledger: &mut Ledger) -> Result<()> {
         let samples = &self.corpus.samples;
         let block_len = samples.len().div_ceil(stage.blocks()).max(1);
@@ -237,7 +232,6 @@ impl<'t> Training<'t> {
     }
 
     /// Gives each entry its uses, its size and its score. `left` rounds are still to come.
-    #[inline]
     fn judge_entries(&mut self, trial: &Dictionary, target: Target, ledger: &Ledger, left: usize) -> PriceByUse {
         let indices =
             Vec::from_iter(tables::indexed(self.old, &self.entries).skip(self.settled).map(|(_, index)| index));
@@ -280,7 +274,6 @@ impl<'t> Training<'t> {
 
     /// Keeps the best of the entries and the candidates that fit in `room`, in the order of their scores.
     /// Tells whether any candidate was good enough to be tried.
-    #[inline]
     fn choose(&mut self, trial: &Dictionary, ledger: Ledger, ranking: &PriceByUse, mut room: usize) -> bool {
         let judge = |candidate: &'_ Candidate| {
             let least = if matches!(candidate.source, CandidateSource::Text { .. }) { self.least_gain } else { 0 };
@@ -320,7 +313,6 @@ impl<'t> Training<'t> {
 
     /// Keeps as many of the entries as fit the budget exactly. They are in the order of their scores. The `required`
     /// ones come first among them, and are known to fit in the order that is given here.
-    #[inline]
     fn settle(&mut self, required: Vec<TrainedEntry>) {
         let ranked = self.entries.split_off(self.settled);
         let (mut fitting, mut count, mut too_many) = (required.len(), ranked.len(), ranked.len() + 1);
@@ -359,7 +351,6 @@ fn count_references(in_file: &[u8], references: &mut [Vec<u64>; 2]) {
 }
 
 /// The bytes that a reference to an entry stands in for: what the writer would write if it lacked that one.
-#[inline]
 fn replaced_by(entry: &TrainedEntry, index: usize, trial: &Dictionary, target: Target) -> usize {
     let without = |plain: &[u8], left_out| written(trial, &[plain], target.techniques, left_out);
     if let Some([prefix, suffix]) = template(&entry.plain).filter(|_| entry.table == Table::Arguments) {

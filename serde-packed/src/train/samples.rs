@@ -49,7 +49,6 @@ pub struct Samples<'t> {
 }
 
 impl<'t> Samples<'t> {
-    #[inline]
     pub fn new(budget: usize, rules: Vec<Rule<'t>>) -> Samples<'t> {
         Samples {
             kept: Vec::new(),
@@ -72,7 +71,6 @@ impl<'t> Samples<'t> {
     }
 
     /// Adds an item of CBOR, which may be packed with tables of its own or with `dictionary`.
-    #[inline]
     pub fn add_bytes(&mut self, item: &[u8], dictionary: Option<&Dictionary>) -> Result<()> {
         let plain = check_plain(item, false).map(|_| {
             if check_unreserved(item, Dialect::Draft19).is_ok() {
@@ -88,7 +86,6 @@ impl<'t> Samples<'t> {
         self.add(plain, &[], false)
     }
 
-    #[inline]
     fn add(&mut self, encoded: Result<Vec<u8>>, credential_keys: &[usize], has_new_name: bool) -> Result<()> {
         let number = self.seen;
         let in_sample = |error: Error| error.within(format_args!("[{number}]"));
@@ -122,7 +119,6 @@ impl<'t> Samples<'t> {
     }
 
     /// Drops the samples with the highest ranks, until the others fit.
-    #[inline]
     fn thin_out(&mut self) {
         let mut ranks: Vec<(u64, usize, usize)> =
             self.kept.iter().enumerate().map(|(place, sample)| (sample.rank, place, sample.size)).collect();

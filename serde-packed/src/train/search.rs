@@ -23,7 +23,6 @@ fn lists(bytes: &[u8]) -> impl DoubleEndedIterator<Item = (usize, usize)> + '_ {
 }
 
 impl Search {
-    #[inline]
     pub fn new(bytes: &[u8]) -> Search {
         let mut starts = vec![0u32; (1 << BITS) + 1];
         lists(bytes).for_each(|(_, list)| starts[list] += 1);
@@ -39,7 +38,6 @@ impl Search {
     }
 
     /// Where a pattern of four bytes or more first occurs in the `bytes` that this was made of.
-    #[inline]
     pub fn first(&self, bytes: &[u8], pattern: &[u8]) -> Option<usize> {
         let of_list = |list: usize| &self.positions[self.starts[list] as usize..self.starts[list + 1] as usize];
         let (offset, positions) =

@@ -55,7 +55,6 @@ impl TrainedEntry {
     }
 
     /// The entry as the file has it, in a dictionary where it has this index. With `cuts`, its texts may be in pieces.
-    #[inline]
     pub fn in_file(&self, dictionary: &Dictionary, index: usize, cuts: bool) -> Vec<u8> {
         if self.plain == MERGER || self.plain[0] < ARRAY && !(cuts && self.plain[0] > TEXT) {
             return self.plain.clone();
@@ -71,7 +70,6 @@ impl TrainedEntry {
 }
 
 /// Some plain items as they are written with a dictionary, but without its shared item `left_out`.
-#[inline]
 pub fn written(dictionary: &Dictionary, items: &[&[u8]], techniques: Techniques, left_out: Option<usize>) -> Vec<u8> {
     let image = dictionary.image();
     let mut writer = Writer::new(Tape::small(), (&image, dictionary.known()), ReaderLimits::NONE, techniques);
@@ -108,14 +106,12 @@ fn tables(
 }
 
 /// An implicit dictionary with these entries after those of `old`, to try them with.
-#[inline]
 pub fn for_trial(old: &Dictionary, entries: &[TrainedEntry]) -> Result<Dictionary> {
     let [shared, arguments] = tables(old, entries, |entry, _| entry.plain.clone());
     Dictionary::from_tables(&shared, &arguments)
 }
 
 /// The extension of `old` by these entries.
-#[inline]
 pub fn extension(old: &Dictionary, entries: &[TrainedEntry], cuts: bool) -> Result<Dictionary> {
     let trial = for_trial(old, entries)?;
     let [shared, arguments] = tables(old, entries, |entry, index| entry.in_file(&trial, index, cuts));
@@ -130,7 +126,6 @@ pub struct Budget {
 }
 
 impl Budget {
-    #[inline]
     pub fn new(bytes: usize, old: &Dictionary) -> Result<Budget> {
         let budget = Budget { bytes, is_for_image: old.scratch().is_some() };
         let present = budget.taken_by(old);
@@ -141,13 +136,11 @@ impl Budget {
         Ok(budget)
     }
 
-    #[inline]
     pub fn taken_by(self, dictionary: &Dictionary) -> usize {
         if self.is_for_image { dictionary.compile() } else { dictionary.to_vec() }.len()
     }
 
     /// What is left beside a dictionary. `None` if that is over the budget.
-    #[inline]
     pub fn room(self, dictionary: &Dictionary) -> Option<usize> {
         self.bytes.checked_sub(self.taken_by(dictionary))
     }

@@ -64,7 +64,6 @@ impl<'a> OutputWalk<'a> {
         Written::take(self.output, &mut self.pos)
     }
 
-    #[inline]
     pub fn item(&mut self, part: usize, is_key: bool) -> Option<()> {
         let (start, plain) = (self.pos, self.corpus.bytes(part));
         match self.take() {
@@ -109,7 +108,6 @@ impl<'a> OutputWalk<'a> {
         Some(())
     }
 
-    #[inline]
     fn pairs(&mut self, map: usize, head: Head) -> Option<()> {
         let (corpus, mut keys_len) = (self.corpus, 0);
         for (number, part) in corpus.members(map).enumerate() {
@@ -122,7 +120,6 @@ impl<'a> OutputWalk<'a> {
         Some(())
     }
 
-    #[inline]
     fn propose_record(&mut self, map: usize, replaced: usize) {
         let (mut hash, mut size, mut count) = (BASE, LIST_HEAD, 0);
         for key in self.corpus.members(map).step_by(2) {
@@ -139,7 +136,6 @@ impl<'a> OutputWalk<'a> {
     }
 
     /// Takes the members of an array, or the values of a record. Tells how many gaps a record has.
-    #[inline]
     fn values(&mut self, outer: usize, array: Head, is_in_map: bool) -> Option<usize> {
         let corpus = self.corpus;
         let mut parts = corpus.members(outer).skip(is_in_map.into()).step_by(1 + usize::from(is_in_map));
@@ -179,7 +175,6 @@ impl<'a> OutputWalk<'a> {
     }
 
     /// Proposes the runs that end with this member. Its neighbours are those from `base` on.
-    #[inline]
     fn propose_runs(&mut self, base: usize, last: WrittenMember, is_in_map: bool) {
         let mut run = last;
         for earlier in self.neighbours[base..].iter().rev().take(LONGEST_PROPOSAL - 1) {
@@ -201,7 +196,6 @@ impl<'a> OutputWalk<'a> {
     }
 
     /// Takes a text, which may be written in pieces: a template, a prefix, a suffix, and one piece or a join between.
-    #[inline]
     fn text(&mut self, part: usize) -> Option<()> {
         self.pieces.clear();
         let (mut suffix, mut of_template) = (None, None);

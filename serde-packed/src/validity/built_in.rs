@@ -19,7 +19,6 @@ enum Member<'a> {
 type Accepts = fn(Plain<'_>, u64) -> bool;
 
 /// What a tag expects, and the test for it. `None` if anything will do, as for 21 to 23 and 55799.
-#[inline]
 pub fn rule(tag: u64) -> Option<(&'static str, Accepts)> {
     Some(match tag {
         0 => {
@@ -103,7 +102,6 @@ impl<'a> Plain<'a> {
         head.major() == ARRAY
     }
 
-    #[inline]
     fn pair(self) -> Option<[Member<'a>; 2]> {
         let mut members = Vec::new();
         let at_most_two = self.each(|member| {
@@ -127,14 +125,12 @@ impl Member<'_> {
     }
 }
 
-#[inline]
 fn is_fraction(content: Plain<'_>) -> bool {
     content.pair().is_some_and(|[exponent, mantissa]| {
         exponent.head().is_integer() && (mantissa.head().is_integer() || matches!(mantissa.head().tag(), Some(2 | 3)))
     })
 }
 
-#[inline]
 fn is_grid(content: Plain<'_>) -> bool {
     let Some([Member::Item(dimensions), Member::Item(elements)]) = content.pair() else {
         return false;

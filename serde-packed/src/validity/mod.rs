@@ -89,7 +89,6 @@ impl Unpacker<'_> {
     /// The built-in rules are for tags 0 to 5, 21 to 24, 32 to 37, 40, 41, 64 to 87, 258, 1040 and
     /// 55799. Other tags are valid unless [`tag_rules`](Self::tag_rules) says otherwise.
     #[must_use]
-    #[inline]
     pub fn validate_tags(mut self, on: bool) -> Self {
         self.validate_tags = on;
         if on && self.tag_rules.is_none() {
@@ -100,7 +99,6 @@ impl Unpacker<'_> {
 
     /// Validates tags, with these rules as well as the built-in ones.
     #[must_use]
-    #[inline]
     pub fn tag_rules(mut self, rules: TagRules) -> Self {
         self.tag_rules = Some(Shared::new(rules));
         self.validate_tags(true)
@@ -108,7 +106,6 @@ impl Unpacker<'_> {
 }
 
 impl TagCheck for TagRules {
-    #[inline]
     fn check(&self, plain: &mut Vec<u8>, start: usize, options: &Options<'_>, budget: usize) -> Result<usize> {
         let head = Head::read(plain, start)?;
         let (tag, content) = (head.arg, &plain[start + head.len()..]);
@@ -172,7 +169,6 @@ fn spell(stand_in: StandIn, content: Plain<'_>) -> Option<Vec<u8>> {
 }
 
 /// Replaces each typed array in a value with an ordinary array.
-#[inline]
 fn with_arrays(value: Value) -> Value {
     match value {
         Value::Array(items) => Value::Array(items.into_iter().map(with_arrays).collect()),
@@ -201,7 +197,6 @@ fn invalid(tag: u64, expected: &str) -> Error {
 }
 
 impl fmt::Debug for TagRules {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TagRules")
             .field("rules", &self.rules.keys())

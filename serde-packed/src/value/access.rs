@@ -18,7 +18,6 @@ impl Value {
     }
 
     /// The part at an RFC 6901 pointer. A number also matches an integer key, if no text key does.
-    #[inline]
     pub fn pointer(&self, pointer: &str) -> Option<&Value> {
         Pointer::parse(pointer).ok()?.try_fold(self, Value::step)
     }
@@ -28,7 +27,6 @@ impl Value {
         mem::take(self)
     }
 
-    #[inline]
     fn step(&self, step: Step<'_>) -> Option<&Value> {
         match self {
             Value::Tag(_, content) => content.step(step),
@@ -38,7 +36,6 @@ impl Value {
         }
     }
 
-    #[inline]
     fn step_mut(&mut self, step: Step<'_>) -> Option<&mut Value> {
         match self {
             Value::Tag(_, content) => content.step_mut(step),
@@ -48,7 +45,6 @@ impl Value {
         }
     }
 
-    #[inline]
     fn step_or_insert(&mut self, step: Step<'_>) -> Option<&mut Value> {
         if self.is_null() {
             *self = Value::Map(BTreeMap::new());
@@ -62,7 +58,6 @@ impl Value {
 }
 
 /// The keys that a pointer's step may stand for, with the preferred one first.
-#[inline]
 fn keys(step: Step<'_>) -> impl Iterator<Item = Value> {
     step.text().map(Value::Text).into_iter().chain(step.integer.map(Value::Integer))
 }

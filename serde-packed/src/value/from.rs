@@ -9,7 +9,6 @@ use alloc::{borrow::Cow, boxed::Box, collections::BTreeMap, string::String, vec:
 macro_rules! conversions {
     ($($variant:ident: $($type:ty),*;)*) => {$($(
         impl From<$type> for Value {
-            #[inline]
             fn from(value: $type) -> Value {
                 Value::$variant(value.into())
             }
@@ -41,7 +40,6 @@ impl From<usize> for Value {
 
 impl From<u128> for Value {
     /// A number that `Integer` cannot hold becomes a bignum.
-    #[inline]
     fn from(n: u128) -> Value {
         n.try_into().map_or_else(|_| Value::Tag(2, Box::new(Value::from(&n.to_be_bytes()))), Value::Integer)
     }

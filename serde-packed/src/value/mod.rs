@@ -60,7 +60,6 @@ pub enum Value {
 
 impl fmt::Display for Value {
     /// Diagnostic notation (RFC 8949, section 8): on one line, or for `{:#}` over several.
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match crate::encode::plain(self) {
             Ok(plain) => crate::notation::display(&plain, f),

@@ -9,7 +9,6 @@ use serde::ser;
 impl Value {
     /// The value of plain CBOR that we wrote ourselves, with its tags whatever the features.
     /// With `join_bignums`, a bignum that `Integer` would be written as becomes that again.
-    #[inline]
     pub(crate) fn from_plain(plain: &[u8], join_bignums: bool) -> Result<Value> {
         Parser { plain, pos: 0, join_bignums }.item()
     }
@@ -22,7 +21,6 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    #[inline]
     fn item(&mut self) -> Result<Value> {
         let head = Head::read(self.plain, self.pos)?;
         if head.is_string() {

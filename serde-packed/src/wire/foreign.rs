@@ -31,7 +31,6 @@ pub fn is_ordered(tag: u64) -> bool {
 }
 
 /// Checks that a plain item means the same wherever it stands: each reference is in a scope of its own.
-#[inline]
 pub fn expect_self_contained(plain: &[u8]) -> Result<()> {
     if !plain.contains(&(TAG + 24)) && !plain.contains(&(TAG + 25)) {
         return Ok(());

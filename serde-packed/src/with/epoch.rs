@@ -127,12 +127,10 @@ impl Nanoseconds {
     }
 
     /// The seconds as a float, if that reads back as the same time.
-    #[inline]
     fn to_float(self) -> Option<f64> {
         format!("{}e-9", self.0).parse().ok().filter(|&seconds| Nanoseconds::from_float(seconds) == Some(self))
     }
 
-    #[inline]
     fn from_float(seconds: f64) -> Option<Nanoseconds> {
         let mut text = format!("{seconds}");
         if text.split_once('.').is_some_and(|(_, fraction)| fraction.len() > 9) {
@@ -143,14 +141,12 @@ impl Nanoseconds {
     }
 
     /// RFC 3339 text in UTC, with as many of 0, 3, 6 or 9 places as it needs.
-    #[inline]
     fn to_text(self) -> String {
         let (seconds, nanoseconds) = self.split();
         let fraction = format!(".{nanoseconds:09}");
         format!("{}{}Z", date_time::format(seconds), fraction.trim_end_matches("000").trim_end_matches('.'))
     }
 
-    #[inline]
     fn from_text(text: &str) -> Result<Nanoseconds, &'static str> {
         let (seconds, fraction) =
             date_time::parse(text.as_bytes()).ok_or("the text is no date and time of RFC 3339")?;

@@ -42,7 +42,6 @@ fn to_text(bytes: [u8; 16]) -> String {
     text
 }
 
-#[inline]
 fn from_text(text: &str) -> Option<[u8; 16]> {
     let bytes = u128::from_str_radix(&text.replace('-', ""), 16).ok()?.to_be_bytes();
     to_text(bytes).eq_ignore_ascii_case(text).then_some(bytes)

@@ -96,7 +96,6 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    #[inline]
     pub fn plain(bytes: Vec<u8>, marks_before: usize) -> Buffer {
         Buffer { bytes, marks_before, ..Buffer::default() }
     }
@@ -141,7 +140,6 @@ impl Buffer {
     }
 
     /// Ends an item, which has been sorted if it is to be. It is packed if a mark has counted.
-    #[inline]
     pub fn end(&mut self) -> Vec<u8> {
         if self.is_marked {
             return (self.handlers.end)(self);
@@ -242,7 +240,6 @@ impl Output for Buffer {
         Ok(())
     }
 
-    #[inline]
     fn tag(&mut self, number: u64) -> Result<()> {
         self.unreserved(TAG, number);
         Ok(())

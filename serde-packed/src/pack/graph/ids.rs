@@ -46,12 +46,10 @@ impl<I: Id, T> IdVec<I, T> {
         id
     }
 
-    #[inline]
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
         (0..self.0.len()).map(I::from_index)
     }
 
-    #[inline]
     pub fn with_ids(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
         self.0.iter().enumerate().map(|(index, value)| (I::from_index(index), value))
     }
@@ -62,7 +60,6 @@ impl<I: Id, T> IdVec<I, T> {
     }
 
     /// A vector with this value for each of this one's indices.
-    #[inline]
     pub fn beside<U: Clone>(&self, value: U) -> IdVec<I, U> {
         IdVec(alloc::vec![value; self.0.len()], PhantomData)
     }

@@ -182,7 +182,6 @@ impl Graph {
     }
 
     /// The major type and the place of the content, if the node stands for a definite string.
-    #[inline]
     pub fn string(&self, id: NodeId) -> Option<(u8, Range<usize>)> {
         let Node { item: NodeItem::Leaf { start }, len, .. } = self[id] else {
             return None;
@@ -193,7 +192,6 @@ impl Graph {
     }
 
     /// The major type and the content of a string, if it is written out in one piece and a rewrite may take it apart.
-    #[inline]
     pub fn divisible(&self, id: NodeId) -> Option<(u8, Range<usize>)> {
         if !self[id].is_open() || self[id].uses == 0 {
             return None;
@@ -202,7 +200,6 @@ impl Graph {
     }
 
     /// What the marks around a string say to do with one side of it.
-    #[inline]
     pub fn affix(&self, mode: ModeId, side: Side) -> Affix {
         self.modes[usize::from(mode.0)][side as usize]
     }
@@ -217,7 +214,6 @@ impl Graph {
         self.undefined.is_some()
     }
 
-    #[inline]
     pub fn has_undefined(&self, id: NodeId) -> bool {
         self.undefined.is_some_and(|undefined| self.members(id).contains(&undefined))
     }
@@ -231,12 +227,10 @@ impl Graph {
     }
 
     /// The argument that a node refers to, if it does.
-    #[inline]
     pub fn argument_of(&self, id: NodeId) -> Option<ArgumentId> {
         Some(self.rewrite_of(id)?.argument().0)
     }
 
-    #[inline]
     pub fn applied(&self, id: NodeId) -> Option<Applied> {
         match self.rewrite_of(id)? {
             Rewrite::Apply(applied) => Some(applied),
@@ -245,7 +239,6 @@ impl Graph {
     }
 
     /// The shape of a node, if it is a map of the original item that is in use and has not been rewritten.
-    #[inline]
     pub fn open_map(&self, id: NodeId) -> Option<ShapeId> {
         match self[id] {
             Node { item: NodeItem::Map { shape, .. }, rewrite: None, uses: 1.., len: 1.., .. } => Some(shape),
@@ -282,7 +275,6 @@ impl Graph {
 
 /// Making rewrites.
 impl Graph {
-    #[inline]
     pub fn add_children(&mut self, children: &[NodeId]) -> Children {
         let first = self.children.len() as u32;
         self.children.extend_from_slice(children);
@@ -295,7 +287,6 @@ impl Graph {
     }
 
     /// The size of these nodes as plain CBOR, or the most that can be counted.
-    #[inline]
     fn total_len(&self, ids: &[NodeId]) -> u32 {
         ids.iter().map(|&id| u64::from(self[id].len)).sum::<u64>().try_into().unwrap_or(u32::MAX)
     }
@@ -333,13 +324,11 @@ impl Graph {
         id
     }
 
-    #[inline]
     pub fn rewrite(&mut self, id: NodeId, rewrite: Rewrite) {
         self[id].rewrite = Some(self.rewrites.push(rewrite));
         self.order.note_change(id);
     }
 
-    #[inline]
     pub fn apply(&mut self, id: NodeId, argument: ArgumentId, is_inverted: bool, rump: NodeId) {
         self.rewrite(id, Rewrite::Apply(Applied { argument, is_inverted, rump }));
     }

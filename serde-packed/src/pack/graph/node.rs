@@ -147,7 +147,6 @@ impl Node {
     }
 
     /// How often the node is written out.
-    #[inline]
     pub fn writes(&self) -> u32 {
         if self.reference > 0 {
             1
@@ -163,13 +162,11 @@ impl Node {
     }
 
     /// Whether it is still in one piece, and may be taken apart if it is a string.
-    #[inline]
     pub fn is_open(&self) -> bool {
         self.is_whole() && !self.is_key
     }
 
     /// Whether a rewrite has made it, so that it is in the item nowhere.
-    #[inline]
     pub fn is_made(&self) -> bool {
         self.len == 0
     }
@@ -193,7 +190,6 @@ pub struct ArgumentEntry {
 }
 
 impl ArgumentEntry {
-    #[inline]
     pub fn total(&self) -> u32 {
         self.uses[0] + self.uses[1]
     }

@@ -33,7 +33,6 @@ impl Order {
         self.ids.splice(..0, ids);
     }
 
-    #[inline]
     pub fn note_change(&mut self, id: NodeId) {
         self.changed.push(id);
     }
@@ -77,7 +76,6 @@ impl Graph {
     }
 
     /// Whether a node is one of the item's own containers, or a map that a rewrite made.
-    #[inline]
     fn is_high(&self, id: NodeId) -> bool {
         match self[id].item {
             NodeItem::Leaf { .. } => false,

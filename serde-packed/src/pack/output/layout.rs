@@ -142,7 +142,6 @@ impl Layout {
 }
 
 /// Appends an entry, after a filler if the next index is one that cannot be referred to.
-#[inline]
 fn place(table: &mut Vec<Option<NodeId>>, entry: NodeId, prices: Prices) -> u32 {
     while !prices.can_refer_to(table.len(), false) || prices.has_suffixes() && !prices.can_refer_to(table.len(), true) {
         table.push(None);

@@ -46,7 +46,6 @@ pub fn loads(graph: &Graph) -> Loads {
 }
 
 /// The load of a node that has no parts, and 0 for any other.
-#[inline]
 fn terminal(graph: &Graph, id: NodeId) -> u32 {
     match (graph.rewrite_of(id), graph.leaf(id)) {
         (Some(_), _) | (_, []) => 0,
@@ -60,7 +59,6 @@ fn terminal(graph: &Graph, id: NodeId) -> u32 {
 }
 
 /// At least what a node's reference to an argument costs its reader, leaving out its rump.
-#[inline]
 pub fn argument_load(graph: &Graph, id: NodeId, argument: ArgumentId, loads: &Loads) -> u64 {
     let entry = graph.arguments[argument].entry;
     // The entry may itself be a reference to a shared item.

@@ -4,7 +4,6 @@ use crate::wire;
 use alloc::vec::Vec;
 
 /// The size of a definite string with this much content.
-#[inline]
 pub fn string_size(len: usize) -> u32 {
     (wire::head_size(len) + len) as u32
 }
@@ -32,7 +31,6 @@ impl Ranking {
         Ranking { least_uses }
     }
 
-    #[inline]
     pub fn size(&self, uses: u32) -> u32 {
         1 + self.least_uses.iter().take_while(|&&least| uses < least).count() as u32
     }

@@ -30,7 +30,6 @@ impl Default for Recipient {
 
 impl Recipient {
     /// What the references of an item of `len` bytes may cost.
-    #[inline]
     pub fn budget(&self, len: usize) -> u64 {
         self.max_size.unwrap_or(cost::allowance(len) as u64)
     }

@@ -228,18 +228,15 @@ impl Selection {
     }
 }
 
-#[inline]
 fn candidate_for(id: NodeId, uses: u32) -> u64 {
     u64::from(!uses) << 32 | id.index() as u64
 }
 
-#[inline]
 fn id_of(candidate: u64) -> NodeId {
     NodeId::from_index(candidate as u32 as usize)
 }
 
 /// Works out a node's size again from those of its parts.
-#[inline]
 fn measure(graph: &mut Graph, id: NodeId) {
     if graph[id].is_whole() {
         return;

@@ -269,7 +269,6 @@ impl Tree {
     }
 
     /// The branch if it is chosen, or else the nearest above it that is.
-    #[inline]
     fn nearest(&self, id: Option<BranchId>) -> Option<BranchId> {
         let choice = &self.choices[id?];
         if choice.is_chosen {

@@ -12,7 +12,6 @@ const LEAST_GAIN: i64 = 4;
 const KEY: i64 = 2;
 
 /// Rewrites the maps that are shorter as changes than as records.
-#[inline]
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     let mut maps = records::candidates(graph);
     maps.retain(|&(shape, id)| graph.keys(shape).len() >= 4 && !graph[id].item.is_indefinite());
@@ -62,7 +61,6 @@ fn levels<'a>(graph: &Graph, grouped: impl Iterator<Item = &'a NodeId>) -> IdVec
 }
 
 /// Merging finds keys by their data, so it is only safe where no two could be the same.
-#[inline]
 pub fn has_distinct_text_keys(graph: &Graph, shape: ShapeId) -> bool {
     let content = |&key: &NodeId| graph.string(key).map(|(_, content)| &graph.bytes[content]);
     graph.keys(shape).iter().map(content).collect::<Option<Vec<_>>>().is_some_and(|mut keys| {

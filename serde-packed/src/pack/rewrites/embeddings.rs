@@ -20,7 +20,6 @@ const LONGEST: usize = 256;
 /// How many strings must have the same ends.
 const LEAST: usize = 4;
 
-#[inline]
 pub fn rewrite(graph: &mut Graph) {
     let mut maps: Vec<(ShapeId, NodeId)> =
         graph.order.ids.iter().filter_map(|&id| Some((graph.open_map(id)?, id))).collect();
@@ -71,7 +70,6 @@ fn text(graph: &Graph, id: NodeId) -> Option<Range<usize>> {
 }
 
 /// What `outer` has before and after `inner`, if it has that in it and may be taken apart.
-#[inline]
 fn ends(graph: &Graph, outer: NodeId, inner: NodeId) -> Option<[Range<usize>; 2]> {
     let (whole, part) = (graph.divisible(outer).and(text(graph, outer))?, &graph.bytes[text(graph, inner)?]);
     let at =

@@ -32,7 +32,6 @@ struct Replacer<'a> {
 
 /// Rewrites `text`, which must begin and end with a barrier. The symbol for each rule that it
 /// returns is `alphabet` plus the rule's index.
-#[inline]
 pub fn find(text: &mut [u32], alphabet: usize) -> Vec<GrammarRule> {
     let links = (0..text.len() as u32).map(|place| [place.wrapping_sub(1), place + 1]).collect();
     let mut replacer = Replacer { text, links, places: Vec::new(), queue: BinaryHeap::new(), tally: vec![0; alphabet] };
@@ -56,7 +55,6 @@ pub fn find(text: &mut [u32], alphabet: usize) -> Vec<GrammarRule> {
 }
 
 impl Replacer<'_> {
-    #[inline]
     fn queue_first_pairs(&mut self) {
         let is_pair = |pair: &[u32]| pair[0] < BARRIER && pair[1] < BARRIER;
         let mut ends = vec![0; self.tally.len() + 1];
@@ -80,7 +78,6 @@ impl Replacer<'_> {
 
     /// Groups the pairs that begin at `places`, and queues each that occurs more than once. All have `symbol` on one
     /// side, and `varying` is the other side: 0 for the left, 1 for the right.
-    #[inline]
     fn queue_pairs(&mut self, places: &[u32], varying: usize, symbol: u32) {
         const PLACED: u32 = 1 << 31;
         let Replacer { text, links, tally, .. } = self;
@@ -116,7 +113,6 @@ impl Replacer<'_> {
         }
     }
 
-    #[inline]
     fn replace(&mut self, places: &mut Vec<u32>, symbol: u32) {
         self.tally.push(0);
         for &place in places.iter() {

@@ -53,7 +53,6 @@ pub fn marked(graph: &mut Graph, selection: &Selection) -> u32 {
 }
 
 /// The rewrites of the best effort. The selection must be current, and afterwards needs another round.
-#[inline]
 pub fn best(graph: &mut Graph, selection: &mut Selection, plan: Plan) {
     let prices = selection.prices;
     selection.measure(graph);

@@ -72,7 +72,6 @@ enum Spelling<'a> {
 /// A part of a string: its symbol if that is kept, and its text.
 type SymbolPiece = (Option<u32>, Range<usize>);
 
-#[inline]
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     let mut phrases = PhraseFinder::find(graph);
     phrases.choose(graph, selection);
@@ -90,7 +89,6 @@ fn spread(hash: u32) -> u64 {
 ///
 /// A token is a word, with the space or dash in front of it if there is one. A word ends where
 /// lower case meets upper case, or letters meet digits. Other characters stand alone.
-#[inline]
 fn token_len(text: &[u8]) -> usize {
     let run = |from: usize, test: fn(&u8) -> bool| from + text[from..].iter().take_while(|byte| test(byte)).count();
     let from = usize::from(matches!(text[0], b' ' | b'-' | b'_' | b'.') && text.len() > 1);
@@ -103,7 +101,6 @@ fn token_len(text: &[u8]) -> usize {
 }
 
 impl PhraseFinder {
-    #[inline]
     fn find(graph: &Graph) -> PhraseFinder {
         let mut phrases =
             PhraseFinder { strings: Vec::new(), text: vec![BARRIER], symbols: Vec::new(), rules: Vec::new() };
@@ -169,7 +166,6 @@ impl PhraseFinder {
     }
 
     /// Decides which symbols to keep: uses from the top down, then sizes from the bottom up.
-    #[inline]
     fn choose(&mut self, graph: &Graph, selection: &Selection) {
         self.symbols.iter_mut().for_each(|symbol| symbol.size = symbol.len);
         let mut ranking = None;
@@ -207,7 +203,6 @@ impl PhraseFinder {
     }
 
     /// Cuts `symbols`, whose text begins at `at`, into kept symbols and the plain text between.
-    #[inline]
     fn pieces(&self, symbols: &[u32], mut at: usize, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) {
         pieces.clear();
         stack.extend(symbols.iter().rev());
@@ -229,7 +224,6 @@ impl PhraseFinder {
     }
 
     /// For each kept symbol, where it stands in the strings and phrases that have it.
-    #[inline]
     fn places(&self, stack: &mut Vec<u32>, pieces: &mut Vec<SymbolPiece>) -> Vec<u8> {
         let mut places = vec![0; self.symbols.len()];
         let strings = self.strings.iter().map(|(_, places)| &self.text[places.clone()]);
@@ -251,7 +245,6 @@ impl PhraseFinder {
     }
 
     /// The strings and phrases that are shorter in pieces, with the nodes for those.
-    #[inline]
     fn cut(&self, graph: &mut Graph) -> Vec<(NodeId, Vec<NodeId>)> {
         let mut nodes = vec![None; self.symbols.len()];
         let (mut joins, mut stack, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
@@ -313,7 +306,6 @@ pub fn joiner(graph: &mut Graph) -> ArgumentId {
 }
 
 /// Rewrites each string as a join of its pieces, or, of two, as a prefix or suffix and a rump.
-#[inline]
 fn write(graph: &mut Graph, selection: &Selection, joins: &[(NodeId, Vec<NodeId>)]) {
     // For each piece: how many strings of two pieces have it, and how many of any number.
     let mut counts = graph.nodes.beside((0u32, 0u32));

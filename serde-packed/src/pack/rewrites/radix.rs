@@ -116,7 +116,6 @@ fn sorted(words: &IdVec<WordId, TrieText>, bytes: &[u8], side: Side) -> (Vec<(u6
 
 /// A number that sorts strings by their `STEP` bytes from `depth` on. Its lowest byte is how many bytes are left, up to
 /// `STEP + 1`.
-#[inline]
 fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
     let rest = if side == Side::Prefix { &text[depth..] } else { &text[..text.len() - depth] };
     let word = match (side, rest.first_chunk(), rest.last_chunk()) {
@@ -129,7 +128,6 @@ fn sort_key(text: &[u8], depth: usize, side: Side) -> u64 {
 }
 
 /// How much of an affix of `len` bytes can be used. Text is only cut between characters.
-#[inline]
 fn usable(mut len: usize, word: &TrieText, bytes: &[u8], side: Side) -> usize {
     let text = &bytes[word.content.clone()];
     let is_inside =

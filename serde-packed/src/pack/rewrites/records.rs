@@ -57,7 +57,6 @@ impl ShapePlan {
         }
     }
 
-    #[inline]
     pub fn apply(&self, graph: &mut Graph, id: NodeId) {
         match self {
             &ShapePlan::SideBySide(rewrite) => {

@@ -28,7 +28,6 @@ fn entry(graph: &Graph, id: NodeId) -> Option<NodeId> {
 
 /// A string as a candidate for a template. An affix that adds at most `slight` bytes to the one that it builds on is
 /// replaced by that one.
-#[inline]
 fn candidate(graph: &Graph, id: NodeId, slight: u32) -> Option<TemplateUse> {
     let outer = entry(graph, id).filter(|_| graph.string(id).is_some())?;
     let saved = |middle: u32| i64::from(graph[id].size) - i64::from(middle);
@@ -59,14 +58,12 @@ fn between(graph: &Graph, id: NodeId, ends: [NodeId; 2]) -> Option<core::ops::Ra
     Some(whole.start + first.len()..whole.end - last.len())
 }
 
-#[inline]
 pub fn rewrite(graph: &mut Graph, selection: &Selection) {
     for slight in [0, SLIGHT] {
         rewrite_with(graph, selection, slight);
     }
 }
 
-#[inline]
 fn rewrite_with(graph: &mut Graph, selection: &Selection, slight: u32) {
     let used = graph.order.ids.iter().filter(|&&id| graph[id].uses > 0);
     let mut candidates: Vec<TemplateUse> =

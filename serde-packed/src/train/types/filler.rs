@@ -59,7 +59,6 @@ impl Choices {
     }
 
     /// Begins a value of a type. False if that would be inside another of the same type.
-    #[inline]
     fn open(&mut self, type_name: &'static str, position: usize) -> bool {
         let is_recursive = self.open.iter().any(|frame| self.chosen[frame.place].0 == type_name);
         let known = self.chosen.iter().position(|chosen| (chosen.0, chosen.1) == (type_name, position));

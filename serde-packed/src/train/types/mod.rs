@@ -57,7 +57,6 @@ impl TypeNames {
     }
 
     /// `read` reads the type from a probe, and tells whether that has given a value.
-    #[inline]
     fn search(&mut self, type_name: &'static str, read: &dyn Fn(Probe<'_>) -> bool) {
         let mut search = TypeSearch::default();
         search.waiting.push_back(Path::default());
@@ -148,7 +147,6 @@ impl TypeSearch {
         Path { steps: [&self.path.steps[..], &[step]].concat(), place: self.path.place.clone(), edge: None }
     }
 
-    #[inline]
     fn add_struct(&mut self, names: &'static [&'static str]) {
         let number = self.structs.len();
         self.structs.push(Struct {
@@ -194,7 +192,6 @@ impl Struct {
         }
     }
 
-    #[inline]
     fn keys(&self) -> Vec<Vec<u8>> {
         let fields = self.names.iter().zip(&self.is_alias).filter(|(_, &is_alias)| !is_alias);
         fields.zip(&self.integers).map(|((name, _), key)| key.map_or_else(|| text(name), integer)).collect()

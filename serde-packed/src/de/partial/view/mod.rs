@@ -73,7 +73,6 @@ pub enum Kind {
 /// *These need the feature `alloc`.*
 impl Unpacker<'_> {
     /// A [`View`] of the one item that is all of `bytes`, with these options.
-    #[inline]
     pub fn view<'a>(&'a self, bytes: &'a [u8]) -> Result<View<'a>> {
         let (shared, place) = ViewState::new(self, bytes)?;
         Ok(View { shared: Rc::new(RefCell::new(shared)), place, iteration: None })
@@ -82,7 +81,6 @@ impl Unpacker<'_> {
 
 impl<'a> View<'a> {
     /// A view of the one item that is all of `bytes`. It checks only that this is well-formed.
-    #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<View<'a>> {
         crate::de::DEFAULT.view(bytes)
     }
@@ -95,7 +93,6 @@ impl<'a> View<'a> {
     }
 
     /// The part at an RFC 6901 pointer, as for [`from_slice_at`](crate::from_slice_at).
-    #[inline]
     pub fn pointer(&self, pointer: &str) -> Result<Option<View<'a>>> {
         let mut view = self.clone();
         for step in Pointer::parse(pointer)? {
@@ -118,13 +115,11 @@ impl<'a> View<'a> {
     }
 
     /// What kind of item the view is of.
-    #[inline]
     pub fn kind(&self) -> Result<Kind> {
         self.open(None, |opened| Ok(opened.kind))
     }
 
     /// The item's outermost tag, if it has one.
-    #[inline]
     pub fn tag(&self) -> Result<Option<u64>> {
         let tag = |shared: &mut ViewState<'a>| {
             let de = shared.go_to(&self.place)?;
@@ -136,7 +131,6 @@ impl<'a> View<'a> {
 
     /// How many elements or pairs it has. `None` if it is neither an array nor a map.
     #[allow(clippy::len_without_is_empty)]
-    #[inline]
     pub fn len(&self) -> Result<Option<usize>> {
         self.open(None, |opened| match opened.kind {
             Kind::Array | Kind::Map => opened.count().map(Some),
@@ -145,14 +139,12 @@ impl<'a> View<'a> {
     }
 
     /// The elements of an array. Anything else has none.
-    #[inline]
     pub fn elements(&self) -> Result<impl ExactSizeIterator<Item = View<'a>> + use<'a>> {
         let (items, view) = self.members(Kind::Array)?;
         Ok(items.into_iter().map(move |[_, element]| view.moved_to(element)))
     }
 
     /// The keys and values of a map, in their order. Anything else has none.
-    #[inline]
     pub fn entries(&self) -> Result<impl ExactSizeIterator<Item = (View<'a>, View<'a>)> + use<'a>> {
         let (items, view) = self.members(Kind::Map)?;
         Ok(items.into_iter().map(move |[key, value]| (view.moved_to(key), view.moved_to(value))))
@@ -168,7 +160,6 @@ impl<'a> View<'a> {
         view
     }
 
-    #[inline]
     fn step(&self, step: Step<'_>) -> Result<Option<View<'a>>> {
         self.open(None, |opened| {
             let found = match opened.kind {
@@ -182,7 +173,6 @@ impl<'a> View<'a> {
 
     /// The members of the item if it is of this `kind`, and otherwise none. With them comes a template for their views,
     /// which lacks only the member's position.
-    #[inline]
     fn members(&self, kind: Kind) -> Result<(Vec<[Item; 2]>, View<'a>)> {
         self.open(self.iteration.as_deref().map(Cell::get), |opened| {
             let mut items = Vec::new();
@@ -199,7 +189,6 @@ impl<'a> View<'a> {
 /// Moving through the members. None of them is resolved, except for keys that are compared.
 impl Opened<'_, '_> {
     /// The next key and its value. An element is given as both.
-    #[inline]
     fn next(&mut self) -> Result<Option<[Item; 2]>> {
         if !self.has_next()? {
             return Ok(None);
@@ -220,7 +209,6 @@ impl Opened<'_, '_> {
         }
     }
 
-    #[inline]
     fn count(&mut self) -> Result<usize> {
         if let Some(count) = self.de.size_hint(&self.walk, if self.kind == Kind::Map { 2 } else { 1 }) {
             return Ok(count);
@@ -232,7 +220,6 @@ impl Opened<'_, '_> {
         Ok(count)
     }
 
-    #[inline]
     fn element(&mut self, index: usize) -> Result<Option<Item>> {
         for _ in self.skip_elements(index)?..index {
             if self.next()?.is_none() {
@@ -242,7 +229,6 @@ impl Opened<'_, '_> {
         Ok(self.has_next()?.then(|| self.de.here()))
     }
 
-    #[inline]
     fn value(&mut self, step: Step<'_>) -> Result<Option<Item>> {
         let (mut by_text, mut by_integer) = (None, None);
         while self.has_next()? {

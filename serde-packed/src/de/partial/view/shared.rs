@@ -70,7 +70,6 @@ const STRIDE: usize = 16;
 
 impl Opened<'_, '_> {
     /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
-    #[inline]
     pub fn skip_elements(&mut self, count: usize) -> Result<usize> {
         let first = self.de.here();
         let is_written_out = matches!(self.walk.members, Members::None | Members::Indefinite);
@@ -94,7 +93,6 @@ impl Opened<'_, '_> {
     }
 
     /// Passes over the item at the cursor.
-    #[inline]
     pub fn pass(&mut self) -> Result<()> {
         if self.de.fast_ignore() {
             return Ok(());
@@ -115,7 +113,6 @@ impl Opened<'_, '_> {
 
 impl<'a> ViewState<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
-    #[inline]
     pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, ViewPlace)> {
         if foreign::is_needed(bytes, 0, &unpacker.options) {
             let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
@@ -158,7 +155,6 @@ impl<'a> ViewState<'a> {
     }
 
     /// Puts the cursor at a place, with just the tables of its route open.
-    #[inline]
     pub fn go_to(&mut self, place: &ViewPlace) -> Result<&mut Decoder<'a, 'a, InMemory>> {
         self.follow(&place.route)?;
         self.start(place.route.len(), (place.item, place.level), self.budget);
@@ -166,7 +162,6 @@ impl<'a> ViewState<'a> {
     }
 
     /// Opens the item at a place, on the given budget or else a whole one.
-    #[inline]
     pub fn open(&mut self, place: &ViewPlace, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
         self.follow(&place.route)?;
         let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
@@ -179,7 +174,6 @@ impl<'a> ViewState<'a> {
     }
 
     /// Opens each container on a route whose tables are not in force already.
-    #[inline]
     fn follow(&mut self, route: &Route) -> Result<()> {
         for (depth, &site) in route.iter().enumerate() {
             if self.setups.get(depth).is_none_or(|setup| setup.site != site) {
@@ -198,7 +192,6 @@ impl<'a> ViewState<'a> {
         self.de.jump(item);
     }
 
-    #[inline]
     fn open_anew(&mut self, route: &Route, site: (Item, usize), budget: usize) -> Result<Opened<'_, 'a>> {
         self.start(route.len(), site, budget);
         let (before, mut walk) = (self.de.tables.mark(), Walk::new());

@@ -99,7 +99,6 @@ impl<'d> Replayed for Writer<'d> {
         self.open_members(crate::wire::MAP, len)
     }
 
-    #[inline]
     fn leaf_key(&mut self, map: &mut Container<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
         self.key(map, head, content, done)
     }

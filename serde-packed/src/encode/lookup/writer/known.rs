@@ -85,7 +85,6 @@ impl WriterTables {
         }
     }
 
-    #[inline]
     pub fn new(image: &Image<'_>) -> WriterTables {
         let mut known = WriterTables::with(Phrases::new(image));
         let mut items: Vec<(usize, &[u8])> = (0..image.len(Table::Shared))
@@ -102,7 +101,6 @@ impl WriterTables {
     }
 
     /// Adds the tables that are needed to write a struct whose fields have changed. Training does without them.
-    #[inline]
     pub fn with_change_tables(mut self, image: &Image<'_>) -> WriterTables {
         self.merger = (0..image.len(Table::Arguments) as u32).find_map(|index| {
             let (pos, weight) = image.slot(Table::Arguments, index as usize)?;
@@ -121,7 +119,6 @@ impl WriterTables {
         self
     }
 
-    #[inline]
     fn add_other_form(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         let is_text = value[0] & 0xe0 == TEXT;
         if !is_text && (!(ARRAY..SIMPLE).contains(&value[0]) || self.other_forms.get(0, value) != UNKNOWN) {
@@ -136,7 +133,6 @@ impl WriterTables {
     }
 
     /// The token of a value, going by the bytes that have been written for it.
-    #[inline]
     pub fn token_of_written(&self, written: &[u8]) -> ValueToken {
         match Written::take(written, &mut 0) {
             Written::Shared(index) => self.tokens.get(index).copied().unwrap_or(UNKNOWN),
@@ -172,7 +168,6 @@ impl WriterTables {
     }
 
     /// Gives a shared item its token. `None` if the writer could never find the item.
-    #[inline]
     fn add_entry<'d>(&mut self, adding: &mut Adding<'_, 'd>, index: usize, item: &'d [u8]) -> Option<()> {
         let token = match spliced(item) {
             Some(array) => self.add_run(adding, array)?,
@@ -187,7 +182,6 @@ impl WriterTables {
         Some(())
     }
 
-    #[inline]
     fn add_run<'d>(&mut self, adding: &mut Adding<'_, 'd>, array: &'d [u8]) -> Option<ValueToken> {
         let mut values = wire::members(array, ARRAY).filter(|values| values.clone().nth(1).is_some())?;
         let first = self.add_value(adding, values.next()?)?;
@@ -197,7 +191,6 @@ impl WriterTables {
         })
     }
 
-    #[inline]
     fn add_value<'d>(&mut self, adding: &mut Adding<'_, 'd>, value: &'d [u8]) -> Option<ValueToken> {
         let head = Head::try_read(value, 0)?;
         if (ARRAY..SIMPLE).contains(&head.byte) {
@@ -218,7 +211,6 @@ impl WriterTables {
     }
 
     /// Adds an array, a map or a tag, as it is written with no techniques and as it is with all.
-    #[inline]
     fn add_subtree(&mut self, image: &Image<'_>, value: &[u8]) -> Option<ValueToken> {
         wire::skip(value, 0, MAX_DEPTH).ok()?;
         let mut token = UNKNOWN;
@@ -238,7 +230,6 @@ impl WriterTables {
 
     /// The bytes that the writer gives for a plain `value`. Its parts may become references, but an array, a map or a
     /// tag as a whole does not.
-    #[inline]
     fn written(&self, image: &Image<'_>, value: &[u8], techniques: Techniques) -> Option<Vec<u8>> {
         let mut writer = Writer::new(Tape::small(), (image, self), ReaderLimits::NONE, techniques);
         writer.first_subtree = 1;

@@ -382,7 +382,6 @@ impl<'d> Output for Writer<'d> {
         Ok(())
     }
 
-    #[inline]
     fn open_variant(&mut self, name: &'static str) -> Result<()> {
         let mut pair = self.open_members(MAP, Some(1))?;
         self.field(&mut pair, name, 0)

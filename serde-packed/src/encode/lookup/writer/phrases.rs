@@ -90,7 +90,6 @@ fn texts<'a, 'd>(image: &'a Image<'d>, table: Table) -> impl Iterator<Item = (Us
 }
 
 impl Phrases {
-    #[inline]
     pub fn new(image: &Image<'_>) -> Phrases {
         let prices = Prices(Dialect::Draft19);
         let joiner = texts(image, Table::Arguments).find(|(_, _, text)| text.is_empty()).map(|(entry, ..)| entry);
@@ -115,7 +114,6 @@ impl Phrases {
         phrases
     }
 
-    #[inline]
     fn add_templates<'d>(&mut self, image: &Image<'d>, sorted: &mut BTreeMap<&'d [u8], Phrase>) {
         let found = |index: usize| {
             let ((start, cost), entry) = (image.slot(Table::Arguments, index)?, image.entry(Table::Arguments, index)?);
@@ -154,7 +152,6 @@ impl Phrases {
         })
     }
 
-    #[inline]
     fn add_sorted(&mut self, sorted: &[(&[u8], Phrase)]) {
         let stem = |text: &[u8]| text.first_chunk().map_or(0, |&stem| u32::from_le_bytes(stem));
         let mut groups: Vec<_> = sorted

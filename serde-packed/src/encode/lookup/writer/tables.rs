@@ -87,7 +87,6 @@ impl Edges {
         self.0.find(&[from, label], |known, _| *known == [from, label])
     }
 
-    #[inline]
     pub fn insert(&mut self, from: ValueToken, label: u32, to: ValueToken) -> ValueToken {
         self.0.insert([from, label], to)
     }
@@ -113,7 +112,6 @@ impl NumberTokens {
         self.0.find(&(head.arg, head.byte), |known, _| *known == (head.arg, head.byte))
     }
 
-    #[inline]
     pub fn insert(&mut self, head: Head, token: ValueToken) -> ValueToken {
         self.0.insert((head.arg, head.byte), token)
     }
@@ -235,7 +233,6 @@ impl Strings {
         known_at(place).map_or(UNKNOWN, |known| known.token)
     }
 
-    #[inline]
     pub fn insert(&mut self, kind: u8, bytes: &[u8], token: ValueToken) -> ValueToken {
         let (ends, Ok(start)) = (Ends::of(kind, bytes), self.contents.len().try_into()) else { return UNKNOWN };
         let hash = Strings::whole_hash(ends.hash(), bytes);

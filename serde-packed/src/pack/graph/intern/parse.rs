@@ -158,7 +158,6 @@ impl Variants {
         self.0 |= Variants::bit(name.as_bytes());
     }
 
-    #[inline]
     fn may_have(self, text: &[u8]) -> bool {
         self.0 != 0 && text.len() <= 64 && self.0 & Variants::bit(text) != 0
     }

@@ -27,7 +27,6 @@ struct Chooser<'a> {
 }
 
 /// Fills in the entries, and notes in the spots where they are used. Tells how many there are.
-#[inline]
 pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usize {
     let mut chooser = Chooser { message, spots, effort: EFFORT * message.len() };
     let (mut candidates, mut found) = ([(0u16, Repeat::default()); MOST_CANDIDATES], 0);
@@ -57,7 +56,6 @@ pub fn choose(message: &[u8], spots: &mut [Spot], entries: &mut [Repeat]) -> usi
     count
 }
 
-#[inline]
 fn put_best_first(candidates: &mut [(u16, Repeat)]) {
     candidates.sort_unstable_by_key(|&(gain, repeat)| Reverse(u32::from(gain) << 16 | u32::from(repeat.start)));
 }
@@ -68,7 +66,6 @@ impl Chooser<'_> {
     }
 
     /// The candidate that begins at `pos` and gains most, and its gain.
-    #[inline]
     fn best_at(&mut self, pos: usize) -> Option<(usize, Repeat)> {
         let (spot, mut best) = (self.spots[pos], (LEAST_GAIN, None));
         let (mut other, mut last_len) = (usize::from(spot.earlier), 0);
@@ -89,7 +86,6 @@ impl Chooser<'_> {
     }
 
     /// How many bytes of text two spots have in common. 0 if that is the rest of a match that begins earlier.
-    #[inline]
     fn common_text(&mut self, earlier: usize, pos: usize) -> usize {
         let is_alike = |a: usize, b: usize| self.is_text(a) && self.is_text(b) && self.message[a] == self.message[b];
         let is_inside_a_character = |pos: usize| self.is_text(pos) && self.message[pos] & 0xc0 == 0x80;
