@@ -22,7 +22,6 @@ RUNS: list[tuple[str, str]] = [
     ("`pack --batch 1000 --best`", "pack --batch 1000 --best log -o out"),
     ("`train`", "train log -o dictionary"),
     ("`pack --dictionary` with that", "pack --dictionary dictionary log -o out"),
-    ("`pack --best --dictionary` with that", "pack --best --dictionary dictionary log -o out"),
     ("`stats`", "stats log -o out"),
 ]
 

@@ -165,6 +165,18 @@ class Errors(Case):
         self.assertEqual((error.offset, error.path), (5, "at[0]"))
         self.assertEqual(self.fails("Data", dumps, {"a": [1, {2}]}).path, "a[1]")
 
+    def test_an_error_advises_no_call_of_rusts(self):
+        for data, limits, advice in [
+            (b"\x81" * 200, {}, "max_depth"),
+            (pack(["x" * 100] * 100), {"max_size": 1000}, "max_size"),
+            (bytes.fromhex("d8718282e101e0"), {"max_chain": 1}, "max_chain"),
+            (b"\xe0", {}, "Codec"),
+        ]:
+            with self.assertRaises(serde_packed.Error) as caught:
+                loads(data, **limits)
+            self.assertIn(advice, str(caught.exception))
+            self.assertNotRegex(str(caught.exception), "::|Unpacker")
+
     def test_nothing_is_dropped_or_guessed(self):
         self.fails("DuplicateKey", loads, bytes.fromhex("a20100f500"))
         for tag, content in [(1, 1e300), (1, math.nan), (1, True), (4, [10**30, 1]), (4, [0, 9**9999]), (37, b"x")]:

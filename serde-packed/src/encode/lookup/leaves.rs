@@ -47,7 +47,6 @@ pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option
 
 impl<S: Store> Lookup<'_, S> {
     /// The shared item with this head and content, if a reference to it is shorter.
-    #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<FoundEntry> {
         let len = head.len() + content.len();
         if len > if head.is_string() { self.index.longest.item } else { self.index.longest.number } {
@@ -69,7 +68,7 @@ impl<S: Store> Lookup<'_, S> {
     }
 
     /// Writes a number, a simple value or a string: as a reference if the dictionary has it, and otherwise plain.
-    #[cfg_attr(feature = "alloc", inline(always))]
+    #[inline(never)]
     pub(super) fn leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
         match self.shared(head, content) {
             Some(found) if self.afford(&found) => self.out.put_snippet(found.reference),
@@ -81,29 +80,8 @@ impl<S: Store> Lookup<'_, S> {
     }
 
     #[inline(never)]
-    pub(super) fn any_leaf(&mut self, head: Head, content: &[u8]) -> Result<()> {
-        self.leaf(head, content)
-    }
-
-    // Unless the build is for a device, each of the commonest sizes of a head gets its own copy of the code.
-
-    #[inline(never)]
-    pub(super) fn long_integer(&mut self, major: u8, arg: u64) -> Result<()> {
-        match arg {
-            24..=0xff if wire::FAST => self.leaf(Head { arg, byte: major | 24, size: 2 }, &[]),
-            0x100..=0xffff if wire::FAST => self.leaf(Head { arg, byte: major | 25, size: 3 }, &[]),
-            0x1_0000..=0xffff_ffff if wire::FAST => self.leaf(Head { arg, byte: major | 26, size: 5 }, &[]),
-            _ => self.any_leaf(Head::new(major, arg), &[]),
-        }
-    }
-
-    #[inline(never)]
     pub(super) fn whole_string(&mut self, major: u8, bytes: &[u8]) -> Result<()> {
-        match bytes.len() as u64 {
-            arg @ ..24 if wire::FAST => self.leaf(Head { arg, byte: major | arg as u8, size: 1 }, bytes),
-            arg @ 24..=0xff if wire::FAST => self.leaf(Head { arg, byte: major | 24, size: 2 }, bytes),
-            arg => self.any_leaf(Head::new(major, arg), bytes),
-        }
+        self.leaf(Head::new(major, bytes.len() as u64), bytes)
     }
 
     /// Writes text that is under an affix mark, with references for its prefix and suffix.

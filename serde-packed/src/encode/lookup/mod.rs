@@ -29,7 +29,7 @@ use super::prices::Snippet;
 use crate::dialect::{self, Dialect, Setup};
 use crate::error::{Cause, Result};
 use crate::image::{index::Index, Image, Table};
-use crate::wire::{self, Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
+use crate::wire::{Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
 use budget::Budget;
 
 /// The limits of the reader that an item is for.
@@ -162,22 +162,19 @@ impl<'d, S: Store> Output for Lookup<'d, S> {
         self.out.put(bytes)
     }
 
-    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
+    #[inline]
     fn head(&mut self, major: u8, arg: u64) -> Result<()> {
         self.out.put_head(Head::new(major, arg))
     }
 
-    #[cfg_attr(all(feature = "alloc", not(debug_assertions)), inline(always))]
+    #[inline(never)]
     fn integer(&mut self, major: u8, arg: u64) -> Result<()> {
-        if wire::FAST && arg < 24 {
-            return self.out.put(&[major | arg as u8]);
-        }
-        self.long_integer(major, arg)
+        self.leaf(Head::new(major, arg), &[])
     }
 
     #[inline]
     fn float(&mut self, head: Head) -> Result<()> {
-        self.any_leaf(head, &[])
+        self.leaf(head, &[])
     }
 
     fn simple(&mut self, value: u8) -> Result<()> {

@@ -159,12 +159,8 @@ impl<'d, S: Store> Lookup<'d, S> {
         if len == 0 {
             return self.out.put(&[MAP]).map(|()| Fields::default());
         }
-        // Where flash is short, the rest is left to the first key, whose code all structs share.
-        let mut fields = Fields { len, ..Fields::default() };
-        if wire::FAST {
-            self.begin_record(&mut fields);
-        }
-        Ok(fields)
+        // The rest is left to the first key, whose code all structs share. That saves flash.
+        Ok(Fields { len, ..Fields::default() })
     }
 
     #[inline(always)]
@@ -173,77 +169,13 @@ impl<'d, S: Store> Lookup<'d, S> {
     }
 
     /// Takes the key of a field, which has `done` others before it.
-    #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn text_key(&mut self, fields: &mut Fields<'d>, key: &[u8], done: usize) -> Result<()> {
-        let head = Head::new(TEXT, key.len() as u64);
-        if wire::FAST && done == 0 && self.begin_exact(fields, head, key)? {
-            return Ok(());
-        } else if !wire::FAST && done == 0 && fields.len > 0 {
+        if done == 0 && fields.len > 0 {
             self.begin_record(fields);
         }
-        self.key(fields, head, key, done)
+        self.key(fields, Head::new(TEXT, key.len() as u64), key, done)
     }
 
-    #[inline(always)]
-    pub(super) fn begin_exact(&mut self, fields: &mut Fields<'d>, head: Head, key: &[u8]) -> Result<bool> {
-        // A field's name is a constant, and so then is its hash.
-        Ok((TEXT..TEXT + 24).contains(&head.byte)
-            && self.begin_exact_record(fields, HashKey::new(EntryRole::Record, head, key), key)?)
-    }
-
-    /// The commonest case of `unexpected_key`: a record that begins with this key, and has as
-    /// many as the struct. False if there is none.
-    #[inline(always)]
-    fn begin_exact_record(&mut self, fields: &mut Fields<'d>, hash: HashKey, key: &[u8]) -> Result<bool> {
-        let count = fields.len;
-        if !(2..=0xff).contains(&count) {
-            return Ok(false);
-        }
-        let (array, key_head) = (Snippet::EMPTY.then(ARRAY, count as u32), TEXT + key.len() as u8);
-        for IndexHit { index, place } in self.index.find(hash) {
-            let Some((entry, weight)) = self.entry(Table::Arguments, index) else { continue };
-            let keys = match *entry {
-                [_, _, head, ref keys @ ..] if count < 24 && head == ARRAY + count as u8 => keys,
-                [_, _, head, len, ref keys @ ..] if count >= 24 && [head, len] == [ARRAY + 24, count as u8] => keys,
-                _ => continue,
-            };
-            let Some((known, later)) = keys.strip_prefix(&[key_head]).and_then(|rest| rest.split_at_checked(key.len()))
-            else {
-                continue;
-            };
-            if place > 0 || !dialect::is_record(entry, 0) || !wire::same(known, key) {
-                continue;
-            }
-            let is_short =
-                |reference: &Snippet| reference.len() <= count || reference.len() < count + self.key_len(key);
-            let Some(reference) = Some(PRICES.argument_reference(index, false)).filter(is_short) else { break };
-            if !self.afford(&FoundEntry {
-                table: Table::Arguments,
-                index,
-                reference,
-                cost: cost::record_at_most(weight),
-            }) {
-                break;
-            }
-            self.out.put_snippet(reference)?;
-            self.out.put_snippet(array)?;
-            fields.record = Some(OpenRecord { keys, count, header: reference.len() + array.len(), absent: 0 });
-            fields.expected = later;
-            fields.unplaced = count - 1;
-            fields.value = self.out.len();
-            return Ok(true);
-        }
-        Ok(false)
-    }
-
-    /// What a field's name of under 24 bytes would take as the key of a map.
-    #[inline(never)]
-    fn key_len(&self, key: &[u8]) -> usize {
-        let head = Head { arg: key.len() as u64, byte: TEXT + key.len() as u8, size: 1 };
-        self.shared(head, key).map_or(1 + key.len(), |found| found.reference.len())
-    }
-
-    #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn key(&mut self, fields: &mut Fields<'d>, head: Head, content: &[u8], done: usize) -> Result<()> {
         if !fields.take_expected(head, content) {
             self.unexpected_key(fields, head, content, done)?;
@@ -281,7 +213,7 @@ impl<'d, S: Store> Lookup<'d, S> {
             }
             self.rewrite_as_map(fields)?;
         }
-        self.any_leaf(head, content)
+        self.leaf(head, content)
     }
 
     /// The record that is likely to be shortest, of those that have the keys so far and then this one.
@@ -426,7 +358,7 @@ impl<'d, S: Store> Lookup<'d, S> {
         pos = self.insert_from(end, fields.start);
         for (head, content) in record.keys(placed).flatten().filter_map(parts) {
             let end = self.out.len();
-            self.any_leaf(head, content)?;
+            self.leaf(head, content)?;
             pos = self.insert_from(end, pos);
             pos = end_of(self.out.bytes(), pos).unwrap_or(pos);
         }
@@ -445,10 +377,65 @@ impl<'d, S: Store> Lookup<'d, S> {
 impl<'d, S: Store> Lookup<'d, S> {
     #[inline(always)]
     pub(super) fn begin_map(&mut self, len: Option<usize>) -> Result<Fields<'d>> {
-        match len {
-            Some(len) => self.begin_struct(len),
-            None => Ok(Fields { len: 0, has_no_length: true, ..self.begin_struct(1)? }),
+        if len == Some(0) {
+            return self.begin_struct(0);
         }
+        let mut fields = Fields { len: len.unwrap_or(0), has_no_length: len.is_none(), ..Fields::default() };
+        self.begin_record(&mut fields);
+        Ok(fields)
+    }
+
+    /// The commonest case of `unexpected_key`: a record that begins with this key, and has as
+    /// many as the struct. False if there is none.
+    #[inline(always)]
+    pub(super) fn begin_exact(&mut self, fields: &mut Fields<'d>, head: Head, key: &[u8]) -> Result<bool> {
+        let count = fields.len;
+        if !(2..=0xff).contains(&count) || !(TEXT..TEXT + 24).contains(&head.byte) {
+            return Ok(false);
+        }
+        let (array, key_head) = (Snippet::EMPTY.then(ARRAY, count as u32), TEXT + key.len() as u8);
+        // A field's name is a constant, and so then is its hash.
+        for IndexHit { index, place } in self.index.find(HashKey::new(EntryRole::Record, head, key)) {
+            let Some((entry, weight)) = self.entry(Table::Arguments, index) else { continue };
+            let keys = match *entry {
+                [_, _, head, ref keys @ ..] if count < 24 && head == ARRAY + count as u8 => keys,
+                [_, _, head, len, ref keys @ ..] if count >= 24 && [head, len] == [ARRAY + 24, count as u8] => keys,
+                _ => continue,
+            };
+            let Some((known, later)) = keys.strip_prefix(&[key_head]).and_then(|rest| rest.split_at_checked(key.len()))
+            else {
+                continue;
+            };
+            if place > 0 || !dialect::is_record(entry, 0) || !wire::same(known, key) {
+                continue;
+            }
+            let is_short =
+                |reference: &Snippet| reference.len() <= count || reference.len() < count + self.key_len(key);
+            let Some(reference) = Some(PRICES.argument_reference(index, false)).filter(is_short) else { break };
+            if !self.afford(&FoundEntry {
+                table: Table::Arguments,
+                index,
+                reference,
+                cost: cost::record_at_most(weight),
+            }) {
+                break;
+            }
+            self.out.put_snippet(reference)?;
+            self.out.put_snippet(array)?;
+            fields.record = Some(OpenRecord { keys, count, header: reference.len() + array.len(), absent: 0 });
+            fields.expected = later;
+            fields.unplaced = count - 1;
+            fields.value = self.out.len();
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// What a field's name of under 24 bytes would take as the key of a map.
+    #[inline(never)]
+    fn key_len(&self, key: &[u8]) -> usize {
+        let head = Head { arg: key.len() as u64, byte: TEXT + key.len() as u8, size: 1 };
+        self.shared(head, key).map_or(1 + key.len(), |found| found.reference.len())
     }
 
     /// Gives a map with no length its head, if it has had no key.
@@ -473,14 +460,14 @@ impl<'d, S: Store> Lookup<'d, S> {
                 pos = value.end;
             }
             let Some((head, content)) = key.and_then(parts) else { continue };
-            self.any_leaf(head, content)?;
+            self.leaf(head, content)?;
             let Some((item, later)) = end_of(spliced, 0).and_then(|len| spliced.split_at_checked(len)) else {
                 self.out.copy(value);
                 continue;
             };
             spliced = later;
             match parts(item).filter(|(head, _)| !(ARRAY..wire::SIMPLE).contains(&head.byte)) {
-                Some((head, content)) => self.any_leaf(head, content)?,
+                Some((head, content)) => self.leaf(head, content)?,
                 None => self.out.put(item)?,
             }
         }

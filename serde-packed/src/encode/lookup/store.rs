@@ -31,26 +31,12 @@ pub trait Store {
 
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 
-    #[cfg_attr(feature = "alloc", inline(always))]
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
-        let bytes = snippet.padded();
-        match snippet.len() {
-            1 if wire::FAST => self.put(&bytes[..1]),
-            2 if wire::FAST => self.put(&bytes[..2]),
-            3 if wire::FAST => self.put(&bytes[..3]),
-            len => self.put(&bytes[..len]),
-        }
+        self.put(&snippet.padded()[..snippet.len()])
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
     fn put_head(&mut self, head: Head) -> Result<()> {
-        match head.size {
-            1 if wire::FAST => self.put(&[head.byte]),
-            2 if wire::FAST => self.put(&[head.byte, head.arg as u8]),
-            3 if wire::FAST => self.put(&head.bytes()[..3]),
-            5 if wire::FAST => self.put(&head.bytes()[..5]),
-            _ => self.put(head.bytes().get(..head.len()).unwrap_or_default()),
-        }
+        self.put(head.bytes().get(..head.len()).unwrap_or_default())
     }
 
     /// Moves the bytes from `from` on to `to`, which is before them.
@@ -58,9 +44,6 @@ pub trait Store {
     fn move_back(&mut self, from: usize, to: usize) {
         let Some(bytes) = self.bytes().get_mut(to..) else { return };
         let passed = from.saturating_sub(to).min(bytes.len());
-        if wire::FAST {
-            return bytes.rotate_left(passed);
-        }
         // Three reversals rotate the bytes in a tenth of the flash that `rotate_left` takes.
         bytes[..passed].reverse();
         bytes[passed..].reverse();
@@ -95,16 +78,11 @@ impl Store for FixedBuffer<'_> {
         self.len = len;
     }
 
-    #[cfg_attr(feature = "alloc", inline(always))]
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         let end = self.len + bytes.len();
         let room = self.buffer.get_mut(self.len..end).ok_or_else(|| Cause::OutputFull.at(self.len))?;
-        if wire::FAST {
-            room.copy_from_slice(bytes);
-        } else {
-            // This is a loop, since `memcpy` takes a kilobyte of flash.
-            room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
-        }
+        // This is a loop, since `memcpy` takes a kilobyte of flash.
+        room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
         self.len = end;
         Ok(())
     }
@@ -174,5 +152,15 @@ impl Store for Tape {
     fn put_snippet(&mut self, snippet: Snippet) -> Result<()> {
         Tape::put_snippet(self, snippet);
         Ok(())
+    }
+
+    #[inline]
+    fn put_head(&mut self, head: Head) -> Result<()> {
+        self.put_padded(&head.bytes(), head.len());
+        Ok(())
+    }
+
+    fn move_back(&mut self, from: usize, to: usize) {
+        self.written()[to..].rotate_left(from - to);
     }
 }
