@@ -37,4 +37,11 @@ echo '| Library | Clean build, s | Rebuild of the program, s | Stripped binary, 
 echo '|---|--:|--:|--:|'
 measure none '' 'bytes'
 measure serde_cbor_2 'cbor = { package = "serde_cbor_2", version = "0.13" }' "$both"
-measure serde-packed "cbor = { package = \"serde-packed\", path = \"$root/serde-packed\" }" "$both"
+ours="cbor = { package = \"serde-packed\", path = \"$root/serde-packed\" }"
+read='cbor::from_slice::<plain::Twitter>(&bytes).unwrap()'
+round_trip='{ let codec = cbor::Codec::new(dictionary); codec.to_vec(&codec.from_slice::<plain::Twitter>(&bytes).unwrap()).unwrap() }'
+measure serde-packed "$ours" "$both"
+measure 'The same with `pack`' "$ours" "cbor::pack(&$read).unwrap()"
+measure 'The same with a `Codec`' "$ours" "{ let dictionary = cbor::Dictionary::from_slice(&bytes).unwrap(); $round_trip }"
+measure 'The same with a `Codec` and a `Trainer`' "$ours" \
+    "{ let dictionary = cbor::Trainer::new().train([$read]).unwrap(); $round_trip }"

@@ -17,9 +17,9 @@ pub struct Place {
 
 impl Place {
     pub fn after(self, bytes: &[u8]) -> Place {
-        match bytes.iter().rposition(|&byte| byte == b'\n') {
+        match memchr::memrchr(b'\n', bytes) {
             Some(last) => {
-                let lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
+                let lines = memchr::memchr_iter(b'\n', bytes).count();
                 Place { line: self.line + lines, column: bytes.len() - last - 1 }
             }
             None => Place { column: self.column + bytes.len(), ..self },
@@ -112,10 +112,9 @@ fn value(json: &mut Jiter<'_>, out: &mut Vec<u8>, depth: usize) -> std::result::
         peek @ (Peek::False | Peek::True) => tree::push(out, Header::Simple(20 + u8::from(json.known_bool(peek)?))),
         Peek::Null => json.known_null().map(|()| tree::push(out, Header::Simple(22)))?,
         _ => {
-            let digits = String::from_utf8_lossy(json.next_number_bytes()?);
-            let unfit =
-                |why| Fault::Unfit(format!("the number {} cannot be kept: {why}", text::shortened(&digits, 60)));
-            number(out, &digits).map_err(unfit)?;
+            let digits = std::str::from_utf8(json.next_number_bytes()?).unwrap_or_default();
+            let unfit = |why| Fault::Unfit(format!("the number {} cannot be kept: {why}", text::shortened(digits, 60)));
+            number(out, digits).map_err(unfit)?;
         }
     }
     Ok(())

@@ -33,7 +33,13 @@ struct Scanner {
 impl Scanner {
     /// How many of the bytes belong to the value, if it ends among them.
     fn end(&mut self, bytes: &[u8]) -> Option<usize> {
-        for (at, &byte) in bytes.iter().enumerate() {
+        let mut rest = bytes.iter().enumerate();
+        loop {
+            let (at, &byte) = match self.state {
+                State::String => rest.find(|(_, byte)| matches!(byte, b'"' | b'\\' | b'\n'))?,
+                State::Members => rest.find(|(_, byte)| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']'))?,
+                _ => rest.next()?,
+            };
             self.state = match (self.state, byte) {
                 (State::String, b'"') if self.depth == 0 => return Some(at + 1),
                 (State::String, b'"') => State::Members,
@@ -56,7 +62,6 @@ impl Scanner {
                 (State::Members, _) => State::Members,
             };
         }
-        None
     }
 }
 
