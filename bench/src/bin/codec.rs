@@ -125,7 +125,8 @@ fn measure<T: Serialize + DeserializeOwned + PartialEq>(
     );
     let mut zstd = Zstd::new(&theirs, true);
     row("zstd, with its id", mean_len(messages.iter().map(|message| zstd.compress(&plain(message)))));
-    let whole = Codec::new(Trainer::new().budget(BUDGET).implicit(true).borrowable(true).train(samples).expect("it trains"));
+    let whole =
+        Codec::new(Trainer::new().budget(BUDGET).implicit(true).borrowable(true).train(samples).expect("it trains"));
     row(
         "`Codec`, implicit and borrowable",
         mean_len(messages.iter().map(|message| whole.to_vec(message).expect("it can be packed"))),
@@ -162,6 +163,7 @@ fn main() {
         measure(&mut results, "lorawan_uplinks", || sets::load::<sets::Uplink>(corpus, "lorawan_uplinks"));
         measure(&mut results, "weather_station", || sets::load::<sets::Weather>(corpus, "weather_station"));
         measure(&mut results, "earthquakes", || sets::load::<sets::Earthquake>(corpus, "earthquakes"));
+        measure(&mut results, "syslog", || sets::load::<sets::Syslog>(corpus, "syslog"));
         let things =
             || documents::things(corpus).concat().iter().map(|bytes| from_plain::<serde_json::Value>(bytes)).collect();
         measure(&mut results, "things", things);

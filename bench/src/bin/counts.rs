@@ -6,7 +6,8 @@
 //!
 //! The first argument is the corpus folder, if there is one. `ONLY` may list the documents to count.
 
-use serde::{de::DeserializeOwned, Serialize};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::Serialize;
 use serde_packed::{Codec, Dictionary, Effort, Packer, Trainer};
 use serde_packed_bench::documents::{self, generate, plain, sets};
 use serde_packed_bench::{corpus, partial, rivals::Zstd, table::Table};
@@ -83,13 +84,19 @@ impl Run {
             assert!(serde_packed::from_slice::<T>(bytes).expect(row) == *value, "{row} gives something else");
             self.count(name, Some(row), || serde_packed::from_slice::<T>(bytes));
         }
+        for (row, bytes) in [("unpack-pack", &packed), ("unpack-best", &best)] {
+            assert!(serde_packed::unpack(bytes).expect(row) == plain, "{row} gives something else");
+            self.count(name, Some(row), || serde_packed::unpack(bytes));
+        }
+        self.count(name, None, || serde_cbor_2::from_reader::<T, _>(&plain[..]));
+        self.count(name, Some("read-stream"), || serde_packed::from_reader::<T, _>(&plain[..]));
         self.count(name, None, || serde_cbor_2::to_vec(value));
         self.count(name, Some("write-plain"), || serde_packed::to_vec(value));
         self.count(name, Some("write-pack"), || serde_packed::pack(value));
     }
 
     /// Reads a part of each record of a document that `document` has prepared.
-    fn part<T: DeserializeOwned + PartialEq>(&mut self, name: &'static str) {
+    fn part<T: DeserializeOwned + PartialEq>(&mut self, name: &'static str, pointer: &str) {
         if !self.wants(name) {
             return;
         }
@@ -100,6 +107,9 @@ impl Run {
             assert!(serde_packed::from_slice::<T>(bytes).expect(row) == value, "{row} gives something else");
             self.count(name, Some(row), || serde_packed::from_slice::<T>(bytes));
         }
+        let at_pointer = || serde_packed::from_slice_at::<IgnoredAny>(&packed, pointer);
+        assert!(at_pointer().expect(FITS).is_some(), "there is nothing at {pointer}");
+        self.count(name, Some("path-pack"), at_pointer);
     }
 
     fn messages<T>(&mut self, name: &'static str, load: impl FnOnce() -> Vec<T>)
@@ -131,6 +141,9 @@ impl Run {
             assert!(read == messages, "{row} gives something else");
             self.count(name, Some(row), || each(&written, |bytes| codec.from_slice::<T>(bytes)));
         }
+        let named = &codecs[1].1;
+        let packed: Vec<Vec<u8>> = messages.iter().map(|message| named.to_vec(message).expect(FITS)).collect();
+        self.count(name, Some("unpack-named"), || each(&packed, |bytes| named.unpacker().unpack(bytes)));
         let mut zstd = Zstd::new(&theirs, false);
         let frames: Vec<Vec<u8>> = written.iter().map(|bytes| zstd.compress(bytes)).collect();
         self.count(name, Some("read-zstd"), || {
@@ -150,14 +163,15 @@ impl Run {
             self.document::<plain::Builds>("apache_builds", || documents::load(corpus, "apache_builds"));
             self.document::<plain::Module>("instruments", || documents::load(corpus, "instruments"));
             self.document::<Vec<plain::Phone>>("cellphones", || documents::load(corpus, "cellphones"));
-            self.part::<partial::Twitter>("twitter");
-            self.part::<partial::Catalog>("citm_catalog");
-            self.part::<partial::Builds>("apache_builds");
-            self.part::<Vec<partial::Phone>>("cellphones");
+            self.part::<partial::Twitter>("twitter", "/statuses/50/user/id");
+            self.part::<partial::Catalog>("citm_catalog", "/performances/120/id");
+            self.part::<partial::Builds>("apache_builds", "/jobs/400/color");
+            self.part::<Vec<partial::Phone>>("cellphones", "/400/rating");
             self.messages::<sets::Sensor>("lora_sensor", || sets::load(corpus, "lora_sensor"));
             self.messages::<sets::Uplink>("lorawan_uplinks", || sets::load(corpus, "lorawan_uplinks"));
             self.messages::<sets::Weather>("weather_station", || sets::load(corpus, "weather_station"));
             self.messages::<sets::Earthquake>("earthquakes", || sets::load(corpus, "earthquakes"));
+            self.messages::<sets::Syslog>("syslog", || sets::load(corpus, "syslog"));
             let as_json = |bytes: &Vec<u8>| serde_cbor_2::from_slice::<serde_json::Value>(bytes).expect(FITS);
             self.messages::<serde_json::Value>("things", || {
                 documents::things(corpus).concat().iter().map(as_json).collect()

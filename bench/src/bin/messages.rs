@@ -83,7 +83,8 @@ fn messages<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     race.add("pack", || each(values, |value| packer.to_vec(value)));
 
     let trainer = Trainer::new().for_devices(0).implicit(true);
-    let book = StaticDictionary::new(trainer.train_bytes(samples).expect("the samples can be trained on").compile().leak());
+    let book =
+        StaticDictionary::new(trainer.train_bytes(samples).expect("the samples can be trained on").compile().leak());
     let mut buffer = vec![0; 64 << 10];
     for value in values {
         let len = book.to_slice(value, &mut buffer).expect("a message can be written");

@@ -1,4 +1,4 @@
-//! Types for the four sets of real messages in the corpus, and for made-up log lines.
+//! Types for the real messages in the corpus, and for made-up log lines.
 
 use serde::{de::DeserializeOwned, Deserialize, Serialize};
 use std::path::Path;
@@ -7,7 +7,7 @@ pub const FOUR: [&str; 4] = ["lora_sensor", "lorawan_uplinks", "weather_station"
 
 /// The messages of a set, in the order in which they were sent.
 pub fn load<T: DeserializeOwned>(corpus: &Path, name: &str) -> Vec<T> {
-    let path = corpus.join(format!("messages/{name}.jsonl"));
+    let path = corpus.join(if FOUR.contains(&name) { "messages" } else { "" }).join(format!("{name}.jsonl"));
     let lines = std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     lines.lines().map(|line| serde_json::from_str(line).expect("a message fits its type")).collect()
 }
@@ -182,5 +182,28 @@ pub struct LogLine {
     pub target: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub request: Option<String>,
+    pub message: String,
+}
+
+/// A line of Zeek's log of syslog traffic.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Syslog {
+    #[serde(rename = "_path")]
+    pub path: String,
+    #[serde(rename = "_write_ts")]
+    pub written: String,
+    pub ts: String,
+    pub uid: String,
+    #[serde(rename = "id.orig_h")]
+    pub from_host: String,
+    #[serde(rename = "id.orig_p")]
+    pub from_port: u16,
+    #[serde(rename = "id.resp_h")]
+    pub to_host: String,
+    #[serde(rename = "id.resp_p")]
+    pub to_port: u16,
+    pub proto: String,
+    pub facility: String,
+    pub severity: String,
     pub message: String,
 }
