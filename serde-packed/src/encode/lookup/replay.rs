@@ -20,7 +20,7 @@ pub trait Replayed: Output {
 impl<S: Store> Replayed for Lookup<'_, S> {
     fn open_map(&mut self, len: Option<usize>) -> Result<Self::Fields> {
         match len {
-            Some(len) => self.open_struct(len),
+            Some(_) => self.begin_map(len),
             None => self.open_members(MAP, None),
         }
     }
