@@ -33,7 +33,9 @@ fn as_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
 
 fn unpacker(max_depth: usize, max_chain: usize, max_size: Option<u64>) -> PyResult<Unpacker<'static>> {
     if max_depth > DEEPEST || max_chain > LONGEST_CHAIN {
-        return Err(PyValueError::new_err(format!("max_depth may be at most {DEEPEST}, and max_chain {LONGEST_CHAIN}")));
+        return Err(PyValueError::new_err(format!(
+            "max_depth may be at most {DEEPEST}, and max_chain {LONGEST_CHAIN}"
+        )));
     }
     let unpacker = Unpacker::new().max_depth(max_depth).max_chain(max_chain);
     Ok(max_size.into_iter().fold(unpacker, Unpacker::max_size))
@@ -118,7 +120,8 @@ impl Codec {
         max_chain: usize,
         max_size: Option<u64>,
     ) -> PyResult<Codec> {
-        let mut codec = serde_packed::Codec::new(dictionary_from(dictionary)?).reading(unpacker(max_depth, max_chain, max_size)?);
+        let mut codec =
+            serde_packed::Codec::new(dictionary_from(dictionary)?).reading(unpacker(max_depth, max_chain, max_size)?);
         for other in &also_reading {
             codec = codec.also_reading(dictionary_from(other)?).map_err(raise)?;
         }
