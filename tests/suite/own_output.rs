@@ -52,7 +52,8 @@ impl Part {
         match choices.below(if depth == 0 { 4 } else { 10 }) {
             0 | 1 => Part::Copies(choices.pick(&[0, 0, 3, 400, 3000])),
             2 => Part::Phrases(choices.pick(&[1, 40, 2000])),
-            3 => choices.one_in(3).then_some(Part::Undefined).unwrap_or(Part::Copies(1)),
+            3 if choices.one_in(3) => Part::Undefined,
+            3 => Part::Copies(1),
             kind => {
                 let mut keys: Vec<_> = KEYS.into_iter().filter(|_| !choices.one_in(4)).collect();
                 for new in ["new", "newer"] {
