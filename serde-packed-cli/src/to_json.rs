@@ -9,8 +9,23 @@ use std::fmt::Write;
 /// The item as one line.
 pub fn line(plain: &[u8]) -> Result<Vec<u8>> {
     let mut out = String::new();
-    write(&tree::parse(plain, 0)?, 21, &mut out)?;
+    let item = tree::parse(plain, 0)?;
+    expect_droppable_tags(&item)?;
+    write(&item, 21, &mut out)?;
     Ok((out + "\n").into_bytes())
+}
+
+/// JSON has no tags, and what is inside another scheme's reference is only an index, in a key as in a value.
+fn expect_droppable_tags(node: &Node<'_>) -> Result<()> {
+    match &node.kind {
+        Kind::Array(members) | Kind::Map(members) => members.iter().try_for_each(expect_droppable_tags),
+        Kind::Tag(tag, content) => {
+            let remedy = "or read it with --foreign, or leave out --json to keep the tag";
+            serde_packed::tags::expect_droppable(*tag).map_err(|error| advice::with_remedy(&error, remedy))?;
+            expect_droppable_tags(content)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// `bytes_as` is the nearest of the tags 21 to 23 around the node.
@@ -53,11 +68,7 @@ fn write(node: &Node<'_>, bytes_as: u64, out: &mut String) -> Result<()> {
             (2 | 3, Kind::String(false, chunks)) => bignum(&chunks.concat(), *tag == 3, out),
             (4, Kind::Array(_)) => out.write_str(&decimal(node.bytes)?),
             (21..=23, _) => return write(content, *tag, out),
-            _ => {
-                let remedy = "or read it with --foreign, or leave out --json to keep the tag";
-                serde_packed::tags::expect_droppable(*tag).map_err(|error| advice::with_remedy(&error, remedy))?;
-                return write(content, bytes_as, out);
-            }
+            _ => return write(content, bytes_as, out),
         },
     };
     Ok(())

@@ -150,6 +150,8 @@ fn the_references_of_other_schemes_are_kept_or_refused() {
     let strings = b"\xd9\x01\x00\x82\x63abc\xd8\x19\x00";
     fails("unpack --json", strings, "--foreign");
     assert_eq!(run("unpack --foreign --json", strings), b"[\"abc\",\"abc\"]\n");
+    // The same reference as the key of a map.
+    fails("unpack --hex --json", b"d90100 82 63616263 a1 d81900 01", "--foreign");
     assert_eq!(run("get /1 --foreign", strings), b"\"abc\"\n");
     fails("unpack", b"\xd8\x8d\x01", "--dialect");
     assert_eq!(
