@@ -22,8 +22,28 @@ macro_rules! causes {
 }
 
 const CHOOSE_DIALECT: &str = "choose one with `Unpacker::dialect`";
-const READ_FOREIGN: &str =
-    "or read it with `Unpacker::foreign_references(true)`, or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`";
+const READ_FOREIGN: &str = with_alloc(
+    "or read it with `Unpacker::foreign_references(true)`, or take the tag as data with `Tagged` or `Unpacker::unpacking(false)`",
+    "or take the tag as data with `Tagged`",
+);
+const GIVE_DICTIONARY: &str = with_alloc(
+    "give the dictionary with `Unpacker::dictionary`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR",
+    "read with the dictionary's `StaticDictionary`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR",
+);
+const GIVE_DICTIONARY_OR_DIALECT: &str = with_alloc(
+    "give the dictionary with `Unpacker::dictionary`; if the tag is data, choose a dialect that lacks it with \
+     `Unpacker::dialect`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR",
+    GIVE_DICTIONARY,
+);
+
+/// A remedy names only calls that this build has.
+const fn with_alloc(remedy: &'static str, otherwise: &'static str) -> &'static str {
+    if cfg!(feature = "alloc") {
+        remedy
+    } else {
+        otherwise
+    }
+}
 
 causes! {
     // Devices and buffers.
@@ -78,12 +98,8 @@ causes! {
     Unpopulated: Unpopulated, "unpopulated reference";
     UnknownSource: Unpopulated,
         "unpopulated reference: tag 213 names another dictionary than that of the `StaticDictionary`, if any";
-    NoTable: Unpopulated, "unpopulated reference: no table is in force"
-        => "give the dictionary with `Unpacker::dictionary` or as a `StaticDictionary`, or use `Unpacker::unpacking(false)` \
-            if this is not Packed CBOR";
-    StrayTag: Unpopulated, "unpopulated reference: no table is in force"
-        => "give the dictionary with `Unpacker::dictionary` or as a `StaticDictionary`; if the tag is data, choose a \
-            dialect that lacks it with `Unpacker::dialect`, or use `Unpacker::unpacking(false)` if this is not Packed CBOR";
+    NoTable: Unpopulated, "unpopulated reference: no table is in force" => GIVE_DICTIONARY;
+    StrayTag: Unpopulated, "unpopulated reference: no table is in force" => GIVE_DICTIONARY_OR_DIALECT;
     SetupShape: Setup, "a table setup is not an array of the right length";
     TableShape: Setup, "a table must be an array";
     CountShape: Setup, "a count of tag 213 must be an unsigned integer";
