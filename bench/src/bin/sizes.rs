@@ -11,7 +11,7 @@ fn deflate(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// Packs, and checks that the result unpacks to the same bytes.
-fn pack(plain: &[u8], packer: &Packer<'_>, unpacker: &Unpacker<'_>) -> Vec<u8> {
+fn pack(plain: &[u8], packer: &Packer, unpacker: &Unpacker<'_>) -> Vec<u8> {
     let packed = packer.pack_bytes(plain).expect("the document can be packed");
     assert!(unpacker.unpack(&packed).expect("the result can be unpacked") == plain);
     packed
