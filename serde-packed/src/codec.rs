@@ -18,7 +18,7 @@ const CUT_CHAIN: u32 = 4;
 
 /// Writes and reads messages with a dictionary, which a [`Trainer`](crate::Trainer) makes.
 ///
-/// It writes in one pass, allocates nothing but its output, and uses every kind of entry that the
+/// It writes in one pass, into a buffer that the thread keeps, and uses every kind of entry that the
 /// dictionary has. Clones share the dictionary, and one can serve many threads.
 ///
 /// ```
