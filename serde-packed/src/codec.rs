@@ -196,12 +196,10 @@ impl Codec {
             self.reader.with_only(self.others().iter().find(has_same_source).unwrap_or(&self.dictionary).image());
         let (options, given) = (&mut unpacker.options, &self.reader.options);
         self.others().iter().filter(|other| !has_same_source(other)).for_each(|other| options.add_new(other.image()));
-        given
-            .has_dictionary()
-            .then_some(&given.dictionary)
-            .into_iter()
-            .chain(&given.named)
-            .for_each(|&image| options.add(image));
+        if given.has_dictionary() {
+            options.add(given.dictionary);
+        }
+        given.named.iter().for_each(|&image| options.add(image));
         unpacker
     }
 
