@@ -8,7 +8,7 @@ use crate::encode::{Encoder, Style, Tape};
 use crate::error::{Cause, Result};
 use crate::image::Image;
 use crate::sharing::Shared;
-use crate::tables::MAX_CHAIN;
+use crate::tables::{Options, MAX_CHAIN};
 use crate::wire::MAX_DEPTH;
 use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
@@ -48,12 +48,39 @@ pub struct Codec {
     pub(crate) reader: Unpacker<'static>,
     /// The other dictionaries that it reads with. Each has a source that no other of these has.
     others: Option<Shared<[Dictionary]>>,
+    plan: Plan,
+}
+
+/// What a codec's writer may do, so that the codec's reader takes the result.
+#[derive(Clone, Copy, Debug)]
+struct Plan {
+    uses_dictionary: bool,
+    limits: ReaderLimits,
+    techniques: Techniques,
+}
+
+impl Plan {
+    fn new(dictionary: &Dictionary, options: &Options<'_>) -> Plan {
+        let takes_draft_19 = options.unpacking && options.dialect.is_none_or(|dialect| dialect == Dialect::Draft19);
+        // Looking for splices in a record makes a chain one longer.
+        if !takes_draft_19 || options.max_chain <= dictionary.image().has_splices.into() {
+            let limits = ReaderLimits { max_size: Some(0), longest_cut: 0 };
+            return Plan { uses_dictionary: false, limits, techniques: Techniques::NONE };
+        }
+        let limits = ReaderLimits {
+            max_size: options.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
+            longest_cut: if options.max_chain < CUT_CHAIN { 0 } else { dictionary.scratch().unwrap_or(usize::MAX) },
+        };
+        let all = dictionary.scratch().is_none() && options.max_chain >= MAX_CHAIN;
+        let techniques = Techniques { runs: all, cuts: true, templates: all, repeats: all, merges: all };
+        Plan { uses_dictionary: true, limits, techniques }
+    }
 }
 
 impl Codec {
     /// A codec with this dictionary, and the default options of an [`Unpacker`].
     pub fn new(dictionary: Dictionary) -> Codec {
-        Codec { dictionary, reader: Unpacker::new(), others: None }
+        Codec { plan: Plan::new(&dictionary, &Options::new()), dictionary, reader: Unpacker::new(), others: None }
     }
 
     /// Reads with the options of this unpacker. A limit that it leaves at the default stays as the codec has it.
@@ -74,7 +101,12 @@ impl Codec {
         new.max_size = new.max_size.or(old.max_size);
         new.max_chain = if new.max_chain == MAX_CHAIN { old.max_chain } else { new.max_chain };
         new.max_depth = if new.max_depth == MAX_DEPTH { old.max_depth } else { new.max_depth };
-        Codec { reader, ..self }
+        self.with_reader(|_| reader)
+    }
+
+    fn with_reader(self, change: impl FnOnce(Unpacker<'static>) -> Unpacker<'static>) -> Codec {
+        let reader = change(self.reader);
+        Codec { plan: Plan::new(&self.dictionary, &reader.options), reader, ..self }
     }
 
     /// Also reads the messages of another dictionary, such as the one that was in use before this.
@@ -129,19 +161,19 @@ impl Codec {
     /// Sets [`Unpacker::max_size`]. The codec also writes within that limit, by packing less where it must.
     #[must_use]
     pub fn max_size(self, bytes: u64) -> Codec {
-        Codec { reader: self.reader.max_size(bytes), ..self }
+        self.with_reader(|reader| reader.max_size(bytes))
     }
 
     /// Sets [`Unpacker::max_chain`]. The codec also writes within that limit.
     #[must_use]
     pub fn max_chain(self, references: usize) -> Codec {
-        Codec { reader: self.reader.max_chain(references), ..self }
+        self.with_reader(|reader| reader.max_chain(references))
     }
 
     /// Sets [`Unpacker::max_depth`].
     #[must_use]
     pub fn max_depth(self, levels: usize) -> Codec {
-        Codec { reader: self.reader.max_depth(levels), ..self }
+        self.with_reader(|reader| reader.max_depth(levels))
     }
 
     /// Writes a message.
@@ -206,19 +238,8 @@ impl Codec {
     /// A writer that uses only what its reader takes. That is the codec itself, or the device that the dictionary is for.
     #[inline(always)]
     fn writer<'c>(&'c self, image: &'c Image<'c>) -> Writer<'c> {
-        let (options, scratch, known) = (&self.reader.options, self.dictionary.scratch(), self.dictionary.known());
-        let takes_draft_19 = options.unpacking && options.dialect.is_none_or(|dialect| dialect == Dialect::Draft19);
-        // Looking for splices in a record makes a chain one longer.
-        if !takes_draft_19 || options.max_chain <= image.has_splices.into() {
-            let limits = ReaderLimits { max_size: Some(0), longest_cut: 0 };
-            return Writer::new(spare_tape(), (&Image::EMPTY, known), limits, Techniques::NONE);
-        }
-        let limits = ReaderLimits {
-            max_size: options.max_size.map(|size| size.try_into().unwrap_or(usize::MAX)),
-            longest_cut: if options.max_chain < CUT_CHAIN { 0 } else { scratch.unwrap_or(usize::MAX) },
-        };
-        let all = scratch.is_none() && options.max_chain >= MAX_CHAIN;
-        let techniques = Techniques { runs: all, cuts: true, templates: all, repeats: all, merges: all };
+        let (known, Plan { uses_dictionary, limits, techniques }) = (self.dictionary.known(), self.plan);
+        let image = if uses_dictionary { image } else { &Image::EMPTY };
         Writer::new(spare_tape(), (image, known), limits, techniques)
     }
 

@@ -47,6 +47,7 @@ pub(super) fn after<'d>(entries: &'d [u8], head: Head, content: &[u8]) -> Option
 
 impl<S: Store> Lookup<'_, S> {
     /// The shared item with this head and content, if a reference to it is shorter.
+    #[cfg_attr(feature = "alloc", inline(always))]
     pub(super) fn shared(&self, head: Head, content: &[u8]) -> Option<FoundEntry> {
         let len = head.len() + content.len();
         if len > if head.is_string() { self.index.longest.item } else { self.index.longest.number } {

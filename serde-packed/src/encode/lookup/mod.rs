@@ -33,7 +33,7 @@ use crate::wire::{Head, ARRAY, SIMPLE, TAG, TEXT, UINT};
 use budget::Budget;
 
 /// The limits of the reader that an item is for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct ReaderLimits {
     /// The reader's size limit, or `None` for its default, which grows with the item's length.
     pub max_size: Option<usize>,

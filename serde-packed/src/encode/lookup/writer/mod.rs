@@ -33,7 +33,7 @@ use repeats::Repeats;
 use tables::{ValueToken, UNKNOWN};
 
 /// What a writer may use, beyond shared leaves, subtrees and records.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Techniques {
     /// Runs of neighbouring values as splices, which take an allocator to read.
     pub runs: bool,

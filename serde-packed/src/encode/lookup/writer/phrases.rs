@@ -256,6 +256,9 @@ pub fn common_len(a: &[u8], b: &[u8]) -> usize {
     if a.len() < 8 {
         return alike::<4>(a, b, a.len() - 4);
     }
-    let words_alike = a.chunks_exact(8).zip(b.chunks_exact(8)).take_while(|(a, b)| a == b).count();
-    alike::<8>(a, b, (8 * words_alike).min(a.len() - 8))
+    let mut pos = 0;
+    while pos + 8 < a.len() && a[pos..].first_chunk::<8>() == b[pos..].first_chunk() {
+        pos += 8;
+    }
+    alike::<8>(a, b, pos.min(a.len() - 8))
 }
