@@ -9,6 +9,7 @@ pub const REFERENCE: u64 = 6;
 pub const IJOIN: u64 = 105;
 pub const JOIN: u64 = 106;
 pub const RECORD: u64 = 114;
+#[cfg(feature = "alloc")]
 pub const UNRESOLVED: u64 = 1112;
 pub const SPLICE: u64 = 1115;
 /// The tag that says that text is a URI. The source of tag 213 is the same with or without it.
@@ -24,60 +25,67 @@ pub fn without_uri_tag(source: &[u8]) -> &[u8] {
 /// How many argument references of each direction have a tag of their own in draft-19.
 pub const SHORT_ARGUMENTS: u64 = 8;
 
-/// The shared reference at `pos`, in any dialect with 16 simple values: its index and its end.
+/// The index of the shared reference that these bytes begin with, and the bytes after it. The dialect has so many
+/// [`simples`](Dialect::simples).
 ///
-/// Like the other `short_` functions, it knows only the short encodings, since it is inlined in the reader's fast
-/// paths.
+/// Like the other `split_` functions, it knows only the encodings that writers use, so that it is small enough to inline.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-pub fn short_shared(buf: &[u8], pos: usize) -> Option<(usize, usize)> {
-    let byte = *buf.get(pos)?;
-    if byte & 0xf0 == SIMPLE {
-        return Some(((byte & 15).into(), pos + 1));
+pub fn split_shared(bytes: &[u8], simples: usize) -> Option<(usize, &[u8])> {
+    let (&first, rest) = bytes.split_first()?;
+    if first != TAG + REFERENCE as u8 {
+        let index = usize::from(first).wrapping_sub(SIMPLE.into());
+        return (index < simples).then_some((index, rest));
     }
-    if byte != TAG + REFERENCE as u8 {
-        return None;
-    }
-    let (n, negative, end) = short_integer(buf, pos + 1)?;
-    Some((16 + 2 * n + usize::from(negative), end))
+    split_integer(rest).map(|(n, is_negative, rest)| (simples + 2 * n + usize::from(is_negative), rest))
 }
 
-/// The argument, the sign and the end of an integer of up to three bytes.
+/// The argument and the sign of an integer of up to three bytes, and the bytes after it.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-fn short_integer(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
-    let first = *buf.get(pos)?;
-    let (info, negative) = (first & !NINT, first & NINT != 0);
+fn split_integer(bytes: &[u8]) -> Option<(usize, bool, &[u8])> {
+    let (&first, rest) = bytes.split_first()?;
+    let (info, is_negative) = (first & !NINT, first & NINT != 0);
     if info < 24 {
-        return Some((info.into(), negative, pos + 1));
+        Some((info.into(), is_negative, rest))
+    } else if info == 24 {
+        rest.split_first().map(|(&n, rest)| (n.into(), is_negative, rest))
+    } else {
+        let (&n, rest) = rest.split_first_chunk().filter(|_| info == 25)?;
+        Some((u16::from_be_bytes(n).into(), is_negative, rest))
     }
-    let high = usize::from(*buf.get(pos + 1)?);
-    match info {
-        24 => Some((high, negative, pos + 2)),
-        25 => Some((high << 8 | usize::from(*buf.get(pos + 2)?), negative, pos + 3)),
+}
+
+/// The argument of the draft-19 reference that these bytes begin with, and the bytes from its rump on.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn split_argument(bytes: &[u8]) -> Option<(Argument, &[u8])> {
+    match *bytes {
+        [0xd8, tag @ 128..=143, ref rump @ ..] => {
+            Some((Argument { index: usize::from(tag & 7), inverted: tag >= 136 }, rump))
+        }
+        [0xc6, 0x82, ref pair @ ..] => {
+            split_integer(pair).map(|(n, inverted, rump)| (Argument { index: 8 + n, inverted }, rump))
+        }
         _ => None,
     }
 }
 
-/// The draft-19 argument reference at `pos`: its index, whether it is inverted, and its rump.
+/// Whether these bytes begin as an argument reference of draft-19 does.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-pub fn short_argument(buf: &[u8], pos: usize) -> Option<(usize, bool, usize)> {
-    match *buf.get(pos..)? {
-        [0xd8, tag @ 128..=143, ..] => Some((usize::from(tag & 7), tag >= 136, pos + 2)),
-        [0xc6, 0x82, ..] => short_integer(buf, pos + 2).map(|(n, inverted, rump)| (8 + n, inverted, rump)),
-        _ => None,
-    }
+pub fn begins_argument(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xd8, 128..=143, ..] | [0xc6, 0x82, 0..crate::wire::BYTES, ..])
 }
 
-/// The draft-19 setup at `pos` and where its content begins, if that is an array whose first byte gives its length.
+/// The draft-19 setup that these bytes begin with, and the bytes from its content on.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-pub fn short_setup(buf: &[u8], pos: usize) -> Option<(Setup, usize)> {
-    match *buf.get(pos..)? {
-        [0xd8, 113, 0x80..0x98, ..] => Some((Setup::Basic, pos + 2)),
-        [0xd8, 213, 0x80..0x98, ..] => Some((Setup::ByReference, pos + 2)),
-        [0xd9, 0x04, 0x59, 0x80..0x98, ..] => Some((Setup::Split, pos + 3)),
+pub fn split_setup(bytes: &[u8]) -> Option<(Setup, &[u8])> {
+    match bytes {
+        [0xd8, 213, content @ ..] => Some((Setup::ByReference, content)),
+        [0xd8, 113, content @ ..] => Some((Setup::Basic, content)),
+        [0xd9, 4, 89, content @ ..] => Some((Setup::Split, content)),
         _ => None,
     }
 }
@@ -94,21 +102,9 @@ pub fn is_record(buf: &[u8], pos: usize) -> bool {
     matches!(buf.get(pos..), Some(&[0xd8, tag, ..]) if u64::from(tag) == RECORD)
 }
 
-/// Whether the item at `pos` may stand for `undefined`, in a draft-19 item whose tables do not
-/// hold that value: it is `undefined` itself, or has a tag other than a short reference's.
-#[cfg(feature = "alloc")]
-#[inline(always)]
-pub fn may_be_undefined(buf: &[u8], pos: usize) -> bool {
-    match buf.get(pos) {
-        Some(..0xd8) => false,
-        Some(&byte @ SIMPLE..) => byte == crate::wire::UNDEFINED,
-        Some(0xd8) => !matches!(buf.get(pos + 1), Some(128..=143)),
-        _ => true,
-    }
-}
-
 /// Whether the item at `pos` begins with the shortest head of the join function.
 #[inline(always)]
+#[cfg(feature = "alloc")]
 pub fn is_join(buf: &[u8], pos: usize) -> bool {
     matches!(buf.get(pos..), Some(&[0xd8, tag, ..]) if u64::from(tag) == JOIN)
 }
@@ -176,6 +172,42 @@ impl Argument {
     pub const FIRST: Argument = Argument { index: 0, inverted: false };
 }
 
+/// What an argument reference does with its two operands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Function {
+    /// The left operand has no tag, so the two are concatenated.
+    Concatenate,
+    Join,
+    /// A join whose joiner is the right operand.
+    InvertedJoin,
+    Record,
+    /// The left operand has a tag that is no function.
+    Unknown,
+}
+
+impl Function {
+    /// The function that a left operand with this tag names.
+    #[inline(always)]
+    pub fn of_tag(tag: u64) -> Function {
+        match tag {
+            JOIN => Function::Join,
+            IJOIN => Function::InvertedJoin,
+            RECORD => Function::Record,
+            _ => Function::Unknown,
+        }
+    }
+
+    /// The error for operands that the function does not take.
+    pub fn refusal(self) -> Cause {
+        match self {
+            Function::Concatenate => Cause::NotConcatenable,
+            Function::Join | Function::InvertedJoin => Cause::JoinOperands,
+            Function::Record => Cause::RecordOperands,
+            Function::Unknown => Cause::NoFunction,
+        }
+    }
+}
+
 /// The tags that set up tables. The value is the tag's number.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setup {
@@ -238,6 +270,7 @@ impl Dialect {
         }
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn has_splices(self) -> bool {
         self.pairs().is_some()
     }
@@ -292,6 +325,7 @@ impl Dialect {
 
     /// Whether a reader of this dialect takes the setup's tag for one.
     #[inline]
+    #[cfg(feature = "alloc")]
     pub(crate) fn has_setup(self, setup: Setup) -> bool {
         match setup {
             Setup::Affixes => self == Dialect::Draft05,
@@ -304,6 +338,7 @@ impl Dialect {
 impl Setup {
     /// Whether it is tag 51 or 6, which draft-19 does not have, and which is a setup only with the right content.
     #[inline]
+    #[cfg(feature = "alloc")]
     pub fn is_older(self) -> bool {
         matches!(self, Setup::Affixes | Setup::RumpFirst)
     }
@@ -387,6 +422,7 @@ pub fn is_reserved(head: Head, written: Dialect) -> bool {
 }
 
 /// What the tags of an item say about its numbering.
+#[cfg(feature = "alloc")]
 #[derive(Clone, Copy, Default)]
 pub struct Evidence {
     /// There is a tag of draft-19.
@@ -397,38 +433,25 @@ pub struct Evidence {
     pub surely_old: bool,
 }
 
+#[cfg(feature = "alloc")]
 impl Evidence {
-    /// Notes which dialect the tag at `pos` is a sign of.
-    #[inline]
-    pub fn see_at(&mut self, buf: &[u8], pos: usize) {
-        match buf.get(pos..) {
-            Some(&[0xc6, next, ..]) if crate::wire::FAST => self.see(REFERENCE, next),
-            Some(&[0xd8, 128..=143, ..]) if crate::wire::FAST => self.new = true,
-            _ => self.see_any_at(buf, pos),
-        }
-    }
-
-    #[cfg_attr(feature = "alloc", inline(never))]
-    fn see_any_at(&mut self, buf: &[u8], pos: usize) {
-        if let Ok(head) = Head::read(buf, pos) {
-            self.see(head.arg, buf.get(pos + head.len()).copied().unwrap_or(0));
-        }
-    }
-
-    /// Notes which dialect a tag is a sign of, given its content's first byte.
-    #[inline]
-    pub fn see(&mut self, tag: u64, next: u8) {
+    /// Which dialect a tag is a sign of, given its content's first byte.
+    pub fn of(tag: u64, next: u8) -> Evidence {
         if tag == REFERENCE {
             // What a tag or a simple value stands for is only known once it is resolved.
-            let pair = next == ARRAY + 2 || next > ARRAY + 23 && next < ARRAY + 32;
-            let old = !pair && !matches!(next & 0xe0, UINT | NINT | TAG | SIMPLE);
-            self.old |= old;
-            self.surely_old |= old;
-        } else if current_argument(tag).is_some() {
-            self.new = true;
-        } else if tag >= 216 && is_older_argument(tag) {
-            self.old = true;
-            self.surely_old |= !(240..=255).contains(&tag);
+            let may_be_pair = next == ARRAY + 2 || next > ARRAY + 23 && next < ARRAY + 32;
+            let old = !may_be_pair && !matches!(next & 0xe0, UINT | NINT | TAG | SIMPLE);
+            return Evidence { new: false, old, surely_old: old };
+        }
+        let old = is_older_argument(tag);
+        Evidence { new: current_argument(tag).is_some(), old, surely_old: old && !(240..=255).contains(&tag) }
+    }
+
+    pub fn and(self, other: Evidence) -> Evidence {
+        Evidence {
+            new: self.new | other.new,
+            old: self.old | other.old,
+            surely_old: self.surely_old | other.surely_old,
         }
     }
 }

@@ -4,8 +4,8 @@
 //! few places the choice of call decides whether a tag is kept, and there are two clues:
 //!
 //! - `Visitor::expecting` passes through every wrapper, so it comes first.
-//! - `type_name` is all there is where that text says nothing: every `Option` expects "option", and a
-//!   serializer has no such text. It also spares the call where a visitor cannot be meant.
+//! - `type_name` is all there is where there is no such text, as for a serializer. It also spares the call where a
+//!   visitor cannot be meant, and lets the reader with no allocator leave out code for what a visitor refuses.
 //!
 //! The standard library promises nothing about a type's name, and erased-serde hides it. So a name
 //! that is not known leads to the slower way or to an error. The tests pin each guess, bare and wrapped.
@@ -147,63 +147,4 @@ pub fn is_same<A, B>() -> bool {
 #[inline(always)]
 pub fn is_of_erased_serde<T>() -> bool {
     type_name::<T>().starts_with("erased_serde::")
-}
-
-/// What an `Option` makes of a tagged `null`, such as `1(null)`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum TaggedNull {
-    /// It is `Some`, since the content keeps tags.
-    Some,
-    /// It is `None`, since the content sees through tags.
-    None,
-    /// Only reading the content tells. The visitor is serde's, which can still give `None` then.
-    Try,
-    /// Only reading the content tells. The visitor is in a wrapper, and cannot give `None` then.
-    SomeOrError,
-}
-
-#[inline(always)]
-pub fn tagged_null<'de, V: Visitor<'de>>() -> TaggedNull {
-    if is_of_serde::<V>() {
-        return TaggedNull::Try;
-    }
-    let unknown = if size_of::<V>() == 0 { TaggedNull::None } else { TaggedNull::SomeOrError };
-    tagged_null_by_name(type_name::<V::Value>()).unwrap_or(unknown)
-}
-
-/// Goes by the first type in `name` that does more than hold another.
-fn tagged_null_by_name(name: &str) -> Option<TaggedNull> {
-    const HOLDERS: [&[u8]; 12] = [
-        b"Option",
-        b"Box",
-        b"Rc",
-        b"Arc",
-        b"Weak",
-        b"Cow",
-        b"Cell",
-        b"RefCell",
-        b"Mutex",
-        b"RwLock",
-        b"Reverse",
-        b"Wrapping",
-    ];
-    for path in name.as_bytes().split(|&byte| byte == b'<') {
-        let path = path.strip_prefix(b"'_, ").unwrap_or(path);
-        let mut parts = path.split(|&byte| byte == b':').filter(|part| !part.is_empty());
-        let (library, module) = (parts.next()?, parts.next());
-        let is_ours = library == env!("CARGO_CRATE_NAME").as_bytes();
-        return match (library, module) {
-            (b"core" | b"alloc" | b"std", _) if parts.next_back().is_some_and(|last| HOLDERS.contains(&last)) => {
-                continue
-            }
-            (b"ciborium", _) => Some(TaggedNull::Some),
-            (_, Some(b"tags" | b"raw")) if is_ours => Some(TaggedNull::Some),
-            (_, Some(b"value")) if is_ours && cfg!(feature = "tags") => Some(TaggedNull::Some),
-            // A primitive has no path.
-            (b"core" | b"alloc" | b"std" | [b'(' | b'[' | b'&', ..], _) | (_, None) => Some(TaggedNull::None),
-            _ if is_ours => Some(TaggedNull::None),
-            _ => None,
-        };
-    }
-    None
 }

@@ -98,6 +98,8 @@ mod dialect;
 mod image;
 
 mod tables;
+#[cfg(feature = "alloc")]
+mod unpack;
 
 #[cfg(feature = "alloc")]
 mod notation;

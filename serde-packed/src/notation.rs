@@ -2,7 +2,7 @@
 //!
 //! It prints straight from an item's bytes, and stops with an error where those end or are not CBOR.
 
-use crate::tables::{Annotated, Annotation, Label, Role};
+use crate::unpack::{Annotated, Annotation, Label, Role};
 use crate::wire::{self, float, Head, ARRAY, BYTES, MAP, NINT, TAG, TEXT, UINT};
 use alloc::string::String;
 use core::fmt::{self, Write};

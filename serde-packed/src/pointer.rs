@@ -12,6 +12,7 @@ pub struct Step<'p> {
 }
 
 impl<'p> Step<'p> {
+    #[cfg(feature = "alloc")]
     pub fn literal(key: &'p str) -> Step<'p> {
         Step { text: Some(key), is_escaped: false, integer: None }
     }

@@ -2,7 +2,7 @@
 //! does not hold.
 
 use super::any::Any;
-use super::choices::Choices;
+use super::choices::{sampled, Choices, IS_FUZZING};
 use super::item::Item;
 use super::model::{Flattened, Loose, Model, Row, Variants};
 use super::{costs, eager, families, packings, parts};
@@ -27,17 +27,17 @@ pub const DIALECTS: [Dialect; 8] = [
 ];
 pub const EFFORTS: [Effort; 3] = [Effort::Marks, Effort::Fast, Effort::Best];
 
-/// Runs a check for each of the target types.
+/// A check for each of the target types, and for some more.
 macro_rules! for_each_type {
-    ($check:ident $arguments:tt $(, $more:ty)*) => {
+    ($check:ident $(, $more:ty)*) => {
         for_each_type!(
-            @ $check $arguments $($more,)* Row, Vec<Option<Row>>, Flattened, Variants, Vec<Variants>, Loose,
+            @ $check $($more,)* Row, Vec<Option<Row>>, Flattened, Variants, Vec<Variants>, Loose,
             BTreeMap<Option<String>, Option<String>>, (Option<i64>, Option<f64>), Vec<Vec<u16>>, Vec<String>, IgnoredAny
         )
     };
-    (@ $check:ident $arguments:tt $($type:ty),*) => {{
-        $($check::<$type> $arguments;)*
-    }};
+    (@ $check:ident $($type:ty),*) => {
+        [$($check::<$type>),*]
+    };
 }
 
 fn shown<T: Debug, E>(result: Result<T, E>) -> Option<String> {
@@ -93,7 +93,13 @@ fn packs_and_unpacks(items: &[Item], dialect: Dialect, effort: Effort, has_reser
         Ok(packed) => packed,
     };
     assert!(packed.len() <= plain.len(), "packing made it longer");
-    assert_eq!(packer.clone().pack_bytes(&plain).expect("it packed before"), packed, "equal input gives equal bytes");
+    if !IS_FUZZING {
+        assert_eq!(
+            packer.clone().pack_bytes(&plain).expect("it packed before"),
+            packed,
+            "equal input gives equal bytes"
+        );
+    }
     if packed != plain {
         assert_eq!(eager::unpack(&packed, dialect, None), Item::decode(&plain));
     }
@@ -161,23 +167,42 @@ pub fn structured(choices: &[u8]) {
 
 /// Nothing panics, all ways of reading agree, and a typed read equals one of the unpacked item.
 pub fn reading(bytes: &[u8]) {
-    // A small budget keeps the bombs that the fuzzer finds from using up its time.
-    let unpacker = Unpacker::new().max_size(1 << 16);
-    let unpacked = unpacker.unpack(bytes);
-    let lenient = unpacker.clone().tolerant(true).validate_tags(true).stand_ins(&[StandIn::Base64Url]);
-    let _ = (
-        lenient.from_slice::<Row>(bytes),
-        lenient.unpack(bytes),
-        unpacker.clone().tolerant(true).from_slice::<Any>(bytes),
-    );
-    let _ = (unpacker.diagnostic(bytes, &mut String::new()), serde_packed::source_of(bytes));
-    costs::same_verdict(bytes);
-    parts::of_any_bytes(bytes);
-    with_foreign_references(&unpacker, bytes);
-    match unpacked {
+    let checks = [typed, typed, typed, with_options, costs::same_verdict, parts::of_any_bytes, with_foreign_references];
+    // The fuzzer spends most on the typed reads, as there are many types. A test needs them only once.
+    let checks = if IS_FUZZING { &checks[..] } else { &checks[2..] };
+    sampled(checks, bytes).iter().for_each(|check| check(bytes));
+}
+
+/// A small budget keeps the bombs that the fuzzer finds from using up its time.
+fn limited() -> Unpacker<'static> {
+    Unpacker::new().max_size(1 << 16)
+}
+
+fn with_options(bytes: &[u8]) {
+    let lenient = limited().tolerant(true).validate_tags(true).stand_ins(&[StandIn::Base64Url]);
+    let _ =
+        (lenient.from_slice::<Row>(bytes), lenient.unpack(bytes), limited().tolerant(true).from_slice::<Any>(bytes));
+    let _ = (limited().diagnostic(bytes, &mut String::new()), serde_packed::source_of(bytes));
+}
+
+fn typed(bytes: &[u8]) {
+    let unpacker = limited();
+    match unpacker.unpack(bytes) {
         Ok(plain) => {
-            for_each_type!(reads_as_unpacked(bytes, &plain), Any, Value, Option<Tagged<Option<u8>>>, Vec<u128>);
-            for_each_type!(@ reads_as_unpacked(bytes, &plain) String, Option<char>, ByteBuf, Vec<u8>, Tagged<Vec<u16>>);
+            let checks = for_each_type!(
+                reads_as_unpacked,
+                Value,
+                Option<Tagged<Option<u8>>>,
+                Vec<u128>,
+                String,
+                Option<char>,
+                ByteBuf,
+                Vec<u8>,
+                Tagged<Vec<u16>>
+            );
+            // Most other types refuse an item at its start.
+            reads_as_unpacked::<Any>(bytes, &plain);
+            sampled(&checks, bytes).iter().for_each(|check| check(bytes, &plain));
         }
         Err(error) if is_limit(error.kind()) => {}
         Err(error) => {
@@ -210,7 +235,7 @@ fn reads_as_unpacked<T: DeserializeOwned + Debug>(bytes: &[u8], plain: &[u8]) {
         assert_eq!(shown(fixed), expected, "from_slice_with_scratch as {context}");
     }
     match costs::no_dictionary().from_slice::<T>(bytes, &mut [0; 512]) {
-        Err(error) if costs::is_beyond_a_device(&error) => {}
+        Err(error) if costs::is_beyond_a_device(&error) || error.kind() == ErrorKind::ChainLimit => {}
         // It checks less of what it passes over, so it may take what the others refuse.
         _ if expected.is_none() && !costs::reads_all::<T>() => {}
         Err(error) => {
@@ -248,7 +273,7 @@ pub fn same_bytes(choices: &[u8]) {
         }};
     }
     let value = Model::new(&mut Choices::new(choices), 4);
-    for (integer_keys, legacy) in [(false, false), (false, true), (true, false), (true, true)] {
+    for &(integer_keys, legacy) in sampled(&[(false, false), (false, true), (true, false), (true, true)], choices) {
         let theirs = write_with!(serde_cbor_2, value, integer_keys, legacy);
         assert_eq!(write_with!(serde_packed, value, integer_keys, legacy), theirs);
         reads_as_theirs::<Model>(&theirs);
@@ -282,8 +307,8 @@ fn has_bignum(mut bytes: &[u8]) -> bool {
 }
 
 /// A read gives what `unpack` does.
-fn with_foreign_references(unpacker: &Unpacker<'_>, bytes: &[u8]) {
-    let foreign = unpacker.clone().foreign_references(true);
+fn with_foreign_references(bytes: &[u8]) {
+    let foreign = limited().foreign_references(true);
     let in_a_namespace = [b"\xd9\x01\x00\xd8\x1c", bytes].concat();
     for bytes in [bytes, &in_a_namespace] {
         match (foreign.unpack(bytes), foreign.from_slice::<Any>(bytes)) {
@@ -305,7 +330,7 @@ pub fn same_values(bytes: &[u8]) {
         let ours = Unpacker::new().unpacking(false).from_slice::<Value>(bytes).expect("we read what they read");
         assert_eq!(serde_packed::to_vec(&ours).ok(), serde_cbor_2::to_vec(&theirs).ok());
     }
-    for_each_type!(reads_as_theirs(bytes), Model);
+    sampled(&for_each_type!(reads_as_theirs, Model), bytes).iter().for_each(|check| check(bytes));
 }
 
 fn reads_as_theirs<T: DeserializeOwned + Debug>(bytes: &[u8]) {

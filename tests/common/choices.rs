@@ -119,3 +119,17 @@ impl<'a> Choices<'a> {
         Item::Map(KEYS.iter().enumerate().filter(|(i, _)| keys >> i & 1 == 1).map(&mut pair).collect())
     }
 }
+
+/// Whether cargo-fuzz has built this.
+#[allow(unexpected_cfgs)]
+pub const IS_FUZZING: bool = cfg!(fuzzing);
+
+/// The checks to make of an input. A test makes them all. The fuzzer makes one, which depends on the input, so that it
+/// gets through thousands of inputs a second.
+pub fn sampled<'c, T>(checks: &'c [T], input: &[u8]) -> &'c [T] {
+    if !IS_FUZZING || checks.is_empty() {
+        return checks;
+    }
+    let hash = input.iter().fold(checks.len() as u32, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    std::slice::from_ref(&checks[(hash >> 8) as usize % checks.len()])
+}

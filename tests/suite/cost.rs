@@ -1,4 +1,4 @@
-//! What an item costs depends on the item alone, and the packer keeps within what a reader allows.
+//! Work is paid for even where it yields nothing, and the packer keeps within what a reader allows.
 
 use crate::common::item::{tag, Item};
 use crate::common::packings::{argument, shared};
@@ -85,7 +85,7 @@ fn work_that_yields_nothing_is_paid_for_by_every_reader() {
 }
 
 #[test]
-fn a_string_at_the_end_of_many_chains_is_lent_and_not_copied() {
+fn a_string_at_the_end_of_many_chains_is_lent() {
     let mut entries = vec![text(&"x".repeat(30_000))];
     for _ in 0..250 {
         let first = entries.len();
@@ -161,4 +161,52 @@ fn a_fault_just_past_the_size_limit_is_an_error_to_every_reader() {
     let (setups, chain) = ("c6c6c686", "c6".repeat(17));
     let bytes = format!("{setups}{chain}46c6c6c600000002{}ff03{}25", "c6".repeat(6), "c6".repeat(32));
     crate::common::costs::same_verdict(&crate::common::notation::hex(&bytes));
+}
+
+#[test]
+fn a_merge_pays_for_what_it_keeps_however_long_the_value_that_it_overwrites() {
+    let small_maps = Item::Array(vec![Item::Map(vec![(Item::Integer(0), Item::Integer(0))]); 100]);
+    let defaults = Item::Map(vec![(text("long"), text(&"x".repeat(6000))), (text("kept"), small_maps)]);
+    let merge = argument(0, false, Item::Map(vec![(text("long"), Item::Integer(0))]));
+    let packed = setup(vec![defaults], Item::Array(vec![merge; 10]));
+    // Each of the 1,000 small maps costs 56.
+    for (size, verdict) in [(50_000, Err(ErrorKind::SizeLimit)), (70_000, Ok(()))] {
+        let unpacker = Unpacker::new().max_size(size);
+        assert_eq!(unpacker.unpack(&packed).map(drop).map_err(|error| error.kind()), verdict);
+        assert_eq!(costs::outcomes::<Value>(&unpacker, &packed), [verdict; 3]);
+    }
+}
+
+#[test]
+fn nested_merges_that_unpack_within_the_limit_are_read_within_it() {
+    let defaults = Item::Map(vec![(text("name"), text("")), (text("next"), Item::Integer(0))]);
+    let link = |next| argument(0, false, Item::Map(vec![(text("name"), text(&"x".repeat(200))), (text("next"), next)]));
+    let list = (0..100).fold(Item::Integer(0), |next, _| link(next));
+    let packed = setup(vec![defaults, list], Item::Array(vec![shared(1); 100]));
+    let cost = costs::exact_cost(&Unpacker::new(), &packed, 1 << 26).unwrap();
+    let read: Value = Unpacker::new().max_size(cost).from_slice(&packed).unwrap();
+    assert_eq!(read, from_slice::<Value>(&Unpacker::new().max_size(cost).unpack(&packed).unwrap()).unwrap());
+}
+
+#[test]
+fn a_chain_of_aliases_at_each_level_does_not_overflow_the_stack() {
+    let entry = |index: usize| if index % 39 == 38 { Item::Array(vec![shared(index + 1)]) } else { shared(index + 1) };
+    let packed = setup((0..39 * 120).map(entry).chain([Item::Integer(0)]).collect(), shared(0));
+    let read = move || (unpack(&packed).unwrap_err().kind(), from_slice::<Value>(&packed).unwrap_err().kind());
+    let kinds = std::thread::Builder::new().stack_size(2 << 20).spawn(read).unwrap().join().unwrap();
+    assert_eq!(kinds, (ErrorKind::DepthLimit, ErrorKind::DepthLimit));
+}
+
+#[test]
+fn a_struct_borrows_from_the_defaults_and_the_changes_of_a_merge() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct Row<'a> {
+        name: &'a str,
+        kind: Option<&'a str>,
+    }
+    let defaults = Item::Map(vec![(text("name"), text("none")), (text("kind"), text("usual"))]);
+    let changes = [vec![(text("name"), text("a"))], vec![(text("name"), text("b")), (text("kind"), Item::Simple(22))]];
+    let packed = setup(vec![defaults], Item::Array(changes.map(|pairs| argument(0, false, Item::Map(pairs))).into()));
+    let rows = [Row { name: "a", kind: Some("usual") }, Row { name: "b", kind: None }];
+    assert_eq!(from_slice::<[Row<'_>; 2]>(&packed).unwrap(), rows);
 }

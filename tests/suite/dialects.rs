@@ -37,8 +37,13 @@ fn a_guess_is_not_kept_just_because_the_evidence_is_in_an_ignored_field() {
         #[allow(dead_code)]
         b: String,
     }
-    for rump in ["{'a': 225('x'), 'b': 6([1, 'x'])}", "{'b': 6([1, 'x']), 'a': 225('x')}"] {
-        assert_eq!(error::<OnlyB>(&format!("113([{}, {rump}])", table(12))).kind(), ErrorKind::Dialect);
+    // In draft-12, which the first decides for, `6([1, 'x'])` joins a number.
+    for (rump, kind) in [
+        ("{'a': 225('x'), 'b': 6([1, 'x'])}", ErrorKind::Operands),
+        ("{'a': [225('x')], 'b': 6([1, 'x'])}", ErrorKind::Dialect),
+        ("{'b': 6([1, 'x']), 'a': 225('x')}", ErrorKind::Dialect),
+    ] {
+        assert_eq!(error::<OnlyB>(&format!("113([{}, {rump}])", table(12))).kind(), kind);
     }
 }
 

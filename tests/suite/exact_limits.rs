@@ -1,4 +1,4 @@
-//! We never write what our own reader refuses, and no reader or option changes what an item costs.
+//! We never write what our own reader refuses, under any option.
 
 use crate::common::any::Any;
 use crate::common::choices::Choices;

@@ -131,7 +131,7 @@ const TABLE: &[(&str, &[(&str, &str)])] = &[
         ],
     ),
     ("1(true)", &[("bool", "true"), ("Value", "Bool(true)")]),
-    ("1(null)", &[("()", "()"), ("Option<u8>", "None"), ("Value", "Null")]),
+    ("1(null)", &[("()", "()"), ("Value", "Null")]),
     ("undefined", &[("()", "()"), ("Option<u8>", "None"), ("Value", "Null")]),
     (
         "32('A')",

@@ -29,11 +29,16 @@ fn a_struct_can_come_by_any_means() {
         "113([[''], {128('x'): 1, 136('y'): 2}])",
         "113([[[1]], 128([2])])",
         "{'x': 113([[1], simple(0)]), 'y': 113([[2], simple(0)])}",
-        "113([[simple(0)], {'x': 1, 'y': 2, 'ignored': simple(0)}])",
     ] {
         assert_eq!(read::<Point>(notation), POINT, "{notation}");
         assert_eq!(read::<Vec<Option<Point>>>(&format!("[{notation}, {notation}]")), [Some(POINT), Some(POINT)]);
     }
+    let with_a_loop = "113([[simple(0)], {'x': 1, 'y': 2, 'ignored': simple(0)}])";
+    assert_eq!(read::<Point>(with_a_loop), POINT);
+    let two = crate::cbor(&format!("[{with_a_loop}, {with_a_loop}]"));
+    assert_eq!(serde_packed::from_slice::<[Point; 2]>(&two).unwrap(), [POINT, POINT]);
+    // A stream unpacks all of a packed item that is inside plain data.
+    assert_eq!(serde_packed::from_reader::<[Point; 2], _>(&two[..]).unwrap_err().kind(), serde_packed::ErrorKind::Loop);
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn typed_targets_see_through_tags() {
         two: Two,
     }
     reads("d9d9f7a1614e01", Enum::N(1));
-    reads("d9d9f7f6", None::<u8>);
+    reads("d9d9f7f6", Some(()));
     reads("c1c1c105", Some(5u8));
     reads("c105", Untagged::Number(5));
     reads("d9d9f7a2d8206161c1016162c102", Flat { two: Two { a: 1, b: 2 } });

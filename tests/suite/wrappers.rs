@@ -165,24 +165,21 @@ fn a_tagged_null_is_some_to_whatever_keeps_tags() {
     keeps_the_tag::<Newtype<Value>>();
 }
 
+/// As in serde_cbor, a tagged null is `Some`. So it is an error, unless the content takes a null.
 #[track_caller]
-fn sees_through_the_tag<T: DeserializeOwned + Debug>() {
-    assert_eq!(bare::<(Option<T>, u8)>(&cbor("[77(78(null)), 5]")).unwrap(), "(None, 5)");
+fn sees_through_the_tag<T: DeserializeOwned + Debug>(expected: Option<&str>) {
+    assert_eq!(bare::<(Option<T>, u8)>(&cbor("[77(78(null)), 5]")).as_deref(), expected);
     reads_no_other::<Option<T>>("77(null)");
 }
 
 #[test]
-fn a_tagged_null_is_none_to_all_else() {
-    sees_through_the_tag::<u8>();
-    sees_through_the_tag::<()>();
-    sees_through_the_tag::<Point>();
-    sees_through_the_tag::<Untagged>();
-    sees_through_the_tag::<Newtype<()>>();
-    sees_through_the_tag::<Newtype<Option<u8>>>();
-    sees_through_the_tag::<Vec<Tagged<()>>>();
-    sees_through_the_tag::<(Stamp, u8)>();
-    sees_through_the_tag::<serde_json::Value>();
-    assert_eq!(wrapped::<Option<String>>(&cbor("77(null)"))[0].1.as_deref(), Some("None"));
+fn a_tagged_null_is_some_to_all_else_too() {
+    sees_through_the_tag::<u8>(None);
+    sees_through_the_tag::<Point>(None);
+    sees_through_the_tag::<Vec<Tagged<()>>>(None);
+    sees_through_the_tag::<()>(Some("(Some(()), 5)"));
+    sees_through_the_tag::<Untagged>(Some("(Some(Nothing), 5)"));
+    sees_through_the_tag::<serde_json::Value>(Some("(Some(Null), 5)"));
 }
 
 #[test]

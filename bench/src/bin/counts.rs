@@ -9,7 +9,7 @@
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::Serialize;
 use serde_packed::{Codec, Dictionary, Effort, Packer, Trainer};
-use serde_packed_bench::documents::{self, generate, plain, sets};
+use serde_packed_bench::documents::{self, generate, marked, plain, sets};
 use serde_packed_bench::{corpus, partial, rivals::Zstd, table::Table};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -68,9 +68,10 @@ impl Run {
         }
     }
 
-    fn document<T>(&mut self, name: &'static str, load: impl FnOnce() -> Vec<u8>)
+    fn document<T, Marked>(&mut self, name: &'static str, load: impl FnOnce() -> Vec<u8>)
     where
         T: Serialize + DeserializeOwned + PartialEq,
+        Marked: Serialize + DeserializeOwned,
     {
         if !self.wants(name) {
             return;
@@ -78,9 +79,13 @@ impl Run {
         let value: &T = &serde_cbor_2::from_slice(&self.prepared(name, "given", load)).expect(FITS);
         let plain = serde_cbor_2::to_vec(value).expect(FITS);
         let packed = self.prepared(name, "pack", || serde_packed::pack(value).expect(FITS));
+        let with_marks = || serde_packed::to_vec(&serde_cbor_2::from_slice::<Marked>(&plain).expect(FITS)).expect(FITS);
+        let marks = self.prepared(name, "marks", with_marks);
         let best = self.prepared(name, "best", || Packer::new().effort(Effort::Best).to_vec(value).expect(FITS));
         self.count(name, None, || serde_cbor_2::from_slice::<T>(&plain));
-        for (row, bytes) in [("read-plain", &plain), ("read-pack", &packed), ("read-best", &best)] {
+        for (row, bytes) in
+            [("read-plain", &plain), ("read-marks", &marks), ("read-pack", &packed), ("read-best", &best)]
+        {
             assert!(serde_packed::from_slice::<T>(bytes).expect(row) == *value, "{row} gives something else");
             self.count(name, Some(row), || serde_packed::from_slice::<T>(bytes));
         }
@@ -110,6 +115,17 @@ impl Run {
         let at_pointer = || serde_packed::from_slice_at::<IgnoredAny>(&packed, pointer);
         assert!(at_pointer().expect(FITS).is_some(), "there is nothing at {pointer}");
         self.count(name, Some("path-pack"), at_pointer);
+    }
+
+    /// Reads each document as a `Value`. This comes last, since what it does to the heap changes the count of a `realloc`.
+    fn values(&mut self) {
+        let documents = self.labels.iter().filter(|(_, row)| *row == Some("read-plain")).map(|&(name, _)| name);
+        for name in Vec::from_iter(documents) {
+            let [plain, packed] = ["given", "pack"].map(|form| self.load(name, form));
+            self.count(name, None, || serde_cbor_2::from_slice::<serde_cbor_2::Value>(&plain));
+            self.count(name, Some("value-plain"), || serde_packed::from_slice::<serde_packed::Value>(&plain));
+            self.count(name, Some("value-pack"), || serde_packed::from_slice::<serde_packed::Value>(&packed));
+        }
     }
 
     fn messages<T>(&mut self, name: &'static str, load: impl FnOnce() -> Vec<T>)
@@ -157,12 +173,18 @@ impl Run {
 
     fn all(&mut self, corpus: Option<&Path>) {
         if let Some(corpus) = corpus {
-            self.document::<plain::Twitter>("twitter", || documents::load(corpus, "twitter"));
-            self.document::<plain::Catalog>("citm_catalog", || documents::load(corpus, "citm_catalog"));
-            self.document::<plain::Canada>("canada", || documents::load(corpus, "canada"));
-            self.document::<plain::Builds>("apache_builds", || documents::load(corpus, "apache_builds"));
-            self.document::<plain::Module>("instruments", || documents::load(corpus, "instruments"));
-            self.document::<Vec<plain::Phone>>("cellphones", || documents::load(corpus, "cellphones"));
+            self.document::<plain::Twitter, marked::Twitter>("twitter", || documents::load(corpus, "twitter"));
+            self.document::<plain::Catalog, marked::Catalog>("citm_catalog", || {
+                documents::load(corpus, "citm_catalog")
+            });
+            self.document::<plain::Canada, marked::Canada>("canada", || documents::load(corpus, "canada"));
+            self.document::<plain::Builds, marked::Builds>("apache_builds", || {
+                documents::load(corpus, "apache_builds")
+            });
+            self.document::<plain::Module, marked::Module>("instruments", || documents::load(corpus, "instruments"));
+            self.document::<Vec<plain::Phone>, Vec<marked::Phone>>("cellphones", || {
+                documents::load(corpus, "cellphones")
+            });
             self.part::<partial::Twitter>("twitter", "/statuses/50/user/id");
             self.part::<partial::Catalog>("citm_catalog", "/performances/120/id");
             self.part::<partial::Builds>("apache_builds", "/jobs/400/color");
@@ -178,9 +200,10 @@ impl Run {
             });
         }
         let requests = || serde_cbor_2::to_vec(&generate::requests(2000)).expect(FITS);
-        self.document::<Vec<plain::Request>>("requests", requests);
+        self.document::<Vec<plain::Request>, Vec<marked::Request>>("requests", requests);
         self.messages("orders", || generate::orders(1000));
         self.messages("logs", || generate::log_lines(2000));
+        self.values();
     }
 }
 
@@ -216,6 +239,8 @@ fn main() -> ExitCode {
         .arg(program)
         .args(env::args_os().skip(1))
         .env(IS_COUNTING, "1")
+        // Otherwise glibc moves this threshold as it goes, and what came before decides whether a `realloc` copies.
+        .env("GLIBC_TUNABLES", "glibc.malloc.mmap_threshold=131072")
         .status();
     assert!(status.expect("this needs valgrind").success(), "the run under callgrind has failed");
 

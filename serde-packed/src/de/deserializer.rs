@@ -1,23 +1,38 @@
-//! The public `Deserializer`: it reads one top-level item at a time, each with a fresh decoder.
+//! The public `Deserializer`: it reads one top-level item at a time, each with a fresh reader.
 
-use super::Unpacker;
+use super::{unpacker::Extent, Unpacker};
 #[cfg(feature = "std")]
 use crate::de::input::read::IoRead;
 #[cfg(feature = "alloc")]
 use crate::de::input::read::SliceRead;
-use crate::de::input::read::{MutSliceRead, Offset, Origin, Read, SliceReadFixed};
+use crate::de::input::read::{MutSliceRead, Offset, Read, SliceReadFixed};
+use crate::de::input::stream::Stream;
+use crate::de::visit::Reader;
 use crate::error::{Cause, Error, Result};
 use core::marker::PhantomData;
 use serde::de::{self, Deserialize, Visitor};
 
-/// Reads the next item with a closure. A macro, since the two kinds of input may have decoders of
-/// different types.
+/// Evaluates `$read` with `$de` as a reader at the next item. It is a macro, since each kind of input has a reader of
+/// another type.
 macro_rules! one_item {
-    ($this:ident, $read:expr) => {{
+    ($this:ident, |$de:ident| $read:expr) => {{
         let start = $this.begin_item()?;
-        let result = match $this.read.__origin() {
-            Origin::Memory(input, pos, scratch) => $this.unpacker.read_slice(input, pos, scratch, $read),
-            Origin::Stream(source) => $this.unpacker.read_stream(source, $read),
+        let unpacker = &$this.unpacker;
+        let result = match $this.read.__slice().filter(|_| unpacker.reads_slices()) {
+            Some((input, pos, scratch)) => unpacker.read_slice((input, input), Extent::From(pos), scratch, |$de| $read),
+            None => {
+                let mut stream = Stream::new(&mut $this.read, &unpacker.options);
+                match stream.buffer_item(unpacker.looks_ahead()) {
+                    Ok(Some(item)) => unpacker
+                        .read_slice(item.bytes(), Extent::From(&mut 0), None, |$de| $read)
+                        .map_err(|error| error.shifted(start)),
+                    Ok(None) => {
+                        let $de = &mut Reader::new(stream);
+                        $read.map_err(|error| error.at(start))
+                    }
+                    Err(error) => Err(error),
+                }
+            }
         };
         $this.end_item(start, result.as_ref().err()).and(result)
     }};
@@ -158,7 +173,7 @@ impl<'de, 'd: 'de, R: Read<'de>> Deserializer<R, Unpacker<'d>> {
     /// Notes whether the input failed or ended inside the item that began at `start`. If the reader failed and the
     /// target swallowed that error, this gives an error in its place.
     #[inline]
-    fn end_item(&mut self, start: u64, error: Option<&Error>) -> Result<()> {
+    pub(crate) fn end_item(&mut self, start: u64, error: Option<&Error>) -> Result<()> {
         let has_failed = self.read.__take_failure() || error.is_some_and(Error::is_io);
         let has_ended = error.is_some_and(Error::is_eof) && !self.unpacker.options.strict;
         if (has_failed || has_ended) && (self.read.offset() > start || error.is_none()) {

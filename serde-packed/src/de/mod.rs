@@ -1,28 +1,24 @@
 //! Reading plain and packed CBOR.
 
-// | Folder    | Job                                                                     |
-// |-----------|-------------------------------------------------------------------------|
-// | `engine`  | A cursor that takes the next value, however it is packed                |
-// | `fast`    | Fast paths for the commonest values, in builds with an allocator        |
-// | `visit`   | Serde's traits, which hand those values to a visitor                    |
-// | `input`   | Slices, readers and streams                                             |
-// | `partial` | Reading one part of an item                                             |
-// | `compat`  | What other libraries write or expect: serde_cbor, ciborium, cbor-x      |
-// | `device`  | The small reader of a `StaticDictionary`                                |
+// | Folder    | Job                                                                      |
+// |-----------|--------------------------------------------------------------------------|
+// | `visit`   | Serde's `Deserializer`, for either of the two cursors                    |
+// | `direct`  | The cursor in a slice, which resolves references in place                |
+// | `input`   | The cursor in a stream, and the readers that it takes its bytes from     |
+// | `partial` | Reading one part of an item                                              |
+// | `device`  | The small reader that needs no allocator                                 |
 
-mod compat;
 mod deserializer;
 mod device;
-mod engine;
 #[cfg(feature = "alloc")]
-mod fast;
+mod direct;
 mod input;
 mod partial;
 mod unpacker;
 mod visit;
 
 #[cfg(feature = "alloc")]
-pub use crate::tables::{Annotation, Role};
+pub use crate::unpack::{Annotation, Role};
 pub use deserializer::{Deserializer, StreamDeserializer};
 pub use input::framer::{item_len, Framer};
 #[cfg(feature = "std")]
@@ -59,7 +55,10 @@ const DEFAULT: &Unpacker<'static> = &Unpacker::new();
 /// [`from_slice_with_scratch`].
 #[inline]
 pub fn from_slice<'a, T: Deserialize<'a>>(slice: &'a [u8]) -> Result<T> {
-    DEFAULT.from_slice(slice)
+    #[cfg(feature = "alloc")]
+    return DEFAULT.from_slice(slice);
+    #[cfg(not(feature = "alloc"))]
+    return from_slice_with_scratch(slice, &mut []);
 }
 
 /// Reads the part of an item that an RFC 6901 pointer names, if there is one. Nothing off the path
@@ -90,11 +89,10 @@ pub fn from_mut_slice<'a, T: Deserialize<'a>>(slice: &'a mut [u8]) -> Result<T> 
 
 /// Like [`from_slice`], but puts chunked and concatenated strings together in `scratch`.
 ///
-/// With no allocator, what the strings leave of it makes long tables quicker: each entry can use 4 bytes.
+/// With no allocator, it is the reader of a [`StaticDictionary`](crate::StaticDictionary), which takes plain CBOR and
+/// draft-19. What the strings leave of `scratch` then makes long tables quicker: each entry can use 4 bytes.
 pub fn from_slice_with_scratch<'a, 'b, T: Deserialize<'a>>(slice: &'a [u8], scratch: &'b mut [u8]) -> Result<T> {
-    let mut end = 0;
-    let value = DEFAULT.read_slice(slice, &mut end, Some(scratch), |de| T::deserialize(de))?;
-    expect_end(slice, end).map(|()| value)
+    DEFAULT.read_slice((slice, slice), unpacker::Extent::Whole, Some(scratch), |de| T::deserialize(de))
 }
 
 /// Reads one item, plain or packed, that is all that `reader` has.

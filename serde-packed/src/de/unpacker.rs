@@ -1,20 +1,22 @@
 //! The options for reading, and the ways to read with them.
 
+use super::partial::walk::walk;
 use super::Deserializer;
-use crate::de::engine::decoder::Decoder;
 use crate::de::input::read::Read;
 use crate::dialect::Dialect;
 use crate::error::{Cause, Result};
 use crate::pointer::Pointer;
-use crate::tables::{Everything, InMemory, Options, Profile, Scratch};
+use crate::tables::Options;
 use crate::wire::stand_in::StandIn;
 use core::fmt;
 use serde::Deserialize;
 #[cfg(feature = "alloc")]
 use {
-    crate::de::compat::foreign,
+    super::direct::{Arena, Direct, Resolver},
+    super::visit::{cursor::Cursor, Reader},
     crate::error::Error,
-    crate::tables::{Annotated, Checks, Resolver, TagCheck},
+    crate::tables::Tables,
+    crate::unpack::{self, foreign, Annotated, Checks, TagCheck},
     alloc::vec::Vec,
 };
 
@@ -154,9 +156,11 @@ impl<'d> Unpacker<'d> {
     where
         'd: 'de,
     {
-        let mut end = 0;
-        let result = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de));
-        if_at_end(result, bytes, end)
+        #[cfg(not(feature = "alloc"))]
+        if !self.reads_slices() {
+            return self.deserializer(super::SliceReadFixed::new(bytes, &mut [])).whole();
+        }
+        self.read_slice((bytes, bytes), Extent::Whole, None, |de| T::deserialize(de))
     }
 
     /// Reads one part of the item that is all of `bytes`: see [`from_slice_at`](super::from_slice_at).
@@ -164,11 +168,11 @@ impl<'d> Unpacker<'d> {
     where
         'd: 'de,
     {
-        let (pointer, mut end, mut part) = (Pointer::parse(pointer)?, 0, None);
-        let is_there = self.read_slice(bytes, &mut end, None, |de| {
-            de.read_part(pointer, &mut |de| T::deserialize(de).map(|value| part = Some(value)))
+        let (pointer, mut part) = (Pointer::parse(pointer)?, None);
+        let is_there = self.read_slice((bytes, bytes), Extent::Whole, None, |de| {
+            walk(de, pointer, &mut |de| T::deserialize(de).map(|value| part = Some(value)))
         })?;
-        expect_end(bytes, end).map(|()| part.filter(|_| is_there))
+        Ok(part.filter(|_| is_there))
     }
 
     /// Reads the first item of `bytes`, and returns it with the bytes after it.
@@ -176,8 +180,13 @@ impl<'d> Unpacker<'d> {
     where
         'd: 'de,
     {
+        #[cfg(not(feature = "alloc"))]
+        if !self.reads_slices() {
+            let mut de = self.deserializer(super::SliceReadFixed::new(bytes, &mut []));
+            return T::deserialize(&mut de).map(|value| (value, &bytes[de.byte_offset()..]));
+        }
         let mut end = 0;
-        let value = self.read_slice(bytes, &mut end, None, |de| T::deserialize(de))?;
+        let value = self.read_slice((bytes, bytes), Extent::From(&mut end), None, |de| T::deserialize(de))?;
         Ok((value, &bytes[end..]))
     }
 
@@ -187,80 +196,99 @@ impl<'d> Unpacker<'d> {
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned, R: std::io::Read>(&self, reader: R) -> Result<T> {
         let mut de = self.deserializer(crate::de::input::read::IoRead::to_the_end(reader));
-        // An item that has to be held is then read as a slice of its own, which is quicker than
-        // `Decoder::held`: the target cannot borrow from it, but the decoder can.
-        if self.looks_ahead() || de.read.starts_with_packing(&self.options)? {
-            let state = &mut crate::de::input::stream::StreamState::new(0);
-            let item = crate::de::input::stream::Stream::new(&mut de.read, state).hold(&self.options)?;
-            let value = self.from_slice(item.bytes().0)?;
-            return de.end().map(|()| value);
-        }
-        de.whole()
+        let mut stream = super::input::stream::Stream::new(&mut de.read, &self.options);
+        // The target borrows nothing, so a buffered item can be read as any slice is.
+        let value = match stream.buffer_item(self.looks_ahead())? {
+            Some(item) => self.from_slice(item.bytes().0),
+            None => T::deserialize(&mut Reader::new(stream)).map_err(|error| error.at(0)),
+        };
+        let value = de.end_item(0, value.as_ref().err()).and(value)?;
+        de.end().map(|()| value)
     }
 
-    /// Reads the item at `pos` with `read`, and moves `pos` past it.
+    /// Whether `read_slice` has all these options. Otherwise a slice is read as a stream of plain CBOR.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn reads_slices(&self) -> bool {
+        cfg!(feature = "alloc") || !self.options.is_plain_only()
+    }
+
+    /// Reads an item with `read`. The input comes twice: for reading, and for lending
+    /// to the target if it may borrow.
+    #[cfg(feature = "alloc")]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_slice<'de, T>(
         &self,
-        input: &'de [u8],
-        pos: &mut usize,
+        (mut input, mut lent): (&[u8], &'de [u8]),
+        extent: Extent<'_>,
         scratch: Option<&mut [u8]>,
-        read: impl FnOnce(&mut Decoder<'_, 'de, InMemory>) -> Result<T>,
+        read: impl FnOnce(&mut Reader<Direct<'_, '_, 'de>>) -> Result<T>,
     ) -> Result<T>
     where
         'd: 'de,
     {
-        #[cfg(feature = "alloc")]
-        if foreign::is_needed(input, *pos, &self.options) {
-            return Decoder::read_copy(input, pos, &self.options, |de| self.check(de).and_then(|()| read(de)));
+        let (offset, len, mut start, mut copy) = (extent.start(), input.len(), extent.start(), None);
+        if foreign::is_needed(input, start, &self.options) {
+            copy = Some(foreign::expand(input, start, &self.options)?);
         }
-        Decoder::read_slice(input, pos, &self.options, scratch.map_or_else(Scratch::new, Scratch::fixed), |de| {
-            self.check(de)?;
-            #[cfg(feature = "alloc")]
-            if de.tables.scratch.as_fixed().is_none() {
-                de.open_outermost();
-            }
-            read(de)
-        })
+        if let Some(copy) = &copy {
+            (input, lent, start) = (&copy.bytes, &[], 0);
+        }
+        let (arena, resolver) = (Arena::default(), Resolver::new(input, lent, start, &self.options));
+        let mut reader = Reader::new(Direct::new(resolver, &input[start..], &arena));
+        reader.cursor.room = scratch.map_or(usize::MAX, |scratch| scratch.len());
+        let budget = &mut reader.cursor.resolver.tables.budget;
+        *budget = copy.as_ref().map_or(*budget, |copy| copy.budget);
+        let mut back = None;
+        let begun = self.check(input, start, *budget).and_then(|lookalike_keys| {
+            reader.lookalike_keys = lookalike_keys;
+            reader.cursor.resolver.begin()?;
+            reader.cursor.enter_item().map(|end| back = end)
+        });
+        let mut result = begun.and_then(|()| read(&mut reader));
+        // With `map_err`, a large value would be copied.
+        if let Err(error) = &mut result {
+            // An offset in the copy would mean nothing to the application.
+            error.relocate(offset as u64, copy.is_some());
+        }
+        reader.cursor.resolver.joined.retire();
+        reader.cursor.rest = back.unwrap_or(reader.cursor.rest);
+        let end = reader.cursor.offset(reader.cursor.position()).map_or(offset, |end| end as usize);
+        extent.finish(copy.as_ref().map_or(end, |copy| copy.end), len, &mut result);
+        result
     }
 
-    /// Reads the next item of a stream with `read`.
-    #[inline]
-    pub(crate) fn read_stream<'de, T>(
+    /// Reads an item with `read`.
+    #[cfg(not(feature = "alloc"))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn read_slice<'de, T>(
         &self,
-        source: &mut dyn Read<'de>,
-        read: impl FnOnce(&mut Decoder<'_, 'de, Everything>) -> Result<T>,
+        (_, input): (&[u8], &'de [u8]),
+        extent: Extent<'_>,
+        scratch: Option<&mut [u8]>,
+        read: impl FnOnce(&mut super::DeviceReader<'_, 'de>) -> Result<T>,
     ) -> Result<T>
     where
         'd: 'de,
     {
-        Decoder::read_stream(source, &self.options, self.looks_ahead(), |de| {
-            self.check(de)?;
-            read(de)
-        })
+        self.options.check()?;
+        if self.options.is_plain_only() {
+            return Err(Cause::NeedsOptions.error());
+        }
+        let start = extent.start();
+        let mut reader = super::DeviceReader::new(input, start, &self.options, scratch.unwrap_or_default());
+        let mut result = read(&mut reader).map_err(|error| error.at(start as u64));
+        extent.finish(reader.position(), input.len(), &mut result);
+        result
     }
 
     /// Whether even plain items have to be in memory as a whole.
     #[inline]
-    fn looks_ahead(&self) -> bool {
+    pub(crate) fn looks_ahead(&self) -> bool {
         #[cfg(feature = "alloc")]
-        if self.options.implicit().is_some() || self.options.tolerant || self.options.foreign || self.checks().is_some()
-        {
+        if self.options.implicit().is_some() || self.options.tolerant || self.options.foreign || self.has_checks() {
             return true;
         }
         false
-    }
-
-    /// Makes the checks that the application has asked for. They take a pass of their own, so they
-    /// reach ignored fields, and cost others nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    #[cfg_attr(not(feature = "alloc"), allow(unused_variables))]
-    pub(crate) fn check<P: Profile>(&self, de: &mut Decoder<'_, '_, P>) -> Result<()> {
-        #[cfg(feature = "alloc")]
-        if let Some(checks) = self.checks() {
-            de.lookalike_keys = de.tables.check(de.here(), checks)?;
-        }
-        Ok(())
     }
 }
 
@@ -357,7 +385,7 @@ impl<'d> Unpacker<'d> {
     /// Turns one packed item into plain CBOR. Whatever is no reference stays as it is written.
     pub fn unpack(&self, bytes: &[u8]) -> Result<Vec<u8>> {
         if !foreign::is_needed(bytes, 0, &self.options) {
-            return self.unpack_within(bytes, usize::MAX);
+            return self.unpack_within(bytes, self.options.budget(bytes.len()));
         }
         let copy = foreign::expand(bytes, 0, &self.options)?;
         expect_end(bytes, copy.end)?;
@@ -365,13 +393,11 @@ impl<'d> Unpacker<'d> {
     }
 
     fn unpack_within(&self, bytes: &[u8], budget: usize) -> Result<Vec<u8>> {
-        let mut tables = Resolver::over(bytes, &self.options);
-        tables.limits.budget = tables.limits.budget.min(budget);
-        let (item, mut plain) = (tables.begin(0)?, Vec::with_capacity(bytes.len()));
-        if let Some(checks) = self.checks() {
-            tables.check(item, checks)?;
-        }
-        expect_end(bytes, tables.expand(item, Checks::default(), &mut plain)?).map(|()| plain)
+        self.check(bytes, 0, budget)?;
+        let mut tables = Tables::new(bytes, 0, &self.options);
+        tables.budget = budget;
+        let (plain, end) = unpack::whole(&mut tables, 0)?;
+        expect_end(bytes, end).map(|()| plain)
     }
 
     /// Finds the table entries and references in one packed item, for tools that show it.
@@ -382,9 +408,7 @@ impl<'d> Unpacker<'d> {
     }
 
     fn annotated(&self, bytes: &[u8]) -> Result<Annotated> {
-        let mut tables = Resolver::over(bytes, &self.options);
-        let item = tables.begin(0)?;
-        let (annotated, end) = tables.annotate(item)?;
+        let (annotated, end) = unpack::annotate(bytes, &self.options)?;
         expect_end(bytes, end).map(|()| annotated)
     }
 
@@ -401,22 +425,47 @@ impl<'d> Unpacker<'d> {
     }
 
     #[inline]
-    fn checks(&self) -> Option<Checks<'_>> {
-        if !self.validate_tags && !self.refuse_duplicate_keys && !self.options.deterministic {
-            return None;
+    fn has_checks(&self) -> bool {
+        self.validate_tags || self.refuse_duplicate_keys || self.options.deterministic
+    }
+
+    /// Makes the checks that the application has asked for, on the item at `start`: see `unpack::check`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn check(&self, input: &[u8], start: usize, budget: usize) -> Result<Option<Error>> {
+        if !self.has_checks() {
+            return Ok(None);
         }
         let tags = self.tag_rules.as_deref().filter(|_| self.validate_tags).map(|rules| rules as &dyn TagCheck);
-        Some(Checks { tags, duplicate_keys: self.refuse_duplicate_keys })
+        unpack::check(input, start, &self.options, budget, Checks { tags, duplicate_keys: self.refuse_duplicate_keys })
     }
 }
 
-/// The result of reading an item that has ended at `end`, or an error if that is not the end of the bytes.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn if_at_end<T>(mut result: Result<T>, bytes: &[u8], end: usize) -> Result<T> {
-    if end < bytes.len() && result.is_ok() {
-        result = Err(Cause::Trailing.at(end + 1));
+/// Where in a slice an item lies.
+pub(crate) enum Extent<'p> {
+    /// It has to be all of the slice.
+    Whole,
+    /// It begins at this position, which is then moved past it.
+    From(&'p mut usize),
+}
+
+impl Extent<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&self) -> usize {
+        match self {
+            Extent::Whole => 0,
+            Extent::From(pos) => **pos,
+        }
     }
-    result
+
+    /// Takes note that reading has ended at `end` of `len` bytes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn finish<T>(self, end: usize, len: usize, result: &mut Result<T>) {
+        match self {
+            Extent::Whole if end < len && result.is_ok() => *result = Err(Cause::Trailing.at(end + 1)),
+            Extent::Whole => {}
+            Extent::From(pos) => *pos = end,
+        }
+    }
 }
 
 pub(crate) fn expect_end(bytes: &[u8], end: usize) -> Result<()> {

@@ -57,6 +57,7 @@ impl Dictionary {
         let (image, old) = (self.image(), old.image());
         let mut names =
             [old.source].into_iter().chain(old.earlier_sources.chunks(crate::image::fingerprint::SOURCE_LEN));
-        names.all(|name| name == image.source || image.is_named_by(|source| source == name)) && image.extends(&old)
+        names.all(|name| name == image.source || image.find_source(|source| source == name).is_some())
+            && image.extends(&old)
     }
 }

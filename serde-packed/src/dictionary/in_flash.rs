@@ -5,7 +5,7 @@ use crate::encode::lookup::{Counter, FixedBuffer, Lookup, ReaderLimits, Store};
 use crate::encode::{Encoder, Style};
 use crate::error::{Cause, Result};
 use crate::image::{Image, Table};
-use crate::tables::{Options, Scratch};
+use crate::tables::Options;
 use core::{fmt, mem::ManuallyDrop};
 use serde::{Deserialize, Serialize};
 
@@ -75,7 +75,7 @@ impl StaticDictionary {
         if let Some(cause) = self.fault {
             return Err(cause.error());
         }
-        let mut reader = DeviceReader::new(bytes, &self.options, Scratch::fixed(scratch));
+        let mut reader = DeviceReader::new(bytes, 0, &self.options, scratch);
         let value = T::deserialize(&mut reader).map_err(|error| error.at(0))?;
         expect_end(bytes, reader.position()).map(|()| value)
     }
@@ -91,7 +91,7 @@ impl StaticDictionary {
         if let Some(cause) = self.fault {
             return Err(cause.error());
         }
-        let mut reader = DeviceReader::new(bytes, &self.options, Scratch::fixed(scratch));
+        let mut reader = DeviceReader::new(bytes, 0, &self.options, scratch);
         let value = T::deserialize(&mut reader).map_err(|error| error.at(0))?;
         Ok((value, bytes.get(reader.position()..).unwrap_or_default()))
     }

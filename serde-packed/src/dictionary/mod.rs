@@ -3,7 +3,7 @@
 #[cfg(feature = "alloc")]
 mod ancestors;
 #[cfg(feature = "alloc")]
-mod classify;
+mod compile;
 mod in_flash;
 #[cfg(feature = "alloc")]
 mod indexing;

@@ -1,17 +1,18 @@
 //! A dictionary that is made at run time, and its file.
 
-use super::classify::classify;
+use super::compile::compile;
 use super::indexing::index;
 use super::lineage::Lineage;
 use super::{Settings, Source};
 use crate::de::Unpacker;
-use crate::dialect::Setup;
+use crate::dialect;
 use crate::encode::lookup::WriterTables;
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::image::{classified::Classified, fingerprint, Image, Table};
+use crate::image::{compiled::Compiled, fingerprint, Image, Table};
 use crate::sharing::Shared;
-use crate::tables::{cost, Meaning, Options, Resolver};
-use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TAG, TEXT};
+use crate::tables::cost;
+use crate::unpack;
+use crate::wire::{self, Head, ARRAY, MAP, MAX_DEPTH, TEXT};
 use alloc::vec::Vec;
 use core::fmt;
 use serde::Serialize;
@@ -54,7 +55,7 @@ struct Contents {
     // This field and those after it are the parts of the dictionary's `Image`.
     slots: [Vec<u8>; 2],
     entries: Vec<u8>,
-    classified: Classified,
+    compiled: Compiled,
     index: Vec<u8>,
     known: WriterTables,
     has_splices: bool,
@@ -67,7 +68,7 @@ impl Contents {
         Image {
             slots: [&self.slots[0], &self.slots[1]],
             entries: &self.entries,
-            classified: &self.classified,
+            compiled: &self.compiled,
             source: &[],
             earlier_sources: &[],
             earlier_lengths: &[],
@@ -266,40 +267,29 @@ impl Dictionary {
 
     /// Checks and unpacks two encoded arrays.
     pub(crate) fn from_tables(shared: &[u8], arguments: &[u8]) -> Result<Dictionary> {
-        let mut item = Vec::new();
-        wire::put_head(&mut item, TAG, Setup::Split as u64);
-        item.extend([&[ARRAY + 3], shared, arguments, &[wire::NULL]].into_iter().flatten());
-        let options = Options::new();
-        let mut tables = Resolver::over(&item, &options);
-        let start = tables.begin(0)?;
-        let Meaning::Plain(rump) = tables.node(start, 0)? else {
-            return Err(Error::new(ErrorKind::Setup, "a dictionary's tables must be arrays"));
-        };
         let mut contents = Contents {
             written: [shared.to_vec(), arguments.to_vec()],
             slots: [Vec::new(), Vec::new()],
             entries: Vec::new(),
-            classified: Classified::default(),
+            compiled: Compiled::default(),
             index: Vec::new(),
             known: WriterTables::default(),
-            has_splices: tables.has_splices(),
-            has_undefined: tables.has_undefined,
+            has_splices: false,
+            has_undefined: false,
         };
-        for table in [Table::Shared, Table::Arguments] {
-            for index in 0..tables.entry_count(rump, table) {
-                let pos = contents.entries.len();
-                // An entry can be missing in a dictionary that was cut short.
-                let is_there = tables.expand_entry(rump, table, index, &mut contents.entries);
-                let is_there =
-                    is_there.map_err(|e| e.unplaced().within(format_args!("{}[{index}]", KEYS[table as usize])))?;
-                let slot = if is_there { Some((pos, cost::weigh(&contents.entries, pos, MAX_DEPTH)?)) } else { None };
-                contents.slots[table as usize].extend(Image::new_slot(slot));
-            }
-        }
+        // An entry can be missing in a dictionary that was cut short.
+        unpack::each_entry([shared, arguments], [KEYS[0], KEYS[1]], |table, entry| {
+            let weight = entry.and_then(|entry| cost::weigh(entry, 0, MAX_DEPTH).ok());
+            let slot = weight.map(|(weight, _)| (contents.entries.len(), weight));
+            contents.slots[table as usize].extend(Image::new_slot(slot));
+            contents.entries.extend(entry.unwrap_or_default());
+            contents.has_splices |= entry.and_then(dialect::spliced).is_some();
+            contents.has_undefined |= entry == Some(&[wire::UNDEFINED]);
+        })?;
         if contents.slots.iter().chain([&contents.entries]).any(|section| section.len() > Image::LONGEST) {
             return Err(Error::new(ErrorKind::SizeLimit, "a dictionary's entries must unpack to less than 4 GiB"));
         }
-        contents.classified = classify(&contents.image());
+        contents.compiled = compile(&contents.image());
         contents.index = index(&contents.image());
         contents.known = WriterTables::new(&contents.image()).with_change_tables(&contents.image());
         Ok(Dictionary { contents: Shared::new(contents), source: None, lineage: None, settings: Shared::default() })

@@ -120,20 +120,25 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub(crate) fn at(mut self, offset: u64) -> Error {
-        self.place(offset);
+        self.relocate(offset, false);
         self
     }
 
-    /// Sets the offset in place, unless a more exact one is there already.
+    /// Gives the error the offset of its top-level item, if it has none or `always` says so.
     #[cold]
-    pub(crate) fn place(&mut self, offset: u64) {
-        self.0.offset.get_or_insert(offset);
+    pub(crate) fn relocate(&mut self, offset: u64, always: bool) {
+        self.0.offset = self.0.offset.filter(|_| !always).or(Some(offset));
     }
 
     /// Drops an offset that is into a buffer of our own making.
     #[cold]
     pub(crate) fn unplaced(mut self) -> Error {
         self.0.offset = None;
+        self
+    }
+
+    pub(crate) fn without_path(mut self) -> Error {
+        self.0.path.clear();
         self
     }
 

@@ -63,7 +63,6 @@ causes! {
     NotUtf8: Utf8, "invalid UTF-8";
 
     // What the target asks for.
-    TaggedNull: Data, "a wrapper hides whether this `Option` keeps the tag of a tagged null";
     Refused: Data, "the data does not fit the type";
     MissingField: Data, "missing field";
     UnknownField: Data, "unknown field";
@@ -118,10 +117,10 @@ causes! {
     MixedDialects: Dialect, "the item has the tags of more than one dialect" => CHOOSE_DIALECT;
     AmbiguousPair: Dialect, "tag 6 here can be read as draft-12 or as draft-18" => CHOOSE_DIALECT;
     AmbiguousTags: Dialect, "the references may be draft-12 or draft-18 with B=8" => CHOOSE_DIALECT;
-    OlderDialect: Dialect, "the item is in an older dialect, and a `StaticDictionary` reads only draft-19";
+    OlderDialect: Dialect, "the item is in an older dialect, which needs an `Unpacker` and the `alloc` feature";
     NotInFlash: Dialect,
-        "a `StaticDictionary` takes no reference as a part of a setup, and tag 6 only around an integer or \
-         [integer, rump]: the item may be in an older dialect";
+        "a reference as a part of a setup, and tag 6 around anything but an integer or [integer, rump], need an \
+         `Unpacker` and the `alloc` feature: the item may be in an older dialect";
     Miscounted: Dialect,
         "tags 27647 to 27655 are ambiguous in this table: cbor4dns and cbor-x count inverted references from \
          27647, as draft-12 prints it, and its author and this crate from 27656" => "take the tag as data with `Tagged`";
@@ -152,7 +151,13 @@ causes! {
     NeedsLevels: NeedsAlloc, "indefinite lengths nest too deep for a `Framer` with no allocator";
     NeedsIndex: NeedsAlloc,
         "the table is too long to search without an allocator: give 4 bytes of scratch buffer for each entry";
-    NeedsHolding: NeedsAlloc, "reading a packed item from a custom reader needs the `alloc` feature";
+    NeedsHolding: NeedsAlloc,
+        "a packed item needs the `alloc` feature where it comes from a custom reader, or with options that refuse some \
+         formats";
+    #[cfg(not(feature = "alloc"))]
+    NeedsOptions: NeedsAlloc,
+        "the older dialects, stand-ins, ciborium's types, and a path with options that refuse some formats need the \
+         `alloc` feature";
 
     BadPointer: Pointer, "a pointer is empty or begins with `/`, and has `0` or `1` after each `~`";
 

@@ -60,11 +60,6 @@ impl Error {
         self.at_word(Bits::try_from(offset).unwrap_or(Bits::MAX))
     }
 
-    /// Sets the offset in place, unless a more exact one is there already.
-    pub(crate) fn place(&mut self, offset: u64) {
-        *self = Error(self.0).at(offset);
-    }
-
     #[inline(never)]
     fn at_word(self, offset: Bits) -> Error {
         if self.0.get() > 0xff || offset >= Bits::MAX >> 8 {

@@ -4,13 +4,13 @@
 //! ahead of time. docs/devices.md has that file's layout.
 
 #[cfg(feature = "alloc")]
-pub mod classified;
+pub mod compiled;
 pub mod fingerprint;
 pub mod index;
 
 use crate::error::Cause;
 #[cfg(feature = "alloc")]
-use {alloc::vec::Vec, classified::Classified};
+use {alloc::vec::Vec, compiled::Compiled};
 
 const MAGIC: [u8; 4] = *b"PkDi";
 const VERSION: u8 = 1;
@@ -39,7 +39,7 @@ pub struct Image<'d> {
     /// All entries, unpacked, so that none holds a reference.
     pub entries: &'d [u8],
     #[cfg(feature = "alloc")]
-    pub classified: &'d Classified,
+    pub compiled: &'d Compiled,
     /// What tag 213 calls it, in deterministic encoding. Empty for the application's own tables.
     pub source: &'d [u8],
     /// The sources of the dictionaries that this one extends, if those are fingerprints.
@@ -59,7 +59,7 @@ impl<'d> Image<'d> {
         slots: [&[], &[]],
         entries: &[],
         #[cfg(feature = "alloc")]
-        classified: Classified::NONE,
+        compiled: Compiled::NONE,
         source: &[],
         earlier_sources: &[],
         earlier_lengths: &[],
@@ -89,6 +89,13 @@ impl<'d> Image<'d> {
         self.entries.get(pos..crate::wire::skip(self.entries, pos, crate::wire::MAX_DEPTH).ok()?)
     }
 
+    /// Where each entry begins in `entries`.
+    #[cfg(feature = "alloc")]
+    pub fn starts(&self) -> impl Iterator<Item = usize> + '_ {
+        let starts = move |table| (0..self.len(table)).filter_map(move |index| Some(self.slot(table, index)?.0));
+        starts(Table::Shared).chain(starts(Table::Arguments))
+    }
+
     /// Whether this image has each entry of the other, at the same index.
     #[cfg(feature = "alloc")]
     pub fn extends(&self, other: &Image<'_>) -> bool {
@@ -96,11 +103,13 @@ impl<'d> Image<'d> {
         [Table::Shared, Table::Arguments].into_iter().all(|table| (0..other.len(table)).all(|index| has(table, index)))
     }
 
-    /// Whether `is_it` accepts the image's source, or the source of one of its ancestors.
-    #[inline]
-    pub fn is_named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> bool {
-        !self.source.is_empty() && is_it(self.source)
-            || self.earlier_sources.chunks_exact(fingerprint::SOURCE_LEN).any(is_it)
+    /// The image's source if `is_it` accepts that, or else the source of an ancestor that it accepts.
+    #[inline(always)]
+    pub fn find_source(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<&'d [u8]> {
+        if !self.source.is_empty() && is_it(self.source) {
+            return Some(self.source);
+        }
+        self.earlier_sources.chunks_exact(fingerprint::SOURCE_LEN).find(|source| is_it(source))
     }
 
     /// The source of the oldest ancestor that has this many shared items and arguments, or else its own. With it
@@ -151,7 +160,7 @@ impl<'d> Image<'d> {
             slots: [shared, arguments],
             entries,
             #[cfg(feature = "alloc")]
-            classified: Classified::NONE,
+            compiled: Compiled::NONE,
             source,
             earlier_sources,
             earlier_lengths,

@@ -1,16 +1,13 @@
-//! The one definition of what it costs to read an item. Every reader charges this, and the packer
-//! plans by it.
+//! What counts against the size limit. The writers plan by this, and no reader charges more.
 //!
-//! Plain data and tables cost nothing: the input has paid for them with its length. Each reference
-//! that is followed costs the [`Weight`] of its entry as that is written, and the references in the
-//! entry then cost in their turn. What a reader remembers of an entry makes it quicker, and never
-//! cheaper. So the cost depends on the item alone, and not on who reads it, or into what.
+//! Plain data and tables cost nothing: the input has paid for them with its length. Each reference that is followed
+//! costs the [`Weight`] of its entry as that is written, and the references in the entry then cost in their turn. What a
+//! reader remembers of an entry makes it quicker, and never cheaper.
 //!
-//! A record's entry is the exception, since a map may use few of its keys: it costs the weight of
-//! each key that has a value. And a function that does more than write its operands out once pays
-//! for that too: a join for each repeat of its joiner, and the others as below.
+//! A record's entry is the exception, since a map may use few of its keys: it costs the weight of each key that has a
+//! value. A join also pays for each repeat of its joiner, and a merge need not pay for what it overwrites.
 
-use crate::wire::{self, Head, BYTES, MAP, SIMPLE, TAG};
+use crate::wire::{Head, BYTES, MAP, SIMPLE, TAG};
 
 // What each item weighs. A unit is a byte of output, or about 16 bytes of a tree that is built
 // from it, which is what keeps a few bytes that describe many small containers from filling memory.
@@ -28,6 +25,7 @@ pub const NEW_MAP: usize = MAP_WITH_PAIRS;
 /// The cost of a record, leaving out its keys.
 pub const RECORD: usize = APPLYING + NEW_MAP;
 /// How many tables a reference may look past for nothing. Each further one costs 1.
+#[cfg(feature = "alloc")]
 pub const FREE_TABLES: usize = 2;
 
 /// What each byte of the input adds to the default limit.
@@ -39,16 +37,25 @@ pub fn allowance(len: usize) -> usize {
     len.saturating_mul(FOR_A_BYTE).saturating_add(usize::try_from(4u32 << 20).unwrap_or(usize::MAX))
 }
 
-/// Finding the end of an item before it is read, as a merge or a splice has to.
+/// What a reader may spend on work that yields no output: remembering entries, moving operands about, and finding the
+/// end of an item before it is read. That depends on the reader, so it is no part of an item's cost.
+#[cfg(feature = "alloc")]
 #[inline]
-pub fn finding(weight: Weight) -> usize {
-    2 + weight.parts / 4
+pub fn work_allowance(budget: usize, len: usize) -> usize {
+    budget.max(allowance(len)).saturating_mul(8)
 }
 
-/// A record's key whose value is absent. This is nothing for text, or for a reference.
-#[inline]
-pub fn passing(weight: Weight) -> usize {
-    weight.parts / 8
+/// What a merge costs for changes of `len` bytes. The direct reader skips through them before it reads them, so nested
+/// merges take it more work than their size. With this, what unpacks within the size limit is within that allowance too.
+#[cfg(feature = "alloc")]
+pub fn finding_changes(len: usize) -> usize {
+    len / 4
+}
+
+/// What it takes to rewrite a key or a source of `len` bytes, so that it can be compared.
+#[cfg(feature = "alloc")]
+pub fn rewriting(len: usize) -> usize {
+    len.saturating_mul(4).saturating_add(16)
 }
 
 /// The most that a record costs whose entry has this weight, whichever of its keys have values.
@@ -81,6 +88,7 @@ const fn of_other(byte: u8) -> usize {
 }
 
 /// The weight of a part, by its first byte. It is 0 for a map whose count is not in that byte.
+#[cfg(feature = "alloc")]
 const WEIGHTS: [u8; 256] = {
     assert!(of_map(23) <= u8::MAX as usize, "the heaviest short map must fit in a byte");
     let (mut table, mut byte) = ([0; 256], 0);
@@ -102,12 +110,12 @@ pub struct Weight {
 }
 
 impl Weight {
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn add(&mut self, buf: &[u8], byte: u8, pos: usize) {
-        let weight = match byte {
-            _ if wire::FAST && WEIGHTS[usize::from(byte)] > 0 => WEIGHTS[usize::from(byte)].into(),
-            _ if byte > MAP && byte < TAG => of_map(Head::read(buf, pos).map_or(0, Head::count)),
-            _ => of_other(byte),
+        let weight = match WEIGHTS[usize::from(byte)] {
+            0 => of_map(Head::read(buf, pos).map_or(0, Head::count)),
+            weight => weight.into(),
         };
         self.parts = self.parts.saturating_add(weight);
     }
@@ -120,19 +128,6 @@ impl Weight {
             self.parts.saturating_add(if is_map_with_pairs { of_map(head.count()) } else { of_other(head.byte) });
     }
 
-    /// Adds a part that is no long map, by its first byte.
-    #[inline(always)]
-    pub fn add_short(&mut self, byte: u8) {
-        self.parts = self.parts.saturating_add(WEIGHTS[usize::from(byte)].into());
-    }
-
-    /// Adds a string, an array or a map whose count follows its first byte.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn add_counted(&mut self, byte: u8, count: usize) {
-        self.parts = self.parts.saturating_add(if byte > MAP { of_map(count) } else { of_other(byte) });
-    }
-
     /// The weight of the item, which has `len` bytes: its parts together, or its length if that is more.
     #[inline(always)]
     pub fn total(&self, len: usize) -> usize {
@@ -140,10 +135,11 @@ impl Weight {
     }
 }
 
-/// The weight of the item at `pos`.
+/// The weight of the item at `pos`, and its end.
 #[cfg(feature = "alloc")]
-pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> crate::Result<usize> {
+#[inline]
+pub fn weigh(buf: &[u8], pos: usize, depth: usize) -> crate::Result<(usize, usize)> {
     let mut weight = Weight::default();
-    let end = wire::skip_with(buf, pos, depth, &mut |buf, byte, pos| weight.add(buf, byte, pos))?;
-    Ok(weight.total(end - pos))
+    let end = crate::wire::skip_with(buf, pos, depth, &mut |buf, byte, pos| weight.add(buf, byte, pos))?;
+    Ok((weight.total(end - pos), end))
 }

@@ -1,18 +1,21 @@
 //! The settings that a reader works by.
 
-use super::MAX_CHAIN;
+use super::{cost, MAX_CHAIN};
 use crate::dialect::{self, Dialect};
+use crate::error::{Cause, Result};
 use crate::image::Image;
-use crate::wire::{stand_in::StandIn, Head, MAX_DEPTH, SIMPLE};
+#[cfg(feature = "alloc")]
+use crate::wire::stand_in::StandIn;
+use crate::wire::{Head, MAX_DEPTH, SIMPLE};
 
 #[derive(Clone)]
 pub struct Options<'d> {
     /// The dialect, or `None` to detect it.
     pub dialect: Option<Dialect>,
     pub unpacking: bool,
-    /// Only what serde_cbor accepts: see `de::compat::strict`.
+    /// Only what serde_cbor accepts: see `Unpacker::strict`.
     pub strict: bool,
-    /// Other schemes' references are expanded first: see `de::compat::foreign`.
+    /// Other schemes' references are expanded first: see `unpack::foreign`.
     #[cfg(feature = "alloc")]
     pub foreign: bool,
     /// A float that is a whole number reads into an integer.
@@ -83,7 +86,40 @@ impl<'d> Options<'d> {
         }
     }
 
+    /// Fails for options that no item can be read with.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if self.has_conflict {
+            return Err(Cause::TwoDictionaries.error());
+        }
+        #[cfg(not(feature = "alloc"))]
+        if self.stand_ins != 0 || self.dialect.is_some_and(|dialect| dialect != Dialect::Draft19) {
+            return Err(Cause::NeedsOptions.error());
+        }
+        self.dialect.map_or(Ok(()), |dialect| dialect.check().map(drop))
+    }
+
+    /// What the references of an item of `len` bytes may cost.
+    #[inline]
+    pub fn budget(&self, len: usize) -> usize {
+        self.max_size.map_or_else(|| cost::allowance(len), |size| size.try_into().unwrap_or(usize::MAX))
+    }
+
+    /// How many containers may be open around a value.
+    #[inline]
+    pub fn levels(&self) -> usize {
+        self.max_depth.saturating_sub(1)
+    }
+
+    /// How deep the indefinite lengths of a skipped item may nest. Packing may wrap each level in another.
+    #[inline]
+    pub fn skip_depth(&self) -> usize {
+        self.max_depth.saturating_mul(2)
+    }
+
     /// The stand-in with this tag, if the application has listed it.
+    #[cfg(feature = "alloc")]
     pub fn stand_in(&self, tag: u64) -> Option<StandIn> {
         StandIn::from_tag(tag).filter(|&stand_in| self.stand_ins >> stand_in as u8 & 1 == 1)
     }
@@ -102,6 +138,19 @@ impl<'d> Options<'d> {
                 Some(tag) => dialect::may_be_setup_or_shared(tag, next) || dialect.argument(tag).is_some(),
                 None => head.major() == SIMPLE && head.size == 1 && head.arg < dialect.simples(),
             }
+    }
+
+    /// Whether the item that these bytes begin with may be packing, outside any table.
+    #[cfg(feature = "alloc")]
+    pub fn begins_packing(&self, bytes: &[u8]) -> bool {
+        Head::try_read(bytes, 0)
+            .is_some_and(|head| self.may_be_packing(head, bytes.get(head.len()).map_or(0, |&next| next)))
+    }
+
+    /// Whether it asks for what only the reader of plain CBOR has where there is no allocator.
+    #[inline]
+    pub fn is_plain_only(&self) -> bool {
+        !(self.unpacking && self.named_structs && self.numbered_structs && self.standard_enums && self.legacy_enums)
     }
 
     /// The dictionary that is in force with no setup on the wire.
@@ -143,22 +192,21 @@ impl<'d> Options<'d> {
         }
     }
 
-    /// The number of the last dictionary with a source that `is_it` takes.
-    pub fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<u32> {
-        #[cfg(feature = "alloc")]
-        if let Some(index) = self.named.iter().rposition(|image| image.is_named_by(&is_it)) {
-            return Some(index as u32 + 1);
+    /// The number of the last dictionary with a source that `is_it` takes, and the length of that source.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub fn named_by(&self, is_it: impl Fn(&[u8]) -> bool) -> Option<(u32, usize)> {
+        for (index, image) in self.named.iter().enumerate().rev() {
+            if let Some(source) = image.find_source(&is_it) {
+                return Some((index as u32 + 1, source.len()));
+            }
         }
-        self.dictionary.is_named_by(is_it).then_some(0)
+        self.dictionary.find_source(is_it).map(|source| (0, source.len()))
     }
 
-    #[inline(always)]
+    #[cfg(feature = "alloc")]
+    #[inline]
     pub fn image(&self, number: u32) -> &Image<'d> {
-        #[cfg(feature = "alloc")]
-        if let Some(index) = number.checked_sub(1) {
-            return self.named.get(index as usize).unwrap_or(&Image::EMPTY);
-        }
-        debug_assert_eq!(number, 0);
-        &self.dictionary
+        number.checked_sub(1).and_then(|index| self.named.get(index as usize)).unwrap_or(&self.dictionary)
     }
 }

@@ -6,7 +6,8 @@ mod syntax;
 use crate::de::Unpacker;
 use crate::error::{Error, ErrorKind, Result};
 use crate::sharing::Shared;
-use crate::tables::{cost, Options, TagCheck};
+use crate::tables::{cost, Options};
+use crate::unpack::TagCheck;
 use crate::value::Value;
 use crate::wire::{self, stand_in::StandIn, typed_array::Element, typed_array::Number, Head};
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
@@ -156,16 +157,11 @@ fn value_cost(content: &[u8], depth: usize) -> Result<usize> {
             numbers += Plain(&content[pos + head.len()..]).string(wire::BYTES).map_or(0, |bytes| bytes.len());
         }
     })?;
-    Ok(cost::weigh(content, 0, depth)?.saturating_add(numbers * cost::SCALAR))
+    Ok(cost::weigh(content, 0, depth)?.0.saturating_add(numbers * cost::SCALAR))
 }
 
 fn spell(stand_in: StandIn, content: Plain<'_>) -> Option<Vec<u8>> {
-    let mut text = Vec::new();
-    for group in content.string(wire::BYTES)?.chunks(3) {
-        let (digits, len) = stand_in.spell(group);
-        text.extend_from_slice(&digits[..len]);
-    }
-    Some(text)
+    Some(stand_in.spell(&content.string(wire::BYTES)?).into_bytes())
 }
 
 /// Replaces each typed array in a value with an ordinary array.

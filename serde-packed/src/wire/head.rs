@@ -201,17 +201,57 @@ pub fn take(buf: &[u8], start: usize, len: usize) -> Result<&[u8]> {
 /// No more input could complete a string that would end past the last address.
 #[cold]
 #[inline(never)]
-fn too_long(buf: &[u8], start: usize, len: usize) -> Error {
+pub fn too_long(buf: &[u8], start: usize, len: usize) -> Error {
     match start.checked_add(len) {
         Some(_) => ends_early(buf),
         None => Cause::LengthOutOfRange.at(start),
     }
 }
 
-/// The count and the end of the head at `pos`, if it is of this major type and counts to under 64 Ki.
+/// The argument and the length of the head that `bytes` begin with, if it is definite and of this major type.
+#[inline(always)]
+pub fn argument(bytes: &[u8], major: u8) -> Option<(u64, usize)> {
+    split_argument(bytes, major).map(|(argument, rest)| (argument, bytes.len() - rest.len()))
+}
+
+/// The same argument, and the bytes after the head.
+#[inline(always)]
+pub fn split_argument(bytes: &[u8], major: u8) -> Option<(u64, &[u8])> {
+    let (first, rest) = bytes.split_first()?;
+    // A chain of tests, since the jump that a `match` makes is hard to predict.
+    let info = first.wrapping_sub(major);
+    if info < 24 {
+        Some((info.into(), rest))
+    } else if info == 24 {
+        rest.split_first().map(|(&byte, rest)| (byte.into(), rest))
+    } else if info == 25 {
+        rest.split_first_chunk().map(|(&bytes, rest)| (u16::from_be_bytes(bytes).into(), rest))
+    } else if info == 26 {
+        rest.split_first_chunk().map(|(&bytes, rest)| (u32::from_be_bytes(bytes).into(), rest))
+    } else {
+        rest.split_first_chunk().filter(|_| info == 27).map(|(&bytes, rest)| (u64::from_be_bytes(bytes), rest))
+    }
+}
+
+/// The content of the definite string of this major type that `bytes` begin with, and the bytes after it.
 #[cfg(feature = "alloc")]
 #[inline(always)]
-pub fn short_head(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
+pub fn split_string(bytes: &[u8], major: u8) -> Option<(&[u8], &[u8])> {
+    let (len, rest) = split_argument(bytes, major)?;
+    rest.split_at_checked(len.try_into().ok()?)
+}
+
+/// The definite text that `bytes` begin with, if it is UTF-8, and the bytes after it.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub fn split_text(bytes: &[u8]) -> Option<(&str, &[u8])> {
+    let (content, rest) = split_string(bytes, TEXT)?;
+    Some((super::as_text(content)?, rest))
+}
+
+/// The count and the end of the head at `pos`, if it is of this major type and counts to under 64 Ki.
+#[inline(always)]
+fn short_head(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
     match buf.get(pos)?.wrapping_sub(major) {
         count @ ..24 => Some((count.into(), pos + 1)),
         24 => Some((usize::from(*buf.get(pos + 1)?), pos + 2)),
@@ -221,7 +261,6 @@ pub fn short_head(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
 }
 
 /// The content and the end of the string at `pos`, if it is definite and under 64 KiB.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)> {
     let (len, start) = short_head(buf, pos, major)?;
@@ -232,19 +271,15 @@ pub fn short_string(buf: &[u8], pos: usize, major: u8) -> Option<(&[u8], usize)>
 #[cfg(feature = "alloc")]
 #[inline]
 pub fn content(bytes: &[u8], major: u8) -> Option<&[u8]> {
-    let (len, start) = counted(bytes, 0, major)?;
-    bytes.get(start..)?.get(..len)
+    split_string(bytes, major).map(|(content, _)| content)
 }
 
 /// The count and the end of the head at `pos`, if it is definite and of this major type.
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn counted(buf: &[u8], pos: usize, major: u8) -> Option<(usize, usize)> {
-    match buf.get(pos)?.wrapping_sub(major) {
-        count @ ..24 => Some((count.into(), pos + 1)),
-        24..28 => Head::try_read(buf, pos).map(|head| (head.count(), pos + head.len())),
-        _ => None,
-    }
+    let (count, rest) = split_argument(buf.get(pos..)?, major)?;
+    Some((count.try_into().unwrap_or(usize::MAX), buf.len() - rest.len()))
 }
 
 /// Hands each piece of the string at `pos` to `piece`, with its position. Returns the string's end.

@@ -10,6 +10,8 @@ pub mod foreign;
 mod head;
 #[cfg(feature = "alloc")]
 mod ordinary;
+#[cfg(feature = "alloc")]
+mod parts;
 mod scanner;
 mod skip;
 mod stack;
@@ -23,9 +25,11 @@ pub use deterministic_check::expect_deterministic;
 pub use head::*;
 #[cfg(feature = "alloc")]
 pub use ordinary::ordinary_end;
+#[cfg(feature = "alloc")]
+pub use parts::*;
 pub use scanner::Scanner;
 pub use skip::*;
-pub use stack::{Room, Stack};
+pub use stack::Stack;
 
 use crate::error::{Cause, Error, Result};
 
@@ -57,14 +61,6 @@ pub fn as_text(bytes: &[u8]) -> Option<&str> {
     return simdutf8::basic::from_utf8(bytes).ok();
     #[cfg(not(feature = "alloc"))]
     return core::str::from_utf8(bytes).ok();
-}
-
-/// The text at `pos` and its end, if it is definite, under 64 KiB and UTF-8.
-#[cfg(feature = "alloc")]
-#[inline(always)]
-pub fn short_text(buf: &[u8], pos: usize) -> Option<(&str, usize)> {
-    let (bytes, end) = short_string(buf, pos, TEXT)?;
-    Some((as_text(bytes)?, end))
 }
 
 /// Checks text, which begins at `offset` if it lies in one piece in the input.

@@ -39,15 +39,8 @@ const STRIDES: [(u8, u8); 256] = {
     table
 };
 
-/// The distance and the items owed for a first byte, as in [`STRIDES`].
-#[cfg(feature = "alloc")]
-#[inline(always)]
-pub fn stride(byte: u8) -> (usize, u64) {
-    let (len, more) = STRIDES[usize::from(byte)];
-    (len.into(), more.into())
-}
-
 /// The end of the item at `pos`, if its first byte gives that.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn short_end(buf: &[u8], pos: usize) -> Option<usize> {
     let end = pos + usize::from(LENGTHS[usize::from(*buf.get(pos)?)]);
@@ -133,17 +126,4 @@ pub fn members(bytes: &[u8], major: u8) -> Option<impl Iterator<Item = &[u8]> + 
         pos = skip(bytes, start, super::MAX_DEPTH).ok()?;
         Some(&bytes[start..pos])
     }))
-}
-
-/// The elements of the well-formed array that `bytes` begin with, whether it has a length or not. Anything else has
-/// none.
-#[cfg(feature = "alloc")]
-pub fn elements(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let array = Head::try_read(bytes, 0).filter(|head| head.major() == ARRAY).unwrap_or(Head::new(ARRAY, 0));
-    let mut pos = array.len();
-    (0..).map_while(move |done| {
-        let start = super::has_more(bytes, &mut pos, array, done).then_some(pos)?;
-        pos = skip(bytes, start, super::MAX_PACKED_DEPTH).ok()?;
-        Some(&bytes[start..pos])
-    })
 }

@@ -35,12 +35,6 @@ impl<T, A: Room<T>> Stack<T, A> {
         self.len
     }
 
-    /// Whether one more value would need an allocator.
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.len >= self.first.as_ref().len()
-    }
-
     #[inline]
     pub fn push(&mut self, value: T) -> Result<()> {
         match self.first.as_mut().get_mut(self.len) {
@@ -74,15 +68,5 @@ impl<T, A: Room<T>> Stack<T, A> {
     #[inline]
     pub fn last(&self) -> Option<&T> {
         self.get(self.len.checked_sub(1)?)
-    }
-
-    #[inline]
-    pub fn get_mut(&mut self, index: usize) -> Option<&mut T> {
-        let first = self.first.as_mut();
-        #[cfg(feature = "alloc")]
-        if index >= first.len() {
-            return self.more.get_mut(index - first.len());
-        }
-        first.get_mut(index).filter(|_| index < self.len)?.as_mut()
     }
 }

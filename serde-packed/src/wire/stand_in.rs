@@ -27,6 +27,7 @@ impl StandIn {
     }
 
     /// The digits, in order of value.
+    #[cfg(feature = "alloc")]
     pub(crate) fn alphabet(self) -> &'static [u8] {
         match self {
             StandIn::Base64Url => b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_",
@@ -36,16 +37,19 @@ impl StandIn {
         }
     }
 
-    /// The text for up to three bytes, and its length. Only a string's last group may be short.
-    pub(crate) fn spell(self, group: &[u8]) -> ([u8; 6], usize) {
-        let alphabet = self.alphabet();
+    /// The text that it makes of these bytes.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn spell(self, bytes: &[u8]) -> alloc::string::String {
+        let (alphabet, mut text) = (self.alphabet(), alloc::string::String::new());
         let width = alphabet.len().ilog2() as usize;
-        let bits = group.iter().fold(0, |bits, &byte| bits << 8 | u32::from(byte)) << (24 - 8 * group.len());
-        let digits = (8 * group.len()).div_ceil(width);
-        let mut text = [b'='; 6];
-        for (i, digit) in text[..digits].iter_mut().enumerate() {
-            *digit = alphabet[(bits >> (24 - width * (i + 1))) as usize % alphabet.len()];
+        for group in bytes.chunks(3) {
+            let bits = group.iter().fold(0, |bits, &byte| bits << 8 | usize::from(byte)) << (24 - 8 * group.len());
+            let digits = 1..=(8 * group.len()).div_ceil(width);
+            text.extend(digits.map(|digit| char::from(alphabet[(bits >> (24 - width * digit)) % alphabet.len()])));
         }
-        (text, if self == StandIn::Base64 { 4 } else { digits })
+        while self == StandIn::Base64 && text.len() % 4 != 0 {
+            text.push('=');
+        }
+        text
     }
 }

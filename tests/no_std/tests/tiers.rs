@@ -67,7 +67,9 @@ fn the_rest_works_or_says_that_it_needs_alloc() {
     ] {
         assert_eq!(read(notation), if cfg!(feature = "alloc") { read(meaning) } else { Err(ErrorKind::NeedsAlloc) });
     }
-    assert_eq!(read("113([[[simple(0)]], simple(0)])"), Err(ErrorKind::Loop));
+    // With no allocator, nothing notes which entries are open, so a loop through an array only nests too deep.
+    let kind = if cfg!(feature = "alloc") { ErrorKind::Loop } else { ErrorKind::DepthLimit };
+    assert_eq!(read("113([[[simple(0)]], simple(0)])"), Err(kind));
 }
 
 #[test]

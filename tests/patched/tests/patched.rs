@@ -50,7 +50,7 @@ macro_rules! facades {
             }
             assert_eq!(from_value::<Vec<u8>>(Value::Bytes(vec![1])).is_err(), IS_STRICT);
             assert_eq!(from_value::<u128>(Value::Integer(1 << 70)).is_err(), IS_STRICT);
-            assert_eq!(from_value::<Option<u8>>(Value::Tag(1, Value::Null.into())).unwrap(), None);
+            assert_eq!(from_value::<Option<()>>(Value::Tag(1, Value::Null.into())).is_ok_and(|some| some.is_some()), !IS_STRICT);
 
             let mut items = Deserializer::from_slice(b"\x18\x20\x01").into_iter::<u8>();
             assert_eq!((items.next().unwrap().unwrap(), items.byte_offset()), (32, 2));

@@ -1,18 +1,25 @@
 //! Enums: a bare variant, a map of one pair, or serde_cbor's legacy array.
 
+use super::identifier::Identifier;
 use super::visit::DeviceSeq;
-use super::walk::DeviceWalk;
+use super::walk::{DeviceWalk, Token};
 use super::{Place, Reader};
-use crate::de::engine::keys::Identifier;
-use crate::de::engine::leaf::Leaf;
-use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::FieldNames;
-use crate::de::visit::enums::EnumForm;
+use crate::de::visit::leaf::{Leaf, Want};
 use crate::de::visit::single::Single;
+use crate::de::visit::FieldNames;
 use crate::error::{Cause, Error, Result};
 use crate::guess;
 use crate::wire::{NULL, UNDEFINED};
 use serde::de::{self, DeserializeSeed, Deserializer, Unexpected, Visitor};
+
+#[derive(Clone, Copy, PartialEq)]
+enum EnumForm {
+    /// The variant's name or number, with no content.
+    Bare,
+    Pair,
+    /// An array of the name and the content.
+    Legacy,
+}
 
 /// An enum that is being read.
 #[repr(C)]
@@ -144,7 +151,7 @@ impl<'de> de::EnumAccess<'de> for &mut DeviceVariant<'_, '_, 'de> {
         if guess::is_derived_identifier::<S>() {
             return Ok((self.identifier()?.give_to(seed)?, self));
         } else if let Some(name) = self.name {
-            return Ok((seed.deserialize(Single::new(name, false))?, self));
+            return Ok((seed.deserialize(Single::new(name, self.de.options.human_readable))?, self));
         }
         let variant = seed.deserialize(&mut *self.de)?;
         self.de.go_on(self.content);

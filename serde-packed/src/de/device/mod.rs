@@ -1,28 +1,35 @@
-//! The reader of a `StaticDictionary`, which is made to be small in flash and on the stack.
+//! The reader that needs no allocator, and is made to be small in flash and on the stack.
 //!
-//! It takes draft-19 in the forms that need no allocator, and has no options. All its state is one cursor, which
-//! each step moves, so that few steps have anything to return. The general engine passes its findings as values,
-//! and took one and a half times the flash and twice the instructions for the same messages.
+//! It serves a `StaticDictionary`, and all slices where the crate has no allocator. It takes draft-19 in the forms that
+//! need none. All its state is one cursor, which each step moves, so that few steps have anything to return.
 //!
 //! | Module | Job |
 //! |---|---|
 //! | `tables` | Opens setups, and finds entries |
 //! | `resolve` | Follows references, and puts strings together |
 //! | `walk` | Takes the next value, and goes through an array's or a map's members |
-//! | `visit`, `enums` | Serde's traits |
-//! | `general` | Hands a value to the general engine, for the few targets that need that |
+//! | `visit`, `enums`, `identifier` | Serde's traits |
+//! | `scratch` | The caller's buffer |
+//! | `parts` | Follows a pointer, where there is no allocator |
+//! | `handover` | Hands a value to the direct reader, for the few targets that need that |
 
 mod enums;
-mod general;
+#[cfg(feature = "alloc")]
+mod handover;
+mod identifier;
+#[cfg(not(feature = "alloc"))]
+mod parts;
 mod resolve;
+mod scratch;
 mod tables;
 mod visit;
 mod walk;
 
-use crate::de::engine::leaf::StringTag;
+use crate::de::visit::leaf::StringTag;
 use crate::error::{Cause, Result};
-use crate::tables::{cost, Options, Scratch};
-use crate::wire::{self, Head, ARRAY, BREAK, BYTES, MAP, MAX_DEPTH, TAG, TEXT};
+use crate::tables::{cost, Options};
+use crate::wire::{self, Head, ARRAY, BREAK, BYTES, MAP, TAG, TEXT};
+use scratch::Scratch;
 
 /// Says which tables are in force for an item, and so also which buffer it lies in.
 type ScopeNumber = usize;
@@ -83,7 +90,6 @@ pub struct Reader<'a, 'de> {
     /// Where the first reference that led to the cursor ends, or `NO_EXIT`.
     exit: usize,
     input: &'de [u8],
-    /// Of these options, only the dictionary is used.
     options: &'a Options<'de>,
     scratch: Scratch<'a>,
     /// What is left of the size limit.
@@ -99,20 +105,20 @@ pub struct Reader<'a, 'de> {
 
 impl<'a, 'de> Reader<'a, 'de> {
     #[inline(always)]
-    pub fn new(input: &'de [u8], options: &'a Options<'de>, scratch: Scratch<'a>) -> Self {
-        let (budget, image) = (cost::allowance(input.len()), &options.dictionary);
+    pub fn new(input: &'de [u8], pos: usize, options: &'a Options<'de>, scratch: &'a mut [u8]) -> Self {
+        let (budget, image) = (options.budget(input.len() - pos), &options.dictionary);
         let (has_splices, has_undefined) = (image.has_splices & options.has_implicit, image.has_undefined);
         Reader {
-            at: Place { pos: 0, scope: OUTSIDE },
+            at: Place { pos, scope: OUTSIDE },
             buf: input,
             head: Head::default(),
             exit: NO_EXIT,
             context: Nesting { level: 0, setups: 0, has_splices, has_undefined },
             input,
             options,
-            scratch,
+            scratch: Scratch::new(scratch),
             budget,
-            skip_budget: budget.saturating_mul(SEARCHES),
+            skip_budget: budget.max(cost::allowance(input.len())).saturating_mul(SEARCHES),
             newtypes: 0,
             shown_tag: None,
             setups: [None, None],
@@ -211,8 +217,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline(never)]
     fn pass(&mut self) -> Result<usize> {
         let (start, mut parts) = (self.at.pos, cost::Weight::default());
-        // Packing may wrap each level in another, so this allows twice the nesting limit.
-        self.pass_parts(&mut parts, 2 * MAX_DEPTH)?;
+        self.pass_parts(&mut parts, self.options.skip_depth())?;
         let len = self.at.pos - start;
         self.skip_budget =
             self.skip_budget.checked_sub(1 + len.min(parts.total(0)) / 4).ok_or_else(|| Cause::NeedsIndex.error())?;
@@ -245,6 +250,13 @@ impl<'a, 'de> Reader<'a, 'de> {
             owed = (owed - 1).saturating_add(more);
         }
         Ok(())
+    }
+
+    /// Passes an error out through the value of a map's key. With no allocator, errors have no path.
+    #[cfg(not(feature = "alloc"))]
+    #[inline(always)]
+    fn in_value(&mut self, error: crate::Error, _: Place) -> crate::Error {
+        error
     }
 
     #[inline(never)]

@@ -6,11 +6,11 @@
 
 use super::tables::{AFFIXES, BASIC, BY_REFERENCE, SPLIT};
 use super::{DeviceList, Place, Reader, ScopeNumber, DICTIONARY, NO_EXIT};
+use crate::dialect::Function::{self, Concatenate, InvertedJoin, Join, Record};
 use crate::dialect::{self, Argument, Dialect};
 use crate::error::{Cause, Result};
 use crate::image::Table;
-use crate::tables::Function::{self, Concatenate, InvertedJoin, Join, Record};
-use crate::tables::{cost, MAX_CHAIN};
+use crate::tables::cost;
 use crate::wire::{self, ARRAY, BYTES, MAP, SIMPLE, TAG, TEXT};
 
 pub const REFERENCE: u16 = dialect::REFERENCE as u16;
@@ -75,7 +75,7 @@ impl<'de> Reader<'_, 'de> {
             let byte = self.head.byte;
             let step = match byte {
                 ..TAG | 0xf0.. => TagKind::Literal,
-                _ if is_shared_item && u64::from(self.tag()) == dialect::SPLICE => {
+                _ if is_shared_item && u64::from(self.tag()) == dialect::SPLICE && self.options.splicing => {
                     self.head.byte = SPLICE;
                     TagKind::Literal
                 }
@@ -86,7 +86,7 @@ impl<'de> Reader<'_, 'de> {
             is_shared_item = match step {
                 TagKind::Literal => return Ok(None),
                 TagKind::Setup => false,
-                _ if *links >= MAX_CHAIN => return Err(Cause::LongChain.error()),
+                _ if *links >= self.options.max_chain => return Err(Cause::LongChain.error()),
                 TagKind::Argument(argument) => {
                     *links += 1;
                     return Ok(Some(argument));
@@ -279,7 +279,7 @@ impl<'de> Reader<'_, 'de> {
             (Concatenate | InvertedJoin, DeviceMeaning::Array(items), DeviceMeaning::String(joiner)) => {
                 self.join(joiner, items, function == Concatenate, links)
             }
-            (_, left, right) => Err(function.refusal(left.container(), right.container()).error()),
+            (_, left, right) => Err(refusal(function, left.container(), right.container()).error()),
         }
     }
 
@@ -334,5 +334,15 @@ impl<'de> Reader<'_, 'de> {
             if last.len == len && last.store != SCRATCH { (last.start, last.store) } else { (start, SCRATCH) };
         *joiner = DeviceSpan { start, len, store, is_text };
         self.check_piece(joiner, !is_mixed)
+    }
+}
+
+/// The error for operands that are not all strings. `left` and `right` are each `ARRAY`, `MAP`, or 0 for anything else.
+fn refusal(function: Function, left: u8, right: u8) -> Cause {
+    match function {
+        Concatenate if left != 0 && left == right => Cause::NeedsMembers,
+        Join if left != 0 && right == ARRAY => Cause::NeedsMembers,
+        InvertedJoin if left == ARRAY && right != 0 => Cause::NeedsMembers,
+        _ => function.refusal(),
     }
 }

@@ -41,6 +41,7 @@ enum SetupOwner {
 pub struct DeviceSetup {
     /// Where the content of the setup's tag is. The entries of that place's scope are inherited, after the setup's own.
     pub content: Place,
+    #[cfg(feature = "alloc")]
     pub tag: u16,
     owner: SetupOwner,
     tables: [Entries; 2],
@@ -75,7 +76,14 @@ impl Reader<'_, '_> {
             _ => return Err(Cause::SetupShape.error()),
         }
         let place = self.setups.get_mut(number).ok_or_else(|| Cause::NeedsScopes.error())?;
-        *place = Some(DeviceSetup { content, tag, owner, tables, entries });
+        *place = Some(DeviceSetup {
+            content,
+            #[cfg(feature = "alloc")]
+            tag,
+            owner,
+            tables,
+            entries,
+        });
         self.context.setups += 1;
         self.at.scope = number + 1;
         Ok(())
@@ -83,7 +91,7 @@ impl Reader<'_, '_> {
 
     /// The setup that has opened a scope.
     #[inline(always)]
-    fn setup(&self, scope: ScopeNumber) -> Option<&DeviceSetup> {
+    pub(super) fn setup(&self, scope: ScopeNumber) -> Option<&DeviceSetup> {
         self.setups.get(scope.wrapping_sub(1))?.as_ref()
     }
 
@@ -123,13 +131,11 @@ impl Reader<'_, '_> {
             let pos = self.at.pos;
             self.take_head()?;
             let tag = self.tag();
-            self.context.has_splices |= u64::from(tag) == SPLICE;
+            self.context.has_splices |= u64::from(tag) == SPLICE && self.options.splicing;
             self.context.has_undefined |= self.head.byte == UNDEFINED || matches!(tag, BASIC | SPLIT | BY_REFERENCE);
             self.at.pos = pos;
             self.pass()?;
-            if let Some(scratch) = self.scratch.as_fixed() {
-                scratch.note(*entries, pos);
-            }
+            self.scratch.note(*entries, pos);
             *entries += 1;
             table.width += 1;
         }
@@ -152,7 +158,7 @@ impl Reader<'_, '_> {
         (tables[0].start, tables[1].start) = (self.at.pos, self.at.pos);
         let (image, source) = (&self.options.dictionary, self.at.pos);
         let written = dialect::without_uri_tag(self.buf.get(source..).unwrap_or_default());
-        let is_ours = image.is_named_by(|source| written.starts_with(source));
+        let is_ours = image.find_source(|source| written.starts_with(source)).is_some();
         self.context.has_splices |= is_ours & image.has_splices;
         self.pass().map(|_| if is_ours { SetupOwner::Dictionary } else { SetupOwner::Unknown })
     }
@@ -205,7 +211,7 @@ impl Reader<'_, '_> {
     /// Puts the cursor at the entry with this number in a table that is written in the item, and gives the entry's
     /// weight.
     fn search(&mut self, entries: Entries, number: usize, scope: ScopeNumber) -> Result<usize> {
-        let noted = self.scratch.as_fixed().and_then(|scratch| scratch.position(number));
+        let noted = self.scratch.position(number);
         let (mut before, pos) = noted.map_or((number - entries.first, entries.start), |pos| (0, pos));
         self.at = Place { pos, scope };
         loop {
@@ -228,7 +234,7 @@ impl Reader<'_, '_> {
             #[cfg(feature = "alloc")]
             Some(&DeviceSetup { owner: SetupOwner::Unknown, tables, .. }) => {
                 let source = self.input.get(tables[0].start..).unwrap_or_default();
-                crate::tables::unknown_source(error.detail(format_args!(": {what} {number}")), source, self.options)
+                crate::unpack::unknown_source(error.detail(format_args!(": {what} {number}")), source, self.options)
             }
             #[cfg(not(feature = "alloc"))]
             Some(DeviceSetup { owner: SetupOwner::Unknown, .. }) => Cause::UnknownSource.error(),

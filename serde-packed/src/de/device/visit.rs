@@ -1,15 +1,14 @@
 //! Serde's `Deserializer` for the device's reader. Each hint takes a token, and calls one method of the visitor.
 
-use super::walk::DeviceWalk;
+use super::walk::{DeviceWalk, Token};
 use super::{Place, Reader};
-use crate::de::engine::leaf::StringTag;
-use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::{FieldNames, Next};
 use crate::de::visit::hint::{self, Hint};
-use crate::de::visit::option::{offer_tagged_null, Nullable, Optional};
+use crate::de::visit::leaf::{StringTag, Want};
+use crate::de::visit::single::Element as Next;
 use crate::de::visit::tagged::{current, TagAccess, SHOWS_TAGS};
+use crate::de::visit::FieldNames;
 use crate::error::{Cause, Error, Result};
-use crate::guess::{self, TaggedNull};
+use crate::guess;
 use crate::names;
 use crate::wire::{float, Head, BYTES, F16, F32, F64, FALSE, MAX_DEPTH, NINT, NULL, TAG, TRUE, UNDEFINED};
 use core::marker::PhantomData;
@@ -93,34 +92,27 @@ impl<'de> Reader<'_, 'de> {
 
     /// Reads for `Tagged` and `Value`: a tag is an enum whose variant is the number.
     fn read_tagged<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value> {
-        if self.peek(false)? & 0xe0 != TAG {
+        if self.peek()? & 0xe0 != TAG {
             return visitor.visit_newtype_struct(self);
         }
         let mut walk = DeviceWalk::new();
         let result = match self.token(Want::Tag, &mut walk) {
-            Ok(Token::Tag(tag)) => self.inside_tag(tag, |de| visitor.visit_enum(TagAccess(de, tag))),
+            Ok(Token::Tag(tag)) => self.inside_tag(tag, |de| visitor.visit_enum(TagAccess(de, tag, None))),
             token => token.and(Err(Cause::Refused.error())),
         };
         self.close(&mut walk, result)
     }
 
-    /// Tells whether the next value is `None` or `Some` to an `Option`.
+    /// Takes the next value if it is `None` to an `Option`.
     #[inline(never)]
-    fn optional(&mut self) -> Result<Optional> {
-        Ok(match self.peek(false)? {
-            NULL | UNDEFINED => self.take_null().map(|()| Optional::None)?,
-            TAG..=0xdb if matches!(self.peek(true)?, NULL | UNDEFINED) => Optional::TaggedNull,
-            _ => Optional::Some,
-        })
-    }
-}
-
-impl Nullable for Reader<'_, '_> {
-    #[inline(always)]
-    fn take_null(&mut self) -> Result<()> {
-        self.take_scalar(Want::Any)
+    fn take_none(&mut self) -> Result<bool> {
+        if !matches!(self.peek()?, NULL | UNDEFINED) {
+            return Ok(false);
+        }
+        self.take_scalar(Want::Any).map(|()| true)
     }
 
+    /// Runs `read` inside a type that takes no input. There is room for eight of those at each level.
     #[inline(always)]
     fn in_newtype<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if usize::from(self.newtypes) / 8 >= MAX_DEPTH {
@@ -132,8 +124,10 @@ impl Nullable for Reader<'_, '_> {
         result
     }
 
-    fn is_human(&self) -> bool {
-        false
+    /// Stands in for `handover`, which needs an allocator.
+    #[cfg(not(feature = "alloc"))]
+    fn hand_over<T>(&mut self, _: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        Err(Cause::NeedsOptions.error())
     }
 }
 
@@ -164,7 +158,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if guess::may_be_ciborium_value::<V>() && guess::is_ciborium_value(&visitor) {
-            return self.in_general(|de| de.deserialize_any(visitor));
+            return self.hand_over(|de| de.deserialize_any(visitor));
         } else if SHOWS_TAGS && !guess::fails_for_tags(&visitor) {
             return self.any::<hint::Tags, V>(visitor);
         }
@@ -178,13 +172,10 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match (self.optional()?, guess::tagged_null::<V>) {
-            (Optional::None, _) => visitor.visit_none(),
-            (Optional::TaggedNull, way) if way() == TaggedNull::None => {
-                self.take_null().and_then(|()| visitor.visit_none())
-            }
-            (Optional::TaggedNull, way) if way() != TaggedNull::Some => offer_tagged_null(self, way(), visitor),
-            _ => visitor.visit_some(self),
+        if self.take_none()? {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
         }
     }
 
@@ -193,7 +184,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
         if names::is(name, names::TAGGED) || names::is(name, names::REQUIRED) {
             return self.read_tagged(visitor);
         } else if cfg!(feature = "alloc") && names::is(name, names::RAW) {
-            return self.in_general(|de| de.deserialize_newtype_struct(name, visitor));
+            return self.hand_over(|de| de.deserialize_newtype_struct(name, visitor));
         } else if names::is(name, names::SIMPLE) {
             return self.any::<hint::Simple, V>(visitor);
         }
@@ -211,7 +202,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
         // An adjacently tagged enum may need its two pairs put in order.
         #[cfg(feature = "alloc")]
         if fields.len() == 2 && !guess::is_struct(&visitor) && !self.begins_with(fields[0]) {
-            return self.in_general(|de| de.deserialize_struct(name, fields, visitor));
+            return self.hand_over(|de| de.deserialize_struct(name, fields, visitor));
         }
         self.any::<hint::Other, V>(visitor)
     }
@@ -224,7 +215,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
         visitor: V,
     ) -> Result<V::Value> {
         if names::is(name, names::ciborium::ENUM) {
-            return self.in_general(|de| de.deserialize_enum(name, variants, visitor));
+            return self.hand_over(|de| de.deserialize_enum(name, variants, visitor));
         }
         self.read_enum(variants, visitor)
     }
@@ -235,7 +226,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'_, 'de> {
     }
 
     fn is_human_readable(&self) -> bool {
-        false
+        self.options.human_readable
     }
 }
 
@@ -264,7 +255,7 @@ impl<'de, const NUMBERS: bool> de::SeqAccess<'de> for DeviceSeq<'_, '_, 'de, NUM
             match self.de.next_element(self.walk)? {
                 Next::End => return Ok(None),
                 Next::AtCursor => {}
-                number => return number.give_to(seed, index, false),
+                number => return number.give_to(seed, index, self.de.options.human_readable),
             }
         } else if !self.de.advance(&mut self.walk.left)? {
             return Ok(None);

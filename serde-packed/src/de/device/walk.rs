@@ -1,18 +1,29 @@
 //! Taking the next value, and going through the members of an array or a map.
 
+use super::identifier::Identifier;
 use super::resolve::{DeviceMeaning, DeviceSpan, REFERENCE, SPLICE};
 use super::tables::{BASIC, BY_REFERENCE, SPLIT};
 use super::{DeviceList, Nesting, Place, Reader, DICTIONARY, INDEFINITE, NO_EXIT};
-use crate::de::engine::keys::Identifier;
-use crate::de::engine::leaf::{Leaf, StringTag};
-use crate::de::engine::token::{BytesAs, Token, Want};
-use crate::de::engine::walk::Next;
 use crate::de::input::read::EitherLifetime;
+use crate::de::visit::leaf::{BytesAs, Leaf, StringTag, Want};
+use crate::de::visit::single::Element as Next;
 use crate::dialect;
 use crate::error::{Cause, Error, Result};
 use crate::tables::cost;
 use crate::wire::typed_array::Element;
-use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, MAX_DEPTH, SIMPLE, TAG, TEXT, UNDEFINED};
+use crate::wire::{self, ARRAY, BYTES, FALSE, MAP, SIMPLE, TAG, TEXT, UNDEFINED};
+
+/// A value that has been taken, or the start of one that has others inside it.
+pub enum Token<'t, 'de> {
+    Leaf(Leaf<'t, 'de>),
+    /// An array, whose elements the walk goes through.
+    Seq,
+    Map,
+    /// The cursor is at the tag's content, and the walk is to be ended once that has been read.
+    Tag(u64),
+    /// A simple value that serde has no type for.
+    Simple,
+}
 
 /// The state of one value that is being read.
 #[repr(C)]
@@ -102,7 +113,9 @@ impl<'de> Reader<'_, 'de> {
             match node {
                 DeviceMeaning::String(span) => return self.string(span, dropped_tag, want, walk),
                 DeviceMeaning::Other(..MAP | SIMPLE) => return self.scalar(want, walk),
-                _ if usize::from(self.context.level) + 1 >= MAX_DEPTH => return Err(Cause::TooDeep.error()),
+                _ if usize::from(self.context.level) + 1 >= self.options.max_depth.min(u8::MAX.into()) => {
+                    return Err(Cause::TooDeep.error())
+                }
                 _ => self.context.level += 1,
             }
             if !matches!(node, DeviceMeaning::Other(TAG)) {
@@ -157,7 +170,7 @@ impl<'de> Reader<'_, 'de> {
         if want != Want::Simple {
             return match Leaf::from_head(self.head) {
                 Some(leaf) => Ok(Token::Leaf(leaf)),
-                None if cfg!(feature = "alloc") => Ok(Token::Simple),
+                None if cfg!(feature = "alloc") || want == Want::Part => Ok(Token::Simple),
                 None => Err(Cause::Unassigned.error()),
             };
         } else if self.head.major() != SIMPLE || self.head.is_float() {
@@ -189,23 +202,23 @@ impl<'de> Reader<'_, 'de> {
             BytesAs::Numbers(tag) => {
                 let DeviceSpan { start, len, store, .. } = span;
                 walk.members =
-                    DeviceMembers::Numbers { start, len, store: store as u8, element: Next::element_of(tag, len)? };
+                    DeviceMembers::Numbers { start, len, store: store as u8, element: Next::type_of(tag, len)? };
                 walk.left = len;
                 Ok(Token::Seq)
             }
-            shape => Ok(shape.leaf(lent.map_or(EitherLifetime::Short(self.bytes(&span)), EitherLifetime::Long))),
+            shape => {
+                Ok(Token::Leaf(shape.leaf(lent.map_or(EitherLifetime::Short(self.bytes(&span)), EitherLifetime::Long))))
+            }
         }
     }
 
     /// The first byte of what the item at the cursor stands for, or `ARRAY` for an argument reference, or `SPLICE`.
-    /// With `past_tags`, it looks at what tags are around. The cursor stays, and nothing is paid.
+    /// The cursor stays, and nothing is paid.
     #[inline(never)]
-    pub(super) fn peek(&mut self, past_tags: bool) -> Result<u8> {
+    pub(super) fn peek(&mut self) -> Result<u8> {
         let (start, context, mut byte) = (self.at, self.context, self.first_byte());
-        let mut tags_left = if past_tags { MAX_DEPTH } else { 1 };
-        while (TAG..FALSE).contains(&byte) && tags_left > 0 {
+        if (TAG..FALSE).contains(&byte) {
             byte = if self.follow(&mut 0, false)?.is_some() { ARRAY } else { self.head.byte };
-            tags_left = if byte & 0xe0 == TAG { tags_left - 1 } else { 0 };
         }
         self.go(start);
         self.context = context;
@@ -224,7 +237,7 @@ impl<'de> Reader<'_, 'de> {
             _ => self.context.has_splices || is_value && self.context.has_undefined,
         };
         self.at.pos = start;
-        match if may_matter { self.peek(false)? } else { 0 } {
+        match if may_matter { self.peek()? } else { 0 } {
             SPLICE => Err(Cause::NeedsMembers.error()),
             byte => Ok(byte == UNDEFINED),
         }
@@ -248,7 +261,7 @@ impl<'de> Reader<'_, 'de> {
         };
         let span = DeviceSpan { start, len, store: store.into(), is_text: false };
         let mut next = span.len - walk.left;
-        let number = Next::number(self.bytes(&span), element, &mut next);
+        let number = Next::take(self.bytes(&span), element, &mut next);
         walk.left = span.len - next;
         Ok(number)
     }
@@ -270,6 +283,8 @@ impl<'de> Reader<'_, 'de> {
             }
             let key = self.at.pos;
             let weight = match self.first_byte() {
+                // A reference pays for its entry when it is followed.
+                TAG..FALSE => self.pass().map(|_| 0)?,
                 // Most keys are short text, which takes no walk. Reading it will show if it is cut short.
                 byte @ TEXT..0x78 if !is_absent => {
                     self.at.pos += 1 + usize::from(byte - TEXT);
@@ -322,7 +337,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// Moves the cursor past a container, and restores the state from before it. A second call does nothing.
     #[inline(never)]
-    fn leave(&mut self, walk: &mut DeviceWalk) {
+    pub(super) fn leave(&mut self, walk: &mut DeviceWalk) {
         if let DeviceMembers::Written | DeviceMembers::Record(_) = walk.members {
             self.go(Place { pos: if walk.exit == NO_EXIT { self.at.pos } else { walk.exit }, ..walk.start });
             self.context = walk.context;

@@ -1,10 +1,9 @@
-//! Where the bytes come from. A slice is read in place. A `stream` is read a head at a time, and its packed
-//! items are `held` in memory, since references point backwards.
+//! Where the bytes come from: the `read` traits and their readers, the cursor in a `stream`, and finding where items end.
 
 pub mod framer;
-mod held;
+#[cfg(feature = "alloc")]
+mod inserted;
 #[cfg(feature = "std")]
 pub mod items;
-mod keys;
 pub mod read;
 pub mod stream;

@@ -1,245 +1,221 @@
-//! Input that can only be read forwards.
+//! A cursor in input that can only be read forwards.
 //!
-//! Plain data is taken from it a head at a time, and a packed item as a whole.
+//! Plain data is taken from it a head at a time, in constant memory. References point backwards, so a packed item is
+//! buffered as a whole. One at the top level then goes to the direct reader. One inside plain data is unpacked, and put
+//! back in front of the input.
 
 use super::read::{EitherLifetime, Read};
-use crate::de::engine::leaf::Leaf;
+use crate::de::visit::cursor::{Cursor, Start};
+use crate::de::visit::leaf::Leaf;
 use crate::error::{Cause, Result};
 use crate::tables::Options;
-use crate::wire::{self, Head, Stack, BREAK};
+use crate::wire::{self, Head, BREAK};
+use core::convert::Infallible;
+#[cfg(feature = "alloc")]
+use {
+    super::inserted::Inserted,
+    crate::tables::{cost, Tables},
+    crate::{dialect, unpack, wire::TEXT, Error, ErrorKind},
+    alloc::{borrow::Cow, vec::Vec},
+};
 
-pub struct Stream<'a, 'de> {
-    read: &'a mut dyn Read<'de>,
-    pub state: &'a mut StreamState,
+pub struct Stream<'s, 'de, R> {
+    read: &'s mut R,
+    options: &'s Options<'de>,
+    levels: usize,
+    /// A head that has been read, but not taken.
+    head: Option<Head>,
+    #[cfg(feature = "alloc")]
+    inserted: Inserted,
+    /// Where the top-level item begins, and what its packed parts have cost so far.
+    #[cfg(feature = "alloc")]
+    spent: (u64, usize),
+    #[cfg(feature = "alloc")]
+    keys: KeysByLevel,
 }
 
-/// What a stream keeps while one top-level item is read. It is apart from the decoder, so that a decoder of slices
-/// stays small.
-pub struct StreamState {
-    /// Heads that have been looked at but not taken: a run of tags, and what they are around.
-    ahead: Stack<Head, [Option<Head>; 6]>,
-    /// The offset up to which the input has been added to the budget.
-    counted: u64,
-    /// The length of what was last taken from the reader's block.
-    last: usize,
-    /// The keys that lead to the current value, since they cannot be read again.
-    pub keys: super::keys::StreamKeys,
+/// The latest key at each level, as plain CBOR. An error's path needs them, and they cannot be read again.
+#[cfg(feature = "alloc")]
+#[derive(Default)]
+struct KeysByLevel {
+    keys: Vec<Vec<u8>>,
+    /// The level whose key is the next text.
+    awaited: Option<usize>,
 }
 
-impl StreamState {
+#[cfg(feature = "alloc")]
+impl KeysByLevel {
+    /// Takes in a text that has been read, which may be a key.
     #[inline]
-    pub fn new(offset: u64) -> StreamState {
-        StreamState { ahead: Stack::new(), counted: offset, last: 0, keys: Default::default() }
-    }
-
-    fn waiting(&self) -> impl Iterator<Item = Head> + '_ {
-        (0..).map_while(|index| self.ahead.get(index).copied())
-    }
-
-    fn drop_first(&mut self) {
-        for index in 1..self.ahead.len() {
-            if let (Some(head), Some(before)) = (self.ahead.get(index).copied(), self.ahead.get_mut(index - 1)) {
-                *before = head;
-            }
+    fn see(&mut self, text: &[u8]) {
+        if let Some(level) = self.awaited.take() {
+            wire::put_string(&mut self.keys[level], TEXT, &text[..text.len().min(200)]);
         }
-        self.ahead.truncate(self.ahead.len().saturating_sub(1));
-    }
-}
-
-/// The bytes that the reader has buffered, for the fast paths to read directly.
-#[cfg(feature = "alloc")]
-pub struct Block<'a> {
-    pub bytes: &'a [u8],
-    pub pos: &'a mut usize,
-    pub state: &'a mut StreamState,
-}
-
-#[cfg(feature = "alloc")]
-impl Block<'_> {
-    #[inline(always)]
-    pub fn take_to(&mut self, end: usize) {
-        self.state.last = end - *self.pos;
-        *self.pos = end;
     }
 }
 
 /// One whole item of a stream.
-pub enum Held<'de> {
+pub enum Buffered<'de> {
     Lent(&'de [u8]),
     #[cfg(feature = "alloc")]
-    Copied(alloc::vec::Vec<u8>),
+    Copied(Vec<u8>),
 }
 
-impl<'de> Held<'de> {
-    /// The item's bytes, twice: for reading, and for lending to the target. The second slice is empty if the bytes do
-    /// not live for `'de`.
+impl<'de> Buffered<'de> {
+    /// The item's bytes, twice: for reading, and for lending to the target. The second slice is empty if the bytes do not
+    /// live for `'de`.
     pub fn bytes(&self) -> (&[u8], &'de [u8]) {
         match self {
-            Held::Lent(bytes) => (bytes, bytes),
+            Buffered::Lent(bytes) => (bytes, bytes),
             #[cfg(feature = "alloc")]
-            Held::Copied(bytes) => (bytes, &[]),
+            Buffered::Copied(bytes) => (bytes, &[]),
         }
     }
 }
 
-impl<'a, 'de> Stream<'a, 'de> {
-    pub fn new(read: &'a mut dyn Read<'de>, state: &'a mut StreamState) -> Self {
-        Stream { read, state }
-    }
-
-    /// The offset of the next item.
-    pub fn offset(&self) -> u64 {
-        self.read.offset().saturating_sub(self.looked_at() as u64)
-    }
-
-    /// The offset of the item that a fast path last took.
-    pub fn last_offset(&self) -> u64 {
-        self.offset().saturating_sub(self.state.last as u64)
-    }
-
-    /// The reader's buffer, unless heads that were looked at come first.
-    #[cfg(feature = "alloc")]
-    #[inline(always)]
-    pub fn block(&mut self) -> Option<Block<'_>> {
-        if self.state.ahead.len() > 0 {
-            return None;
-        }
-        let (bytes, pos) = self.read.__block()?;
-        Some(Block { bytes, pos, state: self.state })
-    }
-
-    fn looked_at(&self) -> usize {
-        self.state.waiting().map(Head::len).sum()
-    }
-
-    /// How many bytes have been taken since this was last asked.
-    pub fn newly_arrived(&mut self) -> usize {
-        let end = self.offset();
-        end.saturating_sub(core::mem::replace(&mut self.state.counted, end)).try_into().unwrap_or(usize::MAX)
-    }
-
-    /// How many more bytes the input is known to have.
-    pub fn available(&self) -> usize {
-        self.read.__available()
-    }
-
-    /// The head after `tags` tags, without taking any of them.
-    #[inline]
-    pub fn peek(&mut self, tags: usize) -> Result<Head> {
-        loop {
-            if let Some(&head) = self.state.ahead.get(tags) {
-                return Ok(head);
-            }
-            self.state.ahead.push(self.read.__head()?)?;
+impl<'s, 'de, R: Read<'de>> Stream<'s, 'de, R> {
+    pub fn new(read: &'s mut R, options: &'s Options<'de>) -> Self {
+        Stream {
+            options,
+            levels: options.levels(),
+            head: None,
+            #[cfg(feature = "alloc")]
+            inserted: Inserted::default(),
+            #[cfg(feature = "alloc")]
+            spent: (read.offset(), 0),
+            #[cfg(feature = "alloc")]
+            keys: KeysByLevel::default(),
+            read,
         }
     }
 
-    /// Whether the item after `tags` tags has to be held before it can be read.
-    #[inline]
-    pub fn must_hold(&mut self, tags: usize, options: &Options<'_>) -> Result<bool> {
-        // The tags in front of packing are held with it, since they may change how it is read.
-        for i in tags..tags.saturating_add(options.max_depth) {
-            let head = self.peek(i)?;
-            let is_tag = head.tag().is_some();
-            if options.may_be_packing(head, if is_tag { self.peek(i + 1)?.byte } else { 0 }) {
-                return Ok(true);
-            }
-            if !is_tag || !cfg!(feature = "alloc") && i > tags {
-                break;
-            }
+    /// Buffers the top-level item if it is packed, or if `always` says so. One that the reader can lend is taken too.
+    pub fn buffer_item(&mut self, always: bool) -> Result<Option<Buffered<'de>>> {
+        self.options.check()?;
+        let is_lent = self.read.__lends_item() && (cfg!(feature = "alloc") || !self.options.is_plain_only());
+        (always || is_lent || self.is_at_packing()?).then(|| self.buffer()).transpose()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_inserted(&self) -> bool {
+        #[cfg(feature = "alloc")]
+        return !self.inserted.rest().is_empty();
+        #[cfg(not(feature = "alloc"))]
+        return false;
+    }
+
+    /// Where the next bytes come from.
+    fn source(&mut self) -> &mut dyn Read<'de> {
+        #[cfg(feature = "alloc")]
+        if self.has_inserted() {
+            return &mut self.inserted;
         }
-        Ok(false)
+        self.read
     }
 
-    /// Takes the next head, unless the item has to be held.
-    #[inline]
-    pub fn head(&mut self, options: &Options<'_>) -> Result<Option<Head>> {
-        if self.state.ahead.len() == 0 {
-            let head = self.read.__head()?;
-            if !head.may_be_reference() {
-                return Ok(Some(head));
-            }
-            self.state.ahead.push(head)?;
+    /// The next head as it is written, without taking it.
+    fn head(&mut self) -> Result<Head> {
+        if let Some(head) = self.head.or_else(|| Head::try_read(self.window(), 0)) {
+            return Ok(head);
         }
-        if self.must_hold(0, options)? {
-            return Ok(None);
+        let head = self.source().__head()?;
+        Ok(*self.head.insert(head))
+    }
+
+    /// Takes the head that [`head`](Self::head) has given.
+    fn take_peeked(&mut self, head: Head) {
+        if self.head.take().is_none() {
+            self.consume(head.len());
         }
-        let head = self.peek(0)?;
-        self.state.drop_first();
-        Ok(Some(head))
     }
 
-    /// Takes a break, if one is next.
-    pub fn take_break(&mut self) -> Result<bool> {
-        let found = self.state.ahead.len() == 0 && self.read.peek()? == Some(BREAK);
-        if found {
-            self.read.discard();
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_at_packing(&mut self) -> Result<bool> {
+        if !matches!(self.window().first(), None | Some(wire::TAG..wire::FALSE)) || self.has_inserted() {
+            return Ok(false);
         }
-        Ok(found)
+        self.begins_packing()
     }
 
-    /// Takes the content of the string whose head has just been taken.
-    #[inline]
-    pub fn string(&mut self, head: Head) -> Result<EitherLifetime<'_, 'de>> {
-        string(self.read, head)
+    fn begins_packing(&mut self) -> Result<bool> {
+        let head = self.head()?;
+        if head.tag().is_none() || !self.options.unpacking {
+            return Ok(self.options.may_be_packing(head, 0));
+        }
+        self.take_peeked(head);
+        self.head = Some(head);
+        Ok(self.options.may_be_packing(head, self.read.peek()?.unwrap_or(0)))
     }
 
-    /// Reads the text that a head begins, and checks it as UTF-8.
-    pub fn text(&mut self, head: Head) -> Result<Leaf<'_, 'de>> {
-        let start = (!head.is_indefinite()).then(|| self.offset());
-        let leaf = match string(self.read, head)? {
-            EitherLifetime::Long(bytes) => Leaf::LentStr(wire::utf8(bytes, start)?),
-            EitherLifetime::Short(bytes) => Leaf::Str(wire::utf8(bytes, start)?),
-        };
-        self.state.keys.see(|| Some(leaf));
-        Ok(leaf)
-    }
-
-    /// Takes the whole of the next item, within the limits of these options.
-    pub fn hold(&mut self, options: &Options<'_>) -> Result<Held<'de>> {
-        let held = match self.read.__lend_item(self.looked_at()) {
-            Some(bytes) => Held::Lent(bytes),
-            None => self.copy_item(options)?,
-        };
-        self.state.ahead.truncate(0);
-        Ok(held)
+    /// Takes all of the next item from the reader.
+    fn buffer(&mut self) -> Result<Buffered<'de>> {
+        let head = self.head.take();
+        match self.read.__lend_item(head.map_or(0, Head::len)) {
+            Some(bytes) => Ok(Buffered::Lent(bytes)),
+            #[cfg(feature = "alloc")]
+            None => self.copy_item(head).map(Buffered::Copied),
+            #[cfg(not(feature = "alloc"))]
+            None => Err(Cause::NeedsHolding.error().at(self.read.offset())),
+        }
     }
 
     #[cfg(feature = "alloc")]
-    fn copy_item(&mut self, options: &Options<'_>) -> Result<Held<'de>> {
-        let mut bytes: alloc::vec::Vec<u8> =
-            self.state.waiting().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
-        let mut scanner = crate::wire::Scanner::new(wire::packed_depth(options.max_depth));
+    fn copy_item(&mut self, head: Option<Head>) -> Result<Vec<u8>> {
+        let mut bytes: Vec<u8> = head.iter().flat_map(|head| head.bytes().into_iter().take(head.len())).collect();
+        let mut scanner = wire::Scanner::new(wire::packed_depth(self.options.max_depth));
         scanner.feed(&bytes);
         while scanner.needs() > 0 {
             let start = bytes.len();
-            if (start as u64).saturating_add(scanner.needs()) > options.max_held {
-                let text = "the item is too long to be held in memory";
-                let error = crate::Error::new(crate::ErrorKind::SizeLimit, text)
-                    .advise("raise the limit with `Unpacker::max_held`");
-                return Err(error.at(self.read.offset()));
+            if (start as u64).saturating_add(scanner.needs()) > self.options.max_held {
+                let error = Error::new(ErrorKind::SizeLimit, "the item is too long to be held in memory");
+                return Err(error.advise("raise the limit with `Unpacker::max_held`").at(self.read.offset()));
             }
-            // The buffer grows with the bytes that have come, not with what a head promises.
+            // The buffer grows with the bytes that have come, not with what a head promises. The first byte may have been
+            // peeked at, which `read_into` need not know about.
+            bytes.push(self.read.next()?.ok_or_else(|| Cause::Ended.error().at(self.read.offset()))?);
             bytes.resize(start + scanner.needs().min(4096) as usize, 0);
-            if start == 0 {
-                // The first byte may have been peeked at, which `read_into` need not know about.
-                bytes[0] = self.read.next()?.ok_or_else(|| Cause::Ended.error().at(self.read.offset()))?;
-            } else {
-                self.read.read_into(&mut bytes[start..])?;
-            }
+            self.read.read_into(&mut bytes[start + 1..])?;
             scanner.feed(&bytes[start..]);
         }
-        Ok(Held::Copied(bytes))
+        Ok(bytes)
     }
 
-    #[cfg(not(feature = "alloc"))]
-    fn copy_item(&mut self, _: &Options<'_>) -> Result<Held<'de>> {
-        Err(Cause::NeedsHolding.error().at(self.offset()))
+    /// Takes the next item from the reader as plain CBOR. All packed parts of one top-level item share one size limit.
+    #[cfg(feature = "alloc")]
+    fn unpack(&mut self) -> Result<Cow<'de, [u8]>> {
+        let (offset, item) = (self.position(), self.buffer()?);
+        let (written, lent) = item.bytes();
+        let (tables, mut plain) = (&mut Tables::new(written, 0, self.options), Vec::new());
+        let arrived = (self.read.offset() - self.spent.0).try_into().unwrap_or(usize::MAX);
+        let budget = self.options.budget(arrived).saturating_sub(self.spent.1);
+        let work = cost::work_allowance(budget, 0)
+            .min(budget.saturating_add(written.len() * cost::FOR_A_BYTE).saturating_mul(8));
+        (tables.budget, tables.work) = (budget, work.max(cost::allowance(written.len())));
+        let context = unpack::Context::new(tables, self.levels);
+        unpack::Unpacking::new(tables, &mut plain).value(0, context).map_err(|error| error.shifted(offset))?;
+        self.spent.1 += budget - tables.budget;
+        let is_miscounted = |(head, _): (Head, usize)| head.tag().is_some_and(|tag| dialect::MISCOUNTED.contains(&tag));
+        if written != plain && wire::heads(&plain, 0).any(is_miscounted) && tables.is_older() {
+            return Err(Cause::Miscounted.error().at(offset));
+        }
+        Ok(if lent == plain { lent.into() } else { plain.into() })
+    }
+
+    /// Makes sure that what is next is no packing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn resolve(&mut self) -> Result<()> {
+        if !self.is_at_packing()? {
+            return Ok(());
+        }
+        #[cfg(feature = "alloc")]
+        return self.make_plain(&mut None);
+        #[cfg(not(feature = "alloc"))]
+        return Err(Cause::NeedsHolding.error().at(self.position()));
     }
 }
 
-#[inline]
-fn string<'r, 'de>(read: &'r mut dyn Read<'de>, head: Head) -> Result<EitherLifetime<'r, 'de>> {
+/// Takes the content of the string whose head has just been taken.
+fn content<'r, 'de>(read: &'r mut dyn Read<'de>, head: Head) -> Result<EitherLifetime<'r, 'de>> {
     if !head.is_indefinite() {
         return read.read(head.count());
     }
@@ -251,4 +227,177 @@ fn string<'r, 'de>(read: &'r mut dyn Read<'de>, head: Head) -> Result<EitherLife
     }
     read.discard();
     Ok(read.take_buffer())
+}
+
+impl<'de, R: Read<'de>> Cursor<'de> for Stream<'_, 'de, R> {
+    type Back = Infallible;
+    type Keys = Infallible;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn options(&self) -> &Options<'de> {
+        self.options
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn levels(&mut self) -> &mut usize {
+        &mut self.levels
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn window(&self) -> &[u8] {
+        match self.head {
+            Some(_) => &[],
+            #[cfg(feature = "alloc")]
+            None if self.has_inserted() => self.inserted.rest(),
+            None => self.read.__window(),
+        }
+    }
+
+    /// Where there is no window, this takes the head that has been peeked at.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn consume(&mut self, len: usize) {
+        match self.head.take() {
+            Some(_) => {}
+            #[cfg(feature = "alloc")]
+            None if self.has_inserted() => self.inserted.taken += len,
+            None => self.read.__consume(len),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn position(&self) -> u64 {
+        #[cfg(feature = "alloc")]
+        if self.has_inserted() {
+            return self.inserted.offset;
+        }
+        self.read.offset() - self.head.map_or(0, |head| head.len() as u64)
+    }
+
+    fn offset(&self, position: u64) -> Option<u64> {
+        Some(position)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn peek(&mut self) -> Result<u8> {
+        self.resolve()?;
+        self.window().first().copied().map_or_else(|| self.head().map(|head| head.byte), Ok)
+    }
+
+    fn is_data(&mut self) -> bool {
+        true
+    }
+
+    fn take_break(&mut self) -> Result<bool> {
+        let found = self.head.is_none() && self.source().peek()? == Some(BREAK);
+        if found {
+            self.source().discard();
+        }
+        Ok(found)
+    }
+
+    #[inline]
+    fn start(&mut self, _: &mut Option<Infallible>) -> Result<Start<Infallible>> {
+        self.resolve()?;
+        self.head().inspect(|&head| self.take_peeked(head)).map(Start::Head)
+    }
+
+    fn bytes(&mut self, head: Head) -> Result<EitherLifetime<'_, 'de>> {
+        content(self.source(), head)
+    }
+
+    fn text(&mut self, head: Head) -> Result<Leaf<'_, 'de>> {
+        let start = (!head.is_indefinite()).then(|| self.position());
+        #[cfg(feature = "alloc")]
+        let bytes = content(if self.has_inserted() { &mut self.inserted } else { self.read }, head)?;
+        #[cfg(not(feature = "alloc"))]
+        let bytes = content(self.read, head)?;
+        #[cfg(feature = "alloc")]
+        self.keys.see(bytes.bytes());
+        Leaf::text(bytes, start)
+    }
+
+    #[inline(never)]
+    fn transient_text(&mut self, _: bool) -> Option<&str> {
+        if self.head.is_some() || self.has_inserted() {
+            return None;
+        }
+        let text = self.read.__take_text()?;
+        #[cfg(feature = "alloc")]
+        self.keys.see(text.as_bytes());
+        Some(text)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_packed(&mut self) -> Result<bool> {
+        if !self.is_at_packing()? {
+            return Ok(false);
+        }
+        let (offset, item) = (self.position(), self.buffer()?);
+        wire::skip(item.bytes().0, 0, self.options.skip_depth()).map(|_| true).map_err(|error| error.shifted(offset))
+    }
+
+    fn next_key(&mut self, keys: &mut Infallible, _: bool) -> Result<&'de str> {
+        match *keys {}
+    }
+
+    #[cfg(feature = "alloc")]
+    fn first_key(&self, keys: &Infallible) -> Option<&'de str> {
+        match *keys {}
+    }
+
+    #[cfg(not(feature = "alloc"))]
+    fn note_key(&mut self) -> Result<u64> {
+        Ok(0)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn note_key(&mut self) -> Result<u64> {
+        self.resolve()?;
+        let (head, level, keys) = (self.head()?, self.options.levels() - self.levels, &mut self.keys);
+        keys.keys.resize_with(keys.keys.len().max(level + 1), Vec::new);
+        keys.keys[level].clear();
+        keys.awaited = (head.major() == TEXT).then_some(level);
+        if head.is_integer() {
+            wire::put_head(&mut keys.keys[level], head.major(), head.arg);
+        }
+        Ok(level as u64)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn under_key(&mut self, error: Error, level: u64) -> Error {
+        let key = self.keys.keys.get(level as usize).filter(|key| !key.is_empty());
+        error.within(format_args!(".{}", key.map_or("?".into(), |key| unpack::name(key))))
+    }
+
+    #[cfg(feature = "alloc")]
+    fn make_plain(&mut self, _: &mut Option<Infallible>) -> Result<()> {
+        if !self.has_inserted() {
+            let (offset, plain) = (self.position(), self.unpack()?);
+            self.inserted.put(plain.into_owned(), offset);
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "alloc")]
+    fn take_plain(&mut self) -> Result<Cow<'de, [u8]>> {
+        let plain = match self.inserted.rest() {
+            [] => self.unpack()?,
+            rest => rest[..wire::skip(rest, 0, wire::MAX_PACKED_DEPTH)?].to_vec().into(),
+        };
+        self.inserted.taken += plain.len().min(self.inserted.rest().len());
+        self.keys.see(wire::content(&plain, TEXT).unwrap_or_default());
+        Ok(plain)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn insert(&mut self, plain: Vec<u8>) -> Option<Infallible> {
+        let offset = self.position();
+        self.inserted.put(plain, offset);
+        None
+    }
+
+    #[cfg(feature = "alloc")]
+    fn may_buffer(&self) -> bool {
+        self.options.max_held == u64::MAX
+    }
 }

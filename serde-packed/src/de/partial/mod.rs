@@ -1,5 +1,5 @@
-//! Reading one part of an item: once by a pointer (`part`), or step by step through a `view`.
+//! Reading one part of an item. `walk` follows a pointer, and `view` keeps its place between calls.
 
-pub mod part;
 #[cfg(feature = "alloc")]
 pub mod view;
+pub mod walk;

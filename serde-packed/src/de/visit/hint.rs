@@ -1,7 +1,6 @@
 //! What a target has asked for, and handing it a value with nothing inside in that way.
 
-use crate::de::engine::leaf::Leaf;
-use crate::de::engine::token::Want;
+use super::leaf::{Leaf, Want};
 use crate::error::{Cause, Error, Result};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer};
 use serde::de::Visitor;
@@ -12,9 +11,6 @@ pub trait Hint {
     /// Whether integers beyond 64 bits are worth their code where flash is short. To refuse one,
     /// serde's own visitors format it.
     const IS_WIDE: bool = false;
-    /// Whether a decimal fraction is a float.
-    #[cfg(feature = "alloc")]
-    const TAKES_DECIMALS: bool = false;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn unsigned<'de, V: Visitor<'de>>(n: u64, size: u8, visitor: V) -> Result<V::Value> {
@@ -71,6 +67,7 @@ hints! {
     Any: Any true,
     Tags: Tag true,
     Other: Any false,
+    Float: Float false,
     Text: Text false,
     Bytes: Bytes false,
     Sequence: Sequence false,
@@ -83,14 +80,6 @@ hints! {
     I32: Integer false visit_u64 visit_i32,
     Long: Integer false visit_u64 visit_i64,
     Wide: Integer true visit_u64 visit_i64,
-}
-
-pub struct Float;
-
-impl Hint for Float {
-    const WANT: Want = Want::Any;
-    #[cfg(feature = "alloc")]
-    const TAKES_DECIMALS: bool = true;
 }
 
 impl<'de> Leaf<'_, 'de> {
@@ -158,7 +147,7 @@ fn visit_big<'de, V: Visitor<'de>>(bytes: &[u8], is_negative: bool, want: Want, 
             let tagged = MapDeserializer::new([(2 + u64::from(is_negative), bytes)].into_iter());
             visitor.visit_enum(MapAccessDeserializer::new(tagged))
         }
-        _ if want == Want::Any && !is_negative => visitor.visit_bytes(bytes),
+        _ if matches!(want, Want::Any | Want::Float) && !is_negative => visitor.visit_bytes(bytes),
         _ => Err(Cause::HugeBignum.error()),
     }
 }

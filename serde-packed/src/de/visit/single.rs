@@ -2,11 +2,10 @@
 //! typed array or a byte string.
 
 use super::hint;
-use crate::de::engine::leaf::Leaf;
-use crate::de::engine::walk::Next;
+use super::leaf::Leaf;
 use crate::error::{Cause, Error, Result};
 use crate::names::ciborium::{TAGGED, UNTAGGED};
-use crate::wire::typed_array::Number;
+use crate::wire::typed_array::{self, Number};
 use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 
 /// Something that can be handed to a visitor.
@@ -67,7 +66,44 @@ impl<'de> Visit<'de> for Transient<'_> {
     }
 }
 
-impl Next {
+/// What comes next in a typed array or a byte string.
+#[derive(Clone, Copy)]
+pub enum Element {
+    End,
+    /// It is no such sequence, and its next element is at the cursor.
+    AtCursor,
+    Typed(Number),
+    /// One byte of a byte string, which only `u8` may take.
+    Byte(u8),
+    /// The byte string is empty. It still reads only as a sequence of `u8`, so the target's element type has to be
+    /// checked.
+    NoByte,
+}
+
+impl Element {
+    /// The type of the elements of a byte string that has this tag and length. `None` if they are its bytes.
+    pub fn type_of(tag: u8, len: usize) -> Result<Option<typed_array::Element>> {
+        match typed_array::Element::from_tag(tag.into()) {
+            _ if u64::from(tag) == typed_array::Element::RESERVED_TAG => Err(Cause::ReservedArray.error()),
+            Some(element) if len % element.width() != 0 => Err(Cause::PartialElement.error()),
+            element => Ok(element),
+        }
+    }
+
+    /// Takes the element that begins at the byte `next`.
+    #[inline]
+    pub fn take(bytes: &[u8], element: Option<typed_array::Element>, next: &mut usize) -> Element {
+        let width = element.map_or(1, typed_array::Element::width);
+        let number = match (bytes.get(*next..*next + width), element) {
+            (Some(bytes), Some(element)) => Element::Typed(element.read(bytes)),
+            (Some(&[byte]), None) => Element::Byte(byte),
+            (_, None) if bytes.is_empty() => return Element::NoByte,
+            _ => return Element::End,
+        };
+        *next += width;
+        number
+    }
+
     /// Hands an element of a typed array or of a byte string to a seed.
     #[inline(never)]
     pub fn give_to<'de, S: DeserializeSeed<'de>>(
@@ -77,36 +113,36 @@ impl Next {
         human_readable: bool,
     ) -> Result<Option<S::Value>> {
         match (self, seed.deserialize(Single::new(self, human_readable))) {
-            (Next::NoByte, Ok(_)) => Ok(None),
-            (Next::NoByte, Err(error)) if error.has_ended() => Ok(None),
+            (Element::NoByte, Ok(_)) => Ok(None),
+            (Element::NoByte, Err(error)) if error.has_ended() => Ok(None),
             (_, Ok(value)) => Ok(Some(value)),
             (_, Err(error)) => Err(error.within(format_args!("[{index}]"))),
         }
     }
 }
 
-impl<'de> Visit<'de> for Next {
+impl<'de> Visit<'de> for Element {
     fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Next::Typed(Number::Unsigned(n)) => visitor.visit_u64(n),
-            Next::Typed(Number::Signed(n)) => visitor.visit_i64(n),
-            Next::Typed(Number::Single(n)) => visitor.visit_f32(n),
-            Next::Typed(Number::Double(n)) => visitor.visit_f64(n),
+            Element::Typed(Number::Unsigned(n)) => visitor.visit_u64(n),
+            Element::Typed(Number::Signed(n)) => visitor.visit_i64(n),
+            Element::Typed(Number::Single(n)) => visitor.visit_f32(n),
+            Element::Typed(Number::Double(n)) => visitor.visit_f64(n),
             _ => Err(Cause::OnlyBytes.error()),
         }
     }
 
     fn visit_byte<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Next::Typed(_) => self.visit(visitor),
-            Next::Byte(byte) => visitor.visit_u8(byte),
+            Element::Typed(_) => self.visit(visitor),
+            Element::Byte(byte) => visitor.visit_u8(byte),
             _ => Err(Cause::Ended.error()),
         }
     }
 
     fn is_null(self) -> Result<bool> {
         match self {
-            Next::Typed(_) => Ok(false),
+            Element::Typed(_) => Ok(false),
             _ => Err(Cause::OnlyBytes.error()),
         }
     }

@@ -52,7 +52,7 @@ fn terminal(graph: &Graph, id: NodeId) -> u32 {
         // This is an array of numbers, which the interner has kept as one leaf.
         (_, leaf @ [ARRAY..MAP, ..]) => (leaf.len() * CONTAINER) as u32,
         (_, leaf @ [byte, ..]) if byte & 31 == INDEFINITE => {
-            cost::weigh(leaf, 0, MAX_DEPTH).map_or(u32::MAX, |weight| weight as u32)
+            cost::weigh(leaf, 0, MAX_DEPTH).map_or(u32::MAX, |(weight, _)| weight as u32)
         }
         (_, leaf) => leaf.len().max(CONTAINER) as u32,
     }

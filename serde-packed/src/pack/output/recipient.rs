@@ -5,8 +5,9 @@
 
 use crate::de::DeviceReader;
 use crate::dialect::Dialect;
-use crate::tables::{cost, Checks, Everything, Options, Profile, Resolver, Scratch, WithoutHeap, MAX_CHAIN};
-use alloc::{vec, vec::Vec};
+use crate::tables::{cost, Options, Tables, MAX_CHAIN};
+use crate::unpack;
+use alloc::vec;
 
 /// A reader with no allocator is quick with this many entries in a table, and with one more for
 /// each so many bytes of its scratch buffer.
@@ -51,20 +52,16 @@ impl Recipient {
     pub fn reads(&self, packed: &[u8], plain_len: usize, dialect: Dialect) -> bool {
         let options =
             Options { dialect: Some(dialect), max_size: self.max_size, max_chain: self.max_chain, ..Options::new() };
-        let Some(scratch) = self.scratch else {
-            return reads::<Everything>(packed, &options, Scratch::new());
-        };
         // This is room for any of the item's strings twice, and for the position of each entry.
         let enough = 2 * plain_len + 4 * packed.len();
-        let buffer = &mut vec![0; scratch.min(enough)];
-        // A `StaticDictionary` reads draft-19 alone, and lacks a little that the reader with options has.
-        reads::<WithoutHeap>(packed, &options, Scratch::fixed(buffer))
-            && (dialect != Dialect::Draft19
-                || DeviceReader::new(packed, &options, Scratch::fixed(buffer)).read_through().is_ok())
+        let device_reads = |scratch: usize| {
+            DeviceReader::new(packed, 0, &options, &mut vec![0; scratch.min(enough)]).read_through().is_ok()
+        };
+        // Readers differ in what they give back for the values that a merge overwrites, so none of that is counted on.
+        let tables = &mut Tables::new(packed, 0, &options);
+        // The reader with no allocator takes only draft-19.
+        unpack::whole(tables, 0).is_ok()
+            && tables.budget >= tables.refunded
+            && (dialect != Dialect::Draft19 || self.scratch.is_none_or(device_reads))
     }
-}
-
-fn reads<'a, P: Profile>(packed: &'a [u8], options: &'a Options<'a>, scratch: Scratch<'a>) -> bool {
-    let mut tables = Resolver::<P>::new(packed, &[], packed.len(), options, scratch);
-    tables.begin(0).and_then(|item| tables.expand(item, Checks::default(), &mut Vec::new())).is_ok()
 }

@@ -1,9 +1,9 @@
 //! The reader of an `io::Read`.
 
-use super::{head_by_parts, EitherLifetime, Offset, Read};
+use super::{EitherLifetime, Offset, Read};
 use crate::error::{Cause, Error, Result};
 use crate::sealed::seal;
-use crate::wire::{Head, Scanner};
+use crate::wire::{self, Scanner};
 use alloc::vec::Vec;
 use std::io;
 
@@ -50,13 +50,6 @@ impl<R: io::Read> IoRead<R> {
             scanner: None,
             has_failed: false,
         }
-    }
-
-    /// Whether the first block shows that the input is a packed item.
-    pub(crate) fn starts_with_packing(&mut self, options: &crate::tables::Options<'_>) -> Result<bool> {
-        let block = self.fill()?;
-        let first = Head::try_read(block, 0).and_then(|head| Some((head, *block.get(head.len())?)));
-        Ok(first.is_some_and(|(head, next)| options.may_be_packing(head, next)))
     }
 
     /// What is left of the block, or a new block. Empty at the end of the input.
@@ -170,20 +163,20 @@ impl<'de, R: io::Read> Read<'de> for IoRead<R> {
         core::mem::take(&mut self.has_failed)
     }
 
-    fn __head(&mut self) -> Result<Head> {
-        let Some(head) = Head::try_read(&self.block[..self.end], self.pos) else {
-            return head_by_parts(self);
-        };
-        self.pos += head.len();
-        Ok(head)
+    #[inline(always)]
+    fn __window(&self) -> &[u8] {
+        self.block.get(self.pos..self.end).unwrap_or_default()
     }
 
-    fn __block(&mut self) -> Option<(&[u8], &mut usize)> {
-        Some((&self.block[..self.end], &mut self.pos))
+    #[inline(always)]
+    fn __consume(&mut self, len: usize) {
+        self.pos += len;
     }
 
-    fn __available(&self) -> usize {
-        self.end - self.pos
+    #[inline(always)]
+    fn __take_text(&mut self) -> Option<&str> {
+        let (content, end) = wire::short_string(self.block.get(..self.end)?, self.pos, wire::TEXT)?;
+        wire::as_text(content).inspect(|_| self.pos = end)
     }
 }
 

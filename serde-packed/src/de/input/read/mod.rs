@@ -52,29 +52,36 @@ pub trait Read<'de>: Sealed {
     /// How many bytes have been taken.
     fn offset(&self) -> u64;
 
+    /// The whole input, if it is a slice.
     #[doc(hidden)]
-    fn __origin(&mut self) -> Origin<'_, 'de>
-    where
-        Self: Sized,
-    {
-        Origin::Stream(self)
+    fn __slice(&mut self) -> Option<WholeSlice<'_, 'de>> {
+        None
     }
 
     /// Takes a head.
     #[doc(hidden)]
     fn __head(&mut self) -> Result<Head> {
-        head_by_parts(self)
+        let byte = self.next()?.ok_or_else(|| Cause::Ended.error().at(self.offset()))?;
+        let bytes = &mut [byte; 9][..Head::size_of(byte)];
+        if bytes.len() > 1 {
+            self.read_into(&mut bytes[1..])?;
+        }
+        Head::read(bytes, 0).map_err(|error| error.shifted(self.offset().saturating_sub(bytes.len() as u64)))
     }
 
-    /// How many more bytes the input is known to have.
+    /// Bytes that come next, and can be looked at without taking them.
     #[doc(hidden)]
-    fn __available(&self) -> usize {
-        0
+    fn __window(&self) -> &[u8] {
+        &[]
     }
 
-    /// The bytes that are in a buffer and cannot be lent, and the position among them.
+    /// Takes so many bytes of the window.
     #[doc(hidden)]
-    fn __block(&mut self) -> Option<(&[u8], &mut usize)> {
+    fn __consume(&mut self, _len: usize) {}
+
+    /// Takes the next item if it is text that lies whole in the window, and cannot be lent.
+    #[doc(hidden)]
+    fn __take_text(&mut self) -> Option<&str> {
         None
     }
 
@@ -97,15 +104,6 @@ pub trait Read<'de>: Sealed {
     }
 }
 
-fn head_by_parts<'de, R: Read<'de> + ?Sized>(read: &mut R) -> Result<Head> {
-    let byte = read.next()?.ok_or_else(|| Cause::Ended.error().at(read.offset()))?;
-    let bytes = &mut [byte; 9][..Head::size_of(byte)];
-    if bytes.len() > 1 {
-        read.read_into(&mut bytes[1..])?;
-    }
-    Head::read(bytes, 0).map_err(|error| error.shifted(read.offset().saturating_sub(bytes.len() as u64)))
-}
-
 /// Bytes that live as long as the input, or only until the next read.
 ///
 /// *Needs the feature `unsealed_read_write`.*
@@ -117,9 +115,9 @@ pub enum EitherLifetime<'short, 'long> {
     Long(&'long [u8]),
 }
 
-impl EitherLifetime<'_, '_> {
-    pub(crate) fn bytes(&self) -> &[u8] {
-        match self {
+impl<'short, 'long: 'short> EitherLifetime<'short, 'long> {
+    pub(crate) fn bytes(&self) -> &'short [u8] {
+        match *self {
             EitherLifetime::Short(bytes) | EitherLifetime::Long(bytes) => bytes,
         }
     }
@@ -130,9 +128,5 @@ pub trait Offset {
     fn byte_offset(&self) -> usize;
 }
 
-/// How a reader's bytes can be got at.
-pub enum Origin<'a, 'de> {
-    /// All at once: the input, the position in it, and the caller's scratch buffer.
-    Memory(&'de [u8], &'a mut usize, Option<&'a mut [u8]>),
-    Stream(&'a mut dyn Read<'de>),
-}
+/// An input, the position in it, and the caller's scratch buffer if there is one.
+type WholeSlice<'r, 'de> = (&'de [u8], &'r mut usize, Option<&'r mut [u8]>);

@@ -28,7 +28,7 @@ impl<'a> MutSliceRead<'a> {
     }
 
     fn advance(&mut self, n: usize) -> Result<Range<usize>> {
-        if n > self.__available() {
+        if n > self.rest.len() - self.pos {
             return Err(Cause::Ended.error().at((self.base + self.rest.len()) as u64));
         }
         self.pos += n;
@@ -85,8 +85,12 @@ impl<'a> Read<'a> for MutSliceRead<'a> {
         self.byte_offset() as u64
     }
 
-    fn __available(&self) -> usize {
-        self.rest.len() - self.pos
+    fn __window(&self) -> &[u8] {
+        &self.rest[self.pos..]
+    }
+
+    fn __consume(&mut self, len: usize) {
+        self.pos += len;
     }
 
     fn __lends_item(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Readers of a shared slice.
 
-use super::{EitherLifetime, Offset, Origin, Read};
+use super::{EitherLifetime, Offset, Read};
 use crate::error::{Cause, Result};
 use crate::sealed::seal;
 use crate::wire;
@@ -81,8 +81,8 @@ impl<'a> Read<'a> for SliceRead<'a> {
     }
 
     #[inline]
-    fn __origin(&mut self) -> Origin<'_, 'a> {
-        Origin::Memory(self.slice, &mut self.pos, None)
+    fn __slice(&mut self) -> Option<(&'a [u8], &mut usize, Option<&mut [u8]>)> {
+        Some((self.slice, &mut self.pos, None))
     }
 }
 
@@ -132,8 +132,8 @@ impl<'a> Read<'a> for SliceReadFixed<'a, '_> {
     }
 
     #[inline]
-    fn __origin(&mut self) -> Origin<'_, 'a> {
-        Origin::Memory(self.slice, &mut self.pos, Some(self.scratch))
+    fn __slice(&mut self) -> Option<(&'a [u8], &mut usize, Option<&mut [u8]>)> {
+        Some((self.slice, &mut self.pos, Some(self.scratch)))
     }
 }
 

@@ -1,21 +1,20 @@
 //! A handle on one part of an item, for many look-ups with the tables set up once.
 //!
-//! A view is only a position, and the way to the tables that are in force there. All the views of an
-//! item share one decoder, which `shared` moves to whichever is asked.
+//! A view is only a place. Each call makes a reader there, from the state that all the views of an item share.
 
 mod shared;
 
-use super::part::KeyMatch;
+use super::walk::{walk, Inside, Parts};
+use crate::de::visit::leaf::{Leaf, Want};
+use crate::de::visit::{cursor::Cursor, pairs::Key, tags, token::Token};
 use crate::de::Unpacker;
 use crate::error::Result;
 use crate::pointer::{Index, Pointer, Step};
-use crate::tables::Item;
-use crate::wire::Head;
 use alloc::{rc::Rc, vec::Vec};
 use core::cell::{Cell, RefCell};
 use core::fmt;
 use serde::Deserialize;
-use shared::{Opened, ViewPlace, ViewState};
+use shared::{Place, ViewState, Viewer};
 
 /// One part of an item, plain or packed, that is read where it lies.
 ///
@@ -38,7 +37,7 @@ use shared::{Opened, ViewPlace, ViewState};
 #[derive(Clone)]
 pub struct View<'a> {
     shared: Rc<RefCell<ViewState<'a>>>,
-    place: ViewPlace,
+    place: Place<'a>,
     /// What is left of the size limit for the iteration that made this view. Nested iterations share it, so that
     /// visiting every part of a decompression bomb ends in an error.
     iteration: Option<Rc<Cell<usize>>>,
@@ -75,7 +74,7 @@ impl Unpacker<'_> {
     /// A [`View`] of the one item that is all of `bytes`, with these options.
     pub fn view<'a>(&'a self, bytes: &'a [u8]) -> Result<View<'a>> {
         let (shared, place) = ViewState::new(self, bytes)?;
-        Ok(View { shared: Rc::new(RefCell::new(shared)), place, iteration: None })
+        Ok(View { shared, place, iteration: None })
     }
 }
 
@@ -106,7 +105,7 @@ impl<'a> View<'a> {
 
     /// Deserializes this part. The target may borrow from the input and from the dictionaries.
     pub fn read<T: Deserialize<'a>>(&self) -> Result<T> {
-        ViewState::with(&self.shared, |shared| T::deserialize(shared.go_to(&self.place)?), self.place.item)
+        self.with(|viewer| T::deserialize(&mut viewer.reader))
     }
 
     /// Deserializes the part at `pointer`, if there is one.
@@ -116,137 +115,118 @@ impl<'a> View<'a> {
 
     /// What kind of item the view is of.
     pub fn kind(&self) -> Result<Kind> {
-        self.open(None, |opened| Ok(opened.kind))
+        self.with(|Viewer { reader, .. }| {
+            let mut exit = reader.exit();
+            Ok(match reader.token(Want::Part, &mut exit)? {
+                Token::Array(_) => Kind::Array,
+                Token::Map(_) => Kind::Map,
+                Token::Leaf(Leaf::Unit) => Kind::Null,
+                Token::Leaf(Leaf::Bool(_)) => Kind::Bool,
+                Token::Leaf(Leaf::Unsigned(..) | Leaf::Negative(..) | Leaf::Big(..)) => Kind::Integer,
+                Token::Leaf(Leaf::F32(_) | Leaf::F64(_)) => Kind::Float,
+                Token::Leaf(Leaf::Str(_) | Leaf::LentStr(_)) => Kind::Text,
+                Token::Leaf(Leaf::Bytes(_) | Leaf::LentBytes(_)) | Token::Numbers(_) => Kind::Bytes,
+                Token::Simple | Token::Tag(_) => Kind::Simple,
+            })
+        })
     }
 
     /// The item's outermost tag, if it has one.
     pub fn tag(&self) -> Result<Option<u64>> {
-        let tag = |shared: &mut ViewState<'a>| {
-            let de = shared.go_to(&self.place)?;
-            let item = de.tables.peek(de.here(), 0)?;
-            Ok(item.map(|item| de.tables.head(item)).transpose()?.and_then(Head::tag))
-        };
-        ViewState::with(&self.shared, tag, self.place.item)
+        self.with(|Viewer { reader, .. }| {
+            let (is_tagged, mut exit) = (tags::is_tagged(reader)?, reader.exit());
+            Ok(match reader.token(if is_tagged { Want::Tag } else { Want::Part }, &mut exit)? {
+                Token::Tag(tag) => Some(tag),
+                _ => None,
+            })
+        })
     }
 
     /// How many elements or pairs it has. `None` if it is neither an array nor a map.
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> Result<Option<usize>> {
-        self.open(None, |opened| match opened.kind {
-            Kind::Array | Kind::Map => opened.count().map(Some),
-            _ => Ok(None),
+        self.with(|viewer| {
+            let Some((mut container, _)) = viewer.open()? else { return Ok(None) };
+            let cursor = &viewer.reader.cursor;
+            let known = match &container.members {
+                Inside::Array(members) => members.size_hint(cursor, 1).filter(|_| !cursor.has_splices()),
+                Inside::Map(pairs) => pairs.size_hint(cursor),
+            };
+            let mut count = 0;
+            while known.is_none() && viewer.next(&mut container, Step::literal(""))?.is_some() {
+                viewer.skip()?;
+                count += 1;
+            }
+            Ok(known.or(Some(count)))
         })
     }
 
     /// The elements of an array. Anything else has none.
     pub fn elements(&self) -> Result<impl ExactSizeIterator<Item = View<'a>> + use<'a>> {
-        let (items, view) = self.members(Kind::Array)?;
-        Ok(items.into_iter().map(move |[_, element]| view.moved_to(element)))
+        let (places, view) = self.members(false)?;
+        Ok(places.into_iter().map(move |element| view.moved_to(element)))
     }
 
     /// The keys and values of a map, in their order. Anything else has none.
     pub fn entries(&self) -> Result<impl ExactSizeIterator<Item = (View<'a>, View<'a>)> + use<'a>> {
-        let (items, view) = self.members(Kind::Map)?;
-        Ok(items.into_iter().map(move |[key, value]| (view.moved_to(key), view.moved_to(value))))
+        let (places, view) = self.members(true)?;
+        let (pairs, member) = (0..places.len() / 2, move |index: usize| view.moved_to(places[index].clone()));
+        Ok(pairs.map(move |pair| (member(2 * pair), member(2 * pair + 1))))
     }
 
-    fn open<T>(&self, budget: Option<usize>, look: impl FnOnce(&mut Opened<'_, 'a>) -> Result<T>) -> Result<T> {
-        ViewState::with(&self.shared, |shared| look(&mut shared.open(&self.place, budget)?), self.place.item)
+    fn with<T>(&self, call: impl FnOnce(&mut Viewer<'_, '_, 'a>) -> Result<T>) -> Result<T> {
+        ViewState::with(&self.shared, &self.place, None, call)
     }
 
-    fn moved_to(&self, item: Item) -> View<'a> {
-        let mut view = self.clone();
-        view.place.item = item;
-        view
+    fn moved_to(&self, place: Place<'a>) -> View<'a> {
+        View { shared: self.shared.clone(), place, iteration: self.iteration.clone() }
     }
 
     fn step(&self, step: Step<'_>) -> Result<Option<View<'a>>> {
-        self.open(None, |opened| {
-            let found = match opened.kind {
-                Kind::Array => step.index().map(|index| opened.element(index)).transpose()?.flatten(),
-                Kind::Map => opened.value(step)?,
-                _ => None,
-            };
-            Ok(found.map(|item| View { place: ViewPlace { item, ..opened.inside.clone() }, ..self.clone() }))
-        })
+        let mut found = None;
+        self.with(|viewer| {
+            walk(viewer, core::iter::once(step), &mut |viewer| {
+                viewer.take_place(viewer.reader.cursor.position()).map(|place| found = Some(place))
+            })
+        })?;
+        Ok(found.map(|place| self.moved_to(place)))
     }
 
-    /// The members of the item if it is of this `kind`, and otherwise none. With them comes a template for their views,
-    /// which lacks only the member's position.
-    fn members(&self, kind: Kind) -> Result<(Vec<[Item; 2]>, View<'a>)> {
-        self.open(self.iteration.as_deref().map(Cell::get), |opened| {
-            let mut items = Vec::new();
-            while let Some(member) = if opened.kind == kind { opened.next()? } else { None } {
-                items.push(member);
+    /// The places of a map's keys and values in turn, or else of an array's elements. Anything else has none. With them
+    /// comes a view that has the iteration's size limit.
+    fn members(&self, of_map: bool) -> Result<(Vec<Place<'a>>, View<'a>)> {
+        ViewState::with(&self.shared, &self.place, self.iteration.as_deref().map(Cell::get), |viewer| {
+            viewer.reader.cursor.resolver.tables.charge(self.place.cost)?;
+            let mut places = Vec::new();
+            match viewer.open()?.map(|(container, _)| container.members) {
+                Some(Inside::Array(mut members)) if !of_map => {
+                    while members.advance(&mut viewer.reader.cursor)? {
+                        places.push(viewer.take_place(members.start)?);
+                    }
+                }
+                Some(Inside::Map(mut pairs)) if of_map => {
+                    while let Some(key) = pairs.next(&mut viewer.reader)? {
+                        places.push(match key {
+                            Key::Name(name) => viewer.place_of_name(name),
+                            Key::AtCursor(exit) => {
+                                let key = viewer.take_place(pairs.members.start);
+                                pairs.leave_key(&mut viewer.reader, exit, key)?
+                            }
+                        });
+                        places.push(viewer.take_place(pairs.members.start)?);
+                    }
+                }
+                _ => {}
             }
             let iteration = self.iteration.clone().unwrap_or_default();
-            iteration.set(opened.de.tables.limits.budget);
-            Ok((items, View { shared: self.shared.clone(), place: opened.inside.clone(), iteration: Some(iteration) }))
+            iteration.set(viewer.reader.cursor.resolver.tables.budget);
+            Ok((places, View { iteration: Some(iteration), ..self.clone() }))
         })
-    }
-}
-
-/// Moving through the members. None of them is resolved, except for keys that are compared.
-impl Opened<'_, '_> {
-    /// The next key and its value. An element is given as both.
-    fn next(&mut self) -> Result<Option<[Item; 2]>> {
-        if !self.has_next()? {
-            return Ok(None);
-        }
-        let key = self.de.here();
-        if self.kind == Kind::Map {
-            self.pass()?;
-            self.de.leave_key(&mut self.walk);
-        }
-        let value = self.de.here();
-        self.pass().map(|()| Some([key, value]))
-    }
-
-    fn has_next(&mut self) -> Result<bool> {
-        match self.kind {
-            Kind::Map => Ok(self.de.next_key(&mut self.walk, None)?.is_some()),
-            _ => self.de.advance(&mut self.walk),
-        }
-    }
-
-    fn count(&mut self) -> Result<usize> {
-        if let Some(count) = self.de.size_hint(&self.walk, if self.kind == Kind::Map { 2 } else { 1 }) {
-            return Ok(count);
-        }
-        let mut count = 0;
-        while self.next()?.is_some() {
-            count += 1;
-        }
-        Ok(count)
-    }
-
-    fn element(&mut self, index: usize) -> Result<Option<Item>> {
-        for _ in self.skip_elements(index)?..index {
-            if self.next()?.is_none() {
-                return Ok(None);
-            }
-        }
-        Ok(self.has_next()?.then(|| self.de.here()))
-    }
-
-    fn value(&mut self, step: Step<'_>) -> Result<Option<Item>> {
-        let (mut by_text, mut by_integer) = (None, None);
-        while self.has_next()? {
-            let fit = self.de.take_key(step)?;
-            self.de.leave_key(&mut self.walk);
-            match fit {
-                KeyMatch::AsText => by_text = Some(self.de.here()),
-                KeyMatch::AsInteger => by_integer = Some(self.de.here()),
-                KeyMatch::Not => {}
-            }
-            self.pass()?;
-        }
-        Ok(by_text.or(by_integer))
     }
 }
 
 impl fmt::Debug for View<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("View").field("offset", &self.place.item.offset()).finish_non_exhaustive()
+        f.debug_struct("View").field("offset", &self.place.offset).finish_non_exhaustive()
     }
 }

@@ -1,223 +1,231 @@
-//! The decoder that the views of one item share, and the tables that it keeps open for them.
-//!
-//! The resolver's tables are a stack. Each container that set up tables when it was opened is an
-//! `OpenSetup` on that stack. A view lists the setups that lead to it, and those that are open already are
-//! not opened again. Most packed items have one, at their root.
+//! What the views of one item share: the tables that have been opened, and where long values end.
 
-use super::Kind;
-use crate::de::engine::decoder::Decoder;
-use crate::de::engine::leaf::Leaf;
-use crate::de::engine::token::{Token, Want};
-use crate::de::engine::walk::{Members, Walk};
-use crate::de::{compat::foreign, expect_end, Unpacker};
+use crate::de::direct::{Arena, Direct, Resolver};
+use crate::de::partial::walk::{Inside, KeyMatch, Opened, Parts};
+use crate::de::visit::{cursor::Cursor, Reader};
+use crate::de::{expect_end, Unpacker};
+use crate::dialect::Setup;
 use crate::error::{Error, ErrorKind, Result};
-use crate::tables::{InMemory, Item, SavedState, Scratch};
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::pointer::Step;
+use crate::unpack::foreign;
+use crate::wire;
+use alloc::{collections::BTreeMap, rc::Rc, vec::Vec};
 use core::cell::RefCell;
+use core::ops::Range;
+
+/// A shorter value is skipped about as quickly as its end is looked up.
+const LONG: usize = 256;
+/// Of a long array, the place of every so many elements is kept.
+const STRIDE: usize = 16;
 
 /// Where in the item a view is.
 #[derive(Clone)]
-pub struct ViewPlace {
-    pub item: Item,
-    pub level: usize,
-    /// The containers around it that set up tables, and their levels, the outermost first.
-    pub route: Route,
+pub struct Place<'a> {
+    bytes: Bytes<'a>,
+    /// The offset at which the value, or the reference to it, is written. It is for errors.
+    pub offset: Option<u64>,
+    /// How many more containers may be open there.
+    levels: usize,
+    /// What the reference to it has cost.
+    pub cost: usize,
+    /// The setups that are in force there.
+    route: Rc<[(Setup, Range<usize>)]>,
 }
 
-type Route = alloc::rc::Rc<[(Item, usize)]>;
-
-/// A container that has set up tables, and the state just after it was opened.
-struct OpenSetup<'a> {
-    site: (Item, usize),
-    kind: Kind,
-    walk: Walk<'a>,
-    inside: ViewPlace,
-    mark: SavedState,
+/// The bytes from a value on.
+#[derive(Clone)]
+enum Bytes<'a> {
+    /// They are in the input or in a dictionary.
+    Lasting(&'a [u8]),
+    /// They are these from this position on, which the unpacker has made.
+    Unpacked(Rc<[u8]>, usize),
 }
 
 pub struct ViewState<'a> {
     unpacker: &'a Unpacker<'a>,
-    bytes: &'a [u8],
-    de: Decoder<'a, 'a, InMemory>,
-    budget: usize,
-    /// The resolver's state with no setup open.
-    bottom: SavedState,
-    setups: Vec<OpenSetup<'a>>,
-    ends: KnownEnds,
-    waypoints: Waypoints,
+    input: &'a [u8],
+    /// A call takes this, and puts it back when it ends.
+    resolver: Option<Resolver<'a, 'a>>,
+    lookalike_keys: Option<Error>,
+    known: KnownEnds,
 }
 
-/// An item whose head has been taken.
-pub struct Opened<'s, 'a> {
-    pub de: &'s mut Decoder<'a, 'a, InMemory>,
-    pub kind: Kind,
-    pub walk: Walk<'a>,
-    /// The place that all of the item's members share. Only its `item` has to be set for each.
-    pub inside: ViewPlace,
-    ends: &'s mut KnownEnds,
-    waypoints: &'s mut Waypoints,
+/// What has been found out by skipping. The keys are offsets in the input.
+#[derive(Default)]
+struct KnownEnds {
+    /// The length of each long value.
+    lengths: BTreeMap<u64, usize>,
+    /// For each long array, by its first element: how far from that every `STRIDE`th element is, as far as it has been
+    /// walked.
+    waypoints: BTreeMap<u64, Vec<usize>>,
 }
 
-/// Where the long items in the input end that have been passed over, by where they begin.
-type KnownEnds = BTreeMap<usize, usize>;
-/// A shorter item is passed over about as quickly as it is looked up.
-const LONG: usize = 256;
-
-/// For each long array, by where its first element is: where every `STRIDE`th element begins, as
-/// far as it has been walked.
-type Waypoints = BTreeMap<usize, Vec<usize>>;
-const STRIDE: usize = 16;
-
-impl Opened<'_, '_> {
-    /// Passes over up to `count` elements of an array that has just been opened. Tells how many.
-    pub fn skip_elements(&mut self, count: usize) -> Result<usize> {
-        let first = self.de.here();
-        let is_written_out = matches!(self.walk.members, Members::None | Members::Indefinite);
-        if count < STRIDE || !is_written_out || first.offset().is_none() {
-            return Ok(0);
-        }
-        let mut known = self.waypoints.remove(&first.pos).unwrap_or_else(|| alloc::vec![first.pos]);
-        let last = (count / STRIDE).min(known.len() - 1);
-        let mut passed = last * STRIDE;
-        self.de.pos = known[last];
-        self.walk.left = self.walk.left.saturating_sub(passed);
-        while passed < count && self.de.advance(&mut self.walk)? {
-            self.pass()?;
-            passed += 1;
-            if passed == known.len() * STRIDE {
-                known.push(self.de.pos);
-            }
-        }
-        self.waypoints.insert(first.pos, known);
-        Ok(passed)
-    }
-
-    /// Passes over the item at the cursor.
-    pub fn pass(&mut self) -> Result<()> {
-        if self.de.fast_ignore() {
-            return Ok(());
-        }
-        let item = self.de.here();
-        let is_in_input = item.offset().is_some();
-        if let (true, Some(&end)) = (is_in_input, self.ends.get(&item.pos)) {
-            self.de.pos = end;
-            return Ok(());
-        }
-        self.de.pos = self.de.tables.skip(item)?;
-        if is_in_input && self.de.pos - item.pos >= LONG {
-            self.ends.insert(item.pos, self.de.pos);
-        }
-        Ok(())
-    }
+/// A reader at a view's place, for one call.
+pub struct Viewer<'s, 'r, 'a> {
+    pub reader: Reader<Direct<'r, 'a, 'a>>,
+    from: &'r Place<'a>,
+    known: &'s mut KnownEnds,
 }
 
 impl<'a> ViewState<'a> {
     /// Checks the item as the unpacker's options ask, and gives its root.
-    pub fn new(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<(Self, ViewPlace)> {
-        if foreign::is_needed(bytes, 0, &unpacker.options) {
+    pub fn new(unpacker: &'a Unpacker<'a>, input: &'a [u8]) -> Result<(Rc<RefCell<Self>>, Place<'a>)> {
+        let options = &unpacker.options;
+        if foreign::is_needed(input, 0, options) {
             let text = "a `View` cannot follow other schemes' references: make it of what `Unpacker::unpack` gives";
             return Err(Error::new(ErrorKind::Dialect, text));
         }
-        let mut shared = ViewState::fresh(unpacker, bytes)?;
-        let item = shared.de.here();
-        expect_end(bytes, shared.de.tables.skip(item)?)?;
-        unpacker.check(&mut shared.de)?;
-        Ok((shared, ViewPlace { item, level: 0, route: Route::default() }))
+        options.check()?;
+        expect_end(input, wire::skip(input, 0, options.skip_depth())?)?;
+        let lookalike_keys = unpacker.check(input, 0, options.budget(input.len()))?;
+        let state = ViewState { unpacker, input, resolver: None, lookalike_keys, known: KnownEnds::default() };
+        let (bytes, levels) = (Bytes::Lasting(input), options.levels());
+        let (shared, whole) =
+            (Rc::new(RefCell::new(state)), Place { bytes, offset: Some(0), levels, cost: 0, route: Rc::default() });
+        let root = ViewState::with(&shared, &whole, None, |viewer| {
+            viewer.reader.cursor.enter_item()?;
+            viewer.place(0)
+        })?;
+        Ok((shared, root))
     }
 
-    fn fresh(unpacker: &'a Unpacker<'a>, bytes: &'a [u8]) -> Result<Self> {
-        let mut de = Decoder::new(bytes, bytes, 0, &unpacker.options, Scratch::new());
-        de.begin()?;
-        Ok(ViewState {
-            unpacker,
-            bytes,
-            budget: de.tables.limits.budget,
-            bottom: de.tables.mark(),
-            de,
-            setups: Vec::new(),
-            ends: KnownEnds::new(),
-            waypoints: Waypoints::new(),
-        })
-    }
-
-    /// Runs `call` for the view at `site`. A call that fails may leave the shared state half changed, so the state is
-    /// then made afresh.
-    pub fn with<T>(shared: &RefCell<Self>, call: impl FnOnce(&mut Self) -> Result<T>, site: Item) -> Result<T> {
-        let Ok(mut shared) = shared.try_borrow_mut() else {
+    /// Runs `call` with a reader at a place. That has the given budget, or else a whole one.
+    pub fn with<T>(
+        shared: &RefCell<Self>,
+        place: &Place<'a>,
+        budget: Option<usize>,
+        call: impl FnOnce(&mut Viewer<'_, '_, 'a>) -> Result<T>,
+    ) -> Result<T> {
+        let Ok(mut state) = shared.try_borrow_mut() else {
             return Err(serde::de::Error::custom("a `View` cannot be used while a part of its item is being read"));
         };
-        call(&mut shared).map_err(|error| {
-            if let Ok(fresh) = ViewState::fresh(shared.unpacker, shared.bytes) {
-                *shared = fresh;
-            }
-            site.locate(error)
-        })
-    }
-
-    /// Puts the cursor at a place, with just the tables of its route open.
-    pub fn go_to(&mut self, place: &ViewPlace) -> Result<&mut Decoder<'a, 'a, InMemory>> {
-        self.follow(&place.route)?;
-        self.start(place.route.len(), (place.item, place.level), self.budget);
-        Ok(&mut self.de)
-    }
-
-    /// Opens the item at a place, on the given budget or else a whole one.
-    pub fn open(&mut self, place: &ViewPlace, budget: Option<usize>) -> Result<Opened<'_, 'a>> {
-        self.follow(&place.route)?;
-        let (depth, site, budget) = (place.route.len(), (place.item, place.level), budget.unwrap_or(self.budget));
-        let Some(setup) = self.setups.get(depth).filter(|setup| setup.site == site) else {
-            return self.open_anew(&place.route, site, budget);
+        let (state, arena) = (&mut *state, Arena::default());
+        let fresh = || {
+            let mut resolver = Resolver::new(state.input, state.input, 0, &state.unpacker.options);
+            resolver.begin().map(|()| resolver)
         };
-        let (kind, walk, inside) = (setup.kind, setup.walk.clone(), setup.inside.clone());
-        self.start(depth + 1, (inside.item, inside.level), budget);
-        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
+        let mut resolver = state.resolver.take().map_or_else(fresh, Ok)?;
+        resolver.tables.restart(budget);
+        resolver.follow_route(&place.route)?;
+        let rest = match &place.bytes {
+            Bytes::Lasting(rest) => rest,
+            Bytes::Unpacked(bytes, pos) => &bytes[*pos..],
+        };
+        let mut viewer =
+            Viewer { reader: Reader::new(Direct::new(resolver, rest, &arena)), from: place, known: &mut state.known };
+        (viewer.reader.cursor.levels, viewer.reader.lookalike_keys) = (place.levels, state.lookalike_keys.take());
+        let outcome = call(&mut viewer);
+        (state.resolver, state.lookalike_keys) = (Some(viewer.reader.cursor.resolver), viewer.reader.lookalike_keys);
+        outcome.map_err(|error| error.at_maybe(place.offset))
+    }
+}
+
+impl<'a> Viewer<'_, '_, 'a> {
+    /// The place of the value at the cursor, which is written at this position.
+    fn place(&mut self, written: u64) -> Result<Place<'a>> {
+        let (cursor, mut route) = (&mut self.reader.cursor, self.from.route.clone());
+        let (rest, resolver) = (cursor.rest, &mut cursor.resolver);
+        if resolver.locate(rest).is_some() && !resolver.route().eq(route.iter().cloned()) {
+            route = resolver.route().collect();
+        }
+        let position_in = |bytes: &[u8]| {
+            Some(rest.as_ptr().addr().wrapping_sub(bytes.as_ptr().addr())).filter(|&pos| pos < bytes.len())
+        };
+        let bytes = match (resolver.lend(rest), &self.from.bytes) {
+            (Some(rest), _) => Bytes::Lasting(rest),
+            (None, Bytes::Unpacked(bytes, _)) if position_in(bytes).is_some() => {
+                Bytes::Unpacked(bytes.clone(), position_in(bytes).unwrap_or(0))
+            }
+            (None, _) => Bytes::Unpacked(rest[..wire::skip(rest, 0, wire::MAX_PACKED_DEPTH)?].into(), 0),
+        };
+        Ok(Place { bytes, offset: cursor.offset(written).or(self.from.offset), levels: cursor.levels, cost: 0, route })
     }
 
-    /// Opens each container on a route whose tables are not in force already.
-    fn follow(&mut self, route: &Route) -> Result<()> {
-        for (depth, &site) in route.iter().enumerate() {
-            if self.setups.get(depth).is_none_or(|setup| setup.site != site) {
-                self.open_anew(&route[..depth].into(), site, self.budget)?;
-            }
+    /// Skips the value at the cursor, and gives its place. `written` is the position of the reference to it, if any.
+    pub fn take_place(&mut self, written: u64) -> Result<Place<'a>> {
+        let (place, budget) = (self.place(written)?, self.reader.cursor.resolver.tables.budget);
+        self.skip()?;
+        Ok(Place { cost: self.reader.cursor.resolver.tables.budget - budget, ..place })
+    }
+
+    /// The place of a key that has been taken as its name.
+    pub fn place_of_name(&self, name: &str) -> Place<'a> {
+        let mut plain = Vec::new();
+        wire::put_string(&mut plain, wire::TEXT, name.as_bytes());
+        Place { bytes: Bytes::Unpacked(plain.into(), 0), cost: 0, ..self.from.clone() }
+    }
+
+    /// The cursor's offset, if it is in the input.
+    fn offset(&self) -> Option<u64> {
+        self.reader.cursor.offset(self.reader.cursor.position())
+    }
+}
+
+impl<'r, 'a> Parts for Viewer<'_, 'r, 'a> {
+    type Container = Opened<'r, 'a, 'a>;
+    type Place = &'r [u8];
+
+    fn open(&mut self) -> Result<Option<(Self::Container, bool)>> {
+        self.reader.open()
+    }
+
+    fn next(&mut self, container: &mut Self::Container, step: Step<'_>) -> Result<Option<KeyMatch>> {
+        self.reader.next(container, step)
+    }
+
+    fn skip(&mut self) -> Result<()> {
+        let (offset, cursor) = (self.offset(), &mut self.reader.cursor);
+        let rest = cursor.rest;
+        let known = || offset.and_then(|offset| self.known.lengths.get(&offset).copied());
+        if cursor.skip_entered() {
+            return Ok(());
+        } else if let Some(len) = wire::short_end(rest, 0).or_else(known) {
+            cursor.consume(len);
+        } else if !cursor.skip_packed()? {
+            cursor.consume(wire::skip(rest, 0, cursor.options().skip_depth())?);
+        }
+        if let (Some(offset), len @ LONG..) = (offset, rest.len() - cursor.rest.len()) {
+            self.known.lengths.insert(offset, len);
         }
         Ok(())
     }
 
-    /// Closes all open setups but the first `depth`, and puts the cursor at an item on its level of nesting, with this
-    /// budget.
-    fn start(&mut self, depth: usize, (item, level): (Item, usize), budget: usize) {
-        self.setups.truncate(depth);
-        self.de.tables.release(self.setups.last().map_or(self.bottom, |setup| setup.mark));
-        self.de.tables.limits.restart(budget, level);
-        self.de.jump(item);
-    }
-
-    fn open_anew(&mut self, route: &Route, site: (Item, usize), budget: usize) -> Result<Opened<'_, 'a>> {
-        self.start(route.len(), site, budget);
-        let (before, mut walk) = (self.de.tables.mark(), Walk::new());
-        let kind = kind(self.de.token(Want::Part, &mut walk)?);
-        let mark = self.de.tables.mark();
-        let mut inside = ViewPlace { item: self.de.here(), level: self.de.tables.limits.level(), route: route.clone() };
-        if mark.has_more_scopes_than(before) {
-            // A view may never pass the tags that would show a guess at the dialect to be wrong.
-            self.de.tables.survey(site.0)?;
-            inside.route = route.iter().copied().chain([site]).collect();
-            self.setups.push(OpenSetup { site, kind, walk: walk.clone(), inside: inside.clone(), mark });
+    fn jump_over(&mut self, array: &mut Self::Container, count: usize) -> Result<usize> {
+        let first = self.offset().filter(|_| count >= STRIDE && !self.reader.cursor.has_splices());
+        let (Some(first), Inside::Array(members)) = (first, &mut array.members) else { return Ok(0) };
+        let mut waypoints = self.known.waypoints.remove(&first).unwrap_or_else(|| alloc::vec![0]);
+        let (last, len) = ((count / STRIDE).min(waypoints.len() - 1), self.reader.cursor.rest.len());
+        let mut passed = last * STRIDE;
+        self.reader.cursor.consume(waypoints[last]);
+        members.count_off(passed);
+        while passed < count && members.count_next(&mut self.reader.cursor)? {
+            self.skip()?;
+            passed += 1;
+            if passed == waypoints.len() * STRIDE {
+                waypoints.push(len - self.reader.cursor.rest.len());
+            }
         }
-        Ok(Opened { de: &mut self.de, kind, walk, inside, ends: &mut self.ends, waypoints: &mut self.waypoints })
+        self.known.waypoints.insert(first, waypoints);
+        Ok(passed)
     }
-}
 
-fn kind(token: Token<'_, '_>) -> Kind {
-    match token {
-        Token::Seq => Kind::Array,
-        Token::Map => Kind::Map,
-        Token::Leaf(Leaf::Unit) => Kind::Null,
-        Token::Leaf(Leaf::Bool(_)) => Kind::Bool,
-        Token::Leaf(Leaf::Unsigned(..) | Leaf::Negative(..) | Leaf::Big(..)) => Kind::Integer,
-        Token::Leaf(Leaf::F32(_) | Leaf::F64(_)) => Kind::Float,
-        Token::Leaf(Leaf::Str(_) | Leaf::LentStr(_)) => Kind::Text,
-        Token::Leaf(Leaf::Bytes(_) | Leaf::LentBytes(_)) => Kind::Bytes,
-        Token::Simple | Token::Tag(_) | Token::Hold => Kind::Simple,
+    fn reads_to_the_end(&self) -> bool {
+        false
+    }
+
+    fn within(&mut self, _: &Self::Container, error: Error, _: usize) -> Error {
+        error
+    }
+
+    fn close(&mut self, container: Self::Container) {
+        self.reader.close(container);
+    }
+
+    fn here(&self) -> &'r [u8] {
+        self.reader.here()
+    }
+
+    fn go_to(&mut self, place: &'r [u8]) {
+        self.reader.go_to(place);
     }
 }
