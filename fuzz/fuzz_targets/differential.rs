@@ -3,9 +3,10 @@
 
 use serde_packed_fuzz::{checks, strict};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    checks::same_values(bytes);
-    checks::same_bytes(bytes);
-    strict::same_verdicts(bytes);
-    strict::generated(bytes);
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match bytes.split_first() {
+    Some((0..64, rest)) => checks::same_values(rest),
+    Some((64..128, rest)) => checks::same_bytes(rest),
+    Some((128..192, rest)) => strict::same_verdicts(rest),
+    Some((_, rest)) => strict::generated(rest),
+    None => {}
 });

@@ -2,7 +2,7 @@
 //! readable by the reader that it was written for.
 
 use super::any::Any;
-use super::choices::Choices;
+use super::choices::{sampled, Choices};
 use super::item::Item;
 use super::structs::{ill_fitting, row, Structs};
 use super::writers::by_device;
@@ -101,7 +101,7 @@ pub fn trained(choices: &[u8]) {
         let read = StaticDictionary::new(image).from_slice::<Any>(packed, &mut vec![0; scratch]).map(drop);
         assert!(!read.as_ref().is_err_and(costs::is_beyond_a_device), "{read:?}: {packed:02x?}");
     };
-    for item in messages {
+    for item in sampled(messages, &stretched) {
         let (value, plain) = (Structs(item, true), plain(item));
         let as_maps = codec
             .to_vec(&serde_packed::from_slice::<RawValue<'_>>(&plain).expect("it is one item"))

@@ -1,6 +1,6 @@
 //! Paths, views and raw items, judged by the plain item as a tree.
 
-use super::choices::Choices;
+use super::choices::{Choices, IS_FUZZING};
 use super::item::Item;
 use super::writers::{by_both, implicit};
 use super::{checks, packings, structs};
@@ -113,7 +113,11 @@ fn judge(unpacker: &Unpacker<'_>, bytes: &[u8], plain: &[u8]) -> Result<(), Erro
     assert_eq!(unpacker.from_reader::<OwnedRawValue, _>(bytes)?.0, raw);
     assert_eq!(serde_packed::to_vec(&raw)?, raw.as_bytes());
     let root = unpacker.view(bytes)?;
-    Judge { unpacker, bytes, root: root.clone(), left: 60 }.part("", &root, &Item::decode(plain))
+    Judge { unpacker, bytes, root: root.clone(), left: if IS_FUZZING { 6 } else { 60 } }.part(
+        "",
+        &root,
+        &Item::decode(plain),
+    )
 }
 
 /// Any bytes: if they unpack, each path gives what the plain item has there. If not, nothing panics.

@@ -1,6 +1,6 @@
 //! A strict reader gives the same verdict and the same value as serde_cbor_2.
 
-use super::choices::Choices;
+use super::choices::{sampled, Choices};
 use super::model::{Flattened, Loose, Model, Row, Variants};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, IgnoredAny, Visitor};
 use serde::{Deserialize, Serialize};
@@ -49,20 +49,21 @@ pub fn generated(choices: &[u8]) {
 pub fn same_verdicts(bytes: &[u8]) {
     let ours = strict().from_slice::<Value>(bytes);
     assert_eq!(shown(ours), shown(serde_cbor_2::from_slice::<serde_cbor_2::Value>(bytes)), "{bytes:02x?}");
-    same::<Model>(bytes);
-    same::<Row>(bytes);
-    same::<Vec<Option<Row>>>(bytes);
-    same::<Flattened>(bytes);
-    same::<Variants>(bytes);
-    same::<Loose>(bytes);
-    same::<Vec<u8>>(bytes);
-    same::<Option<i128>>(bytes);
-    same::<IgnoredAny>(bytes);
-    same_tagged::<Option<u8>>(bytes);
-    same_tagged::<Variants>(bytes);
-    for hint in 0..HINTS {
-        same_calls(bytes, hint);
-    }
+    let checks = [
+        same::<Model>,
+        same::<Row>,
+        same::<Vec<Option<Row>>>,
+        same::<Flattened>,
+        same::<Variants>,
+        same::<Loose>,
+        same::<Vec<u8>>,
+        same::<Option<i128>>,
+        same::<IgnoredAny>,
+        same_tagged::<Option<u8>>,
+        same_tagged::<Variants>,
+    ];
+    sampled(&checks, bytes).iter().for_each(|check| check(bytes));
+    sampled(&Vec::from_iter(0..HINTS), bytes).iter().for_each(|&hint| same_calls(bytes, hint));
 }
 
 fn same<T: DeserializeOwned + Debug>(bytes: &[u8]) {

@@ -1,6 +1,6 @@
 //! Data as structs, and dictionaries that fit it badly, for the writers that take serde's events.
 
-use super::choices::Choices;
+use super::choices::{sampled, Choices};
 use super::item::{tag, Item, UNDEFINED};
 use super::writers::{by_codec, by_device, raw};
 use super::{costs, eager};
@@ -166,7 +166,7 @@ pub fn interned(choices: &[u8]) {
     let choices = &mut Choices::new(choices);
     let item = rows(choices);
     let plain = plain(&item);
-    for effort in [Effort::Fast, Effort::Best] {
+    for &effort in sampled(&[Effort::Fast, Effort::Best], &plain) {
         let packer = Packer::new().effort(effort);
         assert_eq!(packer.to_vec(&Structs(&item, false)).ok(), packer.pack_bytes(&plain).ok(), "{effort:?}");
     }
