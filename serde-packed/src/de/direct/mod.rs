@@ -1,8 +1,9 @@
 //! The direct reader: a cursor in a slice, which resolves references as the visitor comes to them.
 //!
 //! It reads setups, shared items, records, a dictionary's splices, text in pieces, and changes to a map of defaults where
-//! they lie. Any other packed value is rare, and goes to the unpacker by itself. The cursor then moves into the plain result as it does into a shared
-//! item. The same happens to a reference that fails, so all errors about packing are the unpacker's.
+//! they lie. Any other packed value is rare, and goes to the unpacker by itself. The cursor then moves into the plain
+//! result as it does into a shared item. The same happens to a reference that fails, so all errors about packing are the
+//! unpacker's.
 //!
 //! | Module | Job |
 //! |---|---|
