@@ -210,3 +210,14 @@ fn a_struct_borrows_from_the_defaults_and_the_changes_of_a_merge() {
     let rows = [Row { name: "a", kind: Some("usual") }, Row { name: "b", kind: None }];
     assert_eq!(from_slice::<[Row<'_>; 2]>(&packed).unwrap(), rows);
 }
+
+#[test]
+fn a_shared_merge_onto_a_record_is_a_chain_of_three() {
+    let record = tag(114, Item::Array(vec![text("key")]));
+    let (defaults, merge) =
+        (argument(0, false, Item::Array(vec![text("value")])), argument(1, false, Item::Map(Vec::new())));
+    let packed = setup(vec![record, defaults, merge], shared(2));
+    for (chain, verdict) in [(2, Err(ErrorKind::ChainLimit)), (3, Ok(()))] {
+        assert_eq!(costs::outcomes::<Value>(&Unpacker::new().max_chain(chain), &packed), [verdict; 3]);
+    }
+}

@@ -107,8 +107,9 @@ impl Keys<'_> {
     }
 }
 
-/// The direct reader follows this many references in one chain without counting: a shared item, and a record in it.
-const UNCOUNTED_LINKS: u32 = 2;
+/// The direct reader follows this many references in one chain without counting: to a shared item, which is a merge, onto
+/// a record.
+const UNCOUNTED_LINKS: u32 = 3;
 
 impl<'a, 'de: 'a> Resolver<'a, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
