@@ -330,7 +330,8 @@ pub fn same_values(bytes: &[u8]) {
         let ours = Unpacker::new().unpacking(false).from_slice::<Value>(bytes).expect("we read what they read");
         assert_eq!(serde_packed::to_vec(&ours).ok(), serde_cbor_2::to_vec(&theirs).ok());
     }
-    sampled(&for_each_type!(reads_as_theirs, Model), bytes).iter().for_each(|check| check(bytes));
+    let checks = for_each_type!(reads_as_theirs, Model);
+    sampled(&checks, bytes).iter().for_each(|check| check(bytes));
 }
 
 fn reads_as_theirs<T: DeserializeOwned + Debug>(bytes: &[u8]) {
