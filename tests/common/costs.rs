@@ -163,11 +163,11 @@ fn same_error(unpacker: &Unpacker, bytes: &[u8], error: &Error) {
         // The direct reader never comes to the values that a merge overwrites.
         return assert_eq!(error.kind(), ErrorKind::SizeLimit, "{error}: {bytes:02x?}");
     };
-    // A target can refuse an earlier part that unpacks, such as a simple value that serde lacks. As in serde_cbor,
-    // the offset of that error is after the value.
-    let place = other.offset().saturating_sub(other.to_string().starts_with("unassigned").into());
+    // A target can refuse a part that unpacks, such as a simple value that serde lacks. It may come to that first, even
+    // inside the value that the unpacker's error is at.
+    let is_earlier = other.offset() < error.offset() || other.to_string().starts_with("unassigned");
     // Looking ahead has a larger budget, so a target may find a fault that lies past the size limit.
-    let may_differ = place < error.offset() || error.kind() == ErrorKind::SizeLimit && other.offset() >= error.offset();
+    let may_differ = is_earlier || error.kind() == ErrorKind::SizeLimit;
     assert!(other.kind() == error.kind() || may_differ, "{error}, but {other}: {bytes:02x?}");
     assert!(outcomes.iter().all(Result::is_err), "{error}: {bytes:02x?}");
 }
