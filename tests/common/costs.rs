@@ -1,4 +1,4 @@
-//! The properties of limits: the packer keeps within them, and no reader counts more than `unpack` does.
+//! The properties of limits: the packer keeps within them, and no reader counts much more than `unpack` does.
 
 use super::any::Any;
 use super::checks::{DIALECTS, EFFORTS};

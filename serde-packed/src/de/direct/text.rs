@@ -22,7 +22,7 @@ pub struct Joined {
 
 #[cfg(feature = "std")]
 std::thread_local! {
-    /// The buffer that this thread's last reader has left. To allocate one for each message would add 220 instructions to it.
+    /// The buffer that this thread's last reader has left. It saves each message an allocation.
     static SPARE: core::cell::Cell<String> = const { core::cell::Cell::new(String::new()) };
 }
 
